@@ -1,0 +1,16 @@
+//! Compression for short strings, whose compressed bytes sort as the text does.
+
+#![warn(missing_docs)]
+
+mod advice;
+mod error;
+mod limits;
+mod ordered;
+
+pub use advice::{Advice, Advisor};
+pub use error::{Error, ErrorKind, Result};
+pub use limits::{Limits, MAX_MODEL_BYTES, MAX_TEXT_BYTES};
+pub use ordered::{Model, ModelId, Trainer, prefix_successor};
+
+/// The version of this library, which both extensions report as `ztext_version()`.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
