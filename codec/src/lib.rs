@@ -5,7 +5,10 @@
 mod advice;
 mod error;
 mod limits;
+mod method;
 mod ordered;
+pub mod tn31;
+pub mod unishox;
 
 pub use advice::{Advice, Advisor};
 pub use error::{Error, ErrorKind, Result};

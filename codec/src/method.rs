@@ -1,0 +1,65 @@
+//! What the calls of the four published methods have in common.
+
+use crate::{Error, ErrorKind, Result};
+
+/// Lets `write` append to `out`, and takes back what it wrote if it fails.
+#[inline]
+pub(crate) fn append(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<()> {
+    let start = out.len();
+    write(out).inspect_err(|_| out.truncate(start))
+}
+
+/// What `write` appends to an empty buffer.
+pub(crate) fn collect(write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<Vec<u8>> {
+    let mut out = Vec::new();
+    write(&mut out).map(|()| out)
+}
+
+pub(crate) fn utf8(text: &[u8]) -> Result<&str> {
+    str::from_utf8(text).map_err(|error| {
+        let at = error.valid_up_to();
+        Error::new(ErrorKind::InvalidText, format!("invalid UTF-8: byte 0x{:02x} at offset {at}", text[at]))
+    })
+}
+
+#[cold]
+pub(crate) fn malformed(format: &str, cause: &str) -> Error {
+    Error::new(ErrorKind::Malformed, format!("malformed {format} stream: {cause}"))
+}
+
+/// The error for a name that is not one of `expected`. The name is escaped and cut, as it goes into a host's log.
+#[cold]
+pub(crate) fn unknown(what: &str, name: &str, expected: &str) -> Error {
+    let shown: String = name.escape_debug().take(60).collect();
+    Error::new(ErrorKind::InvalidArgument, format!("unknown {what} '{shown}': expected {expected}"))
+}
+
+/// The number of leading bytes on which `a` and `b` agree.
+#[inline]
+pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let mut length = 0;
+    for (x, y) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
+        let difference = u64::from_le_bytes(*x) ^ u64::from_le_bytes(*y);
+        if difference != 0 {
+            return length + difference.trailing_zeros() as usize / 8;
+        }
+        length += 8;
+    }
+    length + a[length..].iter().zip(&b[length..]).take_while(|(x, y)| x == y).count()
+}
+
+/// Appends `length` items, read one at a time from `from` on, so that the copy may run into what it has written.
+#[inline]
+pub(crate) fn copy_overlapping<T: Copy>(items: &mut Vec<T>, from: usize, length: usize) {
+    let end = items.len() + length;
+    while items.len() < end {
+        let step = (items.len() - from).min(end - items.len());
+        items.extend_from_within(from..from + step);
+    }
+}
+
+/// Whether `byte` is the second, third or fourth of a UTF-8 sequence.
+#[inline]
+pub(crate) fn is_continuation(byte: u8) -> bool {
+    byte & 0xC0 == 0x80
+}

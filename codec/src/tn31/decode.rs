@@ -1,0 +1,101 @@
+//! The decoder, which checks every length and offset before it uses it.
+
+use super::{MATCH, MORE, UNITS_PER_CANCEL_CHECK};
+use crate::method::{copy_overlapping, malformed};
+use crate::{Error, Limits, Result};
+
+fn bad(cause: &str) -> Error {
+    malformed("TN31", cause)
+}
+
+pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+    let units = to_units(Reader(stream), limits)?;
+    // Each half of a surrogate pair stands for two bytes.
+    let width = |&unit: &u16| 1 + usize::from(unit >= 0x80) + usize::from(unit >= 0x800 && unit >> 11 != 0x1B);
+    let bytes = units.iter().map(width).sum();
+    limits.check_text(bytes)?;
+    if bytes == units.len() {
+        out.extend(units.iter().map(|&unit| unit as u8));
+        return Ok(());
+    }
+    out.reserve(bytes);
+    for (index, character) in char::decode_utf16(units).enumerate() {
+        if (index + 1) % UNITS_PER_CANCEL_CHECK == 0 {
+            limits.check_cancel()?;
+        }
+        let mut buffer = [0; 4];
+        match character.map_err(|_| bad("it has an unpaired surrogate"))?.encode_utf8(&mut buffer).len() {
+            1 => out.push(buffer[0]),
+            2 => out.extend_from_slice(&buffer[..2]),
+            3 => out.extend_from_slice(&buffer[..3]),
+            _ => out.extend_from_slice(&buffer),
+        }
+    }
+    Ok(())
+}
+
+fn to_units(mut reader: Reader, limits: &Limits) -> Result<Vec<u16>> {
+    let mut units: Vec<u16> = Vec::with_capacity(reader.0.len().min(limits.max_text));
+    let mut pause = UNITS_PER_CANCEL_CHECK;
+    while let Some(&first) = reader.0.first() {
+        if units.len() >= pause {
+            limits.check_cancel()?;
+            pause = units.len() + UNITS_PER_CANCEL_CHECK;
+        }
+        let length = reader.number()?;
+        // A unit is at least one byte of text.
+        let check_length = || limits.check_text(units.len().saturating_add(length));
+        if first & MATCH != 0 {
+            let from = units.len().checked_sub(reader.number()?);
+            let from = from.ok_or_else(|| bad("it has a match outside the text before it"))?;
+            check_length()?;
+            copy_overlapping(&mut units, from, length);
+        } else {
+            check_length()?;
+            let mut unit = u16::from_le_bytes([reader.byte()?, reader.byte()?]);
+            units.push(unit);
+            for _ in 1..length {
+                unit = unit.wrapping_sub(reader.difference()?);
+                units.push(unit);
+            }
+        }
+    }
+    Ok(units)
+}
+
+struct Reader<'a>(&'a [u8]);
+
+impl Reader<'_> {
+    #[inline(always)]
+    fn byte(&mut self) -> Result<u8> {
+        self.0.split_off_first().copied().ok_or_else(|| bad("it ends inside a token"))
+    }
+
+    /// A length or an offset, neither of which may be zero.
+    #[inline(always)]
+    fn number(&mut self) -> Result<usize> {
+        let first = self.byte()?;
+        let (mut value, mut more, mut shift) = (u64::from(first & 0x3F), first & MORE != 0, 6);
+        while more {
+            if shift > 27 {
+                return Err(bad("it has a number of more than five bytes"));
+            }
+            let byte = self.byte()?;
+            (value, more, shift) = (value | u64::from(byte & 0x7F) << shift, byte >= 0x80, shift + 7);
+        }
+        if value == 0 { Err(bad("it has a length or an offset of zero")) } else { Ok(value.try_into().unwrap_or(!0)) }
+    }
+
+    /// Modulo 65,536.
+    #[inline(always)]
+    fn difference(&mut self) -> Result<u16> {
+        let extend = |bits: u16, width: u32| ((bits << (16 - width)) as i16 >> (16 - width)) as u16;
+        let low = u16::from(self.byte()?);
+        if low < 0x80 {
+            return Ok(extend(low, 7));
+        }
+        let middle = u16::from(self.byte()?);
+        let bits = low & 0x7F | (middle & 0x7F) << 7;
+        Ok(if middle < 0x80 { extend(bits, 14) } else { bits | u16::from(self.byte()?) << 14 })
+    }
+}

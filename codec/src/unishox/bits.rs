@@ -1,0 +1,129 @@
+//! Bit strings, high bit first.
+
+/// Up to 32 bits, held in the low end of `bits`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Code {
+    pub bits: u32,
+    pub len: u32,
+}
+
+impl Code {
+    pub const EMPTY: Code = Code::new(0, 0);
+
+    pub const fn new(bits: u32, len: u32) -> Code {
+        Code { bits, len }
+    }
+
+    /// The code written as binary digits, as the specification has it.
+    pub const fn parse(digits: &str) -> Code {
+        let (mut code, mut at) = (Code::EMPTY, 0);
+        while at < digits.len() {
+            code = code.then(Code::new((digits.as_bytes()[at] - b'0') as u32, 1));
+            at += 1;
+        }
+        code
+    }
+
+    pub const fn then(self, next: Code) -> Code {
+        Code::new(self.bits << next.len | next.bits, self.len + next.len)
+    }
+
+    /// The first `len` bits, or all if there are fewer.
+    pub fn first(self, len: u32) -> Code {
+        let len = len.min(self.len);
+        Code::new(self.bits >> (self.len - len), len)
+    }
+}
+
+pub(super) struct BitWriter<'a> {
+    out: &'a mut Vec<u8>,
+    /// The low `count` bits are not yet in `out`; `count` is below 32.
+    pending: u64,
+    count: u32,
+}
+
+impl<'a> BitWriter<'a> {
+    pub fn new(out: &'a mut Vec<u8>) -> Self {
+        BitWriter { out, pending: 0, count: 0 }
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, code: Code) {
+        self.pending = self.pending << code.len | u64::from(code.bits);
+        self.count += code.len;
+        if self.count >= 32 {
+            self.count -= 32;
+            self.out.extend_from_slice(&((self.pending >> self.count) as u32).to_be_bytes());
+        }
+    }
+
+    /// Fills the last byte with the start of `terminator`, and then with copies of that byte's top bit.
+    pub fn finish(mut self, terminator: Code) {
+        self.put(terminator.first(self.count.wrapping_neg() % 8));
+        let spare = self.count.wrapping_neg() % 8;
+        if spare > 0 {
+            let top = (self.pending >> (7 - spare)) as u32 & 1;
+            self.put(Code::new(top * ((1 << spare) - 1), spare));
+        }
+        let end = self.out.len() + self.count as usize / 8;
+        self.out.extend_from_slice(&((self.pending << (32 - self.count)) as u32).to_be_bytes());
+        self.out.truncate(end);
+    }
+}
+
+/// Reads zeros past the end, so that a token needs only one check, after it.
+pub(super) struct BitReader<'a> {
+    bytes: &'a [u8],
+    /// The last eight bytes, or all if there are fewer.
+    tail: u64,
+    pub position: usize,
+}
+
+impl<'a> BitReader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        let tail = match bytes.last_chunk() {
+            Some(last) => u64::from_be_bytes(*last),
+            None => bytes.iter().fold(0, |tail, &byte| tail << 8 | u64::from(byte)),
+        };
+        BitReader { bytes, tail, position: 0 }
+    }
+
+    pub fn end(&self) -> usize {
+        self.bytes.len() * 8
+    }
+
+    /// At least the next 57 bits, at the top of the word.
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        match self.bytes.get(self.position / 8..).and_then(<[u8]>::first_chunk) {
+            Some(word) => u64::from_be_bytes(*word) << (self.position % 8),
+            None if self.position < self.end() => self.tail << (64 + self.position - self.end()),
+            None => 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, len: u32) {
+        self.position += len as usize;
+    }
+
+    /// The next `len` bits, at most 32.
+    #[inline(always)]
+    pub fn take(&mut self, len: u32) -> u32 {
+        let bits = (self.peek() >> 32 >> (32 - len)) as u32;
+        self.skip(len);
+        bits
+    }
+
+    /// Counts ones up to a zero, which is read too, or up to `most`.
+    #[inline(always)]
+    pub fn unary(&mut self, most: u32) -> usize {
+        let ones = self.peek().leading_ones().min(most);
+        self.skip(ones + u32::from(ones < most));
+        ones as usize
+    }
+
+    pub fn starts_with(&self, code: Code) -> bool {
+        (self.peek() >> 32 >> (32 - code.len)) as u32 == code.bits
+    }
+}

@@ -1,0 +1,130 @@
+//! The codes that every preset shares.
+
+use super::bits::Code;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum State {
+    Letters,
+    UpperLock,
+    Numbers,
+    CodePoints,
+}
+
+impl State {
+    /// The code that comes before a horizontal code.
+    pub const fn switch(self) -> Code {
+        if matches!(self, State::CodePoints) { const { Code::parse("1111110") } } else { VERTICAL[SWITCH] }
+    }
+}
+
+/// What a horizontal code selects.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Set {
+    Alpha,
+    Sym,
+    Num,
+    Match,
+    CodePoint,
+}
+
+/// The vertical codes, which pick a row of a set.
+pub(super) const VERTICAL: [Code; 28] = {
+    // The code is canonical, so its lengths define it.
+    let lengths = [2, 3, 3, 4, 4, 4, 4, 4, 5, 5, 6, 6, 6, 7, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8];
+    let (mut codes, mut row, mut next) = ([Code::EMPTY; 28], 0, 0);
+    while row < 28 {
+        codes[row] = Code::new(next >> (8 - lengths[row]), lengths[row]);
+        next += 1 << (8 - lengths[row]);
+        row += 1;
+    }
+    codes
+};
+
+/// The row and the length of the vertical code that each byte starts with.
+pub(super) static VERTICAL_OF_BYTE: [(u8, u8); 256] = {
+    let (mut table, mut row, mut byte) = ([(0, 0); 256], 0, 0);
+    while byte < 256 {
+        if byte as u32 >> (8 - VERTICAL[row].len) != VERTICAL[row].bits {
+            row += 1;
+        }
+        table[byte] = (row as u8, VERTICAL[row].len as u8);
+        byte += 1;
+    }
+    table
+};
+
+// The rows of each set. A NUL stands in for a row that is not one byte.
+pub(super) const ALPHA: &[u8; 28] = b"\0 etaoinsrlcdhupmbgwfyvkqjxz";
+pub(super) const SYM: &[u8; 28] = b"\"{}_<>:\n\0[]\\;'\t@*&?!^|\r~`\0\0\0";
+pub(super) const NUM: &[u8; 28] = b"\0,.01925-/34678() =+$%#\0\0\0\0\0";
+
+pub(super) const SWITCH: usize = 0;
+pub(super) const ALPHA_SPACE: usize = 1;
+pub(super) const SYM_CRLF: usize = 8;
+/// The row of the first of a preset's sequences 0 to 2.
+pub(super) const SYM_SEQUENCES: usize = 25;
+pub(super) const NUM_SPACE: usize = 17;
+/// The row of the first of a preset's sequences 3 to 5.
+pub(super) const NUM_SEQUENCES: usize = 23;
+pub(super) const NUM_REPEAT: usize = 26;
+pub(super) const NUM_END: usize = 27;
+
+// What follows an escape, as the number of ones in a unary code.
+pub(super) const ESCAPE_TEMPLATE: usize = 0;
+pub(super) const ESCAPE_LOWER_HEX: usize = 1;
+pub(super) const ESCAPE_LOWER_GUID: usize = 2;
+pub(super) const ESCAPE_UPPER_HEX: usize = 3;
+pub(super) const ESCAPE_UPPER_GUID: usize = 4;
+pub(super) const ESCAPE_BYTES: usize = 5;
+
+/// A pattern's `f`, `r`, `t` and `o` are digits of 4, 3, 2 and 1 bits. Beside it is the shortest prefix that is used.
+pub(super) const TEMPLATES: [(&[u8], usize); 4] =
+    [(b"tfff-of-tfTtf:rf:rf.fffZ", 16), (b"tfff-of-tf", 7), (b"(fff) fff-ffff", 10), (b"tf:rf:rf", 6)];
+pub(super) const GUID: &[u8; 36] = b"ffffffff-ffff-ffff-ffff-ffffffffffff";
+
+/// The width of a pattern's field, or 0 for a character that stands for itself.
+pub(super) fn field_width(pattern: u8) -> u32 {
+    match pattern {
+        b'f' => 4,
+        b'r' => 3,
+        b't' => 2,
+        b'o' => 1,
+        _ => 0,
+    }
+}
+
+/// The width and the base of each row of a count, and of a difference between code points.
+pub(super) const COUNT_ROWS: [(u32, u32); 5] = [(2, 0), (4, 4), (7, 20), (11, 148), (16, 2196)];
+pub(super) const DELTA_ROWS: [(u32, u32); 5] = [(6, 0), (12, 64), (14, 4160), (16, 20544), (21, 86080)];
+pub(super) const MAX_COUNT: usize = 67_731;
+
+// What the counts of a match and of a repeat leave out.
+pub(super) const LENGTH_BIAS: usize = 5;
+pub(super) const DISTANCE_BIAS: usize = 4;
+pub(super) const REPEAT_BIAS: usize = 4;
+
+/// `ones` ones, and a zero unless there are `most`.
+pub(super) const fn unary(ones: usize, most: usize) -> Code {
+    let zero = (ones < most) as u32;
+    Code::new(((1 << ones) - 1) << zero, ones as u32 + zero)
+}
+
+#[inline]
+fn row_of(rows: &[(u32, u32); 5], value: u32) -> usize {
+    rows[1..].iter().map(|&(_, base)| usize::from(value >= base)).sum()
+}
+
+pub(super) fn count(value: usize) -> Code {
+    debug_assert!(value <= MAX_COUNT);
+    let row = row_of(&COUNT_ROWS, value as u32);
+    let (width, base) = COUNT_ROWS[row];
+    unary(row, 4).then(Code::new(value as u32 - base, width))
+}
+
+#[inline]
+pub(super) fn delta(previous: u32, code_point: u32) -> Code {
+    let size = code_point.abs_diff(previous);
+    let row = row_of(&DELTA_ROWS, size);
+    let (width, base) = DELTA_ROWS[row];
+    unary(row, 5).then(Code::new(u32::from(code_point < previous), 1)).then(Code::new(size - base, width))
+}

@@ -1,0 +1,305 @@
+//! The decoder. It refuses what the reference library would skip, cut short or fill with stale bytes.
+
+use super::bits::BitReader;
+use super::codes::*;
+use super::preset::{Preset, Scheme};
+use crate::method::{copy_overlapping, malformed};
+use crate::{Error, Limits, Result};
+
+/// Tokens that write many bytes check the limit themselves; the others are checked this often.
+const BITS_PER_CHECK: usize = 1 << 16;
+
+/// Gives the line that lies so many lines before the one being decoded.
+pub(super) type Lines<'a, 'text> = &'a dyn Fn(usize) -> Option<&'text [u8]>;
+
+#[cold]
+fn bad(cause: &str) -> Error {
+    malformed("Unishox2", cause)
+}
+
+fn cut() -> Error {
+    bad("it ends inside a token")
+}
+
+fn misplaced() -> Error {
+    bad("it has a code that is not allowed in its state")
+}
+
+pub(super) fn decode(
+    stream: &[u8],
+    preset: Preset,
+    lines: Option<Lines>,
+    limits: &Limits,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    let mut bits = BitReader::new(stream);
+    if bits.take(1) == 0 {
+        return Err(bad(if stream.is_empty() { "it is empty" } else { "its first bit is not 1" }));
+    }
+    out.reserve((2 * stream.len()).min(limits.max_text));
+    let (scheme, start) = (preset.scheme(), out.len());
+    Decoder { bits, scheme, lines, limits, out, start, state: State::Letters, code_point: 0, ended: false }.run()
+}
+
+struct Decoder<'a, 'text> {
+    bits: BitReader<'a>,
+    scheme: &'static Scheme,
+    lines: Option<Lines<'a, 'text>>,
+    limits: &'a Limits<'a>,
+    out: &'a mut Vec<u8>,
+    /// Where this text starts in `out`.
+    start: usize,
+    state: State,
+    code_point: u32,
+    /// Whether a whole terminator was read.
+    ended: bool,
+}
+
+impl Decoder<'_, '_> {
+    fn run(&mut self) -> Result<()> {
+        let end = self.bits.end();
+        loop {
+            // A token that starts below `pause` has at least eight bits, and so is not padding.
+            let pause = (end - 7).min(self.bits.position + BITS_PER_CHECK);
+            loop {
+                if self.bits.position >= pause && self.at_padding() {
+                    return self.make_room(0);
+                }
+                let token = self.token(pause);
+                if self.bits.position > end {
+                    return Err(cut());
+                }
+                token?;
+                if self.ended {
+                    return self.make_room(0);
+                }
+                if self.bits.position >= pause && pause < end - 7 {
+                    break;
+                }
+            }
+            self.make_room(0)?;
+            self.limits.check_cancel()?;
+        }
+    }
+
+    #[inline(always)]
+    fn at_padding(&self) -> bool {
+        let left = self.bits.end() - self.bits.position;
+        left < 8 && self.bits.starts_with(self.scheme.terminator(self.state).first(left as u32))
+    }
+
+    fn written(&self) -> usize {
+        self.out.len() - self.start
+    }
+
+    fn make_room(&self, bytes: usize) -> Result<()> {
+        self.limits.check_text(self.written() + bytes)
+    }
+
+    #[inline(always)]
+    fn row(&mut self) -> usize {
+        let (row, len) = VERTICAL_OF_BYTE[(self.bits.peek() >> 56) as usize];
+        self.bits.skip(len.into());
+        row.into()
+    }
+
+    #[inline(always)]
+    fn set(&mut self) -> Set {
+        let (set, len) = self.scheme.set_of_bits[(self.bits.peek() >> 61) as usize];
+        self.bits.skip(len.into());
+        set
+    }
+
+    #[inline(always)]
+    fn count(&mut self) -> usize {
+        let (width, base) = COUNT_ROWS[self.bits.unary(4)];
+        (base + self.bits.take(width)) as usize
+    }
+
+    /// Reads one token, or a run of the commonest ones that start below `pause`.
+    #[inline(always)]
+    fn token(&mut self, pause: usize) -> Result<()> {
+        match self.state {
+            State::Letters => loop {
+                match self.row() {
+                    SWITCH => break,
+                    row => self.out.push(ALPHA[row]),
+                }
+                if self.bits.position >= pause {
+                    return Ok(());
+                }
+            },
+            State::CodePoints => loop {
+                match self.bits.unary(9) {
+                    row @ 0..=4 => self.wide(row)?,
+                    6 => break,
+                    ones => self.out.push(b" \0,.\n"[ones - 5]),
+                }
+                if self.bits.position >= pause {
+                    return Ok(());
+                }
+            },
+            State::Numbers => match self.row() {
+                SWITCH => {}
+                row => return self.num(row),
+            },
+            State::UpperLock => match self.row() {
+                SWITCH => {}
+                ALPHA_SPACE => return Err(misplaced()),
+                row => {
+                    self.out.push(ALPHA[row].to_ascii_uppercase());
+                    return Ok(());
+                }
+            },
+        }
+        self.after_switch()
+    }
+
+    #[inline(always)]
+    fn after_switch(&mut self) -> Result<()> {
+        match self.set() {
+            Set::Alpha => self.alpha(),
+            Set::Match => self.copy(),
+            Set::CodePoint => match self.bits.unary(5) {
+                row @ 0..=4 if self.state != State::CodePoints => self.wide(row),
+                _ => Err(misplaced()),
+            },
+            set => match self.row() {
+                1 if self.state == State::UpperLock => Err(misplaced()),
+                row if set == Set::Sym => {
+                    match row {
+                        SYM_CRLF => self.out.extend_from_slice(b"\r\n"),
+                        SYM_SEQUENCES.. => self.out.extend_from_slice(self.scheme.sequences[row - SYM_SEQUENCES]),
+                        _ => self.out.push(SYM[row]),
+                    }
+                    Ok(())
+                }
+                SWITCH => self.escape(),
+                row => self.num(row),
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn alpha(&mut self) -> Result<()> {
+        if self.state != State::Letters {
+            // Without the Num set, the terminator is a second switch after the one that leaves the lock.
+            self.ended = self.state == State::UpperLock && !self.scheme.has(Set::Num) && self.bits.peek() >> 62 == 0;
+            self.bits.skip(2 * u32::from(self.ended));
+            self.state = State::Letters;
+            return Ok(());
+        }
+        match self.row() {
+            SWITCH if self.set() != Set::Alpha => return Err(misplaced()),
+            SWITCH if !self.scheme.has(Set::Num) && self.bits.peek() >> 62 == 0 => {
+                self.bits.skip(2);
+                self.ended = true;
+            }
+            SWITCH => self.state = State::UpperLock,
+            ALPHA_SPACE => self.state = State::CodePoints,
+            row => self.out.push(ALPHA[row].to_ascii_uppercase()),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn num(&mut self, row: usize) -> Result<()> {
+        match row {
+            NUM_END => self.ended = true,
+            NUM_REPEAT => return self.repeat(),
+            NUM_SEQUENCES.. => self.out.extend_from_slice(self.scheme.sequences[3 + row - NUM_SEQUENCES]),
+            _ => {
+                if NUM[row].is_ascii_digit() {
+                    if self.state == State::UpperLock {
+                        return Err(misplaced());
+                    }
+                    self.state = State::Numbers;
+                }
+                self.out.push(NUM[row]);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn wide(&mut self, row: usize) -> Result<()> {
+        let (width, base) = DELTA_ROWS[row];
+        let field = self.bits.take(1 + width);
+        let size = base + (field & ((1 << width) - 1));
+        let c = self.code_point.wrapping_add(if field >> width == 0 { size } else { size.wrapping_neg() });
+        self.code_point = c;
+        let tail = |shift: u32| 0x80 | (c >> shift) as u8 & 0x3F;
+        match c {
+            0x80..0x800 => self.out.extend_from_slice(&[0xC0 | (c >> 6) as u8, tail(0)]),
+            0x800..0x10000 => self.out.extend_from_slice(&[0xE0 | (c >> 12) as u8, tail(6), tail(0)]),
+            0x10000..0x200000 => self.out.extend_from_slice(&[0xF0 | (c >> 18) as u8, tail(12), tail(6), tail(0)]),
+            _ => return Err(bad("it has a code point out of range")),
+        }
+        Ok(())
+    }
+
+    fn repeat(&mut self) -> Result<()> {
+        let length = self.count() + REPEAT_BIAS;
+        let &byte = self.out[self.start..].last().ok_or_else(|| bad("it has a repeat before any text"))?;
+        self.make_room(length)?;
+        self.out.resize(self.out.len() + length, byte);
+        Ok(())
+    }
+
+    fn copy(&mut self) -> Result<()> {
+        let outside = || bad("it has a match outside the text before it");
+        let (length, field) = (self.count() + LENGTH_BIAS, self.count());
+        self.make_room(length)?;
+        let Some(lines) = self.lines else {
+            let distance = field + DISTANCE_BIAS;
+            if distance > self.written() || length > distance {
+                return Err(outside());
+            }
+            let from = self.out.len() - distance;
+            self.out.extend_from_within(from..from + length);
+            return Ok(());
+        };
+        match self.count() {
+            0 if field < self.written() => copy_overlapping(self.out, self.start + field, length),
+            0 => return Err(outside()),
+            back => self.out.extend(lines(back).and_then(|line| line.get(field..field + length)).ok_or_else(outside)?),
+        }
+        Ok(())
+    }
+
+    fn escape(&mut self) -> Result<()> {
+        let kind = self.bits.unary(ESCAPE_BYTES as u32);
+        let upper = matches!(kind, ESCAPE_UPPER_HEX | ESCAPE_UPPER_GUID);
+        let digits = if upper { b"0123456789ABCDEF" } else { b"0123456789abcdef" };
+        let pattern = match kind {
+            ESCAPE_TEMPLATE => {
+                let (pattern, _) =
+                    TEMPLATES.get(self.bits.unary(4)).ok_or_else(|| bad("it has an unknown template"))?;
+                let length = pattern.len().checked_sub(self.count());
+                &pattern[..length.ok_or_else(|| bad("it leaves off more than a whole template"))?]
+            }
+            ESCAPE_LOWER_GUID | ESCAPE_UPPER_GUID => GUID,
+            ESCAPE_BYTES => return self.counted(8, |byte| byte as u8),
+            _ => return self.counted(4, |nibble| digits[nibble as usize & 15]),
+        };
+        self.out.extend(pattern.iter().map(|&field| match field_width(field) {
+            0 => field,
+            width => digits[self.bits.take(width) as usize & 15],
+        }));
+        Ok(())
+    }
+
+    /// A count, and that many fields of `width` bits.
+    #[inline(always)]
+    fn counted(&mut self, width: u32, byte: impl Fn(u32) -> u8) -> Result<()> {
+        let length = self.count();
+        if length == 0 {
+            return Err(bad("it has an empty run"));
+        }
+        if self.bits.position + length * width as usize > self.bits.end() {
+            return Err(cut());
+        }
+        self.out.extend((0..length).map(|_| byte(self.bits.take(width))));
+        Ok(())
+    }
+}

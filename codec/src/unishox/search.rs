@@ -1,0 +1,209 @@
+//! Finds the matches that the reference encoder would, without its scan of every earlier position.
+
+use super::codes::{DISTANCE_BIAS, LENGTH_BIAS, MAX_COUNT};
+use crate::method::{common_prefix, is_continuation};
+use memchr::{memchr, memmem};
+
+pub(super) struct Match {
+    pub length: usize,
+    pub source: Source,
+}
+
+pub(super) enum Source {
+    Back { distance: usize },
+    Line { start: usize, line: usize },
+}
+
+pub(super) trait Search {
+    /// The match for the text from `at`, which never goes back from one call to the next.
+    fn find(&mut self, at: usize) -> Option<Match>;
+}
+
+/// `length`, less what it takes not to end inside a character of `text`.
+fn whole_characters(text: &[u8], mut length: usize) -> usize {
+    while length > 0 && text.get(length).is_some_and(|&byte| is_continuation(byte)) {
+        length -= 1;
+    }
+    length
+}
+
+/// The shortest match that is used, and so the number of bytes that are hashed.
+const GRAM: usize = 6;
+const WINDOW: usize = MAX_COUNT + DISTANCE_BIAS;
+
+/// The longest match that does not overlap, and the nearest of those, by hash chains.
+pub(super) struct WindowSearch<'a> {
+    text: &'a [u8],
+    /// For each hash, its last position plus one; then a ring that has the same for the position before each.
+    links: Vec<u32>,
+    /// The size of each half of `links`: a power of two.
+    slots: usize,
+    /// The chains hold every position below this.
+    indexed: usize,
+}
+
+impl<'a> WindowSearch<'a> {
+    pub fn new(text: &'a [u8]) -> Self {
+        let slots = (4 * text.len()).min(WINDOW).next_power_of_two();
+        WindowSearch { text, links: Vec::new(), slots, indexed: 0 }
+    }
+
+    #[inline(always)]
+    fn hash(&self, at: usize) -> usize {
+        let gram = &self.text[at..at + GRAM];
+        let word = u64::from_le_bytes([0, 0, gram[0], gram[1], gram[2], gram[3], gram[4], gram[5]]);
+        (word.wrapping_mul(0x9E37_79B1_85EB_CA87) >> 47) as usize & (self.slots - 1)
+    }
+
+    #[inline(always)]
+    fn ring(&self, at: usize) -> usize {
+        self.slots + (at & (self.slots - 1))
+    }
+
+    /// A match must hold every gram of its first `need` bytes, so any of their chains leads to it. The last gram is
+    /// apt to be the rarest, but a change of chain starts the walk again: the doubling budget bounds that waste.
+    #[inline(never)]
+    fn longest(&self, at: usize) -> Option<Match> {
+        let ahead = &self.text[at..];
+        let (mut best, mut need, mut tried, mut budget) = (None, GRAM, 0, 16);
+        'chains: loop {
+            let offset = need - GRAM;
+            let mut link = self.links[self.hash(at + offset)] as usize;
+            for _ in 0..budget {
+                let Some(start) = link.checked_sub(1 + offset).filter(|start| at - start <= WINDOW) else {
+                    break 'chains;
+                };
+                link = self.links[self.ring(link - 1)] as usize;
+                let distance = at - start;
+                if distance <= tried || distance < need || self.text[start + need - 1] != ahead[need - 1] {
+                    continue;
+                }
+                tried = distance;
+                let agreed = common_prefix(&self.text[start..at], ahead);
+                let length = whole_characters(ahead, agreed);
+                if length >= need {
+                    (best, need) = (Some(Match { length, source: Source::Back { distance } }), length + 1);
+                }
+                if agreed == distance {
+                    need = need.max(self.periodic_length(at, distance));
+                }
+                if need > ahead.len() {
+                    break 'chains;
+                }
+            }
+            budget *= 2;
+        }
+        best
+    }
+
+    /// The length of a match that exists further back, in text that has this period on both sides of `at`.
+    /// Without it each period would improve on the last by a little, at the cost of a whole comparison.
+    fn periodic_length(&self, at: usize, period: usize) -> usize {
+        let (behind, ahead) = (&self.text[at.saturating_sub(WINDOW)..at], &self.text[at..]);
+        let forward = common_prefix(&self.text[at - period..], &ahead[..ahead.len().min(behind.len())]);
+        let pairs = behind.iter().rev().zip(behind.iter().rev().skip(period));
+        let backward = period + pairs.take(forward).take_while(|(a, b)| a == b).count();
+        whole_characters(ahead, forward.min(backward / period * period))
+    }
+}
+
+impl Search for WindowSearch<'_> {
+    #[inline(always)]
+    fn find(&mut self, at: usize) -> Option<Match> {
+        if at < GRAM || at + GRAM > self.text.len() {
+            return None;
+        }
+        if self.links.is_empty() {
+            self.links = vec![0; 2 * self.slots];
+        }
+        while self.indexed + GRAM <= at {
+            let (head, ring) = (self.hash(self.indexed), self.ring(self.indexed));
+            self.indexed += 1;
+            self.links[ring] = std::mem::replace(&mut self.links[head], self.indexed as u32);
+        }
+        if self.links[self.hash(at)] == 0 { None } else { self.longest(at) }
+    }
+}
+
+/// The first match in a line array.
+pub(super) struct LineSearch<'a> {
+    text: &'a [u8],
+    /// The numbers and texts of line 0 and of each line that is longer than all the earlier lines after it. The
+    /// reference never moves its cursor back, so it looks at no others.
+    lines: Vec<(usize, &'a [u8])>,
+}
+
+impl<'a> LineSearch<'a> {
+    pub fn new(text: &'a [u8], newest_first: impl Iterator<Item = &'a [u8]>) -> Self {
+        let up_to_nul = |line: &'a [u8]| &line[..memchr(0, line).unwrap_or(line.len())];
+        let (mut lines, mut longest) = (vec![(0, up_to_nul(text))], 0);
+        for (number, line) in (1..=MAX_COUNT).zip(newest_first.map(up_to_nul)) {
+            if line.len() > longest {
+                longest = line.len();
+                lines.push((number, line));
+            }
+        }
+        LineSearch { text, lines }
+    }
+}
+
+impl Search for LineSearch<'_> {
+    fn find(&mut self, at: usize) -> Option<Match> {
+        let ahead = &self.text[at..];
+        let finder = memmem::Finder::new(ahead.get(..LENGTH_BIAS)?);
+        let mut cursor = 0;
+        for &(number, line) in &self.lines {
+            let end = if number == 0 { at } else { line.len() }.min(MAX_COUNT + 1);
+            let starts = &line[..line.len().min(end + LENGTH_BIAS - 1)];
+            while let Some(skipped) = starts.get(cursor..).and_then(|rest| finder.find(rest)) {
+                let start = cursor + skipped;
+                let length = whole_characters(&line[start..], common_prefix(&line[start..], ahead));
+                if length >= LENGTH_BIAS {
+                    let source = Source::Line { start, line: number };
+                    return (length - LENGTH_BIAS <= MAX_COUNT).then_some(Match { length, source });
+                }
+                cursor = start + 1;
+            }
+            cursor = cursor.max(end);
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The rule as the specification words it.
+    fn naive(text: &[u8], at: usize) -> Option<(usize, usize)> {
+        let length = |start: usize| {
+            let agreed = text[start..at].iter().zip(&text[at..]).take_while(|(a, b)| a == b).count();
+            whole_characters(&text[at..], agreed)
+        };
+        (0..at).map(|start| (length(start), start)).max().filter(|&(length, _)| length >= GRAM)
+    }
+
+    #[test]
+    fn the_chains_find_what_a_full_scan_does() {
+        let mut state = 1u64;
+        let mut below = |bound: usize| {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            (state >> 33) as usize % bound
+        };
+        for _ in 0..150 {
+            let mut text = Vec::new();
+            while text.len() < 400 {
+                let unit: Vec<u8> = (0..1 + below(5)).map(|_| b"aab\xD0\x80"[below(5)]).collect();
+                text.extend(unit.iter().cycle().take(below(120)));
+            }
+            let mut search = WindowSearch::new(&text);
+            for at in 0..text.len() {
+                let found = search.find(at).map(|found| match found.source {
+                    Source::Back { distance } => (found.length, at - distance),
+                    Source::Line { .. } => unreachable!(),
+                });
+                assert_eq!(found, naive(&text, at), "at {at} of {text:?}");
+            }
+        }
+    }
+}

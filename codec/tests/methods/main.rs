@@ -1,0 +1,7 @@
+//! The four published methods, through the public interface and with no outside data.
+
+mod checks;
+mod seeded;
+mod support;
+mod tn31;
+mod unishox;

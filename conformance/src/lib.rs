@@ -1,0 +1,3 @@
+//! What the conformance tests, the packing command, the fuzz targets and the methods' benchmark share.
+
+pub mod data;
