@@ -2,11 +2,14 @@
 
 #![warn(missing_docs)]
 
+mod adaptive;
 mod advice;
 mod error;
 mod limits;
+pub mod lzw;
 mod method;
 mod ordered;
+pub mod ppm;
 pub mod tn31;
 pub mod unishox;
 

@@ -5,6 +5,7 @@ use super::codes::*;
 use super::preset::{Preset, Scheme};
 use super::scan::{self, Kind, class};
 use super::search::{Match, Search, Source};
+use crate::method::wide_character;
 use crate::{Error, ErrorKind, Limits, Result};
 
 const BYTES_PER_CANCEL_CHECK: usize = 4096;
@@ -40,7 +41,7 @@ pub(super) fn encode(
 #[cold]
 fn refusal(text: &[u8], at: usize) -> Error {
     let what = match text[at] {
-        _ if scan::wide(&text[at..]).is_some() => "a character beyond ASCII right after five capitals".to_owned(),
+        _ if wide_character(&text[at..]).is_some() => "a character beyond ASCII right after five capitals".to_owned(),
         byte @ b'!'..=b'~' => format!("'{}'", char::from(byte)),
         byte => format!("byte 0x{byte:02x}"),
     };
@@ -195,7 +196,7 @@ impl Encoder<'_> {
                 self.bits.put(VERTICAL[row]);
             }
             (Kind::Upper, _) => self.capital(row, ahead),
-            (Kind::Other, _) => match scan::wide(ahead) {
+            (Kind::Other, _) => match wide_character(ahead) {
                 // Without the Num set, leaving the lock and entering the code points reads as the terminator.
                 Some(_) if was_locked && !self.scheme.has(Set::Num) => return None,
                 Some((code_point, length)) => return Some(self.wide(code_point, length, ahead)),
@@ -242,7 +243,7 @@ impl Encoder<'_> {
     #[inline(always)]
     fn wide(&mut self, code_point: u32, length: usize, ahead: &[u8]) -> usize {
         if self.state != State::CodePoints {
-            if self.scheme.has(Set::CodePoint) && scan::wide(&ahead[length..]).is_none() {
+            if self.scheme.has(Set::CodePoint) && wide_character(&ahead[length..]).is_none() {
                 self.switch(Set::CodePoint);
             } else {
                 self.enter_letters();

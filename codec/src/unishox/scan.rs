@@ -1,7 +1,7 @@
 //! What the encoder asks about the text ahead of it.
 
 use super::codes::{ALPHA, GUID, MAX_COUNT, NUM, SYM, TEMPLATES, field_width};
-use crate::method::is_continuation;
+use crate::method::wide_character;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -49,23 +49,6 @@ static CLASSES: [Class; 256] = {
 #[inline(always)]
 pub(super) fn class(byte: u8) -> Class {
     CLASSES[usize::from(byte)]
-}
-
-/// The code point and the length of a shortest-form sequence of 2 to 4 bytes. Surrogates, and values up to 0x1FFFFF,
-/// count too.
-#[inline(always)]
-pub(super) fn wide(text: &[u8]) -> Option<(u32, usize)> {
-    let low = |byte: u8| u32::from(byte & 0x3F);
-    match *text {
-        [a @ 0xC2..=0xDF, b, ..] if is_continuation(b) => Some((low(a) << 6 | low(b), 2)),
-        [a @ 0xE0..=0xEF, b, c, ..] if is_continuation(b) && is_continuation(c) => {
-            Some((low(a & 0x0F) << 12 | low(b) << 6 | low(c), 3)).filter(|&(value, _)| value >= 0x800)
-        }
-        [a @ 0xF0..=0xF7, b, c, d, ..] if [b, c, d].into_iter().all(is_continuation) => {
-            Some((low(a & 7) << 18 | low(b) << 12 | low(c) << 6 | low(d), 4)).filter(|&(value, _)| value >= 0x10000)
-        }
-        _ => None,
-    }
 }
 
 /// The value of a hex digit of either case.
@@ -124,5 +107,5 @@ pub(super) fn repeats(text: &[u8], at: usize) -> bool {
 /// The length of the run of raw bytes that starts at `at`.
 pub(super) fn raw_run(text: &[u8], at: usize) -> usize {
     let end = text.len().min(at + MAX_COUNT);
-    (at + 1..end).find(|&next| wide(&text[next..]).is_some() || repeats(text, next)).unwrap_or(end) - at
+    (at + 1..end).find(|&next| wide_character(&text[next..]).is_some() || repeats(text, next)).unwrap_or(end) - at
 }

@@ -3,7 +3,7 @@
 //! The first byte of an input picks the options. The rest is used both as a stream and as a text.
 
 use ztext::unishox::{self, Preset};
-use ztext::{ErrorKind, Limits, Result, tn31};
+use ztext::{ErrorKind, Limits, Result, lzw, ppm, tn31};
 
 /// Small enough that a stream which expands to the limit is still quick.
 const LIMIT: usize = 1 << 17;
@@ -48,4 +48,31 @@ pub fn unishox_and_tn31(input: &[u8]) {
     assert_eq!(tn31::compress(bytes).is_ok(), str::from_utf8(bytes).is_ok());
     let text = String::from_utf8_lossy(bytes);
     assert_eq!(tn31::decompress(&tn31::compress(text.as_bytes()).unwrap()).unwrap(), text.as_bytes());
+}
+
+/// A PPM or LZW stream with this header and code, and a right checksum.
+pub fn seal(mut body: Vec<u8>) -> Vec<u8> {
+    body.extend(crc32fast::hash(&body).to_le_bytes());
+    body
+}
+
+/// The stream of `text` in the one of the six variants that `options` picks.
+pub fn adaptive_stream(options: u8, text: &[u8]) -> Vec<u8> {
+    match usize::from(options) % 6 {
+        variant @ 0..3 => ppm::compress(text, ppm::Variant::ALL[variant]).unwrap(),
+        variant => lzw::compress(text, lzw::Variant::ALL[variant - 3]).unwrap(),
+    }
+}
+
+pub fn ppm_and_lzw(input: &[u8]) {
+    let Some((&options, bytes)) = input.split_first() else { return };
+    let stream = adaptive_stream(options, bytes);
+    let decompress = if options % 6 < 3 { ppm::decompress_into } else { lzw::decompress_into };
+    let mut text = Vec::new();
+    decompress(&stream, &Limits::new(), &mut text).unwrap();
+    assert_eq!(text, bytes);
+    // The checksum would stop nearly every input before the decoder, so it is mended.
+    for forged in [bytes.to_vec(), seal(bytes.to_vec()), seal([&stream[..2], bytes].concat())] {
+        decoded(|limits, out| decompress(&forged, limits, out));
+    }
 }

@@ -1,5 +1,6 @@
 //! The four published methods, through the public interface and with no outside data.
 
+mod adaptive;
 mod checks;
 mod seeded;
 mod support;

@@ -23,3 +23,11 @@ fn unishox_and_tn31() {
     });
     run(checks::unishox_and_tn31, 10_000, |_, text| tn31::compress(text).unwrap());
 }
+
+#[test]
+fn ppm_and_lzw() {
+    run(checks::ppm_and_lzw, 3000, |options, text| {
+        let stream = checks::adaptive_stream(options, text);
+        stream[..stream.len() - 4].to_vec()
+    });
+}

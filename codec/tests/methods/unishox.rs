@@ -104,9 +104,10 @@ fn line_fields_past_the_largest_count_are_not_used() {
 
 #[test]
 fn a_megabyte_of_one_pattern_is_a_few_long_matches() {
-    for pattern in ["xy", "да", "the quick brown fox ", &("a".repeat(300) + "b")] {
+    for pattern in ["xy", "да", "the quick brown fox ", &("x".repeat(300) + "y")] {
         let text = pattern.repeat((1 << 20) / pattern.len());
-        assert!(round_trip(text.as_bytes(), Preset::Default).len() < 300, "{pattern}");
+        let bytes = round_trip(text.as_bytes(), Preset::Default).len();
+        assert!(bytes < 300, "{bytes} bytes for {pattern}");
     }
 }
 

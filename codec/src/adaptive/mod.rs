@@ -1,0 +1,19 @@
+//! What PPM and LZW share: the tokens, the base models, the range coder and the container.
+//!
+//! Both models see a text as ids, which number its distinct tokens in the order in which they first appear. A token
+//! that has no id yet is spelled with the base model.
+
+mod alphabet;
+mod container;
+mod polya;
+mod range;
+mod stream;
+mod token;
+
+pub(crate) use alphabet::{Base, Id};
+pub(crate) use container::{Method, compress, decompress};
+pub(crate) use range::{Decoder, Encoder};
+pub(crate) use stream::{Reader, Writer};
+
+/// A model starts afresh once it has this many entries. It bounds the memory, and is part of the format.
+pub(crate) const MAX_ENTRIES: usize = 2_000_000;

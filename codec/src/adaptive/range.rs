@@ -1,0 +1,109 @@
+//! A range coder whose range stays at 2^56 or more, so that totals of up to 2^42 lose next to nothing.
+
+const FLOOR: u64 = 1 << 56;
+
+pub(crate) struct Encoder<'a> {
+    out: &'a mut Vec<u8>,
+    low: u64,
+    range: u64,
+}
+
+impl<'a> Encoder<'a> {
+    pub fn new(out: &'a mut Vec<u8>) -> Self {
+        Encoder { out, low: 0, range: u64::MAX }
+    }
+
+    /// Codes the part of `0..total` that starts at `start` and has this `size`.
+    #[inline(always)]
+    pub fn encode(&mut self, start: u64, size: u64, total: u64) {
+        let unit = self.range / total;
+        self.raise(unit * start);
+        self.range = unit * size;
+        while self.range < FLOOR {
+            self.out.push((self.low >> 56) as u8);
+            self.low <<= 8;
+            self.range <<= 8;
+        }
+    }
+
+    /// The interval never leaves the first one, so a carry stops within the coder's own bytes.
+    #[inline(always)]
+    fn raise(&mut self, step: u64) {
+        let mut carry;
+        (self.low, carry) = self.low.overflowing_add(step);
+        let mut written = self.out.iter_mut().rev();
+        while carry && let Some(byte) = written.next() {
+            (*byte, carry) = byte.overflowing_add(1);
+        }
+    }
+
+    /// One more byte is enough: with zeros after it, it lies in the interval.
+    pub fn finish(mut self) {
+        self.raise(FLOOR - 1);
+        self.out.push((self.low >> 56) as u8);
+    }
+}
+
+pub(crate) struct Decoder<'a> {
+    bytes: &'a [u8],
+    read: usize,
+    /// The stream's value less the low end of the interval. In a sound stream it is below `range`.
+    value: u64,
+    range: u64,
+    unit: u64,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        let mut decoder = Decoder { bytes, read: 0, value: 0, range: u64::MAX, unit: 1 };
+        (0..8).for_each(|_| decoder.shift());
+        decoder
+    }
+
+    #[inline(always)]
+    fn shift(&mut self) {
+        self.value = self.value << 8 | u64::from(self.bytes.get(self.read).copied().unwrap_or(0));
+        self.read += 1;
+    }
+
+    /// Starts a step that divides the interval into `total` units. [`Decoder::take`] ends it.
+    #[inline(always)]
+    pub fn divide(&mut self, total: u64) {
+        self.unit = self.range / total;
+    }
+
+    /// Whether the stream points into the first `units`.
+    #[inline(always)]
+    pub fn is_below(&self, units: u64) -> bool {
+        self.value < self.unit * units
+    }
+
+    /// The unit that the stream points at. In a forged stream it can be past the total.
+    #[inline(always)]
+    pub fn point(&self) -> u64 {
+        self.value / self.unit
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self, start: u64, size: u64) {
+        self.value -= self.unit * start;
+        self.range = self.unit * size;
+        while self.range < FLOOR {
+            self.shift();
+            self.range <<= 8;
+        }
+    }
+
+    /// One of `total` values that are equally likely.
+    pub fn uniform(&mut self, total: u64) -> u64 {
+        self.divide(total);
+        let value = self.point().min(total - 1);
+        self.take(value, 1);
+        value
+    }
+
+    /// How the bytes used so far compare with those that the stream has.
+    pub fn progress(&self) -> std::cmp::Ordering {
+        (self.read - 7).cmp(&self.bytes.len())
+    }
+}

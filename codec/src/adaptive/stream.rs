@@ -1,0 +1,172 @@
+//! A text as a stream of ids, on its way into the range coder or out of it.
+
+use super::alphabet::{Alphabet, Base, Id};
+use super::range::{Decoder, Encoder};
+use super::{Method, token};
+use crate::{Limits, Result};
+use std::cmp::Ordering;
+
+const BYTES_PER_CHECK: usize = 4096;
+
+/// A map from tokens to ids, in pages of 256 tokens that are made on demand.
+struct Ids {
+    /// For each page, its place in `pages`. The first page there is for ever empty.
+    directory: Vec<u16>,
+    pages: Vec<[Option<Id>; 256]>,
+}
+
+impl Ids {
+    fn new(base: Base) -> Ids {
+        Ids { directory: vec![0; base.end() as usize / 256 + 1], pages: vec![[None; 256]] }
+    }
+
+    #[inline(always)]
+    fn get(&self, token: u32) -> Option<Id> {
+        self.pages[usize::from(self.directory[token as usize / 256])][token as usize % 256]
+    }
+
+    fn insert(&mut self, token: u32, id: Id) {
+        let page = &mut self.directory[token as usize / 256];
+        if *page == 0 {
+            *page = self.pages.len() as u16;
+            self.pages.push([None; 256]);
+        }
+        self.pages[usize::from(*page)][token as usize % 256] = Some(id);
+    }
+}
+
+pub(crate) struct Writer<'a> {
+    pub coder: Encoder<'a>,
+    alphabet: Alphabet,
+    ids: Ids,
+    /// The text that is not yet coded.
+    text: &'a [u8],
+    limits: &'a Limits<'a>,
+    /// The length of `text` at which to ask about cancelling.
+    pause: usize,
+}
+
+/// The token that comes next in the text.
+#[derive(Clone, Copy)]
+pub(crate) struct Next {
+    /// Its id, or the one it will get if it is new.
+    pub id: Id,
+    token: u32,
+    length: usize,
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn new(text: &'a [u8], base: Base, limits: &'a Limits, out: &'a mut Vec<u8>) -> Self {
+        let pause = text.len().saturating_sub(BYTES_PER_CHECK);
+        Writer { coder: Encoder::new(out), alphabet: Alphabet::new(base), ids: Ids::new(base), text, limits, pause }
+    }
+
+    #[inline(always)]
+    pub fn peek(&self) -> Next {
+        let (token, length) = match self.text.first() {
+            Some(&byte) if byte < 0x80 || self.alphabet.base == Base::UniformBytes => (byte.into(), 1),
+            Some(_) => token::read(self.text),
+            None => (self.alphabet.base.end(), 0),
+        };
+        Next { id: self.ids.get(token).unwrap_or(self.alphabet.next_id()), token, length }
+    }
+
+    /// Codes a new token with the base model. Returns whether it is the end of the text.
+    pub fn spell(&mut self, next: Next) -> bool {
+        self.ids.insert(next.token, next.id);
+        self.alphabet.encode(next.token, &mut self.coder);
+        next.length == 0
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self, next: Next) -> Result<()> {
+        self.alphabet.count(next.id);
+        self.text = &self.text[next.length..];
+        if self.text.len() < self.pause {
+            self.pause = self.pause.saturating_sub(BYTES_PER_CHECK);
+            self.limits.check_cancel()?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.alphabet.is_full()
+    }
+
+    pub(super) fn restart(&mut self) {
+        (self.alphabet, self.ids) = (Alphabet::new(self.alphabet.base), Ids::new(self.alphabet.base));
+    }
+}
+
+pub(crate) struct Reader<'a> {
+    pub coder: Decoder<'a>,
+    method: Method,
+    alphabet: Alphabet,
+    /// The bytes of each id, and their number.
+    spellings: Vec<([u8; 4], u8)>,
+    out: &'a mut Vec<u8>,
+    limits: &'a Limits<'a>,
+    /// The lengths of `out` at which the header says the text ends, and past which to check the stream again.
+    end: usize,
+    pause: usize,
+}
+
+impl<'a> Reader<'a> {
+    /// `out` grows only as text is decoded, since `length` is no more than a claim.
+    pub(super) fn new(
+        code: &'a [u8],
+        (method, base): (Method, Base),
+        length: usize,
+        limits: &'a Limits,
+        out: &'a mut Vec<u8>,
+    ) -> Self {
+        let (end, pause) = (out.len() + length, out.len() + length.min(BYTES_PER_CHECK));
+        let (coder, alphabet) = (Decoder::new(code), Alphabet::new(base));
+        Reader { coder, method, alphabet, spellings: Vec::new(), out, limits, end, pause }
+    }
+
+    /// Decodes a new token with the base model. `None` is the end of the text.
+    pub fn spelled(&mut self) -> Result<Option<Id>> {
+        let (id, token) = (self.alphabet.next_id(), self.alphabet.decode(&mut self.coder));
+        if token == self.alphabet.base.end() {
+            let exact = self.out.len() == self.end && self.coder.progress() == Ordering::Equal;
+            return if exact { Ok(None) } else { Err(self.method.malformed("its text ends in the wrong place")) };
+        }
+        let bytes = match self.alphabet.base {
+            Base::UniformBytes => ([token as u8, 0, 0, 0], 1),
+            _ => token::bytes(token).ok_or_else(|| self.method.malformed("it has a surrogate"))?,
+        };
+        self.spellings.push(bytes);
+        Ok(Some(id))
+    }
+
+    #[inline(always)]
+    pub fn emit(&mut self, id: Id) -> Result<()> {
+        self.alphabet.count(id);
+        let (bytes, length) = self.spellings[usize::from(id)];
+        let written = self.out.len() + usize::from(length);
+        self.out.extend_from_slice(&bytes);
+        self.out.truncate(written);
+        if written > self.pause { self.check() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<()> {
+        if self.out.len() > self.end || self.coder.progress() == Ordering::Greater {
+            return Err(self.method.malformed("its text ends in the wrong place"));
+        }
+        self.pause = self.end.min(self.out.len() + BYTES_PER_CHECK);
+        self.limits.check_cancel()
+    }
+
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.alphabet.is_full()
+    }
+
+    pub(super) fn restart(&mut self) {
+        self.alphabet = Alphabet::new(self.alphabet.base);
+        self.spellings.clear();
+    }
+}

@@ -1,0 +1,150 @@
+//! Escape method G. In a context, the symbols that are not excluded take their parts of the range in the order of
+//! their places, and the escape takes the last.
+
+use super::contexts::{Contexts, Entry, Missed, ROOT};
+use crate::Result;
+use crate::adaptive::{Base, Decoder, Encoder, Id, Reader, Writer};
+
+/// The paper's depth, and its α and β in thousandths.
+#[derive(Clone, Copy)]
+struct Parameters {
+    depth: usize,
+    alpha: i64,
+    beta: u64,
+}
+
+impl Parameters {
+    fn of(base: Base) -> Parameters {
+        match base {
+            Base::UniformBytes => Parameters { depth: 6, alpha: 95, beta: 409 },
+            Base::UniformTokens => Parameters { depth: 5, alpha: -1, beta: 514 },
+            Base::PolyaTokens => Parameters { depth: 5, alpha: 0, beta: 513 },
+        }
+    }
+
+    /// The part of the range for so many symbols, with this sum of counts.
+    #[inline(always)]
+    fn size(self, counts: u32, symbols: usize) -> u64 {
+        1000 * u64::from(counts) - self.beta * symbols as u64
+    }
+
+    #[inline(always)]
+    fn total(self, counts: u32) -> u64 {
+        (1000 * u64::from(counts)).wrapping_add_signed(self.alpha)
+    }
+}
+
+pub(super) fn encode(writer: &mut Writer, base: Base) -> Result<bool> {
+    let parameters = Parameters::of(base);
+    let mut contexts = Contexts::new(parameters.depth);
+    while !contexts.is_full() && !writer.is_full() {
+        let (next, mut missed) = (writer.peek(), Missed::default());
+        let found = search(&contexts, &mut missed, |context, step| {
+            let place = match context {
+                ROOT => Some(usize::from(next.id)).filter(|&place| place < step.entries.len()),
+                _ => step.entries.iter().position(|entry| entry.id == next.id),
+            };
+            step.encode(place, parameters, &mut writer.coder);
+            place
+        });
+        if found.is_none() && writer.spell(next) {
+            return Ok(true);
+        }
+        contexts.update(next.id, found, &missed);
+        writer.advance(next)?;
+    }
+    Ok(false)
+}
+
+pub(super) fn decode(reader: &mut Reader, base: Base) -> Result<bool> {
+    let parameters = Parameters::of(base);
+    let (mut contexts, mut marks) = (Contexts::new(parameters.depth), Vec::new());
+    while !contexts.is_full() && !reader.is_full() {
+        let (mut id, mut missed): (Id, _) = (0, Missed::default());
+        let found = search(&contexts, &mut missed, |_, step| {
+            step.decode(parameters, &mut marks, &mut reader.coder).inspect(|&place| id = step.entries[place].id)
+        });
+        if found.is_none() {
+            let Some(new) = reader.spelled()? else { return Ok(true) };
+            id = new;
+        }
+        contexts.update(id, found, &missed);
+        reader.emit(id)?;
+    }
+    Ok(false)
+}
+
+/// Calls `code` on each context that has symbols left, longest first, until it gives the symbol's place in one.
+#[inline(always)]
+fn search(
+    contexts: &Contexts,
+    missed: &mut Missed,
+    mut code: impl FnMut(u32, Step) -> Option<usize>,
+) -> Option<(u32, usize)> {
+    let (mut context, mut excluded): (_, &[Entry]) = (contexts.top, &[]);
+    loop {
+        let (entries, counts) = contexts.get(context);
+        if entries.len() > excluded.len()
+            && let Some(place) = code(context, Step { entries, counts, excluded })
+        {
+            return Some((context, place));
+        }
+        missed.push(context);
+        (context, excluded) = (contexts.shorter(context)?, entries);
+    }
+}
+
+/// The choice in one context.
+#[derive(Clone, Copy)]
+struct Step<'a> {
+    entries: &'a [Entry],
+    counts: u32,
+    /// The entries of the next longer context.
+    excluded: &'a [Entry],
+}
+
+impl Step<'_> {
+    /// `None` is an escape, which is coded as if it were at the place after the last.
+    #[inline(always)]
+    fn encode(self, place: Option<usize>, parameters: Parameters, coder: &mut Encoder) {
+        let (mut symbols_before, mut counts_before) = match place {
+            Some(place) => (place, self.entries[..place].iter().map(|entry| entry.count).sum()),
+            None => (self.entries.len(), self.counts),
+        };
+        let (mut counts, end) = (self.counts, symbols_before);
+        for other in self.excluded.iter().map(|entry| usize::from(entry.place_below)) {
+            let count = self.entries[other].count;
+            counts -= count;
+            counts_before -= count * u32::from(other < end);
+            symbols_before -= usize::from(other < end);
+        }
+        let (start, total) = (parameters.size(counts_before, symbols_before), parameters.total(counts));
+        coder.encode(start, place.map_or(total - start, |place| parameters.size(self.entries[place].count, 1)), total);
+    }
+
+    /// `marks` is scratch space that is all false between calls.
+    #[inline(always)]
+    fn decode(self, parameters: Parameters, marks: &mut Vec<bool>, coder: &mut Decoder) -> Option<usize> {
+        let excluded = || self.excluded.iter().map(|entry| usize::from(entry.place_below));
+        let counts = self.counts - excluded().map(|place| self.entries[place].count).sum::<u32>();
+        let escape = parameters.size(counts, self.entries.len() - self.excluded.len());
+        coder.divide(parameters.total(counts));
+        if !coder.is_below(escape) {
+            coder.take(escape, parameters.total(counts) - escape);
+            return None;
+        }
+        if marks.len() < self.entries.len() {
+            marks.resize(self.entries.len(), false);
+        }
+        excluded().for_each(|place| marks[place] = true);
+        let mut end = 0;
+        let place = self.entries.iter().zip(marks.iter()).position(|(entry, &excluded)| {
+            end += parameters.size(entry.count, 1) * u64::from(!excluded);
+            coder.is_below(end)
+        });
+        excluded().for_each(|place| marks[place] = false);
+        let size = parameters.size(self.entries[place?].count, 1);
+        coder.take(end - size, size);
+        place
+    }
+}

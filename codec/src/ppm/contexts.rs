@@ -1,0 +1,146 @@
+//! The contexts of the text so far, and their counts.
+//!
+//! A context lists its symbols in the order in which they first followed it, and never moves one. Each of them is also
+//! in the next shorter context. So the symbols that an escape excludes are just those of the context escaped from.
+
+use crate::adaptive::{Id, MAX_ENTRIES};
+
+/// The empty context, whose entries are at the places of their ids.
+pub(super) const ROOT: u32 = 0;
+
+/// No variant has more contexts at one position than this.
+const MAX_ORDERS: usize = 7;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Entry {
+    pub id: Id,
+    /// The place of this symbol in the next shorter context.
+    pub place_below: u16,
+    pub count: u32,
+    /// The longest context once this symbol is coded.
+    next: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Context {
+    /// Most contexts have one entry, which is this. Of a larger one it holds the total count, and in `next` the start
+    /// of the entries in the pool.
+    head: Entry,
+    shorter: u32,
+    len: u32,
+}
+
+/// The contexts that lacked a symbol, longest first.
+#[derive(Default)]
+pub(super) struct Missed {
+    contexts: [u32; MAX_ORDERS],
+    len: usize,
+}
+
+impl Missed {
+    #[inline(always)]
+    pub fn push(&mut self, context: u32) {
+        self.contexts[self.len] = context;
+        self.len += 1;
+    }
+}
+
+pub(super) struct Contexts {
+    contexts: Vec<Context>,
+    /// Blocks of entries whose sizes are powers of two.
+    pool: Vec<Entry>,
+    /// The starts of outgrown blocks, by the logarithm of their size.
+    free: [Vec<u32>; 16],
+    entries: usize,
+    /// The longest context at this position.
+    pub top: u32,
+    /// How many symbols `top` is short of the variant's depth.
+    shortfall: usize,
+}
+
+impl Contexts {
+    pub fn new(depth: usize) -> Contexts {
+        let (contexts, free) = (vec![Context::default()], Default::default());
+        Contexts { contexts, pool: Vec::new(), free, entries: 0, top: ROOT, shortfall: depth }
+    }
+
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.entries >= MAX_ENTRIES
+    }
+
+    /// The entries of a context, and the sum of their counts.
+    #[inline(always)]
+    pub fn get(&self, context: u32) -> (&[Entry], u32) {
+        let Context { head, len, .. } = &self.contexts[context as usize];
+        let entries = match *len as usize {
+            len @ 0..=1 => &std::slice::from_ref(head)[..len],
+            len => &self.pool[head.next as usize..][..len],
+        };
+        (entries, head.count)
+    }
+
+    #[inline(always)]
+    pub fn shorter(&self, context: u32) -> Option<u32> {
+        (context != ROOT).then(|| self.contexts[context as usize].shorter)
+    }
+
+    /// Counts a symbol in the context and at the place where it was `found`, if it was, and adds it to the longer ones.
+    #[inline(always)]
+    pub fn update(&mut self, id: Id, found: Option<(u32, usize)>, missed: &Missed) {
+        let (mut next, mut place) = match found {
+            Some((context, place)) => (self.count(context, place), place),
+            None => (ROOT, 0),
+        };
+        for (index, &context) in missed.contexts[..missed.len].iter().enumerate().rev() {
+            // A context of the full depth leads to the same context as the one below it does.
+            if index > 0 || self.shortfall > 0 {
+                self.contexts.push(Context { shorter: next, ..Context::default() });
+                next = self.contexts.len() as u32 - 1;
+            }
+            place = self.add(context, Entry { id, place_below: place as u16, count: 1, next });
+        }
+        self.entries += missed.len;
+        (self.top, self.shortfall) = (next, self.shortfall.saturating_sub(1));
+    }
+
+    #[inline(always)]
+    fn count(&mut self, context: u32, place: usize) -> u32 {
+        let Context { head, len, .. } = &mut self.contexts[context as usize];
+        head.count += 1;
+        if *len == 1 {
+            return head.next;
+        }
+        let entry = &mut self.pool[head.next as usize + place];
+        entry.count += 1;
+        entry.next
+    }
+
+    #[inline(always)]
+    fn add(&mut self, context: u32, entry: Entry) -> usize {
+        let Context { head, len, .. } = &mut self.contexts[context as usize];
+        let place = *len as usize;
+        *len += 1;
+        if place == 0 {
+            *head = entry;
+            return 0;
+        }
+        if place.is_power_of_two() {
+            let (size, old) = (place.trailing_zeros() as usize, head.next as usize);
+            let block = self.free[size + 1].pop().map_or(self.pool.len(), |block| block as usize);
+            if block == self.pool.len() {
+                self.pool.resize(block + 2 * place, Entry::default());
+            }
+            if place == 1 {
+                self.pool[block] = *head;
+            } else {
+                self.pool.copy_within(old..old + place, block);
+                self.free[size].push(old as u32);
+            }
+            head.next = block as u32;
+        }
+        head.count += 1;
+        self.pool[head.next as usize + place] = entry;
+        place
+    }
+}
