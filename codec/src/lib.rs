@@ -10,6 +10,7 @@ pub mod lzw;
 mod method;
 mod ordered;
 pub mod ppm;
+mod sample;
 pub mod tn31;
 pub mod unishox;
 

@@ -1,33 +1,87 @@
 //! A model, and the calls that compress with it.
 
-use crate::{Error, ErrorKind, Limits, ModelId, Result};
+use super::decode_table::DecodeTable;
+use super::encode_table::EncodeTable;
+use super::file::{self, Fault};
+use super::graph::Graph;
+use super::{builtin, decode::decode, encode::encode};
+use crate::{Error, ErrorKind, Limits, MAX_MODEL_BYTES, ModelId, Result};
 use sha2::{Digest, Sha256};
-use std::{fmt, sync::LazyLock};
+use std::{fmt, sync::OnceLock};
+
+/// Decoder entries for each thing that a table tells apart.
+const ROOM: f32 = 3.0;
 
 /// An immutable code for all byte strings, under which the codes sort as the strings do.
+///
+/// ```
+/// let model = ztext::Model::builtin();
+/// let (apple, pear) = (model.compress(b"apples are sweet")?, model.compress(b"pears are too")?);
+/// assert!(apple < pear);
+/// assert_eq!(model.decompress(&apple)?, b"apples are sweet");
+/// # Ok::<(), ztext::Error>(())
+/// ```
 pub struct Model {
-    file: Vec<u8>,
     hash: [u8; 32],
+    check_byte: u8,
+    /// `None` is the built-in model, whose tables are static.
+    loaded: Option<Loaded>,
+}
+
+/// Each table is built on first use, as many a connection only reads or only looks up.
+struct Loaded {
+    file: Vec<u8>,
+    graph: Graph,
+    encode: OnceLock<EncodeTable>,
+    decode: OnceLock<DecodeTable>,
 }
 
 impl Model {
-    /// The built-in model.
+    const fn new(hash: [u8; 32], loaded: Option<Loaded>) -> Model {
+        Model { hash, check_byte: (u16::from_be_bytes([hash[0], hash[1]]) % 255) as u8, loaded }
+    }
+
+    /// The built-in model, for text in many languages. It costs nothing to load.
     pub fn builtin() -> &'static Model {
-        static MODEL: LazyLock<Model> = LazyLock::new(|| Model::from_bytes(b"ZTXMbuiltin").unwrap());
+        static MODEL: Model = Model::new(builtin::HASH, None);
         &MODEL
     }
 
-    /// Validates a model file and builds its tables.
+    /// Validates a model file. Any file that it accepts codes all strings, in order.
     pub fn from_bytes(file: &[u8]) -> Result<Model> {
-        if !file.starts_with(b"ZTXM") {
-            return Err(Error::new(ErrorKind::InvalidModel, "invalid model: the bytes are not a ztext model"));
+        if file.len() > MAX_MODEL_BYTES {
+            let message = format!("the model is larger than the limit of {MAX_MODEL_BYTES} bytes");
+            return Err(Error::new(ErrorKind::TooLarge, message));
         }
-        Ok(Model { file: file.to_vec(), hash: Sha256::digest(file).into() })
+        let hash = Sha256::digest(file).into();
+        if hash == builtin::HASH {
+            return Ok(Model::new(hash, None));
+        }
+        let graph = file::read(file).map_err(|fault| match fault {
+            Fault::Invalid(cause) => Error::new(ErrorKind::InvalidModel, format!("invalid model: {cause}")),
+            Fault::Newer { version, kind } => {
+                let message = format!("the model has a newer format (version {version}, kind {kind}): upgrade ztext");
+                Error::new(ErrorKind::NewerFormat, message)
+            }
+        })?;
+        let loaded = Loaded { file: file.to_vec(), graph, encode: OnceLock::new(), decode: OnceLock::new() };
+        Ok(Model::new(hash, Some(loaded)))
+    }
+
+    #[inline]
+    fn encode_table(&self) -> &EncodeTable {
+        self.loaded.as_ref().map_or(&builtin::ENCODE, |own| own.encode.get_or_init(|| EncodeTable::build(&own.graph)))
+    }
+
+    #[inline]
+    fn decode_table(&self) -> &DecodeTable {
+        let Some(own) = &self.loaded else { return &builtin::DECODE };
+        own.decode.get_or_init(|| DecodeTable::build(&own.graph, super::train::tune("ROOM", ROOM)))
     }
 
     /// The model file, which [`Model::from_bytes`] and both databases read.
     pub fn as_bytes(&self) -> &[u8] {
-        &self.file
+        self.loaded.as_ref().map_or(builtin::FILE, |own| &own.file)
     }
 
     /// The SHA-256 of the model file.
@@ -42,12 +96,12 @@ impl Model {
 
     /// Whether this is the built-in model, or a copy of it.
     pub fn is_builtin(&self) -> bool {
-        self.hash == Model::builtin().hash
+        self.loaded.is_none()
     }
 
     /// The first byte of every compressed value. It is never 0xFF.
     pub fn check_byte(&self) -> u8 {
-        (u16::from_be_bytes([self.hash[0], self.hash[1]]) % 255) as u8
+        self.check_byte
     }
 
     /// The check byte, then the code of `text`.
@@ -90,20 +144,12 @@ impl Model {
 
     /// Appends the code alone, with no check byte, as PostgreSQL's column types store it. It may be empty.
     pub fn encode_into(&self, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-        limits.check_text(text.len())?;
-        limits.check_cancel()?;
-        out.extend(text.iter().flat_map(|b| [self.hash[2] & 0x70 | 0x80 | b >> 4, 0x10 | b & 15]));
-        Ok(())
+        append(out, |out| encode(self.encode_table(), text, limits, out))
     }
 
     /// Appends the text of a code that [`Model::encode_into`] wrote.
     pub fn decode_into(&self, code: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-        limits.check_text(code.len() / 2)?;
-        if !code.len().is_multiple_of(2) {
-            return Err(Error::new(ErrorKind::Malformed, "malformed value: it has bytes after its end"));
-        }
-        out.extend(code.chunks(2).map(|pair| pair[0] << 4 | pair[1] & 15));
-        Ok(())
+        append(out, |out| decode(self.decode_table(), code, limits, out))
     }
 
     /// The exclusive upper bound of the compressed values whose text starts with `prefix`.
@@ -113,9 +159,16 @@ impl Model {
     }
 }
 
+/// Lets `write` append to `out`, and takes that back if it fails.
+#[inline(always)]
+fn append(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<()> {
+    let len = out.len();
+    write(out).inspect_err(|_| out.truncate(len))
+}
+
 impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Model({}, {} bytes)", self.id(), self.file.len())
+        write!(f, "Model({}, {} bytes)", self.id(), self.as_bytes().len())
     }
 }
 

@@ -1,0 +1,97 @@
+//! The model as a graph. `docs/format.md` describes it for readers of the stored bytes.
+//!
+//! A state cuts the sorted set of all byte strings into intervals, its edges, and gives them an alphabetic prefix code.
+//! An edge stands for the text that all its strings start with, and names the state that codes what follows.
+
+use super::key::{Interval, Key};
+use std::ops::Range;
+
+/// The longest code of an edge, in bits.
+pub const MAX_CODE: u32 = 24;
+
+/// The most edges in a model. With [`MAX_TEXT_TOTAL`], this keeps the coders' table offsets within their fields.
+pub const MAX_EDGES: usize = 1 << 19;
+
+/// The most bytes that the texts of all edges may add up to.
+pub const MAX_TEXT_TOTAL: usize = 4_000_000;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Edge {
+    /// The state that codes the rest of the string.
+    pub target: u32,
+    /// The code, in the top `length` bits.
+    pub code: u32,
+    pub length: u8,
+    /// How many bytes of the edge's lower bound are its text.
+    pub text_len: u8,
+}
+
+/// Every value starts in state 0. Each state has at least two edges, and its first bound is the empty string.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Graph {
+    /// The lower bound of each edge.
+    pub bounds: Vec<Key>,
+    pub edges: Vec<Edge>,
+    /// The first edge of each state, then the number of edges.
+    pub starts: Vec<u32>,
+}
+
+/// The first and last edge of a state that some interval of strings can fall in.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Span {
+    pub first: u32,
+    pub last: u32,
+}
+
+impl Graph {
+    pub fn state_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn edges_of(&self, state: usize) -> Range<usize> {
+        self.starts[state] as usize..self.starts[state + 1] as usize
+    }
+
+    /// The strings of a run of edges of one state.
+    #[inline]
+    pub fn interval(&self, edges: Range<usize>) -> Interval {
+        // Only the first edge of a state has the empty bound.
+        let high = self.bounds.get(edges.end).copied().filter(|&bound| bound != Key::EMPTY).unwrap_or(Key::TOP);
+        Interval { low: self.bounds[edges.start], high }
+    }
+
+    #[inline]
+    pub fn span(&self, state: usize, strings: Interval) -> Span {
+        let Range { start: mut first, mut end } = self.edges_of(state);
+        if strings.low != Key::EMPTY {
+            first += self.bounds[first..end].partition_point(|&bound| bound <= strings.low) - 1;
+        }
+        if strings.high != Key::TOP {
+            end = first + self.bounds[first..end].partition_point(|&bound| bound < strings.high);
+        }
+        Span { first: first as u32, last: end as u32 - 1 }
+    }
+
+    /// Where the rest of an edge's strings lie.
+    #[inline]
+    pub fn span_after(&self, edge: usize) -> Span {
+        self.span(self.edges[edge].target as usize, self.interval(edge..edge + 1).split().1)
+    }
+
+    /// How many leading code bits go without saying in a span. One bit always remains, so every step reads one.
+    #[inline]
+    pub fn implied_bits(&self, span: Span) -> u32 {
+        let (first, last) = (self.edges[span.first as usize], self.edges[span.last as usize]);
+        (first.code ^ last.code).leading_zeros().min(u32::from(first.length) - 1)
+    }
+}
+
+/// When a value has cost more than its text so far, the coders leave the graph for a run of plain bytes.
+/// This is what bounds the size of a code under any model.
+#[inline]
+pub fn over_budget(code_bits: u64, text_bytes: usize) -> bool {
+    4 * code_bits > 33 * text_bytes as u64 + 128
+}
+
+/// The bytes in a plain run. Each takes eight bits, and a NUL is followed by a 1 bit to tell it from the end.
+pub const PLAIN_RUN: usize = 256;
