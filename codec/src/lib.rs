@@ -4,14 +4,18 @@
 
 mod adaptive;
 mod advice;
+mod bits;
 mod error;
 mod limits;
 pub mod lzw;
 mod method;
 mod ordered;
+mod paged;
 pub mod ppm;
 mod sample;
 pub mod tn31;
+mod token;
+pub mod unicode;
 pub mod unishox;
 
 pub use advice::{Advice, Advisor};

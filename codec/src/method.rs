@@ -58,29 +58,6 @@ pub(crate) fn copy_overlapping<T: Copy>(items: &mut Vec<T>, from: usize, length:
     }
 }
 
-/// Whether `byte` is the second, third or fourth of a UTF-8 sequence.
-#[inline]
-pub(crate) fn is_continuation(byte: u8) -> bool {
-    byte & 0xC0 == 0x80
-}
-
-/// The code point and the length of a shortest-form UTF-8 sequence of 2 to 4 bytes. Surrogates, and values up to 0x1FFFFF,
-/// count too.
-#[inline(always)]
-pub(crate) fn wide_character(text: &[u8]) -> Option<(u32, usize)> {
-    let low = |byte: u8| u32::from(byte & 0x3F);
-    match *text {
-        [a @ 0xC2..=0xDF, b, ..] if is_continuation(b) => Some((low(a) << 6 | low(b), 2)),
-        [a @ 0xE0..=0xEF, b, c, ..] if is_continuation(b) && is_continuation(c) => {
-            Some((low(a & 0x0F) << 12 | low(b) << 6 | low(c), 3)).filter(|&(value, _)| value >= 0x800)
-        }
-        [a @ 0xF0..=0xF7, b, c, d, ..] if [b, c, d].into_iter().all(is_continuation) => {
-            Some((low(a & 7) << 18 | low(b) << 12 | low(c) << 6 | low(d), 4)).filter(|&(value, _)| value >= 0x10000)
-        }
-        _ => None,
-    }
-}
-
 /// Gives an enum of options `ALL`, `Display`, and a `FromStr` that ignores letter case.
 macro_rules! named_options {
     ($type:ident, $what:literal, [$($option:ident = $name:literal),+]) => {

@@ -1,3 +1,4 @@
-//! What the conformance tests, the packing command, the fuzz targets and the methods' benchmark share.
+//! Reads the outside data, for the conformance tests, the packing command and the methods' benchmark.
 
 pub mod data;
+pub mod ucd;

@@ -2,7 +2,7 @@
 
 use super::polya::PolyaTree;
 use super::range::{Decoder, Encoder};
-use super::token::{END, END_OF_BYTES};
+use crate::token::{END, END_OF_BYTES};
 
 pub(crate) type Id = u16;
 

@@ -1,4 +1,4 @@
-//! What PPM and LZW share: the tokens, the base models, the range coder and the container.
+//! What PPM and LZW share: the base models, the range coder and the container.
 //!
 //! Both models see a text as ids, which number its distinct tokens in the order in which they first appear. A token
 //! that has no id yet is spelled with the base model.
@@ -8,7 +8,6 @@ mod container;
 mod polya;
 mod range;
 mod stream;
-mod token;
 
 pub(crate) use alphabet::{Base, Id};
 pub(crate) use container::{Method, compress, decompress};

@@ -1,7 +1,7 @@
 //! The Pólya tree: a base model that learns which blocks of Unicode a text uses.
 
 use super::range::{Decoder, Encoder};
-use super::token::{END, FIRST_ERROR};
+use crate::token::{END, FIRST_ERROR};
 
 /// A share of one, with 32 fraction bits.
 const WHOLE: u64 = 1 << 32;

@@ -1,44 +1,19 @@
 //! A text as a stream of ids, on its way into the range coder or out of it.
 
+use super::Method;
 use super::alphabet::{Alphabet, Base, Id};
 use super::range::{Decoder, Encoder};
-use super::{Method, token};
+use crate::paged::PagedMap;
+use crate::token;
 use crate::{Limits, Result};
 use std::cmp::Ordering;
 
 const BYTES_PER_CHECK: usize = 4096;
 
-/// A map from tokens to ids, in pages of 256 tokens that are made on demand.
-struct Ids {
-    /// For each page, its place in `pages`. The first page there is for ever empty.
-    directory: Vec<u16>,
-    pages: Vec<[Option<Id>; 256]>,
-}
-
-impl Ids {
-    fn new(base: Base) -> Ids {
-        Ids { directory: vec![0; base.end() as usize / 256 + 1], pages: vec![[None; 256]] }
-    }
-
-    #[inline(always)]
-    fn get(&self, token: u32) -> Option<Id> {
-        self.pages[usize::from(self.directory[token as usize / 256])][token as usize % 256]
-    }
-
-    fn insert(&mut self, token: u32, id: Id) {
-        let page = &mut self.directory[token as usize / 256];
-        if *page == 0 {
-            *page = self.pages.len() as u16;
-            self.pages.push([None; 256]);
-        }
-        self.pages[usize::from(*page)][token as usize % 256] = Some(id);
-    }
-}
-
 pub(crate) struct Writer<'a> {
     pub coder: Encoder<'a>,
     alphabet: Alphabet,
-    ids: Ids,
+    ids: PagedMap<Option<Id>>,
     /// The text that is not yet coded.
     text: &'a [u8],
     limits: &'a Limits<'a>,
@@ -58,7 +33,7 @@ pub(crate) struct Next {
 impl<'a> Writer<'a> {
     pub(super) fn new(text: &'a [u8], base: Base, limits: &'a Limits, out: &'a mut Vec<u8>) -> Self {
         let pause = text.len().saturating_sub(BYTES_PER_CHECK);
-        Writer { coder: Encoder::new(out), alphabet: Alphabet::new(base), ids: Ids::new(base), text, limits, pause }
+        Writer { coder: Encoder::new(out), alphabet: Alphabet::new(base), ids: PagedMap::new(), text, limits, pause }
     }
 
     #[inline(always)]
@@ -73,7 +48,7 @@ impl<'a> Writer<'a> {
 
     /// Codes a new token with the base model. Returns whether it is the end of the text.
     pub fn spell(&mut self, next: Next) -> bool {
-        self.ids.insert(next.token, next.id);
+        *self.ids.get_mut(next.token) = Some(next.id);
         self.alphabet.encode(next.token, &mut self.coder);
         next.length == 0
     }
@@ -95,7 +70,7 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn restart(&mut self) {
-        (self.alphabet, self.ids) = (Alphabet::new(self.alphabet.base), Ids::new(self.alphabet.base));
+        (self.alphabet, self.ids) = (Alphabet::new(self.alphabet.base), PagedMap::new());
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{MATCH, MORE, UNITS_PER_CANCEL_CHECK};
 use crate::method::{copy_overlapping, malformed};
+use crate::token::push_utf8;
 use crate::{Error, Limits, Result};
 
 fn bad(cause: &str) -> Error {
@@ -23,13 +24,7 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
         if (index + 1) % UNITS_PER_CANCEL_CHECK == 0 {
             limits.check_cancel()?;
         }
-        let mut buffer = [0; 4];
-        match character.map_err(|_| bad("it has an unpaired surrogate"))?.encode_utf8(&mut buffer).len() {
-            1 => out.push(buffer[0]),
-            2 => out.extend_from_slice(&buffer[..2]),
-            3 => out.extend_from_slice(&buffer[..3]),
-            _ => out.extend_from_slice(&buffer),
-        }
+        push_utf8(character.map_err(|_| bad("it has an unpaired surrogate"))?.into(), out);
     }
     Ok(())
 }

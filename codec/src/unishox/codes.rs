@@ -1,6 +1,6 @@
 //! The codes that every preset shares.
 
-use super::bits::Code;
+use crate::bits::Code;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum State {

@@ -1,9 +1,10 @@
 //! The decoder. It refuses what the reference library would skip, cut short or fill with stale bytes.
 
-use super::bits::BitReader;
 use super::codes::*;
 use super::preset::{Preset, Scheme};
+use crate::bits::BitReader;
 use crate::method::{copy_overlapping, malformed};
+use crate::token::push_utf8;
 use crate::{Error, Limits, Result};
 
 /// Tokens that write many bytes check the limit themselves; the others are checked this often.
@@ -228,13 +229,10 @@ impl Decoder<'_, '_> {
         let size = base + (field & ((1 << width) - 1));
         let c = self.code_point.wrapping_add(if field >> width == 0 { size } else { size.wrapping_neg() });
         self.code_point = c;
-        let tail = |shift: u32| 0x80 | (c >> shift) as u8 & 0x3F;
-        match c {
-            0x80..0x800 => self.out.extend_from_slice(&[0xC0 | (c >> 6) as u8, tail(0)]),
-            0x800..0x10000 => self.out.extend_from_slice(&[0xE0 | (c >> 12) as u8, tail(6), tail(0)]),
-            0x10000..0x200000 => self.out.extend_from_slice(&[0xF0 | (c >> 18) as u8, tail(12), tail(6), tail(0)]),
-            _ => return Err(bad("it has a code point out of range")),
+        if !(0x80..0x20_0000).contains(&c) {
+            return Err(bad("it has a code point out of range"));
         }
+        push_utf8(c, self.out);
         Ok(())
     }
 

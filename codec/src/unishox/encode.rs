@@ -1,11 +1,11 @@
 //! The encoder. The order of its rules, and each threshold, are the reference library's.
 
-use super::bits::{BitWriter, Code};
 use super::codes::*;
 use super::preset::{Preset, Scheme};
 use super::scan::{self, Kind, class};
 use super::search::{Match, Search, Source};
-use crate::method::wide_character;
+use crate::bits::{BitWriter, Code};
+use crate::token::wide_character;
 use crate::{Error, ErrorKind, Limits, Result};
 
 const BYTES_PER_CANCEL_CHECK: usize = 4096;
@@ -34,7 +34,14 @@ pub(super) fn encode(
         };
         at += covered.ok_or_else(|| refusal(text, at))?;
     }
-    encoder.bits.finish(scheme.terminator(encoder.state));
+    let Encoder { mut bits, state, .. } = encoder;
+    bits.put(scheme.terminator(state).first(bits.spare()));
+    let spare = bits.spare();
+    bits.finish();
+    // Only the shortest terminators leave bits over. The reference fills them with the top bit of their byte.
+    if let Some(last @ 0x80..) = out.last_mut() {
+        *last |= (1 << spare) - 1;
+    }
     Ok(())
 }
 

@@ -13,7 +13,6 @@
 //! # Ok::<(), ztext::Error>(())
 //! ```
 
-mod bits;
 mod codes;
 mod decode;
 mod encode;

@@ -1,8 +1,8 @@
 //! The 17 presets: which horizontal codes a stream has, and which frequent sequences.
 
-use super::bits::Code;
 use super::codes::{NUM_END, Set, State, VERTICAL};
 use crate::Error;
+use crate::bits::Code;
 use crate::method::unknown;
 use std::{fmt, str::FromStr};
 

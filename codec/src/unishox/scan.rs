@@ -1,7 +1,7 @@
 //! What the encoder asks about the text ahead of it.
 
 use super::codes::{ALPHA, GUID, MAX_COUNT, NUM, SYM, TEMPLATES, field_width};
-use crate::method::wide_character;
+use crate::token::wide_character;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {

@@ -1,7 +1,8 @@
 //! Finds the matches that the reference encoder would, without its scan of every earlier position.
 
 use super::codes::{DISTANCE_BIAS, LENGTH_BIAS, MAX_COUNT};
-use crate::method::{common_prefix, is_continuation};
+use crate::method::common_prefix;
+use crate::token::is_continuation;
 use memchr::{memchr, memmem};
 
 pub(super) struct Match {
@@ -185,11 +186,8 @@ mod tests {
 
     #[test]
     fn the_chains_find_what_a_full_scan_does() {
-        let mut state = 1u64;
-        let mut below = |bound: usize| {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-            (state >> 33) as usize % bound
-        };
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut below = |bound: usize| rng.usize(..bound);
         for _ in 0..150 {
             let mut text = Vec::new();
             while text.len() < 400 {

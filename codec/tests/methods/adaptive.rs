@@ -74,7 +74,7 @@ fn a_long_run_takes_few_bytes() {
 
 #[test]
 fn every_cut_and_every_flipped_bit_is_refused() {
-    let text = Rng(4).text(30) + "and more";
+    let text = Rng::new(4).text(30) + "and more";
     for variant in VARIANTS {
         let stream = compress(variant, text.as_bytes());
         for at in 0..stream.len() {

@@ -5,4 +5,5 @@ mod checks;
 mod seeded;
 mod support;
 mod tn31;
+mod unicode;
 mod unishox;

@@ -3,15 +3,15 @@
 use std::cell::Cell;
 use ztext::{ErrorKind, Limits, Result};
 
-/// SplitMix64.
-pub struct Rng(pub u64);
+pub struct Rng(fastrand::Rng);
 
 impl Rng {
+    pub fn new(seed: u64) -> Rng {
+        Rng(fastrand::Rng::with_seed(seed))
+    }
+
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
-        let z = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        let z = (z ^ z >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-        ((z ^ z >> 31) % bound as u64) as usize
+        self.0.usize(..bound)
     }
 
     pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
@@ -86,7 +86,7 @@ pub fn check_call(call: Call, input: &[u8], text_bytes: usize) -> Vec<u8> {
 }
 
 pub fn long_text() -> Vec<u8> {
-    let mut rng = Rng(1);
+    let mut rng = Rng::new(1);
     (0..12_000).flat_map(|_| rng.text(20).into_bytes()).collect()
 }
 

@@ -17,7 +17,7 @@ fn writes_the_examples_of_the_specification() {
 
 #[test]
 fn texts_come_back_on_both_sides_of_each_width() {
-    let mut rng = Rng(2);
+    let mut rng = Rng::new(2);
     for units in [1, 2, 3, 63, 64, 65, 8191, 8192, 8193, 65_535, 65_536, 65_537, 65_540] {
         let literal: String = (0..units).map(|_| char::from_u32(rng.below(0xD800) as u32).unwrap()).collect();
         for text in [literal.repeat(2), literal, "é".repeat(units)] {

@@ -78,7 +78,7 @@ fn alpha_only_refuses_what_it_would_lose() {
 
 #[test]
 fn counts_past_the_largest_field_are_split() {
-    let mut rng = Rng(3);
+    let mut rng = Rng::new(3);
     for length in 67_729..67_739 {
         let hex_digits: Vec<u8> = (0..length).map(|at| b"0123456789abcdef"[at % 16]).collect();
         let raw: Vec<u8> = (0..length).map(|at| 1 + at as u8 % 7).collect();

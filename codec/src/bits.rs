@@ -2,7 +2,7 @@
 
 /// Up to 32 bits, held in the low end of `bits`.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Code {
+pub(crate) struct Code {
     pub bits: u32,
     pub len: u32,
 }
@@ -35,7 +35,7 @@ impl Code {
     }
 }
 
-pub(super) struct BitWriter<'a> {
+pub(crate) struct BitWriter<'a> {
     out: &'a mut Vec<u8>,
     /// The low `count` bits are not yet in `out`; `count` is below 32.
     pending: u64,
@@ -57,22 +57,26 @@ impl<'a> BitWriter<'a> {
         }
     }
 
-    /// Fills the last byte with the start of `terminator`, and then with copies of that byte's top bit.
-    pub fn finish(mut self, terminator: Code) {
-        self.put(terminator.first(self.count.wrapping_neg() % 8));
-        let spare = self.count.wrapping_neg() % 8;
-        if spare > 0 {
-            let top = (self.pending >> (7 - spare)) as u32 & 1;
-            self.put(Code::new(top * ((1 << spare) - 1), spare));
-        }
-        let end = self.out.len() + self.count as usize / 8;
+    /// The number of bits that the last byte has room for.
+    pub fn spare(&self) -> u32 {
+        self.count.wrapping_neg() % 8
+    }
+
+    /// Fills the last byte with zeros.
+    pub fn finish(self) {
+        let end = self.out.len() + self.count.div_ceil(8) as usize;
         self.out.extend_from_slice(&((self.pending << (32 - self.count)) as u32).to_be_bytes());
         self.out.truncate(end);
+    }
+
+    /// The length of the buffer, less the last few bytes.
+    pub fn flushed(&self) -> usize {
+        self.out.len()
     }
 }
 
 /// Reads zeros past the end, so that a token needs only one check, after it.
-pub(super) struct BitReader<'a> {
+pub(crate) struct BitReader<'a> {
     bytes: &'a [u8],
     /// The last eight bytes, or all if there are fewer.
     tail: u64,

@@ -1,0 +1,152 @@
+//! The Default Unicode Collation Element Table, unpacked on first use.
+
+use super::elements::Segment;
+use super::normal_table::{self, SYLLABLES};
+use super::packed::{each_row, shipped};
+use crate::paged::PagedMap;
+use crate::token::{END, FIRST_ERROR};
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+use std::sync::LazyLock;
+
+pub(super) static TABLE: LazyLock<CollationTable> = LazyLock::new(CollationTable::unpack);
+
+pub(super) const COMMON_SECONDARY: u16 = 0x20;
+pub(super) const COMMON_TERTIARY: u16 = 2;
+
+/// The table's own primaries are below this.
+pub(super) const FIRST_IMPLICIT: u32 = 0x8000;
+/// The base of the code points that no range of implicit weights holds.
+const UNASSIGNED_BASE: u32 = 0xFBC0;
+/// The primary of U+FFFD, the highest of any character. Those of the stray bytes follow it.
+pub(super) const LAST_PRIMARY: u32 = implicit_primary(0xFBE2, 0);
+
+/// One number for the two primaries of an implicit weight, in the same order.
+pub(super) const fn implicit_primary(base: u32, offset: u32) -> u32 {
+    FIRST_IMPLICIT + ((base - 0xFB00) << 15) + offset
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Element {
+    pub primary: u32,
+    pub secondary: u16,
+    pub tertiary: u16,
+}
+
+impl Element {
+    fn plain(primary: u32) -> Element {
+        Element { primary, secondary: COMMON_SECONDARY, tertiary: COMMON_TERTIARY }
+    }
+}
+
+/// The reasons for which two characters must be weighed together: a mark may be moved, or taken into a contraction; and
+/// a contraction may go on.
+const MARK: u8 = 1;
+const CONTRACTION: u8 = 2;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Entry {
+    start: u32,
+    /// Zero if the weight is implicit.
+    len: u8,
+    /// A character is weighed with the next if its `after` shares a bit with the next one's `before`.
+    pub before: u8,
+    pub after: u8,
+}
+
+impl Entry {
+    pub fn may_contract(self) -> bool {
+        self.after & CONTRACTION != 0
+    }
+}
+
+pub(super) struct CollationTable {
+    pub entries: PagedMap<Entry>,
+    elements: Vec<Element>,
+    /// A key of two code points ends with a zero.
+    contractions: HashMap<[u32; 3], Entry, foldhash::fast::FixedState>,
+    /// The first and last code point of each range, in order, and the primary of the first.
+    implicit: Vec<[u32; 3]>,
+    pub variable: RangeInclusive<u32>,
+}
+
+impl CollationTable {
+    fn unpack() -> CollationTable {
+        let (entries, elements, contractions) = (PagedMap::new(), Vec::with_capacity(80_000), HashMap::default());
+        let mut table = CollationTable { entries, elements, contractions, implicit: Vec::new(), variable: 0..=0 };
+        each_row(shipped!("variable"), |row| table.variable = row[0]..=row[1]);
+        each_row(shipped!("implicit"), |row| table.implicit.push([row[0], row[1], implicit_primary(row[2], row[3])]));
+        each_row(shipped!("collation"), |row| table.add_row([row[0], row[1], row[2]], row[3..].as_chunks().0));
+        each_row(shipped!("classes"), |row| {
+            let entry = table.entries.get_mut(row[0]);
+            (entry.before, entry.after) = (entry.before | MARK, entry.after | MARK);
+        });
+        table.add_composites();
+        table
+    }
+
+    fn add_row(&mut self, key: [u32; 3], weights: &[[u32; 3]]) {
+        let start = self.elements.len();
+        for &[primary, secondary, tertiary] in weights {
+            let primary = match (primary, self.elements.last_mut()) {
+                (FIRST_IMPLICIT.., Some(lead)) if secondary == 0 => {
+                    lead.primary += primary - FIRST_IMPLICIT;
+                    continue;
+                }
+                (0xFFFD, _) => LAST_PRIMARY,
+                (FIRST_IMPLICIT.., _) => implicit_primary(primary, 0),
+                _ => primary,
+            };
+            self.elements.push(Element { primary, secondary: secondary as u16, tertiary: tertiary as u16 });
+        }
+        let (start, len) = (start as u32, (self.elements.len() - start) as u8);
+        if key[1] == 0 {
+            let entry = self.entries.get_mut(key[0]);
+            (entry.start, entry.len) = (start, len);
+            return;
+        }
+        self.contractions.insert(key, Entry { start, len, ..Entry::default() });
+        for pair in key.windows(2).filter(|pair| pair[1] != 0) {
+            self.entries.get_mut(pair[0]).after |= MARK | CONTRACTION;
+            self.entries.get_mut(pair[1]).before |= CONTRACTION;
+        }
+    }
+
+    /// Weighs each character that decomposes ahead of time, so that most text is never normalized.
+    fn add_composites(&mut self) {
+        let (normal, mut segment, mut elements) = (&*normal_table::TABLE, Segment::default(), Vec::new());
+        for code_point in normal.composites.iter().copied().chain(SYLLABLES) {
+            normal.decompose(code_point, false, &mut segment.text);
+            let parts = || segment.text.iter().map(|part| self.entries.get(part.code_point()));
+            let before = parts().next().map_or(0, |first| first.before);
+            let after = parts().fold(0, |after, part| after | part.after);
+            segment.weigh(self, &mut elements);
+            let (start, len) = (self.elements.len() as u32, elements.len() as u8);
+            *self.entries.get_mut(code_point) = Entry { start, len, before, after };
+            self.elements.append(&mut elements);
+        }
+    }
+
+    pub fn contraction(&self, key: [u32; 3]) -> Option<Entry> {
+        self.contractions.get(&key).copied()
+    }
+
+    /// The first element of a token that has this entry, and the others.
+    #[inline(always)]
+    pub fn elements(&self, token: u32, entry: Entry) -> (Element, &[Element]) {
+        match self.elements[entry.start as usize..][..entry.len.into()].split_first() {
+            Some((&first, rest)) => (first, rest),
+            None => (Element::plain(self.implicit_primary(token)), &[]),
+        }
+    }
+
+    fn implicit_primary(&self, token: u32) -> u32 {
+        if (FIRST_ERROR..END).contains(&token) {
+            return LAST_PRIMARY + 1 + (token - FIRST_ERROR);
+        }
+        match self.implicit.iter().find(|&&[_, last, _]| token <= last) {
+            Some(&[first, _, primary]) if token >= first => primary + (token - first),
+            _ => implicit_primary(UNASSIGNED_BASE, token),
+        }
+    }
+}

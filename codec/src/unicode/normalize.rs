@@ -1,0 +1,100 @@
+//! Copies the text that passes the form's quick check, and normalizes only the segments that do not.
+
+use super::Form;
+use super::normal_table::{Classed, NormalTable, TABLE, leans_back, may_change, reorder};
+use crate::{Limits, Result};
+
+const BYTES_PER_CHECK: usize = 1 << 16;
+
+pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+    if text.is_ascii() {
+        out.extend_from_slice(text.as_bytes());
+        return Ok(());
+    }
+    out.reserve(text.len());
+    let (table, start, mut segment) = (&*TABLE, out.len(), Vec::new());
+    let (mut at, mut pause) = (0, BYTES_PER_CHECK);
+    while at < text.len() {
+        let (clean, doubtful) = quick_check(table, &text[at..], form);
+        out.extend_from_slice(&text.as_bytes()[at..at + clean]);
+        at += clean;
+        if doubtful {
+            at += decompose_segment(table, &text[at..], form, limits, &mut segment)?;
+            reorder(&mut segment);
+            if form.composes() {
+                compose(table, &mut segment);
+            }
+            segment.drain(..).for_each(|c| crate::token::push_utf8(c.code_point(), out));
+        }
+        limits.check_text(out.len() - start)?;
+        if at >= pause {
+            limits.check_cancel()?;
+            pause = at + BYTES_PER_CHECK;
+        }
+    }
+    Ok(())
+}
+
+/// The length of some whole segments that are already in the form, and whether the one after them may not be.
+#[inline(always)]
+fn quick_check(table: &NormalTable, text: &str, form: Form) -> (usize, bool) {
+    let (mut boundary, mut class) = (0, 0);
+    for (at, c) in text.char_indices() {
+        let properties = if c.is_ascii() { Default::default() } else { table.properties.get(c.into()) };
+        if properties.flags & leans_back(form) == 0 {
+            boundary = at;
+            if at >= BYTES_PER_CHECK {
+                return (at, false);
+            }
+        } else if properties.class < class {
+            return (boundary, true);
+        }
+        if properties.flags & may_change(form) != 0 {
+            return (boundary, true);
+        }
+        class = properties.class;
+    }
+    (text.len(), false)
+}
+
+/// Decomposes the first character and all that lean back on it, and returns their length in the text.
+#[inline(always)]
+fn decompose_segment(
+    table: &NormalTable,
+    text: &str,
+    form: Form,
+    limits: &Limits,
+    segment: &mut Vec<Classed>,
+) -> Result<usize> {
+    for (count, (at, c)) in text.char_indices().enumerate() {
+        if at > 0 && table.properties.get(c.into()).flags & leans_back(form) == 0 {
+            return Ok(at);
+        }
+        if (count + 1) % BYTES_PER_CHECK == 0 {
+            limits.check_cancel()?;
+        }
+        table.decompose(c.into(), form.is_compatibility(), segment);
+    }
+    Ok(text.len())
+}
+
+/// Joins each code point to the last starter, if they are a pair and nothing between them blocks it.
+#[inline(always)]
+fn compose(table: &NormalTable, text: &mut Vec<Classed>) {
+    let (mut starter, mut kept): (Option<usize>, usize) = (None, 0);
+    for at in 0..text.len() {
+        let c = text[at];
+        if let Some(starter) = starter.filter(|&starter| starter + 1 == kept || text[kept - 1].class() < c.class())
+            && let Some(composite) = table.compose(text[starter].code_point(), c.code_point())
+        {
+            text[starter] = Classed::new(composite, 0);
+            continue;
+        }
+        if c.class() == 0 {
+            starter = Some(kept);
+        }
+        text[kept] = c;
+        kept += 1;
+    }
+    text.truncate(kept);
+}
