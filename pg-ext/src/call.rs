@@ -1,0 +1,302 @@
+//! PostgreSQL's calling convention: arguments, results, and state that outlives a call.
+
+use crate::encoding;
+use crate::failure::Result;
+use pgrx::pg_sys::{self, Datum, FunctionCallInfo, MemoryContext, Oid};
+use pgrx::varlena;
+use std::ffi::{CStr, c_char, c_void};
+use std::{ops::Deref, ptr, slice, str::FromStr};
+use ztext::Limits;
+
+/// Exports `fn(&Call) -> Result<Datum>` under a C symbol. `#[pg_extern]` would copy each argument and result.
+macro_rules! export {
+    ($($symbol:ident => $body:expr;)*) => {$(
+        #[unsafe(no_mangle)]
+        unsafe extern "C-unwind" fn $symbol(info: pgrx::pg_sys::FunctionCallInfo) -> pgrx::pg_sys::Datum {
+            // SAFETY: only the function manager calls this symbol, as the extension's SQL declares it.
+            unsafe { $crate::call::Call::run(info, $body) }
+        }
+
+        const _: () = {
+            #[unsafe(export_name = concat!("pg_finfo_", stringify!($symbol)))]
+            extern "C" fn convention() -> &'static pgrx::pg_sys::Pg_finfo_record {
+                &pgrx::pg_sys::Pg_finfo_record { api_version: 1 }
+            }
+        };
+    )*};
+}
+pub(crate) use export;
+
+/// The limits of every codec call. Polling serves interrupts, and a cancel then unwinds through the codec.
+pub fn limits() -> Limits<'static> {
+    Limits::new().cancel_when(&|| {
+        pg_sys::check_for_interrupts!();
+        false
+    })
+}
+
+/// One call from SQL. Its accessors trust the function's declaration for the types of the arguments, which only a
+/// superuser can write, and they read no NULL: a function is STRICT or asks [`Call::is_null`] first.
+pub struct Call(FunctionCallInfo);
+
+impl Call {
+    /// # Safety
+    /// `info` comes from the function manager, for a declaration that matches what `body` reads and returns.
+    #[inline]
+    pub unsafe fn run(info: FunctionCallInfo, body: impl FnOnce(&Call) -> Result<Datum>) -> Datum {
+        let call = Call(info);
+        let guarded = || body(&call).unwrap_or_else(|failure| failure.raise(&function_name(call.function())));
+        // SAFETY: the guard leaves by `longjmp`, and neither this frame nor its caller holds anything to drop.
+        unsafe { pg_sys::panic::pgrx_extern_c_guard(guarded) }
+    }
+
+    pub fn raw(&self) -> FunctionCallInfo {
+        self.0
+    }
+
+    pub fn function(&self) -> Oid {
+        // SAFETY: the function manager always fills in `flinfo`.
+        unsafe { (*(*self.0).flinfo).fn_oid }
+    }
+
+    /// The expression that is being evaluated, or null.
+    pub fn expression(&self) -> *mut pg_sys::Node {
+        // SAFETY: as in `function`.
+        unsafe { (*(*self.0).flinfo).fn_expr.cast() }
+    }
+
+    pub fn collation(&self) -> Oid {
+        // SAFETY: `self.0` is valid for the call.
+        unsafe { (*self.0).fncollation }
+    }
+
+    #[inline]
+    pub fn argument_count(&self) -> usize {
+        // SAFETY: `self.0` is valid for the call.
+        unsafe { (*self.0).nargs as usize }
+    }
+
+    #[inline]
+    fn argument(&self, n: usize) -> pg_sys::NullableDatum {
+        assert!(n < self.argument_count(), "the function is declared with too few arguments");
+        // SAFETY: the array has `nargs` elements.
+        unsafe { *(*self.0).args.as_ptr().add(n) }
+    }
+
+    pub fn is_null(&self, n: usize) -> bool {
+        self.argument(n).isnull
+    }
+
+    #[inline]
+    pub fn datum(&self, n: usize) -> Datum {
+        self.argument(n).value
+    }
+
+    pub fn int(&self, n: usize) -> i32 {
+        self.datum(n).value() as i32
+    }
+
+    pub fn bigint(&self, n: usize) -> i64 {
+        self.datum(n).value() as i64
+    }
+
+    pub fn boolean(&self, n: usize) -> bool {
+        self.datum(n).value() != 0
+    }
+
+    /// A `bytea`, a code, or a `text` in the database's encoding.
+    #[inline]
+    pub fn bytes(&self, n: usize) -> Bytes {
+        // SAFETY: the argument is declared with a type of variable length.
+        unsafe { Bytes::of_varlena(self.datum(n)) }
+    }
+
+    /// A `text` as the codecs take it.
+    pub fn text(&self, n: usize) -> Result<Bytes> {
+        encoding::to_codec(self.bytes(n))
+    }
+
+    /// A `text` that names a model, a preset, a variant, a form or options.
+    pub fn option<T: FromStr<Err = ztext::Error>>(&self, n: usize) -> Result<T> {
+        Ok(String::from_utf8_lossy(&self.text(n)?).parse()?)
+    }
+
+    pub fn cstring(&self, n: usize) -> Bytes {
+        // SAFETY: the argument is declared as `cstring`, and outlives the call.
+        unsafe { Bytes::borrowed(CStr::from_ptr(self.datum(n).cast_mut_ptr()).to_bytes()) }
+    }
+
+    /// The rest of a message of the binary protocol, as text in the database's encoding.
+    pub fn received(&self, n: usize) -> Bytes {
+        let message: pg_sys::StringInfo = self.datum(n).cast_mut_ptr();
+        // SAFETY: a receive function is given a `StringInfo`. The result is a fresh, validated C string.
+        unsafe { Bytes::owned(pg_sys::pq_getmsgtext(message, (*message).len - (*message).cursor, &mut 0)) }
+    }
+
+    pub fn null(&self) -> Datum {
+        // SAFETY: `self.0` is valid for the call.
+        unsafe { (*self.0).isnull = true };
+        Datum::from(0)
+    }
+
+    /// Runs `body` on the state of this call site, which `make` creates at the first call.
+    /// A function calls this once, and always with the same `T`.
+    #[inline]
+    pub fn with_state<T, R>(
+        &self,
+        make: impl FnOnce() -> Result<T>,
+        body: impl FnOnce(&mut T) -> Result<R>,
+    ) -> Result<R> {
+        // SAFETY: `fn_extra` is this function's alone, and its value lives as long as `fn_mcxt`, as `flinfo` does.
+        // Nothing that `body` calls evaluates this call site again.
+        unsafe {
+            let site = (*self.0).flinfo;
+            if (*site).fn_extra.is_null() {
+                (*site).fn_extra = own((*site).fn_mcxt, make()?).cast();
+            }
+            body(&mut *(*site).fn_extra.cast())
+        }
+    }
+}
+
+/// Gives `value` to a memory context, which drops it when it is reset or deleted, as after an error.
+///
+/// # Safety
+/// `context` is a live memory context.
+#[cold]
+pub unsafe fn own<T>(context: MemoryContext, value: T) -> *mut T {
+    unsafe extern "C-unwind" fn release<T>(value: *mut c_void) {
+        // SAFETY: the callback runs once, on the box made below.
+        drop(unsafe { Box::from_raw(value.cast::<T>()) });
+    }
+    // SAFETY: the callback's record lives in the context that it watches, as the server requires.
+    unsafe {
+        let callback: *mut pg_sys::MemoryContextCallback =
+            pg_sys::MemoryContextAllocZero(context, size_of::<pg_sys::MemoryContextCallback>()).cast();
+        let value = Box::into_raw(Box::new(value));
+        (*callback).func = Some(release::<T>);
+        (*callback).arg = value.cast();
+        pg_sys::MemoryContextRegisterResetCallback(context, callback);
+        value
+    }
+}
+
+pub fn function_name(function: Oid) -> String {
+    // SAFETY: the result is a fresh C string, or null if the function was dropped.
+    unsafe {
+        let name = pg_sys::get_func_name(function);
+        if name.is_null() { "ztext".into() } else { String::from_utf8_lossy(&Bytes::owned(name)).into_owned() }
+    }
+}
+
+/// Bytes in the server's memory, for the length of a call. A copy that was made for them is freed with them, since
+/// index and sort support run in contexts that are not reset between rows.
+pub struct Bytes {
+    data: *const [u8],
+    copy: *mut c_void,
+}
+
+impl Bytes {
+    /// # Safety
+    /// `datum` is a value of variable length, toasted or not, that outlives the result.
+    #[inline]
+    pub unsafe fn of_varlena(datum: Datum) -> Bytes {
+        let stored: *mut pg_sys::varlena = datum.cast_mut_ptr();
+        // SAFETY: the header says whether the value is compressed or out of line; otherwise its bytes follow it.
+        unsafe {
+            let toasted = varlena::varatt_is_1b_e(stored) || varlena::varatt_is_4b_c(stored);
+            let plain = if toasted { pg_sys::pg_detoast_datum_packed(stored) } else { stored };
+            let data = slice::from_raw_parts(varlena::vardata_any(plain).cast(), varlena::varsize_any_exhdr(plain));
+            Bytes { data, copy: if plain == stored { ptr::null_mut() } else { plain.cast() } }
+        }
+    }
+
+    /// # Safety
+    /// `data` outlives the result.
+    pub unsafe fn borrowed(data: &[u8]) -> Bytes {
+        Bytes { data, copy: ptr::null_mut() }
+    }
+
+    /// # Safety
+    /// `string` is a C string from `palloc` that nothing else frees.
+    pub unsafe fn owned(string: *mut c_char) -> Bytes {
+        // SAFETY: as the caller promises.
+        Bytes { data: unsafe { CStr::from_ptr(string) }.to_bytes(), copy: string.cast() }
+    }
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        // SAFETY: each constructor requires that the bytes outlive `self`.
+        unsafe { &*self.data }
+    }
+}
+
+impl Drop for Bytes {
+    #[inline]
+    fn drop(&mut self) {
+        if !self.copy.is_null() {
+            // SAFETY: the copy is ours. Its context is still there while an error unwinds Rust's frames.
+            unsafe { pg_sys::pfree(self.copy) }
+        }
+    }
+}
+
+/// A new `bytea`, code, or `text` in the database's encoding.
+#[inline]
+pub fn new_varlena(bytes: &[u8]) -> Datum {
+    let size = pg_sys::VARHDRSZ + bytes.len();
+    // SAFETY: `palloc` raises an error past 1 GB, so the size fits the header. The bytes go after the header.
+    unsafe {
+        let value: *mut u8 = pg_sys::palloc(size).cast();
+        varlena::set_varsize_4b(value.cast(), size as i32);
+        ptr::copy_nonoverlapping(bytes.as_ptr(), value.add(pg_sys::VARHDRSZ), bytes.len());
+        value.into()
+    }
+}
+
+/// A new `text`, from what a codec gave.
+#[inline]
+pub fn new_text(text: &[u8]) -> Result<Datum> {
+    encoding::from_codec(text, new_varlena)
+}
+
+#[inline]
+pub fn new_cstring(bytes: &[u8]) -> Datum {
+    // SAFETY: the allocation has room for the bytes and a NUL.
+    unsafe {
+        let string: *mut u8 = pg_sys::palloc(bytes.len() + 1).cast();
+        ptr::copy_nonoverlapping(bytes.as_ptr(), string, bytes.len());
+        string.add(bytes.len()).write(0);
+        string.into()
+    }
+}
+
+/// The result of a send function: `text`, which is in the database's encoding, in the client's.
+pub fn new_message(text: &[u8]) -> Datum {
+    let mut message = pg_sys::StringInfoData::default();
+    // SAFETY: these are the steps of `textsend`. A text is far below 2 GB.
+    unsafe {
+        pg_sys::pq_begintypsend(&mut message);
+        pg_sys::pq_sendtext(&mut message, text.as_ptr().cast(), text.len() as i32);
+        pg_sys::pq_endtypsend(&mut message).into()
+    }
+}
+
+/// Calls one of the server's own functions, none of whose arguments is NULL.
+///
+/// # Safety
+/// The arguments have the function's types.
+pub unsafe fn call_builtin(function: u32, collation: Oid, arguments: &[Datum]) -> Datum {
+    // SAFETY: as the caller promises.
+    unsafe {
+        match *arguments {
+            [a, b] => pg_sys::OidFunctionCall2Coll(function.into(), collation, a, b),
+            [a, b, c] => pg_sys::OidFunctionCall3Coll(function.into(), collation, a, b, c),
+            _ => unreachable!("only functions of two or three arguments are called"),
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Finds models in the catalog.
+//!
+//! The functions of a column type are named `ztext_<model>_<role>`, whatever the type is called. The one whose role is
+//! `model` holds the model's file, in hex, in its SET clause. As a model is found by its own hash, and is checked
+//! against it, the cache cannot go stale.
+
+use crate::call::{Bytes, function_name};
+use crate::failure::{ERRCODE_DATA_CORRUPTED, ERRCODE_UNDEFINED_OBJECT, Failure, Result};
+use pgrx::pg_sys::{self, Datum, HeapTuple, Oid, SysCacheIdentifier::PROCNAMEARGSNSP};
+use std::{cell::RefCell, ffi::CString, ops::Deref, ptr, rc::Rc};
+use ztext::{Model, ModelId};
+
+const SETTING: &[u8] = b"ztext.model=";
+
+thread_local! {
+    static LOADED: RefCell<Vec<Rc<Model>>> = const { RefCell::new(Vec::new()) };
+}
+
+pub enum SharedModel {
+    Builtin(&'static Model),
+    Trained(Rc<Model>),
+}
+
+impl Deref for SharedModel {
+    type Target = Model;
+
+    #[inline]
+    fn deref(&self) -> &Model {
+        match self {
+            SharedModel::Builtin(model) => model,
+            SharedModel::Trained(model) => model,
+        }
+    }
+}
+
+/// One of the functions of a column type.
+pub struct TypeFunction {
+    oid: Oid,
+    id: ModelId,
+    pub role: String,
+}
+
+impl TypeFunction {
+    pub fn of(oid: Oid) -> Result<TypeFunction> {
+        let name = function_name(oid);
+        let parts = name.strip_prefix("ztext_").and_then(|rest| rest.split_once('_'));
+        let function = parts.and_then(|(id, role)| Some(TypeFunction { oid, id: id.parse().ok()?, role: role.into() }));
+        function.ok_or_else(|| {
+            Failure::new(ERRCODE_UNDEFINED_OBJECT, "this function of a ztext type was renamed: give it back its name")
+        })
+    }
+
+    pub fn model(&self) -> Result<SharedModel> {
+        find(&self.id)
+    }
+
+    /// The same type's function with another role.
+    pub fn sibling(&self, role: &str) -> Result<Oid> {
+        // SAFETY: a catalog look-up by OID.
+        let schema = unsafe { pg_sys::get_func_namespace(self.oid) };
+        let found = find_function(&self.id, role, |_, row| (row.pronamespace == schema).then_some(row.oid));
+        found.ok_or_else(|| {
+            Failure::new(ERRCODE_UNDEFINED_OBJECT, format!("the function ztext_{}_{role} is missing", self.id))
+        })
+    }
+
+    pub fn argument_types(&self) -> Vec<Oid> {
+        let (mut types, mut count) = (ptr::null_mut(), 0);
+        // SAFETY: the server fills in a fresh array of `count` types.
+        unsafe {
+            pg_sys::get_func_signature(self.oid, &mut types, &mut count);
+            let copy = std::slice::from_raw_parts(types, count as usize).to_vec();
+            pg_sys::pfree(types.cast());
+            copy
+        }
+    }
+}
+
+pub fn find(id: &ModelId) -> Result<SharedModel> {
+    if id.is_builtin() {
+        return Ok(SharedModel::Builtin(Model::builtin()));
+    }
+    let unknown = || Failure::new(ERRCODE_UNDEFINED_OBJECT, format!("unknown model '{id}': it is not in ztext_models"));
+    if !is_stored(id) {
+        return Err(unknown());
+    }
+    let model = match LOADED.with_borrow(|loaded| loaded.iter().find(|model| id.matches(model)).cloned()) {
+        Some(model) => model,
+        None => load(id)?,
+    };
+    if id.matches(&model) { Ok(SharedModel::Trained(model)) } else { Err(unknown()) }
+}
+
+fn is_stored(id: &ModelId) -> bool {
+    find_function(id, "model", |_, _| Some(())).is_some()
+}
+
+/// Reads a model into the cache, and lets go of those that have been dropped since.
+fn load(id: &ModelId) -> Result<Rc<Model>> {
+    let damaged = || Failure::new(ERRCODE_DATA_CORRUPTED, format!("the stored file of model '{id}' is damaged"));
+    let file = find_function(id, "model", |tuple, _| stored_file(tuple)).ok_or_else(damaged)?;
+    let model = Rc::new(Model::from_bytes(&file)?);
+    if model.id().key() != id.key() {
+        return Err(damaged());
+    }
+    let mut loaded = LOADED.take();
+    loaded.retain(|other| other.hash() != model.hash() && is_stored(&other.id()));
+    loaded.push(model.clone());
+    LOADED.set(loaded);
+    Ok(model)
+}
+
+/// Asks `read` about each C function of this name, in any schema. Only a superuser can make one.
+fn find_function<T>(
+    id: &ModelId,
+    role: &str,
+    read: impl Fn(HeapTuple, &pg_sys::FormData_pg_proc) -> Option<T>,
+) -> Option<T> {
+    let name = CString::new(format!("ztext_{}_{role}", id.key())).ok()?;
+    let none = Datum::from(0);
+    // SAFETY: the list pins its tuples until it is released; after an error the resource owner releases it.
+    unsafe {
+        let list = pg_sys::SearchSysCacheList(PROCNAMEARGSNSP as i32, 1, name.as_ptr().into(), none, none);
+        let found = (*list).members.as_slice((*list).n_members as usize).iter().find_map(|&member| {
+            let tuple = &raw mut (*member).tuple;
+            let row = &*pg_sys::heap_tuple_get_struct::<pg_sys::FormData_pg_proc>(tuple);
+            if row.prolang == Oid::from(C_LANGUAGE) { read(tuple, row) } else { None }
+        });
+        pg_sys::ReleaseCatCacheList(list);
+        found
+    }
+}
+
+/// `ClanguageId` in `pg_language_d.h`, which pgrx does not bind.
+const C_LANGUAGE: u32 = 13;
+
+fn stored_file(function: HeapTuple) -> Option<Vec<u8>> {
+    let (mut null, mut settings, mut count) = (false, ptr::null_mut(), 0);
+    // SAFETY: `function` is a pinned row of pg_proc, whose `proconfig` is NULL or a text[] without NULLs.
+    // The settings point into `array`, which is a copy, and are read before it is freed.
+    unsafe {
+        let column = pg_sys::Anum_pg_proc_proconfig as i16;
+        let stored = pg_sys::SysCacheGetAttr(PROCNAMEARGSNSP as i32, function, column, &mut null);
+        if null {
+            return None;
+        }
+        let array = pg_sys::pg_detoast_datum_copy(stored.cast_mut_ptr());
+        let (text, align) = (pg_sys::TEXTOID, pg_sys::TYPALIGN_INT as _);
+        pg_sys::deconstruct_array(array.cast(), text, -1, false, align, &mut settings, ptr::null_mut(), &mut count);
+        let file = (0..count as usize).find_map(|n| unhex(Bytes::of_varlena(*settings.add(n)).strip_prefix(SETTING)?));
+        pg_sys::pfree(array.cast());
+        file
+    }
+}
+
+fn unhex(digits: &[u8]) -> Option<Vec<u8>> {
+    // A digit's low four bits are its value, and a letter's are nine less.
+    let value = |digit: u8| (digit & 15) + 9 * (digit >> 6);
+    let valid = digits.iter().fold(true, |valid, digit| valid & digit.is_ascii_hexdigit());
+    valid.then(|| digits.as_chunks().0.iter().map(|&[high, low]| value(high) << 4 | value(low)).collect())
+}

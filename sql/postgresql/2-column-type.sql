@@ -1,0 +1,209 @@
+
+-- Each model has a base type of its own, so a value needs no header and the server compares, hashes and sorts two values
+-- as it does bytea. This file makes such a type. Its functions are named ztext_<model>_<role>, by which the library
+-- finds their model.
+
+CREATE FUNCTION ztext_internal.support(internal) RETURNS internal
+    AS 'MODULE_PATHNAME', 'ztext_support' LANGUAGE C STRICT;
+
+CREATE VIEW ztext_internal.comparisons (role, operator, commutator, negator, estimator, strategy) AS VALUES
+    ('lt', '<', '>', '>=', 'scalarlt', 1),
+    ('le', '<=', '>=', '>', 'scalarle', 2),
+    ('eq', '=', '=', '<>', 'eq', 3),
+    ('ge', '>=', '<=', '<', 'scalarge', 4),
+    ('gt', '>', '<', '<=', 'scalargt', 5),
+    ('ne', '<>', '<>', '=', 'neq', NULL);
+
+-- `prefix` starts the qualified name of each of the type's functions, and `home` is the schema of its operators.
+CREATE VIEW ztext_internal.types AS
+SELECT split_part(p.proname, '_', 2) COLLATE "default" AS model, t.oid AS type, p.oid AS holder,
+       format('%s.ztext_%s_', p.pronamespace::regnamespace, split_part(p.proname, '_', 2)) AS prefix,
+       CASE WHEN p.proname = 'ztext_builtin_model' THEN t.typnamespace ELSE p.pronamespace END::regnamespace AS home
+FROM pg_type t
+JOIN pg_proc p ON p.oid = t.typanalyze
+WHERE t.typtype = 'b' AND t.typanalyze::oid >= 16384 AND p.prosrc = 'ztext_type_model';
+GRANT SELECT ON ztext_internal.types TO PUBLIC;
+
+-- Makes one comparison's function, from the rest of its definition, and its operator. `mark` surrounds the operator's name.
+CREATE FUNCTION ztext_internal.define_operator(
+    home regnamespace, prefix text, c ztext_internal.comparisons, left_type text, right_type text, definition text,
+    if_equality text DEFAULT '', mark text DEFAULT ''
+) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format(
+        'CREATE FUNCTION %2$s(%3$s, %4$s) RETURNS boolean IMMUTABLE STRICT PARALLEL SAFE %5$s;
+         CREATE OPERATOR %1$s.%6$s (
+             LEFTARG = %3$s, RIGHTARG = %4$s, FUNCTION = %2$s, COMMUTATOR = OPERATOR(%1$s.%7$s),
+             NEGATOR = OPERATOR(%1$s.%8$s), RESTRICT = %9$ssel, JOIN = %9$sjoinsel %10$s)',
+        home, prefix || c.role, left_type, right_type, definition, mark || c.operator || mark,
+        mark || c.commutator || mark, mark || c.negator || mark, c.estimator, CASE c.role WHEN 'eq' THEN if_equality END);
+END $$;
+
+-- The type depends on its ANALYZE function, so a model kept in that function's SET clause is dumped and restored before
+-- anything that holds a value of the type. No function that runs for each row may have a SET clause: it is slow.
+CREATE FUNCTION ztext_internal.define_base_type(type text, prefix text, file bytea) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format($sql$
+        CREATE TYPE %1$s;
+        CREATE FUNCTION %2$smodel(internal) RETURNS boolean AS %3$L, 'ztext_type_model' LANGUAGE C STRICT %5$s;
+        CREATE FUNCTION %2$sin(cstring, oid, integer) RETURNS %1$s AS %3$L, 'ztext_type_in' %4$s IMMUTABLE;
+        CREATE FUNCTION %2$sout(%1$s) RETURNS cstring AS %3$L, 'ztext_type_out' %4$s IMMUTABLE;
+        CREATE FUNCTION %2$srecv(internal, oid, integer) RETURNS %1$s AS %3$L, 'ztext_type_recv' %4$s STABLE;
+        CREATE FUNCTION %2$ssend(%1$s) RETURNS bytea AS %3$L, 'ztext_type_send' %4$s STABLE;
+        CREATE TYPE %1$s (
+            INPUT = %2$sin, OUTPUT = %2$sout, RECEIVE = %2$srecv, SEND = %2$ssend, ANALYZE = %2$smodel,
+            TYPMOD_IN = varchartypmodin, TYPMOD_OUT = varchartypmodout,
+            INTERNALLENGTH = VARIABLE, STORAGE = extended, CATEGORY = 'S');
+
+        CREATE FUNCTION %2$sencode(text, integer, boolean) RETURNS %1$s AS %3$L, 'ztext_type_encode' %4$s IMMUTABLE;
+        CREATE FUNCTION %2$sdecode(%1$s) RETURNS text AS %3$L, 'ztext_type_decode' %4$s IMMUTABLE;
+        CREATE FUNCTION %2$slimit(%1$s, integer, boolean) RETURNS %1$s AS %3$L, 'ztext_type_limit' %4$s IMMUTABLE;
+        CREATE FUNCTION %2$sfault(%1$s) RETURNS text AS %3$L, 'ztext_type_fault' %4$s IMMUTABLE;
+        -- STABLE keeps the planner from folding it, and postgres_fdw from sending it: see prefix.rs.
+        CREATE FUNCTION %2$sbound(text, boolean, boolean) RETURNS %1$s AS %3$L, 'ztext_type_bound' %4$s STABLE;
+
+        -- Any other type is assigned as it prints. These three have a cast to text that differs from that.
+        CREATE FUNCTION %2$sassign(bpchar) RETURNS %1$s %6$s;
+        CREATE FUNCTION %2$sassign(boolean) RETURNS %1$s %6$s;
+        CREATE FUNCTION %2$sassign(inet) RETURNS %1$s %6$s;
+        $sql$,
+        type, prefix, 'MODULE_PATHNAME', 'LANGUAGE C STRICT PARALLEL SAFE',
+        'SET ztext.model = ' || quote_literal(encode(file, 'hex')),
+        format('IMMUTABLE STRICT PARALLEL SAFE RETURN %sencode($1::text, -1, false)', prefix));
+END $$;
+
+CREATE FUNCTION ztext_internal.define_operators(type text, prefix text, home regnamespace) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    mixed constant text := $c$LANGUAGE C SUPPORT ztext_internal.support AS 'MODULE_PATHNAME', 'ztext_type_compare'$c$;
+    c ztext_internal.comparisons;
+BEGIN
+    FOR c IN TABLE ztext_internal.comparisons LOOP
+        PERFORM ztext_internal.define_operator(home, prefix, c, type, type,
+            format('LEAKPROOF LANGUAGE internal AS %L', 'bytea' || c.role), ', HASHES, MERGES');
+        -- These are not MERGES: conditions derived from an equivalence class would bypass the support function.
+        PERFORM ztext_internal.define_operator(home, prefix, c, type, 'text', mixed, ', HASHES');
+        PERFORM ztext_internal.define_operator(home, prefix, c, 'text', type, mixed, ', HASHES');
+        -- Without these, `column = current_user` would be ambiguous.
+        PERFORM ztext_internal.define_operator(home, prefix, c, type, 'name',
+            format('RETURN $1 OPERATOR(%s.%s) $2::text', home, c.operator));
+        PERFORM ztext_internal.define_operator(home, prefix, c, 'name', type,
+            format('RETURN $1::text OPERATOR(%s.%s) $2', home, c.operator));
+    END LOOP;
+    EXECUTE format($sql$
+        CREATE FUNCTION %2$slike(%1$s, text) RETURNS boolean AS %4$L, 'ztext_type_like' %5$s SUPPORT ztext_internal.support;
+        CREATE FUNCTION %2$sstarts(%1$s, text) RETURNS boolean AS %4$L, 'ztext_type_starts' %5$s SUPPORT ztext_internal.support;
+        CREATE OPERATOR %3$s.~~ (LEFTARG = %1$s, RIGHTARG = text, FUNCTION = %2$slike, RESTRICT = matchingsel, JOIN = matchingjoinsel);
+        CREATE OPERATOR %3$s.^@ (LEFTARG = %1$s, RIGHTARG = text, FUNCTION = %2$sstarts, RESTRICT = matchingsel, JOIN = matchingjoinsel);
+
+        CREATE FUNCTION %2$ssmaller(%1$s, %1$s) RETURNS %1$s AS %4$L, 'ztext_type_smaller' %5$s;
+        CREATE FUNCTION %2$slarger(%1$s, %1$s) RETURNS %1$s AS %4$L, 'ztext_type_larger' %5$s;
+        CREATE AGGREGATE %3$s.min(%1$s) (
+            SFUNC = %2$ssmaller, COMBINEFUNC = %2$ssmaller, STYPE = %1$s, SORTOP = OPERATOR(%3$s.<), PARALLEL = SAFE);
+        CREATE AGGREGATE %3$s.max(%1$s) (
+            SFUNC = %2$slarger, COMBINEFUNC = %2$slarger, STYPE = %1$s, SORTOP = OPERATOR(%3$s.>), PARALLEL = SAFE);
+        $sql$, type, prefix, home, 'MODULE_PATHNAME', 'LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE');
+END $$;
+
+-- The members for text are what lets `= ANY(text[])` and a join to text use the index.
+CREATE FUNCTION ztext_internal.define_index_support(type text, prefix text, home regnamespace) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    c ztext_internal.comparisons;
+BEGIN
+    EXECUTE format($sql$
+        CREATE FUNCTION %2$scmp(%1$s, %1$s) RETURNS integer AS 'byteacmp' LANGUAGE internal LEAKPROOF %5$s;
+        CREATE FUNCTION %2$scmp(%1$s, text) RETURNS integer AS %4$L, 'ztext_type_compare' LANGUAGE C %5$s;
+        CREATE FUNCTION %2$scmp(text, %1$s) RETURNS integer AS %4$L, 'ztext_type_compare' LANGUAGE C %5$s;
+        CREATE OPERATOR CLASS %2$sops DEFAULT FOR TYPE %1$s USING btree AS
+            OPERATOR 1 %3$s.<, OPERATOR 2 %3$s.<=, OPERATOR 3 %3$s.=, OPERATOR 4 %3$s.>=, OPERATOR 5 %3$s.>,
+            FUNCTION 1 %2$scmp(%1$s, %1$s), FUNCTION 2 bytea_sortsupport(internal), FUNCTION 4 btequalimage(oid);
+        ALTER OPERATOR FAMILY %2$sops USING btree ADD
+            FUNCTION 1 %2$scmp(%1$s, text), FUNCTION 1 %2$scmp(text, %1$s),
+            FUNCTION 1 ztext_internal.ztext_builtin_cmp(text, text);
+
+        CREATE FUNCTION %2$shash(%1$s) RETURNS integer AS 'hashvarlena' LANGUAGE internal %5$s;
+        CREATE FUNCTION %2$shash(%1$s, bigint) RETURNS bigint AS 'hashvarlenaextended' LANGUAGE internal %5$s;
+        CREATE FUNCTION %2$shash(text) RETURNS integer AS %4$L, 'ztext_type_hash' LANGUAGE C %5$s;
+        CREATE FUNCTION %2$shash(text, bigint) RETURNS bigint AS %4$L, 'ztext_type_hash' LANGUAGE C %5$s;
+        CREATE OPERATOR CLASS %2$sops DEFAULT FOR TYPE %1$s USING hash AS
+            OPERATOR 1 %3$s.=, FUNCTION 1 %2$shash(%1$s), FUNCTION 2 %2$shash(%1$s, bigint);
+        ALTER OPERATOR FAMILY %2$sops USING hash ADD
+            OPERATOR 1 %3$s.=(%1$s, text), OPERATOR 1 %3$s.=(text, %1$s), OPERATOR 1 ztext_internal.#=#(text, text),
+            FUNCTION 1 %2$shash(text), FUNCTION 2 %2$shash(text, bigint);
+        $sql$, type, prefix, home, 'MODULE_PATHNAME', 'IMMUTABLE STRICT PARALLEL SAFE');
+    FOR c IN SELECT * FROM ztext_internal.comparisons WHERE strategy IS NOT NULL LOOP
+        EXECUTE format(
+            'ALTER OPERATOR FAMILY %2$sops USING btree ADD OPERATOR %4$s %3$s.%5$s(%1$s, text),
+                 OPERATOR %4$s %3$s.%5$s(text, %1$s), OPERATOR %4$s ztext_internal.#%5$s#(text, text)',
+            type, prefix, home, c.strategy, c.operator);
+    END LOOP;
+END $$;
+
+-- Two ztext types are compared through text, never by their bytes. Without operators of their own, `=` would be ambiguous.
+CREATE FUNCTION ztext_internal.define_cross_operators(new ztext_internal.types) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    other ztext_internal.types;
+    c ztext_internal.comparisons;
+BEGIN
+    FOR other IN SELECT * FROM ztext_internal.types WHERE type <> new.type LOOP
+        FOR c IN SELECT * FROM ztext_internal.comparisons WHERE role IN ('eq', 'ne') LOOP
+            PERFORM ztext_internal.define_operator(new.home, new.prefix, c, new.type::regtype::text, other.type::regtype::text,
+                format('RETURN $1 OPERATOR(%s.%s) %sdecode($2)', new.home, c.operator, other.prefix));
+            PERFORM ztext_internal.define_operator(new.home, new.prefix, c, other.type::regtype::text, new.type::regtype::text,
+                format('RETURN $1 OPERATOR(%s.%s) %sdecode($2)', other.home, c.operator, new.prefix));
+        END LOOP;
+    END LOOP;
+END $$;
+
+-- Makes those casts of all ztext types that are missing. The ones between two types serve COALESCE, CASE and UNION.
+CREATE FUNCTION ztext_internal.define_casts() RETURNS integer LANGUAGE plpgsql AS $$
+DECLARE
+    wanted record;
+    made integer := 0;
+BEGIN
+    FOR wanted IN
+        SELECT c.* FROM ztext_internal.types t, LATERAL (
+            VALUES (t.type, 'text'::regtype::oid, format('decode(%s)', t.type::regtype), 'IMPLICIT'),
+                   (t.type, 'varchar'::regtype, format('decode(%s)', t.type::regtype), 'IMPLICIT'),
+                   (t.type, t.type, format('limit(%s, integer, boolean)', t.type::regtype), 'IMPLICIT'),
+                   ('text'::regtype, t.type, 'encode(text, integer, boolean)', 'ASSIGNMENT'),
+                   ('varchar'::regtype, t.type, 'encode(text, integer, boolean)', 'ASSIGNMENT'),
+                   ('bpchar'::regtype, t.type, 'assign(bpchar)', 'ASSIGNMENT'),
+                   ('boolean'::regtype, t.type, 'assign(boolean)', 'ASSIGNMENT'),
+                   ('inet'::regtype, t.type, 'assign(inet)', 'ASSIGNMENT'),
+                   ('cidr'::regtype, t.type, 'assign(inet)', 'ASSIGNMENT')
+            UNION ALL SELECT t.type, other.type, NULL, 'IMPLICIT' FROM ztext_internal.types other WHERE other.type <> t.type
+        ) v (source, target, function, context),
+        LATERAL (SELECT source, target, coalesce('FUNCTION ' || t.prefix || function, 'INOUT') AS method, context) c
+        WHERE NOT EXISTS (SELECT FROM pg_cast WHERE castsource = c.source AND casttarget = c.target)
+    LOOP
+        EXECUTE format('CREATE CAST (%s AS %s) WITH %s AS %s',
+            wanted.source::regtype, wanted.target::regtype, wanted.method, wanted.context);
+        made := made + 1;
+    END LOOP;
+    RETURN made;
+END $$;
+
+CREATE FUNCTION ztext_internal.define_type(home regnamespace, name text, key text, file bytea) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET client_min_messages = warning AS $$
+DECLARE
+    type constant text := format('%s.%I', home, name);
+    prefix constant text := format('%s.ztext_%s_', CASE key WHEN 'builtin' THEN 'ztext_internal' ELSE home::text END, key);
+BEGIN
+    PERFORM ztext_internal.define_base_type(type, prefix, file);
+    PERFORM ztext_internal.define_operators(type, prefix, home);
+    PERFORM ztext_internal.define_index_support(type, prefix, home);
+    PERFORM ztext_internal.define_cross_operators(t) FROM ztext_internal.types t WHERE t.model = key;
+    PERFORM ztext_internal.define_casts();
+END $$;
+
+-- An operator family must also order text against text. These do so by code point, in any encoding.
+CREATE FUNCTION ztext_internal.ztext_builtin_cmp(text, text) RETURNS integer
+    AS 'MODULE_PATHNAME', 'ztext_type_compare' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+SELECT ztext_internal.define_operator('ztext_internal', 'ztext_internal.ztext_builtin_', c, 'text', 'text',
+    $$LANGUAGE C AS 'MODULE_PATHNAME', 'ztext_type_compare'$$, ', HASHES', '#')
+FROM ztext_internal.comparisons c;
+
+SELECT ztext_internal.define_type('@extschema@', 'ztext', 'builtin', NULL);
+COMMENT ON TYPE @extschema@.ztext IS 'text compressed with the built-in model, which sorts by code point';

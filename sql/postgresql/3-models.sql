@@ -1,0 +1,198 @@
+
+-- Training, and the column types that hold the trained models.
+
+CREATE FUNCTION ztext_internal.ztext_train(internal, text) RETURNS internal
+    AS 'MODULE_PATHNAME', 'ztext_train_step' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION ztext_internal.ztext_train(internal, text, bigint) RETURNS internal
+    AS 'MODULE_PATHNAME', 'ztext_train_step' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION ztext_internal.ztext_train(internal) RETURNS bytea
+    AS 'MODULE_PATHNAME', 'ztext_train_final' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION ztext_internal.train_for_column_final(internal) RETURNS bytea
+    AS 'MODULE_PATHNAME', 'ztext_train_for_column_final' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+-- SSPACE steers the planner away from keeping a sample for every group at once.
+CREATE AGGREGATE ztext_train(value text) (
+    SFUNC = ztext_internal.ztext_train, FINALFUNC = ztext_internal.ztext_train, STYPE = internal, SSPACE = 8388608);
+CREATE AGGREGATE ztext_train(value text, max_bytes bigint) (
+    SFUNC = ztext_internal.ztext_train, FINALFUNC = ztext_internal.ztext_train, STYPE = internal, SSPACE = 8388608);
+-- NULL where the built-in model comes out smaller.
+CREATE AGGREGATE ztext_internal.train_for_column(text) (
+    SFUNC = ztext_internal.ztext_train, FINALFUNC = ztext_internal.train_for_column_final, STYPE = internal);
+
+CREATE FUNCTION ztext_model(model text) RETURNS bytea
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+-- The id as ztext_models shows it, from any name of a stored model, and from a model's file.
+CREATE FUNCTION ztext_internal.model_key(model text) RETURNS text
+    AS 'MODULE_PATHNAME', 'ztext_model_key' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION ztext_internal.file_key(file bytea) RETURNS text
+    AS 'MODULE_PATHNAME', 'ztext_file_key' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE VIEW ztext_models AS
+SELECT t.model,
+       coalesce(octet_length(split_part(p.proconfig[1], '=', 2)) / 2, octet_length(ztext_model('builtin')))::bigint AS bytes,
+       t.type::regtype::text AS type_name
+FROM ztext_internal.types t JOIN pg_proc p ON p.oid = t.holder;
+GRANT SELECT ON ztext_models TO PUBLIC;
+
+-- Raises an error that was caught below a public function again, under that function's name.
+CREATE FUNCTION ztext_internal.fail(function text, state text, message text, detail text DEFAULT '', hint text DEFAULT '')
+RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    message := function || ': ' || regexp_replace(message, '^(model_key|file_key|train_for_column_final|ztext_train): ', '');
+    CASE
+        WHEN detail <> '' AND hint <> '' THEN RAISE USING ERRCODE = state, MESSAGE = message, DETAIL = detail, HINT = hint;
+        WHEN detail <> '' THEN RAISE USING ERRCODE = state, MESSAGE = message, DETAIL = detail;
+        WHEN hint <> '' THEN RAISE USING ERRCODE = state, MESSAGE = message, HINT = hint;
+        ELSE RAISE USING ERRCODE = state, MESSAGE = message;
+    END CASE;
+END $$;
+
+-- What follows reads the catalog with queries, and under an older snapshot would miss a column or a constraint.
+CREATE FUNCTION ztext_internal.require_read_committed() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    IF current_setting('transaction_isolation') NOT IN ('read committed', 'read uncommitted') THEN
+        RAISE 'it must see the newest schema, which a % transaction does not', current_setting('transaction_isolation')
+            USING ERRCODE = 'invalid_transaction_state', HINT = 'Call it after BEGIN ISOLATION LEVEL READ COMMITTED.';
+    END IF;
+END $$;
+
+-- The role that the session acts as. Unlike current_user, it is the same inside a SECURITY DEFINER function.
+CREATE FUNCTION ztext_internal.caller() RETURNS name LANGUAGE sql STABLE
+    RETURN coalesce(nullif(current_setting('role'), 'none')::name, session_user);
+
+CREATE FUNCTION ztext_internal.require_grant(VARIADIC functions text[]) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    IF NOT EXISTS (
+        SELECT FROM pg_proc
+        WHERE pronamespace = '@extschema@'::regnamespace AND proname = ANY (functions) AND proowner = (
+                SELECT extowner FROM pg_extension WHERE extname = 'ztext')
+            AND has_function_privilege(ztext_internal.caller(), oid, 'EXECUTE')
+    ) THEN
+        RAISE 'role % has not been granted %', ztext_internal.caller(), functions[1] USING ERRCODE = 'insufficient_privilege';
+    END IF;
+END $$;
+
+-- An advisory lock, under the OID of pg_type: on one type while it is put to use or dropped, and on 0 while the set of
+-- types changes, since each pair of types has casts and operators.
+CREATE FUNCTION ztext_internal.lock_type(type oid, exclusive boolean) RETURNS void LANGUAGE sql
+    RETURN CASE WHEN exclusive THEN pg_advisory_xact_lock(1247, type::integer)
+                ELSE pg_advisory_xact_lock_shared(1247, type::integer) END;
+
+-- Only a superuser can make a base type, and the type stays the superuser's, since an owner could change its model.
+-- Without a name, this makes ztext_<model> beside the built-in type, or finds the type that the model has.
+CREATE FUNCTION ztext_internal.make_type(name text, file bytea, default_schema name) RETURNS text
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    parts text[];
+    key text;
+    home regnamespace := '@extschema@';
+    existing regtype;
+BEGIN
+    IF name IS NULL THEN
+        PERFORM ztext_internal.require_grant('ztext_enable', 'ztext_retrain');
+    ELSE
+        PERFORM ztext_internal.require_grant('ztext_create_type');
+        parts := parse_ident(name);
+        home := quote_ident(CASE cardinality(parts) WHEN 1 THEN default_schema WHEN 2 THEN parts[1] END);
+        IF home IS NULL OR home::text LIKE 'pg\_%' THEN
+            RAISE 'there is no ordinary schema to create type % in', name USING ERRCODE = 'invalid_schema_name';
+        ELSIF NOT has_schema_privilege(ztext_internal.caller(), home, 'CREATE') THEN
+            RAISE 'permission denied for schema %', home USING ERRCODE = 'insufficient_privilege';
+        END IF;
+    END IF;
+    PERFORM ztext_internal.require_read_committed();
+    key := ztext_internal.file_key(file);
+    PERFORM ztext_internal.lock_type(0, true);
+    SELECT type INTO existing FROM ztext_internal.types WHERE model = key;
+    IF existing IS NULL THEN
+        PERFORM ztext_internal.define_type(home, coalesce(parts[cardinality(parts)], 'ztext_' || key), key, file);
+        -- The grant option records who may drop the type, in a form that dumps keep.
+        EXECUTE format('GRANT USAGE ON TYPE %s TO %I WITH GRANT OPTION',
+            (SELECT type::regtype FROM ztext_internal.types WHERE model = key), ztext_internal.caller());
+    ELSIF name IS NOT NULL THEN
+        RAISE 'model % already has the type %', key, existing
+            USING ERRCODE = 'duplicate_object', HINT = 'Use that type, or rename it with ALTER TYPE.';
+    END IF;
+    RETURN key;
+END $$;
+
+-- What define_type made for a type, and the operators that later types made for it.
+CREATE FUNCTION ztext_internal.parts_of(t ztext_internal.types) RETURNS TABLE (catalog regclass, object oid)
+LANGUAGE sql STABLE AS $$
+    WITH functions AS (
+        SELECT p.oid FROM pg_proc p JOIN pg_proc holder ON holder.oid = t.holder AND holder.proowner = p.proowner
+        WHERE p.pronamespace = t.home AND starts_with(p.proname, 'ztext_' || t.model || '_')
+           OR t.type = ANY (p.proargtypes) AND p.proname ~ '^(ztext_[0-9a-f]{16}_(eq|ne)|min|max)$'
+    )
+    SELECT 'pg_proc'::regclass, oid FROM functions
+    UNION ALL SELECT 'pg_type', unnest(ARRAY[oid, typarray]) FROM pg_type WHERE oid = t.type
+    UNION ALL SELECT 'pg_operator', oid FROM pg_operator WHERE oprcode IN (TABLE functions)
+    UNION ALL SELECT 'pg_cast', oid FROM pg_cast WHERE t.type IN (castsource, casttarget)
+    UNION ALL SELECT 'pg_opclass', oid FROM pg_opclass WHERE opcintype = t.type AND opcname = 'ztext_' || t.model || '_ops'
+$$;
+
+CREATE FUNCTION ztext_internal.remove_type(doomed regtype) RETURNS text
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET client_min_messages = warning AS $$
+DECLARE
+    t ztext_internal.types;
+    users text;
+BEGIN
+    PERFORM ztext_internal.require_grant('ztext_drop_type'), ztext_internal.require_read_committed();
+    IF NOT has_type_privilege(ztext_internal.caller(), doomed, 'USAGE WITH GRANT OPTION') THEN
+        RAISE 'type % was created by another role', doomed USING ERRCODE = 'insufficient_privilege';
+    END IF;
+    PERFORM ztext_internal.lock_type(doomed, true), ztext_internal.lock_type(0, true);
+    SELECT * INTO t FROM ztext_internal.types WHERE type = doomed AND model <> 'builtin';
+    IF NOT FOUND THEN
+        RAISE '% is not the type of a trained model', doomed USING ERRCODE = 'wrong_object_type';
+    END IF;
+
+    WITH parts AS (SELECT * FROM ztext_internal.parts_of(t))
+    SELECT string_agg(DISTINCT pg_describe_object(d.classid, d.objid, d.objsubid), ', ') INTO users
+    FROM parts JOIN pg_depend d ON (d.refclassid, d.refobjid) = (parts.catalog, parts.object)
+    WHERE (d.classid, d.objid) NOT IN (TABLE parts) AND d.classid NOT IN ('pg_amop'::regclass, 'pg_amproc'::regclass);
+    IF users IS NOT NULL THEN
+        RAISE 'type % is in use', doomed USING ERRCODE = 'dependent_objects_still_exist', DETAIL = 'It is used by ' || users || '.',
+            HINT = 'Move its columns to another type with ztext_disable or ztext_retrain.';
+    END IF;
+
+    -- The type and its input function need each other, so only CASCADE can drop them.
+    EXECUTE format('DROP OPERATOR FAMILY %1$sops USING btree; DROP OPERATOR FAMILY %1$sops USING hash;
+        DROP FUNCTION %1$shash(text), %1$shash(text, bigint); DROP FUNCTION %1$smodel(internal) CASCADE', t.prefix);
+    RETURN t.model;
+END $$;
+
+-- These two have no SET clause, as they look names up on the caller's search path. So they qualify all else.
+CREATE FUNCTION ztext_create_type(name text, model bytea) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    detail pg_catalog.text;
+    hint pg_catalog.text;
+BEGIN
+    IF name IS NULL OR model IS NULL THEN
+        RAISE 'the name and the model must not be NULL' USING ERRCODE = 'null_value_not_allowed';
+    END IF;
+    RETURN ztext_internal.make_type(name, model, pg_catalog.current_schema());
+EXCEPTION WHEN OTHERS THEN
+    GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
+    PERFORM ztext_internal.fail('ztext_create_type', SQLSTATE, SQLERRM, detail, hint);
+END $$;
+
+CREATE FUNCTION ztext_drop_type(name text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    detail pg_catalog.text;
+    hint pg_catalog.text;
+BEGIN
+    IF name IS NULL THEN
+        RAISE 'the name must not be NULL' USING ERRCODE = 'null_value_not_allowed';
+    END IF;
+    RETURN ztext_internal.remove_type(name::pg_catalog.regtype);
+EXCEPTION WHEN OTHERS THEN
+    GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
+    PERFORM ztext_internal.fail('ztext_drop_type', SQLSTATE, SQLERRM, detail, hint);
+END $$;
+
+-- A cast belongs to no schema, so `pg_dump -n` leaves it out. Returns the number made.
+CREATE FUNCTION ztext_restore_casts() RETURNS integer LANGUAGE sql SET search_path = pg_catalog, pg_temp
+    RETURN ztext_internal.define_casts();
+
+REVOKE EXECUTE ON FUNCTION ztext_create_type, ztext_drop_type, ztext_restore_casts FROM PUBLIC;

@@ -1,0 +1,126 @@
+
+-- What a conversion needs to know about columns, and what it remembers about them.
+
+-- A column's key: see column_ref.rs.
+CREATE FUNCTION ztext_internal.column_key(relation oid, number integer) RETURNS bigint LANGUAGE sql IMMUTABLE
+    RETURN relation::bigint << 16 | number;
+
+CREATE TYPE ztext_internal.column_ref;
+CREATE FUNCTION ztext_internal.column_ref_in(cstring) RETURNS ztext_internal.column_ref
+    AS 'MODULE_PATHNAME', 'ztext_column_ref_in' LANGUAGE C STABLE STRICT;
+CREATE FUNCTION ztext_internal.column_ref_out(ztext_internal.column_ref) RETURNS cstring
+    AS 'MODULE_PATHNAME', 'ztext_column_ref_out' LANGUAGE C STABLE STRICT;
+CREATE FUNCTION ztext_internal.column_ref_recv(internal) RETURNS ztext_internal.column_ref
+    AS 'MODULE_PATHNAME', 'ztext_column_ref_recv' LANGUAGE C STABLE STRICT;
+CREATE FUNCTION ztext_internal.column_ref_send(ztext_internal.column_ref) RETURNS bytea
+    AS 'MODULE_PATHNAME', 'ztext_column_ref_send' LANGUAGE C STABLE STRICT;
+CREATE TYPE ztext_internal.column_ref (
+    INPUT = ztext_internal.column_ref_in, OUTPUT = ztext_internal.column_ref_out,
+    RECEIVE = ztext_internal.column_ref_recv, SEND = ztext_internal.column_ref_send, LIKE = bigint);
+CREATE CAST (ztext_internal.column_ref AS bigint) WITHOUT FUNCTION;
+CREATE CAST (bigint AS ztext_internal.column_ref) WITHOUT FUNCTION;
+
+-- What ztext_disable cannot tell from a converted column. In version 1, `original` has:
+--   varchar     true if the column was a varchar; its length limit stays in the type's modifier
+--   collation   its qualified collation, unless that was the default
+--   index_keys  {"<position> <index>": " <collation> <operator class>"} for the index keys that lost theirs
+-- The primary key is for logical replication.
+CREATE TABLE ztext_internal.originals (
+    id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+    converted ztext_internal.column_ref NOT NULL,
+    version integer NOT NULL,
+    original jsonb NOT NULL
+);
+SELECT pg_extension_config_dump('ztext_internal.originals', 'WHERE converted::text <> ''''');
+GRANT SELECT ON ztext_internal.originals TO PUBLIC;
+
+-- A role writes only the rows of its own tables. So whoever reads a row must not trust it with any SQL.
+CREATE VIEW ztext_internal.own_originals WITH (security_barrier) AS
+SELECT converted, version, original FROM ztext_internal.originals
+WHERE EXISTS (SELECT FROM pg_class WHERE oid = (converted::bigint >> 16)::oid AND pg_has_role(relowner, 'USAGE'))
+WITH CHECK OPTION;
+GRANT SELECT, INSERT, DELETE ON ztext_internal.own_originals TO PUBLIC;
+
+CREATE TYPE ztext_internal.attribute AS (
+    key bigint, relation regclass, number smallint, name name, label text, type regtype, typmod integer,
+    "collation" regcollation, inherited boolean, model text
+);
+
+CREATE FUNCTION ztext_internal.attributes(keys bigint[]) RETURNS SETOF ztext_internal.attribute LANGUAGE sql STABLE AS $$
+    SELECT key, attrelid, attnum, attname, format('%s.%I', attrelid::regclass, attname), atttypid, atttypmod,
+           attcollation, attinhcount > 0, (SELECT model FROM ztext_internal.types WHERE type = atttypid)
+    FROM unnest(keys) key JOIN pg_attribute ON attrelid = (key >> 16)::oid AND attnum = (key & 65535)::smallint
+    ORDER BY key
+$$;
+
+-- A name is read as SQL reads it, and failing that as it stands.
+CREATE FUNCTION ztext_internal.find_column(relation regclass, name text) RETURNS ztext_internal.attribute
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    parsed constant text := CASE WHEN name ~ '^("([^"]|"")+"|[[:alpha:]_][[:alnum:]_$]*)$' THEN (parse_ident(name))[1] END;
+    number integer;
+BEGIN
+    IF relation IS NULL OR name IS NULL THEN
+        RAISE 'the table and the column must not be NULL' USING ERRCODE = 'null_value_not_allowed';
+    END IF;
+    SELECT attnum INTO number FROM pg_attribute
+    WHERE attrelid = relation AND attname IN (parsed::name, name::name) AND attnum > 0 AND NOT attisdropped
+    ORDER BY attname = parsed::name DESC;
+    IF NOT FOUND THEN
+        RAISE 'column "%" of % does not exist', name, relation USING ERRCODE = 'undefined_column';
+    END IF;
+    RETURN ztext_internal.attributes(ARRAY[ztext_internal.column_key(relation, number)]);
+END $$;
+
+-- The columns that change type together: those tied by foreign keys, partitioning or inheritance.
+CREATE FUNCTION ztext_internal.tied_columns(key bigint) RETURNS bigint[] LANGUAGE sql STABLE AS $$
+    WITH RECURSIVE tied (relation, number) AS (
+        SELECT relation::oid, number FROM ztext_internal.attributes(ARRAY[key])
+        UNION
+        SELECT next.* FROM tied t, LATERAL (
+            SELECT confrelid, confkey[array_position(conkey, t.number)] FROM pg_constraint
+            WHERE contype = 'f' AND conrelid = t.relation AND t.number = ANY (conkey)
+            UNION ALL
+            SELECT conrelid, conkey[array_position(confkey, t.number)] FROM pg_constraint
+            WHERE contype = 'f' AND confrelid = t.relation AND t.number = ANY (confkey)
+            UNION ALL
+            SELECT kin.attrelid, kin.attnum FROM pg_attribute own, pg_inherits i, pg_attribute kin
+            WHERE (own.attrelid, own.attnum) = (t.relation, t.number) AND t.relation IN (i.inhrelid, i.inhparent)
+              AND kin.attrelid = CASE t.relation WHEN i.inhrelid THEN i.inhparent ELSE i.inhrelid END
+              AND kin.attname = own.attname
+        ) next
+    )
+    SELECT array_agg(ztext_internal.column_key(relation, number) ORDER BY relation, number) FROM tied
+$$;
+
+-- How many tables stand above this one, by partitioning or inheritance.
+CREATE FUNCTION ztext_internal.depth(relation oid) RETURNS bigint LANGUAGE sql STABLE AS $$
+    WITH RECURSIVE above (oid) AS (SELECT relation UNION SELECT inhparent FROM pg_inherits JOIN above ON inhrelid = above.oid)
+    SELECT count(*) - 1 FROM above
+$$;
+
+-- The objects that use any of these columns.
+CREATE FUNCTION ztext_internal.dependents(keys bigint[]) RETURNS TABLE (key bigint, catalog regclass, object oid)
+LANGUAGE sql STABLE AS $$
+    SELECT DISTINCT a.key, d.classid, d.objid FROM ztext_internal.attributes(keys) a
+    JOIN pg_depend d ON (d.refclassid, d.refobjid, d.refobjsubid) = ('pg_class'::regclass, a.relation, a.number)
+$$;
+
+CREATE FUNCTION ztext_internal.sorts_by_code_point("collation" oid) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT getdatabaseencoding() IN ('UTF8', 'LATIN1', 'SQL_ASCII') AND (
+        provider = 'b' OR provider = 'c' AND locale ~* '^(C|POSIX|C\.UTF-?8)$')
+    FROM (
+        SELECT collprovider, collcollate FROM pg_collation WHERE oid = "collation" AND collprovider <> 'd'
+        UNION ALL
+        SELECT datlocprovider, datcollate FROM pg_database
+        WHERE datname = current_database() AND "collation" = '"default"'::regcollation
+    ) c (provider, locale)
+$$;
+
+CREATE VIEW ztext_columns AS
+SELECT n.nspname::text AS schema_name, c.relname::text AS table_name, a.attname::text AS column_name, t.model
+FROM ztext_internal.types t
+JOIN pg_attribute a ON a.atttypid = t.type AND NOT a.attisdropped
+JOIN pg_class c ON c.oid = a.attrelid AND c.relkind IN ('r', 'p', 'm', 'f') AND NOT c.relispartition
+JOIN pg_namespace n ON n.oid = c.relnamespace AND NOT pg_is_other_temp_schema(n.oid);
+GRANT SELECT ON ztext_columns TO PUBLIC;

@@ -1,0 +1,144 @@
+
+-- Rewrites the definitions of indexes, checks and defaults for a column's new type.
+--
+-- ALTER COLUMN TYPE parses them again as they stand, which fails on text's operator classes and COLLATE, and silently
+-- changes the meaning of `<`. So they are printed while each changing column is renamed to a random token, which makes
+-- its mentions easy to find, and edited as text. The edits for the way back undo those for the way there.
+
+-- One column's change of type. Its partitions and child tables share it.
+CREATE TYPE ztext_internal.change AS (
+    key bigint,
+    token text,
+    old ztext_internal.types,  -- all NULL on the side that is plain text
+    new ztext_internal.types,
+    plain_type text,           -- 'text' or 'character varying'
+    collate_clause text,       -- of the plain column, or ''
+    same_order boolean,        -- whether the plain column sorts by code point
+    index_keys jsonb           -- as in ztext_internal.originals
+);
+
+CREATE FUNCTION ztext_internal.literally(text) RETURNS text LANGUAGE sql IMMUTABLE
+    RETURN regexp_replace($1, '[^[:alnum:]_]', '\\\&', 'g');
+
+-- Tests against constants take the type's own operators, as a query's will, so that partial indexes still match.
+-- Every other mention is cast to what it was. With `exact`, which is for constraints, the collation is kept too;
+-- otherwise the expression is what the same words in a query now mean.
+CREATE FUNCTION ztext_internal.for_ztext(expression text, c ztext_internal.change, exact boolean) RETURNS text
+LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    operators constant text := '=|<>|~~|\^@' || CASE WHEN c.same_order OR NOT exact THEN '|[<>]=?' ELSE '' END;
+    keep constant text := CASE WHEN exact THEN c.collate_clause ELSE '' END;
+    done constant text := upper(c.token);
+BEGIN
+    expression := regexp_replace(expression,
+        format('\((?:%1$s|\(%1$s\)::text) (%2$s) (?=''|ANY \(|ALL \()', c.token, operators),
+        format('(%s OPERATOR(%s.\1) ', done, replace((c.new).home::text, '\', '\\')), 'g');
+    expression := regexp_replace(expression, format('\(%s( IS (NOT )?NULL\))', c.token), format('(%s\1', done), 'g');
+    expression := replace(expression, format('(%s)::text', c.token), format('(%s::text%s)', done, keep));
+    expression := replace(expression, c.token, format('(%s::%s%s)', done, c.plain_type, keep));
+    RETURN replace(expression, done, c.token);
+END $$;
+
+-- Frees an expression of the old type's constants and operators, and of what for_ztext added if the new type is plain.
+CREATE FUNCTION ztext_internal.from_ztext(expression text, c ztext_internal.change, exact boolean) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    operator constant text := format('OPERATOR\(%s\.([^)]+)\)', ztext_internal.literally((c.old).home::text));
+    renewed constant text := coalesce('OPERATOR(' || replace((c.new).home::text, '\', '\\') || '.\1)', '\1');
+    outside_quotes constant text := '(?=[^'']*(?:''[^'']*''[^'']*)*$)';
+    cast_to text;
+BEGIN
+    expression := regexp_replace(expression,
+        format('(''|NULL)::%s(?![[:alnum:]_$"])(?:\(\d+\))?%s', ztext_internal.literally((c.old).type::regtype::text), outside_quotes),
+        '\1::text', 'g');
+    expression := regexp_replace(expression, c.token || ' ' || operator, c.token || ' ' || renewed, 'g');
+    expression := regexp_replace(expression, operator || ' ' || c.token, renewed || ' ' || c.token, 'g');
+    IF (c.new).type IS NOT NULL THEN
+        RETURN expression;
+    END IF;
+    IF exact AND c.collate_clause <> '' THEN
+        FOREACH cast_to IN ARRAY ARRAY['text', 'character varying'] LOOP
+            expression := replace(expression,
+                format('((%s)::%s%s)', c.token, cast_to, c.collate_clause), format('(%s)::%s', c.token, cast_to));
+        END LOOP;
+    END IF;
+    RETURN replace(expression, format('(%s)::%s', c.token, c.plain_type), c.token);
+END $$;
+
+CREATE FUNCTION ztext_internal.rewrite(expression text, changes ztext_internal.change[], exact boolean) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    c ztext_internal.change;
+BEGIN
+    FOREACH c IN ARRAY changes LOOP
+        expression := CASE WHEN (c.old).type IS NULL THEN ztext_internal.for_ztext(expression, c, exact)
+                           ELSE ztext_internal.from_ztext(expression, c, exact) END;
+    END LOOP;
+    -- The server prints a varchar's IN list with a cast that it would then push into each element.
+    RETURN regexp_replace(expression,
+        '(ANY|ALL) \(\((ARRAY\[(?:''(?:[^'']|'''')*''::character varying(?:, )?)+\])\)::text\[\]\)', '\1 (\2)', 'g');
+END $$;
+
+-- Rewrites one key of an index, given as its column or expression and what follows that.
+-- `lost` is the collation and operator class that the key gives up, where the type's own order does their job.
+CREATE FUNCTION ztext_internal.rewrite_key(
+    INOUT key text, INOUT options text, changes ztext_internal.change[], exact boolean, type_can_serve boolean, place text,
+    OUT lost jsonb
+) LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    replaceable constant text := '^( COLLATE "(C|POSIX|default)")?( (text|varchar)_(pattern_)?ops)?$';
+    class constant text := regexp_replace(options, '( DESC)?( NULLS (FIRST|LAST))?$', '');
+    c ztext_internal.change;
+BEGIN
+    lost := '{}';
+    FOREACH c IN ARRAY changes LOOP
+        IF key = c.token THEN
+            IF (c.old).type IS NULL AND type_can_serve AND class ~ replaceable THEN
+                options := substr(options, length(class) + 1);
+                lost := jsonb_strip_nulls(jsonb_build_object(place, nullif(class, '')));
+            ELSIF (c.old).type IS NULL THEN
+                key := format('(%s::text)', key);
+            ELSIF (c.new).type IS NULL AND c.index_keys ->> place ~ replaceable THEN
+                options := (c.index_keys ->> place) || options;
+            END IF;
+            RETURN;
+        ELSIF key = format('((%s)::text)', c.token) AND (c.new).type IS NULL THEN
+            key := c.token;
+            RETURN;
+        END IF;
+    END LOOP;
+    key := ztext_internal.rewrite(key, changes, exact);
+END $$;
+
+-- Rewrites the definition of an index, or of the constraint that owns it.
+CREATE FUNCTION ztext_internal.rewrite_index(
+    index oid, INOUT definition text, changes ztext_internal.change[], OUT lost jsonb
+) LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    i record;
+    key text;
+    options text;
+    new record;
+    rest text := definition;
+BEGIN
+    SELECT indnkeyatts AS keys, indisunique OR indisexclusion AS exact, pg_get_expr(indpred, indrelid) AS predicate,
+           amname IN ('btree', 'hash') AND NOT indisexclusion AS type_can_serve, root.relname AS root
+    INTO i FROM pg_index JOIN pg_class root ON root.oid = coalesce(pg_partition_root(index), index)
+    JOIN pg_am ON pg_am.oid = root.relam WHERE indexrelid = index;
+
+    lost := '{}';
+    definition := substring(rest FROM '^(?:"[^"]*"|[^"(])*\(');
+    rest := substr(rest, length(definition) + 1);
+    FOR n IN 1..i.keys LOOP
+        key := pg_get_indexdef(index, n, false);
+        IF NOT starts_with(rest, key) THEN
+            RAISE 'cannot read the definition of index %', index::regclass USING ERRCODE = 'feature_not_supported';
+        END IF;
+        options := substring(substr(rest, length(key) + 1) FROM '^(?:"[^"]*"|\([^)]*\)|[^,()"])*');
+        rest := substr(rest, length(key || options) + CASE WHEN n < i.keys THEN 3 ELSE 1 END);
+        new := ztext_internal.rewrite_key(key, options, changes, i.exact, i.type_can_serve, n || ' ' || i.root);
+        definition := definition || new.key || new.options || CASE WHEN n < i.keys THEN ', ' ELSE '' END;
+        lost := lost || new.lost;
+    END LOOP;
+    definition := definition || coalesce(replace(rest, i.predicate, ztext_internal.rewrite(i.predicate, changes, i.exact)), rest);
+END $$;

@@ -1,0 +1,170 @@
+
+-- Plans the statements that change the type of a set of columns, and carry over all that hangs on them.
+
+CREATE TYPE ztext_internal.stage AS ENUM (
+    'drop foreign keys', 'drop', 'alter', 'restore columns', 'add checks', 'add indexes', 'attach indexes',
+    'add foreign keys', 'decorate'
+);
+-- Steps run by stage and then by rank. `progress` is for the user.
+CREATE TYPE ztext_internal.step AS (stage ztext_internal.stage, rank bigint, statement text, progress text);
+
+-- The indexes that use these columns, each with the constraint that owns it, if one does.
+CREATE FUNCTION ztext_internal.indexes_on(keys bigint[])
+RETURNS TABLE (index regclass, owner oid, definition text) LANGUAGE sql STABLE AS $$
+    WITH used AS (SELECT * FROM ztext_internal.dependents(keys))
+    SELECT i.indexrelid, con.oid, coalesce(pg_get_constraintdef(con.oid), pg_get_indexdef(i.indexrelid))
+    FROM pg_index i LEFT JOIN pg_constraint con ON con.conindid = i.indexrelid AND con.contype IN ('p', 'u', 'x')
+    WHERE i.indexrelid IN (SELECT object FROM used WHERE catalog = 'pg_class'::regclass)
+       OR con.oid IN (SELECT object FROM used WHERE catalog = 'pg_constraint'::regclass)
+$$;
+
+-- ALTER TABLE carries over an index whose definition stays the same, unless it is partitioned: it would then rename
+-- the index of each partition. The others are made again as pg_dump would make them.
+CREATE FUNCTION ztext_internal.index_steps(keys bigint[], changes ztext_internal.change[])
+RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
+    SELECT s.stage::ztext_internal.stage, x.index::oid::bigint, s.statement, s.progress
+    FROM ztext_internal.indexes_on(keys) x
+    JOIN pg_index i ON i.indexrelid = x.index
+    JOIN pg_class c ON c.oid = x.index
+    LEFT JOIN pg_constraint con ON con.oid = x.owner
+    LEFT JOIN pg_tablespace space ON space.oid = c.reltablespace
+    CROSS JOIN ztext_internal.rewrite_index(x.index, x.definition, changes) new
+    CROSS JOIN format('ALTER TABLE ONLY %s ', i.indrelid::regclass) alter_table
+    CROSS JOIN LATERAL (
+        VALUES
+        ('drop', CASE WHEN c.relispartition THEN NULL WHEN con.oid IS NULL THEN format('DROP INDEX %s', x.index)
+                      ELSE format('ALTER TABLE %s DROP CONSTRAINT %I', i.indrelid::regclass, con.conname) END, NULL),
+        ('add indexes', format('SET LOCAL default_tablespace = %L; ', coalesce(space.spcname, '')) || CASE
+            WHEN con.oid IS NULL THEN new.definition
+            -- The server prints the storage parameters of an exclusion constraint, but not those of a key.
+            ELSE format('%sADD CONSTRAINT %I ', alter_table, con.conname) || CASE
+                WHEN con.contype = 'x' OR c.reloptions IS NULL THEN new.definition
+                ELSE regexp_replace(new.definition, '( DEFERRABLE[A-Z ]*)?$', format(' WITH (%s)\1', array_to_string(c.reloptions, ', ')))
+            END
+         END, CASE c.relkind WHEN 'i' THEN format('building index %s', x.index) END),
+        ('attach indexes', (SELECT format('ALTER INDEX %s ATTACH PARTITION %s', inhparent::regclass, x.index)
+                            FROM pg_inherits WHERE inhrelid = x.index), NULL),
+        ('decorate', CASE WHEN i.indisclustered THEN format('%sCLUSTER ON %I', alter_table, c.relname) END, NULL),
+        ('decorate', CASE WHEN i.indisreplident THEN format('%sREPLICA IDENTITY USING INDEX %I', alter_table, c.relname) END, NULL),
+        ('decorate', format('COMMENT ON INDEX %s IS ', x.index) || quote_literal(obj_description(x.index, 'pg_class')), NULL),
+        ('decorate', format('COMMENT ON CONSTRAINT %I ON %s IS ', c.relname, i.indrelid::regclass)
+                     || quote_literal(obj_description(con.oid, 'pg_constraint')), NULL)
+        UNION ALL
+        SELECT 'decorate', format('ALTER INDEX %s ALTER COLUMN %s SET STATISTICS %s', x.index, attnum, attstattarget), NULL
+        FROM pg_attribute WHERE attrelid = x.index AND attstattarget >= 0
+    ) s (stage, statement, progress)
+    WHERE new.definition <> x.definition OR c.relkind = 'I' OR c.relispartition OR i.indexprs IS NOT NULL
+$$;
+
+-- Checks and foreign keys. Those of a child table are added first, and its parent's then adopts them, names and all.
+CREATE FUNCTION ztext_internal.constraint_steps(keys bigint[], changes ztext_internal.change[])
+RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
+    SELECT s.stage::ztext_internal.stage, s.rank, s.statement, s.progress
+    FROM pg_constraint con
+    LEFT JOIN pg_constraint parent ON parent.oid = con.conparentid
+    CROSS JOIN ztext_internal.depth(con.conrelid) depth
+    CROSS JOIN format('ALTER TABLE %s DROP CONSTRAINT %I', con.conrelid::regclass, con.conname) remove
+    CROSS JOIN format('ALTER TABLE %s ADD CONSTRAINT %I ', con.conrelid::regclass, con.conname) add
+    CROSS JOIN LATERAL (VALUES
+        ('drop foreign keys', depth, CASE WHEN con.contype = 'f' AND parent.oid IS NULL THEN remove END, NULL),
+        ('drop', depth, CASE WHEN con.contype = 'c' AND con.conislocal THEN remove END, NULL),
+        ('add checks', -depth, CASE WHEN con.contype = 'c' AND con.conislocal
+            THEN add || ztext_internal.rewrite(pg_get_constraintdef(con.oid), changes, true) END, format('checking %I', con.conname)),
+        ('add foreign keys', -depth, CASE WHEN con.contype = 'f' THEN add || pg_get_constraintdef(con.oid) END,
+            format('checking %I', con.conname)),
+        ('decorate', 0, format('COMMENT ON CONSTRAINT %I ON %s IS ', con.conname, con.conrelid::regclass)
+            || quote_literal(obj_description(con.oid, 'pg_constraint')), NULL)
+    ) s (stage, rank, statement, progress)
+    -- A foreign key to a partitioned table has a hidden child for each partition, which the server makes by itself.
+    WHERE parent.conrelid IS DISTINCT FROM con.conrelid AND con.contype IN ('c', 'f') AND (
+        con.oid IN (SELECT object FROM ztext_internal.dependents(keys) WHERE catalog = 'pg_constraint'::regclass)
+        OR con.conindid IN (SELECT index FROM ztext_internal.indexes_on(keys)))
+$$;
+
+-- One ALTER TABLE for each table at the top, and then what it resets or leaves in the old type.
+CREATE FUNCTION ztext_internal.column_steps(keys bigint[], changes ztext_internal.change[])
+RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
+    SELECT 'alter'::ztext_internal.stage, a.relation::oid::bigint,
+           format('ALTER TABLE %s ', a.relation) || string_agg(format('ALTER COLUMN %s TYPE %s', c.token, CASE
+               WHEN (c.new).type IS NOT NULL THEN format_type((c.new).type, a.typmod)
+               ELSE format_type(c.plain_type::regtype, a.typmod) || c.collate_clause END), ', '),
+           format('rewriting %s and its indexes', a.relation)
+    FROM unnest(changes) c, ztext_internal.attributes(ARRAY[c.key]) a GROUP BY a.relation
+    UNION ALL
+    SELECT 'restore columns', 0, format('ALTER TABLE ONLY %s ALTER COLUMN %s SET ', a.relation, a.name) || setting, NULL
+    FROM ztext_internal.attributes(keys) a
+    JOIN pg_attribute ON (attrelid, attnum) = (a.relation, a.number)
+    JOIN unnest(changes) c ON c.token = a.name
+    LEFT JOIN pg_attrdef ON (adrelid, adnum) = (a.relation, a.number) AND attgenerated = '' AND a.model IS NOT NULL
+    CROSS JOIN LATERAL (VALUES
+        ('STORAGE ' || CASE attstorage WHEN 'p' THEN 'PLAIN' WHEN 'e' THEN 'EXTERNAL' WHEN 'm' THEN 'MAIN' END),
+        ('COMPRESSION ' || CASE attcompression WHEN 'p' THEN 'pglz' WHEN 'l' THEN 'lz4' END),
+        ('DEFAULT ' || nullif(ztext_internal.from_ztext(pg_get_expr(adbin, adrelid), c, false), pg_get_expr(adbin, adrelid)))
+    ) s (setting)
+$$;
+
+CREATE FUNCTION ztext_internal.original_of(a ztext_internal.attribute) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    kept ztext_internal.originals;
+BEGIN
+    IF a.model IS NULL THEN
+        RETURN jsonb_strip_nulls(jsonb_build_object(
+            'varchar', nullif(a.type = 'varchar'::regtype, false), 'collation', nullif(a.collation::text, '"default"')));
+    END IF;
+    SELECT * INTO kept FROM ztext_internal.originals WHERE converted::bigint = a.key ORDER BY version DESC;
+    IF kept.version > 1 THEN
+        RAISE 'column % was converted by a newer ztext (format %): upgrade the extension', a.label, kept.version
+            USING ERRCODE = 'feature_not_supported';
+    END IF;
+    RETURN coalesce(kept.original, '{}');
+END $$;
+
+CREATE FUNCTION ztext_internal.change_of(a ztext_internal.attribute, new ztext_internal.types)
+RETURNS ztext_internal.change LANGUAGE plpgsql AS $$
+DECLARE
+    original constant jsonb := ztext_internal.original_of(a);
+    plain_collation constant regcollation := to_regcollation(original ->> 'collation');
+BEGIN
+    IF original ? 'collation' AND plain_collation IS NULL THEN
+        RAISE WARNING 'collation % of column % no longer exists, so plain text takes the default', original ->> 'collation', a.label;
+    END IF;
+    RETURN ROW(
+        a.key, 'z' || replace(gen_random_uuid()::text, '-', ''),
+        (SELECT t FROM ztext_internal.types t WHERE t.model = a.model), new,
+        CASE WHEN original ? 'varchar' OR a.typmod >= 0 THEN 'character varying' ELSE 'text' END,
+        coalesce(' COLLATE ' || plain_collation, ''),
+        ztext_internal.sorts_by_code_point(coalesce(plain_collation, '"default"')), original -> 'index_keys'
+    )::ztext_internal.change;
+END $$;
+
+-- `new` is all NULL for plain text. `lost` has the index keys for ztext_internal.originals.
+CREATE FUNCTION ztext_internal.plan(keys bigint[], new ztext_internal.types, OUT steps ztext_internal.step[], OUT lost jsonb)
+LANGUAGE plpgsql AS $$
+DECLARE
+    changes constant ztext_internal.change[] :=
+        ARRAY(SELECT ztext_internal.change_of(a, new) FROM ztext_internal.attributes(keys) a WHERE NOT a.inherited);
+    renamed record;
+BEGIN
+    BEGIN
+        FOR renamed IN SELECT c.token, a.* FROM unnest(changes) c, ztext_internal.attributes(ARRAY[c.key]) a LOOP
+            EXECUTE format('ALTER TABLE %s RENAME COLUMN %I TO %s', renamed.relation, renamed.name, renamed.token);
+        END LOOP;
+        steps := ARRAY(
+            SELECT s FROM (
+                SELECT * FROM ztext_internal.column_steps(keys, changes)
+                UNION ALL SELECT * FROM ztext_internal.index_steps(keys, changes)
+                UNION ALL SELECT * FROM ztext_internal.constraint_steps(keys, changes)
+            ) all_steps, LATERAL (SELECT all_steps::ztext_internal.step) typed (s)
+            WHERE statement IS NOT NULL ORDER BY stage, rank);
+        SELECT jsonb_object_agg(place, class) INTO lost FROM ztext_internal.indexes_on(keys) x,
+            jsonb_each((ztext_internal.rewrite_index(x.index, x.definition, changes)).lost) e (place, class);
+        RAISE SQLSTATE 'ZT000';
+    EXCEPTION WHEN SQLSTATE 'ZT000' THEN
+        -- That undid the renames. Variables keep their values.
+    END;
+    FOR renamed IN SELECT c.token, a.name FROM unnest(changes) c, ztext_internal.attributes(ARRAY[c.key]) a LOOP
+        FOR n IN 1..cardinality(steps) LOOP
+            steps[n].statement := replace(steps[n].statement, renamed.token, quote_ident(renamed.name));
+        END LOOP;
+    END LOOP;
+END $$;

@@ -1,0 +1,245 @@
+
+-- ztext_enable, ztext_retrain and ztext_disable. They run with the caller's rights.
+
+CREATE FUNCTION ztext_internal.lock_table(relation regclass, mode text) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    class pg_class;
+BEGIN
+    SELECT * INTO class FROM pg_class WHERE oid = relation;
+    IF NOT pg_has_role(class.relowner, 'USAGE') THEN
+        RAISE 'must be owner of table %', relation USING ERRCODE = 'insufficient_privilege',
+            HINT = 'A column is converted together with those tied to it by foreign keys.';
+    ELSIF class.relkind NOT IN ('r', 'p') THEN
+        RAISE '% is not an ordinary or partitioned table', relation USING ERRCODE = 'wrong_object_type',
+            HINT = 'Convert the table that holds the rows, and detach any foreign partition first.';
+    END IF;
+    EXECUTE format('LOCK TABLE ONLY %s IN %s MODE', relation, mode);
+END $$;
+
+-- Returns the tied columns, once their tables are locked against changes of schema, though not yet against writers.
+CREATE FUNCTION ztext_internal.lock_tied_columns(key bigint) RETURNS bigint[] LANGUAGE plpgsql AS $$
+DECLARE
+    locked bigint[] := '{}';
+    keys bigint[];
+BEGIN
+    LOOP
+        keys := ztext_internal.tied_columns(key);
+        EXIT WHEN keys <@ locked;
+        PERFORM ztext_internal.lock_table(relation, 'SHARE UPDATE EXCLUSIVE') FROM ztext_internal.attributes(keys);
+        locked := keys;
+    END LOOP;
+    RETURN keys;
+END $$;
+
+-- Refuses a column whose meaning would change, or that something depends on which cannot be carried over.
+CREATE FUNCTION ztext_internal.check_convertible(a ztext_internal.attribute) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    blocker text;
+BEGIN
+    IF a.model IS NULL AND a.type NOT IN ('text'::regtype, 'varchar'::regtype) THEN
+        RAISE 'column % has type %', a.label, a.type
+            USING ERRCODE = 'datatype_mismatch', HINT = 'Only text and varchar columns can be converted.';
+    ELSIF NOT (SELECT collisdeterministic FROM pg_collation WHERE oid = a.collation) THEN
+        RAISE 'column % has the nondeterministic collation %, but ztext values are equal only if their texts are',
+            a.label, a.collation USING ERRCODE = 'feature_not_supported',
+            HINT = 'Give the column a deterministic collation, and index ztext_sort_key of it for loose matches.';
+    ELSIF EXISTS (
+        SELECT FROM pg_depend WHERE (classid, objid, objsubid) = ('pg_class'::regclass, a.relation, a.number)
+            AND (refclassid, refobjid, deptype) = (classid, objid, 'i')
+    ) THEN
+        RAISE 'column % is in a partition key', a.label USING ERRCODE = 'feature_not_supported',
+            HINT = 'Create a new partitioned table with the wanted type, and copy the rows into it.';
+    END IF;
+
+    SELECT CASE WHEN rule.rulename = '_RETURN' THEN pg_describe_object('pg_class'::regclass, rule.ev_class, 0)
+                WHEN def.oid IS NOT NULL THEN 'generated ' || pg_describe_object('pg_class'::regclass, def.adrelid, def.adnum)
+                ELSE pg_describe_object(d.catalog, d.object, 0) END
+    INTO blocker FROM ztext_internal.dependents(ARRAY[a.key]) d
+    LEFT JOIN pg_rewrite rule ON d.catalog = 'pg_rewrite'::regclass AND rule.oid = d.object
+    LEFT JOIN pg_attrdef def ON d.catalog = 'pg_attrdef'::regclass AND def.oid = d.object
+    WHERE d.catalog <> ALL ('{pg_class, pg_constraint, pg_statistic_ext}'::regclass[]) AND def.adnum IS DISTINCT FROM a.number;
+    IF FOUND THEN
+        RAISE '% depends on column %', blocker, a.label USING ERRCODE = 'dependent_objects_still_exist',
+            HINT = 'Drop it, convert the column and create it again, all in one transaction.';
+    END IF;
+END $$;
+
+-- Returns the id of a model for these columns' rows, which then has a type.
+CREATE FUNCTION ztext_internal.train(function text, keys bigint[]) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    source record;
+    file bytea;
+BEGIN
+    SELECT string_agg(label, ', ') AS labels,
+           string_agg(format('SELECT %I::text COLLATE "C" FROM %s', name, relation), ' UNION ALL ') AS query
+    INTO source FROM ztext_internal.attributes(keys) WHERE NOT inherited;
+    RAISE NOTICE '%: training a model on %', function, source.labels;
+    EXECUTE format('SELECT ztext_internal.train_for_column(value) FROM (%s) rows (value)', source.query) INTO file;
+    RETURN CASE WHEN file IS NULL THEN 'builtin' ELSE ztext_internal.make_type(NULL, file, NULL) END;
+END $$;
+
+CREATE FUNCTION ztext_internal.warn_of_changes(function text, keys bigint[], new ztext_internal.types, path name[])
+RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    a ztext_internal.attribute;
+BEGIN
+    FOR a IN SELECT * FROM ztext_internal.attributes(keys) WHERE model IS NULL AND NOT inherited LOOP
+        IF NOT ztext_internal.sorts_by_code_point(a.collation) THEN
+            RAISE NOTICE '%: % will sort by code point, not by its collation %', function, a.label, a.collation
+                USING HINT = format('For the old order, write ORDER BY %I::text COLLATE %s.', a.name, a.collation);
+        END IF;
+        IF a.collation <> '"default"'::regcollation THEN
+            RAISE NOTICE '%: lower(), ILIKE and the like on % will follow the database''s collation, not %',
+                function, a.label, a.collation;
+        END IF;
+    END LOOP;
+    IF new.home IS NOT NULL AND new.home::text NOT IN (SELECT quote_ident(unnest(path))) THEN
+        RAISE WARNING '%: schema % is not on the search path', function, new.home USING
+            DETAIL = 'Queries that do not see its operators use no index on the column, and order ranges by collation.',
+            HINT = 'Add the schema to search_path for every role that reads the table.';
+    END IF;
+END $$;
+
+-- Keeps what ztext_disable will need of the columns that stop being plain, and forgets those that become so.
+CREATE FUNCTION ztext_internal.remember(keys bigint[], new ztext_internal.types, lost jsonb) RETURNS void
+LANGUAGE sql AS $$
+    DELETE FROM ztext_internal.own_originals
+    WHERE converted::bigint IN (SELECT key FROM ztext_internal.attributes(keys) WHERE model IS NULL OR new.type IS NULL);
+    INSERT INTO ztext_internal.own_originals
+    SELECT a.key::ztext_internal.column_ref, 1, ztext_internal.original_of(a) || jsonb_strip_nulls(jsonb_build_object('index_keys', lost))
+    FROM ztext_internal.attributes(keys) a WHERE a.model IS NULL;
+$$;
+
+CREATE FUNCTION ztext_internal.bytes_of(keys bigint[]) RETURNS bigint LANGUAGE sql AS $$
+    SELECT sum(pg_total_relation_size(relation)) FROM (SELECT DISTINCT relation FROM ztext_internal.attributes(keys)) tables
+$$;
+
+CREATE FUNCTION ztext_internal.change_type(function text, keys bigint[], new ztext_internal.types) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    before bigint;
+    after bigint;
+    plan record;
+    step ztext_internal.step;
+    relation regclass;
+BEGIN
+    PERFORM ztext_internal.lock_table(a.relation, 'ACCESS EXCLUSIVE') FROM ztext_internal.attributes(keys) a;
+    before := ztext_internal.bytes_of(keys);
+    plan := ztext_internal.plan(keys, new);
+    PERFORM ztext_internal.remember(keys, new, plan.lost);
+    FOREACH step IN ARRAY plan.steps LOOP
+        IF step.progress IS NOT NULL THEN
+            RAISE NOTICE '%: %', function, step.progress;
+        END IF;
+        EXECUTE step.statement;
+    END LOOP;
+    -- A change of type discards the column's statistics.
+    FOR relation IN SELECT DISTINCT a.relation FROM ztext_internal.attributes(keys) a
+                    JOIN pg_class c ON c.oid = a.relation AND NOT c.relispartition LOOP
+        EXECUTE format('ANALYZE %s', relation);
+    END LOOP;
+    after := ztext_internal.bytes_of(keys);
+    RAISE NOTICE '%: tables and indexes went from % to %: % bytes %', function, pg_size_pretty(before),
+        pg_size_pretty(after), abs(before - after), CASE WHEN after <= before THEN 'saved' ELSE 'more' END;
+END $$;
+
+-- Checks what the public function was asked, and returns the named column, with its table locked.
+CREATE FUNCTION ztext_internal.column_to_convert(function text, relation regclass, name text)
+RETURNS ztext_internal.attribute LANGUAGE plpgsql AS $$
+DECLARE
+    a ztext_internal.attribute := ztext_internal.find_column(relation, name);
+BEGIN
+    PERFORM ztext_internal.require_read_committed(), ztext_internal.lock_table(relation, 'SHARE UPDATE EXCLUSIVE');
+    -- Another conversion may have held that lock.
+    a := ztext_internal.find_column(relation, name);
+    IF a.model IS NULL AND function <> 'ztext_enable' THEN
+        RAISE 'column % is not compressed', a.label
+            USING ERRCODE = 'object_not_in_prerequisite_state', HINT = 'ztext_enable compresses a column.';
+    ELSIF a.inherited AND (a.model IS NULL OR function <> 'ztext_enable') THEN
+        RAISE 'column % is inherited', a.label
+            USING ERRCODE = 'invalid_table_definition', HINT = 'Convert it in the parent table.';
+    END IF;
+    RETURN a;
+END $$;
+
+-- ztext_enable never moves a column that is already converted: it takes that column's model.
+CREATE FUNCTION ztext_internal.model_in_use(keys bigint[], wanted text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    a ztext_internal.attribute;
+BEGIN
+    FOR a IN SELECT * FROM ztext_internal.attributes(keys) WHERE model IS NOT NULL LOOP
+        IF a.model <> wanted THEN
+            RAISE 'column % already has model %', a.label, a.model
+                USING ERRCODE = 'object_not_in_prerequisite_state', HINT = 'ztext_retrain moves a column to another model.';
+        END IF;
+        wanted := a.model;
+    END LOOP;
+    RETURN wanted;
+END $$;
+
+CREATE FUNCTION ztext_internal.convert_tied(function text, a ztext_internal.attribute, wanted text, path name[])
+RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    keys bigint[] := ztext_internal.lock_tied_columns(a.key);
+    new ztext_internal.types;
+BEGIN
+    PERFORM ztext_internal.check_convertible(tied) FROM ztext_internal.attributes(keys) tied
+    WHERE tied.model IS NOT NULL OR function <> 'ztext_disable';
+    IF function = 'ztext_enable' THEN
+        wanted := ztext_internal.model_in_use(keys, wanted);
+    END IF;
+    IF function <> 'ztext_disable' THEN
+        wanted := coalesce(wanted, ztext_internal.train(function, keys));
+        PERFORM ztext_internal.lock_type(type, false) FROM ztext_internal.types WHERE model = wanted;
+        -- The type may have been dropped while this waited for it.
+        SELECT * INTO new FROM ztext_internal.types WHERE model = wanted;
+        IF NOT FOUND THEN
+            RAISE 'unknown model ''%'': it has no type', wanted USING ERRCODE = 'undefined_object';
+        END IF;
+    END IF;
+    keys := ARRAY(SELECT key FROM ztext_internal.attributes(keys) WHERE model IS DISTINCT FROM wanted);
+    IF keys = '{}' THEN
+        RAISE NOTICE '%: column % already has model %', function, a.label, wanted;
+    ELSE
+        PERFORM ztext_internal.warn_of_changes(function, keys, new, path), ztext_internal.change_type(function, keys, new);
+    END IF;
+    RETURN wanted;
+END $$;
+
+-- The settings fix how definitions are printed and parsed, for every function that this one calls.
+CREATE FUNCTION ztext_internal.convert(function text, relation regclass, name text, model text, options text, path name[])
+RETURNS text LANGUAGE plpgsql
+SET search_path = pg_catalog, pg_temp SET standard_conforming_strings = on SET quote_all_identifiers = off
+SET default_tablespace = '' SET extra_float_digits = 3 SET jit = off AS $$
+DECLARE
+    a ztext_internal.attribute;
+    detail text;
+    hint text;
+BEGIN
+    IF btrim(options) <> '' THEN
+        RAISE 'unknown option "%": in PostgreSQL there are none', options USING ERRCODE = 'invalid_parameter_value';
+    END IF;
+    model := ztext_internal.model_key(model);
+    a := ztext_internal.column_to_convert(function, relation, name);
+    IF function = 'ztext_enable' AND a.model IS NOT NULL THEN
+        RETURN ztext_internal.model_in_use(ARRAY[a.key], model);
+    END IF;
+    RETURN ztext_internal.convert_tied(function, a, model, path);
+EXCEPTION WHEN OTHERS THEN
+    GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
+    PERFORM ztext_internal.fail(function, SQLSTATE, SQLERRM, detail, hint);
+END $$;
+
+CREATE FUNCTION ztext_enable(table_name regclass, column_name text, model text DEFAULT NULL, options text DEFAULT NULL)
+RETURNS text LANGUAGE sql
+    RETURN ztext_internal.convert('ztext_enable', table_name, column_name, model, options, current_schemas(false));
+
+CREATE FUNCTION ztext_retrain(table_name regclass, column_name text, model text DEFAULT NULL) RETURNS text LANGUAGE sql
+    RETURN ztext_internal.convert('ztext_retrain', table_name, column_name, model, NULL, current_schemas(false));
+
+CREATE FUNCTION ztext_disable(table_name regclass, column_name text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ztext_internal.convert('ztext_disable', table_name, column_name, NULL, NULL, NULL);
+END $$;
+
+REVOKE EXECUTE ON FUNCTION ztext_enable, ztext_retrain, ztext_disable FROM PUBLIC;

@@ -1,0 +1,73 @@
+"""The tests run on the server that $ZTEXT_POSTGRESQL names: see cluster.py. Those in once/ choose their own."""
+
+import contextlib
+
+import pytest
+from cluster import Cluster, Installation
+from support import Database, urls
+
+
+@pytest.fixture(scope="session")
+def installation():
+    with Installation() as installation:
+        yield installation
+
+
+@pytest.fixture(scope="session")
+def cluster(installation):
+    with Cluster(installation, {"wal_level": "logical", "statement_timeout": "120s"}, tcp=True) as cluster:
+        yield cluster
+
+
+@pytest.fixture(scope="session")
+def model(cluster):
+    """The file of a trained model."""
+    with Database(cluster, cluster.create_database()) as db:
+        db.run("CREATE EXTENSION ztext")
+        return db.one("SELECT ztext_train(url) FROM unnest($1::text[]) url", urls(1000, seed=1))
+
+
+@pytest.fixture(scope="session")
+def new_database(cluster, model):
+    """Opens a database that has the extension and the trained type `url`.
+
+    Where the server has ICU the default collation is English, under which a comparison that fell back to text shows.
+    """
+    english = "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'" if cluster.installation.has_icu else ""
+    template = cluster.create_database(f"TEMPLATE template0 {english}")
+    with Database(cluster, template) as db:
+        db.run("CREATE EXTENSION ztext")
+        db.run("SELECT ztext_create_type('url', $1)", model)
+
+    @contextlib.contextmanager
+    def opened(options=f"TEMPLATE {template}"):
+        with Database(cluster, cluster.create_database(f"{options} STRATEGY file_copy")) as db:
+            yield db
+        cluster.psql(f"DROP DATABASE {db.name} WITH (FORCE)")
+
+    return opened
+
+
+@pytest.fixture
+def db(new_database):
+    with new_database() as db:
+        yield db
+
+
+@pytest.fixture
+def blank(new_database):
+    """A database without the extension."""
+    with new_database("TEMPLATE template0") as db:
+        yield db
+
+
+@pytest.fixture(scope="module")
+def shared(new_database):
+    """One database for a module's tests that leave it as it was."""
+    with new_database() as db:
+        yield db
+
+
+@pytest.fixture
+def url_model(db):
+    return db.one("SELECT model FROM ztext_models WHERE type_name = 'url'")

@@ -1,0 +1,122 @@
+"""What the tests share: a connection with short calls, and text to put through it."""
+
+import contextlib
+import random
+import re
+import time
+
+import psycopg
+import pytest
+
+# Text as people really bring it, and the edges of the order.
+AWKWARD = [
+    *["", " ", "a", "A", "B", "a ", "a  ", "ab", "abc", "abc%", "abc_", "abd", "ab\\", "abcd", "Zebra", "it's", '"q"'],
+    *["\ufeffbom", "line\r\nbreak", "tab\there", "\x01", "\x7f", "\x7f\x7f", "NULL", "\\N", "{a,b}", "\\x00"],
+    *["é", "e\u0301", "École", "ÿ", "ÿÿ", "ß", "Привет", "日本語", "\u200fשלום\u200e", "👩‍👩‍👧‍👦", "🇳🇴"],
+    *["\ud7ff", "\ud7ffz", "\ue000", "\U0010ffff", "\U0010ffffz", "a\U0010ffff", "a\U0010ffffz"],
+]
+
+
+def urls(count, seed=0):
+    """Distinct keys that are regular enough for a trained model to beat the built-in one."""
+    rng = random.Random(seed)
+    hosts = ["shop.qzx-example.com", "cdn7.vvk-example.org", "www.jjq-example.net"]
+    paths = ["catalogue/items", "user/profile_view", "Archive/2024/Q3", "wiki/Café", "search?q="]
+    return [f"https://{rng.choice(hosts)}/{rng.choice(paths)}/{n:x}-{rng.randrange(1000)}" for n in range(count)]
+
+
+def random_texts(count, seed=0):
+    """Short strings over a small alphabet, so that many are prefixes of each other."""
+    rng = random.Random(seed)
+    alphabet = "aab /%_\\\x01\x7féÿ日\ud7ff\U0010ffff"
+    return ["".join(rng.choices(alphabet, k=rng.randrange(7))) for _ in range(count)]
+
+
+class Database:
+    """A connection in autocommit. Parameters are PostgreSQL's own $1, $2, so `%` needs no escape."""
+
+    def __init__(self, cluster, name, user="postgres", **options):
+        self.cluster, self.name = cluster, name
+        self.dsn = cluster.dsn(name, user)
+        self.connection = psycopg.connect(
+            self.dsn, autocommit=True, cursor_factory=psycopg.RawCursor, prepare_threshold=None, **options
+        )
+        self.notices = []
+        self.connection.add_notice_handler(lambda notice: self.notices.append(notice.message_primary))
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.connection.close()
+
+    @property
+    def pid(self):
+        return self.connection.info.backend_pid
+
+    def connect(self, **options):
+        return Database(self.cluster, self.name, **options)
+
+    def run(self, sql, *parameters):
+        return self.connection.execute(sql, parameters or None)
+
+    def rows(self, sql, *parameters):
+        return self.run(sql, *parameters).fetchall()
+
+    def column(self, sql, *parameters):
+        return [value for (value,) in self.rows(sql, *parameters)]
+
+    def one(self, sql, *parameters):
+        (value,) = self.column(sql, *parameters)
+        return value
+
+    def plan(self, sql, options="COSTS OFF"):
+        return "\n".join(self.column(f"EXPLAIN ({options}) {sql}"))
+
+    def fill(self, table, texts):
+        """Puts (number, text) rows into a table."""
+        with self.connection.cursor().copy(f"COPY {table} FROM STDIN") as copy:
+            for row in enumerate(texts):
+                copy.write_row(row)
+
+    def fails(self, sql, *parameters, state, message):
+        with pytest.raises(psycopg.Error, match=message) as caught:
+            self.run(sql, *parameters)
+        assert caught.value.sqlstate == state, caught.value
+        return caught.value.diag
+
+    def dump(self, *options):
+        return self.cluster.installation.run("pg_dump", "-d", self.dsn, *options)
+
+    def schema(self):
+        # Each dump has a random key on its \restrict lines.
+        return re.sub(r"(?m)^\\(un)?restrict .*$", "", self.dump("--schema-only").decode())
+
+    def type_of(self, table, column):
+        sql = "SELECT format_type(atttypid, atttypmod) FROM pg_attribute WHERE attrelid = $1::regclass AND attname = $2"
+        return self.one(sql, table, column)
+
+    def check_indexes(self):
+        """Checks the order of every B-tree of the user's, and that it has an entry for each row."""
+        self.run("CREATE EXTENSION IF NOT EXISTS amcheck SCHEMA public")
+        assert self.rows("""
+            SELECT public.bt_index_parent_check(c.oid, true) FROM pg_class c JOIN pg_am am ON am.oid = relam
+            WHERE amname = 'btree' AND relkind = 'i' AND relnamespace::regnamespace::text !~ '^(pg_|ztext_internal)'
+        """)
+
+    @contextlib.contextmanager
+    def settings(self, **values):
+        for name, value in values.items():
+            self.run(f"SET {name} = {value}")
+        try:
+            yield
+        finally:
+            for name in values:
+                self.run(f"RESET {name}")
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.01)
