@@ -16,7 +16,7 @@ pub(crate) fn collect(write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<
 }
 
 pub(crate) fn utf8(text: &[u8]) -> Result<&str> {
-    str::from_utf8(text).map_err(|error| {
+    simdutf8::compat::from_utf8(text).map_err(|error| {
         let at = error.valid_up_to();
         Error::new(ErrorKind::InvalidText, format!("invalid UTF-8: byte 0x{:02x} at offset {at}", text[at]))
     })

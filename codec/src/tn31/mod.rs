@@ -15,6 +15,7 @@
 
 mod decode;
 mod encode;
+mod utf16;
 
 use crate::method::{append, collect};
 use crate::{Limits, Result};
