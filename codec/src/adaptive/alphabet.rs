@@ -8,7 +8,7 @@ pub(crate) type Id = u16;
 
 /// A model starts afresh once it has this many distinct tokens. It bounds the work of one step, and is part of the
 /// format.
-const MAX_TOKENS: usize = 16_384;
+pub(crate) const MAX_TOKENS: usize = 16_384;
 
 /// The discriminants are stored in the header.
 #[derive(Clone, Copy, PartialEq)]

@@ -9,10 +9,7 @@ mod polya;
 mod range;
 mod stream;
 
-pub(crate) use alphabet::{Base, Id};
+pub(crate) use alphabet::{Base, Id, MAX_TOKENS};
 pub(crate) use container::{Method, compress, decompress};
 pub(crate) use range::{Decoder, Encoder};
 pub(crate) use stream::{Reader, Writer};
-
-/// A model starts afresh once it has this many entries. It bounds the memory, and is part of the format.
-pub(crate) const MAX_ENTRIES: usize = 2_000_000;

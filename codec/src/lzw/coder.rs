@@ -2,14 +2,18 @@
 //! escape: a new symbol follows it.
 
 use crate::Result;
-use crate::adaptive::{Id, MAX_ENTRIES, Reader, Writer};
+use crate::adaptive::{Id, Reader, Writer};
 use std::collections::{HashMap, hash_map::Entry};
 
 const EMPTY: u32 = 0;
 
+/// The model starts afresh once it has this many phrases. It bounds the memory, and is part of the format. A larger
+/// dictionary gains little, and waits on memory at every step.
+const MAX_PHRASES: usize = 400_000;
+
 pub(super) fn encode(writer: &mut Writer) -> Result<bool> {
     let mut longer: HashMap<(u32, Id), u32, foldhash::fast::RandomState> = HashMap::default();
-    while longer.len() + 1 < MAX_ENTRIES && !writer.is_full() {
+    while longer.len() + 1 < MAX_PHRASES && !writer.is_full() {
         let (phrases, mut phrase) = (longer.len() as u32 + 1, EMPTY);
         let next = loop {
             let next = writer.peek();
@@ -44,7 +48,7 @@ struct Phrase {
 pub(super) fn decode(reader: &mut Reader) -> Result<bool> {
     let mut phrases = vec![Phrase { prefix: EMPTY, first: 0, last: 0 }];
     let mut reversed = Vec::new();
-    while phrases.len() < MAX_ENTRIES && !reader.is_full() {
+    while phrases.len() < MAX_PHRASES && !reader.is_full() {
         let prefix = reader.coder.uniform(phrases.len() as u64) as u32;
         let first = if prefix == EMPTY { reader.spelled()? } else { Some(phrases[prefix as usize].first) };
         let Some(first) = first else { return Ok(true) };

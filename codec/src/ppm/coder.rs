@@ -1,7 +1,7 @@
 //! Escape method G. In a context, the symbols that are not excluded take their parts of the range in the order of
 //! their places, and the escape takes the last.
 
-use super::contexts::{Contexts, Entry, Missed, ROOT};
+use super::contexts::{Contexts, Entry, GROUP, Missed, ROOT};
 use crate::Result;
 use crate::adaptive::{Base, Decoder, Encoder, Id, Reader, Writer};
 
@@ -58,11 +58,11 @@ pub(super) fn encode(writer: &mut Writer, base: Base) -> Result<bool> {
 
 pub(super) fn decode(reader: &mut Reader, base: Base) -> Result<bool> {
     let parameters = Parameters::of(base);
-    let (mut contexts, mut marks) = (Contexts::new(parameters.depth), Vec::new());
+    let (mut contexts, mut scratch) = (Contexts::new(parameters.depth), Vec::new());
     while !contexts.is_full() && !reader.is_full() {
         let (mut id, mut missed): (Id, _) = (0, Missed::default());
         let found = search(&contexts, &mut missed, |_, step| {
-            step.decode(parameters, &mut marks, &mut reader.coder).inspect(|&place| id = step.entries[place].id)
+            step.decode(parameters, &mut scratch, &mut reader.coder).inspect(|&place| id = step.entries[place].id)
         });
         if found.is_none() {
             let Some(new) = reader.spelled()? else { return Ok(true) };
@@ -85,7 +85,7 @@ fn search(
     loop {
         let (entries, counts) = contexts.get(context);
         if entries.len() > excluded.len()
-            && let Some(place) = code(context, Step { entries, counts, excluded })
+            && let Some(place) = code(context, Step { entries, counts, groups: contexts.groups(context), excluded })
         {
             return Some((context, place));
         }
@@ -99,6 +99,7 @@ fn search(
 struct Step<'a> {
     entries: &'a [Entry],
     counts: u32,
+    groups: &'a [u32],
     /// The entries of the next longer context.
     excluded: &'a [Entry],
 }
@@ -108,7 +109,11 @@ impl Step<'_> {
     #[inline(always)]
     fn encode(self, place: Option<usize>, parameters: Parameters, coder: &mut Encoder) {
         let (mut symbols_before, mut counts_before) = match place {
-            Some(place) => (place, self.entries[..place].iter().map(|entry| entry.count).sum()),
+            Some(place) => {
+let groups = &self.groups[..self.groups.len().min(place / GROUP)];
+let rest = self.entries[groups.len() * GROUP..place].iter().map(|entry| entry.count);
+(place, groups.iter().sum::<u32>() + rest.sum::<u32>())
+}
             None => (self.entries.len(), self.counts),
         };
         let (mut counts, end) = (self.counts, symbols_before);
@@ -122,9 +127,9 @@ impl Step<'_> {
         coder.encode(start, place.map_or(total - start, |place| parameters.size(self.entries[place].count, 1)), total);
     }
 
-    /// `marks` is scratch space that is all false between calls.
+    /// `scratch` is all zeros between calls.
     #[inline(always)]
-    fn decode(self, parameters: Parameters, marks: &mut Vec<bool>, coder: &mut Decoder) -> Option<usize> {
+    fn decode(self, parameters: Parameters, scratch: &mut Vec<u64>, coder: &mut Decoder) -> Option<usize> {
         let excluded = || self.excluded.iter().map(|entry| usize::from(entry.place_below));
         let counts = self.counts - excluded().map(|place| self.entries[place].count).sum::<u32>();
         let escape = parameters.size(counts, self.entries.len() - self.excluded.len());
@@ -133,18 +138,37 @@ impl Step<'_> {
             coder.take(escape, parameters.total(counts) - escape);
             return None;
         }
-        if marks.len() < self.entries.len() {
-            marks.resize(self.entries.len(), false);
+        // It holds the part of the range that exclusion takes from each entry, and from each group.
+        if scratch.len() < 2 * self.entries.len() {
+            scratch.resize(2 * self.entries.len(), 0);
         }
-        excluded().for_each(|place| marks[place] = true);
-        let mut end = 0;
-        let place = self.entries.iter().zip(marks.iter()).position(|(entry, &excluded)| {
-            end += parameters.size(entry.count, 1) * u64::from(!excluded);
-            coder.is_below(end)
-        });
-        excluded().for_each(|place| marks[place] = false);
-        let size = parameters.size(self.entries[place?].count, 1);
-        coder.take(end - size, size);
-        place
+        let (of_entries, of_groups) = scratch.split_at_mut(self.entries.len());
+        let size = |place: usize| parameters.size(self.entries[place].count, 1);
+        excluded().for_each(|place| of_entries[place] = size(place));
+        let (mut start, mut first) = (0, 0);
+        if !self.groups.is_empty() {
+            excluded().for_each(|place| of_groups[place / GROUP] += size(place));
+            let sizes = self.groups.iter().zip(&*of_groups).map(|(&counts, less)| parameters.size(counts, GROUP) - less);
+            first = GROUP * pass(sizes, &mut start, coder);
+            of_groups[..=self.groups.len()].fill(0);
+        }
+        let entries = self.entries[first..].iter().zip(&of_entries[first..]);
+        let place = first + pass(entries.map(|(entry, less)| parameters.size(entry.count, 1) - less), &mut start, coder);
+        excluded().for_each(|place| of_entries[place] = 0);
+        coder.take(start, size(place));
+        Some(place)
     }
+}
+
+/// Moves `start` past the parts of the range that lie before the stream's point, and counts them.
+#[inline(always)]
+fn pass(sizes: impl Iterator<Item = u64>, start: &mut u64, coder: &Decoder) -> usize {
+    let mut passed = 0;
+    for size in sizes {
+        if coder.is_below(*start + size) {
+            break;
+        }
+        (*start, passed) = (*start + size, passed + 1);
+    }
+    passed
 }

@@ -3,7 +3,13 @@
 //! A context lists its symbols in the order in which they first followed it, and never moves one. Each of them is also
 //! in the next shorter context. So the symbols that an escape excludes are just those of the context escaped from.
 
-use crate::adaptive::{Id, MAX_ENTRIES};
+use crate::adaptive::{Id, MAX_TOKENS};
+
+/// The model starts afresh once it has this many entries. It bounds the memory, and is part of the format.
+const MAX_ENTRIES: usize = 2_000_000;
+
+/// The empty context can have thousands of entries, so it keeps the sum of the counts of each so many.
+pub(super) const GROUP: usize = 64;
 
 /// The empty context, whose entries are at the places of their ids.
 pub(super) const ROOT: u32 = 0;
@@ -52,6 +58,7 @@ pub(super) struct Contexts {
     /// The starts of outgrown blocks, by the logarithm of their size.
     free: [Vec<u32>; 16],
     entries: usize,
+    group_counts: [u32; MAX_TOKENS / GROUP],
     /// The longest context at this position.
     pub top: u32,
     /// How many symbols `top` is short of the variant's depth.
@@ -61,7 +68,8 @@ pub(super) struct Contexts {
 impl Contexts {
     pub fn new(depth: usize) -> Contexts {
         let (contexts, free) = (vec![Context::default()], Default::default());
-        Contexts { contexts, pool: Vec::new(), free, entries: 0, top: ROOT, shortfall: depth }
+        let group_counts = [0; MAX_TOKENS / GROUP];
+Contexts { contexts, pool: Vec::new(), free, entries: 0, group_counts, top: ROOT, shortfall: depth }
     }
 
     #[inline(always)]
@@ -78,6 +86,12 @@ impl Contexts {
             len => &self.pool[head.next as usize..][..len],
         };
         (entries, head.count)
+    }
+
+    /// The sum of the counts of each whole group of entries, if the context keeps them.
+    #[inline(always)]
+    pub fn groups(&self, context: u32) -> &[u32] {
+        if context == ROOT { &self.group_counts[..self.contexts[0].len as usize / GROUP] } else { &[] }
     }
 
     #[inline(always)]
@@ -99,6 +113,9 @@ impl Contexts {
                 next = self.contexts.len() as u32 - 1;
             }
             place = self.add(context, Entry { id, place_below: place as u16, count: 1, next });
+        }
+        if found.is_none_or(|(context, _)| context == ROOT) {
+            self.group_counts[usize::from(id) / GROUP] += 1;
         }
         self.entries += missed.len;
         (self.top, self.shortfall) = (next, self.shortfall.saturating_sub(1));

@@ -109,7 +109,7 @@ fn put_emit(old: &Registers, new: &Registers, writer: &mut FieldWriter) {
     let (key, slots) = (deltas(&old.key, &new.key, 8), deltas(&old.slots, &new.slots, CODE_POINT_BITS));
     let steps = |byte| old.key_length == new.key_length && (0..4).all(|at| key[at] == u32::from(at == byte));
     let changes = |first: usize| (0..MAX_LENGTH).all(|at| (slots[at] != 0) == (at < first));
-    let fits = |width: u32| slots[..new.length].iter().all(|delta| delta >> width == 0);
+    let fits = |width: u32| slots[..new.length.max(1)].iter().all(|delta| delta >> width == 0);
     let applies = |&opcode: &usize| match EMITS[opcode] {
         Emit::Delta { byte, width } => steps(byte) && changes(1) && fits(width),
         Emit::Values { byte, slots } => steps(byte) && changes(slots),
