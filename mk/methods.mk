@@ -1,11 +1,18 @@
 # The four published methods: Unishox2, TN31, PPM and LZW, and the Unicode tables.
 CONFORMANCE += conformance-methods
 LINTS += lint-methods
+BENCHES += bench-methods
 
 # The plain collation algorithm that the tests compare with is slow without optimisation.
 CONFORMANCE_CRATE := --locked -p ztext-conformance --config profile.dev.package.ztext-conformance.opt-level=1
 
-.PHONY: conformance-methods unicode-tables lint-methods
+# The benchmarks share one build folder, and so the builds of their peers.
+METHODS_BENCH := --locked --manifest-path bench/methods/Cargo.toml --target-dir bench/target
+FUZZ_CRATE := --locked --manifest-path fuzz/Cargo.toml --no-default-features
+FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
+FUZZ_SECONDS ?= 600
+
+.PHONY: conformance-methods unicode-tables lint-methods bench-methods fuzz
 
 conformance-methods: toolchain data
 	@$(NEED) xz-utils
@@ -17,4 +24,27 @@ unicode-tables: toolchain data
 	$(CARGO) run $(CONFORMANCE_CRATE) --bin pack-unicode
 
 lint-methods: toolchain
+	@$(NEED) pkg-config zlib1g-dev
 	$(CARGO) clippy --locked -p ztext-conformance --all-targets -- -D warnings
+	$(CARGO) fmt --check --manifest-path bench/methods/Cargo.toml
+	$(CARGO) clippy $(METHODS_BENCH) --all-targets -- -D warnings
+	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
+	$(CARGO) clippy $(FUZZ_CRATE) --target-dir bench/target --all-targets -- -D warnings
+
+bench-methods: toolchain $(if $(FILES),,data)
+	@$(NEED) xz-utils pkg-config zlib1g-dev
+	$(CARGO) build $(METHODS_BENCH) --release
+	@mkdir -p build/bench
+	set -e; for section in unishox-tn31 ppm-lzw unicode; do \
+		bench/target/release/ztext-bench-methods $$section $(FILES) >build/bench/$$section.md; \
+		cat build/bench/$$section.md; \
+	done
+
+# The sanitizers need a nightly compiler. Overflow checks and debug assertions are on.
+fuzz: toolchain
+	@$(NEED) g++
+	@$(CARGO) fuzz --version || $(CARGO) install --locked cargo-fuzz --version 0.13.2
+	$(CARGO) run $(FUZZ_CRATE) --release --example seed fuzz/corpus
+	set -e; for target in $(FUZZ_TARGETS); do \
+		$(CARGO) fuzz run --sanitizer none $$target -- -max_total_time=$(FUZZ_SECONDS) -timeout=10 -print_final_stats=1; \
+	done

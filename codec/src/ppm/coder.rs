@@ -110,10 +110,10 @@ impl Step<'_> {
     fn encode(self, place: Option<usize>, parameters: Parameters, coder: &mut Encoder) {
         let (mut symbols_before, mut counts_before) = match place {
             Some(place) => {
-let groups = &self.groups[..self.groups.len().min(place / GROUP)];
-let rest = self.entries[groups.len() * GROUP..place].iter().map(|entry| entry.count);
-(place, groups.iter().sum::<u32>() + rest.sum::<u32>())
-}
+                let groups = &self.groups[..self.groups.len().min(place / GROUP)];
+                let rest = self.entries[groups.len() * GROUP..place].iter().map(|entry| entry.count);
+                (place, groups.iter().sum::<u32>() + rest.sum::<u32>())
+            }
             None => (self.entries.len(), self.counts),
         };
         let (mut counts, end) = (self.counts, symbols_before);
@@ -148,12 +148,14 @@ let rest = self.entries[groups.len() * GROUP..place].iter().map(|entry| entry.co
         let (mut start, mut first) = (0, 0);
         if !self.groups.is_empty() {
             excluded().for_each(|place| of_groups[place / GROUP] += size(place));
-            let sizes = self.groups.iter().zip(&*of_groups).map(|(&counts, less)| parameters.size(counts, GROUP) - less);
+            let sizes =
+                self.groups.iter().zip(&*of_groups).map(|(&counts, less)| parameters.size(counts, GROUP) - less);
             first = GROUP * pass(sizes, &mut start, coder);
             of_groups[..=self.groups.len()].fill(0);
         }
         let entries = self.entries[first..].iter().zip(&of_entries[first..]);
-        let place = first + pass(entries.map(|(entry, less)| parameters.size(entry.count, 1) - less), &mut start, coder);
+        let place =
+            first + pass(entries.map(|(entry, less)| parameters.size(entry.count, 1) - less), &mut start, coder);
         excluded().for_each(|place| of_entries[place] = 0);
         coder.take(start, size(place));
         Some(place)

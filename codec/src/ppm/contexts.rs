@@ -69,7 +69,7 @@ impl Contexts {
     pub fn new(depth: usize) -> Contexts {
         let (contexts, free) = (vec![Context::default()], Default::default());
         let group_counts = [0; MAX_TOKENS / GROUP];
-Contexts { contexts, pool: Vec::new(), free, entries: 0, group_counts, top: ROOT, shortfall: depth }
+        Contexts { contexts, pool: Vec::new(), free, entries: 0, group_counts, top: ROOT, shortfall: depth }
     }
 
     #[inline(always)]

@@ -85,7 +85,8 @@ impl Cursor {
     /// The first unit of a literal comes after one byte that is kept for the length.
     #[inline(always)]
     fn unit(&mut self, unit: u16, room: &mut [u8]) {
-        let code = select_unpredictable(self.count == 0, 3 << 24 | u32::from(unit) << 8, difference(self.previous, unit));
+        let code =
+            select_unpredictable(self.count == 0, 3 << 24 | u32::from(unit) << 8, difference(self.previous, unit));
         room[self.end..self.end + 4].copy_from_slice(&code.to_le_bytes());
         (self.end, self.count, self.previous) = (self.end + (code >> 24) as usize, self.count + 1, unit);
     }

@@ -4,16 +4,16 @@ use crate::checks::seal;
 use crate::support::{Rng, assert_fails, check_codec};
 use ztext::{ErrorKind, Result, lzw, ppm};
 
-const VARIANTS: [&str; 6] = ["lub", "lut", "lpt", "pub", "put", "ppt"];
+pub const VARIANTS: [&str; 6] = ["lub", "lut", "lpt", "pub", "put", "ppt"];
 
-fn compress(variant: &str, text: &[u8]) -> Vec<u8> {
+pub fn compress(variant: &str, text: &[u8]) -> Vec<u8> {
     match variant.parse() {
         Ok(variant) => ppm::compress(text, variant).unwrap(),
         Err(_) => lzw::compress(text, variant.parse().unwrap()).unwrap(),
     }
 }
 
-fn decompress(variant: &str, stream: &[u8]) -> Result<Vec<u8>> {
+pub fn decompress(variant: &str, stream: &[u8]) -> Result<Vec<u8>> {
     if variant.starts_with('p') { ppm::decompress(stream) } else { lzw::decompress(stream) }
 }
 

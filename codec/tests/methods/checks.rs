@@ -4,7 +4,7 @@
 
 use ztext::unicode::{self, Form, SortOptions, internals};
 use ztext::unishox::{self, Preset};
-use ztext::{ErrorKind, Limits, Result, lzw, ppm, tn31};
+use ztext::{ErrorKind, Limits, Model, Result, Trainer, lzw, ppm, tn31};
 
 /// Small enough that a stream which expands to the limit is still quick.
 const LIMIT: usize = 1 << 17;
@@ -137,27 +137,57 @@ pub fn uddc(input: &[u8]) {
     }
 }
 
-/// A sound stream in each of the three table formats, made from the characters of `text`.
-pub fn uddc_stream(options: u8, text: &[u8]) -> Vec<u8> {
-    let characters: Vec<char> = String::from_utf8_lossy(text).chars().collect();
-    let groups = characters.chunks(1 + usize::from(options) % 3);
-    let numbers = |group: &[char]| group.iter().map(|&c| u32::from(c)).collect::<Vec<_>>();
-    match options / 4 % 3 {
-        0 => internals::pack_rows(&groups.map(numbers).collect::<Vec<_>>()),
-        1 => {
-            let entry = |group: &[char]| internals::Decomposition {
-                character: group[0],
-                compatibility: group[0].is_ascii(),
-                mapping: numbers(group),
-            };
-            internals::pack_decompositions(&groups.map(entry).collect::<Vec<_>>())
+pub fn train(rows: &[&[u8]], max_bytes: Option<usize>) -> Model {
+    let mut trainer = Trainer::new();
+    rows.iter().for_each(|row| trainer.add(row));
+    trainer.train(max_bytes, &Limits::new()).unwrap()
+}
+
+/// The first byte is the length of some lines of text. After them comes a model file, less its checksum.
+pub fn model(input: &[u8]) {
+    let Some((lines, file)) = input.split_first().and_then(|(&length, rest)| rest.split_at_checked(length.into()))
+    else {
+        return;
+    };
+    _ = Model::from_bytes(file);
+    let file = [file, &crc32fast::hash(file).to_be_bytes()].concat();
+    if let Ok(model) = Model::from_bytes(&file) {
+        assert_eq!(model.as_bytes(), file);
+        round_trip_and_order(&model, lines);
+    }
+}
+
+/// Lines of text, under the built-in model or one that is trained on the first half of them.
+pub fn ordered(input: &[u8]) {
+    match input.split_first() {
+        Some((0, lines)) => {
+            let rows: Vec<&[u8]> = lines[..lines.len() / 2].split(|&byte| byte == b'\n').collect();
+            let model = train(&rows, None);
+            round_trip_and_order(&Model::from_bytes(model.as_bytes()).unwrap(), lines);
         }
-        _ => {
-            let weights = |group: &[char]| group.iter().flat_map(|&c| [u32::from(c as u16), 0x20, 2]).collect();
-            let entries =
-                groups.map(|group| internals::CollationEntry { key: numbers(group), weights: weights(group) });
-            let implicit = vec![[0xFB00, 0x17000, 0x187FF]; usize::from(options % 2)];
-            internals::pack_collation(&internals::CollationTable { implicit, entries: entries.collect() })
+        Some((_, lines)) => round_trip_and_order(Model::builtin(), lines),
+        None => {}
+    }
+}
+
+/// Each line is read as a code too, which gives texts that run along the model's own edges.
+fn round_trip_and_order(model: &Model, lines: &[u8]) {
+    let mut texts = Vec::new();
+    for line in lines.splitn(4, |&byte| byte == b'\n') {
+        let read = decoded(|limits, out| model.decode_into(line, limits, out));
+        for text in [line].into_iter().chain(read.as_deref()) {
+            let shorter = &text[..text.len().saturating_sub(1)];
+            texts.extend([text.to_vec(), shorter.to_vec(), [text, &[0]].concat(), [shorter, &[0xFF]].concat()]);
         }
+    }
+    texts.sort();
+    texts.dedup();
+    let values: Vec<Vec<u8>> = texts.iter().map(|text| model.compress(text).unwrap()).collect();
+    assert!(values.is_sorted_by(|a, b| a < b));
+    for (at, (text, value)) in texts.iter().zip(&values).enumerate() {
+        assert_eq!(&model.decompress(value).unwrap(), text);
+        let end = model.prefix_end(text).unwrap();
+        let with_prefix = texts[at..].iter().take_while(|other| other.starts_with(text)).count();
+        assert_eq!(values.partition_point(|other| *other < end), at + with_prefix);
     }
 }

@@ -2,6 +2,8 @@
 
 mod adaptive;
 mod checks;
+mod golden;
+mod inputs;
 mod seeded;
 mod support;
 mod tn31;

@@ -1,0 +1,39 @@
+//! Usage: `ztext-bench-methods SECTION [FILE...]`. Prints a section of `docs/benchmarks.md`.
+//!
+//! The data is that of `ZTEXT_DATA`, unless files are named.
+
+mod documents;
+mod measure;
+mod memory;
+mod short;
+mod unicode;
+
+use std::{env, fs, process::ExitCode};
+use ztext_conformance::data;
+
+/// Files by name.
+type Files = Vec<(String, Vec<u8>)>;
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    let read = |path: &String| (path.clone(), fs::read(path).unwrap_or_else(|error| panic!("{path}: {error}")));
+    let own: Files = arguments.iter().skip(1).map(read).collect();
+    let sets = |folders: &[&str]| -> Vec<(String, Files)> {
+        if own.is_empty() {
+            folders.iter().map(|folder| (format!("`{folder}`"), data::folder(folder))).collect()
+        } else {
+            vec![("the files given".to_owned(), own.clone())]
+        }
+    };
+    match arguments.first().map(String::as_str) {
+        Some("unishox-tn31") => short::report(&sets(&["corpus/columns", "corpus/sentences"])),
+        Some("ppm-lzw") => documents::report(&sets(&["corpus/files"])[0]),
+        Some("unicode") => unicode::report(&sets(&["corpus/columns", "corpus/sentences"])),
+        Some(unicode::FIRST_USE) => unicode::first_use(),
+        _ => {
+            eprintln!("usage: ztext-bench-methods unishox-tn31|ppm-lzw|unicode [FILE...]");
+            return ExitCode::FAILURE;
+        }
+    }
+    ExitCode::SUCCESS
+}
