@@ -85,7 +85,12 @@ impl Alphabet {
             Model::Polya(tree) => tree.decode(coder),
             Model::Uniform(seen) => {
                 let rank = coder.uniform(unseen) as u32;
-                let below = seen.iter().zip(0..).take_while(|&(&other, index)| other - index <= rank).count();
+                // A seen token less its index is the number of unseen tokens below it.
+                let (mut below, mut above) = (0, seen.len());
+                while below < above {
+                    let middle = below.midpoint(above);
+                    if seen[middle] - middle as u32 <= rank { below = middle + 1 } else { above = middle }
+                }
                 seen.insert(below, rank + below as u32);
                 seen[below]
             }

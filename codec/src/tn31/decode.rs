@@ -5,12 +5,15 @@ use crate::method::{copy_overlapping, malformed};
 use crate::token::push_utf8;
 use crate::{Error, Limits, Result};
 
+/// A stream that claims more units than this is measured before they are made.
+const FEW_UNITS: usize = 1 << 20;
+
 fn bad(cause: &str) -> Error {
     malformed("TN31", cause)
 }
 
 pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-    let units = to_units(Reader(stream), limits)?;
+    let units = to_units(stream, limits)?;
     // Each half of a surrogate pair stands for two bytes.
     let width = |&unit: &u16| 1 + usize::from(unit >= 0x80) + usize::from(unit >= 0x800 && unit >> 11 != 0x1B);
     let bytes = units.iter().map(width).sum();
@@ -29,31 +32,36 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
     Ok(())
 }
 
-fn to_units(mut reader: Reader, limits: &Limits) -> Result<Vec<u16>> {
-    let mut units: Vec<u16> = Vec::with_capacity(reader.0.len().min(limits.max_text));
-    let mut pause = UNITS_PER_CANCEL_CHECK;
-    while let Some(&first) = reader.0.first() {
+/// A unit is at least one byte of text, so the limit on the text is one on the units too.
+fn to_units(stream: &[u8], limits: &Limits) -> Result<Vec<u16>> {
+    let mut units: Vec<u16> = Vec::with_capacity(stream.len().min(limits.max_text));
+    let (mut reader, mut pause, mut trusted) = (Reader(stream), UNITS_PER_CANCEL_CHECK, limits.max_text.min(FEW_UNITS));
+    while let Some((is_match, length)) = reader.token()? {
         if units.len() >= pause {
             limits.check_cancel()?;
             pause = units.len() + UNITS_PER_CANCEL_CHECK;
         }
-        let length = reader.number()?;
-        // A unit is at least one byte of text.
-        let check_length = || limits.check_text(units.len().saturating_add(length));
-        if first & MATCH != 0 {
-            let from = units.len().checked_sub(reader.number()?);
-            let from = from.ok_or_else(|| bad("it has a match outside the text before it"))?;
-            check_length()?;
-            copy_overlapping(&mut units, from, length);
-        } else {
-            check_length()?;
-            let mut unit = u16::from_le_bytes([reader.byte()?, reader.byte()?]);
-            units.push(unit);
-            for _ in 1..length {
-                unit = unit.wrapping_sub(reader.difference()?);
-                units.push(unit);
-            }
+        if length > trusted - units.len() {
+            trusted = count_units(Reader(stream), limits)?;
         }
+        if is_match {
+            let from = units.len().checked_sub(reader.number()?);
+            copy_overlapping(&mut units, from.ok_or_else(|| bad("it has a match outside the text before it"))?, length);
+        } else {
+            reader.literal(length, |unit| units.push(unit))?;
+        }
+    }
+    Ok(units)
+}
+
+/// Adds up the lengths of all tokens, which takes no memory.
+#[cold]
+fn count_units(mut reader: Reader, limits: &Limits) -> Result<usize> {
+    let mut units = 0usize;
+    while let Some((is_match, length)) = reader.token()? {
+        units = units.saturating_add(length);
+        limits.check_text(units)?;
+        if is_match { _ = reader.number()? } else { reader.literal(length, drop)? }
     }
     Ok(units)
 }
@@ -64,6 +72,24 @@ impl Reader<'_> {
     #[inline(always)]
     fn byte(&mut self) -> Result<u8> {
         self.0.split_off_first().copied().ok_or_else(|| bad("it ends inside a token"))
+    }
+
+    /// Whether the next token is a match, and its length.
+    #[inline(always)]
+    fn token(&mut self) -> Result<Option<(bool, usize)>> {
+        let Some(&first) = self.0.first() else { return Ok(None) };
+        Ok(Some((first & MATCH != 0, self.number()?)))
+    }
+
+    #[inline(always)]
+    fn literal(&mut self, length: usize, mut emit: impl FnMut(u16)) -> Result<()> {
+        let mut unit = u16::from_le_bytes([self.byte()?, self.byte()?]);
+        emit(unit);
+        for _ in 1..length {
+            unit = unit.wrapping_sub(self.difference()?);
+            emit(unit);
+        }
+        Ok(())
     }
 
     /// A length or an offset, neither of which may be zero.

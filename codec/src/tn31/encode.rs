@@ -18,7 +18,7 @@ pub(super) fn encode(text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<
     if padded.len() <= 1 << 16 {
         tokens(&padded, &mut [0; SLOTS], |at| at as u16, limits, out)
     } else {
-        tokens(&padded, &mut [0; SLOTS], |at| at as u32, limits, out)
+        tokens(&padded, &mut Box::new([0; SLOTS]), |at| at as u32, limits, out)
     }
 }
 

@@ -48,7 +48,8 @@ pub fn decompress_into(stream: &[u8], preset: Preset, limits: &Limits, out: &mut
 
 /// The stream of one line of an array, which may copy from the `earlier` lines, given oldest first.
 ///
-/// Only [`decompress_line`] reads it, and needs the same earlier lines.
+/// Only [`decompress_line`] reads it, and needs the same earlier lines. The format's search compares each position
+/// with all before it, so this is for short lines.
 ///
 /// ```
 /// use ztext::unishox::{self, Preset};

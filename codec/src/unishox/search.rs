@@ -4,6 +4,7 @@ use super::codes::{DISTANCE_BIAS, LENGTH_BIAS, MAX_COUNT};
 use crate::method::common_prefix;
 use crate::token::is_continuation;
 use memchr::{memchr, memmem};
+use std::ops::Range;
 
 pub(super) struct Match {
     pub length: usize,
@@ -41,12 +42,14 @@ pub(super) struct WindowSearch<'a> {
     slots: usize,
     /// The chains hold every position below this.
     indexed: usize,
+    /// The last run of continuation bytes that was measured. In text that is not UTF-8 it can be very long.
+    continuations: Range<usize>,
 }
 
 impl<'a> WindowSearch<'a> {
     pub fn new(text: &'a [u8]) -> Self {
         let slots = (4 * text.len()).min(WINDOW).next_power_of_two();
-        WindowSearch { text, links: Vec::new(), slots, indexed: 0 }
+        WindowSearch { text, links: Vec::new(), slots, indexed: 0, continuations: 0..0 }
     }
 
     #[inline(always)]
@@ -64,16 +67,15 @@ impl<'a> WindowSearch<'a> {
     /// A match must hold every gram of its first `need` bytes, so any of their chains leads to it. The last gram is
     /// apt to be the rarest, but a change of chain starts the walk again: the doubling budget bounds that waste.
     #[inline(never)]
-    fn longest(&self, at: usize) -> Option<Match> {
+    fn longest(&mut self, at: usize) -> Option<Match> {
         let ahead = &self.text[at..];
-        let (mut best, mut need, mut tried, mut budget) = (None, GRAM, 0, 16);
-        'chains: loop {
+        let mut need = self.usable_length(at, GRAM)?;
+        let (mut best, mut tried, mut budget) = (None, 0, 16);
+        loop {
             let offset = need - GRAM;
             let mut link = self.links[self.hash(at + offset)] as usize;
             for _ in 0..budget {
-                let Some(start) = link.checked_sub(1 + offset).filter(|start| at - start <= WINDOW) else {
-                    break 'chains;
-                };
+                let Some(start) = link.checked_sub(1 + offset).filter(|start| at - start <= WINDOW) else { return best };
                 link = self.links[self.ring(link - 1)] as usize;
                 let distance = at - start;
                 if distance <= tried || distance < need || self.text[start + need - 1] != ahead[need - 1] {
@@ -81,20 +83,27 @@ impl<'a> WindowSearch<'a> {
                 }
                 tried = distance;
                 let agreed = common_prefix(&self.text[start..at], ahead);
-                let length = whole_characters(ahead, agreed);
-                if length >= need {
-                    (best, need) = (Some(Match { length, source: Source::Back { distance } }), length + 1);
-                }
-                if agreed == distance {
-                    need = need.max(self.periodic_length(at, distance));
-                }
-                if need > ahead.len() {
-                    break 'chains;
+                if agreed >= need {
+                    best = Some(Match { length: whole_characters(ahead, agreed), source: Source::Back { distance } });
+                    let known = if agreed == distance { self.periodic_length(at, distance) } else { 0 };
+                    let Some(longer) = self.usable_length(at, known.max(agreed + 1)) else { return best };
+                    need = longer;
                 }
             }
             budget *= 2;
         }
-        best
+    }
+
+    /// The least length from `least` on that does not end inside a character, if a match could be that long.
+    fn usable_length(&mut self, at: usize, least: usize) -> Option<usize> {
+        let mut end = at + least;
+        if self.continuations.contains(&end) {
+            end = self.continuations.end;
+        } else if let run @ 1.. = self.text.get(end..)?.iter().take_while(|&&byte| is_continuation(byte)).count() {
+            self.continuations = end..end + run;
+            end += run;
+        }
+        Some(end - at).filter(|&length| length <= at.min(WINDOW))
     }
 
     /// The length of a match that exists further back, in text that has this period on both sides of `at`.

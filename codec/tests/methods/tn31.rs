@@ -64,6 +64,8 @@ fn malformed_streams_are_named() {
 #[test]
 fn a_claim_of_gigabytes_is_refused() {
     assert_fails(tn31::decompress(&hex("016100ffffffff7f81")), ErrorKind::TooLarge, "limit");
+    // Each of these matches is within the limit, and the first would be refused as malformed if it were carried out.
+    assert_fails(tn31::decompress(&hex(&"c080808001c1ff7f".repeat(9))), ErrorKind::TooLarge, "limit");
     assert_fails(tn31::decompress(&hex("7fffffff7f6100")), ErrorKind::TooLarge, "limit");
 }
 

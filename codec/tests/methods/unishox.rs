@@ -111,6 +111,14 @@ fn a_megabyte_of_one_pattern_is_a_few_long_matches() {
     }
 }
 
+/// No match may end before such a byte. A search that tried each candidate all the same would not end.
+#[test]
+fn a_megabyte_of_continuation_bytes_comes_back() {
+    for pattern in [&[0xA0][..], &[0xA0, 0xA0, 0xA0, 0xA0, 0xA0, 0xA0, 0xB7, 0xB7, 0xB7, 0xB7, 0xB7, 0xB7]] {
+        round_trip(&pattern.repeat((1 << 20) / pattern.len()), Preset::Default);
+    }
+}
+
 #[test]
 fn malformed_streams_are_named() {
     for (digits, cause) in [
