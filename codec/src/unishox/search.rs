@@ -75,7 +75,9 @@ impl<'a> WindowSearch<'a> {
             let offset = need - GRAM;
             let mut link = self.links[self.hash(at + offset)] as usize;
             for _ in 0..budget {
-                let Some(start) = link.checked_sub(1 + offset).filter(|start| at - start <= WINDOW) else { return best };
+                let Some(start) = link.checked_sub(1 + offset).filter(|start| at - start <= WINDOW) else {
+                    return best;
+                };
                 link = self.links[self.ring(link - 1)] as usize;
                 let distance = at - start;
                 if distance <= tried || distance < need || self.text[start + need - 1] != ahead[need - 1] {
