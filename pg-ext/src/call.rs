@@ -140,7 +140,7 @@ impl Call {
     }
 
     /// Runs `body` on the state of this call site, which `make` creates at the first call.
-    /// A function calls this once, and always with the same `T`.
+    /// A function calls this once, and always with the same `T`. It is not for index support: see `type_function`.
     #[inline]
     pub fn with_state<T, R>(
         &self,

@@ -1,85 +1,52 @@
 //! The values of a column type: input, output and casts. Every way in goes through the encoder.
 
-use crate::call::{Bytes, Call, call_builtin, export, limits, new_cstring, new_message, new_text, new_varlena};
+use crate::call::{Bytes, Call, call_builtin, export, new_cstring, new_message, new_text, new_varlena};
 use crate::encoding::{from_codec, to_codec};
 use crate::failure::{ERRCODE_DATA_CORRUPTED, Failure, Result};
-use crate::models::{SharedModel, TypeFunction};
+use crate::type_function::{KEPT_BYTES, TypeFunction};
 use pgrx::pg_sys::{self, Datum};
 
 export! {
-    ztext_type_in => |call| store(call, call.cstring(0), call.int(2), false);
-    ztext_type_recv => |call| store(call, call.received(0), call.int(2), false);
-    ztext_type_encode => |call| store(call, call.bytes(0), call.int(1), call.boolean(2));
+    ztext_type_in => |call| store(call, within_limit(call.cstring(0), call.int(2), false));
+    ztext_type_recv => |call| store(call, within_limit(call.received(0), call.int(2), false));
+    ztext_type_encode => |call| {
+        encode_unless_repeated(call, &to_codec(within_limit(call.bytes(0), call.int(1), call.boolean(2)))?)
+    };
     ztext_type_out => |call| fetch(call, new_cstring);
     ztext_type_send => |call| fetch(call, new_message);
     ztext_type_decode => |call| fetch(call, new_varlena);
     ztext_type_limit => limit;
-    ztext_type_fault => fault;
+    ztext_type_fault => |call| check(call).map_or_else(|fault| new_text(fault.cause().as_bytes()), |()| Ok(call.null()));
     // SAFETY: an ANALYZE function is given the column's `VacAttrStats`.
     ztext_type_model => |call| Ok(pg_sys::std_typanalyze(call.datum(0).cast_mut_ptr()).into());
 }
 
-/// The most that a call site keeps in a buffer between rows.
-const KEPT_BYTES: usize = 64 << 10;
-
-/// A model with the buffers of one call site.
-pub struct Coder {
-    model: SharedModel,
-    text: Vec<u8>,
-    code: Vec<u8>,
-    /// Whether `code` is that of `text`. A parameter in a filter is encoded again for each row, were it not for this.
-    paired: bool,
+/// Hands `finish` the first argument as text in the database's encoding.
+#[inline]
+pub fn fetch(call: &Call, finish: impl FnOnce(&[u8]) -> Datum) -> Result<Datum> {
+    TypeFunction::of(call.function())?.decode(&call.bytes(0), |text| from_codec(text, finish))?
 }
 
-impl Coder {
-    pub fn new(function: &TypeFunction) -> Result<Coder> {
-        Ok(Coder { model: function.model()?, text: Vec::new(), code: Vec::new(), paired: false })
-    }
+fn store(call: &Call, text: Bytes) -> Result<Datum> {
+    TypeFunction::of(call.function())?.encode(&to_codec(text)?, new_varlena)
+}
 
-    /// Runs `body` with the coder of the type whose function is being called.
-    #[inline]
-    pub fn with<R>(call: &Call, body: impl FnOnce(&mut Coder) -> Result<R>) -> Result<R> {
-        call.with_state(|| Coder::new(&TypeFunction::of(call.function())?), body)
+/// The call site remembers its last text and code, since a filter casts its parameter again for each row.
+pub fn encode_unless_repeated(call: &Call, text: &[u8]) -> Result<Datum> {
+    let function = TypeFunction::of(call.function())?;
+    if text.is_empty() || text.len() > KEPT_BYTES {
+        return function.encode(text, new_varlena);
     }
-
-    #[inline]
-    pub fn encode(&mut self, text: &[u8]) -> Result<&[u8]> {
-        if !self.paired || self.text != text {
-            self.paired = false;
-            self.model.encode_into(text, &limits(), emptied(&mut self.code))?;
-            if text.len() <= KEPT_BYTES {
-                emptied(&mut self.text).extend_from_slice(text);
-                self.paired = true;
+    call.with_state(
+        || Ok((Vec::new(), Vec::new())),
+        |(last_text, last_code)| {
+            if last_text != text {
+                function.encode(text, |code| code.clone_into(last_code))?;
+                text.clone_into(last_text);
             }
-        }
-        Ok(&self.code)
-    }
-
-    #[inline]
-    pub fn decode(&mut self, code: &[u8]) -> Result<&[u8]> {
-        self.paired = false;
-        self.model.decode_into(code, &limits(), emptied(&mut self.text))?;
-        Ok(&self.text)
-    }
-}
-
-#[inline]
-fn emptied(buffer: &mut Vec<u8>) -> &mut Vec<u8> {
-    buffer.clear();
-    if buffer.capacity() > 2 * KEPT_BYTES {
-        buffer.shrink_to(KEPT_BYTES);
-    }
-    buffer
-}
-
-#[inline]
-fn fetch(call: &Call, finish: impl FnOnce(&[u8]) -> Datum) -> Result<Datum> {
-    Coder::with(call, |coder| from_codec(coder.decode(&call.bytes(0))?, finish))
-}
-
-fn store(call: &Call, text: Bytes, typmod: i32, explicit: bool) -> Result<Datum> {
-    let text = to_codec(within_limit(text, typmod, explicit))?;
-    Coder::with(call, |coder| Ok(new_varlena(coder.encode(&text)?)))
+            Ok(new_varlena(last_code))
+        },
+    )
 }
 
 /// The type's modifier is that of `varchar(n)`, and the server's own function applies it: so the same values pass,
@@ -100,30 +67,21 @@ fn fits(text: &[u8], typmod: i32) -> bool {
 
 /// The cast from the type to itself with a length limit.
 fn limit(call: &Call) -> Result<Datum> {
-    Coder::with(call, |coder| {
-        let text = coder.decode(&call.bytes(0))?;
-        if fits(text, call.int(1)) {
-            return Ok(call.datum(0));
-        }
-        // SAFETY: the new value lives in the current memory context.
-        let text = unsafe { Bytes::of_varlena(new_text(text)?) };
-        let text = to_codec(within_limit(text, call.int(1), call.boolean(2)))?;
-        Ok(new_varlena(coder.encode(&text)?))
-    })
+    // SAFETY: the new text lives in the current memory context.
+    let text = unsafe { Bytes::of_varlena(fetch(call, new_varlena)?) };
+    if fits(&text, call.int(1)) {
+        return Ok(call.datum(0));
+    }
+    store(call, within_limit(text, call.int(1), call.boolean(2)))
 }
 
-/// Why a stored value is not what the encoder writes for valid text, or NULL if it is.
-fn fault(call: &Call) -> Result<Datum> {
-    Coder::with(call, |coder| {
-        let code = call.bytes(0);
-        let mut check = || {
-            let text = coder.decode(&code)?.to_vec();
-            from_codec(&text, |_| ())?;
-            if coder.encode(&text)? != &*code {
-                return Err(Failure::new(ERRCODE_DATA_CORRUPTED, "the encoder writes other bytes for its text"));
-            }
-            Ok(())
-        };
-        check().map_or_else(|failure| new_text(failure.cause().as_bytes()), |()| Ok(call.null()))
-    })
+/// Fails unless the stored value is what the encoder writes for valid text.
+fn check(call: &Call) -> Result<()> {
+    let (function, code) = (TypeFunction::of(call.function())?, call.bytes(0));
+    let text = function.decode(&code, <[u8]>::to_vec)?;
+    from_codec(&text, |_| ())?;
+    if function.encode(&text, |again| *again != *code)? {
+        return Err(Failure::new(ERRCODE_DATA_CORRUPTED, "the encoder writes other bytes for its text"));
+    }
+    Ok(())
 }

@@ -1,22 +1,15 @@
 //! Compares and hashes a column type with `text`. Two values of one type are compared by the server, as `bytea`.
 
-use crate::call::{Call, call_builtin, export, new_text};
-use crate::column::Coder;
+use crate::call::{Bytes, Call, call_builtin, export, new_varlena};
+use crate::column;
 use crate::failure::{ERRCODE_FEATURE_NOT_SUPPORTED, Failure, Result};
-use crate::models::TypeFunction;
+use crate::type_function::TypeFunction;
 use pgrx::pg_sys::{self, Datum, Oid};
 use std::{cmp::Ordering, ffi::c_int};
 
 export! {
     ztext_type_compare => compare;
-    ztext_type_hash => |call| Coder::with(call, |coder| {
-        let code = coder.encode(&call.text(0)?)?;
-        // SAFETY: both read `code` and nothing else. They are what `hashvarlena` and its extended form call.
-        Ok(match call.argument_count() {
-            1 => hash_bytes(code.as_ptr(), code.len() as c_int).into(),
-            _ => hash_bytes_extended(code.as_ptr(), code.len() as c_int, call.bigint(1) as u64).into(),
-        })
-    });
+    ztext_type_hash => hash;
     ztext_type_smaller => |call| Ok(call.datum(usize::from(*call.bytes(1) < *call.bytes(0))));
     ztext_type_larger => |call| Ok(call.datum(usize::from(*call.bytes(1) > *call.bytes(0))));
     ztext_type_like => |call| matches(call, pg_sys::F_TEXTLIKE);
@@ -68,69 +61,50 @@ impl Comparison {
     /// to the column's order, as it would to a column declared `COLLATE "C"`.
     pub fn ignores(self, collation: Oid) -> bool {
         let bytewise = [pg_sys::InvalidOid, pg_sys::DEFAULT_COLLATION_OID, pg_sys::C_COLLATION_OID, POSIX.into()];
-        bytewise.contains(&collation)
-            // SAFETY: a catalog look-up by OID.
-            || matches!(self, Comparison::Equal | Comparison::NotEqual) && unsafe { pg_sys::get_collation_isdeterministic(collation) }
+        let is_equality = matches!(self, Comparison::Equal | Comparison::NotEqual);
+        // SAFETY: a catalog look-up by OID.
+        bytewise.contains(&collation) || is_equality && unsafe { pg_sys::get_collation_isdeterministic(collation) }
     }
 }
 
 /// The collation "POSIX", whose OID has no name in the headers of PostgreSQL 18.
 const POSIX: u32 = 951;
 
-/// The state of a call site of an operator, or of a B-tree support function, which has no `comparison`.
-struct Comparer {
-    coder: Coder,
-    comparison: Option<Comparison>,
-    coded: [bool; 2],
-    checked_collation: Oid,
-}
-
-impl Comparer {
-    fn new(call: &Call) -> Result<Comparer> {
-        let function = TypeFunction::of(call.function())?;
-        let types = function.argument_types();
-        Ok(Comparer {
-            coder: Coder::new(&function)?,
-            comparison: Comparison::of_role(&function.role),
-            coded: [types[0] != pg_sys::TEXTOID, types[1] != pg_sys::TEXTOID],
-            checked_collation: pg_sys::InvalidOid,
-        })
-    }
-
-    /// The planner turns a plain comparison under another collation into one of text. It never sees those in `ANY`,
-    /// `NULLIF` or `IS DISTINCT FROM`, and an index may serve them, so they are refused rather than answered wrongly.
-    fn check(&mut self, collation: Oid) -> Result<()> {
-        if collation != self.checked_collation {
-            // An index calls its support function for equality too.
-            if !self.comparison.unwrap_or(Comparison::Equal).ignores(collation) {
-                let cause = "a ztext value cannot be compared under this collation here: cast it to text";
-                return Err(Failure::new(ERRCODE_FEATURE_NOT_SUPPORTED, cause));
-            }
-            self.checked_collation = collation;
-        }
-        Ok(())
-    }
-}
-
-/// Decodes rather than encodes, which is several times faster.
+/// An operator, or the support function of a B-tree. It decodes rather than encodes, which is several times faster.
 fn compare(call: &Call) -> Result<Datum> {
-    call.with_state(
-        || Comparer::new(call),
-        |state| {
-            state.check(call.collation())?;
-            let order = match state.coded {
-                [true, _] => state.coder.decode(&call.bytes(0))?.cmp(&call.text(1)?),
-                [_, true] => (*call.text(0)?).cmp(state.coder.decode(&call.bytes(1))?),
-                _ => (*call.text(0)?).cmp(&call.text(1)?),
-            };
-            Ok(state.comparison.map_or((order as i32).into(), |comparison| comparison.holds(order).into()))
-        },
-    )
+    let function = TypeFunction::of(call.function())?;
+    // The planner turns a plain comparison under another collation into one of text. It never sees those in `ANY`,
+    // `NULLIF` or `IS DISTINCT FROM`, and an index may serve them, so they are refused rather than answered wrongly.
+    // An index calls its support function for equality too.
+    if !function.comparison.unwrap_or(Comparison::Equal).ignores(call.collation()) {
+        let cause = "a ztext value cannot be compared under this collation here: cast it to text";
+        return Err(Failure::new(ERRCODE_FEATURE_NOT_SUPPORTED, cause));
+    }
+    let with_text = |coded, text: Bytes| function.decode(&call.bytes(coded), |decoded| decoded.cmp(&text));
+    let order = match function.argument_types[..] {
+        [pg_sys::TEXTOID, pg_sys::TEXTOID] => (*call.text(0)?).cmp(&call.text(1)?),
+        [pg_sys::TEXTOID, _] => with_text(1, call.text(0)?)?.reverse(),
+        _ => with_text(0, call.text(1)?)?,
+    };
+    Ok(function.comparison.map_or((order as i32).into(), |comparison| comparison.holds(order).into()))
+}
+
+/// The hash of a text's code: what `hashvarlena`, or with a seed its extended form, gives for the stored value.
+fn hash(call: &Call) -> Result<Datum> {
+    TypeFunction::of(call.function())?.encode(&call.text(0)?, |code| {
+        // SAFETY: both read `code` and nothing else. A code is below 1 GB.
+        unsafe {
+            match call.argument_count() {
+                1 => hash_bytes(code.as_ptr(), code.len() as c_int).into(),
+                _ => hash_bytes_extended(code.as_ptr(), code.len() as c_int, call.bigint(1) as u64).into(),
+            }
+        }
+    })
 }
 
 /// Runs one of text's own pattern matches on the decoded value.
 fn matches(call: &Call, function: u32) -> Result<Datum> {
-    let text = Coder::with(call, |coder| new_text(coder.decode(&call.bytes(0))?))?;
+    let text = column::fetch(call, new_varlena)?;
     // SAFETY: both functions take two texts.
     Ok(unsafe { call_builtin(function, call.collation(), &[text, call.datum(1)]) })
 }

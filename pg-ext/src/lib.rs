@@ -14,6 +14,7 @@ mod models;
 mod node;
 mod planner;
 mod prefix;
+mod type_function;
 mod values;
 
 pgrx::pg_module_magic!();

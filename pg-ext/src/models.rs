@@ -1,10 +1,9 @@
 //! Finds models in the catalog.
 //!
-//! The functions of a column type are named `ztext_<model>_<role>`, whatever the type is called. The one whose role is
-//! `model` holds the model's file, in hex, in its SET clause. As a model is found by its own hash, and is checked
-//! against it, the cache cannot go stale.
+//! The function `ztext_<model>_model` holds the model's file, in hex, in its SET clause. As a model is found by its own
+//! hash, and is checked against it, the cache cannot go stale.
 
-use crate::call::{Bytes, function_name};
+use crate::call::Bytes;
 use crate::failure::{ERRCODE_DATA_CORRUPTED, ERRCODE_UNDEFINED_OBJECT, Failure, Result};
 use pgrx::pg_sys::{self, Datum, HeapTuple, Oid, SysCacheIdentifier::PROCNAMEARGSNSP};
 use std::{cell::RefCell, ffi::CString, ops::Deref, ptr, rc::Rc};
@@ -29,49 +28,6 @@ impl Deref for SharedModel {
         match self {
             SharedModel::Builtin(model) => model,
             SharedModel::Trained(model) => model,
-        }
-    }
-}
-
-/// One of the functions of a column type.
-pub struct TypeFunction {
-    oid: Oid,
-    id: ModelId,
-    pub role: String,
-}
-
-impl TypeFunction {
-    pub fn of(oid: Oid) -> Result<TypeFunction> {
-        let name = function_name(oid);
-        let parts = name.strip_prefix("ztext_").and_then(|rest| rest.split_once('_'));
-        let function = parts.and_then(|(id, role)| Some(TypeFunction { oid, id: id.parse().ok()?, role: role.into() }));
-        function.ok_or_else(|| {
-            Failure::new(ERRCODE_UNDEFINED_OBJECT, "this function of a ztext type was renamed: give it back its name")
-        })
-    }
-
-    pub fn model(&self) -> Result<SharedModel> {
-        find(&self.id)
-    }
-
-    /// The same type's function with another role.
-    pub fn sibling(&self, role: &str) -> Result<Oid> {
-        // SAFETY: a catalog look-up by OID.
-        let schema = unsafe { pg_sys::get_func_namespace(self.oid) };
-        let found = find_function(&self.id, role, |_, row| (row.pronamespace == schema).then_some(row.oid));
-        found.ok_or_else(|| {
-            Failure::new(ERRCODE_UNDEFINED_OBJECT, format!("the function ztext_{}_{role} is missing", self.id))
-        })
-    }
-
-    pub fn argument_types(&self) -> Vec<Oid> {
-        let (mut types, mut count) = (ptr::null_mut(), 0);
-        // SAFETY: the server fills in a fresh array of `count` types.
-        unsafe {
-            pg_sys::get_func_signature(self.oid, &mut types, &mut count);
-            let copy = std::slice::from_raw_parts(types, count as usize).to_vec();
-            pg_sys::pfree(types.cast());
-            copy
         }
     }
 }
@@ -111,7 +67,7 @@ fn load(id: &ModelId) -> Result<Rc<Model>> {
 }
 
 /// Asks `read` about each C function of this name, in any schema. Only a superuser can make one.
-fn find_function<T>(
+pub fn find_function<T>(
     id: &ModelId,
     role: &str,
     read: impl Fn(HeapTuple, &pg_sys::FormData_pg_proc) -> Option<T>,

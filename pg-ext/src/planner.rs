@@ -2,14 +2,14 @@
 //! that is right, so that they use indexes, prune partitions and decode nothing.
 
 use crate::call::{Call, export};
-use crate::column::Coder;
 use crate::compare::Comparison;
 use crate::encoding::{Encoding, to_codec};
 use crate::failure::Result;
-use crate::models::TypeFunction;
 use crate::node::{Expr, list_of};
 use crate::prefix::{self, Prefix, Rest};
+use crate::type_function::TypeFunction;
 use pgrx::pg_sys::{self, CoercionForm, Datum, NodeTag, Oid};
+use std::rc::Rc;
 
 export! {
     ztext_support => |call| Ok(support(call)?.unwrap_or(Datum::from(0)));
@@ -43,7 +43,7 @@ fn support(call: &Call) -> Result<Option<Datum>> {
 
 /// A call of an operator that has a ztext operand and a text one.
 struct Condition {
-    function: TypeFunction,
+    function: Rc<TypeFunction>,
     column_type: Oid,
     coded: Expr,
     text: Expr,
@@ -54,14 +54,14 @@ struct Condition {
 impl Condition {
     fn new(function: Oid, [left, right]: [Expr; 2], collation: Oid) -> Result<Condition> {
         let function = TypeFunction::of(function)?;
-        let types = function.argument_types();
+        let types = &function.argument_types;
         let text_first = types[0] == pg_sys::TEXTOID;
         let (column_type, coded, text) = if text_first { (types[1], right, left) } else { (types[0], left, right) };
         Ok(Condition { function, column_type, coded, text, text_first, collation })
     }
 
     fn simplified(&self) -> Result<Option<Expr>> {
-        let Some(comparison) = Comparison::of_role(&self.function.role) else {
+        let Some(comparison) = self.function.comparison else {
             return self.simplified_match(self.function.role == "like").map(Some);
         };
         if !comparison.ignores(self.collation) {
@@ -94,9 +94,8 @@ impl Condition {
 
     /// The conditions on the codes, and whether they decide the match.
     fn constant_range(&self, prefix: &Prefix) -> Result<(Vec<Expr>, bool)> {
-        let mut coder = Coder::new(&self.function)?;
-        let mut bounded = |comparison, text: &[u8]| -> Result<Expr> {
-            Ok(self.bounded(comparison, Expr::code(self.column_type, coder.encode(text)?)))
+        let bounded = |comparison, text: &[u8]| {
+            self.function.encode(text, |code| self.bounded(comparison, Expr::code(self.column_type, code)))
         };
         if prefix.rest == Rest::Nothing {
             return Ok((vec![bounded(Comparison::Equal, &prefix.text)?], true));
@@ -139,7 +138,7 @@ impl Condition {
     /// `z = t` with the index on `t` becomes `t = z::text`. The planner has checked that `z` is not of that table.
     fn for_index_on_text(&self, request: &mut pg_sys::SupportRequestIndexCondition) -> Result<Option<Expr>> {
         let equal = operator_of(pg_sys::TEXTOID, Comparison::Equal);
-        let fits = self.function.role == "eq"
+        let fits = self.function.comparison == Some(Comparison::Equal)
             && self.text_first == (request.indexarg == 0)
             && Comparison::Equal.ignores(request.indexcollation)
             // SAFETY: a catalog look-up by OIDs.

@@ -1,7 +1,7 @@
 //! The range of values that a `LIKE` pattern or a prefix can match.
 
-use crate::call::{Call, export, new_varlena};
-use crate::column::Coder;
+use crate::call::{Call, export};
+use crate::column::encode_unless_repeated;
 use crate::encoding::Encoding;
 use crate::failure::Result;
 use pgrx::pg_sys::{self, CoercionForm, Datum, NodeTag};
@@ -81,7 +81,7 @@ fn last_character() -> char {
 fn bound(call: &Call) -> Result<Datum> {
     let prefix = Prefix::new(&call.text(0)?, call.boolean(1));
     let text = if call.boolean(2) { prefix.end().0.unwrap_or_else(|| top(call)) } else { prefix.text };
-    Coder::with(call, |coder| Ok(new_varlena(coder.encode(&text)?)))
+    encode_unless_repeated(call, &text)
 }
 
 /// What stands for no upper bound. A byte 0xFF is above all UTF-8, but must never reach a table: any other caller, such

@@ -28,10 +28,9 @@ CREATE FUNCTION ztext_internal.file_key(file bytea) RETURNS text
     AS 'MODULE_PATHNAME', 'ztext_file_key' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 
 CREATE VIEW ztext_models AS
-SELECT t.model,
-       coalesce(octet_length(split_part(p.proconfig[1], '=', 2)) / 2, octet_length(ztext_model('builtin')))::bigint AS bytes,
-       t.type::regtype::text AS type_name
-FROM ztext_internal.types t JOIN pg_proc p ON p.oid = t.holder;
+SELECT t.model, octet_length(split_part(p.proconfig[1], '=', 2))::bigint / 2 AS bytes, t.type::regtype::text AS type_name
+FROM ztext_internal.types t JOIN pg_proc p ON p.oid = t.holder
+WHERE t.model <> 'builtin';
 GRANT SELECT ON ztext_models TO PUBLIC;
 
 -- Raises an error that was caught below a public function again, under that function's name.

@@ -20,6 +20,10 @@ CREATE TYPE ztext_internal.change AS (
 CREATE FUNCTION ztext_internal.literally(text) RETURNS text LANGUAGE sql IMMUTABLE
     RETURN regexp_replace($1, '[^[:alnum:]_]', '\\\&', 'g');
 
+-- The pattern of a string constant as the server prints it in the IN list of a text or varchar column.
+CREATE FUNCTION ztext_internal.list_item() RETURNS text LANGUAGE sql IMMUTABLE
+    RETURN $re$(?:'(?:[^']|'')*'::(?:text|character varying)|\('(?:[^']|'')*'::character varying\)::text)$re$;
+
 -- Tests against constants take the type's own operators, as a query's will, so that partial indexes still match.
 -- Every other mention is cast to what it was. With `exact`, which is for constraints, the collation is kept too;
 -- otherwise the expression is what the same words in a query now mean.
@@ -45,12 +49,12 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     operator constant text := format('OPERATOR\(%s\.([^)]+)\)', ztext_internal.literally((c.old).home::text));
     renewed constant text := coalesce('OPERATOR(' || replace((c.new).home::text, '\', '\\') || '.\1)', '\1');
+    type constant text := ztext_internal.literally((c.old).type::regtype::text) || '(?![[:alnum:]_$"])';
     outside_quotes constant text := '(?=[^'']*(?:''[^'']*''[^'']*)*$)';
     cast_to text;
 BEGIN
-    expression := regexp_replace(expression,
-        format('(''|NULL)::%s(?![[:alnum:]_$"])(?:\(\d+\))?%s', ztext_internal.literally((c.old).type::regtype::text), outside_quotes),
-        '\1::text', 'g');
+    expression := regexp_replace(expression, format('(''|NULL)::%s(?:\(\d+\))?%s', type, outside_quotes), '\1::text', 'g');
+    expression := regexp_replace(expression, format('\((%s)\)::%s%s', ztext_internal.list_item(), type, outside_quotes), '\1', 'g');
     expression := regexp_replace(expression, c.token || ' ' || operator, c.token || ' ' || renewed, 'g');
     expression := regexp_replace(expression, operator || ' ' || c.token, renewed || ' ' || c.token, 'g');
     IF (c.new).type IS NOT NULL THEN
@@ -68,6 +72,7 @@ END $$;
 CREATE FUNCTION ztext_internal.rewrite(expression text, changes ztext_internal.change[], exact boolean) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
+    list constant text := format('ARRAY\[(?:%s(?:, )?)+\]', ztext_internal.list_item());
     c ztext_internal.change;
 BEGIN
     FOREACH c IN ARRAY changes LOOP
@@ -75,8 +80,13 @@ BEGIN
                            ELSE ztext_internal.from_ztext(expression, c, exact) END;
     END LOOP;
     -- The server prints a varchar's IN list with a cast that it would then push into each element.
-    RETURN regexp_replace(expression,
-        '(ANY|ALL) \(\((ARRAY\[(?:''(?:[^'']|'''')*''::character varying(?:, )?)+\])\)::text\[\]\)', '\1 (\2)', 'g');
+    expression := regexp_replace(expression, format('(ANY|ALL) \(\((%s)\)::text\[\]\)', list), '\1 (\2)', 'g');
+    -- A query's IN list has the column's type, and the planner matches it to no other.
+    FOR c IN SELECT * FROM unnest(changes) WHERE (new).type IS NOT NULL LOOP
+        expression := regexp_replace(expression, format('(%s OPERATOR\([^)]+[<=>]\) (?:ANY|ALL) \(%s)\)', c.token, list),
+            format('\1::%s[])', replace((c.new).type::regtype::text, '\', '\\')), 'g');
+    END LOOP;
+    RETURN expression;
 END $$;
 
 -- Rewrites one key of an index, given as its column or expression and what follows that.

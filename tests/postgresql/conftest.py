@@ -15,7 +15,7 @@ def installation():
 
 @pytest.fixture(scope="session")
 def cluster(installation):
-    with Cluster(installation, {"wal_level": "logical", "statement_timeout": "120s"}, tcp=True) as cluster:
+    with Cluster(installation, {"wal_level": "logical", "statement_timeout": "60s"}, tcp=True) as cluster:
         yield cluster
 
 
@@ -70,4 +70,4 @@ def shared(new_database):
 
 @pytest.fixture
 def url_model(db):
-    return db.one("SELECT model FROM ztext_models WHERE type_name = 'url'")
+    return db.one("SELECT model FROM ztext_models")

@@ -97,9 +97,9 @@ class Database:
         return self.one(sql, table, column)
 
     def check_indexes(self):
-        """Checks the order of every B-tree of the user's, and that it has an entry for each row."""
+        """Raises an error if a B-tree of the user's is out of order, or lacks an entry for a row."""
         self.run("CREATE EXTENSION IF NOT EXISTS amcheck SCHEMA public")
-        assert self.rows("""
+        self.run("""
             SELECT public.bt_index_parent_check(c.oid, true) FROM pg_class c JOIN pg_am am ON am.oid = relam
             WHERE amname = 'btree' AND relkind = 'i' AND relnamespace::regnamespace::text !~ '^(pg_|ztext_internal)'
         """)
@@ -120,3 +120,43 @@ def wait_for(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.01)
+
+
+def make_shop(db):
+    """Tables that use every way in which a schema can depend on a model."""
+    db.run("""
+        CREATE TABLE pages (id int, gone int, address varchar(90) COLLATE "C" PRIMARY KEY CHECK (address <> ''));
+        ALTER TABLE pages DROP gone;
+        CREATE INDEX pages_like ON pages (address varchar_pattern_ops);
+        CREATE INDEX pages_lower ON pages (lower(address));
+        CREATE TABLE visits (id int, url text REFERENCES pages);
+        CREATE INDEX ON visits USING hash (url);
+        CREATE TABLE notes (id int, note ztext UNIQUE DEFAULT 'none')
+    """)
+    for table, texts in [("pages", urls(1000)), ("visits", urls(1000)), ("notes", AWKWARD)]:
+        db.fill(table, texts)
+    model = db.one("SELECT ztext_enable('pages', 'address')")
+    db.run(f"""
+        ALTER TABLE pages RENAME address TO url;
+        CREATE DOMAIN link AS ztext_{model} DEFAULT 'https://' CHECK (VALUE >= 'http');
+        CREATE TABLE blobs (link link, value bytea CHECK (ztext_decompress(value, '{model}') = link));
+        INSERT INTO blobs VALUES (DEFAULT, ztext_compress('https://', '{model}'))
+    """)
+
+
+def assert_shop(db):
+    """Checks a copy of what `make_shop` made, and takes it back to plain text."""
+    assert db.column("SELECT url FROM pages JOIN visits USING (url, id) ORDER BY url") == sorted(urls(1000))
+    assert db.column("SELECT note FROM notes ORDER BY note") == sorted(AWKWARD)
+    assert db.one("SELECT ztext_verify('pages', 'url')") == 1000
+    assert db.one("SELECT count(*) FROM blobs JOIN notes ON link <> note WHERE id = 0") == 1
+    with db.settings(enable_seqscan="off"):
+        for table in ["pages", "visits"]:
+            sql = f"SELECT id FROM {table} WHERE url = '{urls(8)[7]}'::text"
+            assert "Index Cond" in db.plan(sql) and db.one(sql) == 7
+    assert all(db.column("SELECT amvalidate(oid) FROM pg_opclass WHERE opcname LIKE 'ztext%'"))
+    db.check_indexes()
+    db.run("SELECT ztext_disable('visits', 'url')")
+    schema = db.schema()
+    assert re.search(r'url character varying\(90\).* COLLATE pg_catalog."C"', schema)
+    assert "(url varchar_pattern_ops)" in schema

@@ -7,11 +7,11 @@ both_types = pytest.mark.parametrize("type", ["ztext", "url"])
 
 
 @both_types
-def test_a_column_stores_the_code_alone(db, type):
+def test_a_column_stores_the_code_alone(db, type, url_model):
     db.run(f"CREATE TABLE t (id int, k {type}); CREATE CAST ({type} AS bytea) WITHOUT FUNCTION")
     db.fill("t", AWKWARD + urls(50))
-    sql = "SELECT bool_and(k::bytea = substr(ztext_compress(k, model), 2)) FROM t, ztext_models WHERE type_name = $1"
-    assert db.one(sql, type)
+    sql = "SELECT bool_and(k::bytea = substr(ztext_compress(k, $1), 2)) FROM t"
+    assert db.one(sql, url_model if type == "url" else "builtin")
 
 
 @both_types

@@ -9,9 +9,9 @@ from support import AWKWARD, random_texts, urls
 TEXTS = AWKWARD + urls(30) + random_texts(300) + ["long, and so toasted " * 2000]
 
 
-@pytest.fixture(scope="module", params=["ztext", "url"])
+@pytest.fixture(scope="module", params=["'builtin'", "model FROM ztext_models"])
 def model_id(request, shared):
-    return shared.one("SELECT model FROM ztext_models WHERE type_name = $1", request.param)
+    return shared.one(f"SELECT {request.param}")
 
 
 @pytest.mark.parametrize(
@@ -62,7 +62,7 @@ def test_prefix_end_bounds_the_values_with_a_prefix(shared, model_id):
 
 
 def test_the_model_may_differ_from_row_to_row(shared):
-    sql = "SELECT ztext_compress('abc', model) FROM ztext_models, generate_series(1, 2) n ORDER BY n, model"
+    sql = "SELECT ztext_compress('abc', unnest(ARRAY[model, 'builtin', model, 'builtin'])) FROM ztext_models"
     first, second, *again = shared.column(sql)
     assert first != second and again == [first, second]
 
@@ -77,9 +77,9 @@ def test_a_model_is_named_by_any_long_prefix_of_its_hash(shared, model):
 
 
 def test_training_beats_the_builtin_model_on_rows_it_has_not_seen(shared):
-    sql = """SELECT sum(length(ztext_compress(t, model))) FROM unnest($1::text[]) t, ztext_models
-             GROUP BY type_name ORDER BY type_name"""
-    trained, builtin = shared.column(sql, urls(200, seed=9))
+    sql = """SELECT sum(length(ztext_compress(t, model))), sum(length(ztext_compress(t)))
+             FROM unnest($1::text[]) t, ztext_models"""
+    [(trained, builtin)] = shared.rows(sql, urls(200, seed=9))
     assert trained < builtin / 2
 
 
