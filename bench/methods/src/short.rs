@@ -9,12 +9,14 @@ use ztext::{Limits, Result, tn31};
 
 /// The C library's time is quadratic, and it loses text in long values.
 const LONGEST_ROW: usize = 4096;
+/// How much of a long value is checked against it.
+const COMPARED: usize = 30_000;
 const UNITS: usize = 500;
 
 pub fn report(sets: &[(String, Files)]) {
     println!("## Unishox2 and TN31\n");
     println!("One value at a time, in MB of UTF-8 a second of CPU time: the best of 7 runs in turn with the peer, and");
-    println!("the geometric mean over the files. Each Unishox2 stream is checked to be the C library's.");
+    println!("the geometric mean over the files. Each row's stream is checked to be the C library's.");
     header("Unishox2, default preset | Encode | C | Times | Target | Decode | C | Times | Target");
     for (name, files) in sets {
         let [encode, c_encode, decode, c_decode] =
@@ -105,6 +107,8 @@ fn long_values(name: &str, files: &Files) {
     ] {
         let compress = |text: &[u8]| black_box(unishox::compress(text, Preset::Default).unwrap());
         assert!(unishox::decompress(&compress(&text), Preset::Default).unwrap() == text);
+        let start = [&text[..COMPARED], &[0]].concat();
+        assert!(compress(&text[..COMPARED]) == c_compress(&start, &mut vec![0; 5 * COMPARED]));
         let eighths = &mut || text.chunks(125_000).for_each(|eighth| _ = compress(eighth));
         let [eighths, whole] = race(5, [eighths, &mut || _ = compress(&text)]).map(|seconds| 1e3 * seconds);
         println!("| {name} | {:.2} | {whole:.2} | {:.1} | 8 |", eighths / 8.0, whole / eighths * 8.0);

@@ -5,6 +5,9 @@ use super::normal_table::{Classed, NormalTable, TABLE, leans_back, may_change, r
 use crate::{Limits, Result};
 
 const BYTES_PER_CHECK: usize = 1 << 16;
+/// Where one character needs work the next often does too, as in Korean. So the work goes on to the end of the word, or
+/// for this many bytes.
+const BATCH: usize = 32;
 
 pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     if text.is_ascii() {
@@ -19,7 +22,7 @@ pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u
         out.extend_from_slice(&text.as_bytes()[at..at + clean]);
         at += clean;
         if doubtful {
-            at += decompose_segment(table, &text[at..], form, limits, &mut segment)?;
+            at += decompose_batch(table, &text[at..], form, limits, &mut segment)?;
             reorder(&mut segment);
             if form.composes() {
                 compose(table, &mut segment);
@@ -57,9 +60,9 @@ fn quick_check(table: &NormalTable, text: &str, form: Form) -> (usize, bool) {
     (text.len(), false)
 }
 
-/// Decomposes the first character and all that lean back on it, and returns their length in the text.
+/// Decomposes some whole segments, and returns their length in the text.
 #[inline(always)]
-fn decompose_segment(
+fn decompose_batch(
     table: &NormalTable,
     text: &str,
     form: Form,
@@ -67,7 +70,8 @@ fn decompose_segment(
     segment: &mut Vec<Classed>,
 ) -> Result<usize> {
     for (count, (at, c)) in text.char_indices().enumerate() {
-        if at > 0 && table.properties.get(c.into()).flags & leans_back(form) == 0 {
+        let is_boundary = || table.properties.get(c.into()).flags & leans_back(form) == 0;
+        if at > 0 && (c.is_ascii() || at >= BATCH && is_boundary()) {
             return Ok(at);
         }
         if (count + 1) % BYTES_PER_CHECK == 0 {
