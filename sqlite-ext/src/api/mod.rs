@@ -1,0 +1,154 @@
+//! The parts of SQLite's C interface that rusqlite does not wrap, or wraps with a copy or a UTF-8 check.
+//!
+//! Everything here runs inside a call from SQLite, which holds the connection's mutex. That makes every
+//! `sqlite3_value` a protected one, and keeps other threads out.
+
+mod connection;
+mod statement;
+mod value;
+
+pub use connection::{Running, Setting};
+pub use statement::{Statement, Watch};
+pub use value::{Output, Value};
+
+use crate::error::{Error, Result, bail};
+use rusqlite::{Connection, ffi};
+use std::ffi::{CStr, c_char, c_int};
+use std::ptr;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicPtr, Ordering};
+
+static ROUTINES: AtomicPtr<ffi::sqlite3_api_routines> = AtomicPtr::new(ptr::null_mut());
+static CONNECTIONS: Mutex<usize> = Mutex::new(0);
+
+/// One entry of SQLite's table of routines. An older SQLite has a shorter table, so no reference to the whole is made.
+macro_rules! routine {
+    ($name:ident) => {
+        (*$crate::api::ROUTINES.load(std::sync::atomic::Ordering::Acquire)).$name.expect(stringify!($name))
+    };
+}
+use routine;
+
+/// A connection's claim on the table of routines, of which this library can hold only one at a time.
+pub struct Claim(());
+
+impl Claim {
+    /// Fails while connections of another copy of SQLite use this library, since they would call the wrong copy.
+    pub fn new(routines: *mut ffi::sqlite3_api_routines) -> Result<Claim> {
+        let mut connections = CONNECTIONS.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        if *connections > 0 && ROUTINES.load(Ordering::Acquire) != routines {
+            bail!("another copy of SQLite in this process is using this library; load a copy of its file");
+        }
+        ROUTINES.store(routines, Ordering::Release);
+        *connections += 1;
+        Ok(Claim(()))
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        *CONNECTIONS.lock().unwrap_or_else(|poisoned| poisoned.into_inner()) -= 1;
+    }
+}
+
+/// A connection of the host's.
+#[derive(Clone, Copy)]
+pub struct Db(*mut ffi::sqlite3);
+
+impl Db {
+    /// # Safety
+    /// `db` must stay open while this or a copy is used, and only calls from that connection may use it.
+    pub unsafe fn new(db: *mut ffi::sqlite3) -> Db {
+        Db(db)
+    }
+
+    pub fn raw(self) -> *mut ffi::sqlite3 {
+        self.0
+    }
+
+    /// rusqlite's view of the connection. Each use takes its own, because a `Connection` cannot be re-entered.
+    pub fn sql(self) -> Connection {
+        // SAFETY: the connection is open, and `from_handle` does not take ownership of it.
+        unsafe { Connection::from_handle(self.0) }.expect("from_handle has no failure")
+    }
+
+    /// Runs one statement to its end.
+    pub fn run(self, sql: &str) -> Result<()> {
+        Statement::new(self, sql)?.run()
+    }
+
+    /// Runs a query, and collects what `read` makes of each row.
+    pub fn query<T>(
+        self,
+        sql: &str,
+        parameters: impl rusqlite::Params,
+        read: impl FnMut(&rusqlite::Row) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>> {
+        Ok(self.sql().prepare(sql)?.query_map(parameters, read)?.collect::<rusqlite::Result<_>>()?)
+    }
+
+    /// The one value of a query or a pragma.
+    pub fn value<T: rusqlite::types::FromSql>(self, sql: &str) -> Result<T> {
+        Ok(self.sql().query_row(sql, [], |row| row.get(0))?)
+    }
+
+    /// The names of the databases, in the order in which SQLite looks for a table.
+    pub fn schemas(self) -> Result<Vec<String>> {
+        let mut names: Vec<String> = self.query("PRAGMA database_list", [], |row| row.get(1))?;
+        names.sort_by_key(|name| name != "temp");
+        Ok(names)
+    }
+
+    /// The error of the last call that failed.
+    #[cold]
+    pub fn error(self) -> Error {
+        // SAFETY: the connection is open, and its message is copied before the next call.
+        unsafe { Error::with_code(ffi::sqlite3_extended_errcode(self.0), text(ffi::sqlite3_errmsg(self.0))) }
+    }
+
+    #[inline]
+    pub fn check(self, code: c_int) -> Result<()> {
+        if code == ffi::SQLITE_OK { Ok(()) } else { Err(self.error()) }
+    }
+}
+
+/// A copy of a C string, or nothing for a null pointer.
+///
+/// # Safety
+/// `string` must be null or end with a NUL.
+pub unsafe fn text(string: *const c_char) -> String {
+    // SAFETY: the caller's promise.
+    if string.is_null() { String::new() } else { unsafe { CStr::from_ptr(string) }.to_string_lossy().into_owned() }
+}
+
+/// A copy of `text` that SQLite will free. It is null if memory ran out.
+///
+/// # Safety
+/// `routines` must be the table that SQLite passed to the entry point.
+pub unsafe fn allocate_with(routines: *const ffi::sqlite3_api_routines, text: &str) -> *mut c_char {
+    // SAFETY: the allocation has room for the bytes and their NUL.
+    unsafe {
+        let copy = (*routines).malloc64.map_or(ptr::null_mut(), |malloc| malloc(text.len() as u64 + 1)).cast::<u8>();
+        if !copy.is_null() {
+            ptr::copy_nonoverlapping(text.as_ptr(), copy, text.len());
+            copy.add(text.len()).write(0);
+        }
+        copy.cast()
+    }
+}
+
+/// SQLite's arrays may be null when they are empty, which Rust's slices may not.
+///
+/// # Safety
+/// If `len` is positive, `start` must point to that many values that outlive `'a`.
+#[inline]
+pub unsafe fn slice<'a, T>(start: *const T, len: c_int) -> &'a [T] {
+    // SAFETY: the caller's promise.
+    if len <= 0 { &[] } else { unsafe { std::slice::from_raw_parts(start, len as usize) } }
+}
+
+/// The same, once the extension is loaded.
+pub fn allocate(text: &str) -> *mut c_char {
+    // SAFETY: a connection that can call the extension holds a `Claim` on the table.
+    unsafe { allocate_with(ROUTINES.load(Ordering::Acquire), text) }
+}

@@ -1,0 +1,218 @@
+//! The refusals: everything that a conversion could not carry over with its meaning.
+
+use super::links::{Link, Links};
+use super::lower::fts_content;
+use super::transaction::with_actions;
+use super::{Change, Group};
+use crate::api::{Db, Statement};
+use crate::error::{Result, bail};
+use crate::models::STORE;
+use crate::schema::{CONTENT_VIEW, Catalog, Column, Table};
+use crate::sql::{Sql, Verb, has_marks, qualified, quote, same};
+use crate::storage::Affinity;
+use crate::vtab::Intent;
+use rusqlite::ffi;
+use std::collections::BTreeMap;
+
+const USE_A_BLOB: &str = "keep it in a BLOB column with ztext_compress() instead";
+
+/// What can be told from the columns alone, before the time is spent to train a model.
+pub fn before_compressing(db: Db, group: &Group) -> Result<()> {
+    for (table, column) in &group.members {
+        own_table(db, &group.catalog, table)?;
+        let (name, declared) = (format!("{}.{}", table.name, column.name), &column.declared);
+        let is_rowid = table.rowid_alias.is_some_and(|alias| table.columns[alias].name == column.name);
+        if is_rowid || (table.is_strict && !same(declared, "TEXT") && !same(declared, "ANY")) {
+            bail!(
+                "{name} is declared {declared}{} and cannot hold text",
+                if is_rowid { " PRIMARY KEY" } else { " in a STRICT table" }
+            );
+        }
+        for link in group.links.0.iter().filter(|link| link.is_from(&table.name, &column.name)) {
+            foreign_key(&name, column, link, link.target(db, &group.catalog)?)?;
+        }
+    }
+    Ok(())
+}
+
+fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
+    let name = &table.name;
+    let kinds = format!("PRAGMA {}.table_list({})", quote(&table.schema), quote(name));
+    let Some(kind) = db.query(&kinds, [], |row| row.get::<_, String>(2))?.pop() else {
+        bail!("compressed columns need SQLite 3.37 or later")
+    };
+    let is_internal = name.get(..7).is_some_and(|start| same(start, "sqlite_")) || same(name, STORE);
+    if is_internal || kind == "shadow" || catalog.public_name(name) != name {
+        bail!("{name} belongs to SQLite or to an extension; name a table of your own");
+    }
+    if table.schema == "temp" {
+        bail!("{name} is a temporary table; create it in the main database or an attached one");
+    }
+    let is_ours =
+        |generated: &String| table.columns.iter().any(|c| c.has_decoded && same(&c.decoded_name(), generated));
+    if let Some(generated) = table.generated.iter().find(|generated| !is_ours(generated)) {
+        bail!("{name}.{generated} is generated, which a virtual table cannot be; move it to a view, or {USE_A_BLOB}");
+    }
+    if let Some(column) =
+        table.columns.iter().find(|column| column.declared.split(' ').any(|word| same(word, "HIDDEN")))
+    {
+        bail!(
+            "the type of {name}.{} has the word HIDDEN, which would hide it in a virtual table; change it",
+            column.name
+        );
+    }
+    Ok(())
+}
+
+/// SQLite matches a foreign key under the parent's affinity and collation, and compressed bytes have neither.
+fn foreign_key(name: &str, child: &Column, link: &Link, target: Option<(Table, Column)>) -> Result<()> {
+    let Some((table, parent)) = target else {
+        bail!("{name} references {}, which has no such key; create it, or remove the reference", link.parent)
+    };
+    let place = format!("{name} references {}.{}", table.name, parent.name);
+    if !parent.is_binary() {
+        bail!("{place} under COLLATE {}, which compressed bytes cannot follow; use BINARY there", parent.collation);
+    }
+    let agree = parent.affinity == child.affinity || (child.affinity.is_text() && parent.affinity != Affinity::Numeric);
+    if !agree {
+        bail!("{place}, whose type has another affinity, so a number could match a text; declare both TEXT");
+    }
+    Ok(())
+}
+
+/// What can be told from the text of the plain schema.
+pub fn plain_schema(catalog: &Catalog, change: &Change) -> Result<()> {
+    let (name, storage) = (&change.table.name, change.physical());
+    for needed in [&storage, &format!("{name}{CONTENT_VIEW}")] {
+        if catalog.objects.iter().any(|object| same(&object.name, needed)) {
+            bail!("converting {name} needs the name {needed}, which is taken; rename that first");
+        }
+    }
+    let reserved: Vec<_> = change.compressed().map(|(column, _)| column.decoded_name()).chain([storage]).collect();
+    for object in catalog.objects.iter().filter(|object| same(&object.table, name)) {
+        let (sql, place) = (Sql::new(&object.sql), format!("{} {}", object.kind, object.name));
+        if let Some(word) = reserved.iter().find(|word| sql.all().any(|index| sql.at(index).names(word))) {
+            bail!("{place} uses the name {word}, which converting {name} needs; rename that first");
+        }
+        if has_marks(&object.sql) {
+            bail!("{place} has a comment that starts with /*ztext, as ztext's own do; remove it first");
+        }
+        if sql.contains(&["CONFLICT", "FAIL"]) || sql.contains(&["RAISE", "(", "FAIL"]) {
+            bail!("{place} uses FAIL, but a virtual table would undo the whole statement; use ABORT, or {USE_A_BLOB}");
+        }
+        if object.kind == "trigger" && sql.all().any(|index| hides_trigger_row(&sql, index)) {
+            bail!("{place} calls a table NEW or OLD; give it another alias");
+        }
+    }
+    Ok(())
+}
+
+fn hides_trigger_row(sql: &Sql, index: usize) -> bool {
+    let is_alias = sql.before(index).is_any(&["FROM", "JOIN", "UPDATE"]) || !sql.expects_operand(index);
+    let is_name = sql.at(index).is_identifier() && (sql.at(index).names("NEW") || sql.at(index).names("OLD"));
+    index > 2 && is_name && is_alias && !sql.at(index + 1).is(".") && !sql.before(index).is("OF")
+}
+
+/// What can be told from the lowered schema.
+pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) -> Result<()> {
+    let temp = Catalog::load(db, "temp")?;
+    for change in changes {
+        let is_on_it = |table: &str| same(table, &change.table.physical()) && temp.relation(table).is_none();
+        if let Some(trigger) = temp.objects.iter().find(|object| object.kind == "trigger" && is_on_it(&object.table)) {
+            bail!("the temporary trigger {} is on {}; drop it first", trigger.name, trigger.table);
+        }
+        if !change.spec.is_plain() {
+            shared_models(catalog, links, &change.table.name)?;
+        }
+        if change.compressed().any(|(column, _)| column.model.is_none()) {
+            defaults(&[catalog, &temp], change)?;
+            super::cycles::check(catalog, links, &change.table.name)?;
+        }
+    }
+    Ok(())
+}
+
+/// Only a table that was created after its parent was converted can fail this.
+fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
+    let model = |table: &str, column: &str| -> Result<_> {
+        Ok(catalog
+            .relation(table)
+            .map(|object| object.spec())
+            .transpose()?
+            .and_then(|spec| spec.model(column).cloned()))
+    };
+    for link in links.0.iter().filter(|link| same(&link.parent, table) || same(&link.child, table)) {
+        let Link { child, child_column, parent, parent_column: Some(parent_column), .. } = link else { continue };
+        if model(child, child_column)? != model(parent, parent_column)? {
+            bail!(
+                "{child}.{child_column} references {parent}.{parent_column} but is not stored as it is; enable that column first"
+            );
+        }
+    }
+    Ok(())
+}
+
+/// A virtual table sees NULL for a column that an INSERT leaves out, and must find the INSERT to tell the two apart.
+fn defaults(catalogs: &[&Catalog], change: &Change) -> Result<()> {
+    let table = &change.table;
+    let inserts: Vec<_> =
+        catalogs.iter().flat_map(|catalog| Intent::of_triggers(catalog, table, Verb::Insert)).collect();
+    for (position, column) in table.columns.iter().enumerate() {
+        let is_mixed = inserts.iter().any(|insert| insert.columns[position] != inserts[0].columns[position]);
+        if is_mixed && column.has_default && !column.not_null && !change.spec.null_means_default {
+            bail!(
+                "some triggers that insert into {} leave out {}, which has a DEFAULT, and others do not; make them \
+                 agree, or pass the option 'null_means_default'",
+                table.name,
+                column.name
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Runs `change`, and fails if a view, a trigger, a foreign key or an FTS5 table that worked before no longer does.
+pub fn keeps_compiling(db: Db, schema: &str, change: impl FnOnce() -> Result<()>) -> Result<()> {
+    let before = compile_everything(db, schema)?;
+    change()?;
+    for (what, outcome) in compile_everything(db, schema)? {
+        if let (Some(problem), Some(None)) = (outcome, before.get(&what)) {
+            bail!("{what} would stop working ({problem}); rewrite or drop what causes that, or {USE_A_BLOB}");
+        }
+    }
+    Ok(())
+}
+
+/// Why each way to use each table and view does not compile, if it does not.
+fn compile_everything(db: Db, schema: &str) -> Result<BTreeMap<String, Option<String>>> {
+    let mut probes = Vec::new();
+    for catalog in [Catalog::load(db, schema)?, Catalog::load(db, "temp")?] {
+        for object in &catalog.objects {
+            let (name, source) = (catalog.public_name(&object.name), qualified(&catalog.schema, &object.name));
+            let label = |doing: &str| format!("{doing} {}.{name}", catalog.schema);
+            let sql = Sql::new(&object.sql);
+            if let Some(content) = fts_content(&sql).map(|index| qualified(&catalog.schema, &sql.at(index).name())) {
+                probes.push((label("rebuilding"), format!("SELECT * FROM {content}"), ffi::SQLITE_PREPARE_NO_VTAB));
+            } else if catalog.is_converted(&object.name) && object.kind == "table" {
+                probes.push((label("reading"), format!("SELECT * FROM {source}"), 0));
+            } else if object.kind == "view" || object.is_ordinary_table() {
+                let info = format!("PRAGMA {}.table_info({})", quote(&catalog.schema), quote(&object.name));
+                let sets = db.query(&info, [], |row| Ok(format!("{} = NULL", quote(&row.get::<_, String>(1)?))));
+                let reading = (name == object.name).then(|| (label("reading"), format!("SELECT * FROM {source}"), 0));
+                let writing = [
+                    (label("inserting into"), format!("INSERT INTO {source} DEFAULT VALUES"), 0),
+                    (label("updating"), format!("UPDATE {source} SET {}", sets.unwrap_or_default().join(", ")), 0),
+                    (label("deleting from"), format!("DELETE FROM {source}"), 0),
+                ];
+                probes.extend(reading.into_iter().chain(writing));
+            }
+        }
+    }
+    let compile = |(what, sql, flags): (String, String, _)| match Statement::with_flags(db, &sql, flags) {
+        Err(error) if error.primary_code() != ffi::SQLITE_ERROR && error.primary_code() != ffi::SQLITE_AUTH => {
+            Err(error)
+        }
+        outcome => Ok((what, outcome.err().map(|error| error.message))),
+    };
+    with_actions(db, true, || probes.into_iter().map(compile).collect())
+}

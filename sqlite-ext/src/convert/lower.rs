@@ -1,0 +1,268 @@
+//! From the schema of plain tables to the schema of their storage. `raise` is its exact inverse.
+//!
+//! Keys and indexes work on the compressed bytes as they are. Whatever needs the text itself (a CHECK, an expression,
+//! a trigger, a collation other than BINARY) is pointed at a generated column `<column>_decoded`. That column has the
+//! declared type and collation of the original, so SQLite evaluates the expression as it did, and it takes no space.
+
+use super::{Change, triggers};
+use crate::error::{Result, bail};
+use crate::schema::{CONTENT_VIEW, Catalog, Column, DECODED, Object, STORAGE};
+use crate::sql::{Edits, Kind, Sql, literal, quote, same};
+use crate::storage::Affinity;
+use std::{collections::BTreeSet, ops::Range};
+
+const TABLE_CONSTRAINTS: &[&str] = &["CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN"];
+
+/// `catalog` has every table of `changes` in its plain form.
+pub fn tables(catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
+    for change in changes.iter().filter(|change| !change.spec.is_plain()) {
+        Lowering { change, decoded: BTreeSet::new() }.run(catalog)?;
+    }
+    // Foreign keys work between ordinary tables only. A table made after its parent was converted is mended here too.
+    let is_changed = |name: &str| changes.iter().any(|change| same(&change.table.name, name));
+    let before = catalog.clone();
+    for object in catalog.objects.iter_mut().filter(|object| object.is_ordinary_table()) {
+        let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
+        for parent in sql.all().filter(|&index| sql.before(index).is("REFERENCES")).map(|index| sql.at(index)) {
+            if before.is_converted(&parent.name())
+                && (is_changed(&parent.name()) || is_changed(before.public_name(&object.name)))
+            {
+                edits.add_suffix(parent, STORAGE);
+            }
+        }
+        object.sql = edits.apply(&object.sql);
+    }
+    Ok(())
+}
+
+/// The value of the `content` option of an FTS5 table.
+pub fn fts_content(sql: &Sql) -> Option<usize> {
+    let options = sql.module().filter(|module| module.names("fts5")).map(|_| sql.split(sql.first_list(), ","))?;
+    options.into_iter().find(|option| sql.has(option.start, &["content", "="])).map(|option| option.start + 2)
+}
+
+/// Gives a table's own rows of `sqlite_schema` the table's new name.
+pub fn rename_rows(catalog: &mut Catalog, old: &str, new: &str) {
+    for object in catalog.objects.iter_mut().filter(|object| same(&object.table, old)) {
+        if object.kind == "table" || object.kind == "view" {
+            object.name = new.into();
+        } else if let Some((_, number)) = object.name.rsplit_once('_').filter(|_| object.sql.is_empty()) {
+            object.name = format!("sqlite_autoindex_{new}_{number}");
+        }
+        object.table = new.into();
+    }
+}
+
+/// The lowering of one table.
+pub struct Lowering<'a> {
+    pub change: &'a Change,
+    /// The columns whose text something needs.
+    decoded: BTreeSet<String>,
+}
+
+impl<'a> Lowering<'a> {
+    fn run(mut self, catalog: &mut Catalog) -> Result<()> {
+        let (name, mut feeds_fts) = (&self.change.table.name, false);
+        // The table comes last, when it is known which generated columns it needs.
+        for kind in ["index", "trigger", "table"] {
+            for object in catalog.objects.iter_mut().filter(|object| object.kind == kind) {
+                let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
+                let is_own = same(&object.table, name) && !object.sql.is_empty();
+                match kind {
+                    "trigger" => triggers::lower(&mut self, &sql, is_own, &mut edits),
+                    "index" if is_own => self.index(&sql, &mut edits),
+                    "table" if is_own => self.table(&sql, &mut edits)?,
+                    _ => {
+                        if let Some(content) = fts_content(&sql).map(|at| sql.at(at)).filter(|value| value.names(name))
+                        {
+                            edits.add_suffix(content, CONTENT_VIEW);
+                            feeds_fts = true;
+                        }
+                    }
+                }
+                object.sql = edits.apply(&object.sql);
+            }
+        }
+        rename_rows(catalog, name, &self.change.physical());
+        catalog.objects.push(Object::new("table", name, self.change.spec.create_sql(name)));
+        if feeds_fts {
+            catalog.objects.push(self.content_view());
+        }
+        Ok(())
+    }
+
+    /// The compressed column that the token at `index` names.
+    pub fn compressed(&self, sql: &Sql, index: usize) -> Option<&'a Column> {
+        self.change.compressed().map(|(column, _)| column).find(|column| sql.at(index).names(&column.name))
+    }
+
+    /// Points the name at `index` to the text of `column`.
+    pub fn use_text(&mut self, sql: &Sql, index: usize, column: &Column, edits: &mut Edits) {
+        edits.add_suffix(sql.at(index), DECODED);
+        self.decoded.insert(column.name.clone());
+    }
+
+    /// The end of a call of `ztext_to_storage` for `column`, after the value.
+    pub fn store_arguments(&self, column: &Column) -> String {
+        let model = self.change.spec.model(&column.name).expect("the column is compressed");
+        format!(", '{model}', '{}')", column.affinity.name())
+    }
+
+    /// An expression over the table's own row.
+    fn expression(&mut self, sql: &Sql, tokens: Range<usize>, edits: &mut Edits) {
+        for index in tokens {
+            if sql.at(index).names(&self.change.table.name) && sql.at(index + 1).is(".") && !sql.at(index + 3).is(".") {
+                edits.add_suffix(sql.at(index), STORAGE);
+            }
+            if let Some(column) =
+                self.compressed(sql, index).filter(|_| sql.is_column(index) && !is_null_test(sql, index))
+            {
+                self.use_text(sql, index, column, edits);
+            }
+        }
+    }
+
+    /// The columns of an index or a key. Returns whether one of them cannot be compared by its bytes.
+    fn key_columns(&mut self, sql: &Sql, list: Range<usize>, edits: &mut Edits) -> bool {
+        let mut needs_text = false;
+        for item in sql.split(list, ",") {
+            let name = item.clone().find(|&index| !sql.at(index).is("(")).unwrap_or(item.start);
+            let is_plain = |i: usize| sql.at(i).is_any(&[")", "COLLATE", "ASC", "DESC"]) || sql.before(i).is("COLLATE");
+            let Some(column) = self.compressed(sql, name).filter(|_| (name + 1..item.end).all(is_plain)) else {
+                self.expression(sql, item, edits);
+                continue;
+            };
+            let explicit = item.rev().find(|&index| sql.before(index).is("COLLATE"));
+            if !explicit.map_or(column.is_binary(), |index| sql.at(index).names("BINARY")) {
+                self.use_text(sql, name, column, edits);
+                needs_text = true;
+            }
+        }
+        needs_text
+    }
+
+    fn index(&mut self, sql: &Sql, edits: &mut Edits) {
+        let list = sql.first_list();
+        edits.add_suffix(sql.at(list.start.wrapping_sub(2)), STORAGE);
+        self.expression(sql, list.end..sql.all().end, edits);
+        self.key_columns(sql, list, edits);
+    }
+
+    fn table(&mut self, sql: &Sql, edits: &mut Edits) -> Result<()> {
+        let list = sql.first_list();
+        edits.add_suffix(sql.at(list.start.wrapping_sub(2)), STORAGE);
+        for index in sql.outer(list.clone()) {
+            if sql.has(index, &["CHECK", "("]) {
+                self.expression(sql, sql.inside(index + 1), edits);
+            } else if sql.has(index, &["UNIQUE", "("]) {
+                self.key_columns(sql, sql.inside(index + 1), edits);
+            } else if sql.has(index, &["PRIMARY", "KEY", "("]) && self.key_columns(sql, sql.inside(index + 2), edits) {
+                self.demote_primary_key()?;
+                edits.mark(sql.text, sql.span(index..index + 2), "UNIQUE");
+            }
+        }
+        for definition in
+            sql.split(list, ",").into_iter().take_while(|item| !sql.at(item.start).is_any(TABLE_CONSTRAINTS))
+        {
+            if let Some(column) = self.compressed(sql, definition.start) {
+                self.column(sql, definition, column, edits)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A generated column cannot be a primary key. UNIQUE means the same only in a rowid table that is not STRICT.
+    fn demote_primary_key(&self) -> Result<()> {
+        let table = &self.change.table;
+        if table.is_strict || !table.key.is_empty() {
+            bail!(
+                "the primary key of {} has a collation other than BINARY, which compressed bytes cannot follow in a \
+                 STRICT or WITHOUT ROWID table; make it a UNIQUE column of a rowid table",
+                table.name
+            );
+        }
+        Ok(())
+    }
+
+    fn column(&mut self, sql: &Sql, definition: Range<usize>, column: &Column, edits: &mut Edits) -> Result<()> {
+        if column.affinity == Affinity::StrictText {
+            edits.mark(sql.text, sql.span(definition.start + 1..definition.start + 2), "BLOB");
+        }
+        let mut moved = String::new();
+        for index in sql.outer(definition.clone()) {
+            if sql.at(index).is("DEFAULT") && !sql.before(index).is("SET") && !sql.at(index + 1).is("NULL") {
+                self.default(sql, index + 1, column, edits);
+            } else if sql.at(index).is_any(&["UNIQUE", "PRIMARY"]) && !column.is_binary() {
+                let mut end = index + 1;
+                if sql.at(index).is("PRIMARY") {
+                    self.demote_primary_key()?;
+                    end += 1 + usize::from(sql.at(index + 2).is_any(&["ASC", "DESC"]));
+                }
+                let conflict = end..end + if sql.has(end, &["ON", "CONFLICT"]) { 3 } else { 0 };
+                moved += format!(" UNIQUE {}", &sql.text[sql.span(conflict.clone())]).trim_end();
+                edits.mark(sql.text, sql.span(index..conflict.end), "");
+            }
+        }
+        if !moved.is_empty() || self.decoded.contains(&column.name) {
+            let (name, collation, text) =
+                (quote(&column.decoded_name()), quote(&column.collation), self.text_of(column));
+            let declared = column.type_sql();
+            let generated = format!(", {name} {declared} COLLATE {collation} AS ({text}){moved}");
+            edits.mark_insertion(sql.span(definition).end, &generated);
+        }
+        Ok(())
+    }
+
+    /// SQLite applies a default itself, under SET DEFAULT and OR REPLACE too, so the default must be the stored form.
+    fn default(&self, sql: &Sql, start: usize, column: &Column, edits: &mut Edits) {
+        let first = sql.at(start);
+        let end = match first.kind {
+            Kind::Symbol if first.is("(") => sql.inside(start).end + 1,
+            Kind::Symbol => start + 2,
+            _ => start + 1,
+        };
+        let span = sql.span(start..end);
+        // A name here is taken for a string.
+        let is_name = first.is_identifier()
+            && !first.is_any(&["TRUE", "FALSE", "CURRENT_TIME", "CURRENT_DATE", "CURRENT_TIMESTAMP"]);
+        let value = if is_name { literal(&first.name()) } else { sql.text[span.clone()].into() };
+        edits.mark(sql.text, span, &format!("(ztext_to_storage({value}{})", self.store_arguments(column)));
+    }
+
+    fn text_of(&self, column: &Column) -> String {
+        match self.change.spec.model(&column.name) {
+            Some(model) => format!("ztext_from_storage({}, '{model}')", quote(&column.name)),
+            None => quote(&column.name),
+        }
+    }
+
+    fn content_view(&self) -> Object {
+        let table = &self.change.table;
+        let mut columns: Vec<_> =
+            table.columns.iter().map(|c| format!("{} AS {}", self.text_of(c), quote(&c.name))).collect();
+        if table.key.is_empty() && table.position("rowid").is_none() {
+            columns.push("rowid AS rowid".into());
+        }
+        let name = format!("{}{CONTENT_VIEW}", table.name);
+        let sql = format!(
+            "CREATE VIEW {} AS SELECT {} FROM {}",
+            quote(&name),
+            columns.join(", "),
+            quote(&self.change.physical())
+        );
+        Object::new("view", &name, sql)
+    }
+}
+
+/// Whether the tokens are a whole condition, and not an operand of something that binds tighter than AND.
+pub fn stands_alone(sql: &Sql, tokens: Range<usize>) -> bool {
+    let next = sql.at(tokens.end);
+    sql.before(tokens.start).is_any(&["(", "WHERE", "AND", "OR"])
+        && (next.kind == Kind::End || next.is_any(&[")", ";", "AND", "OR"]))
+}
+
+/// The stored value is NULL when the user's is, so such a test needs no text, and a partial index stays usable.
+fn is_null_test(sql: &Sql, index: usize) -> bool {
+    let tests: [&[&str]; 4] = [&["IS", "NULL"], &["IS", "NOT", "NULL"], &["ISNULL"], &["NOTNULL"]];
+    tests.iter().any(|test| sql.has(index + 1, test) && stands_alone(sql, index..index + 1 + test.len()))
+}

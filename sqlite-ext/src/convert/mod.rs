@@ -1,0 +1,165 @@
+//! `ztext_enable`, `ztext_retrain` and `ztext_disable`.
+//!
+//! All three are one operation: give some tables a new [`Spec`]. The schema's text is raised to what it would be for
+//! plain tables, lowered again under the new specs, and checked. Then the rows move (see `rewrite`).
+
+mod checks;
+mod cycles;
+mod lifecycle;
+mod links;
+mod lower;
+mod raise;
+mod rewrite;
+mod transaction;
+mod triggers;
+
+pub use lifecycle::{drop_storage, rename_storage};
+pub use transaction::atomically;
+
+use crate::api::Db;
+use crate::error::{Result, bail};
+use crate::host::Host;
+use crate::models::{self, ModelRef};
+use crate::schema::{Catalog, Column, Spec, Table};
+use crate::{inspect, sql::same};
+use links::Links;
+use ztext::{ModelId, Trainer};
+
+/// A table as it is, and what it is to become.
+struct Change {
+    table: Table,
+    spec: Spec,
+}
+
+impl Change {
+    /// The columns that will be compressed, each with its model.
+    fn compressed(&self) -> impl Iterator<Item = (&Column, &ModelId)> {
+        self.table.columns.iter().filter_map(|column| Some((column, self.spec.model(&column.name)?)))
+    }
+
+    fn physical(&self) -> String {
+        self.table.physical_under(&self.spec)
+    }
+}
+
+/// A column, and those that foreign keys tie to it. They must share a model, or their bytes would not match.
+struct Group {
+    catalog: Catalog,
+    links: Links,
+    /// The first is the column that was named.
+    members: Vec<(Table, Column)>,
+}
+
+impl Group {
+    fn load(db: Db, schema: &str, table: &str, column: &str) -> Result<Group> {
+        let catalog = Catalog::load(db, schema)?;
+        let links = Links::load(db, &catalog)?;
+        let table = catalog.table(db, table)?;
+        let column = table.column(column)?.clone();
+        let members = links.closure(db, &catalog, table, column)?;
+        Ok(Group { catalog, links, members })
+    }
+
+    fn train(&self, host: &Host) -> Result<ModelRef> {
+        let mut trainer = Trainer::new();
+        for (table, column) in &self.members {
+            inspect::for_each_text(host, table, column, |text, _| trainer.add(text))?;
+        }
+        Ok(host.cancellable(|limits| trainer.train_for_column(limits))?.map_or(ModelRef::Builtin, ModelRef::new))
+    }
+
+    /// Moves every member to the model that `id` names, or to a new one.
+    fn compress(&self, host: &Host, id: Option<&ModelId>, options: &str) -> Result<ModelId> {
+        checks::before_compressing(host.db, self)?;
+        let model = id.map_or_else(|| self.train(host), |id| models::find(host, id))?;
+        models::add(host.db, &self.catalog.schema, &model)?;
+        self.convert(host.db, Some(&model.id()), options)?;
+        Ok(model.id())
+    }
+
+    fn convert(&self, db: Db, model: Option<&ModelId>, options: &str) -> Result<()> {
+        let mut changes: Vec<Change> = Vec::new();
+        for (table, column) in &self.members {
+            let known = changes.iter().position(|change| same(&change.table.name, &table.name));
+            let at = known.unwrap_or_else(|| {
+                changes.push(Change { table: table.clone(), spec: table.spec.clone() });
+                changes.len() - 1
+            });
+            changes[at].spec.set_model(&column.name, model);
+            changes[at].spec.add_options(options)?;
+        }
+        changes.retain(|change| change.spec != change.table.spec);
+        if changes.is_empty() {
+            return Ok(());
+        }
+        let mut catalog = self.catalog.clone();
+        for change in changes.iter().filter(|change| !change.table.spec.is_plain()) {
+            raise::table(&mut catalog, &change.table)?;
+        }
+        for change in changes.iter().filter(|change| !change.spec.is_plain()) {
+            checks::plain_schema(&catalog, change)?;
+        }
+        lower::tables(&mut catalog, &changes)?;
+        checks::new_schema(db, &catalog, &self.links, &changes)?;
+        checks::keeps_compiling(db, &catalog.schema, || rewrite::apply(db, &self.catalog, &catalog, &changes))
+    }
+}
+
+pub fn enable(host: &Host, table: &str, column: &str, id: Option<ModelId>, options: &str) -> Result<ModelId> {
+    let table = Catalog::find_table(host.db, table)?;
+    let mut spec = table.spec.clone();
+    spec.add_options(options)?;
+    // Asking again needs no lock, so it also works on a read-only file.
+    if let Some(model) = table.column(column)?.model.as_ref().filter(|_| spec == table.spec) {
+        return same_model(host, &table, table.column(column)?, id.as_ref()).map(|()| model.clone());
+    }
+    atomically(host, &table.schema, || {
+        let group = Group::load(host.db, &table.schema, &table.name, column)?;
+        let mut id = id;
+        for (table, column) in group.members.iter().filter(|(_, column)| column.model.is_some()) {
+            same_model(host, table, column, id.as_ref())?;
+            id.clone_from(&column.model);
+        }
+        group.compress(host, id.as_ref(), options)
+    })
+}
+
+fn same_model(host: &Host, table: &Table, column: &Column, wanted: Option<&ModelId>) -> Result<()> {
+    let Some(wanted) = wanted else { return Ok(()) };
+    let model = inspect::model_of(host, table, column)?;
+    if !wanted.matches(&model) {
+        let (name, id) = (&table.name, model.id());
+        bail!("{name}.{} already uses model '{id}'; move it to '{wanted}' with ztext_retrain()", column.name);
+    }
+    Ok(())
+}
+
+pub fn retrain(host: &Host, table: &str, column: &str, id: Option<ModelId>) -> Result<ModelId> {
+    let table = Catalog::find_table(host.db, table)?;
+    atomically(host, &table.schema, || {
+        let group = Group::load(host.db, &table.schema, &table.name, column)?;
+        if group.members[0].1.model.is_none() {
+            bail!("{}.{column} is not compressed; convert it with ztext_enable()", table.name);
+        }
+        group.compress(host, id.as_ref(), "")
+    })
+}
+
+/// Returns how many columns went back to plain text.
+///
+/// That is 0 for a plain column, and a bare name finds the first database where the column is compressed. Both let a
+/// query over `ztext_columns` disable everything, though one call takes tied columns with it and names may repeat.
+pub fn disable(host: &Host, table: &str, column: &str) -> Result<i64> {
+    let found = Catalog::locate(host.db, table)?;
+    let mut tables =
+        found.iter().filter(|(catalog, name)| catalog.is_converted(name)).map(|(c, name)| c.table(host.db, name));
+    let is_plain = |table: &Table| table.column(column).map_or(true, |column| column.model.is_none());
+    let Some(table) = tables.find(|table| !table.as_ref().is_ok_and(is_plain)).transpose()? else {
+        return Catalog::find_table(host.db, table)?.column(column).map(|_| 0);
+    };
+    atomically(host, &table.schema, || {
+        let group = Group::load(host.db, &table.schema, &table.name, column)?;
+        group.convert(host.db, None, "")?;
+        Ok(group.members.iter().filter(|(_, column)| column.model.is_some()).count() as i64)
+    })
+}

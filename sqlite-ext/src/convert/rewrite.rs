@@ -1,0 +1,183 @@
+//! Moves the rows, and stores the new schema.
+//!
+//! The rows wait in a temporary table while the schema's text is replaced. An empty table and its empty indexes are
+//! valid under any definition, and putting the rows back rebuilds every index and checks every constraint. No table is
+//! dropped: that would cascade to child rows, and SQLite forbids it under `SELECT ... FROM ztext_columns`.
+
+use super::Change;
+use super::transaction::{edit_schema, with_actions};
+use crate::api::{Db, Statement};
+use crate::error::{Result, bail};
+use crate::models::STORE;
+use crate::schema::{Catalog, Column};
+use crate::sql::{qualified, quote, same};
+use crate::storage::survives_utf8;
+use rusqlite::{ffi, types::Value};
+
+pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result<()> {
+    with_actions(db, false, || {
+        let moves = changes.iter().enumerate().map(|(number, change)| Move::out(db, old, change, number));
+        let moves = moves.collect::<Result<Vec<_>>>()?;
+        edit_schema(db, || {
+            store_catalog(db, old, new)?;
+            put_models_first(db, &old.schema)?;
+            // A new version makes other connections read the schema again, and RESET makes this one.
+            let pragma = format!("PRAGMA {}.schema_version", quote(&old.schema));
+            db.run(&format!("{pragma} = {}", db.value::<i32>(&pragma)?.wrapping_add(1)))?;
+            db.run("PRAGMA writable_schema = RESET")
+        })?;
+        // RESET also forgets that the transaction changed the schema, which a rollback must know. Any DDL tells it again.
+        db.run("CREATE VIEW temp.ztext_staging AS SELECT 1")?;
+        db.run("DROP VIEW temp.ztext_staging")?;
+        moves.iter().try_for_each(|table| table.back(db, old))
+    })
+}
+
+/// The rows of one table, while they wait.
+struct Move<'a> {
+    change: &'a Change,
+    staging: String,
+    /// The rowid, if no column is its alias, and then the columns.
+    columns: String,
+    /// The table's AUTOINCREMENT counter, which putting the rows back would otherwise change.
+    sequence: Option<Value>,
+}
+
+impl<'a> Move<'a> {
+    fn out(db: Db, catalog: &Catalog, change: &'a Change, number: usize) -> Result<Move<'a>> {
+        let table = &change.table;
+        let rowid = (table.key.is_empty() && table.rowid_alias.is_none()).then(|| table.rowid_sql()).transpose()?;
+        let names: Vec<_> =
+            rowid.iter().cloned().chain(table.columns.iter().map(|column| quote(&column.name))).collect();
+        let values: Vec<_> =
+            rowid.into_iter().chain(table.columns.iter().map(|column| converted(change, column))).collect();
+        if db.is_utf16()? {
+            let mut fresh = change.compressed().filter(|(column, _)| column.model.is_none());
+            fresh.try_for_each(|(column, _)| refuse_bad_utf16(db, change, column))?;
+        }
+        let staging = format!("temp.ztext_staging_{number}_{}", names.len());
+        let untyped: Vec<_> = (0..names.len()).map(|index| format!("c{index}")).collect();
+        db.run(&format!("CREATE TABLE IF NOT EXISTS {staging}({})", untyped.join(", ")))?;
+        db.run(&format!("DELETE FROM {staging}"))?;
+        let copied =
+            db.run(&format!("INSERT INTO {staging} SELECT {} FROM {} NOT INDEXED", values.join(", "), table.source()));
+        copied.map_err(|error| error.within(&table.name))?;
+        db.run(&format!("DELETE FROM {}", table.source()))?;
+        let sequence = take_sequence(db, catalog, &table.physical())?;
+        Ok(Move { change, staging, columns: names.join(", "), sequence })
+    }
+
+    fn back(&self, db: Db, catalog: &Catalog) -> Result<()> {
+        let Move { change, staging, columns, sequence } = self;
+        let (schema, physical) = (&change.table.schema, change.physical());
+        // OR ABORT overrides any ON CONFLICT clause, which could drop a row in silence.
+        let sql = format!(
+            "INSERT OR ABORT INTO {}({columns}) SELECT * FROM {staging} ORDER BY rowid",
+            qualified(schema, &physical)
+        );
+        db.run(&sql).map_err(|error| error.within(format!("rewriting {}", change.table.name)))?;
+        take_sequence(db, catalog, &physical)?;
+        if let Some(value) = sequence {
+            let sql = format!("INSERT INTO {}(name, seq) VALUES (?1, ?2)", qualified(schema, "sqlite_sequence"));
+            db.sql().execute(&sql, (&physical, value))?;
+        }
+        move_statistics(db, catalog, &change.table.physical(), &physical)?;
+        match db.run(&format!("DROP TABLE {staging}")) {
+            // Nothing can be dropped while the calling statement has a FROM clause. The empty table is used again.
+            Err(error) if error.primary_code() == ffi::SQLITE_LOCKED => db.run(&format!("DELETE FROM {staging}")),
+            dropped => dropped,
+        }
+    }
+}
+
+/// The new stored form of a column, as SQL over the old.
+fn converted(change: &Change, column: &Column) -> String {
+    let (mut value, new) = (quote(&column.name), change.spec.model(&column.name));
+    if column.model.as_ref() != new {
+        if let Some(old) = &column.model {
+            value = format!("ztext_from_storage({value}, '{old}')");
+        }
+        if let Some(new) = new {
+            // The column's affinity has been applied already.
+            value = format!("ztext_to_storage({value}, '{new}', 'none')");
+        }
+    }
+    value
+}
+
+fn refuse_bad_utf16(db: Db, change: &Change, column: &Column) -> Result<()> {
+    let name = quote(&column.name);
+    let mut texts =
+        Statement::new(db, &format!("SELECT {name} FROM {} WHERE typeof({name}) = 'text'", change.table.source()))?;
+    while texts.step()? {
+        if !survives_utf8(&texts.column(0).utf16()?) {
+            bail!(
+                "{}.{} holds a lone surrogate, U+FFFE or U+FFFF, which SQLite cannot carry from UTF-16 to UTF-8 and \
+                 back; store that value as a BLOB",
+                change.table.name,
+                column.name
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Removes a table's AUTOINCREMENT counter, and returns it.
+fn take_sequence(db: Db, catalog: &Catalog, table: &str) -> Result<Option<Value>> {
+    if catalog.relation("sqlite_sequence").is_none() {
+        return Ok(None);
+    }
+    let rows = format!("FROM {} WHERE name = ?1", qualified(&catalog.schema, "sqlite_sequence"));
+    let values = db.query(&format!("SELECT seq {rows}"), [table], |row| row.get(0))?;
+    db.sql().execute(&format!("DELETE {rows}"), [table])?;
+    Ok(values.into_iter().next())
+}
+
+/// The counts of ANALYZE still hold. Its samples of keys do not.
+pub fn move_statistics(db: Db, catalog: &Catalog, old: &str, new: &str) -> Result<()> {
+    if catalog.relation("sqlite_stat4").is_some() {
+        db.sql()
+            .execute(&format!("DELETE FROM {} WHERE tbl = ?1", qualified(&catalog.schema, "sqlite_stat4")), [old])?;
+    }
+    if catalog.relation("sqlite_stat1").is_some() {
+        let index = "iif(idx = ?1, ?2, replace(idx, 'sqlite_autoindex_' || ?1, 'sqlite_autoindex_' || ?2))";
+        let sql =
+            format!("UPDATE {} SET tbl = ?2, idx = {index} WHERE tbl = ?1", qualified(&catalog.schema, "sqlite_stat1"));
+        db.sql().execute(&sql, [old, new])?;
+    }
+    Ok(())
+}
+
+/// Writes the differences between two catalogs. Only views and virtual tables, which have no pages, come or go.
+pub fn store_catalog(db: Db, old: &Catalog, new: &Catalog) -> Result<()> {
+    let (connection, master) = (db.sql(), qualified(&old.schema, "sqlite_master"));
+    for before in &old.objects {
+        match new.objects.iter().find(|after| after.rowid == before.rowid) {
+            Some(after) if after == before => 0,
+            Some(_) if before.is_lossy => {
+                bail!("the definition of {} is not valid UTF-8; create it again first", before.name)
+            }
+            Some(after) => {
+                let sql =
+                    format!("UPDATE {master} SET name = ?1, tbl_name = ?2, sql = nullif(?3, '') WHERE rowid = ?4");
+                connection.execute(&sql, (&after.name, &after.table, &after.sql, after.rowid))?
+            }
+            None => connection.execute(&format!("DELETE FROM {master} WHERE rowid = ?1"), [before.rowid])?,
+        };
+    }
+    for added in new.objects.iter().filter(|object| object.rowid.is_none()) {
+        let sql = format!("INSERT INTO {master}(type, name, tbl_name, rootpage, sql) VALUES (?1, ?2, ?2, 0, ?3)");
+        connection.execute(&sql, (&added.kind, &added.name, &added.sql))?;
+    }
+    Ok(())
+}
+
+/// A dump follows the order of `sqlite_schema`, and reloading a row that has a CHECK on its text needs the model.
+fn put_models_first(db: Db, schema: &str) -> Result<()> {
+    let objects = Catalog::load(db, schema)?.objects;
+    if let Some(store) = objects.iter().skip(1).find(|object| object.kind == "table" && same(&object.name, STORE)) {
+        let sql = format!("UPDATE {} SET rowid = ?1 - 1 WHERE rowid = ?2", qualified(schema, "sqlite_master"));
+        db.sql().execute(&sql, (objects[0].rowid, store.rowid))?;
+    }
+    Ok(())
+}

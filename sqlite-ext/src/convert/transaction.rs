@@ -1,0 +1,92 @@
+//! Makes a change all or nothing, from inside the statement that asked for it.
+
+use crate::api::{Db, Setting, Statement};
+use crate::error::{Result, bail, guarded};
+use crate::host::Host;
+use crate::sql::{qualified, quote};
+use rusqlite::ffi;
+
+/// Runs `work` with the write lock of `schema`, and undoes all of it if it fails.
+pub fn atomically<T>(host: &Host, schema: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let db = host.db;
+    refuse_other_statements(host)?;
+    if db.value::<String>(&format!("PRAGMA {}.journal_mode", quote(schema)))? == "off" {
+        bail!("with journal_mode=OFF a failure could not be undone; choose another journal mode first");
+    }
+    let (was_in_transaction, rowid) = (db.in_transaction(), db.last_insert_rowid());
+    let result = db.run("SAVEPOINT ztext_change").map(|()| {
+        guarded(|| {
+            // The lock comes before any read. A reader that asks for it later does not get the busy timeout.
+            edit_schema(db, || db.run(&format!("DELETE FROM {} WHERE 0", qualified(schema, "sqlite_master"))))?;
+            let value = work()?;
+            db.run("RELEASE ztext_change").map(|()| value)
+        })
+    });
+    db.set_last_insert_rowid(rowid);
+    // If the savepoint itself failed, there is nothing to undo but a transaction that it may have opened.
+    if result.as_ref().map_or(!was_in_transaction, Result::is_err) {
+        undo(db, was_in_transaction)?;
+    }
+    result?
+}
+
+fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
+    let undone = match (db.in_transaction(), was_in_transaction) {
+        (false, _) => Ok(()),
+        (true, false) => db.run("ROLLBACK"),
+        (true, true) => db.run("ROLLBACK TO ztext_change").and_then(|()| db.run("RELEASE ztext_change")),
+    };
+    let Err(error) = undone else { return Ok(()) };
+    if error.code == ffi::SQLITE_INTERRUPT {
+        // An interrupt fails every statement until the caller's ends, ROLLBACK too. But SQLite itself rolls the
+        // transaction back when it interrupts a write. This is a write that can do nothing inside a transaction, and
+        // that still compiles, because the parser looks for an interrupt only at white space and at the end of the text.
+        let _ = db.run("VACUUM;");
+    }
+    if db.in_transaction() {
+        bail!("the change failed and could not be undone ({}): roll the transaction back now", error.message);
+    }
+    Ok(())
+}
+
+/// A statement that reads a table would meet rows and a schema that it was not compiled for, and while one writes
+/// there can be no savepoint.
+fn refuse_other_statements(host: &Host) -> Result<()> {
+    let running: Vec<_> = host.db.running().map(|statement| (statement.writes(), statement.sql())).collect();
+    for (writes, sql) in running {
+        if writes || opens_table(host, &sql).unwrap_or(true) {
+            let sql: String = sql.chars().take(100).collect();
+            bail!(
+                "cannot run while a statement reads or writes a table ({sql}); \
+                 finish that statement, and call this from a SELECT of its own"
+            );
+        }
+    }
+    Ok(())
+}
+
+/// A statement's program also shows the tables that it has yet to open.
+fn opens_table(host: &Host, sql: &str) -> Result<bool> {
+    host.has_planned.set(false);
+    let mut program = Statement::new(host.db, &format!("EXPLAIN {sql}"))?;
+    while program.step()? {
+        if matches!(program.column(1).text()?, b"OpenRead" | b"ReopenIdx") {
+            return Ok(true);
+        }
+    }
+    Ok(host.has_planned.get())
+}
+
+/// Lets `work` write to `sqlite_schema`, as the last section of SQLite's page on ALTER TABLE describes.
+pub fn edit_schema<T>(db: Db, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let _defensive = Setting::new(db, ffi::SQLITE_DBCONFIG_DEFENSIVE, false)?;
+    let _writable = Setting::new(db, ffi::SQLITE_DBCONFIG_WRITABLE_SCHEMA, true)?;
+    work()
+}
+
+/// Runs `work` with foreign keys and triggers both on or both off.
+pub fn with_actions<T>(db: Db, on: bool, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let _keys = Setting::new(db, ffi::SQLITE_DBCONFIG_ENABLE_FKEY, on)?;
+    let _triggers = Setting::new(db, ffi::SQLITE_DBCONFIG_ENABLE_TRIGGER, on)?;
+    work()
+}

@@ -1,0 +1,154 @@
+//! The calling convention of the SQL functions: their arguments, results and errors.
+
+use crate::error::{Error, Result, bail, guarded};
+use crate::host::{Host, Shared};
+use crate::models::{self, ModelRef};
+use rusqlite::functions::{Context, FunctionFlags};
+use rusqlite::types::{ToSql, ToSqlOutput, ValueRef};
+use std::{borrow::Cow, ops::RangeInclusive, str::FromStr};
+
+/// What a function returns. Its text need not be valid UTF-8.
+pub enum Reply {
+    Null,
+    Integer(i64),
+    Real(f64),
+    Text(Vec<u8>),
+    Blob(Vec<u8>),
+}
+
+impl Reply {
+    pub fn text(text: impl ToString) -> Reply {
+        Reply::Text(text.to_string().into_bytes())
+    }
+
+    pub fn as_ref(&self) -> ValueRef<'_> {
+        match self {
+            Reply::Null => ValueRef::Null,
+            Reply::Integer(number) => ValueRef::Integer(*number),
+            Reply::Real(number) => ValueRef::Real(*number),
+            Reply::Text(bytes) => ValueRef::Text(bytes),
+            Reply::Blob(bytes) => ValueRef::Blob(bytes),
+        }
+    }
+}
+
+impl From<ValueRef<'_>> for Reply {
+    fn from(value: ValueRef) -> Reply {
+        match value {
+            ValueRef::Null => Reply::Null,
+            ValueRef::Integer(number) => Reply::Integer(number),
+            ValueRef::Real(number) => Reply::Real(number),
+            ValueRef::Text(bytes) => Reply::Text(bytes.to_vec()),
+            ValueRef::Blob(bytes) => Reply::Blob(bytes.to_vec()),
+        }
+    }
+}
+
+impl ToSql for Reply {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        Ok(ToSqlOutput::Borrowed(self.as_ref()))
+    }
+}
+
+/// One call of a function.
+pub struct Call<'a> {
+    pub host: &'a Host,
+    pub context: &'a Context<'a>,
+}
+
+impl<'a> Call<'a> {
+    /// An argument, or NULL if it was left out.
+    pub fn value(&self, index: usize) -> ValueRef<'a> {
+        if index < self.context.len() { self.context.get_raw(index) } else { ValueRef::Null }
+    }
+
+    pub fn wrong_type(&self, index: usize, wanted: &str) -> Error {
+        let found = self.value(index).data_type().to_string().to_uppercase();
+        Error::new(format!("argument {} must be {wanted}, but its type is {found}", index + 1))
+    }
+
+    /// A text, or a number as its text.
+    pub fn text(&self, index: usize) -> Result<Cow<'a, [u8]>> {
+        match self.value(index) {
+            ValueRef::Text(text) => Ok(text.into()),
+            ValueRef::Integer(number) => Ok(number.to_string().into_bytes().into()),
+            real @ ValueRef::Real(_) => self.host.with_value(real, |real| Ok(real.text()?.to_vec().into())),
+            _ => Err(self.wrong_type(index, "TEXT")),
+        }
+    }
+
+    pub fn blob(&self, index: usize) -> Result<&'a [u8]> {
+        self.value(index).as_blob().map_err(|_| self.wrong_type(index, "a BLOB"))
+    }
+
+    /// The name of a table, a model or an option.
+    pub fn name(&self, index: usize) -> Result<String> {
+        match String::from_utf8(self.text(index)?.into_owned()) {
+            Ok(name) => Ok(name),
+            Err(_) => bail!("argument {} is not valid UTF-8", index + 1),
+        }
+    }
+
+    pub fn optional_name(&self, index: usize) -> Result<Option<String>> {
+        (self.value(index) != ValueRef::Null).then(|| self.name(index)).transpose()
+    }
+
+    /// A preset, variant or form, with its default if it was left out.
+    pub fn option<T: FromStr<Err = ztext::Error> + Default>(&self, index: usize) -> Result<T> {
+        Ok(self.optional_name(index)?.map(|name| name.parse()).transpose()?.unwrap_or_default())
+    }
+
+    /// The model that an argument names, or the built-in one. SQLite keeps it for the statement if the name is constant.
+    pub fn model(&self, index: usize) -> Result<ModelRef> {
+        if index >= self.context.len() {
+            return Ok(ModelRef::Builtin);
+        }
+        if let Some(kept) = self.context.get_aux::<ModelRef>(index as i32)? {
+            return Ok(ModelRef::clone(&kept));
+        }
+        let model = models::find(self.host, &self.name(index)?.parse()?)?;
+        self.context.set_aux(index as i32, model.clone())?;
+        Ok(model)
+    }
+}
+
+/// Runs the body of the function `name`, and puts that name on its errors.
+#[inline]
+pub fn run<T>(name: &str, body: impl FnOnce() -> Result<T>) -> rusqlite::Result<T> {
+    guarded(body).map_err(|error| error.within(name).into())
+}
+
+/// Where a function may be called, and what it does with NULL.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    /// Deterministic and harmless, so fit for an index or a view. NULL in gives NULL out.
+    Pure,
+    /// Reads or writes tables, so only a statement of the application's own may call it.
+    Direct,
+}
+
+pub struct Function(pub &'static str, pub RangeInclusive<i32>, pub Kind, pub fn(&Call) -> Result<Reply>);
+
+pub fn register(host: &Shared, functions: &[Function]) -> Result<()> {
+    let connection = host.db.sql();
+    for &Function(name, ref arities, kind, body) in functions {
+        let flags = FunctionFlags::SQLITE_UTF8
+            | match kind {
+                Kind::Pure => FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS,
+                Kind::Direct => FunctionFlags::SQLITE_DIRECTONLY,
+            };
+        for arity in arities.clone() {
+            let host = host.clone();
+            connection.create_scalar_function(name, arity, flags, move |context| {
+                run(name, || {
+                    let is_null = |index| matches!(context.get_raw(index), ValueRef::Null);
+                    if kind == Kind::Pure && (0..context.len()).any(is_null) {
+                        return Ok(Reply::Null);
+                    }
+                    body(&Call { host: &host, context })
+                })
+            })?;
+        }
+    }
+    Ok(())
+}

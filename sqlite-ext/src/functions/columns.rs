@@ -1,0 +1,60 @@
+//! The functions that manage models and columns.
+
+use super::call::Kind::{Direct, Pure};
+use super::call::{Call, Function, Reply};
+use crate::error::{Result, bail};
+use crate::schema::Catalog;
+use crate::sql::same;
+use crate::{convert, inspect, models};
+use ztext::{Model, ModelId};
+
+pub const FUNCTIONS: &[Function] = &[
+    Function("ztext_model", 1..=1, Pure, |call| Ok(Reply::Blob(call.model(0)?.as_bytes().to_vec()))),
+    Function("ztext_add_model", 1..=2, Direct, |call| {
+        let model = Model::from_bytes(call.blob(0)?)?;
+        models::add(call.host.db, &schema(call, 1)?, &model)?;
+        Ok(Reply::text(model.id()))
+    }),
+    Function("ztext_drop_model", 1..=2, Direct, drop_model),
+    Function("ztext_enable", 2..=4, Direct, |call| {
+        let options = call.optional_name(3)?.unwrap_or_default();
+        convert::enable(call.host, &call.name(0)?, &call.name(1)?, model_id(call, 2)?, &options).map(Reply::text)
+    }),
+    Function("ztext_retrain", 2..=3, Direct, |call| {
+        convert::retrain(call.host, &call.name(0)?, &call.name(1)?, model_id(call, 2)?).map(Reply::text)
+    }),
+    Function("ztext_disable", 2..=2, Direct, |call| {
+        convert::disable(call.host, &call.name(0)?, &call.name(1)?).map(Reply::Integer)
+    }),
+    Function("ztext_verify", 2..=2, Direct, |call| {
+        inspect::verify(call.host, &call.name(0)?, &call.name(1)?).map(Reply::Integer)
+    }),
+];
+
+fn model_id(call: &Call, index: usize) -> Result<Option<ModelId>> {
+    Ok(call.optional_name(index)?.map(|name| name.parse()).transpose()?)
+}
+
+fn schema(call: &Call, index: usize) -> Result<String> {
+    let name = call.optional_name(index)?.unwrap_or_else(|| "main".into());
+    match call.host.db.schemas()?.into_iter().find(|schema| same(schema, &name)) {
+        Some(schema) => Ok(schema),
+        None => bail!("no such database: {name}"),
+    }
+}
+
+fn drop_model(call: &Call) -> Result<Reply> {
+    let (db, id, schema): (_, ModelId, _) = (call.host.db, call.name(0)?.parse()?, schema(call, 1)?);
+    // In one transaction, so that no other connection can start to use the model after the check.
+    convert::atomically(call.host, &schema, || {
+        let columns = Catalog::load(db, &schema)?.compressed_columns()?;
+        let uses_it = |model: &str| model.parse::<ModelId>().is_ok_and(|model| model.key() == id.key());
+        match columns.iter().find(|[_, _, model]| uses_it(model)) {
+            Some([table, column, _]) if !id.is_builtin() => {
+                bail!("model '{id}' is in use by {table}.{column}; retrain or disable that column first")
+            }
+            _ => models::remove(db, &schema, &id),
+        }
+    })?;
+    Ok(Reply::text(id.key()))
+}

@@ -1,0 +1,113 @@
+//! What the extension keeps for one connection.
+
+use crate::api::{Claim, Db, Statement, Value};
+use crate::error::{Result, bail};
+use crate::models::ModelCache;
+use crate::pool::{Key, Pool};
+use crate::storage::Coder;
+use rusqlite::{ffi, types::ValueRef};
+use std::cell::{Cell, RefCell};
+use std::{ops::Deref, rc::Rc};
+use ztext::Limits;
+
+/// How deep the extension's own statements may nest. Only triggers or a forged file go past 2.
+const MAX_DEPTH: u32 = 32;
+
+pub struct Host {
+    pub db: Db,
+    pub models: ModelCache,
+    pub pool: Pool,
+    /// Borrowed only while no statement runs.
+    pub coder: RefCell<Coder>,
+    /// Set whenever SQLite plans a read of a converted table.
+    pub has_planned: Cell<bool>,
+    depth: Cell<u32>,
+
+    _claim: Claim,
+}
+
+impl Host {
+    pub fn new(db: Db, claim: Claim) -> Host {
+        Host {
+            db,
+            models: ModelCache::default(),
+            coder: RefCell::default(),
+            has_planned: Cell::new(false),
+            depth: Cell::new(0),
+            pool: Pool::default(),
+            _claim: claim,
+        }
+    }
+
+    /// Runs SQL that could lead back here, and stops a loop before it overflows the stack.
+    #[inline]
+    pub fn nested<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        struct Restore<'a>(&'a Cell<u32>, u32);
+        impl Drop for Restore<'_> {
+            fn drop(&mut self) {
+                self.0.set(self.1);
+            }
+        }
+        let depth = self.depth.get();
+        if depth == MAX_DEPTH {
+            bail!("too many levels of recursion through triggers or views");
+        }
+        let _restore = Restore(&self.depth, self.depth.replace(depth + 1));
+        work()
+    }
+
+    /// Lends the statement for `sql`, and keeps it for the next time.
+    pub fn with_statement<T>(&self, sql: &str, work: impl FnOnce(&mut Statement) -> Result<T>) -> Result<T> {
+        self.pool.open(self.db);
+        let (key, mut statement) = match self.pool.take(|key| matches!(key, Key::Sql(known) if known == sql)) {
+            Some(entry) => entry,
+            None => (Key::Sql(sql.into()), Statement::persistent(self.db, sql)?),
+        };
+        let result = work(&mut statement);
+        statement.reset();
+        self.pool.put(key, statement);
+        result
+    }
+
+    /// Hands `value` to SQLite and back, for the conversions that only SQLite can define.
+    pub fn with_value<T>(&self, value: ValueRef, read: impl FnOnce(Value) -> Result<T>) -> Result<T> {
+        self.with_statement("SELECT ?1", |echo| {
+            echo.bind(1, value)?;
+            echo.step()?;
+            read(echo.column(0))
+        })
+    }
+
+    /// The connection's limit on the length of a value.
+    #[inline]
+    pub fn limits(&self) -> Limits<'static> {
+        Limits::new().max_text_bytes(self.db.max_length())
+    }
+
+    /// Runs a codec that may take long, and stops it on `sqlite3_interrupt` or at a progress handler's request.
+    pub fn cancellable<T>(&self, work: impl FnOnce(&Limits) -> ztext::Result<T>) -> Result<T> {
+        let asked = Cell::new(false);
+        // `sqlite3_is_interrupted` is newer than 3.40, but an interrupt fails any statement that starts after it.
+        let interrupted = || {
+            let probe = || self.with_statement("SELECT 1", Statement::run);
+            // A short call asks once at most, and should not pay for a statement.
+            asked.replace(true) && probe().is_err_and(|error| error.code == ffi::SQLITE_INTERRUPT)
+        };
+        Ok(work(&self.limits().cancel_when(&interrupted))?)
+    }
+}
+
+/// The host, for rusqlite's callbacks, which must be `Send`.
+#[derive(Clone)]
+pub struct Shared(pub Rc<Host>);
+
+// SAFETY: every clone belongs to one connection, and SQLite lets one thread at a time use a connection.
+unsafe impl Send for Shared {}
+
+impl Deref for Shared {
+    type Target = Rc<Host>;
+
+    fn deref(&self) -> &Rc<Host> {
+        &self.0
+    }
+}

@@ -1,0 +1,115 @@
+//! `ztext_verify` and `ztext_advise`, which read a table and change nothing.
+
+use crate::api::Statement;
+use crate::error::{Error, Result, bail};
+use crate::functions::Reply;
+use crate::host::Host;
+use crate::listings::Rows;
+use crate::models::{self, ModelRef};
+use crate::schema::{Catalog, Column, Table};
+use crate::sql::{literal, quote};
+use crate::storage::{Affinity, Coder};
+use rusqlite::types::ValueRef;
+use ztext::{Advisor, Limits, Model};
+
+/// The model of a compressed column, read from the table's own database.
+pub fn model_of(host: &Host, table: &Table, column: &Column) -> Result<ModelRef> {
+    let Some(id) = &column.model else { bail!("{}.{} is not compressed", table.name, column.name) };
+    match host.nested(|| models::read(host.db, &table.schema, id))? {
+        Some(model) => Ok(model),
+        None => bail!("unknown model '{id}': database {} has lost it; restore it with ztext_add_model()", table.schema),
+    }
+}
+
+/// Calls `visit` with each text of a column, plain or compressed, and the number of bytes that it is stored in.
+pub fn for_each_text(host: &Host, table: &Table, column: &Column, mut visit: impl FnMut(&[u8], usize)) -> Result<()> {
+    let model = column.model.as_ref().map(|_| model_of(host, table, column)).transpose()?;
+    let (mut coder, limits) = (Coder::default(), host.limits());
+    // Without an index, so that the rows come in one order, and the same rows make the same model.
+    let mut rows =
+        Statement::new(host.db, &format!("SELECT {} FROM {} NOT INDEXED", quote(&column.name), table.source()))?;
+    while rows.step()? {
+        let stored = rows.column(0).get()?;
+        let value = match &model {
+            Some(model) => {
+                coder.load(model, stored, &limits).map_err(|e| e.within(format!("{}.{}", table.name, column.name)))?
+            }
+            None => stored,
+        };
+        if let ValueRef::Text(text) = value {
+            visit(text, stored.as_bytes().map_or(0, <[u8]>::len));
+        }
+    }
+    Ok(())
+}
+
+/// Checks every value of a compressed column, and counts those that are not NULL.
+pub fn verify(host: &Host, table: &str, column: &str) -> Result<i64> {
+    let table = Catalog::find_table(host.db, table)?;
+    verify_column(host, &table, table.column(column)?)
+}
+
+pub fn verify_column(host: &Host, table: &Table, column: &Column) -> Result<i64> {
+    let (model, key) = (model_of(host, table, column)?, table.key_sql()?);
+    let name = quote(&column.name);
+    let sql = format!("SELECT {name}, {} FROM {} NOT INDEXED WHERE {name} NOTNULL", key.join(", "), table.source());
+    let (mut rows, mut count, limits) = (Statement::new(host.db, &sql)?, 0, host.limits());
+    while rows.step()? {
+        if let Err(error) = check(&model, column, rows.column(0).get()?, &limits) {
+            let parts =
+                key.iter().enumerate().map(|(i, name)| Ok(format!("{name} = {}", show(rows.column(i + 1).get()?))));
+            let row = parts.collect::<Result<Vec<_>>>()?.join(" AND ");
+            return Err(error.within(format!(
+                "{}.{}, in the row of {} where {row}",
+                table.name,
+                column.name,
+                table.physical()
+            )));
+        }
+        count += 1;
+    }
+    Ok(count)
+}
+
+fn check(model: &Model, column: &Column, stored: ValueRef, limits: &Limits) -> Result<()> {
+    let mut coder = Coder::default();
+    let canonical = match coder.load(model, stored, limits)? {
+        ValueRef::Text(text) => ValueRef::Blob(&model.compress(text)?) == stored,
+        ValueRef::Blob(_) => column.affinity != Affinity::StrictText,
+        _ => !column.affinity.is_text(),
+    };
+    canonical.then_some(()).ok_or_else(|| Error::new("malformed value: the encoder would not have written these bytes"))
+}
+
+/// A value as an SQL literal.
+fn show(value: ValueRef) -> String {
+    match value {
+        ValueRef::Null => "NULL".into(),
+        ValueRef::Integer(number) => number.to_string(),
+        ValueRef::Real(number) => format!("{number:?}"),
+        ValueRef::Text(text) => literal(&String::from_utf8_lossy(text)),
+        ValueRef::Blob(bytes) => format!("x'{}'", bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>()),
+    }
+}
+
+/// A row for each column that is declared as text or holds some.
+pub fn advise(host: &Host, table: &str) -> Result<Rows> {
+    let table = Catalog::find_table(host.db, table)?;
+    let mut rows = Vec::new();
+    for column in &table.columns {
+        let (mut advisor, mut stored, mut has_text) = (Advisor::new(), 0, false);
+        for_each_text(host, &table, column, |text, bytes| {
+            advisor.add(text);
+            (stored, has_text) = (stored + bytes as u64, true);
+        })?;
+        if has_text || column.affinity.is_text() {
+            let a = host.cancellable(|limits| advisor.advise(limits))?;
+            let sizes =
+                [a.row_count, a.text_bytes, stored, a.builtin_bytes, a.trained_bytes, a.unishox_bytes].map(Some);
+            let sizes = sizes.into_iter().chain([a.tn31_bytes, Some(a.ppm_bytes)]);
+            let sizes = sizes.map(|size| size.map_or(Reply::Null, |size| Reply::Integer(size as i64)));
+            rows.push([Reply::text(&column.name)].into_iter().chain(sizes).chain([Reply::text(a.advice)]).collect());
+        }
+    }
+    Ok(rows)
+}

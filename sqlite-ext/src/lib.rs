@@ -1,0 +1,62 @@
+//! ztext for SQLite: the calling convention of the codecs, and the virtual table behind `ztext_enable`.
+
+mod api;
+mod convert;
+mod error;
+mod functions;
+mod host;
+mod inspect;
+mod listings;
+mod models;
+mod pool;
+mod schema;
+mod sql;
+mod storage;
+mod vtab;
+
+use error::{Result, guarded};
+use host::{Host, Shared};
+use rusqlite::ffi;
+use std::ffi::{c_char, c_int};
+use std::rc::Rc;
+
+/// The entry point. SQLite derives its name from that of the file, `ztext.so`.
+///
+/// # Safety
+/// Only SQLite may call this, with an open connection and its table of routines.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sqlite3_ztext_init(
+    db: *mut ffi::sqlite3,
+    message: *mut *mut c_char,
+    routines: *mut ffi::sqlite3_api_routines,
+) -> c_int {
+    if routines.is_null() {
+        return ffi::SQLITE_MISUSE;
+    }
+    // SAFETY: the caller's promise.
+    let Err(error) = guarded(|| unsafe { load(db, routines) }) else {
+        // Rust's thread-local destructors would outlive a library that is unloaded.
+        return ffi::SQLITE_OK_LOAD_PERMANENTLY;
+    };
+    if !message.is_null() {
+        // SAFETY: SQLite frees the message.
+        unsafe { *message = api::allocate_with(routines, &error.within("ztext").message) };
+    }
+    ffi::SQLITE_ERROR
+}
+
+/// # Safety
+/// As for [`sqlite3_ztext_init`].
+unsafe fn load(db: *mut ffi::sqlite3, routines: *mut ffi::sqlite3_api_routines) -> Result<()> {
+    let claim = api::Claim::new(routines)?;
+    // SAFETY: the table is SQLite's. The host is owned by the connection's functions and modules, and so ends with it.
+    let db = unsafe {
+        ffi::rusqlite_extension_init2(routines).map_err(rusqlite::Error::from)?;
+        sqlite_loadable::ext::faux_sqlite_extension_init2(routines.cast());
+        api::Db::new(db)
+    };
+    let host = Shared(Rc::new(Host::new(db, claim)));
+    functions::register(&host)?;
+    listings::register(&host)?;
+    vtab::register(&host)
+}

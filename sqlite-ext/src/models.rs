@@ -1,0 +1,160 @@
+//! Models: the table that stores them, and the cache of those in use.
+
+use crate::api::Db;
+use crate::error::{Error, Result, bail};
+use crate::host::Host;
+use crate::sql::qualified;
+use rusqlite::types::ValueRef;
+use std::{cell::RefCell, ops::Deref, sync::Arc};
+use ztext::{Model, ModelId};
+
+/// The table of models, in each database that has any.
+pub const STORE: &str = "ztext_model_store";
+const CACHED_MODELS: usize = 8;
+
+#[derive(Clone)]
+pub enum ModelRef {
+    Builtin,
+    Trained(Arc<Model>),
+}
+
+impl ModelRef {
+    pub fn new(model: Model) -> ModelRef {
+        if model.is_builtin() { ModelRef::Builtin } else { ModelRef::Trained(Arc::new(model)) }
+    }
+}
+
+impl Deref for ModelRef {
+    type Target = Model;
+
+    #[inline]
+    fn deref(&self) -> &Model {
+        match self {
+            ModelRef::Builtin => Model::builtin(),
+            ModelRef::Trained(model) => model,
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Cached {
+    id: ModelId,
+    model: ModelRef,
+    /// Finds the row that the model was read from.
+    probe: Arc<str>,
+}
+
+/// The models used last, newest first.
+#[derive(Default)]
+pub struct ModelCache(RefCell<Vec<Cached>>);
+
+/// The model that `id` names, from any attached database.
+///
+/// A cached model counts only while it is still stored, since the cache outlives a rollback or a detach, and nothing
+/// may be compressed under a model that the database has lost.
+pub fn find(host: &Host, id: &ModelId) -> Result<ModelRef> {
+    let position = host.models.0.borrow().iter().position(|cached| cached.id == *id);
+    let cached = position.map(|position| host.models.0.borrow_mut().remove(position));
+    if cached.is_none() && id.is_builtin() {
+        return Ok(ModelRef::Builtin);
+    }
+    let found = host.nested(|| match cached {
+        Some(cached) if is_still_stored(host, &cached) => Ok(cached),
+        _ => search(host.db, id),
+    })?;
+    let (model, mut cache) = (found.model.clone(), host.models.0.borrow_mut());
+    cache.truncate(CACHED_MODELS - 1);
+    cache.insert(0, found);
+    Ok(model)
+}
+
+fn is_still_stored(host: &Host, cached: &Cached) -> bool {
+    let found = host.with_statement(&cached.probe, |probe| {
+        probe.bind(1, ValueRef::Text(cached.id.key().as_bytes()))?;
+        probe.step()
+    });
+    found.unwrap_or(false)
+}
+
+fn search(db: Db, id: &ModelId) -> Result<Cached> {
+    for schema in db.schemas()? {
+        if let Some(model) = read(db, &schema, id)? {
+            let probe = format!("SELECT 1 FROM {} WHERE id = ?1", qualified(&schema, STORE)).into();
+            return Ok(Cached { id: id.clone(), model, probe });
+        }
+    }
+    bail!("unknown model '{id}': no attached database stores it; add it with ztext_add_model()")
+}
+
+/// Reads a model from one database, past the cache.
+pub fn read(db: Db, schema: &str, id: &ModelId) -> Result<Option<ModelRef>> {
+    if id.is_builtin() {
+        return Ok(Some(ModelRef::Builtin));
+    }
+    if !has_store(db, schema)? {
+        return Ok(None);
+    }
+    let sql = format!("SELECT data FROM {} WHERE id = ?1 LIMIT 1", qualified(schema, STORE));
+    let parse = |row: &rusqlite::Row| Ok(Model::from_bytes(row.get_ref(0)?.as_blob().unwrap_or_default()));
+    let Some(parsed) = db.query(&sql, [id.key()], parse)?.pop() else { return Ok(None) };
+    let model = parsed.map_err(|error| Error::from(error).within(format!("stored model '{id}'")))?;
+    if model.id().key() != id.key() {
+        bail!("stored model '{id}': its bytes do not have the hash that its id gives");
+    }
+    Ok(id.matches(&model).then(|| ModelRef::new(model)))
+}
+
+pub fn is_stored(db: Db, schema: &str, id: &ModelId) -> Result<bool> {
+    let sql = format!("SELECT 1 FROM {} WHERE id = ?1", qualified(schema, STORE));
+    Ok(has_store(db, schema)? && db.sql().prepare(&sql)?.exists([id.key()])?)
+}
+
+fn has_store(db: Db, schema: &str) -> Result<bool> {
+    let catalog = qualified(schema, "sqlite_master");
+    let sql =
+        format!("SELECT coalesce(rootpage, 0) > 0 AND type = 'table' FROM {catalog} WHERE name = ?1 COLLATE NOCASE");
+    match db.query(&sql, [STORE], |row| row.get(0))?.first() {
+        Some(false) => bail!("{schema}.{STORE} is not an ordinary table"),
+        found => Ok(found.is_some()),
+    }
+}
+
+/// Stores `model` in `schema`. A damaged copy there is replaced.
+pub fn add(db: Db, schema: &str, model: &Model) -> Result<()> {
+    if model.is_builtin() {
+        return Ok(());
+    }
+    let store = qualified(schema, STORE);
+    if !has_store(db, schema)? {
+        db.run(&format!("CREATE TABLE {store}(id TEXT PRIMARY KEY, data BLOB NOT NULL)"))?;
+    }
+    let rowid = db.last_insert_rowid();
+    let sql = format!(
+        "INSERT INTO {store}(id, data) VALUES (?1, ?2) ON CONFLICT(id) DO UPDATE SET data = ?2 WHERE data IS NOT ?2"
+    );
+    db.sql().execute(&sql, (model.id().key(), model.as_bytes()))?;
+    db.set_last_insert_rowid(rowid);
+    Ok(())
+}
+
+/// Deletes a model, even a damaged one.
+pub fn remove(db: Db, schema: &str, id: &ModelId) -> Result<()> {
+    if id.is_builtin() {
+        bail!("the built-in model is part of the library, and cannot be dropped");
+    }
+    let is_another = matches!(read(db, schema, id), Ok(None));
+    let sql = format!("DELETE FROM {} WHERE id = ?1", qualified(schema, STORE));
+    if is_another || db.sql().execute(&sql, [id.key()])? == 0 {
+        bail!("unknown model '{id}': database {schema} does not store it");
+    }
+    Ok(())
+}
+
+/// The id and the size of each model in `schema`.
+pub fn list(db: Db, schema: &str) -> Result<Vec<(String, i64)>> {
+    if !has_store(db, schema)? {
+        return Ok(Vec::new());
+    }
+    let sql = format!("SELECT id, length(data) FROM {} ORDER BY id", qualified(schema, STORE));
+    db.query(&sql, [], |row| Ok((row.get(0)?, row.get(1)?)))
+}

@@ -1,0 +1,67 @@
+//! Prepared statements that wait for their next use.
+//!
+//! A connection refuses to close while it has any, and the only notice that an extension gets is the disconnection of
+//! its virtual tables. A converted table cannot be the one that frees them: a statement whose trigger writes to that
+//! table would keep it connected. So `ztext_models`, which no such statement uses, holds the [`Anchor`].
+
+use crate::api::{Db, Statement};
+use crate::host::Host;
+use crate::vtab::Purpose;
+use std::{cell::RefCell, rc::Rc};
+
+const MAX_STATEMENTS: usize = 128;
+
+pub enum Key {
+    Sql(String),
+    /// The serial number of a connected table, and what it needs the statement for.
+    Table(usize, Purpose),
+}
+
+/// The most recently used comes last. It is `None`, and keeps nothing, while there is no anchor.
+///
+/// Finalizing a statement can disconnect a table, which comes back here, so none is dropped during a borrow.
+#[derive(Default)]
+pub struct Pool(RefCell<Option<Vec<(Key, Statement)>>>);
+
+impl Pool {
+    /// Connects the table that holds the anchor. If something else has its name, statements are not kept.
+    pub fn open(&self, db: Db) {
+        if self.0.borrow().is_none() {
+            let _ = Statement::new(db, "SELECT 1 FROM ztext_models");
+        }
+    }
+
+    #[inline]
+    pub fn take(&self, is_wanted: impl Fn(&Key) -> bool) -> Option<(Key, Statement)> {
+        let mut idle = self.0.borrow_mut();
+        let idle = idle.as_mut()?;
+        idle.iter().rposition(|(key, _)| is_wanted(key)).map(|at| idle.remove(at))
+    }
+
+    /// The statement must have been reset.
+    #[inline]
+    pub fn put(&self, key: Key, statement: Statement) {
+        let _dropped = match self.0.borrow_mut().as_mut() {
+            None => Some((key, statement)),
+            Some(idle) => {
+                idle.push((key, statement));
+                (idle.len() > MAX_STATEMENTS).then(|| idle.remove(0))
+            }
+        };
+    }
+}
+
+pub struct Anchor(Rc<Host>);
+
+impl Anchor {
+    pub fn new(host: &Rc<Host>) -> Anchor {
+        host.pool.0.borrow_mut().get_or_insert_default();
+        Anchor(host.clone())
+    }
+}
+
+impl Drop for Anchor {
+    fn drop(&mut self) {
+        drop(self.0.pool.0.take());
+    }
+}

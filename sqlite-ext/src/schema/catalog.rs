@@ -1,0 +1,129 @@
+//! A copy of one database's `sqlite_schema`.
+
+use super::{MODULE, STORAGE, Spec, Table};
+use crate::api::Db;
+use crate::error::{Result, bail};
+use crate::sql::{Sql, qualified, same};
+
+/// A row of `sqlite_schema`. Bytes that are not UTF-8 are replaced here, so such a row must not be written back.
+#[derive(Clone, PartialEq)]
+pub struct Object {
+    /// `None` until it is stored.
+    pub rowid: Option<i64>,
+    pub kind: String,
+    pub name: String,
+    pub table: String,
+    /// Empty for the index of a UNIQUE or PRIMARY KEY constraint.
+    pub sql: String,
+    pub is_lossy: bool,
+}
+
+impl Object {
+    /// A view or a virtual table, neither of which has pages.
+    pub fn new(kind: &str, name: &str, sql: String) -> Object {
+        Object { rowid: None, kind: kind.into(), name: name.into(), table: name.into(), sql, is_lossy: false }
+    }
+
+    pub fn is_ordinary_table(&self) -> bool {
+        self.kind == "table" && !self.is_virtual()
+    }
+
+    fn is_virtual(&self) -> bool {
+        self.kind == "table" && Sql::new(&self.sql).module().is_some()
+    }
+
+    pub fn uses_module(&self, module: &str) -> bool {
+        self.kind == "table" && Sql::new(&self.sql).module().is_some_and(|name| name.names(module))
+    }
+
+    /// The spec of a converted table, and an empty one for anything else.
+    pub fn spec(&self) -> Result<Spec> {
+        if !self.uses_module(MODULE) {
+            return Ok(Spec::default());
+        }
+        let sql = Sql::new(&self.sql);
+        Spec::parse(&self.sql[sql.span(sql.first_list())]).map_err(|error| error.within(&self.name))
+    }
+}
+
+#[derive(Clone)]
+pub struct Catalog {
+    pub schema: String,
+    pub objects: Vec<Object>,
+}
+
+impl Catalog {
+    pub fn load(db: Db, schema: &str) -> Result<Catalog> {
+        let sql =
+            format!("SELECT rowid, type, name, tbl_name, sql FROM {} ORDER BY 1", qualified(schema, "sqlite_master"));
+        let objects = db.query(&sql, [], |row| {
+            let bytes = [1, 2, 3, 4].map(|index| row.get_ref_unwrap(index).as_bytes().unwrap_or_default());
+            let is_lossy = bytes.iter().any(|bytes| str::from_utf8(bytes).is_err());
+            let [kind, name, table, sql] = bytes.map(|bytes| String::from_utf8_lossy(bytes).into_owned());
+            Ok(Object { rowid: row.get(0)?, kind: kind.to_ascii_lowercase(), name, table, sql, is_lossy })
+        })?;
+        Ok(Catalog { schema: schema.into(), objects })
+    }
+
+    /// The databases that have a table or view of this name, in SQLite's order of search, each with the bare name.
+    ///
+    /// The text is tried as it stands, which is how `ztext_columns` lists it, and then as SQL: `aux."my table"`.
+    pub fn locate(db: Db, text: &str) -> Result<Vec<(Catalog, String)>> {
+        let sql = Sql::new(text);
+        let mut readings = vec![(None, text.into())];
+        match sql.all().len() {
+            1 => readings.push((None, sql.at(0).name())),
+            3 if sql.at(1).is(".") => readings.push((Some(sql.at(0).name()), sql.at(2).name())),
+            _ => {}
+        }
+        let catalogs = db.schemas()?.iter().map(|schema| Catalog::load(db, schema)).collect::<Result<Vec<_>>>()?;
+        for (schema, name) in readings {
+            let searched = catalogs.iter().filter(|c| schema.as_ref().is_none_or(|schema| same(schema, &c.schema)));
+            let found: Vec<_> = searched.filter_map(|c| Some((c.clone(), c.relation(&name)?.name.clone()))).collect();
+            if !found.is_empty() {
+                return Ok(found);
+            }
+        }
+        bail!("no such table: {text}")
+    }
+
+    /// The table that SQL would mean by `text`.
+    pub fn find_table(db: Db, text: &str) -> Result<Table> {
+        let (catalog, name) = Catalog::locate(db, text)?.swap_remove(0);
+        catalog.table(db, &name)
+    }
+
+    /// A table or a view.
+    pub fn relation(&self, name: &str) -> Option<&Object> {
+        self.objects.iter().find(|object| matches!(&*object.kind, "table" | "view") && same(&object.name, name))
+    }
+
+    pub fn table(&self, db: Db, name: &str) -> Result<Table> {
+        let Some(object) = self.relation(name) else { bail!("no such table: {}.{name}", self.schema) };
+        let spec = object.spec()?;
+        if spec.is_plain() && !object.is_ordinary_table() {
+            bail!("{name} is a view or a virtual table, and only an ordinary table can have compressed columns");
+        }
+        Table::load(db, self, &object.name, spec)
+    }
+
+    pub fn is_converted(&self, name: &str) -> bool {
+        self.relation(name).is_some_and(|object| object.uses_module(MODULE))
+    }
+
+    /// The name that users know the table `name` by: itself, unless it is a storage table.
+    pub fn public_name<'a>(&self, name: &'a str) -> &'a str {
+        let parts = name.len().checked_sub(STORAGE.len()).and_then(|len| name.split_at_checked(len));
+        parts.filter(|(stem, suffix)| same(suffix, STORAGE) && self.is_converted(stem)).map_or(name, |(stem, _)| stem)
+    }
+
+    /// Every compressed column: its table, its name and its model.
+    pub fn compressed_columns(&self) -> Result<Vec<[String; 3]>> {
+        let mut found = Vec::new();
+        for object in &self.objects {
+            let columns = object.spec()?.columns.into_iter();
+            found.extend(columns.map(|(column, model)| [object.name.clone(), column, model.to_string()]));
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,20 @@
+//! What a database says about its tables, plain and converted.
+//!
+//! A converted table `t` is a virtual table whose arguments are its [`Spec`], over the ordinary table `t_ztext`.
+
+mod catalog;
+mod spec;
+mod table;
+
+pub use catalog::{Catalog, Object};
+pub use spec::Spec;
+pub use table::{Column, Index, Table};
+
+/// The name of the virtual table module.
+pub const MODULE: &str = "ztext";
+/// Ends the name of the table that holds a converted table's rows.
+pub const STORAGE: &str = "_ztext";
+/// Ends the name of the generated column that gives CHECKs, indexes and triggers the text of a compressed column.
+pub const DECODED: &str = "_decoded";
+/// Ends the name of the view from which FTS5, which does not read virtual tables, rebuilds its index.
+pub const CONTENT_VIEW: &str = "_ztext_view";

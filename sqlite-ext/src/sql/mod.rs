@@ -1,0 +1,141 @@
+//! Just enough of SQLite's grammar to find names and clauses in text that SQLite has already accepted.
+//!
+//! A forged file can hold any text, so nothing here may assume more than that: a position out of range is a token
+//! that matches nothing.
+
+mod edit;
+mod lexer;
+mod statements;
+
+pub use edit::{Edits, has_marks, unmark};
+pub use lexer::{Kind, Token};
+pub use statements::{Trigger, Verb, Write};
+
+use std::ops::Range;
+
+pub fn quote(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+pub fn literal(text: &str) -> String {
+    format!("'{}'", text.replace('\'', "''"))
+}
+
+pub fn qualified(schema: &str, name: &str) -> String {
+    format!("{}.{}", quote(schema), quote(name))
+}
+
+/// SQLite compares names without regard to the case of ASCII letters.
+pub fn same(a: &str, b: &str) -> bool {
+    a.eq_ignore_ascii_case(b)
+}
+
+/// Keywords after which an operand follows.
+const OPERATORS: &[&str] = &[
+    "AND", "OR", "NOT", "IS", "IN", "BETWEEN", "LIKE", "GLOB", "MATCH", "REGEXP", "ESCAPE", "CASE", "WHEN", "THEN",
+    "ELSE", "WHERE", "FROM", "SELECT", "DISTINCT", "ALL", "SET", "BY", "ON", "HAVING",
+];
+
+/// SQL text and its tokens, less the comments.
+pub struct Sql<'a> {
+    pub text: &'a str,
+    tokens: Vec<Token<'a>>,
+}
+
+impl<'a> Sql<'a> {
+    pub fn new(text: &'a str) -> Sql<'a> {
+        Sql { text, tokens: lexer::tokens(text).filter(|token| token.kind != Kind::Comment).collect() }
+    }
+
+    pub fn all(&self) -> Range<usize> {
+        0..self.tokens.len()
+    }
+
+    pub fn at(&self, index: usize) -> Token<'a> {
+        self.tokens.get(index).copied().unwrap_or(Token { kind: Kind::End, text: "", start: self.text.len() })
+    }
+
+    pub fn before(&self, index: usize) -> Token<'a> {
+        self.at(index.wrapping_sub(1))
+    }
+
+    /// Whether the tokens from `index` on are these keywords or symbols.
+    pub fn has(&self, index: usize, words: &[&str]) -> bool {
+        words.iter().enumerate().all(|(offset, word)| self.at(index + offset).is(word))
+    }
+
+    pub fn contains(&self, words: &[&str]) -> bool {
+        self.all().any(|index| self.has(index, words))
+    }
+
+    /// The bytes of the text that some tokens cover.
+    pub fn span(&self, tokens: Range<usize>) -> Range<usize> {
+        let start = self.at(tokens.start).start;
+        start..if tokens.is_empty() { start } else { self.before(tokens.end).end() }
+    }
+
+    /// The tokens between the parenthesis at `open` and its partner.
+    pub fn inside(&self, open: usize) -> Range<usize> {
+        let mut depth = 0;
+        let close = (open..self.tokens.len()).find(|&index| {
+            depth += i32::from(self.at(index).is("(")) - i32::from(self.at(index).is(")"));
+            depth <= 0
+        });
+        open + 1..close.unwrap_or(self.tokens.len())
+    }
+
+    /// The positions in `range` that are not inside parentheses.
+    pub fn outer(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
+        let next =
+            |&index: &usize| Some(if self.at(index).is("(") { self.inside(index).end.max(index) } else { index } + 1);
+        std::iter::successors(Some(range.start), next).take_while(move |&index| index < range.end)
+    }
+
+    /// The first of `words` in `range`, outside parentheses.
+    pub fn find(&self, range: Range<usize>, words: &[&str]) -> Option<usize> {
+        self.outer(range).find(|&index| self.at(index).is_any(words))
+    }
+
+    /// Cuts `range` at each `separator` outside parentheses, and leaves out empty parts.
+    pub fn split(&self, range: Range<usize>, separator: &str) -> Vec<Range<usize>> {
+        let mut start = range.start;
+        let ends = self.outer(range.clone()).filter(|&index| self.at(index).is(separator)).chain([range.end]);
+        ends.map(|end| std::mem::replace(&mut start, end + 1)..end).filter(|part| !part.is_empty()).collect()
+    }
+
+    /// The first list in parentheses: the columns of a table or an index, or the arguments of a virtual table.
+    pub fn first_list(&self) -> Range<usize> {
+        self.find(self.all(), &["("]).map_or(0..0, |open| self.inside(open))
+    }
+
+    /// The last part of `name` or `schema.name`, which starts at `index`.
+    pub fn unqualified(&self, index: usize) -> usize {
+        if self.at(index + 1).is(".") { index + 2 } else { index }
+    }
+
+    /// The module of a `CREATE VIRTUAL TABLE`.
+    pub fn module(&self) -> Option<Token<'a>> {
+        let using = self.has(0, &["CREATE", "VIRTUAL"]).then(|| self.find(self.all(), &["USING"]))??;
+        Some(self.at(using + 1))
+    }
+
+    /// Whether an operand would start at `index`. This tells a column named `end` or `desc` from the keyword.
+    pub fn expects_operand(&self, index: usize) -> bool {
+        let previous = self.before(index);
+        (previous.kind == Kind::Symbol && !previous.is(")")) || previous.is_any(OPERATORS)
+    }
+
+    /// Whether the token at `index`, in an expression, is the name of a column.
+    pub fn is_column(&self, index: usize) -> bool {
+        let token = self.at(index);
+        let is_name = token.is_identifier() || (token.kind == Kind::String && self.before(index).is("."));
+        let is_keyword = token.is_any(&["NULL", "NOT", "CASE", "WHEN", "SELECT", "DISTINCT", "FROM", "ALL"]);
+        is_name && !is_keyword && self.expects_operand(index) && !self.at(index + 1).is_any(&["(", "."])
+    }
+
+    /// Whether the column at `index` is one of a trigger's `NEW` or `OLD` row.
+    pub fn is_of_trigger_row(&self, index: usize) -> bool {
+        let owner = self.before(index.wrapping_sub(1));
+        self.before(index).is(".") && (owner.names("NEW") || owner.names("OLD"))
+    }
+}

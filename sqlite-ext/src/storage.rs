@@ -1,0 +1,168 @@
+//! How a compressed column holds each type of value.
+//!
+//! | The user's value | In the storage table |
+//! |---|---|
+//! | NULL, INTEGER, REAL | itself |
+//! | TEXT | a BLOB: the model's check byte, then the code |
+//! | BLOB | a BLOB: 0xFF, then the bytes |
+//!
+//! No check byte is 0xFF, so the stored values sort as SQLite sorts the user's.
+
+use crate::api::Value;
+use crate::error::{Error, Result, bail};
+use crate::sql::same;
+use rusqlite::{ffi, types::ValueRef};
+use ztext::{Limits, Model};
+
+pub const BLOB_TAG: u8 = 0xFF;
+/// `SQLITE_CONSTRAINT_DATATYPE`, which is newer than rusqlite's bindings.
+pub const WRONG_DATATYPE: i32 = ffi::SQLITE_CONSTRAINT | 12 << 8;
+
+/// What a column does to a value before it stores it. INTEGER and REAL treat text as NUMERIC does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Affinity {
+    Text,
+    /// TEXT in a STRICT table, which also refuses a BLOB.
+    StrictText,
+    Numeric,
+    None,
+}
+
+impl Affinity {
+    const NAMES: [(Affinity, &str); 4] = [
+        (Affinity::Text, "text"),
+        (Affinity::StrictText, "strict text"),
+        (Affinity::Numeric, "numeric"),
+        (Affinity::None, "none"),
+    ];
+
+    /// By the rules of "Datatypes In SQLite", section 3.1.
+    pub fn of(declared: &str, is_strict: bool) -> Affinity {
+        let declared = declared.to_ascii_uppercase();
+        match &*declared {
+            "TEXT" if is_strict => Affinity::StrictText,
+            "ANY" if is_strict => Affinity::None,
+            name if name.contains("INT") => Affinity::Numeric,
+            name if ["CHAR", "CLOB", "TEXT"].iter().any(|part| name.contains(part)) => Affinity::Text,
+            name if name.is_empty() || name.contains("BLOB") => Affinity::None,
+            _ => Affinity::Numeric,
+        }
+    }
+
+    pub fn parse(name: &str) -> Result<Affinity> {
+        match Affinity::NAMES.iter().find(|(_, known)| same(known, name)) {
+            Some(&(affinity, _)) => Ok(affinity),
+            None => bail!("unknown affinity {name:?}: it is 'text', 'strict text', 'numeric' or 'none'"),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        Affinity::NAMES[self as usize].1
+    }
+
+    pub fn is_text(self) -> bool {
+        matches!(self, Affinity::Text | Affinity::StrictText)
+    }
+
+    /// The text that the column would hold for `value`, or `None` if it would hold another type.
+    #[inline]
+    pub fn text_of(self, value: Value<'_>) -> Result<Option<&[u8]>> {
+        let is_text = match value.kind() {
+            ffi::SQLITE_TEXT => self != Affinity::Numeric || !value.looks_numeric()?,
+            ffi::SQLITE_INTEGER | ffi::SQLITE_FLOAT => self.is_text(),
+            _ => false,
+        };
+        is_text.then(|| value.text()).transpose()
+    }
+
+    /// Fails if the column `name` could not hold `value`.
+    #[inline]
+    pub fn admit(self, value: Value, name: impl FnOnce() -> String) -> Result<()> {
+        if self == Affinity::StrictText && value.kind() == ffi::SQLITE_BLOB {
+            return Err(Error::with_code(WRONG_DATATYPE, format!("cannot store BLOB value in TEXT column {}", name())));
+        }
+        Ok(())
+    }
+}
+
+/// The stored form of a value that is not text. `buffer` holds its bytes, if it has any.
+#[inline]
+pub fn store_other<'a>(value: ValueRef<'a>, buffer: &'a mut Vec<u8>) -> ValueRef<'a> {
+    let ValueRef::Blob(bytes) = value else { return value };
+    buffer.clear();
+    buffer.push(BLOB_TAG);
+    buffer.extend_from_slice(bytes);
+    ValueRef::Blob(buffer)
+}
+
+/// The text that was coded last. A join decodes a key, looks it up and reads it again, and so codes it only once.
+#[derive(Default)]
+pub struct Coder {
+    /// The hash of the model, or zeros while the two buffers do not belong together.
+    model: [u8; 32],
+    text: Vec<u8>,
+    stored: Vec<u8>,
+}
+
+impl Coder {
+    /// The stored form of what a column of this affinity would hold for `value`.
+    #[inline]
+    pub fn store<'a>(
+        &'a mut self,
+        model: &Model,
+        affinity: Affinity,
+        value: Value<'a>,
+        limits: &Limits,
+    ) -> Result<ValueRef<'a>> {
+        let Some(text) = affinity.text_of(value)? else {
+            self.model = [0; 32];
+            return Ok(store_other(value.get()?, &mut self.stored));
+        };
+        if self.text != text || self.model != *model.hash() {
+            self.start();
+            model.compress_into(text, limits, &mut self.stored)?;
+            self.text.extend_from_slice(text);
+            self.model = *model.hash();
+        }
+        Ok(ValueRef::Blob(&self.stored))
+    }
+
+    /// The user's value, from its stored form.
+    #[inline]
+    pub fn load<'a>(&'a mut self, model: &Model, stored: ValueRef<'a>, limits: &Limits) -> Result<ValueRef<'a>> {
+        match stored {
+            ValueRef::Blob([BLOB_TAG, bytes @ ..]) => Ok(ValueRef::Blob(bytes)),
+            ValueRef::Blob(stored) => {
+                if self.stored != stored || self.model != *model.hash() {
+                    self.start();
+                    model.decompress_into(stored, limits, &mut self.text)?;
+                    self.stored.extend_from_slice(stored);
+                    self.model = *model.hash();
+                }
+                Ok(ValueRef::Text(&self.text))
+            }
+            ValueRef::Text(_) => bail!("malformed value: the storage table holds text that is not compressed"),
+            other => Ok(other),
+        }
+    }
+
+    #[inline]
+    fn start(&mut self) {
+        self.model = [0; 32];
+        self.text.clear();
+        self.stored.clear();
+    }
+
+    /// Gives back the memory that a long value took.
+    #[inline]
+    pub fn trim(&mut self) {
+        if self.text.capacity().max(self.stored.capacity()) > 1 << 16 {
+            *self = Coder::default();
+        }
+    }
+}
+
+/// Whether a text of a UTF-16 database comes back from UTF-8. SQLite turns what this refuses into U+FFFD.
+pub fn survives_utf8(units: &[u16]) -> bool {
+    char::decode_utf16(units.iter().copied()).all(|c| c.is_ok_and(|c| !matches!(c, '\u{FFFE}' | '\u{FFFF}')))
+}

@@ -1,0 +1,230 @@
+//! The C side of the virtual table. rusqlite's wrapper has no rename hook and lets panics through.
+
+use super::Vtab;
+use super::cursor::Cursor;
+use super::planner::{Constraint, Request};
+use crate::api::{self, Output, Value};
+use crate::convert;
+use crate::error::{Error, Result, guarded};
+use crate::host::Host;
+use crate::schema::MODULE;
+use rusqlite::ffi::{self, sqlite3_value, sqlite3_vtab, sqlite3_vtab_cursor};
+use std::ffi::{CString, c_char, c_int, c_void};
+use std::{ptr, rc::Rc};
+
+/// SQLite's part of an object, which it writes to, and then ours. References are only ever made to `inner`.
+#[repr(C)]
+struct Wrapped<Base, Inner> {
+    base: Base,
+    inner: Inner,
+}
+type RawTable = Wrapped<sqlite3_vtab, Vtab>;
+/// SQLite closes a table's cursors before it disconnects the table.
+type RawCursor = Wrapped<sqlite3_vtab_cursor, Cursor<'static>>;
+
+// There is no `xShadowName`: in defensive mode it would forbid ON DELETE CASCADE into a storage table.
+static METHODS: ffi::sqlite3_module = ffi::sqlite3_module {
+    iVersion: 1,
+    xCreate: Some(connect::<true>),
+    xConnect: Some(connect::<false>),
+    xBestIndex: Some(best_index),
+    xDisconnect: Some(disconnect),
+    xDestroy: Some(destroy),
+    xOpen: Some(open),
+    xClose: Some(close),
+    xFilter: Some(filter),
+    xNext: Some(next),
+    xEof: Some(eof),
+    xColumn: Some(column),
+    xRowid: Some(rowid),
+    xUpdate: Some(update),
+    xRename: Some(rename),
+    // SAFETY: the other fields are optional function pointers.
+    ..unsafe { std::mem::zeroed() }
+};
+
+pub fn register(host: &Rc<Host>) -> Result<()> {
+    unsafe extern "C" fn release(host: *mut c_void) {
+        // SAFETY: this is the box made below, and SQLite releases it once.
+        drop(unsafe { Box::from_raw(host.cast::<Rc<Host>>()) });
+    }
+    let (name, data) = (CString::new(MODULE).unwrap_or_default(), Box::into_raw(Box::new(host.clone())).cast());
+    // SAFETY: the module is static, and SQLite owns `data` from here on, even if the call fails.
+    host.db.check(unsafe { ffi::sqlite3_create_module_v2(host.db.raw(), name.as_ptr(), &METHODS, data, Some(release)) })
+}
+
+/// Runs a method of a table, and leaves its error where SQLite looks for it.
+///
+/// # Safety
+/// `raw` must come from `connect`, and not have been disconnected.
+#[inline]
+unsafe fn with_table(raw: *mut sqlite3_vtab, method: impl FnOnce(&'static Vtab) -> Result<()>) -> c_int {
+    // SAFETY: the caller's promise.
+    let Err(error) = guarded(|| method(unsafe { &(*raw.cast::<RawTable>()).inner })) else { return ffi::SQLITE_OK };
+    // SAFETY: the old message is null or SQLite's, and SQLite frees the new one.
+    unsafe {
+        ffi::sqlite3_free((*raw).zErrMsg.cast());
+        (*raw).zErrMsg = if error.message.is_empty() { ptr::null_mut() } else { api::allocate(&error.message) };
+    }
+    error.code
+}
+
+/// # Safety
+/// `raw` must come from `open`, and not have been closed.
+#[inline]
+unsafe fn with_cursor(raw: *mut sqlite3_vtab_cursor, method: impl FnOnce(&mut Cursor) -> Result<()>) -> c_int {
+    // SAFETY: the caller's promise. A cursor belongs to one statement, which cannot be entered again while it runs.
+    unsafe { with_table((*raw).pVtab, |_| method(&mut (*raw.cast::<RawCursor>()).inner)) }
+}
+
+/// # Safety
+/// These must be the arguments of the current call.
+#[inline]
+unsafe fn values<'a>(count: c_int, start: *mut *mut sqlite3_value) -> &'a [Value<'a>] {
+    // SAFETY: the caller's promise, and `Value` is a transparent wrapper of the pointer.
+    unsafe { api::slice(start.cast(), count) }
+}
+
+unsafe extern "C" fn connect<const IS_NEW: bool>(
+    _: *mut ffi::sqlite3,
+    host: *mut c_void,
+    count: c_int,
+    arguments: *const *const c_char,
+    out: *mut *mut sqlite3_vtab,
+    message: *mut *mut c_char,
+) -> c_int {
+    let connected = guarded(|| {
+        // SAFETY: `host` is the box of `register`. The strings are the module, the database, the table, then the user's.
+        let (host, words): (&Rc<Host>, Vec<_>) =
+            unsafe { (&*host.cast(), api::slice(arguments, count).iter().map(|&s| api::text(s)).collect()) };
+        let vtab = host.nested(|| Vtab::connect(host, &words[1], &words[2], &words[3..].join(", ")))?;
+        if IS_NEW { vtab.check_adoption().map(|()| vtab) } else { Ok(vtab) }
+    });
+    // SAFETY: both outputs are valid, and SQLite fills in a zeroed base.
+    unsafe {
+        match connected {
+            Ok(inner) => *out = Box::into_raw(Box::new(RawTable { base: std::mem::zeroed(), inner })).cast(),
+            Err(error) => {
+                *message = api::allocate(&format!("ztext: {}", error.message));
+                return error.code;
+            }
+        }
+    }
+    ffi::SQLITE_OK
+}
+
+unsafe extern "C" fn disconnect(raw: *mut sqlite3_vtab) -> c_int {
+    // SAFETY: the table comes from `connect`, and this is SQLite's last use of it.
+    unsafe {
+        ffi::sqlite3_free((*raw).zErrMsg.cast());
+        drop(Box::from_raw(raw.cast::<RawTable>()));
+    }
+    ffi::SQLITE_OK
+}
+
+unsafe extern "C" fn destroy(raw: *mut sqlite3_vtab) -> c_int {
+    // SAFETY: SQLite passes a connected table, and keeps it if this fails.
+    unsafe {
+        match with_table(raw, |vtab| convert::drop_storage(vtab.host.db, &vtab.table)) {
+            ffi::SQLITE_OK => disconnect(raw),
+            code => code,
+        }
+    }
+}
+
+unsafe extern "C" fn rename(raw: *mut sqlite3_vtab, name: *const c_char) -> c_int {
+    // SAFETY: SQLite passes a connected table and a C string.
+    unsafe { with_table(raw, |vtab| convert::rename_storage(vtab.host.db, &vtab.table, &api::text(name))) }
+}
+
+unsafe extern "C" fn best_index(raw: *mut sqlite3_vtab, info: *mut ffi::sqlite3_index_info) -> c_int {
+    // SAFETY: SQLite passes a connected table, and arrays of the lengths that it gives.
+    unsafe {
+        with_table(raw, |vtab| {
+            vtab.host.has_planned.set(true);
+            let offered = api::slice((*info).aConstraint, (*info).nConstraint).iter().enumerate();
+            let constraints = offered.filter(|(_, offer)| offer.usable != 0).map(|(slot, offer)| {
+                let collation = api::text(ffi::sqlite3_vtab_collation(info, slot as c_int));
+                Constraint { slot, column: offer.iColumn, operator: offer.op.into(), collation }
+            });
+            let order =
+                api::slice((*info).aOrderBy, (*info).nOrderBy).iter().map(|term| (term.iColumn, term.desc != 0));
+            let request = Request { constraints: constraints.collect(), order: order.collect(), used: (*info).colUsed };
+            let answer = vtab.host.nested(|| vtab.choose(&request))?;
+            for (number, &(slot, is_exact)) in (1..).zip(&answer.arguments) {
+                let usage = &mut *(*info).aConstraintUsage.add(slot);
+                (usage.argvIndex, usage.omit) = (number, is_exact.into());
+            }
+            let info = &mut *info;
+            (info.idxNum, info.idxStr, info.needToFreeIdxStr) = (answer.plan, api::allocate(&answer.description), 1);
+            (info.estimatedCost, info.estimatedRows) = (answer.cost, answer.rows as i64);
+            info.orderByConsumed = answer.is_ordered.into();
+            info.idxFlags = if answer.is_one_row { ffi::SQLITE_INDEX_SCAN_UNIQUE } else { 0 };
+            if info.idxStr.is_null() { Err(Error::out_of_memory()) } else { Ok(()) }
+        })
+    }
+}
+
+unsafe extern "C" fn open(raw: *mut sqlite3_vtab, out: *mut *mut sqlite3_vtab_cursor) -> c_int {
+    // SAFETY: SQLite passes a connected table, and a place for the cursor.
+    unsafe {
+        with_table(raw, |vtab| {
+            let cursor = RawCursor { base: sqlite3_vtab_cursor { pVtab: raw }, inner: Cursor::new(vtab) };
+            *out = Box::into_raw(Box::new(cursor)).cast();
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn close(raw: *mut sqlite3_vtab_cursor) -> c_int {
+    // SAFETY: the cursor comes from `open`, and this is SQLite's last use of it.
+    unsafe {
+        let code = with_cursor(raw, |cursor| {
+            cursor.release();
+            Ok(())
+        });
+        drop(Box::from_raw(raw.cast::<RawCursor>()));
+        code
+    }
+}
+
+unsafe extern "C" fn filter(
+    raw: *mut sqlite3_vtab_cursor,
+    plan: c_int,
+    _: *const c_char,
+    count: c_int,
+    arguments: *mut *mut sqlite3_value,
+) -> c_int {
+    // SAFETY: SQLite passes an open cursor and its arguments.
+    unsafe { with_cursor(raw, |cursor| cursor.filter(plan as usize, values(count, arguments))) }
+}
+
+unsafe extern "C" fn next(raw: *mut sqlite3_vtab_cursor) -> c_int {
+    // SAFETY: SQLite passes an open cursor.
+    unsafe { with_cursor(raw, |cursor| cursor.advance()) }
+}
+
+unsafe extern "C" fn eof(raw: *mut sqlite3_vtab_cursor) -> c_int {
+    // SAFETY: SQLite passes an open cursor.
+    unsafe { (*raw.cast::<RawCursor>()).inner.is_done().into() }
+}
+
+unsafe extern "C" fn column(raw: *mut sqlite3_vtab_cursor, context: *mut ffi::sqlite3_context, index: c_int) -> c_int {
+    // SAFETY: SQLite passes an open cursor and the context of this call.
+    unsafe { with_cursor(raw, |cursor| cursor.column(index as usize, Output::new(context))) }
+}
+
+unsafe extern "C" fn rowid(raw: *mut sqlite3_vtab_cursor, out: *mut i64) -> c_int {
+    // SAFETY: SQLite passes an open cursor, and a place for the rowid.
+    unsafe { with_cursor(raw, |cursor| cursor.rowid().map(|rowid| *out = rowid)) }
+}
+
+unsafe extern "C" fn update(
+    raw: *mut sqlite3_vtab,
+    count: c_int,
+    arguments: *mut *mut sqlite3_value,
+    out: *mut i64,
+) -> c_int {
+    // SAFETY: SQLite passes a connected table, the row, and a place for the rowid.
+    unsafe { with_table(raw, |vtab| vtab.write(values(count, arguments)).map(|rowid| *out = rowid)) }
+}

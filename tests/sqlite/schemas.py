@@ -1,0 +1,102 @@
+"""Schemas as people write them. In each, `t.k` is converted, along with any other columns that are named."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Schema:
+    sql: str
+    columns: tuple = ("k",)
+    # Whether `t` has a rowid, and whether the database is UTF-16.
+    rowid: bool = True
+    encoding: str = "UTF-8"
+    # Which error comes first, or which rows stay, in an INSERT of several rows. Foreign keys are checked row by row,
+    # and 3.40 keeps the earlier rows of a plain STRICT table after a wrong type.
+    agrees_on_many_rows: bool = True
+
+
+LOG = "CREATE TABLE log(what, old, new);"
+
+# Every `t` has the columns id, k, v and n, in that order, so one generator of statements serves all.
+SCHEMAS = {
+    "indexed": Schema("""
+        CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT, v TEXT, n INTEGER);
+        CREATE INDEX by_k ON t(k); CREATE INDEX by_v ON t(v DESC); CREATE INDEX by_n ON t(n, k);"""),
+    "two columns, no index, no alias": Schema("CREATE TABLE t(id, k VARCHAR(20), v CLOB, n REAL)", ("k", "v")),
+    "unique, not null, defaults": Schema(
+        """CREATE TABLE t(id INTEGER PRIMARY KEY AUTOINCREMENT, k TEXT NOT NULL UNIQUE DEFAULT 'it''s',
+                          v TEXT DEFAULT -1.5, n INT NOT NULL DEFAULT (6 * 7))""",
+        ("k", "v"),
+    ),
+    "conflict clauses": Schema(
+        """CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT UNIQUE ON CONFLICT REPLACE,
+                          v TEXT NOT NULL ON CONFLICT REPLACE DEFAULT bare, n INT DEFAULT 3)""",
+        ("k", "v"),
+    ),
+    "text primary key": Schema("CREATE TABLE t(id INT, k TEXT PRIMARY KEY DESC, v TEXT, n INT)"),
+    "without rowid": Schema("CREATE TABLE t(id INT, k TEXT PRIMARY KEY, v TEXT, n INT) WITHOUT ROWID", rowid=False),
+    "without rowid, long key": Schema(
+        """CREATE TABLE t(id INT, k TEXT, v TEXT COLLATE NOCASE, n, PRIMARY KEY(v COLLATE BINARY, k DESC, n))
+           WITHOUT ROWID; CREATE INDEX by_k ON t(k)""",
+        rowid=False,
+    ),
+    "strict": Schema(
+        """CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT UNIQUE, v ANY, n INT, CHECK (k <> 'b' OR v IS NULL)) STRICT;
+           CREATE INDEX by_v ON t(v)""",
+        ("k", "v"),
+        agrees_on_many_rows=False,
+    ),
+    "untyped and numeric": Schema(
+        """CREATE TABLE t(id INTEGER PRIMARY KEY, k, v DATETIME, n);
+           CREATE INDEX by_k ON t(k); CREATE INDEX by_v ON t(v); CREATE INDEX by_n ON t(n)""",
+        ("k", "v"),
+    ),
+    "nocase": Schema(
+        """CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT UNIQUE COLLATE NOCASE, v TEXT COLLATE RTRIM, n INT);
+           CREATE INDEX by_bytes ON t(k COLLATE BINARY)""",
+        ("k", "v"),
+    ),
+    "nocase primary key": Schema(
+        """CREATE TABLE t(id INT, k TEXT, v TEXT COLLATE NOCASE, n INT, PRIMARY KEY (k COLLATE NOCASE, n));
+           CREATE INDEX by_v ON t(v)"""
+    ),
+    "checks and expression indexes": Schema(
+        """CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT CHECK (k <> 5) CONSTRAINT short CHECK (length(t.k) < 6),
+                          v TEXT, n INT, CHECK (CASE WHEN k GLOB 'b*' THEN v IS NOT NULL ELSE "k" IS NOT v END));
+           CREATE UNIQUE INDEX lowered ON t(lower(k)) WHERE n > 3;
+           CREATE UNIQUE INDEX partial ON t(n) WHERE k LIKE 'ab%';
+           CREATE INDEX present ON t(k) WHERE k IS NOT NULL""",
+        ("k", "v"),
+    ),
+    "triggers and a view": Schema(f"""
+        CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT UNIQUE, v TEXT, n INT DEFAULT 0); {LOG}
+        CREATE VIEW named AS SELECT id, upper(k) AS loud FROM t WHERE k > 'a';
+        CREATE TRIGGER added AFTER INSERT ON t BEGIN INSERT INTO log VALUES ('insert', typeof(NEW.k), new.k); END;
+        CREATE TRIGGER gone BEFORE DELETE ON t WHEN OLD.k <> 5 BEGIN INSERT INTO log VALUES ('delete', OLD.k, 0); END;
+        CREATE TRIGGER rekeyed AFTER UPDATE OF k ON t BEGIN INSERT INTO log VALUES ('update', OLD.k, NEW."k"); END;
+        CREATE TRIGGER guarded BEFORE INSERT ON t WHEN NEW.k = 'abc' BEGIN SELECT RAISE(ABORT, 'not abc'); END;
+        CREATE TRIGGER touched AFTER UPDATE ON t BEGIN UPDATE t SET n = t.n + 1 WHERE k = NEW.k; END;"""),
+    "a trigger that normalises": Schema("""
+        CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT, v TEXT, n INT); CREATE INDEX by_k ON t(k);
+        CREATE TRIGGER added AFTER INSERT ON t BEGIN UPDATE t SET k = lower(k) WHERE id = NEW.id; END;
+        CREATE TRIGGER again AFTER UPDATE OF k ON t BEGIN UPDATE t SET k = k || '!', v = k WHERE id = NEW.id; END;"""),
+    "foreign keys both ways": Schema(
+        """
+        CREATE TABLE p(k TEXT PRIMARY KEY) WITHOUT ROWID;
+        INSERT INTO p VALUES ('a'), ('ab'), ('abc'), ('Ab'), ('b'), ('5'), (''), (x'61'), ('é');
+        CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT DEFAULT 'a' REFERENCES p ON UPDATE CASCADE ON DELETE SET DEFAULT,
+                       v TEXT, n INT);
+        CREATE TABLE c(t_id REFERENCES "T"(id) ON DELETE CASCADE ON UPDATE SET NULL);""",
+        agrees_on_many_rows=False,
+    ),
+    "utf-16le": Schema(
+        """CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT, v TEXT, n INT);
+           CREATE INDEX by_k ON t(k); CREATE INDEX by_v ON t(v)""",
+        encoding="UTF-16le",
+    ),
+    "utf-16be without rowid": Schema(
+        "CREATE TABLE t(id INT, k TEXT CHECK (k <> 'b'), v TEXT, n INT, PRIMARY KEY (k, v)) WITHOUT ROWID",
+        rowid=False,
+        encoding="UTF-16be",
+    ),
+}
