@@ -1,6 +1,7 @@
 //! ztext for SQLite: the calling convention of the codecs, and the virtual table behind `ztext_enable`.
 
 mod api;
+mod collations;
 mod convert;
 mod error;
 mod functions;
@@ -57,6 +58,7 @@ unsafe fn load(db: *mut ffi::sqlite3, routines: *mut ffi::sqlite3_api_routines) 
     };
     let host = Shared(Rc::new(Host::new(db, claim)));
     functions::register(&host)?;
+    collations::register(db)?;
     listings::register(&host)?;
     vtab::register(&host)
 }

@@ -96,6 +96,12 @@ class Database:
         model = self.value(f"SELECT ztext_train(column1) FROM (VALUES {values})", *rows)
         return self.value("SELECT ztext_add_model(?, ?)", model, schema)
 
+    def define(self, name, arity, function):
+        if self.host == "apsw":
+            self.raw.create_scalar_function(name, function, arity)
+        else:
+            self.raw.create_function(name, arity, function)
+
     def steps(self, sql, *parameters):
         """The rows of a query, and the work that all its statements did, in instructions of SQLite's machine."""
         ticks = []

@@ -156,13 +156,16 @@ def test_the_bytes_do_not_depend_on_the_encoding(connect, encoding):
 @pytest.mark.parametrize("codec", ["ppm", "lzw"])
 @pytest.mark.parametrize("means", ["interrupt", "progress handler"])
 def test_a_long_call_can_be_cancelled(db, codec, means):
-    # The text is made in the same statement, so the timer starts when SQLite is about to call the codec.
     text = random.Random(1).randbytes(8_000_000).hex()
     timer, started = threading.Timer(0.02, db.raw.interrupt), []
-    register = (
-        db.raw.create_function if db.host == "sqlite3" else lambda n, a, f: db.raw.create_scalar_function(n, f, a)
-    )
-    register("start", 0, lambda: (started.append(time.process_time()), means == "interrupt" and timer.start(), None)[2])
+
+    # An argument of the call, so the clock starts just before the codec does.
+    def start():
+        started.append(time.process_time())
+        if means == "interrupt":
+            timer.start()
+
+    db.define("start", 0, start)
     if means == "progress handler":
         db.raw.set_progress_handler(lambda: bool(started) and time.process_time() > started[0] + 0.02, 1)
     variant = "ppt" if codec == "ppm" else "lpt"

@@ -5,7 +5,7 @@ use super::call::{Call, Function, Reply};
 use crate::error::{Result, bail};
 use crate::storage::{Affinity, Coder};
 use rusqlite::types::ValueRef;
-use ztext::{Limits, lzw, ppm, tn31, unishox};
+use ztext::{Limits, lzw, ppm, tn31, unicode, unishox};
 
 pub const FUNCTIONS: &[Function] = &[
     Function("ztext_version", 0..=0, Pure, |_| Ok(Reply::text(ztext::VERSION))),
@@ -42,6 +42,15 @@ pub const FUNCTIONS: &[Function] = &[
         encode(call, |text, limits, out| lzw::compress_into(text, variant, limits, out))
     }),
     Function("lzw_decompress", 1..=1, Pure, |call| decode(call, lzw::decompress_into)),
+    Function("ztext_normalize", 1..=2, Pure, |call| {
+        let form = call.option(1)?;
+        transform(call, &call.text(0)?, |text, limits, out| unicode::normalize_into(text, form, limits, out))
+            .map(Reply::Text)
+    }),
+    Function("ztext_sort_key", 1..=2, Pure, |call| {
+        let options = call.option(1)?;
+        encode(call, |text, limits, out| unicode::sort_key_into(text, options, limits, out))
+    }),
 ];
 
 /// One direction of a codec.
