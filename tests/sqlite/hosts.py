@@ -106,7 +106,7 @@ class Database:
         """The rows of a query, and the work that all its statements did, in instructions of SQLite's machine."""
         ticks = []
         self.rows(sql, *parameters)
-        self.raw.set_progress_handler(lambda: ticks.append(1), 10)
+        self.raw.set_progress_handler(lambda: bool(ticks.append(1)), 10)
         rows = self.rows(sql, *parameters)
         self.raw.set_progress_handler(None, 0)
         return rows, 10 * len(ticks)

@@ -37,7 +37,12 @@ def test_keys_and_collations_sort_as_a_dictionary(db, encoding):
         "ztext_sort_key(word, 'strength=1') = ztext_sort_key('COTE', 'Strength=1')",
     ]:
         assert sorted(db.column(f"SELECT word FROM t WHERE {test}")) == ["Cote", "cote", "coté", "côte"]
-    assert db.value("SELECT ztext_sort_key('co-op', 'shifted') = ztext_sort_key('coop', 'shifted')") == 1
+    assert (
+        db.value(
+            "SELECT ztext_sort_key('co-op', 'shifted, strength=3') = ztext_sort_key('coop', 'shifted, strength=3')"
+        )
+        == 1
+    )
 
 
 @pytest.mark.parametrize("collation", ["uca", "uca_ci"])

@@ -61,9 +61,15 @@ impl Group {
     }
 
     fn train(&self, host: &Host) -> Result<ModelRef> {
-        let mut trainer = Trainer::new();
+        let (mut trainer, mut has_text) = (Trainer::new(), false);
         for (table, column) in &self.members {
-            inspect::for_each_text(host, table, column, |text, _| trainer.add(text))?;
+            inspect::for_each_text(host, table, column, |text, _| {
+                trainer.add(text);
+                has_text |= !text.is_empty();
+            })?;
+        }
+        if !has_text {
+            return Ok(ModelRef::Builtin);
         }
         Ok(host.cancellable(|limits| trainer.train_for_column(limits))?.map_or(ModelRef::Builtin, ModelRef::new))
     }
