@@ -50,20 +50,7 @@ impl<'a> Limits<'a> {
         Error::new(ErrorKind::TooLarge, format!("the text is longer than the limit of {} bytes", self.max_text))
     }
 
-    /// How far into the text a fast loop may go before it calls [`Limits::pass_checkpoint`].
     #[inline]
-    pub(crate) fn checkpoint(&self, bytes: usize) -> usize {
-        self.max_text.min(bytes + (1 << 18))
-    }
-
-    /// Checks the length and for a cancel, and returns the next checkpoint.
-    #[cold]
-    pub(crate) fn pass_checkpoint(&self, bytes: usize) -> Result<usize> {
-        self.check_text(bytes)?;
-        self.check_cancel()?;
-        Ok(self.checkpoint(bytes))
-    }
-
     pub(crate) fn check_cancel(&self) -> Result<()> {
         match self.cancel {
             Some(cancel) if cancel() => Err(Error::new(ErrorKind::Cancelled, "cancelled")),

@@ -1,10 +1,20 @@
 //! From code to text.
 
-use super::decode_table::{DecodeTable, Entry, TEXT_COPY};
-use super::graph::{PLAIN_RUN, over_budget};
+use super::decode_table::{DecodeTable, Entry, MAX_WIDTH, TEXT_COPY};
+use super::graph::{PLAIN_RUN, budget};
 use super::key::MAX_BOUND;
 use super::window::Window;
 use crate::{Error, ErrorKind, Limits, Result};
+use std::mem::MaybeUninit;
+
+/// The look-ups that one load of the window is sure to feed.
+const BURST: usize = 57 / MAX_WIDTH as usize;
+
+/// The room that a burst may write to.
+const BURST_ROOM: usize = BURST * TEXT_COPY;
+
+/// How much text may pass between two looks at the limits.
+const STRIDE: usize = 1 << 16;
 
 /// Appends the text of `code` to `out`. An error may leave part of it there.
 #[inline]
@@ -16,53 +26,80 @@ pub fn decode(table: &DecodeTable, code: &[u8], limits: &Limits, out: &mut Vec<u
         Some(last) => 8 * code.len() as u64 - u64::from(last.trailing_zeros()),
     };
     let mut spare = [0; 8];
-    let (code, base) = (Window::new(code, &mut spare), out.len());
-    let (entries, texts) = (&*table.entries, &*table.texts);
-    let start = Entry(u64::from_le_bytes(entries[0]));
-    let (mut entry, mut position, mut bits) = (start, 0, code.bits_at(0));
-    let (mut len, mut checkpoint, mut longest) = (0, limits.checkpoint(0), usize::MAX);
+    let (base, start) = (out.len(), Entry(u64::from_le_bytes(table.entries[0])));
+    let mut reader = Reader { code: Window::new(code, &mut spare), end, position: 0, entry: start };
+    let mut longest = usize::MAX;
     loop {
-        // Loaded a step early, so that only the look-up waits for the one before it.
-        let ahead = code.bits_at(position);
-        let width = 64 - entry.shift();
-        entry = Entry(u64::from_le_bytes(entries[entry.table() + (bits >> entry.shift()) as usize]));
-        let used = width - entry.slack();
-        (bits, position) = (ahead << used, position + u64::from(used));
-        out.extend_from_slice(&texts[entry.text_offset()..][..TEXT_COPY]);
-        len += entry.text_len();
-        out.truncate(base + len);
-        if over_budget(position, len) && entry.is_edge() {
-            position = plain_runs(code, position, end, base, limits, out)?;
-            (entry, bits, len) = (start, code.bits_at(position), out.len() - base);
+        out.reserve(2 * BURST_ROOM);
+        reader.run(table, base, out);
+        if reader.entry.is_edge() && reader.position > budget(out.len() - base) {
+            reader = Reader { position: plain_runs(reader, base, limits, out)?, entry: start, ..reader };
         }
-        if position >= end {
-            if entry.may_end() {
-                return limits.check_text(len);
-            }
+        let len = out.len() - base;
+        limits.check_text(len)?;
+        if reader.position < end {
+            limits.check_cancel()?;
+        } else if reader.entry.may_end() {
+            return Ok(());
+        } else {
             // After a code's last 1 bit comes at most the lower bound of one edge.
             longest = longest.min(len + MAX_BOUND);
             if len > longest {
                 return Err(malformed("its code does not end"));
             }
         }
-        if len > checkpoint {
-            checkpoint = limits.pass_checkpoint(len)?;
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    code: Window<'a>,
+    /// Just past the last 1 bit.
+    end: u64,
+    position: u64,
+    entry: Entry,
+}
+
+impl Reader<'_> {
+    /// Takes one step or more, until the code ends, the value is over its budget, or `out` is nearly full.
+    #[inline(always)]
+    fn run(&mut self, table: &DecodeTable, base: usize, out: &mut Vec<u8>) {
+        let (entries, texts) = (&*table.entries, &*table.texts);
+        let (before, mut written) = (out.len(), 0);
+        let spare = out.spare_capacity_mut();
+        let spare = if spare.len() > STRIDE { &mut spare[..STRIDE] } else { spare };
+        let (mut entry, mut position) = (self.entry, self.position);
+        'bursts: while let Some(room) = spare[written..].first_chunk_mut::<BURST_ROOM>() {
+            let alarm = self.end.min(budget(before - base + written) + 1);
+            let (mut bits, mut len) = (self.code.bits_at(position), 0);
+            for _ in 0..BURST {
+                let shift = entry.shift();
+                entry = Entry(u64::from_le_bytes(entries[entry.table() + bits.wrapping_shr(shift) as usize]));
+                let used = entry.used(shift);
+                (bits, position) = (bits << used, position + u64::from(used));
+                let text: &[u8; TEXT_COPY] = texts[entry.text_offset()..][..TEXT_COPY].try_into().unwrap();
+                room[len..][..TEXT_COPY].copy_from_slice(&text.map(MaybeUninit::new));
+                len += entry.text_len();
+                if position >= alarm && (position >= self.end || position > budget(before - base + written + len)) {
+                    written += len;
+                    break 'bursts;
+                }
+            }
+            written += len;
         }
+        (self.entry, self.position) = (entry, position);
+        // SAFETY: each step wrote 16 bytes of the spare capacity, where the last one's text ended, and kept 15 at most.
+        unsafe { out.set_len(before + written) };
     }
 }
 
 /// Reads plain runs until the value is within its budget or ends. Returns the position after them.
 #[cold]
-fn plain_runs(
-    code: Window,
-    mut position: u64,
-    end: u64,
-    base: usize,
-    limits: &Limits,
-    out: &mut Vec<u8>,
-) -> Result<u64> {
-    while position < end && over_budget(position, out.len() - base) {
-        limits.pass_checkpoint(out.len() - base)?;
+fn plain_runs(reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -> Result<u64> {
+    let Reader { code, end, mut position, .. } = reader;
+    while position < end && position > budget(out.len() - base) {
+        limits.check_text(out.len() - base)?;
+        limits.check_cancel()?;
         for _ in 0..PLAIN_RUN {
             if position >= end {
                 break;

@@ -8,7 +8,7 @@ use super::key::Key;
 use std::{borrow::Cow, ops::Range};
 
 /// The most index bits of one table.
-const MAX_WIDTH: u32 = 13;
+pub const MAX_WIDTH: u32 = 13;
 
 /// Bytes copied for every text, whatever its length.
 pub const TEXT_COPY: usize = 16;
@@ -33,10 +33,10 @@ impl Entry {
         Entry((table as u64) << 40 | u64::from(64 - width) << 6 | if may_end { Entry::MAY_END } else { 0 })
     }
 
-    /// How many of the bits that found this entry belong to the next code.
+    /// The bits to move on by, given the shift that found this entry. Its slack belongs to the next code.
     #[inline(always)]
-    pub fn slack(self) -> u32 {
-        self.0 as u32 & 63
+    pub fn used(self, shift: u32) -> u32 {
+        shift.wrapping_neg().wrapping_sub(self.0 as u32) & 63
     }
 
     /// 64 less the index bits of the next table.

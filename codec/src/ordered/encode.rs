@@ -1,85 +1,103 @@
 //! From text to code.
 
 use super::encode_table::{EncodeTable, Link, head, search};
-use super::graph::{PLAIN_RUN, over_budget};
+use super::graph::{PLAIN_RUN, budget};
 use super::window::Window;
 use crate::{Limits, Result};
-use std::hint::select_unpredictable;
+use std::mem::MaybeUninit;
+
+/// How much code may be written between two looks at the limits.
+const STRIDE: usize = 1 << 16;
 
 /// Appends the code of `text` to `out`. An error may leave part of it there.
 #[inline]
 pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     limits.check_text(text.len())?;
     let mut spare = [0; 8];
-    let (window, words) = (Window::new(text, &mut spare), &*table.words);
-    let start = Link(u64::from_le_bytes(words[0]));
-    let mut code = Bits { base: out.len(), count: 0, pending: 0 };
-    // `at` is where the next comparison looks, and `done` is how much text the code so far stands for.
-    let (mut link, mut implied, mut at, mut done) = (start, 0, 0, 0);
-    let mut checkpoint = limits.checkpoint(0).min(text.len());
-    loop {
-        if done >= checkpoint {
-            if done == text.len() {
-                break;
-            }
-            checkpoint = limits.pass_checkpoint(done)?.min(text.len());
+    let (base, start) = (out.len(), Link(u64::from_le_bytes(table.words[0])));
+    let window = Window::new(text, &mut spare);
+    let mut writer = Writer { text: window, len: text.len(), at: 0, link: start, implied: 0, count: 0, bits: 0 };
+    while !writer.is_done() {
+        out.reserve(64);
+        writer.run(&table.words, base, out);
+        if writer.count > budget(writer.at) {
+            writer = Writer { link: start, implied: 0, ..plain_runs(writer, text, limits, out)? };
         }
-        link = search(words, link.node(), head(window.bits_at(8 * at as u64), text.len() - at));
-        at = at.wrapping_add_signed(link.advance());
-        let is_edge = link.length() != 0;
-        code.put(link.code() << implied, link.length().saturating_sub(implied), out);
-        (implied, done) = select_unpredictable(is_edge, (link.implied(), at), (implied, done));
-        if over_budget(code.count, done) {
-            (code, done) = plain_runs(text, done, code, limits, out)?;
-            (link, implied, at) = (start, 0, done);
+        if writer.at < writer.len {
+            limits.check_cancel()?;
         }
     }
     // The empty rest of the text lies in the first edge of every state, so its code is all zeros.
-    out.push((code.pending >> 56) as u8);
-    while out.len() > code.base && out.last() == Some(&0) {
+    out.push(((writer.bits << 8) >> (writer.count % 8)) as u8);
+    out.truncate(out.len() - usize::from(out[out.len() - 1] == 0));
+    while out.len() > base && out.last() == Some(&0) {
         out.pop();
     }
     Ok(())
 }
 
+#[derive(Clone, Copy)]
+struct Writer<'a> {
+    text: Window<'a>,
+    len: usize,
+    /// Where the next comparison looks. Between searches, that is how much text has been coded.
+    at: usize,
+    link: Link,
+    /// The leading bits to leave out of the next code.
+    implied: u32,
+    /// The bits written so far. Their whole bytes are in the output.
+    count: u64,
+    /// The latest bits, the last one lowest.
+    bits: u64,
+}
+
+impl Writer<'_> {
+    #[inline(always)]
+    fn is_done(&self) -> bool {
+        self.at >= self.len && !self.link.is_in_search()
+    }
+
+    /// Takes one step or more, until the text ends, the value is over its budget, or `out` is nearly full.
+    #[inline(always)]
+    fn run(&mut self, words: &[[u8; 8]], base: usize, out: &mut Vec<u8>) {
+        let Writer { text, len, mut at, mut link, mut implied, mut count, mut bits } = *self;
+        let first = (count / 8) as usize;
+        let spare = out.spare_capacity_mut();
+        let spare = if spare.len() > STRIDE { &mut spare[..STRIDE] } else { spare };
+        let mut word = text.bits_at(8 * at as u64);
+        while let Some(room) = spare.get_mut((count / 8) as usize - first..).and_then(<[_]>::first_chunk_mut::<8>) {
+            link = search(words, link.node(), head(word));
+            at = at.wrapping_add_signed(link.advance());
+            // Within a search the length is zero, and the implied bits wait for the edge.
+            let dropped = implied.min(link.length());
+            let length = link.length() - dropped;
+            implied = implied - dropped + link.implied();
+            bits = bits << length | u64::from(link.code() & ((1 << length) - 1));
+            *room = bits.rotate_right(count as u32 % 8 + length).to_be_bytes().map(MaybeUninit::new);
+            count += u64::from(length);
+            if at >= len || count > budget(at) {
+                break;
+            }
+            word = text.bytes_at(at);
+        }
+        *self = Writer { text, len, at, link, implied, count, bits };
+        // SAFETY: each step wrote 8 bytes of the spare capacity from the first unfinished one, and finished 3 at most.
+        unsafe { out.set_len(base + (count / 8) as usize) };
+    }
+}
+
 /// Writes plain runs until the value is within its budget or ends.
 #[cold]
-fn plain_runs(
-    text: &[u8],
-    mut done: usize,
-    mut code: Bits,
-    limits: &Limits,
-    out: &mut Vec<u8>,
-) -> Result<(Bits, usize)> {
-    while done < text.len() && over_budget(code.count, done) {
+fn plain_runs<'a>(mut writer: Writer<'a>, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<Writer<'a>> {
+    while writer.at < text.len() && writer.count > budget(writer.at) {
         limits.check_cancel()?;
-        for &byte in text[done..].iter().take(PLAIN_RUN) {
-            let is_nul = byte == 0;
-            code.put(u64::from(byte) << 56 | u64::from(is_nul) << 55, 8 + u32::from(is_nul), out);
-            done += 1;
+        for &byte in text[writer.at..].iter().take(PLAIN_RUN) {
+            let (code, length) = if byte == 0 { (1, 9) } else { (u64::from(byte), 8) };
+            let held = writer.count % 8 + length;
+            writer.bits = writer.bits << length | code;
+            out.extend((1..=held / 8).map(|whole| (writer.bits >> (held - 8 * whole)) as u8));
+            (writer.count, writer.at) = (writer.count + length, writer.at + 1);
         }
     }
-    Ok((code, done))
-}
-
-/// A code being written after the first `base` bytes of a vector.
-#[derive(Clone, Copy)]
-struct Bits {
-    base: usize,
-    count: u64,
-    /// The bits of the last, partial byte, from the top down.
-    pending: u64,
-}
-
-impl Bits {
-    /// Appends the top `length` bits of `bits`, whose others are zero.
-    #[inline(always)]
-    fn put(&mut self, bits: u64, length: u32, out: &mut Vec<u8>) {
-        let held = self.count as u32 % 8;
-        let word = self.pending | bits >> held;
-        out.extend_from_slice(&word.to_be_bytes());
-        self.count += u64::from(length);
-        out.truncate(self.base + (self.count / 8) as usize);
-        self.pending = word << ((held + length) & 56);
-    }
+    Ok(writer)
 }

@@ -3,7 +3,7 @@
 //! All nodes lie in one array of words: a node's links in reverse, then its keys. A search always compares seven words,
 //! with no branch. Links are larger than any key, so the next node's links serve as a short node's padding.
 
-use super::graph::{Graph, MAX_CODE};
+use super::graph::Graph;
 use super::key::{Interval, Key};
 use std::{borrow::Cow, ops::Range};
 
@@ -15,62 +15,69 @@ const HEAD: usize = 7;
 
 #[derive(Debug)]
 pub struct EncodeTable {
-    /// Little-endian words. The first is a link to the start state.
+    /// Little-endian words. The first is a link that ends a search and leads to the start state.
     pub words: Cow<'static, [[u8; 8]]>,
 }
 
-/// The key of the `len` bytes of text that start with `word`, whose bytes past `len` are zero.
+/// The key of the text that starts with `word`, and is padded with zeros.
 #[inline(always)]
-pub fn head(word: u64, len: usize) -> u64 {
-    word >> 8 << 4 | len.min(HEAD) as u64
+pub fn head(word: u64) -> u64 {
+    word >> 8
 }
 
-/// The link that `key` picks in the node whose keys start at word `node`.
+/// The link that `key` picks in a node.
 #[inline(always)]
 pub fn search(words: &[[u8; 8]], node: usize, key: u64) -> Link {
-    let keys = &words[node..node + KEYS];
-    let below = |index: usize| usize::from(u64::from_le_bytes(keys[index]) <= key);
-    let rank = (below(0) + below(1) + below(2)) + (below(3) + below(4)) + (below(5) + below(6));
-    Link(u64::from_le_bytes(words[node - 1 - rank]))
+    let node = &words[node..node + 2 * KEYS + 1];
+    let word = |index: usize| u64::from_le_bytes(node[index]);
+    let above = |index: usize| usize::from(key < word(KEYS + 1 + index));
+    // The middle key picks a half while each half is counted, which is quicker than one count of all seven.
+    let (low, high) = (4 + above(0) + above(1) + above(2), above(4) + above(5) + above(6));
+    Link(word(std::hint::select_unpredictable(above(3) == 1, low, high)))
 }
 
-/// From the low bit up: node 24, advance 5, implied bits 5, code length 5, code 24, and a 1.
+/// From the low bit up: advance 5, implied bits 5, code length 5, code 24, node 24, and a 1.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Link(pub u64);
 
 impl Link {
     /// A step within a search, which writes no code.
     fn down(node: usize, advance: isize) -> Link {
-        Link(1 << 63 | ((advance + 16) as u64) << 24 | node as u64)
+        Link(1 << 63 | (node as u64) << 39 | (advance + 16) as u64)
     }
 
+    /// Where the next node's room for eight links starts.
     #[inline(always)]
     pub fn node(self) -> usize {
-        self.0 as usize & 0xFF_FFFF
+        (self.0 >> 39) as usize & 0xFF_FFFF
     }
 
     /// How far the next comparison is from this one. A long bound is compared past the edge's text, so it can be back.
     #[inline(always)]
     pub fn advance(self) -> isize {
-        (self.0 >> 24 & 31) as isize - 16
+        (self.0 & 31) as isize - 16
     }
 
     /// How many leading bits of the next code are left out.
     #[inline(always)]
     pub fn implied(self) -> u32 {
-        (self.0 >> 29) as u32 & 31
+        self.0 as u32 >> 5 & 31
     }
 
-    /// Zero within a search.
     #[inline(always)]
     pub fn length(self) -> u32 {
-        (self.0 >> 34) as u32 & 31
+        self.0 as u32 >> 10 & 31
     }
 
-    /// The code, from the top bit down.
     #[inline(always)]
-    pub fn code(self) -> u64 {
-        self.0 << 1 & !(u64::MAX >> MAX_CODE)
+    pub fn is_in_search(self) -> bool {
+        self.length() == 0
+    }
+
+    /// The code is the low [`Link::length`] bits of this.
+    #[inline(always)]
+    pub fn code(self) -> u32 {
+        (self.0 >> 15) as u32
     }
 }
 
@@ -98,9 +105,9 @@ impl EncodeTable {
             items: Vec::new(),
             taken: Vec::with_capacity(graph.edges.len() * 5 / 4),
         };
-        builder.words.push([0xFF; 8]);
+        builder.words.resize(KEYS + 1, [0xFF; 8]);
         let roots: Vec<usize> = (0..graph.state_count()).map(|state| builder.add(graph.edges_of(state), 0)).collect();
-        builder.words[0] = Link::down(roots[0], 0).0.to_le_bytes();
+        builder.words[0] = (Link::down(roots[0], 0).0 | 1 << 10).to_le_bytes();
         builder.pad(0);
         let Builder { mut words, taken, .. } = builder;
         for (word, index, offset) in taken {
@@ -109,7 +116,7 @@ impl EncodeTable {
             let implied = graph.implied_bits(graph.span(edge.target as usize, rest));
             let node = narrow(&words, roots[edge.target as usize], rest);
             let link = Link::down(node, isize::from(edge.text_len) - isize::from(offset)).0;
-            let code = u64::from(edge.code) << 31 | u64::from(edge.length) << 34 | u64::from(implied) << 29;
+            let code = u64::from(edge.code >> (32 - edge.length)) << 15 | u64::from(edge.length) << 10 | u64::from(implied) << 5;
             words[word as usize] = (link | code).to_le_bytes();
         }
         EncodeTable { words: words.into() }
@@ -117,8 +124,7 @@ impl EncodeTable {
 }
 
 fn head_of(bound: Key, offset: usize) -> u64 {
-    let rest = bound.skip(offset);
-    head((rest.0 >> 64) as u64, rest.len())
+    head((bound.0 >> 8 << 8 << (8 * offset) >> 64) as u64)
 }
 
 /// The lowest node under `node` where the search for any of these strings would arrive.
@@ -127,7 +133,7 @@ fn narrow(words: &[[u8; 8]], mut node: usize, strings: Interval) -> usize {
         return node;
     }
     let low = head_of(strings.low, 0);
-    let high = head_of(strings.high, 0) - u64::from(strings.high.len() <= HEAD);
+    let high = head_of(strings.high, 0).saturating_sub(u64::from(strings.high.len() <= HEAD));
     loop {
         let link = search(words, node, low);
         if link != Link::down(link.node(), 0) || link != search(words, node, high) {
@@ -159,20 +165,22 @@ impl Builder<'_> {
             Item { key, weight_through, action }
         };
         self.items.push(Item { key: 0, weight_through: coded[edges.start].code.into(), action: take(0) });
-        self.items.push(item(0, edges.start, take(edges.start)));
-        let mut edge = edges.start + 1;
+        // The first edge may start before the strings that are searched here do.
+        let key_of = |edge: usize| if edge == edges.start { 0 } else { head_of(bounds[edge], offset) };
+        let mut edge = edges.start;
         while edge < edges.end {
-            let key = head_of(bounds[edge], offset);
-            let tied = bounds[edge + 1..edges.end].iter().take_while(|&&next| head_of(next, offset) == key).count();
-            let last = edge + tied;
-            if bounds[last].len() <= offset + HEAD {
-                self.items.push(item(key, edge, take(edge)));
+            let key = key_of(edge);
+            let last = edge + (edge + 1..edges.end).take_while(|&next| key_of(next) == key).count();
+            if last == edges.start || bounds[last].len() <= offset + HEAD {
+                // Only the empty bound ties with a short one, which is a NUL, and no search is for an empty text.
+                self.items.push(item(key, last, take(last)));
             } else {
                 // Seven bytes cannot place these bounds. The edges around them may also reach past this key.
-                let first = edge - usize::from(bounds[edge].len() > offset + HEAD);
+                let first = edge - usize::from(edge > edges.start && bounds[edge].len() > offset + HEAD);
+                let first = first + usize::from(bounds[first + 1] == Key::byte(0));
                 let deeper = Link::down(self.add(first..last + 1, offset + HEAD), HEAD as isize);
                 self.items.push(item(key, last, Action::Follow(deeper)));
-                if usize::from(coded[last].text_len) < offset + HEAD {
+                if last + 1 == edges.end || key_of(last + 1) > key + 1 {
                     self.items.push(item(key + 1, last, take(last)));
                 }
             }
@@ -204,7 +212,7 @@ impl Builder<'_> {
         }
         self.keys_start = self.words.len();
         self.words.extend(cuts[1..count].iter().map(|&item| self.items[item].key.to_le_bytes()));
-        self.keys_start
+        self.keys_start - (KEYS + 1)
     }
 
     /// Cuts items into up to eight parts, by halving the heaviest. Returns the cuts, with both ends, and the parts.

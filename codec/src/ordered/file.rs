@@ -121,7 +121,7 @@ fn read_bound(bits: &mut Reader, previous: Key) -> Result<Key, Fault> {
     while bits.take(1) == 1 {
         bound = bound.concat(Key::byte(bits.take(8) as u8)).ok_or(LONG_BOUND)?;
     }
-    Ok(bound)
+    if bound.ends_in_nul() { Err(Fault::Invalid("a bound ends in a NUL")) } else { Ok(bound) }
 }
 
 pub fn write(graph: &Graph) -> Vec<u8> {

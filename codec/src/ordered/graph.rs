@@ -86,11 +86,11 @@ impl Graph {
     }
 }
 
-/// When a value has cost more than its text so far, the coders leave the graph for a run of plain bytes.
-/// This is what bounds the size of a code under any model.
-#[inline]
-pub fn over_budget(code_bits: u64, text_bytes: usize) -> bool {
-    4 * code_bits > 33 * text_bytes as u64 + 128
+/// The most bits that a value's code may have after so much of its text. Past that, the coders leave the graph for a
+/// run of plain bytes. This is what bounds the size of a code under any model.
+#[inline(always)]
+pub fn budget(text_bytes: usize) -> u64 {
+    33 * text_bytes as u64 / 4 + 32
 }
 
 /// The bytes in a plain run. Each takes eight bits, and a NUL is followed by a 1 bit to tell it from the end.

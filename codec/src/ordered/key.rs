@@ -40,6 +40,11 @@ impl Key {
         (len <= MAX_BOUND).then(|| Key(self.0 & !0xFF | (tail.0 & !0xFF) >> (8 * self.len()) | len as u128))
     }
 
+    /// Whether a NUL follows other bytes at the end. No bound is like that, so the encoder can pad a text with zeros.
+    pub fn ends_in_nul(self) -> bool {
+        self.len() > 1 && self.at(self.len() - 1) == 0
+    }
+
     /// How many leading bytes the two share.
     pub fn shared(self, other: Key) -> usize {
         ((self.0 ^ other.0).leading_zeros() as usize / 8).min(self.len()).min(other.len())

@@ -5,6 +5,7 @@ use super::encode_table::EncodeTable;
 use super::file::{self, Fault};
 use super::graph::Graph;
 use super::{builtin, decode::decode, encode::encode};
+use crate::method::{append, collect};
 use crate::{Error, ErrorKind, Limits, MAX_MODEL_BYTES, ModelId, Result};
 use sha2::{Digest, Sha256};
 use std::{fmt, sync::OnceLock};
@@ -106,14 +107,12 @@ impl Model {
 
     /// The check byte, then the code of `text`.
     pub fn compress(&self, text: &[u8]) -> Result<Vec<u8>> {
-        let mut out = Vec::new();
-        self.compress_into(text, &Limits::new(), &mut out).map(|()| out)
+        collect(|out| self.compress_into(text, &Limits::new(), out))
     }
 
     /// The text of a value that [`Model::compress`] made.
     pub fn decompress(&self, value: &[u8]) -> Result<Vec<u8>> {
-        let mut out = Vec::new();
-        self.decompress_into(value, &Limits::new(), &mut out).map(|()| out)
+        collect(|out| self.decompress_into(value, &Limits::new(), out))
     }
 
     /// Appends the check byte and the code of `text` to `out`, which an error leaves as it was.
@@ -157,13 +156,6 @@ impl Model {
         Limits::new().check_text(prefix.len())?;
         prefix_successor(prefix).map_or_else(|| Ok(vec![self.check_byte() + 1]), |next| self.compress(&next))
     }
-}
-
-/// Lets `write` append to `out`, and takes that back if it fails.
-#[inline(always)]
-fn append(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<()> {
-    let len = out.len();
-    write(out).inspect_err(|_| out.truncate(len))
 }
 
 impl fmt::Debug for Model {

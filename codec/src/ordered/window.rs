@@ -27,13 +27,26 @@ impl<'a> Window<'a> {
         Window { bytes: spare }
     }
 
+    /// Eight bytes from byte `at` on, which must be inside the slice.
+    #[inline(always)]
+    pub fn bytes_at(self, at: usize) -> u64 {
+        let start = at.min(self.bytes.len() - 8);
+        self.word(start).wrapping_shl(8 * (at - start) as u32)
+    }
+
     /// At least 57 bits from bit `position` on, high bit first.
     #[inline(always)]
     pub fn bits_at(self, position: u64) -> u64 {
         let start = (position / 8).min(self.bytes.len() as u64 - 8);
-        let word = self.bytes[start as usize..].first_chunk().copied().map_or(0, u64::from_be_bytes);
         let shift = position - 8 * start;
-        std::hint::select_unpredictable(shift < 64, word.wrapping_shl(shift as u32), 0)
+        std::hint::select_unpredictable(shift < 64, self.word(start as usize).wrapping_shl(shift as u32), 0)
+    }
+
+    #[inline(always)]
+    fn word(self, start: usize) -> u64 {
+        debug_assert!(start + 8 <= self.bytes.len());
+        // SAFETY: `bytes` has at least eight, and both callers keep `start` at most eight before its end.
+        u64::from_be_bytes(unsafe { self.bytes.as_ptr().add(start).cast::<[u8; 8]>().read() })
     }
 }
 

@@ -32,7 +32,7 @@ fn fused_bounds(draft: &Draft, edge: usize, next: usize) -> Option<[Key; 2]> {
     let (route, bounds) = (draft.routes[edge], &draft.graph.bounds);
     let text = bounds[edge].prefix(route.text_len.into());
     let cut_before = |next: usize| match (route.first as usize + 1..=route.last as usize).contains(&next) {
-        true => text.concat(bounds[next]),
+        true => text.concat(bounds[next]).filter(|bound| !bound.ends_in_nul()),
         false => Some(bounds[edge]),
     };
     Some([cut_before(next)?, cut_before(next + 1)?])
