@@ -7,8 +7,8 @@ use super::window::Window;
 use crate::{Error, ErrorKind, Limits, Result};
 use std::mem::MaybeUninit;
 
-/// The look-ups that one load of the window is sure to feed.
-const BURST: usize = 57 / MAX_WIDTH as usize;
+/// The look-ups that one load of the window is sure to feed, given that it is loaded one look-up early.
+const BURST: usize = 57 / MAX_WIDTH as usize - 1;
 
 /// The room that a burst may write to.
 const BURST_ROOM: usize = BURST * TEXT_COPY;
@@ -26,18 +26,26 @@ pub fn decode(table: &DecodeTable, code: &[u8], limits: &Limits, out: &mut Vec<u
         Some(last) => 8 * code.len() as u64 - u64::from(last.trailing_zeros()),
     };
     let mut spare = [0; 8];
-    let (base, start) = (out.len(), Entry(u64::from_le_bytes(table.entries[0])));
-    let mut reader = Reader { code: Window::new(code, &mut spare), end, position: 0, entry: start };
+    let mut reader = Reader { code: Window::new(code, &mut spare), end, position: 0, entry: table.start() };
+    let base = out.len();
+    reader.run(table, base, out);
+    if reader.position >= end && reader.entry.may_end() {
+        return limits.check_text(out.len() - base);
+    }
+    decode_rest(table, reader, base, limits, out)
+}
+
+/// Goes on with a value that one run did not finish.
+#[inline(never)]
+fn decode_rest(table: &DecodeTable, mut reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     let mut longest = usize::MAX;
     loop {
-        out.reserve(2 * BURST_ROOM);
-        reader.run(table, base, out);
         if reader.entry.is_edge() && reader.position > budget(out.len() - base) {
-            reader = Reader { position: plain_runs(reader, base, limits, out)?, entry: start, ..reader };
+            reader = Reader { position: plain_runs(reader, base, limits, out)?, entry: table.start(), ..reader };
         }
         let len = out.len() - base;
         limits.check_text(len)?;
-        if reader.position < end {
+        if reader.position < reader.end {
             limits.check_cancel()?;
         } else if reader.entry.may_end() {
             return Ok(());
@@ -48,6 +56,7 @@ pub fn decode(table: &DecodeTable, code: &[u8], limits: &Limits, out: &mut Vec<u
                 return Err(malformed("its code does not end"));
             }
         }
+        reader.run(table, base, out);
     }
 }
 
@@ -65,18 +74,21 @@ impl Reader<'_> {
     #[inline(always)]
     fn run(&mut self, table: &DecodeTable, base: usize, out: &mut Vec<u8>) {
         let (entries, texts) = (&*table.entries, &*table.texts);
+        out.reserve(BURST_ROOM);
         let (before, mut written) = (out.len(), 0);
         let spare = out.spare_capacity_mut();
         let spare = if spare.len() > STRIDE { &mut spare[..STRIDE] } else { spare };
-        let (mut entry, mut position) = (self.entry, self.position);
+        let (mut entry, mut position, mut bits) = (self.entry, self.position, self.code.bits_at(self.position));
         'bursts: while let Some(room) = spare[written..].first_chunk_mut::<BURST_ROOM>() {
             let alarm = self.end.min(budget(before - base + written) + 1);
-            let (mut bits, mut len) = (self.code.bits_at(position), 0);
-            for _ in 0..BURST {
-                let shift = entry.shift();
-                entry = Entry(u64::from_le_bytes(entries[entry.table() + bits.wrapping_shr(shift) as usize]));
-                let used = entry.used(shift);
-                (bits, position) = (bits << used, position + u64::from(used));
+            let mut len = 0;
+            // Each look-up waits for the one before, so all that can be is done beside that wait, not after it.
+            for step in 1..=BURST {
+                let (table, width) = (&entries[entry.table()..], entry.width());
+                let index = bits.wrapping_shr(width.wrapping_neg());
+                bits = if step == BURST { self.code.bits_at(position) } else { bits }.rotate_left(width);
+                entry = Entry(u64::from_le_bytes(table[index as usize]));
+                (bits, position) = (bits.rotate_right(entry.slack()), position + u64::from(width - entry.slack()));
                 let text: &[u8; TEXT_COPY] = texts[entry.text_offset()..][..TEXT_COPY].try_into().unwrap();
                 room[len..][..TEXT_COPY].copy_from_slice(&text.map(MaybeUninit::new));
                 len += entry.text_len();

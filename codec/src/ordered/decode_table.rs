@@ -33,16 +33,16 @@ impl Entry {
         Entry((table as u64) << 40 | u64::from(64 - width) << 6 | if may_end { Entry::MAY_END } else { 0 })
     }
 
-    /// The bits to move on by, given the shift that found this entry. Its slack belongs to the next code.
+    /// How many of the bits that found this entry belong to the next code.
     #[inline(always)]
-    pub fn used(self, shift: u32) -> u32 {
-        shift.wrapping_neg().wrapping_sub(self.0 as u32) & 63
+    pub fn slack(self) -> u32 {
+        self.0 as u32 & 63
     }
 
-    /// 64 less the index bits of the next table.
+    /// The index bits of the next table. They are stored as the shift that leaves them.
     #[inline(always)]
-    pub fn shift(self) -> u32 {
-        self.0 as u32 >> 6 & 63
+    pub fn width(self) -> u32 {
+        (self.0 as u32 >> 6).wrapping_neg() & 63
     }
 
     #[inline(always)]
@@ -74,6 +74,11 @@ impl Entry {
 }
 
 impl DecodeTable {
+    #[inline(always)]
+    pub fn start(&self) -> Entry {
+        Entry(u64::from_le_bytes(self.entries[0]))
+    }
+
     /// `room` is how many entries a table may spend on each thing that it tells apart: more is faster, and larger.
     /// It is at most 8.
     pub fn build(graph: &Graph, room: f32) -> DecodeTable {
@@ -149,7 +154,7 @@ impl Builder<'_> {
     /// The way into the codes that start with the top `implied` bits of `code`.
     fn narrow(&self, mut entry: Entry, mut code: u32, mut implied: u32) -> Entry {
         loop {
-            let width = 64 - entry.shift();
+            let width = entry.width();
             let index = (code >> (32 - width)) as usize;
             if implied < width {
                 let block = index >> (width - implied) << (width - implied);

@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use std::{fmt, sync::OnceLock};
 
 /// Decoder entries for each thing that a table tells apart.
-const ROOM: f32 = 3.0;
+const ROOM: f32 = 2.0;
 
 /// An immutable code for all byte strings, under which the codes sort as the strings do.
 ///

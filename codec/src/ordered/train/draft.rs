@@ -78,8 +78,9 @@ impl<'a> Draft<'a> {
         while !is_live(start) {
             start = list[start as usize].parent;
         }
-        let others = (0..list.len() as u32).filter(|&context| is_live(context) && context != start);
-        let context_of: Vec<u32> = [start].into_iter().chain(others).collect();
+        let mut context_of: Vec<u32> = (0..list.len() as u32).filter(|&context| is_live(context)).collect();
+        // States with many edges are the busy ones, and the coders' tables are quicker with those side by side.
+        context_of.sort_by_key(|&context| (context != start, std::cmp::Reverse(cuts.0[context as usize].len())));
         let mut graph = Graph { starts: vec![0], ..Graph::default() };
         let mut state_of = vec![0; list.len()];
         for (state, &context) in context_of.iter().enumerate() {
@@ -161,12 +162,11 @@ impl<'a> Draft<'a> {
     /// Gives each edge its code. Returns the probabilities behind the codes.
     pub fn weigh(&mut self) -> Vec<f32> {
         let mut weights = vec![0.0; self.routes.len()];
-        let (k, d) = (super::tune("PRIOR", 1.0), super::tune("DISC", 0.0));
         for (state, &context) in self.context_of.iter().enumerate() {
             let edges = self.graph.edges_of(state);
             for edge in edges.clone() {
                 let prior = self.model.probability(context, self.graph.interval(edge..edge + 1));
-                weights[edge] = (self.counts[edge] as f32 - d).max(0.0) + k * prior * edges.len() as f32 + 1e-3;
+                weights[edge] = self.counts[edge] as f32 + prior * edges.len() as f32 * super::tune("PRIOR", 1.0) + 0.02;
             }
             let total: f32 = weights[edges.clone()].iter().sum();
             weights[edges.clone()].iter_mut().for_each(|weight| *weight /= total);

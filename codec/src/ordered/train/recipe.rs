@@ -53,7 +53,7 @@ impl Recipe {
             max_order: tune("ORDER", 16.0) as usize,
             context_price: tune("CTX", 3.0),
             min_pair_rows: tune("PAIR", MIN_ROWS as f32) as u32,
-            prices: Prices { edge: tune("EDGE", 8.0), step: tune("STEP", 0.3) },
+            prices: Prices { edge: tune("EDGE", 4.0), step: tune("STEP", 2.0) },
         })
     }
 }
@@ -127,6 +127,7 @@ impl<'a> Training<'a> {
                 self.rows.iter().map(|r| r.len()).sum::<usize>() as f32 / draft.steps.len() as f32
             );
         }
+        if tune("DUMP", 0.0) > 0.0 { for e in 0..draft.routes.len() { let b = draft.graph.bounds[e]; eprintln!("{:?} t{} n{} l{} -> {}", String::from_utf8_lossy(&b.0.to_be_bytes()[..b.len()]), draft.routes[e].text_len, draft.counts[e], draft.graph.edges[e].length, draft.routes[e].state); } }
         file::write(&draft.graph)
     }
 

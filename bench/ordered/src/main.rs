@@ -1,0 +1,84 @@
+//! Measures the ordered codec beside its peers.
+//!
+//! `ztext-bench-ordered DIR [FILE...]` writes `ordered.md` and `chart.svg` to DIR, and prints the first. It measures the
+//! named files of lines, or else the corpus in `$ZTEXT_DATA`.
+
+mod chart;
+mod codecs;
+mod measure;
+mod report;
+mod stress;
+
+use measure::Measured;
+use std::{env, fs, path::Path};
+use stress::Files;
+use ztext_conformance::data;
+
+const METHOD: &str = "Each value is compressed alone. A trained codec learns from a file's even rows, and all are measured \
+on its odd rows, with every answer checked. A ratio is text bytes over compressed bytes, without the model or ztext's check \
+byte. Speeds are MB of text a CPU second, the best of 7 turns. Summaries are geometric means. zstd is level 3 with a \
+110 KB dictionary and no magic number. OnPair gets its best of 12, 14 and 16 bits, bit-packed, and encodes in bulk.";
+
+fn main() {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    let (folder, paths) = arguments.split_first().expect("usage: ztext-bench-ordered DIR [FILE...]");
+    if folder == "--train" {
+        return stress::train_and_report(&paths[0], &corpus("columns"));
+    }
+    let files = if paths.is_empty() { corpus("columns") } else { paths.iter().map(|path| own_file(path)).collect() };
+    let columns = measure_all(&files, measure::column);
+    let mut page = format!("## Short values\n\n{METHOD}\n\n![Ratio against decode speed](chart.svg)\n\n");
+    page += &(report::summary(&columns) + "Ratios by column:\n\n" + &report::by_file(&columns));
+    if paths.is_empty() {
+        page += &corpus_sections(&files, &columns);
+    }
+    print!("{page}");
+    fs::create_dir_all(folder).unwrap();
+    fs::write(Path::new(folder).join("ordered.md"), page).unwrap();
+    fs::write(Path::new(folder).join("chart.svg"), chart::svg(&measure::means(&columns))).unwrap();
+}
+
+fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
+    let languages = corpus("sentences");
+    let sentences = measure_all(&languages, measure::untrained);
+    let mut targets = report::targets(columns, &sentences);
+    for kind in stress::KINDS {
+        let (seconds, megabytes) = stress::training_cost(kind);
+        let what = format!("Training on 10 million rows: {kind}");
+        targets.push([what, "10 s, 256 MB".into(), format!("{seconds:.1} s, {megabytes:.0} MB")]);
+    }
+    let drifts = [
+        ("sentences in a script other than Latin", "at most 1.15"),
+        ("their single words of 12 bytes or more", "none"),
+        ("8 to 63 random bytes", "at most 2"),
+    ];
+    for ((what, target), growth) in drifts.into_iter().zip(stress::drift(files, &languages)) {
+        targets.push([format!("Code over text, under the worst column's model: {what}"), target.into(), format!("{growth:.2}")]);
+    }
+    let mut page = String::from(
+        "FSST and OnPair are several times as fast as ztext in both directions, and keep no order. The built-in model \
+         learnt from the even rows of `chinese`, `city`, `japanese`, `movies`, `urls2`, `wiki` and `wikipedia`, which \
+         flatters its figures on those.\n\n### Without training\n\n400 news sentences in each of 30 languages. No model \
+         has seen any of them.\n\n",
+    );
+    page += &(report::summary(&sentences) + &report::by_file(&sentences));
+    page + "### Targets\n\n" + &report::table(&["", "Target", "Measured"], targets.into_iter().map(Vec::from))
+}
+
+fn measure_all(files: &Files, measure: fn(&str, &[u8]) -> Measured) -> Vec<Measured> {
+    files.iter().map(|(name, file)| measure(name, file)).collect()
+}
+
+fn corpus(folder: &str) -> Vec<(String, Vec<u8>)> {
+    data::folder(&format!("corpus/{folder}")).into_iter().map(|(name, file)| named(&name, file)).collect()
+}
+
+fn own_file(path: &str) -> (String, Vec<u8>) {
+    named(path, fs::read(path).unwrap_or_else(|error| panic!("cannot read {path}: {error}")))
+}
+
+/// A file's short name, and its bytes with a line end after the last line.
+fn named(path: &str, mut file: Vec<u8>) -> (String, Vec<u8>) {
+    file.push(b'\n');
+    (Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into(), file)
+}

@@ -1,0 +1,71 @@
+//! What training costs at its worst, and what becomes of text that the sample did not foresee.
+
+use crate::codecs::{self, Rows};
+use crate::measure::halves;
+use cpu_time::ProcessTime;
+use std::{env, fs, process::Command};
+use ztext::{Limits, Model, Trainer};
+use ztext_conformance::data::lines;
+
+pub type Files = [(String, Vec<u8>)];
+
+/// The kinds of rows that training is timed on.
+pub const KINDS: [&str; 4] = ["all columns mixed", "random bytes", "random letters", "one repeated row"];
+
+/// The languages of the sentences that are written in Latin letters.
+const LATIN: [&str; 15] =
+    ["ces", "deu", "eng", "fin", "fra", "hun", "ind", "ita", "nld", "pol", "por", "spa", "swa", "swe", "tur"];
+
+/// The CPU seconds and peak megabytes of training on ten million rows, in a process of its own.
+pub fn training_cost(kind: &str) -> (f64, f64) {
+    let output = Command::new(env::current_exe().unwrap()).args(["--train", kind]).output().unwrap();
+    assert!(output.status.success(), "training on {kind} failed");
+    let printed = String::from_utf8(output.stdout).unwrap();
+    let (seconds, megabytes) = printed.trim().split_once(' ').unwrap();
+    (seconds.parse().unwrap(), megabytes.parse().unwrap())
+}
+
+/// The other side of [`training_cost`]. The memory includes the rows' own 20 MB, and is known only on Linux.
+pub fn train_and_report(kind: &str, columns: &Files) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mixed: Vec<&[u8]> = columns.iter().flat_map(|(_, file)| lines(file)).collect();
+    let (start, mut trainer, mut row) = (ProcessTime::now(), Trainer::new(), [0; 40]);
+    for _ in 0..10_000_000 {
+        match KINDS.iter().position(|&known| known == kind) {
+            Some(0) => {
+                trainer.add(mixed[random.usize(..mixed.len())]);
+                continue;
+            }
+            Some(1) => random.fill(&mut row),
+            Some(2) => row.fill_with(|| random.lowercase() as u8),
+            _ => row.fill(b'x'),
+        }
+        trainer.add(&row);
+    }
+    trainer.train_for_column(&Limits::new()).unwrap();
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok());
+    println!("{} {}", start.elapsed().as_secs_f64(), peak.unwrap_or(f64::NAN) * 1024.0 / 1e6);
+}
+
+/// Code bytes for each byte of text.
+fn growth(model: &Model, rows: &Rows) -> f64 {
+    codecs::ztext(model, rows).bytes as f64 / rows.iter().map(|row| row.len()).sum::<usize>() as f64
+}
+
+/// The worst growth, over the columns' models, of sentences in other scripts, of their words, and of random bytes.
+pub fn drift(columns: &Files, sentences: &Files) -> [f64; 3] {
+    let mut random = fastrand::Rng::with_seed(2);
+    let noise: Vec<Vec<u8>> = (0..2000).map(|_| (0..random.usize(8..64)).map(|_| random.u8(..)).collect()).collect();
+    let mut worst = [0.0f64; 3];
+    for (_, file) in columns {
+        let model = codecs::train(&halves(file)[0]);
+        for (_, file) in sentences.iter().filter(|(name, _)| !LATIN.contains(&&name[..])) {
+            let words: Vec<&[u8]> = file.split(|byte| b" \n".contains(byte)).filter(|word| word.len() >= 12).collect();
+            worst[0] = worst[0].max(growth(&model, &lines(file)));
+            worst[1] = worst[1].max(growth(&model, &words));
+        }
+        worst[2] = worst[2].max(growth(&model, &noise.iter().map(Vec::as_slice).collect::<Vec<_>>()));
+    }
+    worst
+}
