@@ -23,5 +23,12 @@ pub use error::{Error, ErrorKind, Result};
 pub use limits::{Limits, MAX_MODEL_BYTES, MAX_TEXT_BYTES};
 pub use ordered::{Model, ModelId, Trainer, prefix_successor};
 
+/// What the command that makes the built-in model needs. It is no part of the stable interface.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::ordered::{Cue, train_builtin};
+}
+
 /// The version of this library, which both extensions report as `ztext_version()`.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -92,7 +92,7 @@ impl Sample {
 
     /// Bytes of all rows for each byte of the sample.
     pub fn scale(&self) -> f64 {
-        self.text_bytes as f64 / self.bytes.len().max(1) as f64
+        self.text_bytes.max(1) as f64 / self.bytes.len().max(1) as f64
     }
 }
 

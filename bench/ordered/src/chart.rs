@@ -15,8 +15,10 @@ pub fn svg(means: &Measured) -> String {
     let highest = means.codecs.iter().map(|codec| codec.ratio).fold(2.0, f64::max).ceil();
     let x = |speed: f64| LEFT + (RIGHT - LEFT) * (speed.max(20.0) / 20.0).ln() / 500f64.ln();
     let y = |ratio: f64| BOTTOM - (BOTTOM - TOP) * ratio / highest;
-    let text = |x: f64, y: f64, style: &str, words: &str| format!("<text x='{x:.0}' y='{y:.0}' {style}>{words}</text>\n");
-    let line = |x1: f64, y1: f64, x2: f64, y2: f64| format!("<path d='M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}' stroke='#ddd'/>\n");
+    let text =
+        |x: f64, y: f64, style: &str, words: &str| format!("<text x='{x:.0}' y='{y:.0}' {style}>{words}</text>\n");
+    let line =
+        |x1: f64, y1: f64, x2: f64, y2: f64| format!("<path d='M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}' stroke='#ddd'/>\n");
     let mut svg = String::from(
         "<svg xmlns='http://www.w3.org/2000/svg' width='660' height='360' font-family='sans-serif' font-size='13'>\n\
          <rect width='660' height='360' fill='white'/>\n",

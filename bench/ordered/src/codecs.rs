@@ -36,7 +36,12 @@ fn with<B>(buffer: B, convert: impl for<'b> FnMut(&[u8], &'b mut B) -> &'b [u8])
     (buffer, convert)
 }
 
-fn enter<'a>(name: &'static str, rows: &'a Rows, mut encode: impl Convert + 'a, mut decode: impl Convert + 'a) -> Entrant<'a> {
+fn enter<'a>(
+    name: &'static str,
+    rows: &'a Rows,
+    mut encode: impl Convert + 'a,
+    mut decode: impl Convert + 'a,
+) -> Entrant<'a> {
     let codes: Vec<Vec<u8>> = rows.iter().map(|row| encode.convert(row).to_vec()).collect();
     for (row, code) in rows.iter().zip(&codes) {
         assert!(decode.convert(code) == *row, "{name} changed {:?}", String::from_utf8_lossy(row));
@@ -173,12 +178,16 @@ pub fn smaz<'a>(rows: &'a Rows) -> Entrant<'a> {
 pub fn unishox<'a>(rows: &'a Rows) -> Entrant<'a> {
     let encode = with(vec![0u8; room(rows)], |row, out| {
         // SAFETY: `out` holds over four bytes for each of the row's. The byte after a row, which it reads, is a line end.
-        let len = unsafe { unishox_rs::unishox2_compress_simple(row.as_ptr().cast(), row.len() as i32, out.as_mut_ptr().cast()) };
+        let len = unsafe {
+            unishox_rs::unishox2_compress_simple(row.as_ptr().cast(), row.len() as i32, out.as_mut_ptr().cast())
+        };
         &out[..len as usize]
     });
     let decode = with(vec![0u8; room(rows)], |code, out| {
         // SAFETY: the code is that of a row, and `out` holds any row.
-        let len = unsafe { unishox_rs::unishox2_decompress_simple(code.as_ptr().cast(), code.len() as i32, out.as_mut_ptr().cast()) };
+        let len = unsafe {
+            unishox_rs::unishox2_decompress_simple(code.as_ptr().cast(), code.len() as i32, out.as_mut_ptr().cast())
+        };
         &out[..len as usize]
     });
     enter(UNISHOX, rows, encode, decode)

@@ -53,7 +53,11 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
         ("8 to 63 random bytes", "at most 2"),
     ];
     for ((what, target), growth) in drifts.into_iter().zip(stress::drift(files, &languages)) {
-        targets.push([format!("Code over text, under the worst column's model: {what}"), target.into(), format!("{growth:.2}")]);
+        targets.push([
+            format!("Code over text, under the worst column's model: {what}"),
+            target.into(),
+            format!("{growth:.2}"),
+        ]);
     }
     let mut page = String::from(
         "FSST and OnPair are several times as fast as ztext in both directions, and keep no order. The built-in model \

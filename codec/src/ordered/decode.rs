@@ -19,12 +19,10 @@ const STRIDE: usize = 1 << 16;
 /// Appends the text of `code` to `out`. An error may leave part of it there.
 #[inline]
 pub fn decode(table: &DecodeTable, code: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-    // The encoder strips trailing zeros, so the last 1 bit is in the last byte.
-    let end = match code.last() {
-        None => return Ok(()),
-        Some(0) => return Err(malformed("it ends in a zero byte, which no code does")),
-        Some(last) => 8 * code.len() as u64 - u64::from(last.trailing_zeros()),
-    };
+    if code.is_empty() {
+        return Ok(());
+    }
+    let end = end_of(code)?;
     let mut spare = [0; 8];
     let mut reader = Reader { code: Window::new(code, &mut spare), end, position: 0, entry: table.start() };
     let base = out.len();
@@ -49,11 +47,11 @@ fn decode_rest(table: &DecodeTable, mut reader: Reader, base: usize, limits: &Li
             limits.check_cancel()?;
         } else if reader.entry.may_end() {
             return Ok(());
-        } else {
+        } else if reader.entry.is_edge() {
             // After a code's last 1 bit comes at most the lower bound of one edge.
             longest = longest.min(len + MAX_BOUND);
             if len > longest {
-                return Err(malformed("its code does not end"));
+                return Err(malformed(ENDLESS));
             }
         }
         reader.run(table, base, out);
@@ -118,7 +116,7 @@ fn plain_runs(reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -
             }
             let bits = code.bits_at(position);
             if bits >> 55 == 0 {
-                return Err(malformed("it has bits after its end"));
+                return Err(malformed(BITS_AFTER_END));
             }
             let byte = (bits >> 56) as u8;
             out.push(byte);
@@ -128,7 +126,20 @@ fn plain_runs(reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -
     Ok(position)
 }
 
+/// The position just past a code's last 1 bit. The encoder strips trailing zeros, so that is in the last byte.
+#[inline]
+pub fn end_of(code: &[u8]) -> Result<u64> {
+    match code.last() {
+        None => Ok(0),
+        Some(0) => Err(malformed("it ends in a zero byte, which no code does")),
+        Some(last) => Ok(8 * code.len() as u64 - u64::from(last.trailing_zeros())),
+    }
+}
+
+pub const ENDLESS: &str = "its code does not end";
+pub const BITS_AFTER_END: &str = "it has bits after its end";
+
 #[cold]
-fn malformed(cause: &str) -> Error {
+pub fn malformed(cause: &str) -> Error {
     Error::new(ErrorKind::Malformed, format!("malformed value: {cause}"))
 }

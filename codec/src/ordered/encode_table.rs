@@ -116,7 +116,9 @@ impl EncodeTable {
             let implied = graph.implied_bits(graph.span(edge.target as usize, rest));
             let node = narrow(&words, roots[edge.target as usize], rest);
             let link = Link::down(node, isize::from(edge.text_len) - isize::from(offset)).0;
-            let code = u64::from(edge.code >> (32 - edge.length)) << 15 | u64::from(edge.length) << 10 | u64::from(implied) << 5;
+            let code = u64::from(edge.code >> (32 - edge.length)) << 15
+                | u64::from(edge.length) << 10
+                | u64::from(implied) << 5;
             words[word as usize] = (link | code).to_le_bytes();
         }
         EncodeTable { words: words.into() }

@@ -72,6 +72,18 @@ impl Graph {
         Span { first: first as u32, last: end as u32 - 1 }
     }
 
+    /// Where every value starts.
+    pub fn start(&self) -> Span {
+        self.span(0, Interval::ALL)
+    }
+
+    /// The edge of `span` that holds the strings that start with `head`.
+    #[inline]
+    pub fn find(&self, span: Span, head: Key) -> usize {
+        span.first as usize
+            + self.bounds[span.first as usize + 1..=span.last as usize].partition_point(|&bound| bound <= head)
+    }
+
     /// Where the rest of an edge's strings lie.
     #[inline]
     pub fn span_after(&self, edge: usize) -> Span {

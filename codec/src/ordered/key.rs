@@ -17,6 +17,17 @@ impl Key {
         Key(u128::from(byte) << 120 | 1)
     }
 
+    /// As much of `text` as any bound can tell apart.
+    #[inline]
+    pub fn head_of(text: &[u8]) -> Key {
+        let mut bytes = [0; MAX_BOUND + 1];
+        match text.first_chunk() {
+            Some(chunk) => bytes = *chunk,
+            None => bytes[..text.len()].copy_from_slice(text),
+        }
+        Key(u128::from_be_bytes(bytes) & !0xFF | text.len().min(MAX_BOUND) as u128)
+    }
+
     pub fn len(self) -> usize {
         (self.0 & 15) as usize
     }

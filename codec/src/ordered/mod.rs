@@ -10,9 +10,14 @@ mod graph;
 mod id;
 mod key;
 mod model;
+#[cfg(test)]
+mod tests;
 mod train;
+mod walk;
 mod window;
 
 pub use id::ModelId;
 pub use model::{Model, prefix_successor};
 pub use train::Trainer;
+#[cfg(feature = "internals")]
+pub use train::{Cue, train_builtin};

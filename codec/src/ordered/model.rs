@@ -4,14 +4,15 @@ use super::decode_table::DecodeTable;
 use super::encode_table::EncodeTable;
 use super::file::{self, Fault};
 use super::graph::Graph;
-use super::{builtin, decode::decode, encode::encode};
+use super::{builtin, decode::decode, encode::encode, walk};
 use crate::method::{append, collect};
 use crate::{Error, ErrorKind, Limits, MAX_MODEL_BYTES, ModelId, Result};
 use sha2::{Digest, Sha256};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fmt, sync::OnceLock};
 
 /// Decoder entries for each thing that a table tells apart.
-const ROOM: f32 = 2.0;
+const ROOM: f32 = 2.5;
 
 /// An immutable code for all byte strings, under which the codes sort as the strings do.
 ///
@@ -29,12 +30,32 @@ pub struct Model {
     loaded: Option<Loaded>,
 }
 
-/// Each table is built on first use, as many a connection only reads or only looks up.
 struct Loaded {
     file: Vec<u8>,
     graph: Graph,
-    encode: OnceLock<EncodeTable>,
-    decode: OnceLock<DecodeTable>,
+    encode: Deferred<EncodeTable>,
+    decode: Deferred<DecodeTable>,
+}
+
+/// A table that is built once the work done without it has cost about as much. Many a connection runs one small query.
+struct Deferred<T> {
+    table: OnceLock<T>,
+    bytes_seen: AtomicUsize,
+}
+
+impl<T> Deferred<T> {
+    const fn new() -> Self {
+        Deferred { table: OnceLock::new(), bytes_seen: AtomicUsize::new(0) }
+    }
+
+    /// The table for a call on so many `bytes`, if it is worth having by now.
+    #[inline]
+    fn get(&self, bytes: usize, graph: &Graph, build: fn(&Graph) -> T) -> Option<&T> {
+        self.table.get().or_else(|| {
+            let seen = self.bytes_seen.fetch_add(bytes + 1, Ordering::Relaxed) + bytes;
+            (seen >= graph.edges.len() / 4).then(|| self.table.get_or_init(|| build(graph)))
+        })
+    }
 }
 
 impl Model {
@@ -65,19 +86,8 @@ impl Model {
                 Error::new(ErrorKind::NewerFormat, message)
             }
         })?;
-        let loaded = Loaded { file: file.to_vec(), graph, encode: OnceLock::new(), decode: OnceLock::new() };
+        let loaded = Loaded { file: file.to_vec(), graph, encode: Deferred::new(), decode: Deferred::new() };
         Ok(Model::new(hash, Some(loaded)))
-    }
-
-    #[inline]
-    fn encode_table(&self) -> &EncodeTable {
-        self.loaded.as_ref().map_or(&builtin::ENCODE, |own| own.encode.get_or_init(|| EncodeTable::build(&own.graph)))
-    }
-
-    #[inline]
-    fn decode_table(&self) -> &DecodeTable {
-        let Some(own) = &self.loaded else { return &builtin::DECODE };
-        own.decode.get_or_init(|| DecodeTable::build(&own.graph, super::train::tune("ROOM", ROOM)))
     }
 
     /// The model file, which [`Model::from_bytes`] and both databases read.
@@ -143,12 +153,26 @@ impl Model {
 
     /// Appends the code alone, with no check byte, as PostgreSQL's column types store it. It may be empty.
     pub fn encode_into(&self, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-        append(out, |out| encode(self.encode_table(), text, limits, out))
+        let table = match &self.loaded {
+            None => &builtin::ENCODE,
+            Some(own) => match own.encode.get(text.len(), &own.graph, EncodeTable::build) {
+                Some(table) => table,
+                None => return append(out, |out| walk::encode(&own.graph, text, limits, out)),
+            },
+        };
+        append(out, |out| encode(table, text, limits, out))
     }
 
     /// Appends the text of a code that [`Model::encode_into`] wrote.
     pub fn decode_into(&self, code: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-        append(out, |out| decode(self.decode_table(), code, limits, out))
+        let table = match &self.loaded {
+            None => &builtin::DECODE,
+            Some(own) => match own.decode.get(code.len(), &own.graph, |graph| DecodeTable::build(graph, ROOM)) {
+                Some(table) => table,
+                None => return append(out, |out| walk::decode(&own.graph, code, limits, out)),
+            },
+        };
+        append(out, |out| decode(table, code, limits, out))
     }
 
     /// The exclusive upper bound of the compressed values whose text starts with `prefix`.

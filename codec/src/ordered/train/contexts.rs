@@ -1,6 +1,6 @@
 //! Chooses the contexts that become states: a mode, and the last few bytes.
 
-use super::modes::{FOREIGN, Machine, Mode, PLAIN};
+use super::modes::{Cue, FOREIGN, History, Machine, Mode, PLAIN};
 use foldhash::HashMap;
 
 /// A byte, or [`START`].
@@ -24,13 +24,14 @@ impl Text {
         let len = rows.iter().map(|row| row.len() + 1).sum();
         let mut text = Text { symbols: Vec::with_capacity(len), modes: Vec::with_capacity(len) };
         for row in rows {
-            let mut mode = machine.start;
+            let (mut mode, mut history) = (machine.start, History::of([]));
             text.symbols.push(START);
             text.modes.push(mode);
             for &byte in *row {
                 text.symbols.push(byte.into());
                 text.modes.push(mode);
-                mode = machine.next(mode, byte);
+                history = history.then(byte);
+                mode = machine.next(mode, history);
             }
         }
         text
@@ -63,6 +64,10 @@ impl Contexts {
             // A state can only be reached from one that knows all but its last symbol.
             let first = position as usize - usize::from(order);
             (first + 1..=position as usize).for_each(|end| contexts.insert(text.modes[end], &text.symbols[first..end]));
+        }
+        for cue in contexts.machine.cues.clone() {
+            let symbols: Vec<Symbol> = cue.text.iter().map(|&byte| byte.into()).collect();
+            (1..symbols.len()).for_each(|end| contexts.insert(PLAIN, &symbols[..end]));
         }
         contexts
     }
@@ -97,7 +102,12 @@ impl Contexts {
     /// The longest context that is known to hold after `text` has been read in `context`.
     pub fn after(&self, context: u32, text: &[u8]) -> u32 {
         let Context { mode, recent, .. } = &self.list[context as usize];
-        let mode = text.iter().fold(*mode, |mode, &byte| self.machine.next(mode, byte));
+        let known = recent.iter().take(Cue::MAX_LEN).rev().filter_map(|&symbol| u8::try_from(symbol).ok());
+        let (mut mode, mut history) = (*mode, History::of(known));
+        for &byte in text {
+            history = history.then(byte);
+            mode = self.machine.next(mode, history);
+        }
         self.longest(mode, text.iter().rev().map(|&byte| byte.into()).chain(recent.iter().copied()))
     }
 

@@ -2,9 +2,12 @@
 
 use super::code;
 use super::estimate::{ByteModel, Listing};
-use super::modes::PLAIN;
-use crate::ordered::graph::{Edge, Graph};
-use crate::ordered::key::{Interval, Key, MAX_BOUND};
+use super::modes::{FOREIGN, PLAIN};
+use crate::ordered::graph::{Edge, Graph, Span};
+use crate::ordered::key::{Interval, Key};
+
+/// What every edge is counted as, at the least.
+const UNSEEN: f32 = 0.02;
 
 /// A lower bound of an edge.
 #[derive(Clone, Copy)]
@@ -34,6 +37,11 @@ impl Cuts {
         self.0.iter().map(Vec::len).filter(|&len| len > 1).sum()
     }
 
+    /// Leaves pinned only what every model needs.
+    pub fn unpin(&mut self) {
+        self.0.iter_mut().skip(1 + FOREIGN.len()).flatten().for_each(|cut| cut.pinned = false);
+    }
+
     /// Adds cuts, in any order, to a context.
     pub fn add(&mut self, context: u32, more: impl IntoIterator<Item = Cut>) {
         let cuts = &mut self.0[context as usize];
@@ -48,9 +56,7 @@ impl Cuts {
 pub struct Route {
     pub text_len: u8,
     pub state: u32,
-    /// The edges of `state` that the rest of the strings lie in.
-    pub first: u32,
-    pub last: u32,
+    pub span: Span,
 }
 
 /// The graph of some [`Cuts`], and how the sample walks it.
@@ -121,7 +127,7 @@ impl<'a> Draft<'a> {
             let span = self.graph.span(state as usize, rest);
             context = self.context_of[state as usize];
             if span.first != span.last || context == u32::from(PLAIN) {
-                return Route { text_len: text.len() as u8, state, first: span.first, last: span.last };
+                return Route { text_len: text.len() as u8, state, span };
             }
             context = contexts.list[context as usize].parent;
         }
@@ -130,20 +136,14 @@ impl<'a> Draft<'a> {
     /// The edge that `text`, which is not empty, takes after `route`.
     #[inline]
     pub fn follow(&self, route: Route, text: &[u8]) -> usize {
-        let key = key_of(text);
-        let later = &self.graph.bounds[route.first as usize + 1..=route.last as usize];
-        route.first as usize + later.partition_point(|&bound| bound <= key)
-    }
-
-    pub fn start(&self) -> Route {
-        Route { text_len: 0, state: 0, first: 0, last: self.graph.starts[1] - 1 }
+        self.graph.find(route.span, Key::head_of(text))
     }
 
     fn walk(&mut self) {
         self.counts = vec![0; self.routes.len()];
         self.row_starts.push(0);
         for mut text in self.rows.iter().copied() {
-            let mut route = self.start();
+            let mut route = Route { span: self.graph.start(), ..Route::default() };
             while !text.is_empty() {
                 let edge = self.follow(route, text);
                 self.steps.push(edge as u32);
@@ -159,6 +159,25 @@ impl<'a> Draft<'a> {
         &self.steps[self.row_starts[row] as usize..self.row_starts[row + 1] as usize]
     }
 
+    /// The size of the rows' codes, plain runs aside.
+    pub fn code_bytes(mut self) -> u64 {
+        self.weigh();
+        let row_bytes = |row: usize| {
+            let (mut bits, mut implied) = (0, 0);
+            for &edge in self.steps_of(row) {
+                bits += u32::from(self.graph.edges[edge as usize].length) - implied;
+                implied = self.graph.implied_bits(self.routes[edge as usize].span);
+            }
+            let zeros = self
+                .steps_of(row)
+                .last()
+                .map(|&edge| self.graph.edges[edge as usize])
+                .map_or(0, |last| last.code.trailing_zeros() + u32::from(last.length) - 32);
+            u64::from(bits.saturating_sub(zeros).div_ceil(8))
+        };
+        (0..self.rows.len()).map(row_bytes).sum()
+    }
+
     /// Gives each edge its code. Returns the probabilities behind the codes.
     pub fn weigh(&mut self) -> Vec<f32> {
         let mut weights = vec![0.0; self.routes.len()];
@@ -166,7 +185,7 @@ impl<'a> Draft<'a> {
             let edges = self.graph.edges_of(state);
             for edge in edges.clone() {
                 let prior = self.model.probability(context, self.graph.interval(edge..edge + 1));
-                weights[edge] = self.counts[edge] as f32 + prior * edges.len() as f32 * super::tune("PRIOR", 1.0) + 0.02;
+                weights[edge] = self.counts[edge] as f32 + prior * edges.len() as f32 + UNSEEN;
             }
             let total: f32 = weights[edges.clone()].iter().sum();
             weights[edges.clone()].iter_mut().for_each(|weight| *weight /= total);
@@ -174,14 +193,4 @@ impl<'a> Draft<'a> {
         }
         weights
     }
-}
-
-#[inline]
-fn key_of(text: &[u8]) -> Key {
-    let mut bytes = [0; MAX_BOUND + 1];
-    match text.first_chunk() {
-        Some(chunk) => bytes = *chunk,
-        None => bytes[..text.len()].copy_from_slice(text),
-    }
-    Key(u128::from_be_bytes(bytes) & !0xFF | text.len().min(MAX_BOUND) as u128)
 }

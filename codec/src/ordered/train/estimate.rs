@@ -9,6 +9,9 @@ use foldhash::HashMap;
 /// The share of the plain root's probability that is spread evenly, which bounds the cost of a byte never seen.
 const FLOOR: f32 = 0.03;
 
+/// A byte starts with an edge in a context if it occurs so often there, not counting longer contexts that list it.
+const MIN_LISTED: f32 = 4.0;
+
 /// Bytes that stand in for each other as data drifts. A mode that has seen one keeps an edge for each.
 const CLASSES: [std::ops::RangeInclusive<usize>; 3] = [0x30..=0x39, 0x41..=0x5A, 0x61..=0x7A];
 
@@ -28,7 +31,7 @@ impl ByteModel {
         for (index, context) in contexts.list.iter().enumerate().skip(1).rev() {
             for byte in 0..256 {
                 let count = table[index][byte];
-                listing[index][byte] &= count >= super::tune("LIST", 4.0) || contexts.is_root(index);
+                listing[index][byte] &= count >= MIN_LISTED || contexts.is_root(index);
                 if count > 0.0 {
                     let handed = if listing[index][byte] { count.min(count.powf(0.45)) } else { count };
                     table[context.parent as usize][byte] += handed;

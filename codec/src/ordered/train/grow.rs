@@ -31,7 +31,7 @@ pub fn fuse_pairs(draft: &Draft, min_rows: u32, cuts: &mut Cuts) {
 fn fused_bounds(draft: &Draft, edge: usize, next: usize) -> Option<[Key; 2]> {
     let (route, bounds) = (draft.routes[edge], &draft.graph.bounds);
     let text = bounds[edge].prefix(route.text_len.into());
-    let cut_before = |next: usize| match (route.first as usize + 1..=route.last as usize).contains(&next) {
+    let cut_before = |next: usize| match (route.span.first as usize + 1..=route.span.last as usize).contains(&next) {
         true => text.concat(bounds[next]).filter(|bound| !bound.ends_in_nul()),
         false => Some(bounds[edge]),
     };

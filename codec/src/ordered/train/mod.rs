@@ -12,10 +12,16 @@ mod grow;
 mod modes;
 mod prune;
 mod recipe;
+mod rounds;
 
 use crate::sample::Sample;
 use crate::{Error, ErrorKind, Limits, Model, Result};
-use recipe::{Recipe, Training};
+#[cfg(feature = "internals")]
+pub use modes::Cue;
+use modes::Memory;
+use recipe::Recipe;
+use rounds::Training;
+use std::cmp::min_by_key;
 
 /// A string of two or more bytes enters a model only if this many rows of the sample hold it.
 const MIN_ROWS: u32 = 8;
@@ -28,13 +34,6 @@ const LONGEST_ROW: usize = 2048;
 
 /// The least `max_bytes`. A model that knows only how common each byte is fits in it.
 const SMALLEST_MODEL: usize = 1024;
-
-pub(super) fn tune(name: &str, default: f32) -> f32 {
-    static VARS: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("Z_")?.to_string(), v.parse().ok()?))).collect()
-    });
-    VARS.iter().find(|v| v.0 == name).map_or(default, |v| v.1)
-}
 
 /// Counts the different rows that something occurs in. Rows must come in order.
 #[derive(Clone, Copy, Default)]
@@ -85,7 +84,7 @@ impl Default for Trainer {
 impl Trainer {
     /// A trainer that has seen no rows.
     pub fn new() -> Trainer {
-        Trainer { sample: Sample::new((tune("SAMPLE", 1.0) * SAMPLE_BYTES as f32) as usize, LONGEST_ROW) }
+        Trainer { sample: Sample::new(SAMPLE_BYTES, LONGEST_ROW) }
     }
 
     /// Offers one row to the sample.
@@ -101,7 +100,8 @@ impl Trainer {
             return Err(Error::new(ErrorKind::InvalidArgument, message));
         }
         let rows = self.sample.rows();
-        Training::run(&rows, Recipe::for_column(&rows, max_bytes, limits)?, limits)?.shrink_to(max_bytes)
+        let training = Training::run(&rows, Recipe::for_column(&rows, max_bytes, limits)?, limits)?;
+        Model::from_bytes(&training.shrink_to(max_bytes)?)
     }
 
     /// The model that makes the rows seen, plus its own file, smallest. `None` means that the built-in model does.
@@ -114,17 +114,44 @@ impl Trainer {
     pub(crate) fn fit(&self, limits: &Limits) -> Result<(Model, u64)> {
         let rows = self.sample.rows();
         let budget = usize::try_from(self.sample.text_bytes / 8).unwrap_or(usize::MAX);
-        let mut training = Training::run(&rows, Recipe::for_column(&rows, budget, limits)?, limits)?;
-        let sized = |model: Model| Ok((self.column_bytes(&model, limits)? + model.as_bytes().len() as u64, model));
-        let mut best = sized(training.model()?)?;
-        while training.thin_for_scale(self.sample.scale())? {
-            best = std::cmp::min_by_key(best, sized(training.model()?)?, |(bytes, _)| *bytes);
+        let recipe = Recipe::for_column(&rows, budget, limits)?;
+        let best = self.fit_with(&rows, recipe, limits)?;
+        // Modes keep edges that no pruning removes, which may be too much for a small column.
+        if recipe.memory == Memory::Nothing
+            || 50 * (best.0.as_bytes().len() as u64) < best.1
+            || self.sample.scale() > 1.0
+        {
+            return Ok(best);
         }
-        Ok((best.1, best.0))
+        let plain = self.fit_with(&rows, Recipe { memory: Memory::Nothing, ..recipe }, limits)?;
+        Ok(min_by_key(best, plain, |sized| sized.1))
+    }
+
+    fn fit_with(&self, rows: &[&[u8]], recipe: Recipe, limits: &Limits) -> Result<(Model, u64)> {
+        let mut training = Training::run(rows, recipe, limits)?;
+        let sized = |training: &Training| {
+            let model = Model::from_bytes(&training.file())?;
+            self.column_bytes(&model, limits)
+                .map(|bytes| bytes + model.as_bytes().len() as u64)
+                .map(|bytes| (model, bytes))
+        };
+        let mut best = sized(&training)?;
+        while training.thin_for_scale(self.sample.scale())? {
+            best = min_by_key(best, sized(&training)?, |sized| sized.1);
+        }
+        Ok(best)
     }
 
     /// The size of all the rows' codes under `model`, scaled from the sample.
     pub(crate) fn column_bytes(&self, model: &Model, limits: &Limits) -> Result<u64> {
         self.sample.scaled_size(limits, |row, out| model.encode_into(row, &Limits::new(), out))
     }
+}
+
+/// The file of a built-in model of at most `max_bytes`, learnt from all of `rows`.
+#[cfg(feature = "internals")]
+pub fn train_builtin(rows: &[&[u8]], cues: &[Cue], max_bytes: usize) -> Result<Vec<u8>> {
+    let mut sample = Sample::new(usize::MAX, LONGEST_ROW);
+    rows.iter().for_each(|row| sample.add(row));
+    Training::run(&sample.rows(), Recipe::for_builtin(cues), &Limits::new())?.shrink_to(max_bytes)
 }

@@ -1,5 +1,7 @@
 //! What a state can remember beyond the last few bytes: a small machine that reads the value from its start.
 
+use foldhash::HashMap;
+
 /// A state of the machine.
 pub type Mode = u8;
 
@@ -23,6 +25,9 @@ pub enum Memory {
     HexDigits,
     /// How often a delimiter has occurred, up to a limit: the `@` of an address, the `/` of a URL.
     Count(u8, u8),
+    /// For text of all kinds: runs of digits, runs of hex digits in either case, and the position in a UUID.
+    #[cfg(feature = "internals")]
+    Identifiers,
 }
 
 /// The longest run of digits that is counted.
@@ -53,6 +58,8 @@ impl Memory {
             Memory::Nothing => (0, false),
             Memory::Position(limit) | Memory::Count(_, limit) => (limit, true),
             Memory::Digits | Memory::HexDigits => (LONGEST_RUN, false),
+            #[cfg(feature = "internals")]
+            Memory::Identifiers => (identifiers::MODES, false),
         }
     }
 
@@ -61,6 +68,8 @@ impl Memory {
         let longer_run = mode.map_or(0, |run| (run + 1).min(LONGEST_RUN - 1));
         match self {
             Memory::Nothing => None,
+            #[cfg(feature = "internals")]
+            Memory::Identifiers => identifiers::next(mode, byte),
             Memory::Position(limit) => Some(mode? + 1).filter(|&next| next < limit),
             Memory::Count(delimiter, limit) => Some(mode? + u8::from(byte == delimiter)).filter(|&next| next < limit),
             Memory::Digits => byte.is_ascii_digit().then_some(longer_run),
@@ -71,15 +80,91 @@ impl Memory {
     }
 }
 
-/// A [`Memory`] as a table, with the foreign modes added.
+/// The modes of [`Memory::Identifiers`]. A run starts at a decimal digit, so that words stay plain.
+#[cfg(feature = "internals")]
+mod identifiers {
+    use super::LONGEST_RUN;
+
+    /// The longest run with a hex letter that is counted: one more than a UUID's first group.
+    const HEX_RUN: u8 = 9;
+    /// The characters of a UUID after its first hyphen.
+    const UUID_REST: u8 = 27;
+
+    // Runs of digits come first, then runs with lower-case letters, with upper-case ones, and the rest of a UUID.
+    const LOWER: u8 = LONGEST_RUN;
+    const UPPER: u8 = LOWER + HEX_RUN;
+    const UUID: u8 = UPPER + HEX_RUN;
+    pub const MODES: u8 = UUID + UUID_REST;
+
+    pub fn next(mode: Option<u8>, byte: u8) -> Option<u8> {
+        let Some(mode) = mode else { return byte.is_ascii_digit().then_some(0) };
+        if let Some(position) = mode.checked_sub(UUID) {
+            let fits = if [4, 9, 14].contains(&position) { byte == b'-' } else { byte.is_ascii_hexdigit() };
+            return (fits && mode + 1 < MODES).then_some(mode + 1).or_else(|| next(None, byte));
+        }
+        let family = [UPPER, LOWER, 0].into_iter().find(|&first| mode >= first)?;
+        let length = mode - family + 1;
+        match byte {
+            b'-' if length <= 8 && length >= if family == 0 { 5 } else { 3 } => Some(UUID),
+            b'0'..=b'9' if family == 0 => Some(length.min(LONGEST_RUN - 1)),
+            b'0'..=b'9' => Some(family + length.min(HEX_RUN - 1)),
+            b'a'..=b'f' => Some(LOWER + length.min(HEX_RUN - 1)),
+            b'A'..=b'F' => Some(UPPER + length.min(HEX_RUN - 1)),
+            _ => None,
+        }
+    }
+}
+
+/// A few bytes that give away a language. Its mode lasts until another cue, a digit, or a byte that it has not seen.
+#[derive(Clone, Debug)]
+pub struct Cue {
+    /// Two to [`Cue::MAX_LEN`] bytes.
+    pub text: Vec<u8>,
+    /// Numbered from 0.
+    pub language: u8,
+    /// Whether it overrules an earlier cue.
+    pub is_sure: bool,
+}
+
+impl Cue {
+    /// The longest text.
+    pub const MAX_LEN: usize = 5;
+}
+
+/// The latest bytes that are known, the last one lowest, under a 1 bit.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct History(u64);
+
+impl History {
+    pub fn of(bytes: impl IntoIterator<Item = u8>) -> History {
+        bytes.into_iter().fold(History(1), History::then)
+    }
+
+    pub fn then(self, byte: u8) -> History {
+        History(self.0 << 8 | u64::from(byte)).last(Cue::MAX_LEN)
+    }
+
+    fn last(self, len: usize) -> History {
+        let mark = 1 << (8 * len);
+        if self.0 < mark { self } else { History(self.0 & (mark - 1) | mark) }
+    }
+}
+
+/// A [`Memory`] as a table, with the foreign modes and any languages added.
 pub struct Machine {
     next: Vec<[Mode; 256]>,
+    /// The modes from here on are languages.
+    first_language: Mode,
+    pub cues: Vec<Cue>,
+    /// The index of each cue, by the [`History`] that it is.
+    cue_ids: HashMap<History, u32>,
     pub start: Mode,
 }
 
 impl Machine {
-    /// A byte above 127 that is not `known` leads to the foreign modes. They last until a letter that is.
-    pub fn new(memory: Memory, known: &[bool; 256]) -> Machine {
+    /// A byte above 127 that the sample's `counts` hardly know leads to the foreign modes. They last until a known letter.
+    pub fn new(memory: Memory, counts: &[u32; 256]) -> Machine {
+        let known = counts.map(|count| count >= super::MIN_ROWS);
         let (own, starts_in_own) = memory.shape();
         let next = |mode: Mode, byte: u8| {
             let is_foreign = FOREIGN.contains(&mode);
@@ -94,16 +179,37 @@ impl Machine {
         };
         Machine {
             next: (0..FIRST_OWN + own).map(|mode| std::array::from_fn(|byte| next(mode, byte as u8))).collect(),
+            first_language: FIRST_OWN + own,
+            cues: Vec::new(),
+            cue_ids: HashMap::default(),
             start: if starts_in_own { FIRST_OWN } else { PLAIN },
         }
+    }
+
+    /// Adds a mode for each language that has a cue.
+    pub fn with_cues(mut self, cues: &[Cue]) -> Machine {
+        let languages = cues.iter().map(|cue| cue.language + 1).max().unwrap_or(0);
+        for mode in self.first_language..self.first_language + languages {
+            self.next.push(self.next[usize::from(PLAIN)].map(|next| if next == PLAIN { mode } else { next }));
+        }
+        self.cue_ids = cues.iter().map(|cue| History::of(cue.text.iter().copied())).zip(0..).collect();
+        Machine { cues: cues.to_vec(), ..self }
     }
 
     pub fn mode_count(&self) -> usize {
         self.next.len()
     }
 
-    pub fn next(&self, mode: Mode, byte: u8) -> Mode {
-        self.next[usize::from(mode)][usize::from(byte)]
+    /// The mode after the last byte of `history`.
+    #[inline]
+    pub fn next(&self, mode: Mode, history: History) -> Mode {
+        let next = self.next[usize::from(mode)][usize::from(history.0 as u8)];
+        if self.cues.is_empty() || next != PLAIN && next < self.first_language {
+            return next;
+        }
+        let cues = (2..=Cue::MAX_LEN).rev().filter_map(|len| self.cue_ids.get(&history.last(len)));
+        let cue = cues.map(|&id| &self.cues[id as usize]).find(|cue| cue.is_sure || next == PLAIN);
+        cue.map_or(next, |cue| self.first_language + cue.language)
     }
 }
 

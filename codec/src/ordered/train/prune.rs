@@ -1,7 +1,6 @@
 //! Removes the cuts that do not pay for themselves. Each is judged by coding its part of the sample again without it.
 
 use super::draft::{Cuts, Draft, Route};
-use crate::ordered::graph::Span;
 use std::ops::Range;
 
 /// The most occurrences of an edge that are coded again.
@@ -116,12 +115,12 @@ impl<'a> Judge<'a> {
     /// The bits that a route's span saves: those of the smallest subtree of the code that holds it.
     fn saving(&self, route: Route) -> f32 {
         let graph = &self.draft.graph;
-        let implied = graph.implied_bits(Span { first: route.first, last: route.last });
+        let implied = graph.implied_bits(route.span);
         if implied == 0 {
             return 0.0;
         }
         let edges = graph.edges_of(route.state as usize);
-        let prefix = graph.edges[route.first as usize].code >> (32 - implied);
+        let prefix = graph.edges[route.span.first as usize].code >> (32 - implied);
         let below =
             |prefix: u32| graph.edges[edges.clone()].partition_point(|edge| edge.code >> (32 - implied) < prefix);
         -((self.sums[edges.start + below(prefix + 1)] - self.sums[edges.start + below(prefix)]) as f32).log2()
