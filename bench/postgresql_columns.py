@@ -1,0 +1,157 @@
+"""A compressed column beside its twin of `text COLLATE "C"`. Prints a Markdown section."""
+
+import random
+import statistics
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from cluster import Cluster
+from postgresql_common import Connection, connect, inputs, one, print_table, server, timed
+
+SIDES = ["plain", "coded"]
+LOOKUPS = 2000
+SIZE_TARGETS = {"urls2": 0.53, "wiki": 0.72}
+
+
+@dataclass
+class Operation:
+    name: str
+    target: float
+    sql: str
+    undo: str = ""
+
+
+OPERATIONS = [
+    Operation("Join", 0.9, "SELECT count(*) FROM {side} a JOIN {side}_keys b USING (k)"),
+    Operation("GROUP BY", 0.9, "SELECT count(*) FROM (SELECT k, count(*) FROM {side} GROUP BY k) groups"),
+    Operation("Sort", 0.9, "SELECT k FROM {side} ORDER BY k OFFSET {last}"),
+    Operation("Index build", 0.9, "CREATE INDEX built ON {side} (k)", "DROP INDEX built"),
+    Operation("Look-up by key", 1.1, "SELECT id, k FROM {side}_indexed WHERE k = %s"),
+    Operation("COPY in", 1.8, "COPY {side}_empty FROM '{file}'", "TRUNCATE {side}_empty"),
+    Operation("COPY out", 1.8, "COPY {side} TO '/dev/null'"),
+    Operation("Scan that decodes", 2.5, "SELECT sum(length(k)) FROM {side}"),
+]
+
+
+@dataclass
+class Result:
+    rows: int
+    sizes: list[int]
+    model_bytes: int
+    seconds: dict[str, list[float]]
+    first_query: list[float]
+
+    def ratio(self, operation: Operation) -> float:
+        plain, coded = self.seconds[operation.name]
+        return coded / plain
+
+
+def fill(connection: Connection, table: str, rows: list[str]) -> None:
+    connection.execute(f'CREATE TABLE {table} (id int, k text COLLATE "C")')
+    with connection.cursor().copy(f"COPY {table} FROM STDIN") as copy:
+        for row in enumerate(rows):
+            copy.write_row(row)
+
+
+def make_tables(connection: Connection, training: list[str], rows: list[str]) -> int:
+    """Returns the size of the model, which ztext_enable makes from the training rows alone."""
+    connection.execute("DROP SCHEMA IF EXISTS bench CASCADE; CREATE SCHEMA bench; SET search_path = bench, public")
+    fill(connection, "training", training)
+    fill(connection, "plain", rows)
+    model = one(connection, "SELECT ztext_enable('training', 'k')")
+    connection.execute("CREATE TABLE coded (LIKE training); INSERT INTO coded TABLE plain; DROP TABLE training")
+    for side in SIDES:
+        connection.execute(f"""
+            CREATE TABLE {side}_keys AS SELECT k FROM {side} GROUP BY k ORDER BY md5(k);
+            CREATE TABLE {side}_indexed AS TABLE {side}; CREATE INDEX ON {side}_indexed (k);
+            CREATE TABLE {side}_empty (LIKE {side})
+        """)
+        connection.execute(f"VACUUM (FREEZE, ANALYZE) {side}, {side}_keys, {side}_indexed")
+    return int(one(connection, "SELECT coalesce(max(bytes), 0) FROM ztext_models WHERE model = %s", model))
+
+
+def best_of(rounds: int, run: Callable[[str], tuple[float, object]]) -> list[float]:
+    """The least time of each side, which take turns and must agree."""
+    runs = [[run(side) for side in SIDES] for _ in range(rounds)]
+    if any(plain[1] != coded[1] for plain, coded in runs):
+        raise SystemExit("the compressed column gave another answer than its twin")
+    return [min(pair[n][0] for pair in runs) for n in range(len(SIDES))]
+
+
+def measure(cluster: Cluster, connection: Connection, training: list[str], rows: list[str], rounds: int) -> Result:
+    model_bytes = make_tables(connection, training, rows)
+    file = cluster.directory / "rows"
+    connection.execute(f"COPY plain TO '{file}'")
+    keys = random.Random(1).choices(rows, k=LOOKUPS)
+
+    def look_up(sql: str) -> object:
+        return [sorted(connection.execute(sql, [key], prepare=True)) for key in keys]
+
+    def run(operation: Operation, side: str) -> tuple[float, object]:
+        sql = operation.sql.format(side=side, last=len(rows) - 1, file=file)
+        result = timed(connection, partial(look_up, sql) if "%s" in sql else partial(one, connection, sql))
+        connection.execute(operation.undo.format(side=side))
+        return result
+
+    def first_query(side: str) -> tuple[float, object]:
+        with connect(cluster) as new:
+            return timed(new, partial(one, new, f"SELECT k FROM bench.{side}_indexed WHERE k = %s", keys[0]))
+
+    seconds = {operation.name: best_of(rounds, partial(run, operation)) for operation in OPERATIONS}
+    sizes = [one(connection, f"SELECT pg_total_relation_size('{side}_indexed')") for side in SIDES]
+    return Result(len(rows), sizes, model_bytes, seconds, best_of(7, first_query))
+
+
+def made_up_keys(urls: list[str], count: int) -> list[str]:
+    rng = random.Random(count)
+    return [f"{rng.choice(urls)}?rev={rng.randrange(10**7)}" for _ in range(count)]
+
+
+def report_speed(results: dict[str, Result], million: Result | None) -> None:
+    def row(operation: Operation) -> list[str]:
+        ratios = {name: result.ratio(operation) for name, result in results.items()}
+        best, worst = min(ratios, key=ratios.__getitem__), max(ratios, key=ratios.__getitem__)
+        cells = [operation.name, str(operation.target), "", f"{statistics.geometric_mean(ratios.values()):.2f}"]
+        if million:
+            plain, coded = million.seconds[operation.name]
+            cells[2] = f"{coded / plain:.2f} ({coded * 1000:.0f} / {plain * 1000:.0f} ms)"
+        return [*cells, f"{ratios[best]:.2f} {best}", f"{ratios[worst]:.2f} {worst}"]
+
+    header = ["Time over the twin's", "Target: at most", "1 million keys", "Columns, geometric mean", "Best", "Worst"]
+    print_table(header, map(row, OPERATIONS))
+
+
+def report_sizes(results: dict[str, Result]) -> None:
+    header = ["Table (int, text) with an index", "Rows", "Twin, kB", "Size over the twin's", "Target: at most"]
+    header += ["Model, kB", "First query of a connection, ms more (target: at most 10)"]
+    rows = [
+        [name, f"{r.rows:,}", f"{r.sizes[0] // 1024:,}", f"{r.sizes[1] / r.sizes[0]:.3f}", SIZE_TARGETS.get(name, "")]
+        + [f"{r.model_bytes / 1024:.0f}", f"{(r.first_query[1] - r.first_query[0]) * 1000:.1f}"]
+        for name, r in results.items()
+    ]
+    print_table(header, rows)
+
+
+def main() -> None:
+    columns = {
+        name.removesuffix(".txt"): data.decode(errors="replace").replace("\0", "").removesuffix("\n").split("\n")
+        for name, data in inputs("columns").items()
+    }
+    with server() as (cluster, connection):
+        results = {name: measure(cluster, connection, rows[::2], rows[1::2], 5) for name, rows in columns.items()}
+        million = None
+        if urls := columns.get("urls2"):
+            million = measure(cluster, connection, made_up_keys(urls[::2], 999_999), made_up_keys(urls[1::2], 10**6), 3)
+        print(f"## PostgreSQL {cluster.installation.major}\n")
+    print(
+        'A compressed column beside a twin of `text COLLATE "C"`, in CPU time of the server process: the best of\n'
+        "3 to 5 turns each, in memory, with no parallel workers. `ztext_enable` trains on the even rows, and the odd\n"
+        "rows are measured. The million keys are rows of `urls2`, each with a random number added.\n"
+    )
+    report_speed(results, million)
+    report_sizes(results | ({"1 million keys": million} if million else {}))
+
+
+if __name__ == "__main__":
+    main()
