@@ -2,6 +2,7 @@
 
 import random
 import statistics
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -27,9 +28,10 @@ OPERATIONS = [
     Operation("GROUP BY", 0.9, "SELECT count(*) FROM (SELECT k, count(*) FROM {side} GROUP BY k) groups"),
     Operation("Sort", 0.9, "SELECT k FROM {side} ORDER BY k OFFSET {last}"),
     Operation("Index build", 0.9, "CREATE INDEX built ON {side} (k)", "DROP INDEX built"),
-    Operation("Look-up by key", 1.1, "SELECT id, k FROM {side}_indexed WHERE k = %s"),
+    Operation("Look-up by key", 1.1, "SELECT id FROM {side}_indexed WHERE k = %s"),
     Operation("COPY in", 1.8, "COPY {side}_empty FROM '{file}'", "TRUNCATE {side}_empty"),
-    Operation("COPY out", 1.8, "COPY {side} TO '/dev/null'"),
+    Operation("COPY in, with an index", 1.8, "COPY {side}_keyed FROM '{file}'", "TRUNCATE {side}_keyed"),
+    Operation("COPY out", 1.8, "COPY {side} TO STDOUT"),
     Operation("Scan that decodes", 2.5, "SELECT sum(length(k)) FROM {side}"),
 ]
 
@@ -65,7 +67,7 @@ def make_tables(connection: Connection, training: list[str], rows: list[str]) ->
         connection.execute(f"""
             CREATE TABLE {side}_keys AS SELECT k FROM {side} GROUP BY k ORDER BY md5(k);
             CREATE TABLE {side}_indexed AS TABLE {side}; CREATE INDEX ON {side}_indexed (k);
-            CREATE TABLE {side}_empty (LIKE {side})
+            CREATE TABLE {side}_empty (LIKE {side}); CREATE TABLE {side}_keyed (LIKE {side}_indexed INCLUDING ALL)
         """)
         connection.execute(f"VACUUM (FREEZE, ANALYZE) {side}, {side}_keys, {side}_indexed")
     return int(one(connection, "SELECT coalesce(max(bytes), 0) FROM ztext_models WHERE model = %s", model))
@@ -88,9 +90,14 @@ def measure(cluster: Cluster, connection: Connection, training: list[str], rows:
     def look_up(sql: str) -> object:
         return [sorted(connection.execute(sql, [key], prepare=True)) for key in keys]
 
+    def copy_out(sql: str) -> object:
+        with connection.cursor().copy(sql) as copy:
+            return zlib.crc32(b"".join(copy))
+
     def run(operation: Operation, side: str) -> tuple[float, object]:
         sql = operation.sql.format(side=side, last=len(rows) - 1, file=file)
-        result = timed(connection, partial(look_up, sql) if "%s" in sql else partial(one, connection, sql))
+        work = look_up if "%s" in sql else copy_out if "STDOUT" in sql else partial(one, connection)
+        result = timed(connection, partial(work, sql))
         connection.execute(operation.undo.format(side=side))
         return result
 

@@ -189,6 +189,16 @@ pub fn function_name(function: Oid) -> String {
     }
 }
 
+/// Whether a value is compressed or out of line.
+///
+/// # Safety
+/// `datum` is a value of variable length.
+#[inline]
+pub unsafe fn is_toasted(datum: Datum) -> bool {
+    // SAFETY: as the caller promises.
+    unsafe { varlena::varatt_is_1b_e(datum.cast_mut_ptr()) || varlena::varatt_is_4b_c(datum.cast_mut_ptr()) }
+}
+
 /// Bytes in the server's memory, for the length of a call. A copy that was made for them is freed with them, since
 /// index and sort support run in contexts that are not reset between rows.
 pub struct Bytes {
@@ -202,10 +212,9 @@ impl Bytes {
     #[inline]
     pub unsafe fn of_varlena(datum: Datum) -> Bytes {
         let stored: *mut pg_sys::varlena = datum.cast_mut_ptr();
-        // SAFETY: the header says whether the value is compressed or out of line; otherwise its bytes follow it.
+        // SAFETY: the bytes of a value that is not toasted follow its header.
         unsafe {
-            let toasted = varlena::varatt_is_1b_e(stored) || varlena::varatt_is_4b_c(stored);
-            let plain = if toasted { pg_sys::pg_detoast_datum_packed(stored) } else { stored };
+            let plain = if is_toasted(datum) { pg_sys::pg_detoast_datum_packed(stored) } else { stored };
             let data = slice::from_raw_parts(varlena::vardata_any(plain).cast(), varlena::varsize_any_exhdr(plain));
             Bytes { data, copy: if plain == stored { ptr::null_mut() } else { plain.cast() } }
         }

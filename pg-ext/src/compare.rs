@@ -1,25 +1,17 @@
-//! Compares and hashes a column type with `text`. Two values of one type are compared by the server, as `bytea`.
+//! Compares a column type with `text`, and hashes `text` to match.
 
 use crate::call::{Bytes, Call, call_builtin, export, new_varlena};
-use crate::column;
 use crate::failure::{ERRCODE_FEATURE_NOT_SUPPORTED, Failure, Result};
 use crate::type_function::TypeFunction;
+use crate::{codes, column};
 use pgrx::pg_sys::{self, Datum, Oid};
-use std::{cmp::Ordering, ffi::c_int};
+use std::cmp::Ordering;
 
 export! {
     ztext_type_compare => compare;
-    ztext_type_hash => hash;
-    ztext_type_smaller => |call| Ok(call.datum(usize::from(*call.bytes(1) < *call.bytes(0))));
-    ztext_type_larger => |call| Ok(call.datum(usize::from(*call.bytes(1) > *call.bytes(0))));
+    ztext_type_hash => |call| TypeFunction::of(call.function())?.encode(&call.text(0)?, |code| codes::hash(call, code));
     ztext_type_like => |call| matches(call, pg_sys::F_TEXTLIKE);
     ztext_type_starts => |call| matches(call, pg_sys::F_STARTS_WITH);
-}
-
-// From `common/hashfn.h`, which pgrx does not bind. Neither raises an error.
-unsafe extern "C" {
-    fn hash_bytes(key: *const u8, length: c_int) -> u32;
-    fn hash_bytes_extended(key: *const u8, length: c_int, seed: u64) -> u64;
 }
 
 /// An operator. The first five have their numbers as B-tree strategies.
@@ -87,19 +79,6 @@ fn compare(call: &Call) -> Result<Datum> {
         _ => with_text(0, call.text(1)?)?,
     };
     Ok(function.comparison.map_or((order as i32).into(), |comparison| comparison.holds(order).into()))
-}
-
-/// The hash of a text's code: what `hashvarlena`, or with a seed its extended form, gives for the stored value.
-fn hash(call: &Call) -> Result<Datum> {
-    TypeFunction::of(call.function())?.encode(&call.text(0)?, |code| {
-        // SAFETY: both read `code` and nothing else. A code is below 1 GB.
-        unsafe {
-            match call.argument_count() {
-                1 => hash_bytes(code.as_ptr(), code.len() as c_int).into(),
-                _ => hash_bytes_extended(code.as_ptr(), code.len() as c_int, call.bigint(1) as u64).into(),
-            }
-        }
-    })
 }
 
 /// Runs one of text's own pattern matches on the decoded value.

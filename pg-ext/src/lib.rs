@@ -5,6 +5,7 @@
 
 mod aggregates;
 mod call;
+mod codes;
 mod column;
 mod column_ref;
 mod compare;

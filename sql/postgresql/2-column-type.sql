@@ -1,6 +1,6 @@
 
--- Each model has a base type of its own, so a value needs no header and the server compares, hashes and sorts two values
--- as it does bytea. This file makes such a type. Its functions are named ztext_<model>_<role>, by which the library
+-- Each model has a base type of its own, so a value needs no header, and two values are compared, hashed and sorted by
+-- their bytes. This file makes such a type. Its functions are named ztext_<model>_<role>, by which the library
 -- finds their model.
 
 CREATE FUNCTION ztext_internal.support(internal) RETURNS internal
@@ -80,7 +80,7 @@ DECLARE
 BEGIN
     FOR c IN TABLE ztext_internal.comparisons LOOP
         PERFORM ztext_internal.define_operator(home, prefix, c, type, type,
-            format('LEAKPROOF LANGUAGE internal AS %L', 'bytea' || c.role), ', HASHES, MERGES');
+            format('LEAKPROOF LANGUAGE C AS %L, %L', 'MODULE_PATHNAME', 'ztext_code_' || c.role), ', HASHES, MERGES');
         -- These are not MERGES: conditions derived from an equivalence class would bypass the support function.
         PERFORM ztext_internal.define_operator(home, prefix, c, type, 'text', mixed, ', HASHES');
         PERFORM ztext_internal.define_operator(home, prefix, c, 'text', type, mixed, ', HASHES');
@@ -96,8 +96,8 @@ BEGIN
         CREATE OPERATOR %3$s.~~ (LEFTARG = %1$s, RIGHTARG = text, FUNCTION = %2$slike, RESTRICT = matchingsel, JOIN = matchingjoinsel);
         CREATE OPERATOR %3$s.^@ (LEFTARG = %1$s, RIGHTARG = text, FUNCTION = %2$sstarts, RESTRICT = matchingsel, JOIN = matchingjoinsel);
 
-        CREATE FUNCTION %2$ssmaller(%1$s, %1$s) RETURNS %1$s AS %4$L, 'ztext_type_smaller' %5$s;
-        CREATE FUNCTION %2$slarger(%1$s, %1$s) RETURNS %1$s AS %4$L, 'ztext_type_larger' %5$s;
+        CREATE FUNCTION %2$ssmaller(%1$s, %1$s) RETURNS %1$s AS %4$L, 'ztext_code_smaller' %5$s;
+        CREATE FUNCTION %2$slarger(%1$s, %1$s) RETURNS %1$s AS %4$L, 'ztext_code_larger' %5$s;
         CREATE AGGREGATE %3$s.min(%1$s) (
             SFUNC = %2$ssmaller, COMBINEFUNC = %2$ssmaller, STYPE = %1$s, SORTOP = OPERATOR(%3$s.<), PARALLEL = SAFE);
         CREATE AGGREGATE %3$s.max(%1$s) (
@@ -112,26 +112,27 @@ DECLARE
     c ztext_internal.comparisons;
 BEGIN
     EXECUTE format($sql$
-        CREATE FUNCTION %2$scmp(%1$s, %1$s) RETURNS integer AS 'byteacmp' LANGUAGE internal LEAKPROOF %5$s;
-        CREATE FUNCTION %2$scmp(%1$s, text) RETURNS integer AS %4$L, 'ztext_type_compare' LANGUAGE C %5$s;
-        CREATE FUNCTION %2$scmp(text, %1$s) RETURNS integer AS %4$L, 'ztext_type_compare' LANGUAGE C %5$s;
+        CREATE FUNCTION %2$scmp(%1$s, %1$s) RETURNS integer AS %4$L, 'ztext_code_cmp' LEAKPROOF %5$s;
+        CREATE FUNCTION %2$ssort(internal) RETURNS void AS %4$L, 'ztext_code_sort' %5$s;
+        CREATE FUNCTION %2$scmp(%1$s, text) RETURNS integer AS %4$L, 'ztext_type_compare' %5$s;
+        CREATE FUNCTION %2$scmp(text, %1$s) RETURNS integer AS %4$L, 'ztext_type_compare' %5$s;
         CREATE OPERATOR CLASS %2$sops DEFAULT FOR TYPE %1$s USING btree AS
             OPERATOR 1 %3$s.<, OPERATOR 2 %3$s.<=, OPERATOR 3 %3$s.=, OPERATOR 4 %3$s.>=, OPERATOR 5 %3$s.>,
-            FUNCTION 1 %2$scmp(%1$s, %1$s), FUNCTION 2 bytea_sortsupport(internal), FUNCTION 4 btequalimage(oid);
+            FUNCTION 1 %2$scmp(%1$s, %1$s), FUNCTION 2 %2$ssort(internal), FUNCTION 4 btequalimage(oid);
         ALTER OPERATOR FAMILY %2$sops USING btree ADD
             FUNCTION 1 %2$scmp(%1$s, text), FUNCTION 1 %2$scmp(text, %1$s),
             FUNCTION 1 ztext_internal.ztext_builtin_cmp(text, text);
 
-        CREATE FUNCTION %2$shash(%1$s) RETURNS integer AS 'hashvarlena' LANGUAGE internal %5$s;
-        CREATE FUNCTION %2$shash(%1$s, bigint) RETURNS bigint AS 'hashvarlenaextended' LANGUAGE internal %5$s;
-        CREATE FUNCTION %2$shash(text) RETURNS integer AS %4$L, 'ztext_type_hash' LANGUAGE C %5$s;
-        CREATE FUNCTION %2$shash(text, bigint) RETURNS bigint AS %4$L, 'ztext_type_hash' LANGUAGE C %5$s;
+        CREATE FUNCTION %2$shash(%1$s) RETURNS integer AS %4$L, 'ztext_code_hash' %5$s;
+        CREATE FUNCTION %2$shash(%1$s, bigint) RETURNS bigint AS %4$L, 'ztext_code_hash' %5$s;
+        CREATE FUNCTION %2$shash(text) RETURNS integer AS %4$L, 'ztext_type_hash' %5$s;
+        CREATE FUNCTION %2$shash(text, bigint) RETURNS bigint AS %4$L, 'ztext_type_hash' %5$s;
         CREATE OPERATOR CLASS %2$sops DEFAULT FOR TYPE %1$s USING hash AS
             OPERATOR 1 %3$s.=, FUNCTION 1 %2$shash(%1$s), FUNCTION 2 %2$shash(%1$s, bigint);
         ALTER OPERATOR FAMILY %2$sops USING hash ADD
             OPERATOR 1 %3$s.=(%1$s, text), OPERATOR 1 %3$s.=(text, %1$s), OPERATOR 1 ztext_internal.#=#(text, text),
             FUNCTION 1 %2$shash(text), FUNCTION 2 %2$shash(text, bigint);
-        $sql$, type, prefix, home, 'MODULE_PATHNAME', 'IMMUTABLE STRICT PARALLEL SAFE');
+        $sql$, type, prefix, home, 'MODULE_PATHNAME', 'LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE');
     FOR c IN SELECT * FROM ztext_internal.comparisons WHERE strategy IS NOT NULL LOOP
         EXECUTE format(
             'ALTER OPERATOR FAMILY %2$sops USING btree ADD OPERATOR %4$s %3$s.%5$s(%1$s, text),

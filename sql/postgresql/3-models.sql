@@ -157,7 +157,8 @@ BEGIN
 
     -- The type and its input function need each other, so only CASCADE can drop them.
     EXECUTE format('DROP OPERATOR FAMILY %1$sops USING btree; DROP OPERATOR FAMILY %1$sops USING hash;
-        DROP FUNCTION %1$shash(text), %1$shash(text, bigint); DROP FUNCTION %1$smodel(internal) CASCADE', t.prefix);
+        DROP FUNCTION %1$shash(text), %1$shash(text, bigint), %1$ssort(internal);
+        DROP FUNCTION %1$smodel(internal) CASCADE', t.prefix);
     RETURN t.model;
 END $$;
 

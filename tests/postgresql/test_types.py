@@ -41,7 +41,7 @@ def test_keys_are_indexed_joined_and_sorted_without_decoding(db, type):
             assert method in db.plan(join)
             assert db.one(join) == 500
     assert db.one("SELECT count(*) FROM (SELECT k FROM a GROUP BY k ORDER BY k) sorted") == 500
-    calls = "SELECT coalesce(sum(calls), 0) FROM pg_stat_xact_user_functions"
+    calls = "SELECT coalesce(sum(calls), 0) FROM pg_stat_xact_user_functions WHERE funcname ~ '_(decode|out|encode)$'"
     assert db.one(calls) == 0
     db.run("SELECT k::text FROM a")
     assert db.one(calls) == 500
@@ -76,6 +76,17 @@ def test_toasted_values(db, type):
     assert db.column("SELECT k FROM t ORDER BY k") == sorted(texts)
     assert db.rows("SELECT min(k), max(k) FROM t") == [(min(texts), max(texts))]
     assert db.column("SELECT id FROM t WHERE k = ANY ($1::text[])", [texts[1]]) == [1]
+
+
+@both_types
+def test_codes_compare_and_hash_as_bytea_does(db, type):
+    db.run(f"CREATE TABLE t (id int, k {type}); CREATE CAST ({type} AS bytea) WITHOUT FUNCTION")
+    db.fill("t", AWKWARD + urls(9) + ["".join(urls(500)) + end for end in ["", "a", "b"]])
+    prefix = db.one("SELECT prefix FROM ztext_internal.types WHERE type = $1::regtype", type)
+    same = [f"(a.k {op} b.k) = (a.k::bytea {op} b.k::bytea)" for op in ["<", "<=", "=", ">=", ">", "<>"]]
+    same.append(f"{prefix}hash(a.k, b.id) = {prefix}hash(a.k::text, b.id)")
+    same.append(f"{prefix}hash(a.k) = hash_array(ARRAY[a.k::bytea]) - 31")
+    assert db.one(f"SELECT bool_and({' AND '.join(same)}) FROM t a, t b")
 
 
 def test_operator_classes_are_valid(db):
