@@ -91,7 +91,7 @@ class Installation(Scratch):
             input=stdin,
             capture_output=True,
             cwd=cwd or self.directory,
-            env=environment | {"LC_ALL": "C.UTF-8"},
+            env=environment | {"LC_ALL": "C.UTF-8", "LD_LIBRARY_PATH": str(self.lib)},
             user=account.pw_uid if account else None,
             group=account.pw_gid if account else None,
             extra_groups=[] if account else None,

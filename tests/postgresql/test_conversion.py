@@ -75,9 +75,9 @@ SCHEMAS = {
            CREATE TABLE low PARTITION OF t FOR VALUES FROM (0) TO (100);
            CREATE TABLE high PARTITION OF t DEFAULT PARTITION BY HASH (id);
            CREATE TABLE high_0 PARTITION OF high FOR VALUES WITH (MODULUS 2, REMAINDER 0);
-           CREATE TABLE high_1 (gone int, r varchar(90), k varchar(90) NOT NULL CONSTRAINT t_k_check CHECK (k <> 'no'),
-               id int NOT NULL, CONSTRAINT own_key FOREIGN KEY (k) REFERENCES codes NOT VALID);
-           ALTER TABLE high_1 DROP gone, DROP CONSTRAINT own_key;
+           CREATE TABLE high_1 (gone int, r varchar(90), id int NOT NULL,
+               k varchar(90) CONSTRAINT t_k_not_null NOT NULL CONSTRAINT t_k_check CHECK (k <> 'no'));
+           ALTER TABLE high_1 DROP gone;
            ALTER TABLE high ATTACH PARTITION high_1 FOR VALUES WITH (MODULUS 2, REMAINDER 1);
            CREATE INDEX own_name ON low (k); CREATE INDEX ON t (k); CREATE INDEX ON t (k text_pattern_ops);
            CREATE INDEX ON t (upper(k)); CREATE INDEX ON high_0 (k, id); COMMENT ON INDEX own_name IS 'kept';

@@ -84,7 +84,7 @@ def test_the_extension_in_its_own_schema(blank, new_database):
         "SELECT min({0}), max({0}), sum(length({0})) FROM pages WHERE {0} LIKE 'https://s%'",
         "SELECT count(*) FROM pages a JOIN pages b ON a.{0} = b.url::text",
         "SELECT {0} FROM pages WHERE {0} > current_setting('application_name') ORDER BY 1",
-        "SELECT sum(length(ztext_compress({0}, (SELECT model FROM ztext_models)))) FROM pages",
+        "SELECT sum(length(ztext_compress({0}, (SELECT max(model) FROM ztext_models)))) FROM pages",
     ],
 )
 def test_parallel_query(shop, sql):
