@@ -107,7 +107,8 @@ postgresql-clients: toolchain
 test-postgresql-%: postgresql-stage-%
 	ZTEXT_POSTGRESQL=$* $(PYTEST) -n 2 tests/postgresql --ignore tests/postgresql/once
 
-test-postgresql: postgresql-stage postgresql-clients dist-postgresql test-postgresql-16 test-postgresql-18 postgresql-stage-17
+test-postgresql: postgresql-stage postgresql-clients dist-postgresql sqlite \
+		test-postgresql-16 test-postgresql-18 postgresql-stage-17
 	$(PYTEST) -n 2 tests/postgresql
 
 bench-postgresql: postgresql-stage $(if $(FILES),,data)

@@ -16,7 +16,9 @@ export! {
     ztext_type_send => |call| fetch(call, new_message);
     ztext_type_decode => |call| fetch(call, new_varlena);
     ztext_type_limit => limit;
-    ztext_type_fault => |call| check(call).map_or_else(|fault| new_text(fault.cause().as_bytes()), |()| Ok(call.null()));
+    ztext_type_fault => |call| {
+        check(call).map_or_else(|fault| new_text(fault.cause().as_bytes()), |()| Ok(call.null()))
+    };
     // SAFETY: an ANALYZE function is given the column's `VacAttrStats`.
     ztext_type_model => |call| Ok(pg_sys::std_typanalyze(call.datum(0).cast_mut_ptr()).into());
 }

@@ -111,8 +111,8 @@ impl Condition {
         Ok((conditions, least && prefix.rest == Rest::Anything))
     }
 
-    /// A range makes a generic plan look cheap, though a `LIKE` pattern may turn out to have no prefix and read the whole
-    /// index. So `LIKE` gets one only where the server is not free to plan for each pattern.
+    /// A range makes a generic plan look cheap, though a `LIKE` pattern may turn out to have no prefix and read the
+    /// whole index. So `LIKE` gets one only where the server is not free to plan for each pattern.
     fn wants_late_range(&self, is_like: bool) -> bool {
         // SAFETY: this reads a setting, on the server's only thread.
         let mode = unsafe { pg_sys::plan_cache_mode } as pg_sys::PlanCacheMode::Type;

@@ -24,7 +24,8 @@ JOIN pg_proc p ON p.oid = t.typanalyze
 WHERE t.typtype = 'b' AND t.typanalyze::oid >= 16384 AND p.prosrc = 'ztext_type_model';
 GRANT SELECT ON ztext_internal.types TO PUBLIC;
 
--- Makes one comparison's function, from the rest of its definition, and its operator. `mark` surrounds the operator's name.
+-- Makes one comparison's function, from the rest of its definition, and its operator.
+-- `mark` goes on both sides of the operator's name.
 CREATE FUNCTION ztext_internal.define_operator(
     home regnamespace, prefix text, c ztext_internal.comparisons, left_type text, right_type text, definition text,
     if_equality text DEFAULT '', mark text DEFAULT ''
@@ -36,7 +37,8 @@ BEGIN
              LEFTARG = %3$s, RIGHTARG = %4$s, FUNCTION = %2$s, COMMUTATOR = OPERATOR(%1$s.%7$s),
              NEGATOR = OPERATOR(%1$s.%8$s), RESTRICT = %9$ssel, JOIN = %9$sjoinsel %10$s)',
         home, prefix || c.role, left_type, right_type, definition, mark || c.operator || mark,
-        mark || c.commutator || mark, mark || c.negator || mark, c.estimator, CASE c.role WHEN 'eq' THEN if_equality END);
+        mark || c.commutator || mark, mark || c.negator || mark, c.estimator,
+        CASE c.role WHEN 'eq' THEN if_equality END);
 END $$;
 
 -- The type depends on its ANALYZE function, so a model kept in that function's SET clause is dumped and restored before
@@ -91,10 +93,14 @@ BEGIN
             format('RETURN $1::text OPERATOR(%s.%s) $2', home, c.operator));
     END LOOP;
     EXECUTE format($sql$
-        CREATE FUNCTION %2$slike(%1$s, text) RETURNS boolean AS %4$L, 'ztext_type_like' %5$s SUPPORT ztext_internal.support;
-        CREATE FUNCTION %2$sstarts(%1$s, text) RETURNS boolean AS %4$L, 'ztext_type_starts' %5$s SUPPORT ztext_internal.support;
-        CREATE OPERATOR %3$s.~~ (LEFTARG = %1$s, RIGHTARG = text, FUNCTION = %2$slike, RESTRICT = matchingsel, JOIN = matchingjoinsel);
-        CREATE OPERATOR %3$s.^@ (LEFTARG = %1$s, RIGHTARG = text, FUNCTION = %2$sstarts, RESTRICT = matchingsel, JOIN = matchingjoinsel);
+        CREATE FUNCTION %2$slike(%1$s, text) RETURNS boolean AS %4$L, 'ztext_type_like' %5$s
+            SUPPORT ztext_internal.support;
+        CREATE FUNCTION %2$sstarts(%1$s, text) RETURNS boolean AS %4$L, 'ztext_type_starts' %5$s
+            SUPPORT ztext_internal.support;
+        CREATE OPERATOR %3$s.~~ (
+            LEFTARG = %1$s, RIGHTARG = text, FUNCTION = %2$slike, RESTRICT = matchingsel, JOIN = matchingjoinsel);
+        CREATE OPERATOR %3$s.^@ (
+            LEFTARG = %1$s, RIGHTARG = text, FUNCTION = %2$sstarts, RESTRICT = matchingsel, JOIN = matchingjoinsel);
 
         CREATE FUNCTION %2$ssmaller(%1$s, %1$s) RETURNS %1$s AS %4$L, 'ztext_code_smaller' %5$s;
         CREATE FUNCTION %2$slarger(%1$s, %1$s) RETURNS %1$s AS %4$L, 'ztext_code_larger' %5$s;
@@ -141,21 +147,13 @@ BEGIN
     END LOOP;
 END $$;
 
--- Two ztext types are compared through text, never by their bytes. Without operators of their own, `=` would be ambiguous.
-CREATE FUNCTION ztext_internal.define_cross_operators(new ztext_internal.types) RETURNS void LANGUAGE plpgsql AS $$
-DECLARE
-    other ztext_internal.types;
-    c ztext_internal.comparisons;
-BEGIN
-    FOR other IN SELECT * FROM ztext_internal.types WHERE type <> new.type LOOP
-        FOR c IN SELECT * FROM ztext_internal.comparisons WHERE role IN ('eq', 'ne') LOOP
-            PERFORM ztext_internal.define_operator(new.home, new.prefix, c, new.type::regtype::text, other.type::regtype::text,
-                format('RETURN $1 OPERATOR(%s.%s) %sdecode($2)', new.home, c.operator, other.prefix));
-            PERFORM ztext_internal.define_operator(new.home, new.prefix, c, other.type::regtype::text, new.type::regtype::text,
-                format('RETURN $1 OPERATOR(%s.%s) %sdecode($2)', other.home, c.operator, new.prefix));
-        END LOOP;
-    END LOOP;
-END $$;
+-- Two ztext types are compared through text, never by their bytes. Without these, `=` would be ambiguous.
+CREATE FUNCTION ztext_internal.define_cross_operators(new ztext_internal.types) RETURNS void LANGUAGE sql AS $$
+    SELECT count(ztext_internal.define_operator(new.home, new.prefix, c, l.type::regtype::text, r.type::regtype::text,
+        format('RETURN $1 OPERATOR(%s.%s) %sdecode($2)', l.home, c.operator, r.prefix)))
+    FROM ztext_internal.types l, ztext_internal.types r, ztext_internal.comparisons c
+    WHERE l.type <> r.type AND new.type IN (l.type, r.type) AND c.role IN ('eq', 'ne')
+$$;
 
 -- Makes those casts of all ztext types that are missing. The ones between two types serve COALESCE, CASE and UNION.
 CREATE FUNCTION ztext_internal.define_casts() RETURNS integer LANGUAGE plpgsql AS $$
@@ -174,7 +172,8 @@ BEGIN
                    ('boolean'::regtype, t.type, 'assign(boolean)', 'ASSIGNMENT'),
                    ('inet'::regtype, t.type, 'assign(inet)', 'ASSIGNMENT'),
                    ('cidr'::regtype, t.type, 'assign(inet)', 'ASSIGNMENT')
-            UNION ALL SELECT t.type, other.type, NULL, 'IMPLICIT' FROM ztext_internal.types other WHERE other.type <> t.type
+            UNION ALL
+            SELECT t.type, other.type, NULL, 'IMPLICIT' FROM ztext_internal.types other WHERE other.type <> t.type
         ) v (source, target, function, context),
         LATERAL (SELECT source, target, coalesce('FUNCTION ' || t.prefix || function, 'INOUT') AS method, context) c
         WHERE NOT EXISTS (SELECT FROM pg_cast WHERE castsource = c.source AND casttarget = c.target)
@@ -187,10 +186,11 @@ BEGIN
 END $$;
 
 CREATE FUNCTION ztext_internal.define_type(home regnamespace, name text, key text, file bytea) RETURNS void
-LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET client_min_messages = warning AS $$
+LANGUAGE plpgsql SET client_min_messages = warning AS $$
 DECLARE
     type constant text := format('%s.%I', home, name);
-    prefix constant text := format('%s.ztext_%s_', CASE key WHEN 'builtin' THEN 'ztext_internal' ELSE home::text END, key);
+    prefix constant text :=
+        format('%s.ztext_%s_', CASE key WHEN 'builtin' THEN 'ztext_internal' ELSE home::text END, key);
 BEGIN
     PERFORM ztext_internal.define_base_type(type, prefix, file);
     PERFORM ztext_internal.define_operators(type, prefix, home);

@@ -28,18 +28,21 @@ CREATE FUNCTION ztext_internal.file_key(file bytea) RETURNS text
     AS 'MODULE_PATHNAME', 'ztext_file_key' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 
 CREATE VIEW ztext_models AS
-SELECT t.model, octet_length(split_part(p.proconfig[1], '=', 2))::bigint / 2 AS bytes, t.type::regtype::text AS type_name
+SELECT t.model, octet_length(split_part(p.proconfig[1], '=', 2))::bigint / 2 AS bytes,
+       t.type::regtype::text AS type_name
 FROM ztext_internal.types t JOIN pg_proc p ON p.oid = t.holder
 WHERE t.model <> 'builtin';
 GRANT SELECT ON ztext_models TO PUBLIC;
 
 -- Raises an error that was caught below a public function again, under that function's name.
-CREATE FUNCTION ztext_internal.fail(function text, state text, message text, detail text DEFAULT '', hint text DEFAULT '')
-RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+CREATE FUNCTION ztext_internal.fail(function text, state text, message text, detail text, hint text)
+RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    message := function || ': ' || regexp_replace(message, '^(model_key|file_key|train_for_column_final|ztext_train): ', '');
+    message := function || ': ' ||
+        regexp_replace(message, '^(model_key|file_key|train_for_column_final|ztext_[a-z0-9_]+): ', '');
     CASE
-        WHEN detail <> '' AND hint <> '' THEN RAISE USING ERRCODE = state, MESSAGE = message, DETAIL = detail, HINT = hint;
+        WHEN detail <> '' AND hint <> '' THEN
+            RAISE USING ERRCODE = state, MESSAGE = message, DETAIL = detail, HINT = hint;
         WHEN detail <> '' THEN RAISE USING ERRCODE = state, MESSAGE = message, DETAIL = detail;
         WHEN hint <> '' THEN RAISE USING ERRCODE = state, MESSAGE = message, HINT = hint;
         ELSE RAISE USING ERRCODE = state, MESSAGE = message;
@@ -67,7 +70,8 @@ BEGIN
                 SELECT extowner FROM pg_extension WHERE extname = 'ztext')
             AND has_function_privilege(ztext_internal.caller(), oid, 'EXECUTE')
     ) THEN
-        RAISE 'role % has not been granted %', ztext_internal.caller(), functions[1] USING ERRCODE = 'insufficient_privilege';
+        RAISE 'role % has not been granted %', ztext_internal.caller(), functions[1]
+            USING ERRCODE = 'insufficient_privilege';
     END IF;
 END $$;
 
@@ -93,7 +97,7 @@ BEGIN
         PERFORM ztext_internal.require_grant('ztext_create_type');
         parts := parse_ident(name);
         home := quote_ident(CASE cardinality(parts) WHEN 1 THEN default_schema WHEN 2 THEN parts[1] END);
-        IF home IS NULL OR home::text LIKE 'pg\_%' THEN
+        IF home IS NULL OR starts_with(home::text, 'pg_') THEN
             RAISE 'there is no ordinary schema to create type % in', name USING ERRCODE = 'invalid_schema_name';
         ELSIF NOT has_schema_privilege(ztext_internal.caller(), home, 'CREATE') THEN
             RAISE 'permission denied for schema %', home USING ERRCODE = 'insufficient_privilege';
@@ -127,7 +131,8 @@ LANGUAGE sql STABLE AS $$
     UNION ALL SELECT 'pg_type', unnest(ARRAY[oid, typarray]) FROM pg_type WHERE oid = t.type
     UNION ALL SELECT 'pg_operator', oid FROM pg_operator WHERE oprcode IN (TABLE functions)
     UNION ALL SELECT 'pg_cast', oid FROM pg_cast WHERE t.type IN (castsource, casttarget)
-    UNION ALL SELECT 'pg_opclass', oid FROM pg_opclass WHERE opcintype = t.type AND opcname = 'ztext_' || t.model || '_ops'
+    UNION ALL SELECT 'pg_opclass', oid FROM pg_opclass
+        WHERE opcintype = t.type AND opcname = 'ztext_' || t.model || '_ops'
 $$;
 
 CREATE FUNCTION ztext_internal.remove_type(doomed regtype) RETURNS text
@@ -151,7 +156,8 @@ BEGIN
     FROM parts JOIN pg_depend d ON (d.refclassid, d.refobjid) = (parts.catalog, parts.object)
     WHERE (d.classid, d.objid) NOT IN (TABLE parts) AND d.classid NOT IN ('pg_amop'::regclass, 'pg_amproc'::regclass);
     IF users IS NOT NULL THEN
-        RAISE 'type % is in use', doomed USING ERRCODE = 'dependent_objects_still_exist', DETAIL = 'It is used by ' || users || '.',
+        RAISE 'type % is in use', doomed USING ERRCODE = 'dependent_objects_still_exist',
+            DETAIL = 'It is used by ' || users || '.',
             HINT = 'Move its columns to another type with ztext_disable or ztext_retrain.';
     END IF;
 

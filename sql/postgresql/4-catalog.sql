@@ -46,7 +46,8 @@ CREATE TYPE ztext_internal.attribute AS (
     "collation" regcollation, inherited boolean, model text
 );
 
-CREATE FUNCTION ztext_internal.attributes(keys bigint[]) RETURNS SETOF ztext_internal.attribute LANGUAGE sql STABLE AS $$
+CREATE FUNCTION ztext_internal.attributes(keys bigint[]) RETURNS SETOF ztext_internal.attribute
+LANGUAGE sql STABLE AS $$
     SELECT key, attrelid, attnum, attname, format('%s.%I', attrelid::regclass, attname), atttypid, atttypmod,
            attcollation, attinhcount > 0, (SELECT model FROM ztext_internal.types WHERE type = atttypid)
     FROM unnest(keys) key JOIN pg_attribute ON attrelid = (key >> 16)::oid AND attnum = (key & 65535)::smallint
@@ -57,7 +58,8 @@ $$;
 CREATE FUNCTION ztext_internal.find_column(relation regclass, name text) RETURNS ztext_internal.attribute
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    parsed constant text := CASE WHEN name ~ '^("([^"]|"")+"|[[:alpha:]_][[:alnum:]_$]*)$' THEN (parse_ident(name))[1] END;
+    parsed constant text :=
+        CASE WHEN name ~ '^("([^"]|"")+"|[[:alpha:]_][[:alnum:]_$]*)$' THEN (parse_ident(name))[1] END;
     number integer;
 BEGIN
     IF relation IS NULL OR name IS NULL THEN
@@ -95,7 +97,8 @@ $$;
 
 -- How many tables stand above this one, by partitioning or inheritance.
 CREATE FUNCTION ztext_internal.depth(relation oid) RETURNS bigint LANGUAGE sql STABLE AS $$
-    WITH RECURSIVE above (oid) AS (SELECT relation UNION SELECT inhparent FROM pg_inherits JOIN above ON inhrelid = above.oid)
+    WITH RECURSIVE above (oid) AS (
+        SELECT relation UNION SELECT inhparent FROM pg_inherits JOIN above ON inhrelid = above.oid)
     SELECT count(*) - 1 FROM above
 $$;
 

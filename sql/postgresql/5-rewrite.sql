@@ -53,8 +53,10 @@ DECLARE
     outside_quotes constant text := '(?=[^'']*(?:''[^'']*''[^'']*)*$)';
     cast_to text;
 BEGIN
-    expression := regexp_replace(expression, format('(''|NULL)::%s(?:\(\d+\))?%s', type, outside_quotes), '\1::text', 'g');
-    expression := regexp_replace(expression, format('\((%s)\)::%s%s', ztext_internal.list_item(), type, outside_quotes), '\1', 'g');
+    expression := regexp_replace(expression,
+        format('(''|NULL)::%s(?:\(\d+\))?%s', type, outside_quotes), '\1::text', 'g');
+    expression := regexp_replace(expression,
+        format('\((%s)\)::%s%s', ztext_internal.list_item(), type, outside_quotes), '\1', 'g');
     expression := regexp_replace(expression, c.token || ' ' || operator, c.token || ' ' || renewed, 'g');
     expression := regexp_replace(expression, operator || ' ' || c.token, renewed || ' ' || c.token, 'g');
     IF (c.new).type IS NOT NULL THEN
@@ -83,7 +85,8 @@ BEGIN
     expression := regexp_replace(expression, format('(ANY|ALL) \(\((%s)\)::text\[\]\)', list), '\1 (\2)', 'g');
     -- A query's IN list has the column's type, and the planner matches it to no other.
     FOR c IN SELECT * FROM unnest(changes) WHERE (new).type IS NOT NULL LOOP
-        expression := regexp_replace(expression, format('(%s OPERATOR\([^)]+[<=>]\) (?:ANY|ALL) \(%s)\)', c.token, list),
+        expression := regexp_replace(expression,
+            format('(%s OPERATOR\([^)]+[<=>]\) (?:ANY|ALL) \(%s)\)', c.token, list),
             format('\1::%s[])', replace((c.new).type::regtype::text, '\', '\\')), 'g');
     END LOOP;
     RETURN expression;
@@ -92,8 +95,8 @@ END $$;
 -- Rewrites one key of an index, given as its column or expression and what follows that.
 -- `lost` is the collation and operator class that the key gives up, where the type's own order does their job.
 CREATE FUNCTION ztext_internal.rewrite_key(
-    INOUT key text, INOUT options text, changes ztext_internal.change[], exact boolean, type_can_serve boolean, place text,
-    OUT lost jsonb
+    INOUT key text, INOUT options text, changes ztext_internal.change[], exact boolean, type_can_serve boolean,
+    place text, OUT lost jsonb
 ) LANGUAGE plpgsql STABLE AS $$
 DECLARE
     replaceable constant text := '^( COLLATE "(C|POSIX|default)")?( (text|varchar)_(pattern_)?ops)?$';
@@ -150,5 +153,6 @@ BEGIN
         definition := definition || new.key || new.options || CASE WHEN n < i.keys THEN ', ' ELSE '' END;
         lost := lost || new.lost;
     END LOOP;
-    definition := definition || coalesce(replace(rest, i.predicate, ztext_internal.rewrite(i.predicate, changes, i.exact)), rest);
+    definition := definition ||
+        coalesce(replace(rest, i.predicate, ztext_internal.rewrite(i.predicate, changes, i.exact)), rest);
 END $$;

@@ -39,18 +39,22 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
             -- The server prints the storage parameters of an exclusion constraint, but not those of a key.
             ELSE format('%sADD CONSTRAINT %I ', alter_table, con.conname) || CASE
                 WHEN con.contype = 'x' OR c.reloptions IS NULL THEN new.definition
-                ELSE regexp_replace(new.definition, '( DEFERRABLE[A-Z ]*)?$', format(' WITH (%s)\1', array_to_string(c.reloptions, ', ')))
+                ELSE regexp_replace(new.definition, '( DEFERRABLE[A-Z ]*)?$',
+                    format(' WITH (%s)\1', array_to_string(c.reloptions, ', ')))
             END
          END, CASE c.relkind WHEN 'i' THEN format('building index %s', x.index) END),
         ('attach indexes', (SELECT format('ALTER INDEX %s ATTACH PARTITION %s', inhparent::regclass, x.index)
                             FROM pg_inherits WHERE inhrelid = x.index), NULL),
         ('decorate', CASE WHEN i.indisclustered THEN format('%sCLUSTER ON %I', alter_table, c.relname) END, NULL),
-        ('decorate', CASE WHEN i.indisreplident THEN format('%sREPLICA IDENTITY USING INDEX %I', alter_table, c.relname) END, NULL),
-        ('decorate', format('COMMENT ON INDEX %s IS ', x.index) || quote_literal(obj_description(x.index, 'pg_class')), NULL),
+        ('decorate', CASE WHEN i.indisreplident
+                     THEN format('%sREPLICA IDENTITY USING INDEX %I', alter_table, c.relname) END, NULL),
+        ('decorate', format('COMMENT ON INDEX %s IS ', x.index)
+                     || quote_literal(obj_description(x.index, 'pg_class')), NULL),
         ('decorate', format('COMMENT ON CONSTRAINT %I ON %s IS ', c.relname, i.indrelid::regclass)
                      || quote_literal(obj_description(con.oid, 'pg_constraint')), NULL)
         UNION ALL
-        SELECT 'decorate', format('ALTER INDEX %s ALTER COLUMN %s SET STATISTICS %s', x.index, attnum, attstattarget), NULL
+        SELECT 'decorate',
+               format('ALTER INDEX %s ALTER COLUMN %s SET STATISTICS %s', x.index, attnum, attstattarget), NULL
         FROM pg_attribute WHERE attrelid = x.index AND attstattarget >= 0
     ) s (stage, statement, progress)
     WHERE new.definition <> x.definition OR c.relkind = 'I' OR c.relispartition OR i.indexprs IS NOT NULL
@@ -69,7 +73,8 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
         ('drop foreign keys', depth, CASE WHEN con.contype = 'f' AND parent.oid IS NULL THEN remove END, NULL),
         ('drop', depth, CASE WHEN con.contype = 'c' AND con.conislocal THEN remove END, NULL),
         ('add checks', -depth, CASE WHEN con.contype = 'c' AND con.conislocal
-            THEN add || ztext_internal.rewrite(pg_get_constraintdef(con.oid), changes, true) END, format('checking %I', con.conname)),
+            THEN add || ztext_internal.rewrite(pg_get_constraintdef(con.oid), changes, true) END,
+            format('checking %I', con.conname)),
         ('add foreign keys', -depth, CASE WHEN con.contype = 'f' THEN add || pg_get_constraintdef(con.oid) END,
             format('checking %I', con.conname)),
         ('decorate', 0, format('COMMENT ON CONSTRAINT %I ON %s IS ', con.conname, con.conrelid::regclass)
@@ -99,7 +104,8 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
     CROSS JOIN LATERAL (VALUES
         ('STORAGE ' || CASE attstorage WHEN 'p' THEN 'PLAIN' WHEN 'e' THEN 'EXTERNAL' WHEN 'm' THEN 'MAIN' END),
         ('COMPRESSION ' || CASE attcompression WHEN 'p' THEN 'pglz' WHEN 'l' THEN 'lz4' END),
-        ('DEFAULT ' || nullif(ztext_internal.from_ztext(pg_get_expr(adbin, adrelid), c, false), pg_get_expr(adbin, adrelid)))
+        ('DEFAULT ' || nullif(ztext_internal.from_ztext(pg_get_expr(adbin, adrelid), c, false),
+                              pg_get_expr(adbin, adrelid)))
     ) s (setting)
 $$;
 
@@ -109,7 +115,8 @@ DECLARE
 BEGIN
     IF a.model IS NULL THEN
         RETURN jsonb_strip_nulls(jsonb_build_object(
-            'varchar', nullif(a.type = 'varchar'::regtype, false), 'collation', nullif(a.collation::text, '"default"')));
+            'varchar', nullif(a.type = 'varchar'::regtype, false),
+            'collation', nullif(a.collation::text, '"default"')));
     END IF;
     SELECT * INTO kept FROM ztext_internal.originals WHERE converted::bigint = a.key ORDER BY version DESC;
     IF kept.version > 1 THEN
@@ -126,7 +133,8 @@ DECLARE
     plain_collation constant regcollation := to_regcollation(original ->> 'collation');
 BEGIN
     IF original ? 'collation' AND plain_collation IS NULL THEN
-        RAISE WARNING 'collation % of column % no longer exists, so plain text takes the default', original ->> 'collation', a.label;
+        RAISE WARNING 'collation % of column % no longer exists, so plain text takes the default',
+            original ->> 'collation', a.label;
     END IF;
     RETURN ROW(
         a.key, 'z' || replace(gen_random_uuid()::text, '-', ''),
@@ -138,8 +146,9 @@ BEGIN
 END $$;
 
 -- `new` is all NULL for plain text. `lost` has the index keys for ztext_internal.originals.
-CREATE FUNCTION ztext_internal.plan(keys bigint[], new ztext_internal.types, OUT steps ztext_internal.step[], OUT lost jsonb)
-LANGUAGE plpgsql AS $$
+CREATE FUNCTION ztext_internal.plan(
+    keys bigint[], new ztext_internal.types, OUT steps ztext_internal.step[], OUT lost jsonb
+) LANGUAGE plpgsql AS $$
 DECLARE
     changes constant ztext_internal.change[] :=
         ARRAY(SELECT ztext_internal.change_of(a, new) FROM ztext_internal.attributes(keys) a WHERE NOT a.inherited);

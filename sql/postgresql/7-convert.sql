@@ -52,12 +52,14 @@ BEGIN
     END IF;
 
     SELECT CASE WHEN rule.rulename = '_RETURN' THEN pg_describe_object('pg_class'::regclass, rule.ev_class, 0)
-                WHEN def.oid IS NOT NULL THEN 'generated ' || pg_describe_object('pg_class'::regclass, def.adrelid, def.adnum)
+                WHEN def.oid IS NOT NULL
+                    THEN 'generated ' || pg_describe_object('pg_class'::regclass, def.adrelid, def.adnum)
                 ELSE pg_describe_object(d.catalog, d.object, 0) END
     INTO blocker FROM ztext_internal.dependents(ARRAY[a.key]) d
     LEFT JOIN pg_rewrite rule ON d.catalog = 'pg_rewrite'::regclass AND rule.oid = d.object
     LEFT JOIN pg_attrdef def ON d.catalog = 'pg_attrdef'::regclass AND def.oid = d.object
-    WHERE d.catalog <> ALL ('{pg_class, pg_constraint, pg_statistic_ext}'::regclass[]) AND def.adnum IS DISTINCT FROM a.number;
+    WHERE d.catalog <> ALL ('{pg_class, pg_constraint, pg_statistic_ext}'::regclass[])
+      AND def.adnum IS DISTINCT FROM a.number;
     IF FOUND THEN
         RAISE '% depends on column %', blocker, a.label USING ERRCODE = 'dependent_objects_still_exist',
             HINT = 'Drop it, convert the column and create it again, all in one transaction.';
@@ -104,14 +106,17 @@ END $$;
 CREATE FUNCTION ztext_internal.remember(keys bigint[], new ztext_internal.types, lost jsonb) RETURNS void
 LANGUAGE sql AS $$
     DELETE FROM ztext_internal.own_originals
-    WHERE converted::bigint IN (SELECT key FROM ztext_internal.attributes(keys) WHERE model IS NULL OR new.type IS NULL);
+    WHERE converted::bigint IN (
+        SELECT key FROM ztext_internal.attributes(keys) WHERE model IS NULL OR new.type IS NULL);
     INSERT INTO ztext_internal.own_originals
-    SELECT a.key::ztext_internal.column_ref, 1, ztext_internal.original_of(a) || jsonb_strip_nulls(jsonb_build_object('index_keys', lost))
+    SELECT a.key::ztext_internal.column_ref, 1,
+           ztext_internal.original_of(a) || jsonb_strip_nulls(jsonb_build_object('index_keys', lost))
     FROM ztext_internal.attributes(keys) a WHERE a.model IS NULL;
 $$;
 
 CREATE FUNCTION ztext_internal.bytes_of(keys bigint[]) RETURNS bigint LANGUAGE sql AS $$
-    SELECT sum(pg_total_relation_size(relation)) FROM (SELECT DISTINCT relation FROM ztext_internal.attributes(keys)) tables
+    SELECT sum(pg_total_relation_size(relation))
+    FROM (SELECT DISTINCT relation FROM ztext_internal.attributes(keys)) tables
 $$;
 
 CREATE FUNCTION ztext_internal.change_type(function text, keys bigint[], new ztext_internal.types) RETURNS void
@@ -170,7 +175,8 @@ BEGIN
     FOR a IN SELECT * FROM ztext_internal.attributes(keys) WHERE model IS NOT NULL LOOP
         IF a.model <> wanted THEN
             RAISE 'column % already has model %', a.label, a.model
-                USING ERRCODE = 'object_not_in_prerequisite_state', HINT = 'ztext_retrain moves a column to another model.';
+                USING ERRCODE = 'object_not_in_prerequisite_state',
+                HINT = 'ztext_retrain moves a column to another model.';
         END IF;
         wanted := a.model;
     END LOOP;
@@ -201,15 +207,17 @@ BEGIN
     IF keys = '{}' THEN
         RAISE NOTICE '%: column % already has model %', function, a.label, wanted;
     ELSE
-        PERFORM ztext_internal.warn_of_changes(function, keys, new, path), ztext_internal.change_type(function, keys, new);
+        PERFORM ztext_internal.warn_of_changes(function, keys, new, path);
+        PERFORM ztext_internal.change_type(function, keys, new);
     END IF;
     RETURN wanted;
 END $$;
 
 -- The settings fix how definitions are printed and parsed, for every function that this one calls.
-CREATE FUNCTION ztext_internal.convert(function text, relation regclass, name text, model text, options text, path name[])
-RETURNS text LANGUAGE plpgsql
-SET search_path = pg_catalog, pg_temp SET standard_conforming_strings = on SET quote_all_identifiers = off
+CREATE FUNCTION ztext_internal.convert(
+    function text, relation regclass, name text, model text, options text, path name[]
+) RETURNS text LANGUAGE plpgsql
+SET standard_conforming_strings = on SET quote_all_identifiers = off
 SET default_tablespace = '' SET extra_float_digits = 3 SET jit = off AS $$
 DECLARE
     a ztext_internal.attribute;

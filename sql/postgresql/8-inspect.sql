@@ -22,7 +22,8 @@ BEGIN
     IF faults > 0 THEN
         EXECUTE format('SELECT tableoid::regclass AS relation, ctid, %1$s AS cause FROM %2$s t WHERE %1$s IS NOT NULL
             ORDER BY tableoid, ctid LIMIT 1', fault, table_name) INTO first;
-        RAISE 'bad value in column % of %, in the row with ctid %: %', quote_ident(a.name), first.relation, first.ctid, first.cause
+        RAISE 'bad value in column % of %, in the row with ctid %: %',
+            quote_ident(a.name), first.relation, first.ctid, first.cause
             USING ERRCODE = 'data_corrupted', DETAIL = format('Bad values: %s of %s.', faults, checked);
     END IF;
     RETURN checked;
@@ -60,9 +61,10 @@ BEGIN
         ORDER BY attnum
     LOOP
         RETURN QUERY EXECUTE format(
-            'SELECT %1$L::text, (a).row_count, (a).text_bytes, coalesce(stored, 0), (a).builtin_bytes, (a).trained_bytes,
-                    (a).unishox_bytes, (a).tn31_bytes, (a).ppm_bytes, (a).advice
-             FROM (SELECT ztext_internal.advise(t.%1$I::text), sum(pg_column_size(t.%1$I)) FROM %2$s t) measured (a, stored)',
+            'SELECT %1$L::text, (a).row_count, (a).text_bytes, coalesce(stored, 0), (a).builtin_bytes,
+                    (a).trained_bytes, (a).unishox_bytes, (a).tn31_bytes, (a).ppm_bytes, (a).advice
+             FROM (SELECT ztext_internal.advise(t.%1$I::text), sum(pg_column_size(t.%1$I)) FROM %2$s t)
+                 measured (a, stored)',
             name, table_name);
     END LOOP;
 EXCEPTION WHEN OTHERS THEN

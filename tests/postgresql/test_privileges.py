@@ -126,3 +126,12 @@ def test_row_security_holds_and_keeps_the_index(db, roles):
     assert [bob.column(sql) for sql in lookups] == [[0], []]
     assert "Index Cond" in bob.plan(lookups[0])
     denied(bob, f"ztext_verify('{alice.role}.t', 'k')", "row-level security")
+
+
+def test_no_inner_function_is_compiled_with_a_roles_own_types(roles):
+    """PL/pgSQL resolves the types of its variables once a session, and the superuser's steps reuse that."""
+    alice, _ = roles
+    alice.run("CREATE DOMAIN pg_temp.text AS pg_catalog.text CHECK (current_user = session_user)")
+    for collation in ["C", "default"]:
+        denied(alice, f"ztext_internal.define_operators('url' COLLATE \"{collation}\", 'f', 'public')")
+    assert alice.one("SELECT ztext_create_type('z', ztext_train('x'))")

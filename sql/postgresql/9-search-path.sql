@@ -1,0 +1,15 @@
+
+-- Any role may call the inner functions, and PL/pgSQL keeps the types that it resolved at the first call of a session.
+-- So none of them may ever see a caller's search path, or make_type would later run that caller's domain checks.
+DO $$
+DECLARE
+    inner_function regprocedure;
+BEGIN
+    FOR inner_function IN
+        SELECT p.oid FROM pg_proc p JOIN pg_language l ON l.oid = p.prolang
+        WHERE p.pronamespace = 'ztext_internal'::regnamespace AND l.lanname IN ('plpgsql', 'sql')
+          AND p.prosqlbody IS NULL
+    LOOP
+        EXECUTE format('ALTER FUNCTION %s SET search_path = pg_catalog, pg_temp', inner_function);
+    END LOOP;
+END $$;
