@@ -1,5 +1,9 @@
 # The SQLite extension: its library, demo, tests and benchmarks.
 TESTS += test-sqlite
+CONFORMANCE += conformance-sqlite
+LINTS += lint-sqlite-host
+BENCHES += bench-sqlite bench-sqlite-long-values
+PYTHON_SOURCE += bench/sqlite_tables.py bench/sqlite_long_values.py
 
 # SQLite adds the platform's own ending to `.load dist/sqlite/ztext`.
 ifeq ($(OS),Windows_NT)
@@ -11,7 +15,8 @@ SQLITE_BUILT := libztext_sqlite.$(SQLITE_ENDING)
 SQLITE_LIB := dist/sqlite/ztext.$(SQLITE_ENDING)
 endif
 
-.PHONY: sqlite sqlite-toolchain sqlite-shell demo test-sqlite
+.PHONY: sqlite sqlite-toolchain sqlite-shell demo test-sqlite conformance-sqlite
+.PHONY: lint-sqlite-host valgrind-sqlite bench-sqlite bench-sqlite-long-values
 
 # sqlite-loadable makes its bindings with libclang.
 toolchain: sqlite-toolchain
@@ -32,5 +37,38 @@ sqlite: toolchain
 demo: sqlite sqlite-shell
 	@scripts/demo
 
-test-sqlite: sqlite sqlite-shell $(VENV)
-	$(PYTEST) tests/sqlite
+# better-sqlite3 compiles its own SQLite where it finds no build to download. Without optimisation that is quick.
+SQLITE_NODE := tests/sqlite/node/node_modules/.package-lock.json
+$(SQLITE_NODE): tests/sqlite/node/package-lock.json
+	@$(NEED) g++ make python3 $(if $(shell command -v npm),,nodejs npm)
+	cd tests/sqlite/node && CFLAGS=-O0 CXXFLAGS=-O0 npm ci --silent
+
+# ZTEXT_SCALE=n makes the random and the fault tests n times as long.
+test-sqlite: sqlite sqlite-shell $(VENV) $(SQLITE_NODE)
+	@$(NEED) libsqlite3-dev pkg-config binutils
+	CARGO=$(CARGO) $(PYTEST) tests/sqlite
+
+conformance-sqlite: sqlite $(VENV) data
+	$(PYTEST) -s tests/sqlite/corpus_ratios.py
+
+lint-sqlite-host: toolchain
+	@$(NEED) libsqlite3-dev pkg-config
+	$(CARGO) fmt --manifest-path tests/sqlite/rust/Cargo.toml --check
+	$(CARGO) clippy --manifest-path tests/sqlite/rust/Cargo.toml --locked -- -D warnings
+
+# The tests that call the library in their own process and do not measure time or memory.
+valgrind-sqlite: sqlite sqlite-shell $(VENV)
+	@$(NEED) valgrind
+	PYTHONMALLOC=malloc valgrind -q --error-exitcode=1 --undef-value-errors=no $(PYTEST) -k 'not cancelled' \
+		$(or $(VALGRIND_TESTS),tests/sqlite $(patsubst %,--ignore=tests/sqlite/test_%.py,demo faults hosts memory))
+
+bench-sqlite: sqlite $(VENV) $(if $(FILES),,data)
+	$(PYTHON) -m pip install -q -r bench/sqlite-requirements.txt
+	@mkdir -p build/bench
+	$(PYTHON) bench/sqlite_tables.py $(FILES) >build/bench/sqlite.md
+	@cat build/bench/sqlite.md
+
+bench-sqlite-long-values: sqlite sqlite-shell $(VENV) data
+	@mkdir -p build/bench
+	$(PYTHON) bench/sqlite_long_values.py >build/bench/sqlite-long-values.md
+	@cat build/bench/sqlite-long-values.md

@@ -243,3 +243,13 @@ def test_advice_measures_each_text_column_and_changes_nothing(db):
     assert db.rows("SELECT text_bytes, stored_bytes FROM ztext_advise('t') LIMIT 1") == [(size, stored)]
     db.fails("ztext_advise: no such table: 100%s%n", "SELECT * FROM ztext_advise('100%s%n')")
     db.fails("ztext_advise: name a table", "SELECT * FROM ztext_advise")
+
+
+def test_a_function_that_writes_from_inside_an_update_loses_nothing(db):
+    db.script("""
+        CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT, v TEXT, n INT); INSERT INTO t VALUES (1, '', '', 0), (2, '', '', 0);
+        CREATE TABLE u(x); CREATE TRIGGER r AFTER INSERT ON u BEGIN UPDATE t SET v = NEW.x WHERE id = 2; END;
+        SELECT ztext_enable('t', 'k'), ztext_enable('t', 'v');""")
+    db.define("nested", 0, lambda: db.script("INSERT INTO u VALUES ('v'); UPDATE t SET n = 7 WHERE id = 2;") or "k")
+    db.rows("UPDATE t SET k = nested() WHERE id = 1")
+    assert db.rows("SELECT * FROM t") == [(1, "k", "", 0), (2, "", "v", 7)]

@@ -63,7 +63,8 @@ impl<'a> Move<'a> {
             db.run(&format!("INSERT INTO {staging} SELECT {} FROM {} NOT INDEXED", values.join(", "), table.source()));
         copied.map_err(|error| error.within(&table.name))?;
         db.run(&format!("DELETE FROM {}", table.source()))?;
-        let sequence = take_sequence(db, catalog, &table.physical())?;
+        move_statistics(db, catalog, &table.physical(), &change.physical())?;
+let sequence = take_sequence(db, catalog, &table.physical())?;
         Ok(Move { change, staging, columns: names.join(", "), sequence })
     }
 
@@ -81,7 +82,7 @@ impl<'a> Move<'a> {
             let sql = format!("INSERT INTO {}(name, seq) VALUES (?1, ?2)", qualified(schema, "sqlite_sequence"));
             db.sql().execute(&sql, (&physical, value))?;
         }
-        move_statistics(db, catalog, &change.table.physical(), &physical)?;
+        
         match db.run(&format!("DROP TABLE {staging}")) {
             // Nothing can be dropped while the calling statement has a FROM clause. The empty table is used again.
             Err(error) if error.primary_code() == ffi::SQLITE_LOCKED => db.run(&format!("DELETE FROM {staging}")),

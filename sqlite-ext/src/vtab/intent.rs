@@ -13,6 +13,7 @@ use std::rc::Rc;
 const MAX_KNOWN_STATEMENTS: usize = 16;
 
 /// One statement that writes to the table.
+#[derive(Clone)]
 pub struct Intent {
     verb: Verb,
     pub aborts: bool,
@@ -57,8 +58,9 @@ impl Vtab {
     /// Where the row that `xUpdate` has been given comes from.
     #[inline]
     pub(super) fn origin(&self, verb: Verb) -> Result<Origin> {
-        let (mut found, mut count) = (None, 0);
+        let (mut found, mut writers) = (Vec::new(), 0);
         for statement in self.host.db.running().filter(|statement| statement.writes()) {
+            writers += 1;
             let Some(origin) = self.intent(statement).filter(|origin| origin[0].verb == verb) else { continue };
             if verb == Verb::Insert && statement.returns_rows() {
                 bail!(
@@ -67,13 +69,13 @@ impl Vtab {
                     self.table.name
                 );
             }
-            (found, count) = (Some(origin), count + 1);
+            found.push(origin);
         }
-        // While this table is writing, the running statement that names it has had its turn.
-        match found.filter(|_| count == 1 && self.writing[verb as usize].get() == 0) {
-            Some(origin) => Ok(origin),
-            None => self.trigger_intents(verb),
+        // A virtual table has no triggers, so a lone statement that names it is the only possible source.
+        if writers > 1 || found.is_empty() {
+            found.push(self.trigger_intents(verb)?);
         }
+        Ok(if found.len() == 1 { found.swap_remove(0) } else { found.concat().into() })
     }
 
     #[inline]

@@ -22,7 +22,7 @@ use crate::pool::Key;
 use crate::schema::{Catalog, Spec, Table};
 use crate::sql::quote;
 use crate::storage::Affinity;
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use ztext::Model;
@@ -45,8 +45,7 @@ pub struct Vtab {
     models: Vec<OnceCell<ModelRef>>,
     planner: RefCell<planner::Planner>,
     intents: RefCell<intent::Intents>,
-    /// How many INSERTs, UPDATEs and DELETEs of this table are under way.
-    writing: [Cell<u32>; 3],
+    
     /// Marks its statements in the pool.
     serial: usize,
 }
@@ -62,7 +61,7 @@ impl Vtab {
             models: vec![OnceCell::new(); table.columns.len()],
             planner: RefCell::new(planner::Planner::new(db, &table)?),
             intents: RefCell::default(),
-            writing: Default::default(),
+            
             serial: CONNECTED.fetch_add(1, Ordering::Relaxed),
             table,
         };

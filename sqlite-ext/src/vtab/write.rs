@@ -20,7 +20,7 @@ pub struct Shape {
 impl Vtab {
     /// Takes the arguments of `xUpdate`, and returns what `last_insert_rowid()` is to be.
     pub(super) fn write(&self, arguments: &[Value]) -> Result<i64> {
-        let (db, count) = (self.host.db, self.table.columns.len());
+        let db = self.host.db;
         let verb = match arguments {
             [_] => Verb::Delete,
             [old, ..] if old.is_null() => Verb::Insert,
@@ -30,22 +30,7 @@ impl Vtab {
         let purpose = Purpose::Write(self.shape(verb, policy, arguments)?);
         let Purpose::Write(shape) = &purpose else { unreachable!() };
         let mut statement = self.take(&purpose, || self.write_sql(shape))?;
-        let writing = &self.writing[verb as usize];
-        let bound = (0..shape.written.len()).filter(|&position| shape.written[position]).try_for_each(|position| {
-            if position == count {
-                statement.bind_value(count + 1, arguments[1], self.is_utf16)
-            } else {
-                self.bind_column(&mut statement, position, arguments[position + 2])
-            }
-        });
-        let result = bound
-            .and_then(|()| if verb == Verb::Insert { Ok(()) } else { self.bind_key(&mut statement, arguments[0]) })
-            .and_then(|()| {
-                writing.set(writing.get() + 1);
-                let result = self.host.nested(|| statement.run());
-                writing.set(writing.get() - 1);
-                result
-            });
+        let result = self.bind_row(&mut statement, shape, arguments).and_then(|()| self.host.nested(|| statement.run()));
         self.give_back(purpose, statement);
         match result {
             Err(error) => Err(self.outer_error(error, policy)),
@@ -67,7 +52,7 @@ impl Vtab {
         for (position, value) in values.iter().enumerate() {
             written.push(match verb {
                 Verb::Insert => !(value.is_null() && self.takes_default(position, &origin)?),
-                // Before SQLite 3.44, UPDATE ... FROM passes every column as if it were set.
+                // In SQLite 3.40, UPDATE ... FROM passes every column as if it were set.
                 _ => {
                     !value.is_unchanged() && (origin.is_empty() || origin.iter().any(|intent| intent.columns[position]))
                 }
@@ -142,6 +127,18 @@ impl Vtab {
                 format!("INSERT {conflict} INTO {source}({}) VALUES ({})", names.join(", "), values.join(", "))
             }
         })
+    }
+
+    fn bind_row(&self, statement: &mut Statement, shape: &Shape, arguments: &[Value]) -> Result<()> {
+        let count = self.table.columns.len();
+        for position in (0..shape.written.len()).filter(|&position| shape.written[position]) {
+            if position == count {
+                statement.bind_value(count + 1, arguments[1], self.is_utf16)?;
+            } else {
+                self.bind_column(statement, position, arguments[position + 2])?;
+            }
+        }
+        if shape.verb == Verb::Insert { Ok(()) } else { self.bind_key(statement, arguments[0]) }
     }
 
     #[inline]

@@ -1,0 +1,71 @@
+"""What later releases must keep: the SQL names, the C symbol, and a database file that is never made again."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+from hosts import LIBRARY_FILE, ROOT
+
+HERE = Path(__file__).parent
+DETERMINISTIC, DIRECT_ONLY, INNOCUOUS = 0x800, 0x80000, 0x200000
+PURE = """
+    lzw_compress/1 lzw_compress/2 lzw_decompress/1 ppm_compress/1 ppm_compress/2 ppm_decompress/1 tn31_compress/1
+    tn31_decompress/1 unishox_compress/1 unishox_compress/2 unishox_decompress/1 unishox_decompress/2 ztext_compress/1
+    ztext_compress/2 ztext_decompress/1 ztext_decompress/2 ztext_from_storage/2 ztext_model/1 ztext_normalize/1
+    ztext_normalize/2 ztext_prefix_end/1 ztext_prefix_end/2 ztext_sort_key/1 ztext_sort_key/2 ztext_to_storage/3
+    ztext_version/0"""
+DIRECT = """
+    ztext_add_model/1 ztext_add_model/2 ztext_disable/2 ztext_drop_model/1 ztext_drop_model/2 ztext_enable/2
+    ztext_enable/3 ztext_enable/4 ztext_retrain/2 ztext_retrain/3 ztext_verify/2"""
+COLUMNS = {
+    "ztext_models": "model bytes schema_name",
+    "ztext_columns": "schema_name table_name column_name model",
+    "ztext_advise": "column_name row_count text_bytes stored_bytes builtin_bytes trained_bytes unishox_bytes "
+    "tn31_bytes ppm_bytes advice table_name",
+}
+
+
+def test_the_sql_signatures(connect):
+    db, bare = connect(), connect(load=False)
+
+    def added(sql):
+        return set(db.rows(sql)) - set(bare.rows(sql))
+
+    expected = {(name, DETERMINISTIC | INNOCUOUS) for name in PURE.split()}
+    expected |= {(name, DIRECT_ONLY) for name in DIRECT.split()}
+    expected |= {("ztext_train/1", INNOCUOUS), ("ztext_train/2", INNOCUOUS)}
+    mask = DETERMINISTIC | DIRECT_ONLY | INNOCUOUS
+    assert added(f"SELECT name || '/' || narg, flags & {mask} FROM pragma_function_list") == expected
+    assert added("SELECT name FROM pragma_collation_list") == {("uca",), ("uca_ci",)}
+    assert added("SELECT name FROM pragma_module_list") == {(name,) for name in ["ztext", *COLUMNS]}
+    for table, columns in COLUMNS.items():
+        assert db.column("SELECT name FROM pragma_table_xinfo(?)", table) == columns.split()
+
+
+def test_the_library_exports_one_symbol_and_imports_none_of_sqlites():
+    listing = subprocess.run(["nm", "-D", LIBRARY_FILE], capture_output=True, text=True, check=True).stdout
+    symbols = [line.split()[-2:] for line in listing.splitlines()]
+    assert [name for kind, name in symbols if kind not in "Uw" or "sqlite" in name] == ["sqlite3_ztext_init"]
+
+
+def test_the_golden_file(connect, path):
+    script = (HERE / "golden.sql").read_text()
+    if (HERE / "golden.db").exists():
+        shutil.copy(HERE / "golden.db", path)
+    else:
+        subprocess.run(["sqlite3", "-bail", path], input=script.encode(), cwd=ROOT, check=True, capture_output=True)
+    golden, plain = connect(path), connect()
+    plain.script(script.split("\n.load")[0])
+    tables = ["clauses", "notes"]
+    assert [golden.contents(table) for table in tables] == [plain.contents(table) for table in tables]
+    # This encodes every value again, and compares the bytes.
+    golden.check()
+    assert len(golden.rows("SELECT * FROM ztext_columns")) == 5
+    for db in (golden, plain):
+        db.script("""
+            PRAGMA foreign_keys = ON; UPDATE clauses SET line = ' changed ' WHERE tag = 'tâG 10';
+            INSERT INTO clauses(id, line, tag) VALUES (70, 'new', 'new'); INSERT INTO search(search) VALUES ('rebuild');""")
+        assert db.rows("SELECT rowid, line FROM search('changed')") == [(10, "changed")]
+    golden.rows("SELECT ztext_disable(table_name, column_name) FROM ztext_columns")
+    assert golden.schema() == plain.schema()
+    assert [golden.contents(table) for table in tables] == [plain.contents(table) for table in tables]

@@ -1,0 +1,90 @@
+"""Hosts other than Python and the shell, and many connections at once."""
+
+import os
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from hosts import ERRORS, LIBRARY, SCALE, emails
+
+HERE = Path(__file__).parent
+
+
+def output(*command):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_better_sqlite3(path):
+    assert output("node", HERE / "node/host.js", LIBRARY, path) == "2000\n"
+
+
+def test_rusqlite(path):
+    cargo = [os.environ.get("CARGO", "cargo"), "run", "-q", "--locked", "--manifest-path", HERE / "rust/Cargo.toml"]
+    assert output(*cargo, LIBRARY, path) == "2000\n"
+
+
+def test_two_copies_of_sqlite_take_turns_with_one_library():
+    script = """if True:
+        import apsw, sqlite3, sys
+        def load(db):
+            db.enable_load_extension(True)
+            db.load_extension(sys.argv[1])
+            return db
+        first = load(sqlite3.connect(":memory:"))
+        try:
+            load(apsw.Connection(":memory:"))
+        except apsw.ExtensionLoadingError as error:
+            print("another copy of SQLite" in str(error), *first.execute("SELECT ztext_decompress(ztext_compress(1))"))
+        first.close()
+        print(*load(apsw.Connection(":memory:")).execute("SELECT ztext_decompress(ztext_compress(2))"))"""
+    assert output(sys.executable, "-c", script, LIBRARY) == "True ('1',)\n('2',)\n"
+
+
+@pytest.mark.parametrize("journal", ["WAL", "DELETE"])
+def test_readers_and_writers_during_conversions(connect, path, journal):
+    def open_one():
+        db = connect(path)
+        db.script("PRAGMA busy_timeout = 20000; PRAGMA synchronous = OFF;")
+        return db
+
+    admin, keys, stop = open_one(), emails(300), threading.Event()
+    admin.script(f"PRAGMA journal_mode = {journal}; CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT UNIQUE);")
+    admin.insert("t", list(enumerate(keys)))
+    first, second = admin.train(keys), admin.train(["other text"] * 50)
+
+    def repeat(action):
+        db, done = open_one(), []
+        while not stop.wait(0.001) or not done:
+            try:
+                done.append(action(db, len(done)))
+            except ERRORS as error:
+                assert "locked" in str(error) or "schema has changed" in str(error)
+        return done
+
+    def read(db, _):
+        assert db.column("SELECT k FROM t WHERE id < 300 ORDER BY k") == sorted(keys)
+        assert db.value("SELECT id FROM t WHERE k = ?", keys[7]) == 7
+
+    def writer(name):
+        return lambda db, number: (db.rows("INSERT INTO t(k) VALUES (?)", f"{name}{number}"), f"{name}{number}")[1]
+
+    with ThreadPoolExecutor(4) as pool:
+        jobs = [pool.submit(repeat, action) for action in (read, read, writer("a"), writer("b"))]
+        try:
+            for call in (
+                [f"enable('t', 'k', '{first}')", f"retrain('t', 'k', '{second}')", "disable('t', 'k')"] * 5 * SCALE
+            ):
+                admin.rows(f"SELECT ztext_{call}")
+                stop.wait(0.02)
+                admin.script("BEGIN; SELECT count(*) FROM t;")
+                admin.check()
+                admin.rows("COMMIT")
+        finally:
+            stop.set()
+        results = [job.result() for job in jobs]
+    assert sorted(admin.column("SELECT k FROM t")) == sorted(keys + results[2] + results[3])
