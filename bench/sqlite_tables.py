@@ -13,7 +13,6 @@ from pathlib import Path
 
 import apsw
 
-
 LIBRARY = str(Path(__file__).resolve().parents[1] / "dist/sqlite/ztext")
 COLUMNS = Path(os.environ.get("ZTEXT_DATA", "../shared")) / "corpus/columns"
 SIZE_TARGETS = {"urls2": 0.48, "wiki": 0.66, "wikipedia": 0.42}

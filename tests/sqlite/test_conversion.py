@@ -226,13 +226,13 @@ def test_utf16_text_that_sqlite_would_change_is_refused(db):
 
 def test_advice_measures_each_text_column_and_changes_nothing(db):
     db.script("CREATE TABLE t(id INTEGER PRIMARY KEY, email TEXT, untyped, n INT, empty TEXT)")
-    db.insert("t", [(None, email, "word", 1, "x") for email in emails(3000)])
+    db.insert("t", [(None, email, "word", 1, None) for email in emails(3000)])
     size, version = sum(map(len, emails(3000))), db.value("PRAGMA schema_version")
     email, untyped, empty = db.rows("SELECT * FROM ztext_advise('T')")
     assert [row[:4] for row in (email, untyped, empty)] == [
         ("email", 3000, size, size),
         ("untyped", 3000, 12000, 12000),
-        ("empty", 3000, 3000, 3000),
+        ("empty", 0, 0, 0),
     ]
     builtin, trained, unishox, tn31, ppm, advice = email[4:]
     assert trained < builtin < size and min(unishox, tn31, ppm) > trained and "ztext_enable" in advice
@@ -247,7 +247,8 @@ def test_advice_measures_each_text_column_and_changes_nothing(db):
 
 def test_a_function_that_writes_from_inside_an_update_loses_nothing(db):
     db.script("""
-        CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT, v TEXT, n INT); INSERT INTO t VALUES (1, '', '', 0), (2, '', '', 0);
+        CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT, v TEXT, n INT);
+        INSERT INTO t VALUES (1, '', '', 0), (2, '', '', 0);
         CREATE TABLE u(x); CREATE TRIGGER r AFTER INSERT ON u BEGIN UPDATE t SET v = NEW.x WHERE id = 2; END;
         SELECT ztext_enable('t', 'k'), ztext_enable('t', 'v');""")
     db.define("nested", 0, lambda: db.script("INSERT INTO u VALUES ('v'); UPDATE t SET n = 7 WHERE id = 2;") or "k")

@@ -64,7 +64,8 @@ def test_the_golden_file(connect, path):
     for db in (golden, plain):
         db.script("""
             PRAGMA foreign_keys = ON; UPDATE clauses SET line = ' changed ' WHERE tag = 'tâG 10';
-            INSERT INTO clauses(id, line, tag) VALUES (70, 'new', 'new'); INSERT INTO search(search) VALUES ('rebuild');""")
+            INSERT INTO clauses(id, line, tag) VALUES (70, 'new', 'new');
+            INSERT INTO search(search) VALUES ('rebuild');""")
         assert db.rows("SELECT rowid, line FROM search('changed')") == [(10, "changed")]
     golden.rows("SELECT ztext_disable(table_name, column_name) FROM ztext_columns")
     assert golden.schema() == plain.schema()

@@ -3,9 +3,13 @@
 import contextlib
 import hashlib
 import random
+import re
+import resource
+import subprocess
+import zlib
 
 import pytest
-from hosts import ERRORS, REAL_TEXT, SCALE, Database, emails
+from hosts import ERRORS, LIBRARY, REAL_TEXT, SCALE, Database, emails
 
 TABLE = "CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT UNIQUE); INSERT INTO t VALUES (1, 'one'), (2, 'two');"
 
@@ -142,7 +146,8 @@ def test_loops_end_in_an_error(connect, path):
     )
     db.fails("too many levels", "INSERT INTO t(k) VALUES ('x')")
     db.script(f"""
-        DROP TABLE ztext_model_store; CREATE TABLE ztext_model_store(id); INSERT INTO ztext_model_store VALUES ('{model}');
+        DROP TABLE ztext_model_store; CREATE TABLE ztext_model_store(id);
+        INSERT INTO ztext_model_store VALUES ('{model}');
         ALTER TABLE ztext_model_store ADD COLUMN data AS (iif(id = '', 0, NULL)); PRAGMA writable_schema = ON;
         UPDATE sqlite_master SET sql = replace(sql, 'NULL', 'ztext_model(id)') WHERE name = 'ztext_model_store';""")
     connect(path).fails("too many levels", "SELECT k FROM t")
@@ -194,3 +199,26 @@ def test_functions_that_write_cannot_be_called_from_the_schema(db, call):
                   CREATE TRIGGER r AFTER DELETE ON t BEGIN SELECT ztext_{call}; END;""")
     db.fails("unsafe use", "SELECT * FROM v")
     db.fails("unsafe use", "DELETE FROM t")
+
+
+@pytest.mark.parametrize("codec", ["ppm", "lzw"])
+@pytest.mark.parametrize("claim", [b"\xff\xff\xff\xff\x0f", b"\x80\x80\x80\x80\x01"], ids=["4 GiB", "256 MiB"])
+def test_a_few_bytes_that_claim_a_huge_text_are_refused_under_a_cap(db, codec, claim):
+    forged = db.value(f"SELECT {codec}_compress('a')")[:2] + claim + b"\x55" * 8
+    forged += zlib.crc32(forged).to_bytes(4, "little")
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (200 << 20,) * 2)
+        resource.setrlimit(resource.RLIMIT_CPU, (5, 5))
+
+    command = ["sqlite3", ":memory:", f".load {LIBRARY}", f"SELECT {codec}_decompress(x'{forged.hex()}')"]
+    done = subprocess.run(command, preexec_fn=cap, capture_output=True, text=True)
+    assert done.returncode > 0 and re.search(f"{codec}_decompress: .*(limit|malformed)", done.stderr)
+
+
+@pytest.mark.parametrize("codec", ["ppm", "lzw"])
+def test_a_stream_from_a_newer_release_says_to_upgrade(db, codec):
+    stream = bytearray(db.value(f"SELECT {codec}_compress('a')")[:-4])
+    stream[1] += 0x10
+    stream += zlib.crc32(stream).to_bytes(4, "little")
+    db.fails(f"{codec}_decompress: .*upgrade", f"SELECT {codec}_decompress(?)", bytes(stream))

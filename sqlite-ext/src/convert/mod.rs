@@ -61,15 +61,9 @@ impl Group {
     }
 
     fn train(&self, host: &Host) -> Result<ModelRef> {
-        let (mut trainer, mut has_text) = (Trainer::new(), false);
+        let mut trainer = Trainer::new();
         for (table, column) in &self.members {
-            inspect::for_each_text(host, table, column, |text, _| {
-                trainer.add(text);
-                has_text |= !text.is_empty();
-            })?;
-        }
-        if !has_text {
-            return Ok(ModelRef::Builtin);
+            inspect::for_each_text(host, table, column, |text, _| trainer.add(text))?;
         }
         Ok(host.cancellable(|limits| trainer.train_for_column(limits))?.map_or(ModelRef::Builtin, ModelRef::new))
     }

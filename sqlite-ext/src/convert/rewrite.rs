@@ -64,7 +64,7 @@ impl<'a> Move<'a> {
         copied.map_err(|error| error.within(&table.name))?;
         db.run(&format!("DELETE FROM {}", table.source()))?;
         move_statistics(db, catalog, &table.physical(), &change.physical())?;
-let sequence = take_sequence(db, catalog, &table.physical())?;
+        let sequence = take_sequence(db, catalog, &table.physical())?;
         Ok(Move { change, staging, columns: names.join(", "), sequence })
     }
 
@@ -82,7 +82,7 @@ let sequence = take_sequence(db, catalog, &table.physical())?;
             let sql = format!("INSERT INTO {}(name, seq) VALUES (?1, ?2)", qualified(schema, "sqlite_sequence"));
             db.sql().execute(&sql, (&physical, value))?;
         }
-        
+
         match db.run(&format!("DROP TABLE {staging}")) {
             // Nothing can be dropped while the calling statement has a FROM clause. The empty table is used again.
             Err(error) if error.primary_code() == ffi::SQLITE_LOCKED => db.run(&format!("DELETE FROM {staging}")),

@@ -45,7 +45,7 @@ pub struct Vtab {
     models: Vec<OnceCell<ModelRef>>,
     planner: RefCell<planner::Planner>,
     intents: RefCell<intent::Intents>,
-    
+
     /// Marks its statements in the pool.
     serial: usize,
 }
@@ -61,7 +61,7 @@ impl Vtab {
             models: vec![OnceCell::new(); table.columns.len()],
             planner: RefCell::new(planner::Planner::new(db, &table)?),
             intents: RefCell::default(),
-            
+
             serial: CONNECTED.fetch_add(1, Ordering::Relaxed),
             table,
         };

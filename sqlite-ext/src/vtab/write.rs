@@ -30,7 +30,8 @@ impl Vtab {
         let purpose = Purpose::Write(self.shape(verb, policy, arguments)?);
         let Purpose::Write(shape) = &purpose else { unreachable!() };
         let mut statement = self.take(&purpose, || self.write_sql(shape))?;
-        let result = self.bind_row(&mut statement, shape, arguments).and_then(|()| self.host.nested(|| statement.run()));
+        let result =
+            self.bind_row(&mut statement, shape, arguments).and_then(|()| self.host.nested(|| statement.run()));
         self.give_back(purpose, statement);
         match result {
             Err(error) => Err(self.outer_error(error, policy)),
