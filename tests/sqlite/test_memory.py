@@ -16,11 +16,12 @@ def growth(setup, work):
 
 def test_many_calls():
     """ZTEXT_SCALE=10 makes 10 million calls of functions."""
-    codecs = " AND ".join(f"{c}_decompress({c}_compress(k)) = k" for c in ["ztext", "unishox", "tn31", "lzw"])
+    codecs = " AND ".join(f"{c}_decompress({c}_compress(k)) = k" for c in ["ztext", "unishox", "tn31"])
     work = f"""
         SELECT sum({codecs} AND length(ztext_sort_key(ztext_normalize(k))) AND (SELECT id FROM t WHERE t.k = input.k))
-        FROM (SELECT 'row ' || (value % 100) AS k FROM generate_series(1, {10_000 * SCALE})) AS input;
-        SELECT sum(ppm_decompress(ppm_compress(value)) = '') FROM generate_series(1, {1000 * SCALE});
+        FROM (SELECT 'row ' || (value % 100) AS k FROM generate_series(1, {12_500 * SCALE})) AS input;
+        SELECT sum(ppm_decompress(ppm_compress(value)) = lzw_decompress(lzw_compress(value)))
+        FROM generate_series(1, {300 * SCALE});
         INSERT INTO t(k) SELECT value FROM generate_series(1, 10000); DELETE FROM t WHERE id > 100;"""
     setup = """
         CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT UNIQUE); SELECT ztext_enable('t', 'k');

@@ -57,9 +57,13 @@ def test_invalid_text_has_a_total_order(db, collation):
 
 
 def test_a_compressed_column_keeps_its_dictionary_index(db):
-    db.script("CREATE TABLE t(word TEXT); CREATE INDEX dictionary ON t(word COLLATE uca_ci);")
+    db.script("""
+        CREATE TABLE t(word TEXT COLLATE uca);
+        CREATE INDEX dictionary ON t(word); CREATE INDEX blind ON t(word COLLATE uca_ci);""")
     db.insert("t", [(word,) for word in WORDS] + [(f"filler {n}",) for n in range(3000)])
     db.rows("SELECT ztext_enable('t', 'word', 'builtin')")
     rows, steps = db.steps("SELECT word FROM t WHERE word = 'ECLAIR' COLLATE uca_ci")
     assert rows == [("Éclair",)] and steps < 200
+    rows, steps = db.steps("SELECT word FROM t ORDER BY word LIMIT 8")
+    assert [word for (word,) in rows] == WORDS[:8] and steps < 500
     db.check()
