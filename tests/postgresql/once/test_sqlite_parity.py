@@ -16,7 +16,7 @@ def sqlite():
         connection.enable_load_extension(True)
         connection.load_extension(str(Path(__file__).parents[3] / "dist/sqlite/ztext"))
         connection.execute("CREATE TABLE texts (t TEXT)")
-        connection.executemany("INSERT INTO texts VALUES (?)", zip(TEXTS))
+        connection.executemany("INSERT INTO texts VALUES (?)", [(text,) for text in TEXTS])
         yield connection
 
 
