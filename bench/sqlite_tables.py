@@ -1,5 +1,6 @@
 """Converted SQLite tables against plain ones and sqlite-zstd. Prints Markdown; `make bench` runs it."""
 
+import contextlib
 import importlib
 import json
 import lzma
@@ -71,7 +72,8 @@ class Tables:
     def peer(self, rows: list[str]) -> apsw.Connection:
         """sqlite-zstd refuses a column that has an index."""
         db = self.plain(rows, indexed=False)
-        importlib.import_module("sqlite_zstd").load(db)
+        with contextlib.redirect_stdout(sys.stderr):
+            importlib.import_module("sqlite_zstd").load(db)
         options = {"table": "t", "column": "k", "compression_level": 19, "dict_chooser": "'all'"}
         db.execute("SELECT zstd_enable_transparent(?)", (json.dumps(options),)).fetchall()
         db.execute("SELECT zstd_incremental_maintenance(NULL, 1)").fetchall()
@@ -183,7 +185,7 @@ def main(files: list[str]) -> None:
             sizes.append(row(name, size(converted) / plain_size, own, SIZE_TARGETS.get(name), peer_size))
             reads.append(row(name, *(2 * pages_read(db, plain_size // 2, keys) / PROBES for db in (plain, converted))))
             speeds.append(row(name, *times(plain, converted, keys, training[:PROBES], False)))
-            if peer:
+            if peer and name == next(iter(sets)):
                 speeds.append(row(f"{name}, sqlite-zstd", *times(plain, peer, keys, training[:PROBES], True)))
     print(METHOD.format(version=apsw.sqlite_lib_version()), *sizes, *speeds, *reads, sep="\n")
 

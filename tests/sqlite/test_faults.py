@@ -32,6 +32,13 @@ def state(path):
     return found
 
 
+def interrupt_at(db, stop_at):
+    """An authorizer hears of every statement, the extension's too. Returns the counter of its calls."""
+    count = itertools.count()
+    db.raw.set_authorizer(lambda *_: (next(count) == stop_at and db.raw.interrupt(), 0)[1])
+    return count
+
+
 class Case:
     """A file before an operation, the states before and after it, and how long it takes."""
 
@@ -90,10 +97,9 @@ def test_cancel(case, connect, begin):
     """The interrupt comes as the operation starts one of its own statements, wherever that is."""
 
     def run(stop_at):
-        db, count = connect(case.fresh()), itertools.count()
+        db = connect(case.fresh())
         db.script(f"PRAGMA synchronous = OFF; {begin};")
-        # An authorizer hears of every statement, the extension's too.
-        db.raw.set_authorizer(lambda *_: (next(count) == stop_at and db.raw.interrupt(), 0)[1])
+        count = interrupt_at(db, stop_at)
         outcome = db.outcome(case.sql)
         db.raw.set_authorizer(None)
         if db.raw.in_transaction:
@@ -146,3 +152,22 @@ def test_a_full_database_keeps_the_connection_usable(case, connect):
     assert state(case.path) == case.old
     db.script(f"PRAGMA max_page_count = 100000; {case.sql};")
     assert state(case.path) == case.new
+
+
+def test_a_cancel_at_every_point_of_a_small_conversion(connect):
+    db = connect()
+    db.script("""
+        CREATE TABLE t(k TEXT UNIQUE); CREATE TABLE c(k TEXT REFERENCES t(k)); INSERT INTO t VALUES ('a');
+        INSERT INTO c VALUES ('a');""")
+    before = db.schema()
+    # The first two calls of the authorizer come before the statement runs, when an interrupt does nothing.
+    for stop_at in itertools.count(2):
+        interrupt_at(db, stop_at)
+        outcome = db.outcome(OPERATIONS["enable"])
+        db.raw.set_authorizer(None)
+        assert not db.raw.in_transaction and db.rows("SELECT * FROM t JOIN c USING (k)") == [("a",)]
+        assert outcome == [("builtin",)] or "interrupted" in outcome
+        if db.schema() != before:
+            break
+    assert stop_at > 100
+    db.check()

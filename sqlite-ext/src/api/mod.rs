@@ -77,6 +77,11 @@ impl Db {
         Statement::new(self, sql)?.run()
     }
 
+    /// Fails after `sqlite3_interrupt`, as any new statement does.
+    pub fn check_interrupt(self) -> Result<()> {
+        self.run("SELECT 1")
+    }
+
     /// Runs a query, and collects what `read` makes of each row.
     pub fn query<T>(
         self,

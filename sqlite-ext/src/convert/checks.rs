@@ -177,6 +177,8 @@ pub fn keeps_compiling(db: Db, schema: &str, change: impl FnOnce() -> Result<()>
     change()?;
     for (what, outcome) in compile_everything(db, schema)? {
         if let (Some(problem), Some(None)) = (outcome, before.get(&what)) {
+            // SQLite 3.40 reports an interrupt in a virtual table's constructor as an ordinary error.
+            db.check_interrupt()?;
             bail!("{what} would stop working ({problem}); rewrite or drop what causes that, or {USE_A_BLOB}");
         }
     }

@@ -55,6 +55,7 @@ fn refuse_other_statements(host: &Host) -> Result<()> {
     let running: Vec<_> = host.db.running().map(|statement| (statement.writes(), statement.sql())).collect();
     for (writes, sql) in running {
         if writes || opens_table(host, &sql).unwrap_or(true) {
+            host.db.check_interrupt()?;
             let sql: String = sql.chars().take(100).collect();
             bail!(
                 "cannot run while a statement reads or writes a table ({sql}); \
