@@ -92,7 +92,8 @@ def measure(cluster: Cluster, connection: Connection, training: list[str], rows:
 
     def copy_out(sql: str) -> object:
         with connection.cursor().copy(sql) as copy:
-            return zlib.crc32(b"".join(copy))
+            # The rows of the two tables lie in different orders.
+            return sum(map(zlib.crc32, copy))
 
     def run(operation: Operation, side: str) -> tuple[float, object]:
         sql = operation.sql.format(side=side, last=len(rows) - 1, file=file)
