@@ -111,6 +111,21 @@ def measure(cluster: Cluster, connection: Connection, training: list[str], rows:
     return Result(len(rows), sizes, model_bytes, seconds, best_of(7, first_query))
 
 
+def dense_size(connection: Connection, name: str, rows: list[str]) -> list[str]:
+    """The same table under the model of ztext_train, which does not trade density for a smaller model."""
+    connection.execute("DROP SCHEMA bench CASCADE; CREATE SCHEMA bench")
+    fill(connection, "training", rows[::2])
+    fill(connection, "plain", rows[1::2])
+    model = one(connection, "SELECT ztext_create_type('dense', ztext_train(k)) FROM training")
+    for table, column_type in [("twin", 'text COLLATE "C"'), ("coded", "dense")]:
+        connection.execute(f"CREATE TABLE {table} (id int, k {column_type}); INSERT INTO {table} TABLE plain")
+        connection.execute(f"CREATE INDEX ON {table} (k)")
+        connection.execute(f"VACUUM FREEZE {table}")
+    ratio = one(connection, "SELECT pg_total_relation_size('coded')::float / pg_total_relation_size('twin')")
+    model_bytes = one(connection, "SELECT length(ztext_model(%s))", model)
+    return [name, f"{ratio:.3f}", str(SIZE_TARGETS[name]), f"{model_bytes / 1024:.0f}"]
+
+
 def made_up_keys(urls: list[str], count: int) -> list[str]:
     rng = random.Random(count)
     return [f"{rng.choice(urls)}?rev={rng.randrange(10**7)}" for _ in range(count)]
@@ -151,6 +166,7 @@ def main() -> None:
         million = None
         if urls := columns.get("urls2"):
             million = measure(cluster, connection, made_up_keys(urls[::2], 999_999), made_up_keys(urls[1::2], 10**6), 3)
+        dense = [dense_size(connection, name, columns[name]) for name in SIZE_TARGETS if name in columns]
         print(f"## PostgreSQL {cluster.installation.major}\n")
     print(
         'A compressed column beside a twin of `text COLLATE "C"`, in CPU time of the server process: the best of\n'
@@ -159,6 +175,8 @@ def main() -> None:
     )
     report_speed(results, million)
     report_sizes(results | ({"1 million keys": million} if million else {}))
+    if dense:
+        print_table(["With the model of `ztext_train`", "Size over the twin's", "Target: at most", "Model, kB"], dense)
 
 
 if __name__ == "__main__":
