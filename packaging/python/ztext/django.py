@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from django import forms
+from django.conf import settings
 from django.core.validators import MaxLengthValidator
 from django.db import connections, models
 from django.db.backends.signals import connection_created
@@ -89,7 +90,9 @@ def _model_of(expression: Any) -> str | None:
     """The model that an expression's value is compressed with on SQLite."""
     if isinstance(expression, models.Func) and not _passes_bytes(expression):
         return None
-    field = getattr(expression, "_output_field_or_none", None)
+    field = (
+        expression.output_field if isinstance(expression, Query) else getattr(expression, "_output_field_or_none", None)
+    )
     while isinstance(field, models.ForeignKey):
         field = field.target_field
     return field.model_id if isinstance(field, ZTextField) else None
@@ -112,7 +115,10 @@ class _Decompressed(models.Expression):
 
     def as_sql(self, compiler: Any, connection: Any) -> Any:
         sql, params = compiler.compile(self.value)
-        return _sql.call("decompress", sql, _model_of(self.value) or _sql.BUILTIN), params
+        model = _model_of(self.value) or _sql.BUILTIN
+        if isinstance(self.value, (Query, models.Subquery)):
+            return f"(WITH ztext_rows(v) AS {sql} SELECT {_sql.call('decompress', 'v', model)} FROM ztext_rows)", params
+        return _sql.call("decompress", sql, model), params
 
 
 def _text(expression: Any) -> Any:
@@ -162,7 +168,7 @@ def _has_own_field(expression: Any) -> bool:
 def _needs_text(lookup: Any) -> bool:
     model = _model_of(lookup.lhs)
     parts = lookup.rhs if isinstance(lookup.rhs, (list, tuple)) else [lookup.rhs]
-    others = {_model_of(part) for part in parts if hasattr(part, "as_sql") and not isinstance(part, Query)}
+    others = {_model_of(part) for part in parts if hasattr(part, "as_sql")}
     if not model:
         return any(others) or _has_own_field(lookup.lhs)
     is_prefix = isinstance(lookup, _StartsWith) and not others and isinstance(lookup.lhs, models.expressions.Col)
@@ -215,6 +221,6 @@ def _compiler(operations: Any, name: str) -> type:
 DatabaseOperations.compiler = _compiler  # type: ignore[method-assign,assignment]
 DatabaseWrapper.SchemaEditorClass = _mixed(_RecodingEditor, DatabaseWrapper.SchemaEditorClass)
 connection_created.connect(_load)
-for _connection in connections.all(initialized_only=True):
+for _connection in connections.all(initialized_only=True) if settings.configured else []:
     if _connection.connection is not None:
         _load(_connection)

@@ -7,11 +7,13 @@ that needs the text, rather than its order, gets the text.
 from __future__ import annotations
 
 import copy
+import re
+from collections.abc import Sized
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Text, TypeDecorator, cast, event, func, select
+from sqlalchemy import Boolean, Connection, Engine, Text, TypeDecorator, cast, event, func, select
 from sqlalchemy.ext.compiler import compiles
-from sqlalchemy.sql import elements, functions, operators, selectable
+from sqlalchemy.sql import dml, elements, functions, operators, selectable
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.expression import ColumnElement
 from sqlalchemy.types import NullType
@@ -61,14 +63,20 @@ class ZText(TypeDecorator[str]):
         return _Decompressed(column, self)
 
     def coerce_compared_value(self, op: operators.OperatorType | None, value: Any) -> Any:
-        return self if op in _COMPARISONS else self.impl_instance.coerce_compared_value(op, value)
+        # The bounds of BETWEEN arrive under AND.
+        return (
+            self if op in _COMPARISONS or op is operators.and_ else self.impl_instance.coerce_compared_value(op, value)
+        )
 
-    class Comparator(TypeDecorator.Comparator[str]):
+    class Comparator(TypeDecorator.Comparator[str], Text.Comparator[str]):
         def operate(self, op: operators.OperatorType, *other: Any, **kwargs: Any) -> Any:
-            assert isinstance(self.type, ZText)
-            if op is operators.startswith_op and isinstance(other[0], str) and not kwargs.get("escape"):
-                return _StartsWith(self.expr, elements.literal(other[0], Text()))
-            if op in _COMPARISONS or operators.is_ordering_modifier(op) or op is operators.distinct_op:
+            if op is operators.startswith_op and isinstance(other[0], str):
+                escape = kwargs.get("escape")
+                prefix = re.sub(f"(?s){re.escape(escape)}(.)", r"\1", other[0]) if escape else other[0]
+                return _StartsWith(self.expr, elements.literal(prefix, Text()))
+            # An empty list is rendered as a subquery, which cannot be an argument of ztext_compress.
+            is_empty = op in (operators.in_op, operators.not_in_op) and isinstance(other[0], Sized) and not other[0]
+            if op in _COMPARISONS and not is_empty or operators.is_ordering_modifier(op) or op is operators.distinct_op:
                 return super().operate(op, *other, **kwargs)
             return op(_text(self.expr), *other, **kwargs)
 
@@ -125,7 +133,7 @@ class _StartsWith(functions.FunctionElement[bool]):
 
     inherit_cache = True
     _is_implicitly_boolean = True
-    type = elements.true().type
+    type = Boolean()
 
 
 @compiles(_StartsWith)
@@ -218,6 +226,17 @@ def _cast(element: Any, compiler: Any, **kwargs: Any) -> Any:
         return compiler.visit_cast(element, **kwargs)
     text = _as_text(element.clause)
     return compiler.process(_Compressed(text, element.type) if _model(element) else cast(text, element.type), **kwargs)
+
+
+@compiles(dml.Insert, "sqlite")
+@compiles(dml.Update, "sqlite")
+def _assignments(statement: Any, compiler: Any, **kwargs: Any) -> Any:
+    for key, value in (statement._values or {}).items():
+        column = statement.table.c.get(key) if isinstance(key, str) else key
+        if not isinstance(value, (elements.BindParameter, elements.Null)) and _model(column) != _model(value):
+            text = _as_text(value)
+            statement = statement.values({key: _Compressed(text, column.type) if _model(column) else text})
+    return (compiler.visit_insert if statement.is_insert else compiler.visit_update)(statement, **kwargs)
 
 
 def compress_column(connection: Connection, table: str, column: str, model: str = _sql.BUILTIN) -> None:

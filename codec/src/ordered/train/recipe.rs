@@ -53,9 +53,9 @@ impl<'a> Recipe<'a> {
         Recipe {
             memory: Memory::Identifiers,
             cues,
-            context_price: 24.0,
-            min_pair_rows: 18,
-            prices: Prices { edge: 30.0, step: 0.3 },
+            context_price: 12.0,
+            min_pair_rows: 24,
+            prices: Prices { edge: 22.0, step: 0.3 },
         }
     }
 }

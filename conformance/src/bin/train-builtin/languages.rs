@@ -18,6 +18,7 @@ const CUE_SHARE: f32 = 0.85;
 const SURE_SHARE: f32 = 0.98;
 
 type Counts = Vec<f32>;
+type Labelled<'a> = (&'a [u8], Option<usize>);
 
 pub fn cues(web_sentences: &[&[u8]], all_rows: &[&[u8]]) -> Vec<Cue> {
     let seeds: Vec<&[u8]> = web_sentences.iter().copied().filter(|row| is_latin(row)).collect();
@@ -27,8 +28,8 @@ pub fn cues(web_sentences: &[&[u8]], all_rows: &[&[u8]]) -> Vec<Cue> {
         labels = seeds.iter().map(|row| mixture.language(row)).collect();
     }
     let mixture = Mixture::new(&merge_alike(count(&seeds, &labels)));
-    let rows: Vec<(&[u8], usize)> =
-        all_rows.iter().filter(|row| is_latin(row)).map(|&row| (row, mixture.language(row))).collect();
+    // Rows in other scripts count against a cue too, or pieces of their characters would become cues.
+    let rows: Vec<Labelled> = all_rows.iter().map(|&row| (row, is_latin(row).then(|| mixture.language(row)))).collect();
     let mut cues: BTreeMap<&[u8], Cue> = BTreeMap::new();
     for len in 2..=Cue::MAX_LEN {
         for (text, language, share) in telling_strings(&rows, len) {
@@ -43,7 +44,7 @@ pub fn cues(web_sentences: &[&[u8]], all_rows: &[&[u8]]) -> Vec<Cue> {
     cues.into_values().collect()
 }
 
-fn is_latin(row: &[u8]) -> bool {
+pub fn is_latin(row: &[u8]) -> bool {
     2 * row.iter().filter(|byte| byte.is_ascii_alphabetic()).count() > row.len()
 }
 
@@ -101,12 +102,14 @@ impl Mixture {
 }
 
 /// The common strings of `len` bytes that mostly occur in one language, with that language and its share.
-fn telling_strings<'a>(rows: &[(&'a [u8], usize)], len: usize) -> Vec<(&'a [u8], usize, f32)> {
+fn telling_strings<'a>(rows: &[Labelled<'a>], len: usize) -> Vec<(&'a [u8], usize, f32)> {
     let mut counts: foldhash::HashMap<(&[u8], usize), u32> = Default::default();
     let mut totals: foldhash::HashMap<&[u8], u32> = Default::default();
     for &(row, language) in rows {
         for text in row.windows(len).filter(|text| !text.iter().any(u8::is_ascii_digit)) {
-            *counts.entry((text, language)).or_default() += 1;
+            if let Some(language) = language {
+                *counts.entry((text, language)).or_default() += 1;
+            }
             *totals.entry(text).or_default() += 1;
         }
     }

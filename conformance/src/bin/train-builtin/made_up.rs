@@ -17,13 +17,13 @@ type Kind = fn(&mut Maker) -> String;
 
 pub fn rows() -> Vec<String> {
     let kinds: [(usize, Kind); 7] = [
-        (24_000, Maker::uuid),
-        (6_000, Maker::digest),
-        (5_000, Maker::coordinates),
-        (4_000, Maker::access_line),
-        (6_000, Maker::log_line),
-        (5_000, Maker::element),
-        (3_000, Maker::json),
+        (12_000, Maker::uuid),
+        (3_000, Maker::digest),
+        (3_000, Maker::coordinates),
+        (2_000, Maker::access_line),
+        (3_000, Maker::log_line),
+        (3_000, Maker::element),
+        (1_500, Maker::json),
     ];
     let mut maker = Maker(Rng::with_seed(1));
     kinds.iter().flat_map(|&(count, make)| vec![make; count]).map(|make| make(&mut maker)).collect()
