@@ -25,7 +25,9 @@ include $(sort $(wildcard mk/*.mk))
 test: $(TESTS)
 conformance: data $(CONFORMANCE)
 lint: $(LINTS)
+# On the corpus this rewrites docs/benchmarks.md. With FILES= it only prints.
 bench: $(BENCHES)
+	$(if $(FILES),,scripts/benchmarks-page)
 dist: $(PACKAGES)
 
 clean:

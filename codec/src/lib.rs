@@ -1,4 +1,31 @@
 //! Compression for short strings, whose compressed bytes sort as the text does.
+//!
+//! Each value is compressed alone, under a [`Model`]: the built-in one, or one that a [`Trainer`] makes from your rows.
+//! Compare, sort and index the compressed bytes as they are, and decompress only what you show.
+//!
+//! ```
+//! let model = ztext::Model::builtin();
+//! let mut keys = ["the house on the hill", "a walk by the river", "the horse and the cart"]
+//!     .map(|text| model.compress(text.as_bytes()).unwrap());
+//! keys.sort();
+//! assert_eq!(model.decompress(&keys[0])?, b"a walk by the river");
+//!
+//! // A prefix search is a range of the compressed bytes.
+//! let range = model.compress(b"the ho")?..model.prefix_end(b"the ho")?;
+//! assert_eq!(keys.iter().filter(|&key| range.contains(key)).count(), 2);
+//! # Ok::<(), ztext::Error>(())
+//! ```
+//!
+//! The same text and model give the same bytes here, in the SQLite extension and in the PostgreSQL one.
+//!
+//! | Module | For |
+//! |---|---|
+//! | [`unishox`], [`tn31`] | Exchanging short strings with other implementations of those formats |
+//! | [`ppm`], [`lzw`] | Long documents |
+//! | [`unicode`] | Normalization, and keys that sort as a dictionary does |
+//!
+//! Every call takes bytes, and fails with an [`Error`] rather than a panic. Those that end in `_into` append to a buffer of
+//! yours, and take [`Limits`].
 
 #![warn(missing_docs)]
 

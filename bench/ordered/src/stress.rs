@@ -10,7 +10,8 @@ use ztext_conformance::data::lines;
 pub type Files = [(String, Vec<u8>)];
 
 /// The kinds of rows that training is timed on.
-pub const KINDS: [&str; 4] = ["all columns mixed", "random bytes", "random letters", "one repeated row"];
+pub const KINDS: [&str; 5] =
+    ["all columns mixed", "random bytes", "random letters", "5,000 random keys, repeated", "one repeated row"];
 
 /// The languages of the sentences that are written in Latin letters.
 const LATIN: [&str; 15] =
@@ -38,6 +39,10 @@ pub fn train_and_report(kind: &str, columns: &Files) {
             }
             Some(1) => random.fill(&mut row),
             Some(2) => row.fill_with(|| random.lowercase() as u8),
+            Some(3) => {
+                let mut key = fastrand::Rng::with_seed(random.u64(..5000));
+                row.fill_with(|| key.alphanumeric() as u8);
+            }
             _ => row.fill(b'x'),
         }
         trainer.add(&row);

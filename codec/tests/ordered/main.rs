@@ -3,6 +3,7 @@
 mod advice;
 mod coding;
 mod errors;
+mod golden;
 mod rows;
 mod training;
 

@@ -54,13 +54,19 @@ pub struct Contexts {
 }
 
 impl Contexts {
-    /// Keeps the contexts that save more than `price` bits for each edge that they would need.
-    pub fn choose(text: &Text, machine: Machine, price: f32, max_order: usize) -> Contexts {
-        let kept = search(text, price, max_order).kept;
+    /// Keeps the contexts that save more than `price` bits for each edge that they would need, or the best `most`.
+    pub fn choose(text: &Text, machine: Machine, price: f32, max_order: usize, most: usize) -> Contexts {
+        let mut kept = search(text, price, max_order).kept;
+        if kept.len() > most / max_order {
+            kept.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        }
         let root = |mode| Context { mode: mode as Mode, recent: Box::default(), parent: PLAIN.into() };
         let list = (0..machine.mode_count()).map(root).collect();
         let mut contexts = Contexts { list, longer: HashMap::default(), machine };
-        for (position, order) in kept {
+        for Kept { position, order, .. } in kept {
+            if contexts.list.len() > most {
+                break;
+            }
             // A state can only be reached from one that knows all but its last symbol.
             let first = position as usize - usize::from(order);
             (first + 1..=position as usize).for_each(|end| contexts.insert(text.modes[end], &text.symbols[first..end]));
@@ -153,9 +159,15 @@ struct Search<'a> {
     counts: [u32; 256],
     /// For each level on the current path, the probability of the bytes seen there, with one occurrence left out.
     estimates: Vec<[f32; 256]>,
-    /// An occurrence and the order of each context worth keeping.
-    kept: Vec<(u32, u8)>,
+    kept: Vec<Kept>,
     bits: f64,
+}
+
+/// A context worth keeping, by one of its occurrences.
+struct Kept {
+    position: u32,
+    order: u8,
+    gain: f32,
 }
 
 struct Estimate {
@@ -212,7 +224,7 @@ impl Search<'_> {
         }
         // A longer context brings this one with it.
         if self.kept.len() == mark {
-            self.kept.push((example, order as u8));
+            self.kept.push(Kept { position: example, order: order as u8, gain });
         }
         gain
     }

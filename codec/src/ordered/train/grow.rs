@@ -4,9 +4,11 @@ use super::Support;
 use super::draft::{Cut, Cuts, Draft};
 use crate::ordered::key::Key;
 use foldhash::HashMap;
+use std::cmp::Reverse;
 
-/// Gives each pair of edges that at least `min_rows` rows take in turn an edge of its own.
-pub fn fuse_pairs(draft: &Draft, min_rows: u32, cuts: &mut Cuts) {
+/// Gives each pair of edges that at least `min_rows` rows take in turn an edge of its own, the commonest first,
+/// until there are `max_edges`.
+pub fn fuse_pairs(draft: &Draft, min_rows: u32, max_edges: usize, cuts: &mut Cuts) {
     let mut pairs: HashMap<(u32, u32), Support> = HashMap::default();
     for row in 0..draft.rows.len() {
         for pair in draft.steps_of(row).windows(2) {
@@ -15,8 +17,11 @@ pub fn fuse_pairs(draft: &Draft, min_rows: u32, cuts: &mut Cuts) {
             }
         }
     }
-    let mut frequent: Vec<(u32, u32)> =
-        pairs.into_iter().filter(|(_, support)| support.rows >= min_rows).map(|(pair, _)| pair).collect();
+    let supported = pairs.into_iter().filter(|(_, support)| support.rows >= min_rows);
+    let mut ranked: Vec<_> = supported.map(|(pair, support)| (Reverse(support.rows), pair)).collect();
+    ranked.sort_unstable();
+    let room = max_edges.saturating_sub(draft.routes.len()) / 2;
+    let mut frequent: Vec<(u32, u32)> = ranked.into_iter().take(room).map(|(_, pair)| pair).collect();
     frequent.sort_unstable();
     let mut rest = &frequent[..];
     for (state, &context) in draft.context_of.iter().enumerate() {

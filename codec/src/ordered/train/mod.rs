@@ -32,6 +32,9 @@ const SAMPLE_BYTES: usize = 2 << 20;
 /// Only the start of a longer row is learnt from.
 const LONGEST_ROW: usize = 2048;
 
+/// Unless more is asked for. Each new connection reads the model before its first query.
+const USUAL_LARGEST_MODEL: usize = 256 << 10;
+
 /// The least `max_bytes`. A model that knows only how common each byte is fits in it.
 const SMALLEST_MODEL: usize = 1024;
 
@@ -92,15 +95,15 @@ impl Trainer {
         self.sample.add(text);
     }
 
-    /// The densest model that is still fast, or the densest whose file has at most `max_bytes` (1,024 or more).
+    /// A dense model whose file has at most `max_bytes`: 1,024 or more, and by default 256 KiB.
     pub fn train(&self, max_bytes: Option<usize>, limits: &Limits) -> Result<Model> {
-        let max_bytes = max_bytes.unwrap_or(usize::MAX);
+        let max_bytes = max_bytes.unwrap_or(USUAL_LARGEST_MODEL);
         if max_bytes < SMALLEST_MODEL {
             let message = format!("max_bytes is {max_bytes}, but a model needs {SMALLEST_MODEL}");
             return Err(Error::new(ErrorKind::InvalidArgument, message));
         }
         let rows = self.sample.rows();
-        let training = Training::run(&rows, Recipe::for_column(&rows, max_bytes, limits)?, limits)?;
+        let mut training = Training::run(&rows, Recipe::for_column(&rows, max_bytes, limits)?, limits)?;
         Model::from_bytes(&training.shrink_to(max_bytes)?)
     }
 
@@ -129,15 +132,15 @@ impl Trainer {
 
     fn fit_with(&self, rows: &[&[u8]], recipe: Recipe, limits: &Limits) -> Result<(Model, u64)> {
         let mut training = Training::run(rows, recipe, limits)?;
-        let sized = |training: &Training| {
-            let model = Model::from_bytes(&training.file())?;
+        let sized = |file: Vec<u8>| {
+            let model = Model::from_bytes(&file)?;
             self.column_bytes(&model, limits)
                 .map(|bytes| bytes + model.as_bytes().len() as u64)
                 .map(|bytes| (model, bytes))
         };
-        let mut best = sized(&training)?;
+        let mut best = sized(training.shrink_to(USUAL_LARGEST_MODEL)?)?;
         while training.thin_for_scale(self.sample.scale())? {
-            best = min_by_key(best, sized(&training)?, |sized| sized.1);
+            best = min_by_key(best, sized(training.file())?, |sized| sized.1);
         }
         Ok(best)
     }

@@ -115,7 +115,7 @@ mod identifiers {
     }
 }
 
-/// A few bytes that give away a language. Its mode lasts until another cue, a digit, or a byte that it has not seen.
+/// A few bytes that give away a language. Its mode lasts until another cue, a digit, another script or an unseen byte.
 #[derive(Clone, Debug)]
 pub struct Cue {
     /// Two to [`Cue::MAX_LEN`] bytes.
@@ -190,7 +190,10 @@ impl Machine {
     pub fn with_cues(mut self, cues: &[Cue]) -> Machine {
         let languages = cues.iter().map(|cue| cue.language + 1).max().unwrap_or(0);
         for mode in self.first_language..self.first_language + languages {
-            self.next.push(self.next[usize::from(PLAIN)].map(|next| if next == PLAIN { mode } else { next }));
+            // E1 and E2 start Vietnamese letters and punctuation. The other bytes from CD up start other scripts.
+            let (plain, stays) = (self.next[usize::from(PLAIN)], |byte| matches!(byte, ..0xCD | 0xE1 | 0xE2));
+            self.next
+                .push(std::array::from_fn(|byte| if plain[byte] == PLAIN && stays(byte) { mode } else { plain[byte] }));
         }
         self.cue_ids = cues.iter().map(|cue| History::of(cue.text.iter().copied())).zip(0..).collect();
         Machine { cues: cues.to_vec(), ..self }

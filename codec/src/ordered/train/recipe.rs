@@ -21,6 +21,9 @@ pub struct Recipe<'a> {
     /// The rows that must take a pair of edges for it to be tried as one.
     pub min_pair_rows: u32,
     pub prices: Prices,
+    /// These bound the time and memory that a sample full of repeated values takes.
+    pub max_contexts: usize,
+    pub max_edges: usize,
 }
 
 impl<'a> Recipe<'a> {
@@ -44,6 +47,8 @@ impl<'a> Recipe<'a> {
             context_price: 6.0,
             min_pair_rows: MIN_ROWS,
             prices: Prices { edge: 4.0, step: 2.0 },
+            max_contexts: 25_000,
+            max_edges: 160_000,
         })
     }
 
@@ -53,9 +58,11 @@ impl<'a> Recipe<'a> {
         Recipe {
             memory: Memory::Identifiers,
             cues,
-            context_price: 12.0,
-            min_pair_rows: 24,
-            prices: Prices { edge: 22.0, step: 0.3 },
+            context_price: 16.0,
+            min_pair_rows: 30,
+            prices: Prices { edge: 28.0, step: 0.3 },
+            max_contexts: usize::MAX,
+            max_edges: usize::MAX,
         }
     }
 }

@@ -8,7 +8,7 @@ use super::modes::Machine;
 use super::prune::{self, Prices};
 use super::recipe::{Recipe, byte_counts};
 use crate::ordered::file;
-use crate::ordered::graph::Graph;
+use crate::ordered::graph::{Graph, MAX_EDGES};
 use crate::{Limits, Result};
 
 /// The longest context, in bytes.
@@ -27,6 +27,7 @@ const PROHIBITIVE: f32 = 1e9;
 pub struct Training<'a> {
     rows: &'a [&'a [u8]],
     prices: Prices,
+    max_edges: usize,
     limits: Limits<'a>,
     model: ByteModel,
     cuts: Cuts,
@@ -35,12 +36,14 @@ pub struct Training<'a> {
 impl<'a> Training<'a> {
     pub fn run(rows: &'a [&'a [u8]], recipe: Recipe, limits: &Limits<'a>) -> Result<Training<'a>> {
         let machine = Machine::new(recipe.memory, &byte_counts(rows)).with_cues(recipe.cues);
-        let contexts = Contexts::choose(&Text::new(rows, &machine), machine, recipe.context_price, MAX_ORDER);
+        let contexts =
+            Contexts::choose(&Text::new(rows, &machine), machine, recipe.context_price, MAX_ORDER, recipe.max_contexts);
         limits.check_cancel()?;
         let (model, listing) = ByteModel::new(contexts, rows);
         let (cuts, prices) = (Cuts::new(&model, &listing), recipe.prices);
         drop(listing);
-        let mut training = Training { rows, prices, limits: *limits, cuts: cuts.clone(), model };
+        let mut training =
+            Training { rows, prices, max_edges: recipe.max_edges, limits: *limits, cuts: cuts.clone(), model };
         // The commonest pairs go first, so that long texts form before rarer pairs can cut across them.
         for factor in [32, 16, 8, 4, 2, 1] {
             training.grow(factor * recipe.min_pair_rows)?;
@@ -59,7 +62,7 @@ impl<'a> Training<'a> {
     fn try_pairs_alone(&mut self, mut pairs: Cuts, min_rows: u32) -> Result<()> {
         self.limits.check_cancel()?;
         if pairs.edge_count() < self.cuts.edge_count() / 2 {
-            grow::fuse_pairs(&self.draft(&pairs), min_rows, &mut pairs);
+            grow::fuse_pairs(&self.draft(&pairs), min_rows, self.max_edges, &mut pairs);
             let bits =
                 |cuts: &Cuts| 8.0 * self.draft(cuts).code_bytes() as f32 + self.prices.edge * cuts.edge_count() as f32;
             if bits(&pairs) < 0.98 * bits(&self.cuts) {
@@ -75,7 +78,7 @@ impl<'a> Training<'a> {
 
     fn grow(&mut self, min_rows: u32) -> Result<()> {
         self.limits.check_cancel()?;
-        grow::fuse_pairs(&Draft::new(&self.model, &self.cuts, self.rows), min_rows, &mut self.cuts);
+        grow::fuse_pairs(&Draft::new(&self.model, &self.cuts, self.rows), min_rows, self.max_edges, &mut self.cuts);
         Ok(())
     }
 
@@ -99,9 +102,9 @@ impl<'a> Training<'a> {
     }
 
     /// Raises the price of an edge until the file fits. `max_bytes` must hold the plain root and the foreign modes.
-    pub fn shrink_to(mut self, max_bytes: usize) -> Result<Vec<u8>> {
+    pub fn shrink_to(&mut self, max_bytes: usize) -> Result<Vec<u8>> {
         let mut file = self.file();
-        while file.len() > max_bytes {
+        while file.len() > max_bytes || self.cuts.edge_count() > MAX_EDGES * 7 / 8 {
             let before = self.cuts.edge_count();
             self.prices.edge *= (file.len() as f32 / max_bytes as f32).clamp(1.05, 8.0);
             self.prune(self.prices)?;

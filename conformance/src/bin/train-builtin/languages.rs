@@ -44,7 +44,7 @@ pub fn cues(web_sentences: &[&[u8]], all_rows: &[&[u8]]) -> Vec<Cue> {
     cues.into_values().collect()
 }
 
-pub fn is_latin(row: &[u8]) -> bool {
+fn is_latin(row: &[u8]) -> bool {
     2 * row.iter().filter(|byte| byte.is_ascii_alphabetic()).count() > row.len()
 }
 

@@ -9,24 +9,14 @@ use ztext_conformance::data;
 /// The model's tables are about 13 times its file, and the SQLite library must stay under 16 MB with them.
 const MAX_BYTES: usize = 1_000_000;
 
-/// Of these files' rows in Latin letters, only one in so many is used. They are large and repeat themselves, so they
-/// would get edges that other text has more use for.
-const THINNED: [(&str, usize); 4] = [("book-sentences", 3), ("short-sentences", 2), ("software", 2), ("titles", 2)];
-
 fn main() {
     let path = env::args().nth(1).expect("usage: train-builtin FILE");
     let (files, made_up) = (data::folder("corpus/train"), made_up::rows());
-    let mut rows: Vec<&[u8]> = files.iter().flat_map(|(name, file)| thinned(name, file)).collect();
+    let mut rows: Vec<&[u8]> = files.iter().flat_map(|(_, file)| data::lines(file)).collect();
     rows.extend(made_up.iter().map(String::as_bytes));
     let web = files.iter().find(|(name, _)| name.starts_with("web-sentences")).expect("the corpus lacks web-sentences");
     let cues = languages::cues(&data::lines(&web.1), &rows);
     let model = ztext::internals::train_builtin(&rows, &cues, MAX_BYTES).unwrap();
     fs::write(&path, &model).unwrap();
     println!("{path}: {} bytes, from {} rows", model.len(), rows.len());
-}
-
-fn thinned<'a>(name: &str, file: &'a [u8]) -> impl Iterator<Item = &'a [u8]> + use<'a> {
-    let step = THINNED.iter().find(|(prefix, _)| name.starts_with(prefix)).map_or(1, |&(_, step)| step);
-    let rows = data::lines(file).into_iter().enumerate();
-    rows.filter(move |(index, row)| index % step == 0 || !languages::is_latin(row)).map(|(_, row)| row)
 }
