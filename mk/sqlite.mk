@@ -26,10 +26,9 @@ sqlite-toolchain:
 sqlite-shell:
 	@$(NEED) sqlite3
 
-# sqlite-loadable also compiles a copy of SQLite that is never linked, so that copy is not optimised.
 # The library is moved into place, because a process that has the old one mapped would crash if it were overwritten.
 sqlite: toolchain
-	$(CARGO) build --locked --release -p ztext-sqlite --config 'profile.release.package.sqlite3ext-sys.opt-level=0'
+	$(CARGO) build --locked --release -p ztext-sqlite
 	@mkdir -p $(dir $(SQLITE_LIB))
 	@cp $(or $(CARGO_TARGET_DIR),target)/release/$(SQLITE_BUILT) $(SQLITE_LIB).new
 	@mv $(SQLITE_LIB).new $(SQLITE_LIB)

@@ -40,7 +40,15 @@ def run(request, tmp_path):
     def in_host(host, scripts):
         if host == "sqlite":
             script = "".join(f"{sql}\n.print {END}\n" for sql in scripts)
-            command = ["sqlite3", "-bail", "-init", "/dev/null", "-cmd", ".load dist/sqlite/ztext", tmp_path / "page.db"]
+            command = [
+                "sqlite3",
+                "-bail",
+                "-init",
+                "/dev/null",
+                "-cmd",
+                ".load dist/sqlite/ztext",
+                tmp_path / "page.db",
+            ]
             printed = subprocess.check_output(command, input=script, text=True, cwd=ROOT)
         else:
             script = "".join(f"{sql}\n\\echo {END}\n" for sql in scripts)
@@ -67,7 +75,8 @@ def test_every_sql_block_names_its_host():
 FUNCTIONS = {
     "sqlite": """SELECT name FROM pragma_function_list WHERE name REGEXP '^(ztext|unishox|tn31|ppm|lzw)_'
                  UNION SELECT name FROM pragma_module_list WHERE name GLOB 'ztext_*';""",
-    "postgresql": """SELECT proname FROM pg_proc WHERE pronamespace = 'public'::regnamespace AND proname NOT IN ('min', 'max')
+    "postgresql": """SELECT proname FROM pg_proc WHERE pronamespace = 'public'::regnamespace
+                       AND proname NOT IN ('min', 'max')
                      UNION SELECT relname FROM pg_class WHERE relnamespace = 'public'::regnamespace;""",
 }
 
@@ -77,7 +86,9 @@ def test_every_function_has_an_entry_and_a_test(run, host):
     names = run(host, [FUNCTIONS[host]])[0].split()
     entries = "".join(line.split(" | ")[0] for line in (ROOT / "docs/reference.md").open() if line.startswith("|"))
     # test_freeze.py lists every name without calling it.
-    tests = "".join(file.read_text() for file in (ROOT / "tests" / host).rglob("test_*.py") if file.name != "test_freeze.py")
+    tests = "".join(
+        file.read_text() for file in (ROOT / "tests" / host).rglob("test_*.py") if file.name != "test_freeze.py"
+    )
     assert len(names) > 20
     assert [name for name in names if not re.search(rf"`{name}[(`]", entries)] == []
     assert [name for name in names if not re.search(rf"\b{name}\b", tests)] == []

@@ -39,9 +39,8 @@ def model():
     """The id and the file of a model trained on addresses."""
     import sqlite3
 
-    from shipped import EMAILS
-
     import ztext
+    from shipped import EMAILS
 
     db = sqlite3.connect(":memory:")
     ztext.load(db)

@@ -5,13 +5,12 @@ from pathlib import Path
 
 import django
 import pytest
+import ztext
 from django.conf import settings
 from django.db import IntegrityError, connections, models, transaction
 from django.db.models import Count, F, Max, Value
 from django.db.models.functions import Coalesce, Concat, Length, Lower
 from shipped import EMAILS, run
-
-import ztext
 from ztext.django import ZTextField
 
 SOME = EMAILS[3]
@@ -173,7 +172,8 @@ def test_migrations_convert_there_and_back(tmp_path, cluster, new_database, alia
     manage(
         "shell",
         "-c",
-        "from shop.models import *\nfor e in 'zoë', 'ada', 'kim': Order.objects.create(user=User.objects.create(email=e))",
+        "from shop.models import *\n"
+        "for e in 'zoë', 'ada', 'kim': Order.objects.create(user=User.objects.create(email=e))",
     )
     migrate_to("ZTextField")
     assert manage("shell", "-v0", "-c", CHECK) == f"[('kim', 3), ('zoë', 1)] {stored}"

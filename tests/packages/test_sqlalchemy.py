@@ -8,7 +8,6 @@ from alembic.operations import Operations, ops
 from shipped import EMAILS
 from sqlalchemy import func, orm, select
 from sqlalchemy.dialects import postgresql, sqlite
-
 from ztext.sqlalchemy import ZText, attach, compress_column, decompress_column
 
 SOME = EMAILS[3]

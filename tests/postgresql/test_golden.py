@@ -7,6 +7,7 @@ from golden import golden_dump
 from support import AWKWARD, assert_shop
 
 DUMPS = sorted(Path(__file__).parents[1].glob("golden/postgresql*.sql"))
+assert DUMPS, "tests/golden/ has lost its dumps"
 
 
 @pytest.mark.parametrize("file", [None, *DUMPS], ids=lambda file: file.name if file else "today")

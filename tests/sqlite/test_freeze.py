@@ -4,7 +4,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from hosts import LIBRARY_FILE, ROOT
+from hosts import LIBRARY_FILE
 
 HERE = Path(__file__).parent
 DETERMINISTIC, DIRECT_ONLY, INNOCUOUS = 0x800, 0x80000, 0x200000
@@ -50,10 +50,7 @@ def test_the_library_exports_one_symbol_and_imports_none_of_sqlites():
 
 def test_the_golden_file(connect, path):
     script = (HERE / "golden.sql").read_text()
-    if (HERE / "golden.db").exists():
-        shutil.copy(HERE / "golden.db", path)
-    else:
-        subprocess.run(["sqlite3", "-bail", path], input=script.encode(), cwd=ROOT, check=True, capture_output=True)
+    shutil.copy(HERE / "golden.db", path)
     golden, plain = connect(path), connect()
     plain.script(script.split("\n.load")[0])
     tables = ["clauses", "notes"]

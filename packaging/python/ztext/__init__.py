@@ -5,7 +5,11 @@
 
 from __future__ import annotations
 
+import atexit
+import shutil
 import sys
+import tempfile
+import threading
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,6 +17,9 @@ from typing import Any
 __all__ = ["__version__", "load", "loadable_path", "register", "register_async"]
 
 __version__ = version("ztext")
+
+_libraries: dict[str, str] = {}
+_lock = threading.Lock()
 
 # The types that have the extension's own functions for input, wherever they were made and whatever they are called.
 _TYPES = """
@@ -40,9 +47,22 @@ def load(connection: Any) -> None:
         )
     connection.enable_load_extension(True)
     try:
-        connection.load_extension(loadable_path())
+        connection.load_extension(_library_for("apsw" if hasattr(connection, "db_names") else "sqlite3"))
     finally:
         connection.enable_load_extension(False)
+
+
+def _library_for(host: str) -> str:
+    """A loaded library serves one copy of SQLite, and apsw has its own. So a second host gets a copy of the file."""
+    with _lock:
+        if host not in _libraries:
+            path = loadable_path()
+            if _libraries:
+                folder = tempfile.mkdtemp()
+                atexit.register(shutil.rmtree, folder, ignore_errors=True)
+                path = shutil.copy(path, folder)
+            _libraries[host] = path
+        return _libraries[host]
 
 
 def register(connection: Any) -> None:

@@ -136,7 +136,7 @@ class _StartsWith(lookups.StartsWith):
         if connection.vendor != "sqlite":
             return f"{column} ^@ %s", [str(self.rhs)]
         low, high = (
-            _sql.call(function, "%s", self.lhs.output_field.model_id) for function in ("compress", "prefix_end")
+            _sql.call(function, "%s", _model_of(self.lhs) or _sql.BUILTIN) for function in ("compress", "prefix_end")
         )
         return f"({column} >= {low} AND {column} < {high})", [str(self.rhs)] * 2
 

@@ -11,7 +11,7 @@ import re
 from collections.abc import Sized
 from typing import Any
 
-from sqlalchemy import Boolean, Connection, Engine, Text, TypeDecorator, cast, event, func, select
+from sqlalchemy import Boolean, Connection, Engine, Text, TypeDecorator, cast, event, func, select, type_coerce
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql import dml, elements, functions, operators, selectable
 from sqlalchemy.sql.compiler import SQLCompiler
@@ -83,7 +83,7 @@ class ZText(TypeDecorator[str]):
         def reverse_operate(self, op: operators.OperatorType, other: Any, **kwargs: Any) -> Any:
             return op(other, _text(self.expr), **kwargs)
 
-    comparator_factory = Comparator  # type: ignore[assignment]
+    comparator_factory = Comparator
 
 
 @compiles(ZText, "sqlite")
@@ -147,7 +147,7 @@ def _prefix_range(element: _StartsWith, compiler: SQLCompiler, **kwargs: Any) ->
     column, prefix = element.clauses
     bounds = [
         f"{compiler.process(column, **kwargs)} {operator} "
-        + _sql.call(function, compiler.process(prefix, **kwargs), column.type.model)
+        + _sql.call(function, compiler.process(prefix, **kwargs), _model(column) or _sql.BUILTIN)
         for operator, function in [(">=", "compress"), ("<", "prefix_end")]
     ]
     return f"({' AND '.join(bounds)})"
@@ -174,7 +174,7 @@ def _as_text(element: Any) -> Any:
         element.clauses = [_as_text(clause) for clause in element.clauses]
         return element
     if isinstance(element, elements.BindParameter) and _model(element):
-        return elements.type_coerce(element, Text())
+        return type_coerce(element, Text())
     return _text(element)
 
 
@@ -260,4 +260,4 @@ def decompress_column(connection: Connection, table: str, column: str, model: st
 
 def _untyped(value: str) -> ColumnElement[Any]:
     """A parameter with no cast, so that PostgreSQL takes it as a table's name where it needs one."""
-    return elements.type_coerce(value, NullType())
+    return type_coerce(value, NullType())

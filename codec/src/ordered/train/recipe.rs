@@ -12,6 +12,9 @@ const FILE_BYTES_PER_MODE: usize = 100;
 /// The part of the sample on which the kinds of [`Memory`] compete.
 const TRIAL_BYTES: usize = 150_000;
 
+/// Training takes time by the size of the sample's code, so less is used of a sample that compresses badly.
+const MAX_SAMPLE_BITS: f64 = 6e6;
+
 #[derive(Clone, Copy)]
 pub struct Recipe<'a> {
     pub memory: Memory,
@@ -24,6 +27,10 @@ pub struct Recipe<'a> {
     /// These bound the time and memory that a sample full of repeated values takes.
     pub max_contexts: usize,
     pub max_edges: usize,
+    /// How many of the rows are learnt from.
+    pub max_rows: usize,
+    /// How much faster each round raises the price of an edge, while the file is too large.
+    pub haste: f32,
 }
 
 impl<'a> Recipe<'a> {
@@ -49,6 +56,8 @@ impl<'a> Recipe<'a> {
             prices: Prices { edge: 4.0, step: 2.0 },
             max_contexts: 25_000,
             max_edges: 160_000,
+            max_rows: (trial.len() as f64 * MAX_SAMPLE_BITS / best.0.max(1.0)) as usize,
+            haste: 1.25,
         })
     }
 
@@ -63,6 +72,8 @@ impl<'a> Recipe<'a> {
             prices: Prices { edge: 28.0, step: 0.3 },
             max_contexts: usize::MAX,
             max_edges: usize::MAX,
+            max_rows: usize::MAX,
+            haste: 1.0,
         }
     }
 }

@@ -28,6 +28,7 @@ pub struct Training<'a> {
     rows: &'a [&'a [u8]],
     prices: Prices,
     max_edges: usize,
+    haste: f32,
     limits: Limits<'a>,
     model: ByteModel,
     cuts: Cuts,
@@ -35,6 +36,7 @@ pub struct Training<'a> {
 
 impl<'a> Training<'a> {
     pub fn run(rows: &'a [&'a [u8]], recipe: Recipe, limits: &Limits<'a>) -> Result<Training<'a>> {
+        let rows = &rows[..rows.len().min(recipe.max_rows)];
         let machine = Machine::new(recipe.memory, &byte_counts(rows)).with_cues(recipe.cues);
         let contexts =
             Contexts::choose(&Text::new(rows, &machine), machine, recipe.context_price, MAX_ORDER, recipe.max_contexts);
@@ -42,8 +44,15 @@ impl<'a> Training<'a> {
         let (model, listing) = ByteModel::new(contexts, rows);
         let (cuts, prices) = (Cuts::new(&model, &listing), recipe.prices);
         drop(listing);
-        let mut training =
-            Training { rows, prices, max_edges: recipe.max_edges, limits: *limits, cuts: cuts.clone(), model };
+        let mut training = Training {
+            rows,
+            prices,
+            max_edges: recipe.max_edges,
+            haste: recipe.haste,
+            limits: *limits,
+            cuts: cuts.clone(),
+            model,
+        };
         // The commonest pairs go first, so that long texts form before rarer pairs can cut across them.
         for factor in [32, 16, 8, 4, 2, 1] {
             training.grow(factor * recipe.min_pair_rows)?;
@@ -103,10 +112,12 @@ impl<'a> Training<'a> {
 
     /// Raises the price of an edge until the file fits. `max_bytes` must hold the plain root and the foreign modes.
     pub fn shrink_to(&mut self, max_bytes: usize) -> Result<Vec<u8>> {
-        let mut file = self.file();
+        let (mut file, mut least) = (self.file(), 1.05f32);
         while file.len() > max_bytes || self.cuts.edge_count() > MAX_EDGES * 7 / 8 {
             let before = self.cuts.edge_count();
-            self.prices.edge *= (file.len() as f32 / max_bytes as f32).clamp(1.05, 8.0);
+            self.prices.edge *= (file.len() as f32 / max_bytes as f32).min(8.0).max(least);
+            self.prices.edge = self.prices.edge.min(PROHIBITIVE);
+            least *= self.haste;
             self.prune(self.prices)?;
             if self.cuts.edge_count() > before - before.div_ceil(100) {
                 self.prices.edge = (4.0 * self.prices.edge).min(PROHIBITIVE);
