@@ -3,7 +3,7 @@
 use crate::support::hex;
 use ztext::Model;
 
-const BUILTIN_SHA256: &str = "HASH";
+const BUILTIN_SHA256: &str = "fb5e124ca55388c1b10ccb750c3643e3047d846779268a18132abee105e767ab";
 
 /// In hex, a line each: a text, its value under the built-in model, and its value under the trained one.
 const VALUES: &str = include_str!("../golden/ordered/values.tsv");
