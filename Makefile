@@ -13,6 +13,8 @@ NEED := scripts/need
 VENV := .venv/ready
 PYTHON := .venv/bin/python
 PYTEST := $(PYTHON) -m pytest -q
+# Debian 12's Node.js is too old for better-sqlite3, so the virtual environment has its own.
+VENV_FIRST = export PATH="$(abspath .venv/bin):$$PATH"
 export ZTEXT_DATA := $(abspath $(DATA))
 
 .DEFAULT_GOAL := sqlite

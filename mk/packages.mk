@@ -13,11 +13,10 @@ dist-wheel: sqlite $(VENV)
 	rm -f dist/ztext-*.whl
 	ZTEXT_LIBRARY=$(SQLITE_LIB) $(PYTHON) -m hatchling build -t wheel -d dist
 
-# Debian 12's Node.js is too old for better-sqlite3, so the one in the virtual environment is used.
 dist-npm: sqlite $(VENV)
 	rm -rf build/npm && mkdir -p build/npm
 	cp packaging/npm/* $(SQLITE_LIB) $(LICENCES) README.md build/npm
-	cd build/npm && export PATH="$(abspath .venv/bin):$$PATH" && npm pkg set version=$(VERSION) \
+	cd build/npm && $(VENV_FIRST) && npm pkg set version=$(VERSION) \
 		"os[]=$$(node -p process.platform)" "cpu[]=$$(node -p process.arch)" && npm pack -s --pack-destination ../../dist
 
 dist-tarball: sqlite

@@ -63,7 +63,7 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
         "FSST and OnPair are several times as fast as ztext in both directions, and keep no order. The built-in model \
          learnt from the even rows of `chinese`, `city`, `japanese`, `movies`, `urls2`, `wiki` and `wikipedia`, which \
          flatters its figures on those.\n\n### Without training\n\n400 news sentences in each of 30 languages. No model \
-         has seen any of them.\n\n",
+         has seen any of them, but the built-in one is the best on them of four that were trained.\n\n",
     );
     page += &(report::summary(&sentences) + &report::by_file(&sentences));
     page + "### Targets\n\n" + &report::table(&["", "Target", "Measured"], targets.into_iter().map(Vec::from))
