@@ -1,5 +1,8 @@
 //! Bit strings, high bit first.
 
+use crate::Result;
+use crate::memory::keep_room;
+
 /// Up to 32 bits, held in the low end of `bits`.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Code {
@@ -67,6 +70,11 @@ impl<'a> BitWriter<'a> {
         let end = self.out.len() + self.count.div_ceil(8) as usize;
         self.out.extend_from_slice(&((self.pending << (32 - self.count)) as u32).to_be_bytes());
         self.out.truncate(end);
+    }
+
+    /// See [`keep_room`].
+    pub fn keep_room(&mut self) -> Result<()> {
+        keep_room(self.out, 0)
     }
 
     /// The length of the buffer, less the last few bytes.

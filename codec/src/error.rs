@@ -25,6 +25,8 @@ pub enum ErrorKind {
     TooLarge,
     /// The caller asked to stop, through [`Limits::cancel_when`](crate::Limits::cancel_when).
     Cancelled,
+    /// The memory for a long text, or for a training, could not be had.
+    OutOfMemory,
 }
 
 /// A failure. Its message names the cause, and reads well after the name of the function and a colon.

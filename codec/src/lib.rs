@@ -35,6 +35,7 @@ mod bits;
 mod error;
 mod limits;
 pub mod lzw;
+mod memory;
 mod method;
 mod ordered;
 mod paged;

@@ -46,6 +46,7 @@ impl From<ztext::Error> for Failure {
             ErrorKind::InvalidText => ERRCODE_CHARACTER_NOT_IN_REPERTOIRE,
             ErrorKind::TooLarge => ERRCODE_PROGRAM_LIMIT_EXCEEDED,
             ErrorKind::Cancelled => ERRCODE_QUERY_CANCELED,
+            ErrorKind::OutOfMemory => ERRCODE_OUT_OF_MEMORY,
             _ => ERRCODE_DATA_EXCEPTION,
         };
         Failure::new(code, error.to_string())

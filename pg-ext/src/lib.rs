@@ -4,6 +4,7 @@
 //! extension, so dumps name these symbols: none may be renamed or change its arguments.
 
 mod aggregates;
+mod allocator;
 mod call;
 mod codes;
 mod column;

@@ -7,6 +7,7 @@ use std::ffi::{c_int, c_void};
 use ztext::unicode::{self, SortOptions, Strength};
 
 pub fn register(db: Db) -> Result<()> {
+    db.avoid_faulty_bloom_filters();
     for (name, callback) in [(c"uca", compare::<false> as Compare), (c"uca_ci", compare::<true>)] {
         let (encoding, no_data) = (ffi::SQLITE_UTF8, std::ptr::null_mut());
         // SAFETY: the connection is open, and the callback uses no data.

@@ -1,6 +1,7 @@
 //! One error type, and the wall that keeps panics out of SQLite.
 
 use rusqlite::ffi;
+use std::collections::TryReserveError;
 use std::ffi::c_int;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -49,9 +50,16 @@ impl From<ztext::Error> for Error {
         let code = match error.kind() {
             ztext::ErrorKind::Cancelled => ffi::SQLITE_INTERRUPT,
             ztext::ErrorKind::TooLarge => ffi::SQLITE_TOOBIG,
+            ztext::ErrorKind::OutOfMemory => ffi::SQLITE_NOMEM,
             _ => ffi::SQLITE_ERROR,
         };
         Error::with_code(code, error.to_string())
+    }
+}
+
+impl From<TryReserveError> for Error {
+    fn from(_: TryReserveError) -> Error {
+        Error::out_of_memory()
     }
 }
 
@@ -67,6 +75,14 @@ impl From<Error> for rusqlite::Error {
         let message = (error.code != ffi::SQLITE_INTERRUPT).then(|| error.message.replace('\0', "\\0"));
         rusqlite::Error::SqliteFailure(ffi::Error::new(error.code), message)
     }
+}
+
+/// Joins copies of the user's values, which can be long enough for memory to run out.
+pub fn join<T: Copy>(parts: &[&[T]]) -> Result<Vec<T>> {
+    let mut joined = Vec::new();
+    joined.try_reserve_exact(parts.iter().map(|part| part.len()).sum())?;
+    parts.iter().for_each(|part| joined.extend_from_slice(part));
+    Ok(joined)
 }
 
 /// Runs `work`, and turns a panic into an error.

@@ -81,9 +81,10 @@ fn check(model: &Model, column: &Column, stored: ValueRef, limits: &Limits) -> R
     canonical.then_some(()).ok_or_else(|| Error::new("malformed value: the encoder would not have written these bytes"))
 }
 
-/// A value as an SQL literal.
+/// A value as an SQL literal, or its size if it is too long for a message.
 fn show(value: ValueRef) -> String {
     match value {
+        ValueRef::Text(bytes) | ValueRef::Blob(bytes) if bytes.len() > 1000 => format!("({} bytes)", bytes.len()),
         ValueRef::Null => "NULL".into(),
         ValueRef::Integer(number) => number.to_string(),
         ValueRef::Real(number) => format!("{number:?}"),

@@ -36,8 +36,8 @@ pub unsafe extern "C" fn sqlite3_ztext_init(
     }
     // SAFETY: the caller's promise.
     let Err(error) = guarded(|| unsafe { load(db, routines) }) else {
-        // Rust's thread-local destructors would outlive a library that is unloaded.
-        return ffi::SQLITE_OK_LOAD_PERMANENTLY;
+        // `sqlite3_auto_extension` takes the second code for a failure, so it is only for where `build.rs` cannot help.
+        return if cfg!(stays_loaded) { ffi::SQLITE_OK } else { ffi::SQLITE_OK_LOAD_PERMANENTLY };
     };
     if !message.is_null() {
         // SAFETY: SQLite frees the message.

@@ -18,6 +18,9 @@ pub const BLOB_TAG: u8 = 0xFF;
 /// `SQLITE_CONSTRAINT_DATATYPE`, which is newer than rusqlite's bindings.
 pub const WRONG_DATATYPE: i32 = ffi::SQLITE_CONSTRAINT | 12 << 8;
 
+/// A longer value is not remembered.
+const KEPT_BYTES: usize = 1 << 16;
+
 /// What a column does to a value before it stores it. INTEGER and REAL treat text as NUMERIC does.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Affinity {
@@ -87,12 +90,13 @@ impl Affinity {
 
 /// The stored form of a value that is not text. `buffer` holds its bytes, if it has any.
 #[inline]
-pub fn store_other<'a>(value: ValueRef<'a>, buffer: &'a mut Vec<u8>) -> ValueRef<'a> {
-    let ValueRef::Blob(bytes) = value else { return value };
+fn store_other<'a>(value: ValueRef<'a>, buffer: &'a mut Vec<u8>) -> Result<ValueRef<'a>> {
+    let ValueRef::Blob(bytes) = value else { return Ok(value) };
     buffer.clear();
+    buffer.try_reserve(1 + bytes.len())?;
     buffer.push(BLOB_TAG);
     buffer.extend_from_slice(bytes);
-    ValueRef::Blob(buffer)
+    Ok(ValueRef::Blob(buffer))
 }
 
 /// The text that was coded last. A join decodes a key, looks it up and reads it again, and so codes it only once.
@@ -116,13 +120,15 @@ impl Coder {
     ) -> Result<ValueRef<'a>> {
         let Some(text) = affinity.text_of(value)? else {
             self.model = [0; 32];
-            return Ok(store_other(value.get()?, &mut self.stored));
+            return store_other(value.get()?, &mut self.stored);
         };
         if self.text != text || self.model != *model.hash() {
             self.start();
             model.compress_into(text, limits, &mut self.stored)?;
-            self.text.extend_from_slice(text);
-            self.model = *model.hash();
+            if text.len() <= KEPT_BYTES {
+                self.text.extend_from_slice(text);
+                self.model = *model.hash();
+            }
         }
         Ok(ValueRef::Blob(&self.stored))
     }
@@ -136,8 +142,10 @@ impl Coder {
                 if self.stored != stored || self.model != *model.hash() {
                     self.start();
                     model.decompress_into(stored, limits, &mut self.text)?;
-                    self.stored.extend_from_slice(stored);
-                    self.model = *model.hash();
+                    if stored.len() <= KEPT_BYTES {
+                        self.stored.extend_from_slice(stored);
+                        self.model = *model.hash();
+                    }
                 }
                 Ok(ValueRef::Text(&self.text))
             }
@@ -156,7 +164,7 @@ impl Coder {
     /// Gives back the memory that a long value took.
     #[inline]
     pub fn trim(&mut self) {
-        if self.text.capacity().max(self.stored.capacity()) > 1 << 16 {
+        if self.text.capacity().max(self.stored.capacity()) > KEPT_BYTES {
             *self = Coder::default();
         }
     }

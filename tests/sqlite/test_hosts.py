@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from hosts import ERRORS, LIBRARY, SCALE, emails
+from hosts import ERRORS, LIBRARY, LIBRARY_FILE, SCALE, emails
 
 HERE = Path(__file__).parent
 
@@ -43,6 +43,29 @@ def test_two_copies_of_sqlite_take_turns_with_one_library():
         first.close()
         print(*load(apsw.Connection(":memory:")).execute("SELECT ztext_decompress(ztext_compress(2))"))"""
     assert output(sys.executable, "-c", script, LIBRARY) == "True ('1',)\n('2',)\n"
+
+
+def test_a_load_that_fails_half_way_leaves_no_function_dangling():
+    """The running statement keeps the application's collation from being replaced, after the functions are in."""
+    script = """if True:
+        import sqlite3, sys
+        db = sqlite3.connect(":memory:")
+        db.enable_load_extension(True)
+        db.create_collation("uca", lambda a, b: 0)
+        try:
+            db.execute("SELECT load_extension(?)", [sys.argv[1]])
+        except sqlite3.OperationalError as error:
+            print("active statements" in str(error), *db.execute("SELECT ztext_decompress(ztext_compress(1))"))
+        db.close()"""
+    assert output(sys.executable, "-c", script, LIBRARY) == "True ('1',)\n"
+
+
+def test_the_entry_point_serves_as_an_automatic_extension():
+    script = """if True:
+        import ctypes, sqlite3, sys
+        ctypes.CDLL("libsqlite3.so.0").sqlite3_auto_extension(ctypes.CDLL(sys.argv[1]).sqlite3_ztext_init)
+        print(*sqlite3.connect(":memory:").execute("SELECT ztext_decompress(ztext_compress(1))"))"""
+    assert output(sys.executable, "-c", script, LIBRARY_FILE) == "('1',)\n"
 
 
 @pytest.mark.parametrize("journal", ["WAL", "DELETE"])

@@ -1,6 +1,10 @@
-"""Memory stays flat. Each test runs in a shell of its own, which reports its size as it goes."""
+"""Memory stays flat, and running out of it is an error. Each test has a process of its own."""
 
-from hosts import SCALE, shell
+import subprocess
+import sys
+
+import pytest
+from hosts import LIBRARY, SCALE, shell
 
 SIZE = ".shell ps -o rss= -p $PPID\n"
 # A leak of one small allocation a call would be several times this.
@@ -36,3 +40,49 @@ def test_many_models():
         SELECT ztext_retrain('t', 'k', (SELECT model FROM ztext_models)); SELECT max(k) FROM t;
         SELECT ztext_retrain('t', 'k', 'builtin'); SELECT ztext_drop_model(model) FROM ztext_models;\n"""
     assert growth("CREATE TABLE t(k TEXT UNIQUE); SELECT ztext_enable('t', 'k');", one * 20 * SCALE) < SLACK_KB
+
+
+# Runs a query with more and more room until it succeeds, and prints how often it failed.
+UNDER_A_CAP = """if True:
+    import resource, sqlite3, sys
+    db = sqlite3.connect(":memory:", isolation_level=None)
+    db.enable_load_extension(True)
+    db.load_extension(sys.argv[1])
+    db.executescript("CREATE TABLE t(k TEXT PRIMARY KEY) WITHOUT ROWID; SELECT ztext_enable('t', 'k', 'builtin')")
+    db.execute("SELECT ztext_sort_key(ztext_normalize(char(233)))")
+    db.execute("CREATE TABLE long AS SELECT ? AS text, ? AS marks", ["café " * 400_000, "a" + "\u0301\u0323" * 500_000])
+    db.execute(f"CREATE TABLE given AS SELECT {sys.argv[2]} AS value FROM long")
+    for failures in range(40):
+        size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (size + int(2e6 * 1.2**failures), resource.RLIM_INFINITY))
+        try:
+            db.execute(sys.argv[3]).fetchall()
+            sys.exit(print(failures))
+        except MemoryError:
+            pass
+        except sqlite3.OperationalError as error:
+            assert "out of memory" in str(error), error
+    sys.exit("no room was enough")"""
+CODECS = ["ztext", "unishox", "tn31", "ppm", "lzw"]
+HUNGRY = [
+    *(("text", f"SELECT length({codec}_compress(value)) FROM given") for codec in CODECS),
+    *((f"{codec}_compress(text)", f"SELECT length({codec}_decompress(value)) FROM given") for codec in CODECS),
+    *(
+        (column, f"SELECT length({function}) FROM given")
+        for column in ["text", "marks"]
+        for function in ["ztext_normalize(value, 'nfd')", "ztext_sort_key(value)", "ztext_prefix_end(value)"]
+    ),
+    ("text", "INSERT INTO t SELECT value FROM given"),
+    ("CAST(text AS BLOB)", "INSERT INTO t SELECT value FROM given"),
+    ("text", "SELECT ztext_enable('given', 'value', 'builtin')"),
+    ("0", "WITH n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 9999) SELECT ztext_train(i * i * i) FROM n"),
+]
+
+
+@pytest.mark.parametrize("value, sql", HUNGRY)
+def test_running_out_of_memory_is_an_error(value, sql):
+    """glibc would otherwise keep freed memory, which the cap does not count."""
+    command, eager = [sys.executable, "-c", UNDER_A_CAP, LIBRARY, value, sql], {"MALLOC_MMAP_THRESHOLD_": "65536"}
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=eager)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert int(done.stdout) > 0

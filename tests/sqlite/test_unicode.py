@@ -67,3 +67,11 @@ def test_a_compressed_column_keeps_its_dictionary_index(db):
     rows, steps = db.steps("SELECT word FROM t ORDER BY word LIMIT 8")
     assert [word for (word,) in rows] == WORDS[:8] and steps < 500
     db.check()
+
+
+def test_a_join_finds_equal_texts_of_other_lengths(db):
+    """SQLite 3.40 would put a Bloom filter, which goes by length, before the automatic index."""
+    db.script("CREATE TABLE a(word TEXT COLLATE uca_ci); CREATE TABLE b(word TEXT COLLATE uca_ci);")
+    db.insert("a", [(f"éclair {n}",) for n in range(100, 1000)])
+    db.insert("b", [(f"eclair {n}",) for n in range(100, 1000)])
+    assert db.value("SELECT count(*) FROM a JOIN b USING (word)") == 900

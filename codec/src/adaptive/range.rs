@@ -3,7 +3,7 @@
 const FLOOR: u64 = 1 << 56;
 
 pub(crate) struct Encoder<'a> {
-    out: &'a mut Vec<u8>,
+    pub(super) out: &'a mut Vec<u8>,
     low: u64,
     range: u64,
 }

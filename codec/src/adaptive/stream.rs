@@ -3,12 +3,23 @@
 use super::Method;
 use super::alphabet::{Alphabet, Base, Id};
 use super::range::{Decoder, Encoder};
+use crate::memory::{check_available, keep_room};
 use crate::paged::PagedMap;
 use crate::token;
 use crate::{Limits, Result};
 use std::cmp::Ordering;
 
 const BYTES_PER_CHECK: usize = 4096;
+
+/// The most that a model's tables grow by between two checks: the largest doubles.
+const TABLE_GROWTH: usize = 64 << 20;
+
+#[cold]
+fn check_in(limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+    limits.check_cancel()?;
+    keep_room(out, 0)?;
+    check_available(TABLE_GROWTH)
+}
 
 pub(crate) struct Writer<'a> {
     pub coder: Encoder<'a>,
@@ -59,7 +70,7 @@ impl<'a> Writer<'a> {
         self.text = &self.text[next.length..];
         if self.text.len() < self.pause {
             self.pause = self.pause.saturating_sub(BYTES_PER_CHECK);
-            self.limits.check_cancel()?;
+            check_in(self.limits, self.coder.out)?;
         }
         Ok(())
     }
@@ -132,7 +143,7 @@ impl<'a> Reader<'a> {
             return Err(self.method.malformed("its text ends in the wrong place"));
         }
         self.pause = self.end.min(self.out.len() + BYTES_PER_CHECK);
-        self.limits.check_cancel()
+        check_in(self.limits, self.out)
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@ use super::decode_table::{DecodeTable, Entry, MAX_WIDTH, TEXT_COPY};
 use super::graph::{PLAIN_RUN, budget};
 use super::key::MAX_BOUND;
 use super::window::Window;
+use crate::memory::keep_room;
 use crate::{Error, ErrorKind, Limits, Result};
 use std::mem::MaybeUninit;
 
@@ -54,6 +55,7 @@ fn decode_rest(table: &DecodeTable, mut reader: Reader, base: usize, limits: &Li
                 return Err(malformed(ENDLESS));
             }
         }
+        keep_room(out, 0)?;
         reader.run(table, base, out);
     }
 }
@@ -110,6 +112,7 @@ fn plain_runs(reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -
     while position < end && position > budget(out.len() - base) {
         limits.check_text(out.len() - base)?;
         limits.check_cancel()?;
+        keep_room(out, 0)?;
         for _ in 0..PLAIN_RUN {
             if position >= end {
                 break;

@@ -3,6 +3,7 @@
 use super::encode_table::{EncodeTable, Link, head, search};
 use super::graph::{PLAIN_RUN, budget};
 use super::window::Window;
+use crate::memory::keep_room;
 use crate::{Limits, Result};
 use std::mem::MaybeUninit;
 
@@ -18,6 +19,7 @@ pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u
     let window = Window::new(text, &mut spare);
     let mut writer = Writer { text: window, len: text.len(), at: 0, link: start, implied: 0, count: 0, bits: 0 };
     while !writer.is_done() {
+        keep_room(out, 0)?;
         out.reserve(64);
         writer.run(&table.words, base, out);
         if writer.count > budget(writer.at) {
@@ -29,6 +31,7 @@ pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u
     }
     // The empty rest of the text lies in the first edge of every state, so its code is all zeros.
     out.push(((writer.bits << 8) >> (writer.count % 8)) as u8);
+    // Whether that byte is zero is hard to guess, so it is dropped with no branch. More zeros are rare.
     out.truncate(out.len() - usize::from(out[out.len() - 1] == 0));
     while out.len() > base && out.last() == Some(&0) {
         out.pop();
@@ -91,6 +94,7 @@ impl Writer<'_> {
 fn plain_runs<'a>(mut writer: Writer<'a>, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<Writer<'a>> {
     while writer.at < text.len() && writer.count > budget(writer.at) {
         limits.check_cancel()?;
+        keep_room(out, 0)?;
         for &byte in text[writer.at..].iter().take(PLAIN_RUN) {
             let (code, length) = if byte == 0 { (1, 9) } else { (u64::from(byte), 8) };
             let held = writer.count % 8 + length;

@@ -5,6 +5,7 @@ use super::encode_table::EncodeTable;
 use super::file::{self, Fault};
 use super::graph::Graph;
 use super::{builtin, decode::decode, encode::encode, walk};
+use crate::memory::check_available;
 use crate::method::{append, collect};
 use crate::{Error, ErrorKind, Limits, MAX_MODEL_BYTES, ModelId, Result};
 use sha2::{Digest, Sha256};
@@ -13,6 +14,10 @@ use std::{fmt, sync::OnceLock};
 
 /// Decoder entries for each thing that a table tells apart.
 const ROOM: f32 = 2.5;
+
+/// What a model takes with its tables, at the most.
+const MEMORY_PER_FILE_BYTE: usize = 64;
+const MAX_MEMORY: usize = 80 << 20;
 
 /// An immutable code for all byte strings, under which the codes sort as the strings do.
 ///
@@ -79,6 +84,7 @@ impl Model {
         if hash == builtin::HASH {
             return Ok(Model::new(hash, None));
         }
+        check_available((MEMORY_PER_FILE_BYTE * file.len()).min(MAX_MEMORY))?;
         let graph = file::read(file).map_err(|fault| match fault {
             Fault::Invalid(cause) => Error::new(ErrorKind::InvalidModel, format!("invalid model: {cause}")),
             Fault::Newer { version, kind } => {
@@ -178,6 +184,7 @@ impl Model {
     /// The exclusive upper bound of the compressed values whose text starts with `prefix`.
     pub fn prefix_end(&self, prefix: &[u8]) -> Result<Vec<u8>> {
         Limits::new().check_text(prefix.len())?;
+        check_available(prefix.len())?;
         prefix_successor(prefix).map_or_else(|| Ok(vec![self.check_byte() + 1]), |next| self.compress(&next))
     }
 }

@@ -1,12 +1,13 @@
 //! The decoder, which checks every length and offset before it uses it.
 
 use super::{MATCH, MORE, UNITS_PER_CANCEL_CHECK};
+use crate::memory::keep_room;
 use crate::method::{copy_overlapping, malformed};
 use crate::token::push_utf8;
 use crate::{Error, Limits, Result};
 
 /// A stream that claims more units than this is measured before they are made.
-const FEW_UNITS: usize = 1 << 20;
+const FEW_UNITS: usize = 1 << 18;
 
 fn bad(cause: &str) -> Error {
     malformed("TN31", cause)
@@ -18,6 +19,7 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
     let width = |&unit: &u16| 1 + usize::from(unit >= 0x80) + usize::from(unit >= 0x800 && unit >> 11 != 0x1B);
     let bytes = units.iter().map(width).sum();
     limits.check_text(bytes)?;
+    keep_room(out, bytes)?;
     if bytes == units.len() {
         out.extend(units.iter().map(|&unit| unit as u8));
         return Ok(());
@@ -34,7 +36,7 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
 
 /// A unit is at least one byte of text, so the limit on the text is one on the units too.
 fn to_units(stream: &[u8], limits: &Limits) -> Result<Vec<u16>> {
-    let mut units: Vec<u16> = Vec::with_capacity(stream.len().min(limits.max_text));
+    let mut units: Vec<u16> = Vec::with_capacity(stream.len().min(UNITS_PER_CANCEL_CHECK));
     let (mut reader, mut pause, mut trusted) = (Reader(stream), UNITS_PER_CANCEL_CHECK, limits.max_text.min(FEW_UNITS));
     while let Some((is_match, length)) = reader.token()? {
         if units.len() >= pause {
@@ -43,6 +45,7 @@ fn to_units(stream: &[u8], limits: &Limits) -> Result<Vec<u16>> {
         }
         if length > trusted - units.len() {
             trusted = count_units(Reader(stream), limits)?;
+            keep_room(&mut units, trusted)?;
         }
         if is_match {
             let from = units.len().checked_sub(reader.number()?);

@@ -4,6 +4,7 @@
 //! whether a match starts here: it writes each literal as it goes, and finds a short match's length in one step.
 
 use super::{MATCH, MORE, UNITS_PER_CANCEL_CHECK, utf16};
+use crate::memory::{check_available, keep_room};
 use crate::method::utf8;
 use crate::{Limits, Result};
 use std::hint::select_unpredictable;
@@ -13,6 +14,7 @@ const SLOTS: usize = 16_384;
 const AHEAD: usize = 4;
 
 pub(super) fn encode(text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+    check_available(2 * text.len())?;
     let padded = utf16::from_utf8(utf8(text)?, AHEAD);
     // Clearing the table is much of the cost of a short text, so its slots are as narrow as they can be.
     if padded.len() <= 1 << 16 {
@@ -37,7 +39,9 @@ fn tokens<Slot: Copy + Into<u32>>(
     while at < units.len() {
         let pause = units.len().min(at + UNITS_PER_CANCEL_CHECK);
         // A unit takes at most three bytes, and the length of a literal seldom more than the one that is kept for it.
-        out.resize(cursor.end + (pause - at) / 4 * 13 + 32, 0);
+        let most = (pause - at) / 4 * 13 + 32;
+        keep_room(out, most)?;
+        out.resize(cursor.end + most, 0);
         let room = &mut out[..];
         while at < pause {
             let here = four(padded, at);

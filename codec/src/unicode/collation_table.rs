@@ -120,7 +120,7 @@ impl CollationTable {
             let parts = || segment.text.iter().map(|part| self.entries.get(part.code_point()));
             let before = parts().next().map_or(0, |first| first.before);
             let after = parts().fold(0, |after, part| after | part.after);
-            segment.weigh(self, &mut elements);
+            segment.weigh(self, &mut elements, &|_| false);
             let (start, len) = (self.elements.len() as u32, elements.len() as u8);
             *self.entries.get_mut(code_point) = Entry { start, len, before, after };
             self.elements.append(&mut elements);

@@ -8,6 +8,14 @@ use std::ops::Range;
 /// The weight at the fourth level of an element that is not variable.
 pub(super) const COMMON_QUATERNARY: u32 = 0xFFFF;
 
+/// Asked now and then within a long run of marks, with the bytes that it may take next. True ends the text there.
+pub(super) type GivesUp<'a> = &'a dyn Fn(usize) -> bool;
+
+const MARKS_PER_CHECK: usize = 1 << 14;
+
+/// The most memory that a code point of a segment takes, in buffers that double.
+const BYTES_PER_MARK: usize = 32;
+
 /// The token that `text` starts with, and the text after it.
 #[inline(always)]
 pub(super) fn split_token(text: &[u8]) -> Option<(u32, &[u8])> {
@@ -30,16 +38,19 @@ pub(super) struct Segment {
 }
 
 impl Segment {
-    /// Appends the elements of the text, and empties it.
-    pub fn weigh(&mut self, table: &CollationTable, out: &mut Vec<Element>) {
+    /// Appends the elements of the text, and empties it. `None` means that it gave up.
+    pub fn weigh(&mut self, table: &CollationTable, out: &mut Vec<Element>, gives_up: GivesUp) -> Option<()> {
         reorder(&mut self.text);
+        let mut count = 0;
         let mut push = |code_point, entry| {
             let (first, rest) = table.elements(code_point, entry);
             out.push(first);
             rest.iter().for_each(|&element| out.push(element));
+            count += 1;
+            go_on(count, gives_up)
         };
         if !self.text.iter().any(|c| table.entries.get(c.code_point()).may_contract()) {
-            return self.text.drain(..).for_each(|c| push(c.code_point(), table.entries.get(c.code_point())));
+            return self.text.drain(..).try_for_each(|c| push(c.code_point(), table.entries.get(c.code_point())));
         }
         let mut end = 0;
         self.runs.extend(self.text.chunk_by(|a, b| a.class() == b.class()).map(|run| {
@@ -53,11 +64,12 @@ impl Segment {
                 push(
                     first,
                     if entry.may_contract() { self.contract(table, first, run).unwrap_or(entry) } else { entry },
-                );
+                )?;
             }
         }
         self.text.clear();
         self.runs.clear();
+        Some(())
     }
 
     /// The longest contraction that starts with `first`, whose other code points it takes out of the runs from `run` on.
@@ -94,12 +106,18 @@ pub(super) struct Elements<'a> {
     pending: &'a [Element],
     spilled: Vec<Element>,
     after_variable: bool,
+    gives_up: GivesUp<'a>,
 }
 
 impl<'a> Elements<'a> {
     #[inline(always)]
     pub fn new(table: &'a CollationTable, text: &'a [u8]) -> Self {
-        Elements { table, text, pending: &[], spilled: Vec::new(), after_variable: false }
+        Elements { table, text, pending: &[], spilled: Vec::new(), after_variable: false, gives_up: &|_| false }
+    }
+
+    #[inline(always)]
+    pub fn unless(self, gives_up: GivesUp<'a>) -> Self {
+        Elements { gives_up, ..self }
     }
 
     #[inline(always)]
@@ -110,7 +128,7 @@ impl<'a> Elements<'a> {
         let (token, rest) = split_token(self.text)?;
         let entry = self.table.entries.get(token);
         if is_tied(self.table, entry, rest) {
-            self.text = spill(self.table, self.text, &mut self.spilled);
+            self.text = spill(self.table, self.text, &mut self.spilled, self.gives_up)?;
             return self.spilled.pop();
         }
         let first;
@@ -147,16 +165,27 @@ pub(super) fn is_tied(table: &CollationTable, entry: Entry, rest: &[u8]) -> bool
 
 /// Weighs the segment that `text` starts with, last element first, and returns the text after it.
 #[inline(never)]
-fn spill<'a>(table: &CollationTable, mut text: &'a [u8], spilled: &mut Vec<Element>) -> &'a [u8] {
-    let (normal, mut segment) = (&*normal_table::TABLE, Segment::default());
+fn spill<'a>(
+    table: &CollationTable,
+    mut text: &'a [u8],
+    spilled: &mut Vec<Element>,
+    gives_up: GivesUp,
+) -> Option<&'a [u8]> {
+    let (normal, mut segment, mut count) = (&*normal_table::TABLE, Segment::default(), 0);
     while let Some((token, rest)) = split_token(text) {
         normal.decompose(token, false, &mut segment.text);
-        text = rest;
+        (text, count) = (rest, count + 1);
+        go_on(count, gives_up)?;
         if !is_tied(table, table.entries.get(token), rest) {
             break;
         }
     }
-    segment.weigh(table, spilled);
+    segment.weigh(table, spilled, gives_up)?;
     spilled.reverse();
-    text
+    Some(text)
+}
+
+#[inline(always)]
+fn go_on(marks: usize, gives_up: GivesUp) -> Option<()> {
+    (!marks.is_multiple_of(MARKS_PER_CHECK) || !gives_up(marks.saturating_mul(BYTES_PER_MARK))).then_some(())
 }

@@ -7,16 +7,19 @@ use super::SortOptions;
 use super::collation_table::{COMMON_SECONDARY, COMMON_TERTIARY, TABLE};
 use super::elements::{COMMON_QUATERNARY, Elements};
 use super::primary_code::PrimaryWriter;
+use crate::memory::{check_available, keep_room};
 use crate::bits::{BitWriter, Code};
 use crate::{Error, ErrorKind, Limits, MAX_TEXT_BYTES, Result};
+use std::cell::Cell;
 
-const WEIGHTS_PER_CHECK: u32 = 1 << 16;
+const WEIGHTS_PER_CHECK: u32 = 1 << 14;
 
 /// How many low bits a number always has, for the length of a run and for a weight.
 const RUN_BITS: u32 = 2;
 const WEIGHT_BITS: u32 = 3;
 
 pub(super) fn write(text: &str, options: SortOptions, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+    keep_room(out, text.len())?;
     out.reserve(text.len() + 8);
     let mut key = Key { text, options, limits, most: out.len() + MAX_TEXT_BYTES, bits: BitWriter::new(out) };
     let mut primaries = PrimaryWriter::new();
@@ -58,7 +61,12 @@ impl Key<'_> {
         if level >= self.options.levels() {
             return Ok(());
         }
-        let (mut elements, mut run) = (Elements::new(&TABLE, self.text.as_bytes()), 0);
+        let (limits, failure) = (self.limits, Cell::new(Ok(())));
+        let gives_up = |bytes| {
+            let checked = limits.check_cancel().and_then(|()| check_available(bytes));
+            checked.map_err(|error| failure.set(Err(error))).is_err()
+        };
+        let (mut elements, mut run) = (Elements::new(&TABLE, self.text.as_bytes()).unless(&gives_up), 0);
         loop {
             for _ in 0..WEIGHTS_PER_CHECK {
                 let weight = elements.weight(level, self.options.shifted);
@@ -68,11 +76,12 @@ impl Key<'_> {
                 }
                 put(std::mem::take(&mut run), weight, &mut self.bits);
                 if weight == 0 {
-                    return self.check_size();
+                    return failure.replace(Ok(())).and_then(|()| self.check_size());
                 }
             }
             self.check_size()?;
             self.limits.check_cancel()?;
+            self.bits.keep_room()?;
         }
     }
 

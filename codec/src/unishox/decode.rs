@@ -2,6 +2,7 @@
 
 use super::codes::*;
 use super::preset::{Preset, Scheme};
+use crate::memory::keep_room;
 use crate::bits::BitReader;
 use crate::method::{copy_overlapping, malformed};
 use crate::token::push_utf8;
@@ -37,7 +38,9 @@ pub(super) fn decode(
     if bits.take(1) == 0 {
         return Err(bad(if stream.is_empty() { "it is empty" } else { "its first bit is not 1" }));
     }
-    out.reserve((2 * stream.len()).min(limits.max_text));
+    let likely = (2 * stream.len()).min(limits.max_text);
+    keep_room(out, likely)?;
+    out.reserve(likely);
     let (scheme, start) = (preset.scheme(), out.len());
     Decoder { bits, scheme, lines, limits, out, start, state: State::Letters, code_point: 0, ended: false }.run()
 }
@@ -93,8 +96,9 @@ impl Decoder<'_, '_> {
         self.out.len() - self.start
     }
 
-    fn make_room(&self, bytes: usize) -> Result<()> {
-        self.limits.check_text(self.written() + bytes)
+    fn make_room(&mut self, bytes: usize) -> Result<()> {
+        self.limits.check_text(self.written() + bytes)?;
+        keep_room(self.out, bytes)
     }
 
     #[inline(always)]

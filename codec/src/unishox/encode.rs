@@ -4,6 +4,7 @@ use super::codes::*;
 use super::preset::{Preset, Scheme};
 use super::scan::{self, Kind, class};
 use super::search::{Match, Search, Source};
+use crate::memory::keep_room;
 use crate::bits::{BitWriter, Code};
 use crate::token::wide_character;
 use crate::{Error, ErrorKind, Limits, Result};
@@ -17,6 +18,7 @@ pub(super) fn encode(
     limits: &Limits,
     out: &mut Vec<u8>,
 ) -> Result<()> {
+    keep_room(out, text.len())?;
     out.reserve(text.len() + 8);
     let scheme = preset.scheme();
     let mut encoder = Encoder { text, scheme, bits: BitWriter::new(out), state: State::Letters, code_point: 0 };
@@ -25,6 +27,7 @@ pub(super) fn encode(
     while at < text.len() {
         if at >= pause {
             limits.check_cancel()?;
+            encoder.bits.keep_room()?;
             pause = at + BYTES_PER_CANCEL_CHECK;
         }
         let found = if scheme.has(Set::Match) { search.find(at) } else { None };

@@ -107,3 +107,12 @@ fn keeps_the_promises_of_every_codec() {
     );
     assert!(key == unicode::sort_key(&composed, SortOptions::new()).unwrap());
 }
+
+#[test]
+fn one_long_run_of_marks_can_be_cancelled_before_it_is_weighed() {
+    let text = "a".to_owned() + &"\u{301}\u{323}".repeat(100_000);
+    // The marks have no primary weight, so nothing else would ask.
+    let options = SortOptions::new().strength(Strength::Primary);
+    let key = |text: &[u8], limits: &Limits, out: &mut Vec<u8>| unicode::sort_key_into(text, options, limits, out);
+    assert_eq!(check_call(&key, text.as_bytes(), text.len()), unicode::sort_key(b"a", options).unwrap());
+}

@@ -3,7 +3,7 @@
 use super::{Db, routine, text};
 use crate::error::{Error, Result};
 use rusqlite::ffi;
-use std::ffi::{CStr, CString, c_int};
+use std::ffi::{CStr, CString, c_int, c_uint};
 use std::ptr::{null, null_mut};
 
 /// A setting of `sqlite3_db_config`, which gets its old value back when this is dropped.
@@ -107,6 +107,18 @@ impl Db {
 
     pub fn is_utf16(self) -> Result<bool> {
         Ok(self.value::<String>("PRAGMA encoding")? != "UTF-8")
+    }
+
+    /// SQLite 3.40's Bloom filters, which came in 3.38 and are mended by 3.42, take equal texts to have equal lengths,
+    /// and so lose rows from a join under a collation that does not. Only the test interface can turn them off.
+    pub fn avoid_faulty_bloom_filters(self) {
+        const BLOOM_FILTER: c_uint = 0x0008_0000;
+        // SAFETY: in those releases this option takes a connection and a mask, and a build without it does nothing.
+        unsafe {
+            if (3_038_000..3_042_000).contains(&ffi::sqlite3_libversion_number()) {
+                routine!(test_control)(ffi::SQLITE_TESTCTRL_OPTIMIZATIONS, self.0, BLOOM_FILTER);
+            }
+        }
     }
 
     /// The collation that a column was declared with.

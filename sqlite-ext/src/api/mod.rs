@@ -9,7 +9,7 @@ mod value;
 
 pub use connection::{Running, Setting};
 pub use statement::{Statement, Watch};
-pub use value::{Output, Value};
+pub use value::{Output, Value, units};
 
 use crate::error::{Error, Result, bail};
 use rusqlite::{Connection, ffi};

@@ -1,7 +1,7 @@
 //! A prepared statement that can be kept between calls.
 
 use super::{Db, Value};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, join};
 use rusqlite::{ffi, types::ValueRef};
 use std::ffi::{CString, c_int, c_uint};
 use std::ptr;
@@ -65,7 +65,7 @@ impl Statement {
 
     pub fn bind_utf16(&mut self, number: usize, text: &[u16]) -> Result<()> {
         // SQLite takes a byte-order mark off the front of UTF-16, so it gets one to take.
-        let marked = [&[0xFEFF], text].concat();
+        let marked = join(&[&[0xFEFF], text])?;
         let (start, len, encoding) = (marked.as_ptr().cast(), 2 * marked.len() as u64, ffi::SQLITE_UTF16 as u8);
         // SAFETY: SQLite copies `len` bytes.
         let code = unsafe {

@@ -102,7 +102,7 @@ impl<'a> Value<'a> {
                 }
                 slice(start.cast(), routine!(value_bytes16)(copy))
             };
-            Ok(bytes.chunks_exact(2).map(|unit| u16::from_ne_bytes([unit[0], unit[1]])).collect())
+            units(bytes)
         })
     }
 
@@ -118,6 +118,14 @@ impl<'a> Value<'a> {
         unsafe { ffi::sqlite3_value_free(copy) };
         result
     }
+}
+
+/// The UTF-16 code units that these bytes hold, in the machine's order.
+pub fn units(bytes: &[u8]) -> Result<Vec<u16>> {
+    let mut units = Vec::new();
+    units.try_reserve_exact(bytes.len() / 2)?;
+    units.extend(bytes.as_chunks().0.iter().map(|&unit| u16::from_ne_bytes(unit)));
+    Ok(units)
 }
 
 /// Where a virtual table puts the value of a column.

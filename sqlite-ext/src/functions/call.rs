@@ -1,6 +1,6 @@
 //! The calling convention of the SQL functions: their arguments, results and errors.
 
-use crate::error::{Error, Result, bail, guarded};
+use crate::error::{Error, Result, bail, guarded, join};
 use crate::host::{Host, Shared};
 use crate::models::{self, ModelRef};
 use rusqlite::functions::{Context, FunctionFlags};
@@ -32,15 +32,17 @@ impl Reply {
     }
 }
 
-impl From<ValueRef<'_>> for Reply {
-    fn from(value: ValueRef) -> Reply {
-        match value {
+impl TryFrom<ValueRef<'_>> for Reply {
+    type Error = Error;
+
+    fn try_from(value: ValueRef) -> Result<Reply> {
+        Ok(match value {
             ValueRef::Null => Reply::Null,
             ValueRef::Integer(number) => Reply::Integer(number),
             ValueRef::Real(number) => Reply::Real(number),
-            ValueRef::Text(bytes) => Reply::Text(bytes.to_vec()),
-            ValueRef::Blob(bytes) => Reply::Blob(bytes.to_vec()),
-        }
+            ValueRef::Text(bytes) => Reply::Text(join(&[bytes])?),
+            ValueRef::Blob(bytes) => Reply::Blob(join(&[bytes])?),
+        })
     }
 }
 
@@ -83,7 +85,7 @@ impl<'a> Call<'a> {
 
     /// The name of a table, a model or an option.
     pub fn name(&self, index: usize) -> Result<String> {
-        match String::from_utf8(self.text(index)?.into_owned()) {
+        match String::from_utf8(join(&[&self.text(index)?])?) {
             Ok(name) => Ok(name),
             Err(_) => bail!("argument {} is not valid UTF-8", index + 1),
         }

@@ -2,14 +2,14 @@
 
 use super::call::Kind::{Direct, Pure};
 use super::call::{Call, Function, Reply};
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, join};
 use crate::schema::Catalog;
 use crate::sql::same;
 use crate::{convert, inspect, models};
 use ztext::{Model, ModelId};
 
 pub const FUNCTIONS: &[Function] = &[
-    Function("ztext_model", 1..=1, Pure, |call| Ok(Reply::Blob(call.model(0)?.as_bytes().to_vec()))),
+    Function("ztext_model", 1..=1, Pure, |call| join(&[call.model(0)?.as_bytes()]).map(Reply::Blob)),
     Function("ztext_add_model", 1..=2, Direct, |call| {
         let model = Model::from_bytes(call.blob(0)?)?;
         models::add(call.host.db, &schema(call, 1)?, &model)?;

@@ -46,11 +46,24 @@ static METHODS: ffi::sqlite3_module = ffi::sqlite3_module {
 pub fn register(host: &Rc<Host>) -> Result<()> {
     unsafe extern "C" fn release(host: *mut c_void) {
         // SAFETY: this is the box made below, and SQLite releases it once.
-        drop(unsafe { Box::from_raw(host.cast::<Rc<Host>>()) });
+        unsafe { free(host.cast::<Rc<Host>>()) };
     }
     let (name, data) = (CString::new(MODULE).unwrap_or_default(), Box::into_raw(Box::new(host.clone())).cast());
     // SAFETY: the module is static, and SQLite owns `data` from here on, even if the call fails.
     host.db.check(unsafe { ffi::sqlite3_create_module_v2(host.db.raw(), name.as_ptr(), &METHODS, data, Some(release)) })
+}
+
+/// Drops a box. That finalizes statements and so can come back here, and SQLite takes no error from its callers.
+///
+/// # Safety
+/// `raw` must come from `Box::into_raw`, and not be used again.
+unsafe fn free<T>(raw: *mut T) {
+    // SAFETY: the caller's promise.
+    let boxed = unsafe { Box::from_raw(raw) };
+    _ = guarded(|| {
+        drop(boxed);
+        Ok(())
+    });
 }
 
 /// Runs a method of a table, and leaves its error where SQLite looks for it.
@@ -117,7 +130,7 @@ unsafe extern "C" fn disconnect(raw: *mut sqlite3_vtab) -> c_int {
     // SAFETY: the table comes from `connect`, and this is SQLite's last use of it.
     unsafe {
         ffi::sqlite3_free((*raw).zErrMsg.cast());
-        drop(Box::from_raw(raw.cast::<RawTable>()));
+        free(raw.cast::<RawTable>());
     }
     ffi::SQLITE_OK
 }
@@ -183,7 +196,7 @@ unsafe extern "C" fn close(raw: *mut sqlite3_vtab_cursor) -> c_int {
             cursor.release();
             Ok(())
         });
-        drop(Box::from_raw(raw.cast::<RawCursor>()));
+        free(raw.cast::<RawCursor>());
         code
     }
 }

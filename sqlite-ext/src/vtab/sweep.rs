@@ -7,7 +7,7 @@ use super::Vtab;
 use super::plan::{Operand, Operator, Source};
 use super::planner::Offer;
 use crate::api::Value;
-use crate::error::Result;
+use crate::error::{Result, join};
 use crate::functions::Reply;
 use crate::storage::BLOB_TAG;
 use rusqlite::ffi;
@@ -135,7 +135,7 @@ impl<'a> Bounds<'a> {
     pub fn text(&self, text: &[u8]) -> Result<Reply> {
         Ok(match self.model {
             Some(model) => Reply::Blob(model.compress(text)?),
-            None => Reply::Text(text.into()),
+            None => Reply::Text(join(&[text])?),
         })
     }
 

@@ -2,7 +2,7 @@
 
 use super::intent::Origin;
 use super::{Purpose, Vtab};
-use crate::api::{Statement, Value};
+use crate::api::{Statement, Value, units};
 use crate::error::{Error, Result, bail};
 use crate::sql::{Verb, quote};
 use crate::storage::{WRONG_DATATYPE, survives_utf8};
@@ -168,11 +168,7 @@ impl Vtab {
             match kind {
                 ffi::SQLITE_INTEGER => statement.bind(number, ValueRef::Integer(i64::from_ne_bytes(word()))),
                 ffi::SQLITE_FLOAT => statement.bind(number, ValueRef::Real(f64::from_ne_bytes(word()))),
-                ffi::SQLITE_TEXT if self.is_utf16 => {
-                    let units: Vec<_> =
-                        bytes.chunks_exact(2).map(|unit| u16::from_ne_bytes([unit[0], unit[1]])).collect();
-                    statement.bind_utf16(number, &units)
-                }
+                ffi::SQLITE_TEXT if self.is_utf16 => statement.bind_utf16(number, &units(bytes)?),
                 ffi::SQLITE_TEXT => statement.bind(number, ValueRef::Text(bytes)),
                 _ => statement.bind(number, ValueRef::Blob(bytes)),
             }?;
@@ -202,19 +198,30 @@ impl Vtab {
 pub fn pack_key(vtab: &Vtab, row: &Statement) -> Result<Vec<u8>> {
     let mut key = Vec::new();
     for value in (0..vtab.table.key.len()).map(|place| row.column(place)) {
-        let bytes = match value.kind() {
-            ffi::SQLITE_TEXT if vtab.is_utf16 => value.utf16()?.iter().flat_map(|unit| unit.to_ne_bytes()).collect(),
+        match value.kind() {
+            ffi::SQLITE_TEXT if vtab.is_utf16 => {
+                let units = value.utf16()?;
+                pack(&mut key, value, 2 * units.len(), units.iter().flat_map(|unit| unit.to_ne_bytes()))
+            }
             _ => match value.get()? {
-                ValueRef::Integer(number) => number.to_ne_bytes().to_vec(),
-                ValueRef::Real(number) => number.to_ne_bytes().to_vec(),
-                other => other.as_bytes().unwrap_or_default().to_vec(),
+                ValueRef::Integer(number) => pack(&mut key, value, 8, number.to_ne_bytes()),
+                ValueRef::Real(number) => pack(&mut key, value, 8, number.to_ne_bytes()),
+                other => {
+                    let bytes = other.as_bytes().unwrap_or_default();
+                    pack(&mut key, value, bytes.len(), bytes.iter().copied())
+                }
             },
-        };
-        key.push(value.kind() as u8);
-        key.extend((bytes.len() as u32).to_ne_bytes());
-        key.extend(bytes);
+        }?;
     }
     Ok(key)
+}
+
+fn pack(key: &mut Vec<u8>, value: Value, len: usize, bytes: impl IntoIterator<Item = u8>) -> Result<()> {
+    key.try_reserve(5 + len)?;
+    key.push(value.kind() as u8);
+    key.extend((len as u32).to_ne_bytes());
+    key.extend(bytes);
+    Ok(())
 }
 
 fn unpack<'a>(key: &mut &'a [u8]) -> Option<(i32, &'a [u8])> {

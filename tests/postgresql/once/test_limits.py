@@ -1,9 +1,11 @@
 """Long values, long calls and long sessions. $ZTEXT_CALLS and $ZTEXT_MODELS size the tests of memory."""
 
 import os
+import shutil
 import zlib
 from pathlib import Path
 
+import psycopg
 import pytest
 
 CALLS = int(os.environ.get("ZTEXT_CALLS", 100_000))
@@ -36,6 +38,53 @@ def test_a_few_bytes_that_claim_gigabytes_are_refused_in_little_memory(db):
     for codec, stream in calls:
         db.fails(f"SELECT {codec}_decompress($1)", stream, state="54000", message=f"{codec}_decompress: .*limit")
     assert memory(db, "VmHWM") - before < 5000
+
+
+def cap_memory(db, more_kb):
+    limit = (memory(db, "VmSize") + more_kb) << 10
+    db.cluster.installation.run(shutil.which("prlimit"), f"--pid={db.pid}", f"--as={limit}:", as_server=True)
+
+
+def test_a_unishox_stream_of_gigabytes_stops_at_the_limit_or_at_a_cap(db):
+    """The format states no length, so the decoder learns it as it goes. Eight of the longest runs fill whole bytes."""
+    two, ten = (db.one("SELECT unishox_compress(repeat('a', $1))", 1 + runs * 67_735) for runs in [2, 10])
+    bomb = ten[: len(two) - 2] + ten[len(two) - 2 : len(ten) - 2] * 4000
+    db.fails("SELECT unishox_decompress($1)", bomb, state="54000", message=f"limit of {LIMIT}")
+    cap_memory(db, 50_000)
+    db.fails("SELECT unishox_decompress($1)", bomb, state="53200", message="unishox_decompress: out of memory")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *(f"{codec}_decompress({codec}_compress(long))" for codec in ["ztext", "unishox", "tn31", "ppm", "lzw"]),
+        "long::url::text",
+        "ztext_sort_key(ztext_normalize(long, 'nfd'))",
+    ],
+)
+def test_running_out_of_memory_is_an_error(db, call):
+    db.run("CREATE TABLE t AS SELECT repeat('café ', 500000) AS long")
+    db.run("SELECT ztext_sort_key('é'::url::text)")
+    for failures in range(20):
+        cap_memory(db, int(4000 * 1.3**failures))
+        try:
+            db.run(f"SELECT length({call}) FROM t")
+            break
+        except psycopg.errors.OutOfMemory:
+            assert db.one("SELECT 1") == 1
+    assert 0 < failures < 19
+
+
+def test_an_allocation_that_was_not_asked_for_ends_only_its_session(db):
+    """The bounds of a prefix search copy its pattern without asking first."""
+    db.run("CREATE TABLE t (k url PRIMARY KEY); CREATE TABLE long (pattern text)")
+    db.run("ALTER TABLE long ALTER pattern SET STORAGE EXTERNAL; INSERT INTO long VALUES (repeat('a', 40000000))")
+    bound = db.one("SELECT prefix || 'bound' FROM ztext_internal.types WHERE type = 'url'::regtype")
+    with db.connect() as doomed:
+        doomed.run("BEGIN; INSERT INTO t VALUES ('rolled back')")
+        cap_memory(doomed, 60_000)
+        doomed.fails(f"SELECT {bound}(pattern, false, true) FROM long", state="53200", message="ztext: out of memory")
+    assert db.one("SELECT count(*) FROM t") == 0
 
 
 @pytest.mark.parametrize("codec", ["ppm", "lzw"])

@@ -4,6 +4,7 @@ use super::MIN_ROWS;
 use super::contexts::{self, Text};
 use super::modes::{Cue, Machine, Memory};
 use super::prune::Prices;
+use crate::memory::check_available;
 use crate::{Limits, Result};
 
 /// About what a mode takes in the model file, at the least.
@@ -14,6 +15,10 @@ const TRIAL_BYTES: usize = 150_000;
 
 /// Training takes time by the size of the sample's code, so less is used of a sample that compresses badly.
 const MAX_SAMPLE_BITS: f64 = 6e6;
+
+/// What a training takes, at the most.
+const MEMORY_PER_BYTE: usize = 512;
+const MAX_MEMORY: usize = 128 << 20;
 
 #[derive(Clone, Copy)]
 pub struct Recipe<'a> {
@@ -37,6 +42,7 @@ impl<'a> Recipe<'a> {
     /// Picks the memory that predicts these rows best, of those that leave most of `max_bytes` for the rest.
     pub fn for_column(rows: &[&[u8]], max_bytes: usize, limits: &Limits) -> Result<Self> {
         let counts = byte_counts(rows);
+        check_available((MEMORY_PER_BYTE * counts.iter().sum::<u32>() as usize).min(MAX_MEMORY))?;
         let trial = &rows[..rows.len().div_ceil(counts.iter().sum::<u32>() as usize / TRIAL_BYTES + 1)];
         let bits = |machine: &Machine| contexts::estimate_bits(&Text::new(trial, machine), 2.0, 8);
         // Modes thin out the counts of longer contexts, which a short trial does not show.
