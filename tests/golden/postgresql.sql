@@ -2,7 +2,7 @@
 -- PostgreSQL database dump
 --
 
-\restrict 9BdSyWfAEBFQQoFNaTL2VwKsyJXtUdKOz0DX5YgpOAeegR3Pc4jSOkrUbxmAz5F
+\restrict We3x4UzCDRIQHou1AvBvAFt8g2rJ6HcqWGeKiRLUYN84vSFG9V6uYVBMlUJDxnd
 
 -- Dumped from database version 15.20 (Debian 15.20-0+deb12u1)
 -- Dumped by pg_dump version 15.20 (Debian 15.20-0+deb12u1)
@@ -33,71 +33,71 @@ COMMENT ON EXTENSION ztext IS 'compressed text columns that sort, join and index
 
 
 --
--- Name: ztext_11cfecd51ef3a299; Type: SHELL TYPE; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8; Type: SHELL TYPE; Schema: public; Owner: -
 --
 
-CREATE TYPE public.ztext_11cfecd51ef3a299;
+CREATE TYPE public.ztext_815ac10b868d6db8;
 
 
 --
--- Name: ztext_11cfecd51ef3a299_in(cstring, oid, integer); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_in(cstring, oid, integer); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_in(cstring, oid, integer) RETURNS public.ztext_11cfecd51ef3a299
+CREATE FUNCTION public.ztext_815ac10b868d6db8_in(cstring, oid, integer) RETURNS public.ztext_815ac10b868d6db8
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_in';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_model(internal); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_model(internal); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_model(internal) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_model(internal) RETURNS boolean
     LANGUAGE c STRICT
-    SET "ztext.model" TO '5a54584d01010000003c5a68ba5d2e1739d4be5ed071000ecd8d9b0b36366c366c75c79b1b009b1ccd836674d86cceeb69b2b406f4e36c5ac0cd8d9b0d9b1b360d9b1b1b701b36366c6cce46cd86cd9b06cd8d8d9b06cd9b1b36801b6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6d916cd4e722d6722e3916b39171d917d06e563b45a6ed6597cca61329a4bd998c418a310196db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6da0c1000000000008b06b528d4ec4a931ead191040c90400000030419d71062cd83520a641bb860e8a74a5d60000004200000000008308000010c830c000000440000000000766c6cd86cd8d9b81b36366c366c6cd8366c6cd86cd8d9b01b36366c366c6ccd81b36366c366c6cd8366c6cd86cd8d9c6cd8366c366c6cd86cd8d9a1b36367400db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db41840000000000000001921418400106100013a6d499770c100004283080000000000000000219061800000088000000000766c6cd86cd8d9b06cd8d9b0d9b1b35a806db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db4184000000000000000003b36366c366c6cd8366c6cd86cd8d9ad4036db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6da0c3000000000000000001e8f1cb61b6b0c74d663c399d5a312316b48ce464a5b391936db67231528e46091490e462a53536798294db3918245b6cf3069123418d1890c7071d55ba7625498f55684908e498346417e5498ea255a3214a42401ace71b271cd68b662959d447476db6db6827969d9171d9171c8b90768316394a0c6a7625498f568c84e9b06a4c83770c101d99b36398eb45b316db6db66db6db53682796b321171a418d8edda931efd190a51a9d895254642e2080758e7365a3ad16cc5b6db6d9b6db6db5209e5acd2a5c6906363b76a4c7bf4642946a7625498f54b8006dc7659a66d16cc5b6da436db6db6da09e5c6d9171a418d8edda93154a353b12a4c7ab464132080f585d6a6d16cc5b3a4645c722e3b645c7520aa5acd3418d8e2a9d84a498f54456101f36339ab46047476a6db6d04edb64da79720ed4e9418d065498f568c84e9b5265d4101f1b8b5ab45b326d31948b59e5acdb22e3a90512d66c8b8d20e3b71507822a3d5041038dc5ad368b66d3339948b59e5acdb22e3a904f2d66e5acd3418e83c1151ea8b88ac20da3c5ad68b48d1a4329171e5acdb22e3a90512d66496b41b968a68a8f541d0077564d9d18cc1a4528e46883067239682b34d4d0694612d3142412546b01ecd966b46047476db6da904edb6d629418d4ec4a931eac14e9b5265db00f3966a6d1691933adb536db4154b59a68317191a9a4c7ab46422b081d8eb4768b662db6e6676cea48da94831b1dbb5163dfa22549006dab99d16cc5b6db5336914a6d06363b76a4c7e12028c808f174db46445c796b36c8b8ea4154b59e5c69116d97b41a68a8f540710d65699b45ad2322e36c8b8ea413cb8dcb59a683154ec23d508ac21acc9da3652904edb6470722e404aa089d36a4cbb070c10e635ad18b6d2b41436d91720c69742b484da932ee10796ab45ad4914da90552e34d06288f54610cce9d32de2c36db85b2cb2eb7596e92fa0b410b47b773b2b115a5a2e4ade1ba0f96b820f65b460db6db6a4aa51a9d895263d583283b1da306d4a6db58a51a0a3d5a322c073ad1936db6d171dbb5263dfa2136ba3222d6796b36c8b9060f04547aa1d35a316db520b552e418d2e84aac039d68c14da9b52ac1a7611eaaa86dad3b5a6cb7797cc498a5b381272383b3a0c69a96a17836ad16cc54d4d47418b6d1c18db4c764b74de5d76bb5ad8cc5085a2df70975c6f5786124bbdde5d6ab55c65ad5b2c167836436ad18246d4da9c195254640c75a72b1da2d376b2cbe6530994d25f5199cbd99c53188314621067c1a74a5d60e6b45b65bc586db70b65965d6fb9133cbec6d1ed6d060f7adb3b690e5b4e72f98b6db3a0c69742549ae1c768b6cb78b0db6e16cb2cbac72e40836d97dcdb6da0d4db07dc1de1d5a5199cbe62db4179d5a34ba13eb03d69a6d76997d0ec3662c3d4cbe62db3a0fa8d2e8730eb4d374b2db6e72f98b6cead1a5d0af0475a6bb4cbe8761b370f532f98b6ce831a5d0e61d6996c372b1da27f719ecbe62db3a0c69743a875a65b0dcac7689fdc67b2f98b6ce831a5d0ea1d6996c372b1da27f719ecbe62db3a0c69743a875a69b5da65f43b0d9b87a997cc5b67418d2e8730ed1b36d163dfa233a416821b0dd2c36cb7d9eeb6597b56c8d41da69b6596bf76b4d96ef2f98b67618d2ef415698523565d1d1a29145a646ad30b4eb73b2dca5f70b95becd69b6596bed5b0415a61ba586d96fb3dd6cb2fb4dd2cb6db9cbdaa572d30dd2c36cb7d9eeb6597da6e965b6b54cc5a7297dc2e56fb35a6d965afddad365bbcbdaede827587a997918b0c182b4e765b94bee172b7d99a0f20013ce73ec'
+    SET "ztext.model" TO '5a54584d01010000003d5a68ba5d2e1739d4be5ed0750003b36366c2cd8d9b0d9b1d76ccd8c09b1ccd836674d86ccef5c0ee3ad01bd38db16b0336366c366c6cd8366c6c6dc06cd8d9b1b3391b361b366c1b3636366c1b366c6cda006db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db645b35531245ace45ace45ace45acec8be8372b1da2d376b2cbe6530994d25eccc620c51880cb6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6d0608000000000043836aa4aa3625cd8f427c88206c8200000017a0cecd81061c9837e94187320ace1838e8d4ab680000010800000000020c2000004420c40000001140000000001d9b1b361b36366e06cd8d9b0d9b1b360d9b1b361b36366c1b36366c366c6666c1b36366c366c6cd80366c6cd86cd8d9cd8d9b0d9b1d86cb361b39686cd8d9d0036db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6d06100000000000000006c8506100041840004e934a659c30400010a0c200000000000000000884188000000228000000001b6599c35ad585b3619d9ac0bb1b1e2b98f0b3596cccda312316db6db672316db6db391a36db3918b6db5339183536db6ce462db6d4d9e60db6db6ce460d6db6d9c8c1b6db6d918b3a0ca9546c4b9b1e84f90b72a8d897363d09eb92e6c7a13d76551b12e6a7a6d45897363d09f211e551b12e6a7c8549546c4b9b1e84fc13ea25cd8f427c848a92a8d897363d09f225003b36366c366c6cd8366c6cd86cd8d9ad4036db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6da0c2000000000000000001d9b1b361b36366c1b36366c366c6cd6a01b6db6db6db6db6db6db6db6db6db6db6db6db6db6db6db6d062000000000000000001b3656c4ee0e5c6d8ace6ad18cc1b6db6db414b54b9076248c5b682e6db9720ec4919b536da0a99db6da0a9a9a0d49546c4b9b1e84f912a920c1ab2a8d849a531068d7b08f427c84c4b9b1e84fb54986081d639b58ad9a1c78ed16cc5b6470cedb6cdb6d91bb3b6db413cb59a22d67645aced0655bb9767a6c7c13e42a4aa3625d04d8f427c86641bf4a6418767080e6c78ec6cc8f19cda2d98b646acedb6d9b6db6db6d04f2d67645acf2d6796b3b41956ee4d5d9b1f04f90a92a8d897363d09f219a749837d0cb3840758db0ed89d59596d16919b6e6676d9b6c8b59e5acedb22d676d04f2d6688b8f2d6796b3b418772ea3e09f2152541e287625cd8f05427c86641432ce10359b363647387876d16cc56db3a88e8edb6db6d04f2d6722d9aac4916b3b22d6834391720ed061dd9b1ca906551b12e6c7a13e4334e930d06fd299061d98386081b8ec1bab30db0eda2d98b6cea6d9171c8b66873b645aceda09e5acf2d6796b3cb59e5aced0655bb90d52551b0970d363c1509f21990d7d0cb3840771acd86756478ed1691936d29b6c8b59e5acedb22d676d04f2d6688b59d916b3b41876ee5d2a4a83c50ec4b9b1e0a84f90cc837e94c830ece101b5acd8e61b593b45b316db6d66db6db6db413cb59e5acf2d67645aced0655bb9766c786a92a8d897363d09f21990d7e94c830ece101d8f1b62761b66745a468d6cea6c8b8f2d676d916b3b682796b3cb59e5acd4b59e5ad0735d4f86a92a8a1d897363c1509f21990d7d0dd403e5d659a0f365b45a464da467536db6db682796b3b22d6796b3cb59da0c3b7713ca92a8d897363d09f219a749837d0cb38431d58d5987365b45ad4db22d676d916b3b682796b3445acf2d6796b3b4186a92a8c187625cd8f05427c86641be8659c2036c759b1b35a2d98b6db232675336db6db6da0b1a0cab772ecd8f45c642a4aa3625cd8f427c861059b34e38ce6d183645c796b3b6c8b59db414916b3cb59e5aced06a4aa287625cd8f05427c841be8659c20dc55ac9c6da31265676472cedb6da09db6d91720ed0655955af212e6c7a13e42749a532ce183681b595b1b35a2d98b6db999db3a9b6db6db41956ee5d871f04f2a4aa3625cd8f427c801ecd8b669b46047476db6db68276db262391720ed46a419546c4b9b1e84f9106749a532cc1c306881ee8ce96d18919b416b3b6db6d056d91720ed065584e55af2e6c7a13ed4cb386081d9b19cd68c08e8edb6db6d04edb6d62a419546c4b9b1e84f9106749a532cd818ec6cad68b5a9b6db6db413b48d061aa4aa3625cd8f427c84e6106cb58d745ad4d916b3cb59db645ad061aa4a83c50ec4b9b1e081b38e6b468db6da09db6db4197363d09f213a4d29967081db355a306db6db6470cea352551b12e6c7a13e44f03acc75a306db6db6466ceb152551b12e6c7a13e45800f6ccda30230676db6db69752a2551b12e6c7a13e401b69d5a76b4d96ef2f9891ab4164b67024e470d9db3a0ca9a92ab3e42bcbac0b9ccda319b33b6db6c8d5a1c7956ee5d9b1f04f91340e766d1836db6db6a152551b12e6c7a13e403ad368b662db6db6741956ee5d9b1f04f86199d3a65bc586db70b65965d6eb2dd25f41682168f6ee765622b4b43d96bcb441f4cf041f55a5199cbe62466ceda54151d6a55855af1ad460e69b4cb61b958ed13fb8cf65f316c8d59d220b0e832aad79ae96ba03ad5a69b5da65f43b0d98b0f532f98b2669720ec4b4169d07dcaab068d7b5c838eb464db6db43b772ecd8f82786b569aed32fa1d86cdc3d4cbe62c9919da0b4e832aacc57b5c835ab4cb61b958ed13fb8cf65f316c8d19d67419556bcb5ae80f1da2db2de2c36db85b2cb2eb1dbedb2fa0b418b6db41d9df7c1f90780c6da63b25ba6f2ebb5dad6c662842d16fb84bae37abc30925deef2eb55aae32d6b5b60b4c1c41d569a6e965b6dce5f316da0c59d6a555af4eca098eb4e563b45a6ed6597cca61329a4bea33397b338a6310628c420c68346a55b41cd68b6cb78b0db6e16cb2cbadf7226797d8da3dada0c1f16b276ca1cb69ce5f316db67419556bcb9b4c1bad32d86e563b44fee33d97cc49859db3a0ca9cab5fa01f5a69b5da65f43b0d9b87a997cc48e19db3a0ca9eab5f903768cda9b687711f04f0e6d30b6db5a9d2694cb21d69a6d965afddad365bbcbe62db3b0caab5eb4135a37682c6b541306d1a3687766969d6e765b94bee172b7d9ad36cb2d7dad5e8274c761ba586d96fb3dd6cb2f6b5acb4c374b0db2df67bad965f69ba596db7397b52a65a61ba586d96fb3dd6cb2fb4dd2cb6d6a5b8b4e52fb85cadf66b4db2cb5fbb5a6cb7797b59ad04eb0f532f23161830569cecb7297dc2e56fb3341e6d0bfdaf7'
     AS '$libdir/ztext', 'ztext_type_model';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_out(public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_out(public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_out(public.ztext_11cfecd51ef3a299) RETURNS cstring
+CREATE FUNCTION public.ztext_815ac10b868d6db8_out(public.ztext_815ac10b868d6db8) RETURNS cstring
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_out';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_recv(internal, oid, integer); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_recv(internal, oid, integer); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_recv(internal, oid, integer) RETURNS public.ztext_11cfecd51ef3a299
+CREATE FUNCTION public.ztext_815ac10b868d6db8_recv(internal, oid, integer) RETURNS public.ztext_815ac10b868d6db8
     LANGUAGE c STABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_recv';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_send(public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_send(public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_send(public.ztext_11cfecd51ef3a299) RETURNS bytea
+CREATE FUNCTION public.ztext_815ac10b868d6db8_send(public.ztext_815ac10b868d6db8) RETURNS bytea
     LANGUAGE c STABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_send';
 
 
 --
--- Name: ztext_11cfecd51ef3a299; Type: TYPE; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8; Type: TYPE; Schema: public; Owner: -
 --
 
-CREATE TYPE public.ztext_11cfecd51ef3a299 (
+CREATE TYPE public.ztext_815ac10b868d6db8 (
     INTERNALLENGTH = variable,
-    INPUT = public.ztext_11cfecd51ef3a299_in,
-    OUTPUT = public.ztext_11cfecd51ef3a299_out,
-    RECEIVE = public.ztext_11cfecd51ef3a299_recv,
-    SEND = public.ztext_11cfecd51ef3a299_send,
+    INPUT = public.ztext_815ac10b868d6db8_in,
+    OUTPUT = public.ztext_815ac10b868d6db8_out,
+    RECEIVE = public.ztext_815ac10b868d6db8_recv,
+    SEND = public.ztext_815ac10b868d6db8_send,
     TYPMOD_IN = varchartypmodin,
     TYPMOD_OUT = varchartypmodout,
-    ANALYZE = public.ztext_11cfecd51ef3a299_model,
+    ANALYZE = public.ztext_815ac10b868d6db8_model,
     CATEGORY = 'S',
     ALIGNMENT = int4,
     STORAGE = extended
@@ -105,10 +105,10 @@ CREATE TYPE public.ztext_11cfecd51ef3a299 (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ge(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ge(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ge(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ge(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT LEAKPROOF PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_ge';
 
@@ -118,9 +118,9 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_ge(public.ztext_11cfecd51ef3a299, 
 --
 
 CREATE OPERATOR public.>= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ge,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_ge,
+    LEFTARG = public.ztext_815ac10b868d6db8,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.<=),
     NEGATOR = OPERATOR(public.<),
     RESTRICT = scalargesel,
@@ -132,182 +132,182 @@ CREATE OPERATOR public.>= (
 -- Name: link; Type: DOMAIN; Schema: public; Owner: -
 --
 
-CREATE DOMAIN public.link AS public.ztext_11cfecd51ef3a299 DEFAULT 'https://'::public.ztext_11cfecd51ef3a299
-	CONSTRAINT link_check CHECK ((VALUE OPERATOR(public.>=) 'http'::public.ztext_11cfecd51ef3a299));
+CREATE DOMAIN public.link AS public.ztext_815ac10b868d6db8 DEFAULT 'https://'::public.ztext_815ac10b868d6db8
+	CONSTRAINT link_check CHECK ((VALUE OPERATOR(public.>=) 'http'::public.ztext_815ac10b868d6db8));
 
 
 --
--- Name: ztext_11cfecd51ef3a299_encode(text, integer, boolean); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_encode(text, integer, boolean); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_encode(text, integer, boolean) RETURNS public.ztext_11cfecd51ef3a299
+CREATE FUNCTION public.ztext_815ac10b868d6db8_encode(text, integer, boolean) RETURNS public.ztext_815ac10b868d6db8
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_encode';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_assign(boolean); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_assign(boolean); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_assign(boolean) RETURNS public.ztext_11cfecd51ef3a299
+CREATE FUNCTION public.ztext_815ac10b868d6db8_assign(boolean) RETURNS public.ztext_815ac10b868d6db8
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-    RETURN public.ztext_11cfecd51ef3a299_encode(($1)::text, '-1'::integer, false);
+    RETURN public.ztext_815ac10b868d6db8_encode(($1)::text, '-1'::integer, false);
 
 
 --
--- Name: CAST (boolean AS public.ztext_11cfecd51ef3a299); Type: CAST; Schema: -; Owner: -
+-- Name: CAST (boolean AS public.ztext_815ac10b868d6db8); Type: CAST; Schema: -; Owner: -
 --
 
-CREATE CAST (boolean AS public.ztext_11cfecd51ef3a299) WITH FUNCTION public.ztext_11cfecd51ef3a299_assign(boolean) AS ASSIGNMENT;
+CREATE CAST (boolean AS public.ztext_815ac10b868d6db8) WITH FUNCTION public.ztext_815ac10b868d6db8_assign(boolean) AS ASSIGNMENT;
 
 
 --
--- Name: ztext_11cfecd51ef3a299_assign(character); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_assign(character); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_assign(character) RETURNS public.ztext_11cfecd51ef3a299
+CREATE FUNCTION public.ztext_815ac10b868d6db8_assign(character) RETURNS public.ztext_815ac10b868d6db8
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-    RETURN public.ztext_11cfecd51ef3a299_encode(($1)::text, '-1'::integer, false);
+    RETURN public.ztext_815ac10b868d6db8_encode(($1)::text, '-1'::integer, false);
 
 
 --
--- Name: CAST (character AS public.ztext_11cfecd51ef3a299); Type: CAST; Schema: -; Owner: -
+-- Name: CAST (character AS public.ztext_815ac10b868d6db8); Type: CAST; Schema: -; Owner: -
 --
 
-CREATE CAST (character AS public.ztext_11cfecd51ef3a299) WITH FUNCTION public.ztext_11cfecd51ef3a299_assign(character) AS ASSIGNMENT;
+CREATE CAST (character AS public.ztext_815ac10b868d6db8) WITH FUNCTION public.ztext_815ac10b868d6db8_assign(character) AS ASSIGNMENT;
 
 
 --
--- Name: ztext_11cfecd51ef3a299_assign(inet); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_assign(inet); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_assign(inet) RETURNS public.ztext_11cfecd51ef3a299
+CREATE FUNCTION public.ztext_815ac10b868d6db8_assign(inet) RETURNS public.ztext_815ac10b868d6db8
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-    RETURN public.ztext_11cfecd51ef3a299_encode(($1)::text, '-1'::integer, false);
+    RETURN public.ztext_815ac10b868d6db8_encode(($1)::text, '-1'::integer, false);
 
 
 --
--- Name: CAST (cidr AS public.ztext_11cfecd51ef3a299); Type: CAST; Schema: -; Owner: -
+-- Name: CAST (cidr AS public.ztext_815ac10b868d6db8); Type: CAST; Schema: -; Owner: -
 --
 
-CREATE CAST (cidr AS public.ztext_11cfecd51ef3a299) WITH FUNCTION public.ztext_11cfecd51ef3a299_assign(inet) AS ASSIGNMENT;
-
-
---
--- Name: CAST (inet AS public.ztext_11cfecd51ef3a299); Type: CAST; Schema: -; Owner: -
---
-
-CREATE CAST (inet AS public.ztext_11cfecd51ef3a299) WITH FUNCTION public.ztext_11cfecd51ef3a299_assign(inet) AS ASSIGNMENT;
+CREATE CAST (cidr AS public.ztext_815ac10b868d6db8) WITH FUNCTION public.ztext_815ac10b868d6db8_assign(inet) AS ASSIGNMENT;
 
 
 --
--- Name: CAST (text AS public.ztext_11cfecd51ef3a299); Type: CAST; Schema: -; Owner: -
+-- Name: CAST (inet AS public.ztext_815ac10b868d6db8); Type: CAST; Schema: -; Owner: -
 --
 
-CREATE CAST (text AS public.ztext_11cfecd51ef3a299) WITH FUNCTION public.ztext_11cfecd51ef3a299_encode(text, integer, boolean) AS ASSIGNMENT;
-
-
---
--- Name: CAST (character varying AS public.ztext_11cfecd51ef3a299); Type: CAST; Schema: -; Owner: -
---
-
-CREATE CAST (character varying AS public.ztext_11cfecd51ef3a299) WITH FUNCTION public.ztext_11cfecd51ef3a299_encode(text, integer, boolean) AS ASSIGNMENT;
+CREATE CAST (inet AS public.ztext_815ac10b868d6db8) WITH FUNCTION public.ztext_815ac10b868d6db8_assign(inet) AS ASSIGNMENT;
 
 
 --
--- Name: CAST (public.ztext AS public.ztext_11cfecd51ef3a299); Type: CAST; Schema: -; Owner: -
+-- Name: CAST (text AS public.ztext_815ac10b868d6db8); Type: CAST; Schema: -; Owner: -
 --
 
-CREATE CAST (public.ztext AS public.ztext_11cfecd51ef3a299) WITH INOUT AS IMPLICIT;
+CREATE CAST (text AS public.ztext_815ac10b868d6db8) WITH FUNCTION public.ztext_815ac10b868d6db8_encode(text, integer, boolean) AS ASSIGNMENT;
 
 
 --
--- Name: ztext_11cfecd51ef3a299_decode(public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: CAST (character varying AS public.ztext_815ac10b868d6db8); Type: CAST; Schema: -; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_decode(public.ztext_11cfecd51ef3a299) RETURNS text
+CREATE CAST (character varying AS public.ztext_815ac10b868d6db8) WITH FUNCTION public.ztext_815ac10b868d6db8_encode(text, integer, boolean) AS ASSIGNMENT;
+
+
+--
+-- Name: CAST (public.ztext AS public.ztext_815ac10b868d6db8); Type: CAST; Schema: -; Owner: -
+--
+
+CREATE CAST (public.ztext AS public.ztext_815ac10b868d6db8) WITH INOUT AS IMPLICIT;
+
+
+--
+-- Name: ztext_815ac10b868d6db8_decode(public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.ztext_815ac10b868d6db8_decode(public.ztext_815ac10b868d6db8) RETURNS text
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_decode';
 
 
 --
--- Name: CAST (public.ztext_11cfecd51ef3a299 AS text); Type: CAST; Schema: -; Owner: -
+-- Name: CAST (public.ztext_815ac10b868d6db8 AS text); Type: CAST; Schema: -; Owner: -
 --
 
-CREATE CAST (public.ztext_11cfecd51ef3a299 AS text) WITH FUNCTION public.ztext_11cfecd51ef3a299_decode(public.ztext_11cfecd51ef3a299) AS IMPLICIT;
-
-
---
--- Name: CAST (public.ztext_11cfecd51ef3a299 AS character varying); Type: CAST; Schema: -; Owner: -
---
-
-CREATE CAST (public.ztext_11cfecd51ef3a299 AS character varying) WITH FUNCTION public.ztext_11cfecd51ef3a299_decode(public.ztext_11cfecd51ef3a299) AS IMPLICIT;
+CREATE CAST (public.ztext_815ac10b868d6db8 AS text) WITH FUNCTION public.ztext_815ac10b868d6db8_decode(public.ztext_815ac10b868d6db8) AS IMPLICIT;
 
 
 --
--- Name: CAST (public.ztext_11cfecd51ef3a299 AS public.ztext); Type: CAST; Schema: -; Owner: -
+-- Name: CAST (public.ztext_815ac10b868d6db8 AS character varying); Type: CAST; Schema: -; Owner: -
 --
 
-CREATE CAST (public.ztext_11cfecd51ef3a299 AS public.ztext) WITH INOUT AS IMPLICIT;
+CREATE CAST (public.ztext_815ac10b868d6db8 AS character varying) WITH FUNCTION public.ztext_815ac10b868d6db8_decode(public.ztext_815ac10b868d6db8) AS IMPLICIT;
 
 
 --
--- Name: ztext_11cfecd51ef3a299_limit(public.ztext_11cfecd51ef3a299, integer, boolean); Type: FUNCTION; Schema: public; Owner: -
+-- Name: CAST (public.ztext_815ac10b868d6db8 AS public.ztext); Type: CAST; Schema: -; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_limit(public.ztext_11cfecd51ef3a299, integer, boolean) RETURNS public.ztext_11cfecd51ef3a299
+CREATE CAST (public.ztext_815ac10b868d6db8 AS public.ztext) WITH INOUT AS IMPLICIT;
+
+
+--
+-- Name: ztext_815ac10b868d6db8_limit(public.ztext_815ac10b868d6db8, integer, boolean); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.ztext_815ac10b868d6db8_limit(public.ztext_815ac10b868d6db8, integer, boolean) RETURNS public.ztext_815ac10b868d6db8
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_limit';
 
 
 --
--- Name: CAST (public.ztext_11cfecd51ef3a299 AS public.ztext_11cfecd51ef3a299); Type: CAST; Schema: -; Owner: -
+-- Name: CAST (public.ztext_815ac10b868d6db8 AS public.ztext_815ac10b868d6db8); Type: CAST; Schema: -; Owner: -
 --
 
-CREATE CAST (public.ztext_11cfecd51ef3a299 AS public.ztext_11cfecd51ef3a299) WITH FUNCTION public.ztext_11cfecd51ef3a299_limit(public.ztext_11cfecd51ef3a299, integer, boolean) AS IMPLICIT;
+CREATE CAST (public.ztext_815ac10b868d6db8 AS public.ztext_815ac10b868d6db8) WITH FUNCTION public.ztext_815ac10b868d6db8_limit(public.ztext_815ac10b868d6db8, integer, boolean) AS IMPLICIT;
 
 
 --
--- Name: ztext_11cfecd51ef3a299_bound(text, boolean, boolean); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_bound(text, boolean, boolean); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_bound(text, boolean, boolean) RETURNS public.ztext_11cfecd51ef3a299
+CREATE FUNCTION public.ztext_815ac10b868d6db8_bound(text, boolean, boolean) RETURNS public.ztext_815ac10b868d6db8
     LANGUAGE c STABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_bound';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_cmp(text, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_cmp(text, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_cmp(text, public.ztext_11cfecd51ef3a299) RETURNS integer
+CREATE FUNCTION public.ztext_815ac10b868d6db8_cmp(text, public.ztext_815ac10b868d6db8) RETURNS integer
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_cmp(public.ztext_11cfecd51ef3a299, text); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_cmp(public.ztext_815ac10b868d6db8, text); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_cmp(public.ztext_11cfecd51ef3a299, text) RETURNS integer
+CREATE FUNCTION public.ztext_815ac10b868d6db8_cmp(public.ztext_815ac10b868d6db8, text) RETURNS integer
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_cmp(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_cmp(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_cmp(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) RETURNS integer
+CREATE FUNCTION public.ztext_815ac10b868d6db8_cmp(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) RETURNS integer
     LANGUAGE c IMMUTABLE STRICT LEAKPROOF PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_cmp';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_eq(text, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_eq(text, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_eq(text, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_eq(text, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -317,9 +317,9 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_eq(text, public.ztext_11cfecd51ef3
 --
 
 CREATE OPERATOR public.= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_eq,
+    FUNCTION = public.ztext_815ac10b868d6db8_eq,
     LEFTARG = text,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.=),
     NEGATOR = OPERATOR(public.<>),
     HASHES,
@@ -329,28 +329,28 @@ CREATE OPERATOR public.= (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_eq(name, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_eq(name, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_eq(name, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_eq(name, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN (($1)::text OPERATOR(public.=) $2);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_eq(public.ztext, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_eq(public.ztext, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_eq(public.ztext, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_eq(public.ztext, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-    RETURN ($1 OPERATOR(public.=) public.ztext_11cfecd51ef3a299_decode($2));
+    RETURN ($1 OPERATOR(public.=) public.ztext_815ac10b868d6db8_decode($2));
 
 
 --
--- Name: ztext_11cfecd51ef3a299_eq(public.ztext_11cfecd51ef3a299, text); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_eq(public.ztext_815ac10b868d6db8, text); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_eq(public.ztext_11cfecd51ef3a299, text) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_eq(public.ztext_815ac10b868d6db8, text) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -360,8 +360,8 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_eq(public.ztext_11cfecd51ef3a299, 
 --
 
 CREATE OPERATOR public.= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_eq,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_eq,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = text,
     COMMUTATOR = OPERATOR(public.=),
     NEGATOR = OPERATOR(public.<>),
@@ -372,46 +372,46 @@ CREATE OPERATOR public.= (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_eq(public.ztext_11cfecd51ef3a299, name); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_eq(public.ztext_815ac10b868d6db8, name); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_eq(public.ztext_11cfecd51ef3a299, name) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_eq(public.ztext_815ac10b868d6db8, name) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN ($1 OPERATOR(public.=) ($2)::text);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_eq(public.ztext_11cfecd51ef3a299, public.ztext); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_eq(public.ztext_815ac10b868d6db8, public.ztext); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_eq(public.ztext_11cfecd51ef3a299, public.ztext) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_eq(public.ztext_815ac10b868d6db8, public.ztext) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN ($1 OPERATOR(public.=) ztext_internal.ztext_builtin_decode($2));
 
 
 --
--- Name: ztext_11cfecd51ef3a299_eq(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_eq(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_eq(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_eq(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT LEAKPROOF PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_eq';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_fault(public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_fault(public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_fault(public.ztext_11cfecd51ef3a299) RETURNS text
+CREATE FUNCTION public.ztext_815ac10b868d6db8_fault(public.ztext_815ac10b868d6db8) RETURNS text
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_fault';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ge(text, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ge(text, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ge(text, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ge(text, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -421,9 +421,9 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_ge(text, public.ztext_11cfecd51ef3
 --
 
 CREATE OPERATOR public.>= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ge,
+    FUNCTION = public.ztext_815ac10b868d6db8_ge,
     LEFTARG = text,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.<=),
     NEGATOR = OPERATOR(public.<),
     RESTRICT = scalargesel,
@@ -432,19 +432,19 @@ CREATE OPERATOR public.>= (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ge(name, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ge(name, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ge(name, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ge(name, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN (($1)::text OPERATOR(public.>=) $2);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ge(public.ztext_11cfecd51ef3a299, text); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ge(public.ztext_815ac10b868d6db8, text); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ge(public.ztext_11cfecd51ef3a299, text) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ge(public.ztext_815ac10b868d6db8, text) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -454,8 +454,8 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_ge(public.ztext_11cfecd51ef3a299, 
 --
 
 CREATE OPERATOR public.>= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ge,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_ge,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = text,
     COMMUTATOR = OPERATOR(public.<=),
     NEGATOR = OPERATOR(public.<),
@@ -465,19 +465,19 @@ CREATE OPERATOR public.>= (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ge(public.ztext_11cfecd51ef3a299, name); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ge(public.ztext_815ac10b868d6db8, name); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ge(public.ztext_11cfecd51ef3a299, name) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ge(public.ztext_815ac10b868d6db8, name) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN ($1 OPERATOR(public.>=) ($2)::text);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_gt(text, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_gt(text, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_gt(text, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_gt(text, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -487,9 +487,9 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_gt(text, public.ztext_11cfecd51ef3
 --
 
 CREATE OPERATOR public.> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_gt,
+    FUNCTION = public.ztext_815ac10b868d6db8_gt,
     LEFTARG = text,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.<),
     NEGATOR = OPERATOR(public.<=),
     RESTRICT = scalargtsel,
@@ -498,19 +498,19 @@ CREATE OPERATOR public.> (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_gt(name, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_gt(name, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_gt(name, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_gt(name, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN (($1)::text OPERATOR(public.>) $2);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_gt(public.ztext_11cfecd51ef3a299, text); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_gt(public.ztext_815ac10b868d6db8, text); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_gt(public.ztext_11cfecd51ef3a299, text) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_gt(public.ztext_815ac10b868d6db8, text) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -520,8 +520,8 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_gt(public.ztext_11cfecd51ef3a299, 
 --
 
 CREATE OPERATOR public.> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_gt,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_gt,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = text,
     COMMUTATOR = OPERATOR(public.<),
     NEGATOR = OPERATOR(public.<=),
@@ -531,73 +531,73 @@ CREATE OPERATOR public.> (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_gt(public.ztext_11cfecd51ef3a299, name); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_gt(public.ztext_815ac10b868d6db8, name); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_gt(public.ztext_11cfecd51ef3a299, name) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_gt(public.ztext_815ac10b868d6db8, name) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN ($1 OPERATOR(public.>) ($2)::text);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_gt(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_gt(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_gt(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_gt(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT LEAKPROOF PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_gt';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_hash(text); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_hash(text); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_hash(text) RETURNS integer
+CREATE FUNCTION public.ztext_815ac10b868d6db8_hash(text) RETURNS integer
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_hash';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_hash(public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_hash(public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_hash(public.ztext_11cfecd51ef3a299) RETURNS integer
+CREATE FUNCTION public.ztext_815ac10b868d6db8_hash(public.ztext_815ac10b868d6db8) RETURNS integer
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_hash';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_hash(text, bigint); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_hash(text, bigint); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_hash(text, bigint) RETURNS bigint
+CREATE FUNCTION public.ztext_815ac10b868d6db8_hash(text, bigint) RETURNS bigint
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_hash';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_hash(public.ztext_11cfecd51ef3a299, bigint); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_hash(public.ztext_815ac10b868d6db8, bigint); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_hash(public.ztext_11cfecd51ef3a299, bigint) RETURNS bigint
+CREATE FUNCTION public.ztext_815ac10b868d6db8_hash(public.ztext_815ac10b868d6db8, bigint) RETURNS bigint
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_hash';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_larger(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_larger(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_larger(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) RETURNS public.ztext_11cfecd51ef3a299
+CREATE FUNCTION public.ztext_815ac10b868d6db8_larger(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) RETURNS public.ztext_815ac10b868d6db8
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_larger';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_le(text, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_le(text, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_le(text, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_le(text, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -607,9 +607,9 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_le(text, public.ztext_11cfecd51ef3
 --
 
 CREATE OPERATOR public.<= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_le,
+    FUNCTION = public.ztext_815ac10b868d6db8_le,
     LEFTARG = text,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.>=),
     NEGATOR = OPERATOR(public.>),
     RESTRICT = scalarlesel,
@@ -618,19 +618,19 @@ CREATE OPERATOR public.<= (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_le(name, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_le(name, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_le(name, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_le(name, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN (($1)::text OPERATOR(public.<=) $2);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_le(public.ztext_11cfecd51ef3a299, text); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_le(public.ztext_815ac10b868d6db8, text); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_le(public.ztext_11cfecd51ef3a299, text) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_le(public.ztext_815ac10b868d6db8, text) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -640,8 +640,8 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_le(public.ztext_11cfecd51ef3a299, 
 --
 
 CREATE OPERATOR public.<= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_le,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_le,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = text,
     COMMUTATOR = OPERATOR(public.>=),
     NEGATOR = OPERATOR(public.>),
@@ -651,37 +651,37 @@ CREATE OPERATOR public.<= (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_le(public.ztext_11cfecd51ef3a299, name); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_le(public.ztext_815ac10b868d6db8, name); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_le(public.ztext_11cfecd51ef3a299, name) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_le(public.ztext_815ac10b868d6db8, name) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN ($1 OPERATOR(public.<=) ($2)::text);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_le(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_le(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_le(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_le(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT LEAKPROOF PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_le';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_like(public.ztext_11cfecd51ef3a299, text); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_like(public.ztext_815ac10b868d6db8, text); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_like(public.ztext_11cfecd51ef3a299, text) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_like(public.ztext_815ac10b868d6db8, text) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_like';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_lt(text, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_lt(text, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_lt(text, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_lt(text, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -691,9 +691,9 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_lt(text, public.ztext_11cfecd51ef3
 --
 
 CREATE OPERATOR public.< (
-    FUNCTION = public.ztext_11cfecd51ef3a299_lt,
+    FUNCTION = public.ztext_815ac10b868d6db8_lt,
     LEFTARG = text,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.>),
     NEGATOR = OPERATOR(public.>=),
     RESTRICT = scalarltsel,
@@ -702,19 +702,19 @@ CREATE OPERATOR public.< (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_lt(name, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_lt(name, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_lt(name, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_lt(name, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN (($1)::text OPERATOR(public.<) $2);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_lt(public.ztext_11cfecd51ef3a299, text); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_lt(public.ztext_815ac10b868d6db8, text); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_lt(public.ztext_11cfecd51ef3a299, text) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_lt(public.ztext_815ac10b868d6db8, text) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -724,8 +724,8 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_lt(public.ztext_11cfecd51ef3a299, 
 --
 
 CREATE OPERATOR public.< (
-    FUNCTION = public.ztext_11cfecd51ef3a299_lt,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_lt,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = text,
     COMMUTATOR = OPERATOR(public.>),
     NEGATOR = OPERATOR(public.>=),
@@ -735,28 +735,28 @@ CREATE OPERATOR public.< (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_lt(public.ztext_11cfecd51ef3a299, name); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_lt(public.ztext_815ac10b868d6db8, name); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_lt(public.ztext_11cfecd51ef3a299, name) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_lt(public.ztext_815ac10b868d6db8, name) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN ($1 OPERATOR(public.<) ($2)::text);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_lt(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_lt(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_lt(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_lt(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT LEAKPROOF PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_lt';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ne(text, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ne(text, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ne(text, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ne(text, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -766,9 +766,9 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_ne(text, public.ztext_11cfecd51ef3
 --
 
 CREATE OPERATOR public.<> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ne,
+    FUNCTION = public.ztext_815ac10b868d6db8_ne,
     LEFTARG = text,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.<>),
     NEGATOR = OPERATOR(public.=),
     RESTRICT = neqsel,
@@ -777,28 +777,28 @@ CREATE OPERATOR public.<> (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ne(name, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ne(name, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ne(name, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ne(name, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN (($1)::text OPERATOR(public.<>) $2);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ne(public.ztext, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ne(public.ztext, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ne(public.ztext, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ne(public.ztext, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-    RETURN ($1 OPERATOR(public.<>) public.ztext_11cfecd51ef3a299_decode($2));
+    RETURN ($1 OPERATOR(public.<>) public.ztext_815ac10b868d6db8_decode($2));
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ne(public.ztext_11cfecd51ef3a299, text); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ne(public.ztext_815ac10b868d6db8, text); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ne(public.ztext_11cfecd51ef3a299, text) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ne(public.ztext_815ac10b868d6db8, text) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_compare';
 
@@ -808,8 +808,8 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_ne(public.ztext_11cfecd51ef3a299, 
 --
 
 CREATE OPERATOR public.<> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ne,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_ne,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = text,
     COMMUTATOR = OPERATOR(public.<>),
     NEGATOR = OPERATOR(public.=),
@@ -819,55 +819,55 @@ CREATE OPERATOR public.<> (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ne(public.ztext_11cfecd51ef3a299, name); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ne(public.ztext_815ac10b868d6db8, name); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ne(public.ztext_11cfecd51ef3a299, name) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ne(public.ztext_815ac10b868d6db8, name) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN ($1 OPERATOR(public.<>) ($2)::text);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ne(public.ztext_11cfecd51ef3a299, public.ztext); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ne(public.ztext_815ac10b868d6db8, public.ztext); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ne(public.ztext_11cfecd51ef3a299, public.ztext) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ne(public.ztext_815ac10b868d6db8, public.ztext) RETURNS boolean
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN ($1 OPERATOR(public.<>) ztext_internal.ztext_builtin_decode($2));
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ne(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ne(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_ne(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_ne(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT LEAKPROOF PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_ne';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_smaller(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_smaller(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_smaller(public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) RETURNS public.ztext_11cfecd51ef3a299
+CREATE FUNCTION public.ztext_815ac10b868d6db8_smaller(public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) RETURNS public.ztext_815ac10b868d6db8
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_smaller';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_sort(internal); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_sort(internal); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_sort(internal) RETURNS void
+CREATE FUNCTION public.ztext_815ac10b868d6db8_sort(internal) RETURNS void
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_code_sort';
 
 
 --
--- Name: ztext_11cfecd51ef3a299_starts(public.ztext_11cfecd51ef3a299, text); Type: FUNCTION; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_starts(public.ztext_815ac10b868d6db8, text); Type: FUNCTION; Schema: public; Owner: -
 --
 
-CREATE FUNCTION public.ztext_11cfecd51ef3a299_starts(public.ztext_11cfecd51ef3a299, text) RETURNS boolean
+CREATE FUNCTION public.ztext_815ac10b868d6db8_starts(public.ztext_815ac10b868d6db8, text) RETURNS boolean
     LANGUAGE c IMMUTABLE STRICT SUPPORT ztext_internal.support PARALLEL SAFE
     AS '$libdir/ztext', 'ztext_type_starts';
 
@@ -877,9 +877,9 @@ CREATE FUNCTION public.ztext_11cfecd51ef3a299_starts(public.ztext_11cfecd51ef3a2
 --
 
 CREATE OPERATOR public.> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_gt,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_gt,
+    LEFTARG = public.ztext_815ac10b868d6db8,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.<),
     NEGATOR = OPERATOR(public.<=),
     RESTRICT = scalargtsel,
@@ -888,13 +888,13 @@ CREATE OPERATOR public.> (
 
 
 --
--- Name: max(public.ztext_11cfecd51ef3a299); Type: AGGREGATE; Schema: public; Owner: -
+-- Name: max(public.ztext_815ac10b868d6db8); Type: AGGREGATE; Schema: public; Owner: -
 --
 
-CREATE AGGREGATE public.max(public.ztext_11cfecd51ef3a299) (
-    SFUNC = public.ztext_11cfecd51ef3a299_larger,
-    STYPE = public.ztext_11cfecd51ef3a299,
-    COMBINEFUNC = public.ztext_11cfecd51ef3a299_larger,
+CREATE AGGREGATE public.max(public.ztext_815ac10b868d6db8) (
+    SFUNC = public.ztext_815ac10b868d6db8_larger,
+    STYPE = public.ztext_815ac10b868d6db8,
+    COMBINEFUNC = public.ztext_815ac10b868d6db8_larger,
     SORTOP = OPERATOR(public.>),
     PARALLEL = safe
 );
@@ -905,9 +905,9 @@ CREATE AGGREGATE public.max(public.ztext_11cfecd51ef3a299) (
 --
 
 CREATE OPERATOR public.< (
-    FUNCTION = public.ztext_11cfecd51ef3a299_lt,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_lt,
+    LEFTARG = public.ztext_815ac10b868d6db8,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.>),
     NEGATOR = OPERATOR(public.>=),
     RESTRICT = scalarltsel,
@@ -916,13 +916,13 @@ CREATE OPERATOR public.< (
 
 
 --
--- Name: min(public.ztext_11cfecd51ef3a299); Type: AGGREGATE; Schema: public; Owner: -
+-- Name: min(public.ztext_815ac10b868d6db8); Type: AGGREGATE; Schema: public; Owner: -
 --
 
-CREATE AGGREGATE public.min(public.ztext_11cfecd51ef3a299) (
-    SFUNC = public.ztext_11cfecd51ef3a299_smaller,
-    STYPE = public.ztext_11cfecd51ef3a299,
-    COMBINEFUNC = public.ztext_11cfecd51ef3a299_smaller,
+CREATE AGGREGATE public.min(public.ztext_815ac10b868d6db8) (
+    SFUNC = public.ztext_815ac10b868d6db8_smaller,
+    STYPE = public.ztext_815ac10b868d6db8,
+    COMBINEFUNC = public.ztext_815ac10b868d6db8_smaller,
     SORTOP = OPERATOR(public.<),
     PARALLEL = safe
 );
@@ -933,9 +933,9 @@ CREATE AGGREGATE public.min(public.ztext_11cfecd51ef3a299) (
 --
 
 CREATE OPERATOR public.< (
-    FUNCTION = public.ztext_11cfecd51ef3a299_lt,
+    FUNCTION = public.ztext_815ac10b868d6db8_lt,
     LEFTARG = name,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.>),
     NEGATOR = OPERATOR(public.>=),
     RESTRICT = scalarltsel,
@@ -948,8 +948,8 @@ CREATE OPERATOR public.< (
 --
 
 CREATE OPERATOR public.< (
-    FUNCTION = public.ztext_11cfecd51ef3a299_lt,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_lt,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = name,
     COMMUTATOR = OPERATOR(public.>),
     NEGATOR = OPERATOR(public.>=),
@@ -963,9 +963,9 @@ CREATE OPERATOR public.< (
 --
 
 CREATE OPERATOR public.<= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_le,
+    FUNCTION = public.ztext_815ac10b868d6db8_le,
     LEFTARG = name,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.>=),
     NEGATOR = OPERATOR(public.>),
     RESTRICT = scalarlesel,
@@ -978,8 +978,8 @@ CREATE OPERATOR public.<= (
 --
 
 CREATE OPERATOR public.<= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_le,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_le,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = name,
     COMMUTATOR = OPERATOR(public.>=),
     NEGATOR = OPERATOR(public.>),
@@ -993,9 +993,9 @@ CREATE OPERATOR public.<= (
 --
 
 CREATE OPERATOR public.<= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_le,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_le,
+    LEFTARG = public.ztext_815ac10b868d6db8,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.>=),
     NEGATOR = OPERATOR(public.>),
     RESTRICT = scalarlesel,
@@ -1008,9 +1008,9 @@ CREATE OPERATOR public.<= (
 --
 
 CREATE OPERATOR public.<> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ne,
+    FUNCTION = public.ztext_815ac10b868d6db8_ne,
     LEFTARG = name,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.<>),
     NEGATOR = OPERATOR(public.=),
     RESTRICT = neqsel,
@@ -1023,9 +1023,9 @@ CREATE OPERATOR public.<> (
 --
 
 CREATE OPERATOR public.<> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ne,
+    FUNCTION = public.ztext_815ac10b868d6db8_ne,
     LEFTARG = public.ztext,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.<>),
     NEGATOR = OPERATOR(public.=),
     RESTRICT = neqsel,
@@ -1038,8 +1038,8 @@ CREATE OPERATOR public.<> (
 --
 
 CREATE OPERATOR public.<> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ne,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_ne,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = name,
     COMMUTATOR = OPERATOR(public.<>),
     NEGATOR = OPERATOR(public.=),
@@ -1053,8 +1053,8 @@ CREATE OPERATOR public.<> (
 --
 
 CREATE OPERATOR public.<> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ne,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_ne,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = public.ztext,
     COMMUTATOR = OPERATOR(public.<>),
     NEGATOR = OPERATOR(public.=),
@@ -1068,9 +1068,9 @@ CREATE OPERATOR public.<> (
 --
 
 CREATE OPERATOR public.<> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ne,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_ne,
+    LEFTARG = public.ztext_815ac10b868d6db8,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.<>),
     NEGATOR = OPERATOR(public.=),
     RESTRICT = neqsel,
@@ -1083,9 +1083,9 @@ CREATE OPERATOR public.<> (
 --
 
 CREATE OPERATOR public.= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_eq,
+    FUNCTION = public.ztext_815ac10b868d6db8_eq,
     LEFTARG = name,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.=),
     NEGATOR = OPERATOR(public.<>),
     RESTRICT = eqsel,
@@ -1098,9 +1098,9 @@ CREATE OPERATOR public.= (
 --
 
 CREATE OPERATOR public.= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_eq,
+    FUNCTION = public.ztext_815ac10b868d6db8_eq,
     LEFTARG = public.ztext,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.=),
     NEGATOR = OPERATOR(public.<>),
     RESTRICT = eqsel,
@@ -1113,8 +1113,8 @@ CREATE OPERATOR public.= (
 --
 
 CREATE OPERATOR public.= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_eq,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_eq,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = name,
     COMMUTATOR = OPERATOR(public.=),
     NEGATOR = OPERATOR(public.<>),
@@ -1128,8 +1128,8 @@ CREATE OPERATOR public.= (
 --
 
 CREATE OPERATOR public.= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_eq,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_eq,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = public.ztext,
     COMMUTATOR = OPERATOR(public.=),
     NEGATOR = OPERATOR(public.<>),
@@ -1143,9 +1143,9 @@ CREATE OPERATOR public.= (
 --
 
 CREATE OPERATOR public.= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_eq,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_eq,
+    LEFTARG = public.ztext_815ac10b868d6db8,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.=),
     NEGATOR = OPERATOR(public.<>),
     MERGES,
@@ -1160,9 +1160,9 @@ CREATE OPERATOR public.= (
 --
 
 CREATE OPERATOR public.> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_gt,
+    FUNCTION = public.ztext_815ac10b868d6db8_gt,
     LEFTARG = name,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.<),
     NEGATOR = OPERATOR(public.<=),
     RESTRICT = scalargtsel,
@@ -1175,8 +1175,8 @@ CREATE OPERATOR public.> (
 --
 
 CREATE OPERATOR public.> (
-    FUNCTION = public.ztext_11cfecd51ef3a299_gt,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_gt,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = name,
     COMMUTATOR = OPERATOR(public.<),
     NEGATOR = OPERATOR(public.<=),
@@ -1190,9 +1190,9 @@ CREATE OPERATOR public.> (
 --
 
 CREATE OPERATOR public.>= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ge,
+    FUNCTION = public.ztext_815ac10b868d6db8_ge,
     LEFTARG = name,
-    RIGHTARG = public.ztext_11cfecd51ef3a299,
+    RIGHTARG = public.ztext_815ac10b868d6db8,
     COMMUTATOR = OPERATOR(public.<=),
     NEGATOR = OPERATOR(public.<),
     RESTRICT = scalargesel,
@@ -1205,8 +1205,8 @@ CREATE OPERATOR public.>= (
 --
 
 CREATE OPERATOR public.>= (
-    FUNCTION = public.ztext_11cfecd51ef3a299_ge,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_ge,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = name,
     COMMUTATOR = OPERATOR(public.<=),
     NEGATOR = OPERATOR(public.<),
@@ -1220,8 +1220,8 @@ CREATE OPERATOR public.>= (
 --
 
 CREATE OPERATOR public.^@ (
-    FUNCTION = public.ztext_11cfecd51ef3a299_starts,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_starts,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = text,
     RESTRICT = matchingsel,
     JOIN = matchingjoinsel
@@ -1233,8 +1233,8 @@ CREATE OPERATOR public.^@ (
 --
 
 CREATE OPERATOR public.~~ (
-    FUNCTION = public.ztext_11cfecd51ef3a299_like,
-    LEFTARG = public.ztext_11cfecd51ef3a299,
+    FUNCTION = public.ztext_815ac10b868d6db8_like,
+    LEFTARG = public.ztext_815ac10b868d6db8,
     RIGHTARG = text,
     RESTRICT = matchingsel,
     JOIN = matchingjoinsel
@@ -1242,69 +1242,69 @@ CREATE OPERATOR public.~~ (
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ops; Type: OPERATOR FAMILY; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ops; Type: OPERATOR FAMILY; Schema: public; Owner: -
 --
 
-CREATE OPERATOR FAMILY public.ztext_11cfecd51ef3a299_ops USING btree;
-ALTER OPERATOR FAMILY public.ztext_11cfecd51ef3a299_ops USING btree ADD
+CREATE OPERATOR FAMILY public.ztext_815ac10b868d6db8_ops USING btree;
+ALTER OPERATOR FAMILY public.ztext_815ac10b868d6db8_ops USING btree ADD
     OPERATOR 1 ztext_internal.#<#(text,text) ,
-    OPERATOR 1 public.<(public.ztext_11cfecd51ef3a299,text) ,
-    OPERATOR 1 public.<(text,public.ztext_11cfecd51ef3a299) ,
-    OPERATOR 2 public.<=(text,public.ztext_11cfecd51ef3a299) ,
+    OPERATOR 1 public.<(public.ztext_815ac10b868d6db8,text) ,
+    OPERATOR 1 public.<(text,public.ztext_815ac10b868d6db8) ,
+    OPERATOR 2 public.<=(text,public.ztext_815ac10b868d6db8) ,
     OPERATOR 2 ztext_internal.#<=#(text,text) ,
-    OPERATOR 2 public.<=(public.ztext_11cfecd51ef3a299,text) ,
-    OPERATOR 3 public.=(text,public.ztext_11cfecd51ef3a299) ,
+    OPERATOR 2 public.<=(public.ztext_815ac10b868d6db8,text) ,
+    OPERATOR 3 public.=(text,public.ztext_815ac10b868d6db8) ,
     OPERATOR 3 ztext_internal.#=#(text,text) ,
-    OPERATOR 3 public.=(public.ztext_11cfecd51ef3a299,text) ,
+    OPERATOR 3 public.=(public.ztext_815ac10b868d6db8,text) ,
     OPERATOR 4 ztext_internal.#>=#(text,text) ,
-    OPERATOR 4 public.>=(public.ztext_11cfecd51ef3a299,text) ,
-    OPERATOR 4 public.>=(text,public.ztext_11cfecd51ef3a299) ,
-    OPERATOR 5 public.>(text,public.ztext_11cfecd51ef3a299) ,
+    OPERATOR 4 public.>=(public.ztext_815ac10b868d6db8,text) ,
+    OPERATOR 4 public.>=(text,public.ztext_815ac10b868d6db8) ,
+    OPERATOR 5 public.>(text,public.ztext_815ac10b868d6db8) ,
     OPERATOR 5 ztext_internal.#>#(text,text) ,
-    OPERATOR 5 public.>(public.ztext_11cfecd51ef3a299,text) ,
-    FUNCTION 1 (public.ztext_11cfecd51ef3a299, text) public.ztext_11cfecd51ef3a299_cmp(public.ztext_11cfecd51ef3a299,text) ,
-    FUNCTION 1 (text, public.ztext_11cfecd51ef3a299) public.ztext_11cfecd51ef3a299_cmp(text,public.ztext_11cfecd51ef3a299) ,
+    OPERATOR 5 public.>(public.ztext_815ac10b868d6db8,text) ,
+    FUNCTION 1 (public.ztext_815ac10b868d6db8, text) public.ztext_815ac10b868d6db8_cmp(public.ztext_815ac10b868d6db8,text) ,
+    FUNCTION 1 (text, public.ztext_815ac10b868d6db8) public.ztext_815ac10b868d6db8_cmp(text,public.ztext_815ac10b868d6db8) ,
     FUNCTION 1 (text, text) ztext_internal.ztext_builtin_cmp(text,text) ,
-    FUNCTION 2 (public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) public.ztext_11cfecd51ef3a299_sort(internal) ,
-    FUNCTION 4 (public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) btequalimage(oid);
+    FUNCTION 2 (public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) public.ztext_815ac10b868d6db8_sort(internal) ,
+    FUNCTION 4 (public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) btequalimage(oid);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ops; Type: OPERATOR CLASS; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ops; Type: OPERATOR CLASS; Schema: public; Owner: -
 --
 
-CREATE OPERATOR CLASS public.ztext_11cfecd51ef3a299_ops
-    DEFAULT FOR TYPE public.ztext_11cfecd51ef3a299 USING btree FAMILY public.ztext_11cfecd51ef3a299_ops AS
-    OPERATOR 1 public.<(public.ztext_11cfecd51ef3a299,public.ztext_11cfecd51ef3a299) ,
-    OPERATOR 2 public.<=(public.ztext_11cfecd51ef3a299,public.ztext_11cfecd51ef3a299) ,
-    OPERATOR 3 public.=(public.ztext_11cfecd51ef3a299,public.ztext_11cfecd51ef3a299) ,
-    OPERATOR 4 public.>=(public.ztext_11cfecd51ef3a299,public.ztext_11cfecd51ef3a299) ,
-    OPERATOR 5 public.>(public.ztext_11cfecd51ef3a299,public.ztext_11cfecd51ef3a299) ,
-    FUNCTION 1 (public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) public.ztext_11cfecd51ef3a299_cmp(public.ztext_11cfecd51ef3a299,public.ztext_11cfecd51ef3a299);
+CREATE OPERATOR CLASS public.ztext_815ac10b868d6db8_ops
+    DEFAULT FOR TYPE public.ztext_815ac10b868d6db8 USING btree FAMILY public.ztext_815ac10b868d6db8_ops AS
+    OPERATOR 1 public.<(public.ztext_815ac10b868d6db8,public.ztext_815ac10b868d6db8) ,
+    OPERATOR 2 public.<=(public.ztext_815ac10b868d6db8,public.ztext_815ac10b868d6db8) ,
+    OPERATOR 3 public.=(public.ztext_815ac10b868d6db8,public.ztext_815ac10b868d6db8) ,
+    OPERATOR 4 public.>=(public.ztext_815ac10b868d6db8,public.ztext_815ac10b868d6db8) ,
+    OPERATOR 5 public.>(public.ztext_815ac10b868d6db8,public.ztext_815ac10b868d6db8) ,
+    FUNCTION 1 (public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) public.ztext_815ac10b868d6db8_cmp(public.ztext_815ac10b868d6db8,public.ztext_815ac10b868d6db8);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ops; Type: OPERATOR FAMILY; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ops; Type: OPERATOR FAMILY; Schema: public; Owner: -
 --
 
-CREATE OPERATOR FAMILY public.ztext_11cfecd51ef3a299_ops USING hash;
-ALTER OPERATOR FAMILY public.ztext_11cfecd51ef3a299_ops USING hash ADD
+CREATE OPERATOR FAMILY public.ztext_815ac10b868d6db8_ops USING hash;
+ALTER OPERATOR FAMILY public.ztext_815ac10b868d6db8_ops USING hash ADD
     OPERATOR 1 ztext_internal.#=#(text,text) ,
-    OPERATOR 1 public.=(text,public.ztext_11cfecd51ef3a299) ,
-    OPERATOR 1 public.=(public.ztext_11cfecd51ef3a299,text) ,
-    FUNCTION 1 (text, text) public.ztext_11cfecd51ef3a299_hash(text) ,
-    FUNCTION 2 (public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) public.ztext_11cfecd51ef3a299_hash(public.ztext_11cfecd51ef3a299,bigint) ,
-    FUNCTION 2 (text, text) public.ztext_11cfecd51ef3a299_hash(text,bigint);
+    OPERATOR 1 public.=(text,public.ztext_815ac10b868d6db8) ,
+    OPERATOR 1 public.=(public.ztext_815ac10b868d6db8,text) ,
+    FUNCTION 1 (text, text) public.ztext_815ac10b868d6db8_hash(text) ,
+    FUNCTION 2 (public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) public.ztext_815ac10b868d6db8_hash(public.ztext_815ac10b868d6db8,bigint) ,
+    FUNCTION 2 (text, text) public.ztext_815ac10b868d6db8_hash(text,bigint);
 
 
 --
--- Name: ztext_11cfecd51ef3a299_ops; Type: OPERATOR CLASS; Schema: public; Owner: -
+-- Name: ztext_815ac10b868d6db8_ops; Type: OPERATOR CLASS; Schema: public; Owner: -
 --
 
-CREATE OPERATOR CLASS public.ztext_11cfecd51ef3a299_ops
-    DEFAULT FOR TYPE public.ztext_11cfecd51ef3a299 USING hash FAMILY public.ztext_11cfecd51ef3a299_ops AS
-    OPERATOR 1 public.=(public.ztext_11cfecd51ef3a299,public.ztext_11cfecd51ef3a299) ,
-    FUNCTION 1 (public.ztext_11cfecd51ef3a299, public.ztext_11cfecd51ef3a299) public.ztext_11cfecd51ef3a299_hash(public.ztext_11cfecd51ef3a299);
+CREATE OPERATOR CLASS public.ztext_815ac10b868d6db8_ops
+    DEFAULT FOR TYPE public.ztext_815ac10b868d6db8 USING hash FAMILY public.ztext_815ac10b868d6db8_ops AS
+    OPERATOR 1 public.=(public.ztext_815ac10b868d6db8,public.ztext_815ac10b868d6db8) ,
+    FUNCTION 1 (public.ztext_815ac10b868d6db8, public.ztext_815ac10b868d6db8) public.ztext_815ac10b868d6db8_hash(public.ztext_815ac10b868d6db8);
 
 
 SET default_tablespace = '';
@@ -1318,7 +1318,7 @@ SET default_table_access_method = heap;
 CREATE TABLE public.blobs (
     link public.link,
     value bytea,
-    CONSTRAINT blobs_check CHECK ((public.ztext_decompress(value, '11cfecd51ef3a299'::text) OPERATOR(public.=) (link)::public.ztext_11cfecd51ef3a299))
+    CONSTRAINT blobs_check CHECK ((public.ztext_decompress(value, '815ac10b868d6db8'::text) OPERATOR(public.=) (link)::public.ztext_815ac10b868d6db8))
 );
 
 
@@ -1349,7 +1349,7 @@ CREATE TABLE public.notes (
 
 CREATE TABLE public.pages (
     id integer,
-    url public.ztext_11cfecd51ef3a299(90) NOT NULL,
+    url public.ztext_815ac10b868d6db8(90) NOT NULL,
     CONSTRAINT pages_address_check CHECK ((url OPERATOR(public.<>) ''::text))
 );
 
@@ -1411,7 +1411,7 @@ CREATE TABLE public.shard_3 (
 
 CREATE TABLE public.visits (
     id integer,
-    url public.ztext_11cfecd51ef3a299
+    url public.ztext_815ac10b868d6db8
 );
 
 
@@ -1448,7 +1448,7 @@ ALTER TABLE ONLY public.sharded ATTACH PARTITION public.shard_3 FOR VALUES WITH 
 --
 
 COPY public.blobs (link, value) FROM stdin;
-https://	\\xe080
+https://	\\xdb80
 \.
 
 
@@ -1457,96 +1457,96 @@ https://	\\xe080
 --
 
 COPY public.codes (model, k, value) FROM stdin;
-11cfecd51ef3a299		\\xe0
-11cfecd51ef3a299	 	\\xe00620
-11cfecd51ef3a299	a	\\xe061
-11cfecd51ef3a299	A	\\xe06050
-11cfecd51ef3a299	B	\\xe06060
-11cfecd51ef3a299	a 	\\xe06131
-11cfecd51ef3a299	a  	\\xe061310c40
-11cfecd51ef3a299	ab	\\xe0635b80
-11cfecd51ef3a299	abc	\\xe06363d0
-11cfecd51ef3a299	abc%	\\xe06363d360
-11cfecd51ef3a299	abc_	\\xe06363d8c1c0
-11cfecd51ef3a299	abd	\\xe06363da
-11cfecd51ef3a299	ab\\	\\xe06363b360
-11cfecd51ef3a299	abcd	\\xe06363d8da
-11cfecd51ef3a299	Zebra	\\xe060d3acffbe10
-11cfecd51ef3a299	it's	\\xe0cbf20e3f
-11cfecd51ef3a299	"q"	\\xe0067f60cc
-11cfecd51ef3a299	﻿bom	\\xe0fe3eff207fabe8
-11cfecd51ef3a299	line\r\nbreak	\\xe0cff2fa78682b3fefd637e680
-11cfecd51ef3a299	tab\there	\\xe0e58d6e9f8f5f7e
-11cfecd51ef3a299		\\xe00040
-11cfecd51ef3a299		\\xe0f1
-11cfecd51ef3a299		\\xe0f11fc4
-11cfecd51ef3a299	NULL	\\xe0609982fc126090
-11cfecd51ef3a299	\\N	\\xe060d98260
-11cfecd51ef3a299	{a,b}	\\xe0f0984ff3ff86
-11cfecd51ef3a299	\\x00	\\xe060d9fb9650
-11cfecd51ef3a299	é	\\xe0fa7f60
-11cfecd51ef3a299	é	\\xe075fec010
-11cfecd51ef3a299	École	\\xe0fa7f24827f57cfc0
-11cfecd51ef3a299	ÿ	\\xe0fa7f9a
-11cfecd51ef3a299	ÿÿ	\\xe0fa7f9acff9a0
-11cfecd51ef3a299	ß	\\xe0fa7f50
-11cfecd51ef3a299	Привет	\\xe0fb47e70337136536b384
-11cfecd51ef3a299	日本語	\\xe0fda5e5d1cb36a9e0
-11cfecd51ef3a299	‏שלום‎	\\xe0fd404fab4d572aab55dc009c
-11cfecd51ef3a299	👩‍👩‍👧‍👦	\\xe0fe47d159b0026fcfa2b36004df9f4564c009bf3e8ac6
-11cfecd51ef3a299	🇳🇴	\\xe0fe47c75c3e7c75c4
-11cfecd51ef3a299	퟿	\\xe0fe17ff
-11cfecd51ef3a299	퟿z	\\xe0fe17ff2640
-11cfecd51ef3a299		\\xe0fe202040
-11cfecd51ef3a299	􏿿	\\xe0fe87fe5f
-11cfecd51ef3a299	􏿿z	\\xe0fe87fe5f1320
-11cfecd51ef3a299	a􏿿	\\xe0637ff43ff2f8
-11cfecd51ef3a299	a􏿿z	\\xe0637ff43ff2f899
-builtin		\\x5a
-builtin	 	\\x5a0002
-builtin	a	\\x5aaab6
-builtin	A	\\x5a1936
-builtin	B	\\x5a235c
-builtin	a 	\\x5aaab680
-builtin	a  	\\x5aaab68002
-builtin	ab	\\x5aab
-builtin	abc	\\x5aab06
-builtin	abc%	\\x5aab06019c40
-builtin	abc_	\\x5aab060880
-builtin	abd	\\x5aab0620
-builtin	ab\\	\\x5aab00fa6a
-builtin	abcd	\\x5aab060c
-builtin	Zebra	\\x5aa95ae040
-builtin	it's	\\x5abed19054f0
-builtin	"q"	\\x5a01b2ec9082
-builtin	﻿bom	\\x5affa1dce58ea33b80
-builtin	line\r\nbreak	\\x5ac25303400528d934
-builtin	tab\there	\\x5ac9aa0255dadf
-builtin		\\x5a000010
-builtin		\\x5ace3f3838
-builtin		\\x5ace3f383b8380
-builtin	NULL	\\x5a6f98ca
-builtin	\\N	\\x5aaa7d4780
-builtin	{a,b}	\\x5ace3e09f1bfc51e6e0a
-builtin	\\x00	\\x5aaa7d4d8c1a
-builtin	é	\\x5ad026bc
-builtin	é	\\x5ab1e77034
-builtin	École	\\x5acf91544280
-builtin	ÿ	\\x5ad026ff56
-builtin	ÿÿ	\\x5ad026ff5671feac
-builtin	ß	\\x5ad02693c0
-builtin	Привет	\\x5ad862b8
-builtin	日本語	\\x5af9092894bd
-builtin	‏שלום‎	\\x5af156b2543d78743cf958
-builtin	👩‍👩‍👧‍👦	\\x5affd74a2e9449ae5124
-builtin	🇳🇴	\\x5affc267f34f
-builtin	퟿	\\x5aff8ff18756
-builtin	퟿z	\\x5aff8ff1875646
-builtin		\\x5aff93850c20
-builtin	􏿿	\\x5afffccffcbf
-builtin	􏿿z	\\x5afffccffcbf1340
-builtin	a􏿿	\\x5aac65ffff99ff97e0
-builtin	a􏿿z	\\x5aac65ffff99ff97e268
+815ac10b868d6db8		\\xdb
+815ac10b868d6db8	 	\\xdb0188
+815ac10b868d6db8	a	\\xdb29
+815ac10b868d6db8	A	\\xdb2850
+815ac10b868d6db8	B	\\xdb2860
+815ac10b868d6db8	a 	\\xdb2931
+815ac10b868d6db8	a  	\\xdb29310310
+815ac10b868d6db8	ab	\\xdb2eca
+815ac10b868d6db8	abc	\\xdb2ed340
+815ac10b868d6db8	abc%	\\xdb2ed34d80
+815ac10b868d6db8	abc_	\\xdb2ed36551c0
+815ac10b868d6db8	abd	\\xdb2ed368
+815ac10b868d6db8	ab\\	\\xdb2ed2e6c0
+815ac10b868d6db8	abcd	\\xdb2ed36690
+815ac10b868d6db8	Zebra	\\xdb28d2dc0feea4
+815ac10b868d6db8	it's	\\xdbcbc80e3c
+815ac10b868d6db8	"q"	\\xdb019f6033
+815ac10b868d6db8	﻿bom	\\xdbfe3eff21feae80
+815ac10b868d6db8	line\r\nbreak	\\xdbcfcba69680a81fdedaefe680
+815ac10b868d6db8	tab\there	\\xdbe4bb2a78dbef48
+815ac10b868d6db8		\\xdb0010
+815ac10b868d6db8		\\xdbf1
+815ac10b868d6db8		\\xdbf11f10
+815ac10b868d6db8	NULL	\\xdb2898a2f5122890
+815ac10b868d6db8	\\N	\\xdb28d8a260
+815ac10b868d6db8	{a,b}	\\xdbf08a4fe07fc3
+815ac10b868d6db8	\\x00	\\xdb28d9ee26
+815ac10b868d6db8	é	\\xdbfa7d80
+815ac10b868d6db8	é	\\xdb5bfd8020
+815ac10b868d6db8	École	\\xdbfa7c922feae7a4
+815ac10b868d6db8	ÿ	\\xdbfa7e68
+815ac10b868d6db8	ÿÿ	\\xdbfa7e6c5fcd
+815ac10b868d6db8	ß	\\xdbfa7d40
+815ac10b868d6db8	Привет	\\xdbfb47e981a5c52ca96b4c20
+815ac10b868d6db8	日本語	\\xdbfda5e5e0e59caa78
+815ac10b868d6db8	‏שלום‎	\\xdbfd404fb34d972cab65dd804e
+815ac10b868d6db8	👩‍👩‍👧‍👦	\\xdbfe47d181b60137e7d181b60137e7d181360137e7d180c0
+815ac10b868d6db8	🇳🇴	\\xdbfe47c7843e7c7844
+815ac10b868d6db8	퟿	\\xdbfe17ff
+815ac10b868d6db8	퟿z	\\xdbfe17ff39
+815ac10b868d6db8		\\xdbfe202040
+815ac10b868d6db8	􏿿	\\xdbfe87fe87
+815ac10b868d6db8	􏿿z	\\xdbfe87fe871c80
+815ac10b868d6db8	a􏿿	\\xdb2efff43ff438
+815ac10b868d6db8	a􏿿z	\\xdb2efff43ff438e4
+builtin		\\x4d
+builtin	 	\\x4d000080
+builtin	a	\\x4dae23
+builtin	A	\\x4d1965
+builtin	B	\\x4d238c
+builtin	a 	\\x4dae24
+builtin	a  	\\x4dae240001
+builtin	ab	\\x4dae80
+builtin	abc	\\x4dae8478
+builtin	abc%	\\x4dae84784dd0
+builtin	abc_	\\x4dae8479f0
+builtin	abd	\\x4dae8480
+builtin	ab\\	\\x4dae80eb77
+builtin	abcd	\\x4dae847ac0
+builtin	Zebra	\\x4dacdcdc90
+builtin	it's	\\x4dc2e889f8
+builtin	"q"	\\x4d0100f58428
+builtin	﻿bom	\\x4dffa07448252e58
+builtin	line\r\nbreak	\\x4dc6929a01512f39
+builtin	tab\there	\\x4dce25002663ef
+builtin		\\x4d000004
+builtin		\\x4dd2bf0b80
+builtin		\\x4dd2bf0be0b8
+builtin	NULL	\\x4d71797a40
+builtin	\\N	\\x4dae023b20
+builtin	{a,b}	\\x4dd2bf050c4fc2778380
+builtin	\\x00	\\x4dae023de30380
+builtin	é	\\x4dd444c0
+builtin	é	\\x4db57fbfd8b4
+builtin	École	\\x4dd3b15c80
+builtin	ÿ	\\x4dd445fd64
+builtin	ÿÿ	\\x4dd445fd657694
+builtin	ß	\\x4dd4442f
+builtin	Привет	\\x4ddc999620
+builtin	日本語	\\x4df9d5e91488
+builtin	‏שלום‎	\\x4df33d96fed7d94607c59e84
+builtin	👩‍👩‍👧‍👦	\\x4dffd5060abd05ca
+builtin	🇳🇴	\\x4dffc2cefd6780
+builtin	퟿	\\x4dff97e0f910
+builtin	퟿z	\\x4dff97e0f911e6
+builtin		\\x4dff99304c
+builtin	􏿿	\\x4dfffcd2fd4ac0
+builtin	􏿿z	\\x4dfffcd2fd4aca
+builtin	a􏿿	\\x4dafe6ffe697ea56
+builtin	a􏿿z	\\x4dafe6ffe697ea5650
 \.
 
 
@@ -2616,18 +2616,19 @@ COPY public.pages (id, url) FROM stdin;
 --
 
 COPY public.shard_0 (id, k) FROM stdin;
-1	 
-6	a  
+2	a
+3	A
+7	ab
+9	abc%
 10	abc_
+11	abd
 19	tab\there
-23	NULL
-26	\\x00
-31	ÿÿ
-32	ß
-33	Привет
+22	
+27	é
+35	‏שלום‎
+36	👩‍👩‍👧‍👦
 39	퟿z
-43	a􏿿
-44	a􏿿z
+41	􏿿
 \.
 
 
@@ -2636,16 +2637,15 @@ COPY public.shard_0 (id, k) FROM stdin;
 --
 
 COPY public.shard_1 (id, k) FROM stdin;
+1	 
+4	B
 12	ab\\
 16	"q"
-17	﻿bom
-21	
-27	é
+25	{a,b}
+29	École
 30	ÿ
-34	日本語
-37	🇳🇴
-38	퟿
-40	
+31	ÿÿ
+43	a􏿿
 \.
 
 
@@ -2655,18 +2655,20 @@ COPY public.shard_1 (id, k) FROM stdin;
 
 COPY public.shard_2 (id, k) FROM stdin;
 0	
-3	A
-4	B
-8	abc
+5	a 
 13	abcd
-15	it's
-18	line\r\nbreak
+14	Zebra
 20	
-24	\\N
-25	{a,b}
+21	
 28	é
-35	‏שלום‎
-41	􏿿
+32	ß
+33	Привет
+34	日本語
+37	🇳🇴
+38	퟿
+40	
+42	􏿿z
+44	a􏿿z
 \.
 
 
@@ -2675,16 +2677,14 @@ COPY public.shard_2 (id, k) FROM stdin;
 --
 
 COPY public.shard_3 (id, k) FROM stdin;
-2	a
-5	a 
-7	ab
-9	abc%
-11	abd
-14	Zebra
-22	
-29	École
-36	👩‍👩‍👧‍👦
-42	􏿿z
+6	a  
+8	abc
+15	it's
+17	﻿bom
+18	line\r\nbreak
+23	NULL
+24	\\N
+26	\\x00
 \.
 
 
@@ -3701,8 +3701,8 @@ COPY public.visits (id, url) FROM stdin;
 --
 
 COPY ztext_internal.originals (id, converted, version, original) FROM stdin;
-9eddc2ba-e765-4ff0-9098-4e75efc0c4af	"public"."pages"."url"	1	{"varchar": true, "collation": "\\"C\\"", "index_keys": {"1 pages_like": " varchar_pattern_ops"}}
-f0e0876d-c60e-4897-ad01-bdee237f93b5	"public"."visits"."url"	1	{"index_keys": {"1 pages_like": " varchar_pattern_ops"}}
+dff897cd-fe93-43ae-9af4-5e0804118a52	"public"."pages"."url"	1	{"varchar": true, "collation": "\\"C\\"", "index_keys": {"1 pages_like": " varchar_pattern_ops"}}
+340df5fe-0249-4273-b30e-7b5b418fa69a	"public"."visits"."url"	1	{"index_keys": {"1 pages_like": " varchar_pattern_ops"}}
 \.
 
 
@@ -3752,16 +3752,16 @@ ALTER TABLE ONLY public.visits
 
 
 --
--- Name: TYPE ztext_11cfecd51ef3a299; Type: ACL; Schema: public; Owner: -
+-- Name: TYPE ztext_815ac10b868d6db8; Type: ACL; Schema: public; Owner: -
 --
 
-REVOKE ALL ON TYPE public.ztext_11cfecd51ef3a299 FROM postgres;
-GRANT ALL ON TYPE public.ztext_11cfecd51ef3a299 TO postgres WITH GRANT OPTION;
+REVOKE ALL ON TYPE public.ztext_815ac10b868d6db8 FROM postgres;
+GRANT ALL ON TYPE public.ztext_815ac10b868d6db8 TO postgres WITH GRANT OPTION;
 
 
 --
 -- PostgreSQL database dump complete
 --
 
-\unrestrict 9BdSyWfAEBFQQoFNaTL2VwKsyJXtUdKOz0DX5YgpOAeegR3Pc4jSOkrUbxmAz5F
+\unrestrict We3x4UzCDRIQHou1AvBvAFt8g2rJ6HcqWGeKiRLUYN84vSFG9V6uYVBMlUJDxnd
 

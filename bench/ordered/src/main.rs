@@ -16,8 +16,9 @@ use ztext_conformance::data;
 
 const METHOD: &str = "Each value is compressed alone. A trained codec learns from a file's even rows, and all are measured \
 on its odd rows, with every answer checked. A ratio is text bytes over compressed bytes, without the model or ztext's check \
-byte. Speeds are MB of text a CPU second, the best of 7 turns. Summaries are geometric means. zstd is level 3 with a \
-110 KB dictionary and no magic number. OnPair gets its best of 12, 14 and 16 bits, bit-packed, and encodes in bulk.";
+byte. Speeds are MB of text a CPU second, the best of 7 turns. Summaries are geometric means. ztext's model is \
+that of `ztext_train`. zstd is level 3 with a 110 KB dictionary and no magic number. \
+OnPair gets its best of 12, 14 and 16 bits, bit-packed, and encodes in bulk.";
 
 fn main() {
     let arguments: Vec<String> = env::args().skip(1).collect();
@@ -48,8 +49,8 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
         targets.push([what, "10 s, 256 MB".into(), format!("{seconds:.1} s, {megabytes:.0} MB")]);
     }
     let drifts = [
-        ("sentences in a script other than Latin", "at most 1.15"),
-        ("their single words of 12 bytes or more", "none"),
+        ("the sentences of the worst language", "at most 1.15"),
+        ("single words of 12 bytes or more, likewise", "at most 1.15"),
         ("8 to 63 random bytes", "at most 2"),
     ];
     for ((what, target), growth) in drifts.into_iter().zip(stress::drift(files, &languages)) {
@@ -63,7 +64,8 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
         "FSST and OnPair are several times as fast as ztext in both directions, and keep no order. The built-in model \
          learnt from the even rows of `chinese`, `city`, `japanese`, `movies`, `urls2`, `wiki` and `wikipedia`, which \
          flatters its figures on those.\n\n### Without training\n\n400 news sentences in each of 30 languages. No model \
-         has seen any of them, but the built-in one is the best on them of four that were trained.\n\n",
+         has seen any of them. The built-in one's settings were chosen on held-out rows of `corpus/train`, starting from a \
+         method whose figures on these sentences were known.\n\n",
     );
     page += &(report::summary(&sentences) + &report::by_file(&sentences));
     page + "### Targets\n\n" + &report::table(&["", "Target", "Measured"], targets.into_iter().map(Vec::from))

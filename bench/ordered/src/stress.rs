@@ -13,10 +13,6 @@ pub type Files = [(String, Vec<u8>)];
 pub const KINDS: [&str; 5] =
     ["all columns mixed", "random bytes", "random letters", "5,000 random keys, repeated", "one repeated row"];
 
-/// The languages of the sentences that are written in Latin letters.
-const LATIN: [&str; 15] =
-    ["ces", "deu", "eng", "fin", "fra", "hun", "ind", "ita", "nld", "pol", "por", "spa", "swa", "swe", "tur"];
-
 /// The CPU seconds and peak megabytes of training on ten million rows, in a process of its own.
 pub fn training_cost(kind: &str) -> (f64, f64) {
     let output = Command::new(env::current_exe().unwrap()).args(["--train", kind]).output().unwrap();
@@ -58,14 +54,14 @@ fn growth(model: &Model, rows: &Rows) -> f64 {
     codecs::ztext(model, rows).bytes as f64 / rows.iter().map(|row| row.len()).sum::<usize>() as f64
 }
 
-/// The worst growth, over the columns' models, of sentences in other scripts, of their words, and of random bytes.
+/// The worst growth, over the columns' models, of the sentences in each language, of their words, and of random bytes.
 pub fn drift(columns: &Files, sentences: &Files) -> [f64; 3] {
     let mut random = fastrand::Rng::with_seed(2);
     let noise: Vec<Vec<u8>> = (0..2000).map(|_| (0..random.usize(8..64)).map(|_| random.u8(..)).collect()).collect();
     let mut worst = [0.0f64; 3];
     for (_, file) in columns {
         let model = codecs::train(&halves(file)[0]);
-        for (_, file) in sentences.iter().filter(|(name, _)| !LATIN.contains(&&name[..])) {
+        for (_, file) in sentences {
             let words: Vec<&[u8]> = file.split(|byte| b" \n".contains(byte)).filter(|word| word.len() >= 12).collect();
             worst[0] = worst[0].max(growth(&model, &lines(file)));
             worst[1] = worst[1].max(growth(&model, &words));

@@ -7,8 +7,8 @@ use super::SortOptions;
 use super::collation_table::{COMMON_SECONDARY, COMMON_TERTIARY, TABLE};
 use super::elements::{COMMON_QUATERNARY, Elements};
 use super::primary_code::PrimaryWriter;
-use crate::memory::{check_available, keep_room};
 use crate::bits::{BitWriter, Code};
+use crate::memory::{check_available, keep_room};
 use crate::{Error, ErrorKind, Limits, MAX_TEXT_BYTES, Result};
 use std::cell::Cell;
 

@@ -2,8 +2,8 @@
 
 use super::codes::*;
 use super::preset::{Preset, Scheme};
-use crate::memory::keep_room;
 use crate::bits::BitReader;
+use crate::memory::keep_room;
 use crate::method::{copy_overlapping, malformed};
 use crate::token::push_utf8;
 use crate::{Error, Limits, Result};

@@ -4,8 +4,8 @@ use super::codes::*;
 use super::preset::{Preset, Scheme};
 use super::scan::{self, Kind, class};
 use super::search::{Match, Search, Source};
-use crate::memory::keep_room;
 use crate::bits::{BitWriter, Code};
+use crate::memory::keep_room;
 use crate::token::wide_character;
 use crate::{Error, ErrorKind, Limits, Result};
 

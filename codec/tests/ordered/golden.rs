@@ -3,7 +3,7 @@
 use crate::support::hex;
 use ztext::Model;
 
-const BUILTIN_SHA256: &str = "fb5e124ca55388c1b10ccb750c3643e3047d846779268a18132abee105e767ab";
+const BUILTIN_SHA256: &str = "aaa20fb286347debf07213c86dc94be6c8992a280e964d4c656247b526abe24b";
 
 /// In hex, a line each: a text, its value under the built-in model, and its value under the trained one.
 const VALUES: &str = include_str!("../golden/ordered/values.tsv");

@@ -2,6 +2,7 @@
 
 use crate::rows::{code_bytes, column, drawn_from, email, models, ratio, sentence, train, trainer};
 use crate::support::Rng;
+use std::ops::RangeInclusive;
 use ztext::{Limits, Model};
 
 type Kind = fn(&mut Rng, usize) -> String;
@@ -101,6 +102,22 @@ fn text_that_the_sample_lacked_hardly_grows() {
     let mut rng = Rng::new(1);
     let noise: Vec<Vec<u8>> = (0..500).map(|_| rng.bytes(8)).collect();
     assert!(models().into_iter().all(|model| ratio(model, &noise) > 0.5));
+}
+
+#[test]
+fn single_words_hardly_grow_where_the_sample_lacked_their_script_or_had_a_few_rows_of_it() {
+    let word = |script: RangeInclusive<char>, len| move |rng: &mut Rng, _| drawn_from(rng, script.clone(), len);
+    let digits = |rng: &mut Rng, _| drawn_from(rng, '0'..='9', 9);
+    let with_hindi =
+        |rng: &mut Rng, number| if number < 10 { word('क'..='ह', 4)(rng, 0) } else { sentence(rng, 0) };
+    for (model, words) in [
+        (train(&column(5000, digits)), column(200, word('a'..='z', 12))),
+        (train(&column(5000, word('一'..='丿', 6))), column(200, word('a'..='z', 12))),
+        (train(&column(20_000, with_hindi)), column(200, word('ก'..='ฮ', 4))),
+    ] {
+        let growth = 1.0 / ratio(&model, &words);
+        assert!(growth < 1.15, "{growth} under {model:?}");
+    }
 }
 
 #[test]

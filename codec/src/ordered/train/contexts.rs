@@ -73,7 +73,7 @@ impl Contexts {
         }
         for cue in contexts.machine.cues.clone() {
             let symbols: Vec<Symbol> = cue.text.iter().map(|&byte| byte.into()).collect();
-            (1..symbols.len()).for_each(|end| contexts.insert(PLAIN, &symbols[..end]));
+            (1..symbols.len()).for_each(|end| contexts.insert(contexts.machine.mode_of(cue.from), &symbols[..end]));
         }
         contexts
     }

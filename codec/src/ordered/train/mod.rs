@@ -117,7 +117,7 @@ impl Trainer {
     pub(crate) fn fit(&self, limits: &Limits) -> Result<(Model, u64)> {
         let rows = self.sample.rows();
         let budget = usize::try_from(self.sample.text_bytes / 8).unwrap_or(usize::MAX);
-        let recipe = Recipe::for_column(&rows, budget, limits)?;
+        let recipe = Recipe { prices: recipe::DENSE, ..Recipe::for_column(&rows, budget, limits)? };
         let best = self.fit_with(&rows, recipe, limits)?;
         // Modes keep edges that no pruning removes, which may be too much for a small column.
         if recipe.memory == Memory::Nothing

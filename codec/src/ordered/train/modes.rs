@@ -115,20 +115,20 @@ mod identifiers {
     }
 }
 
-/// A few bytes that give away a language. Its mode lasts until another cue, a digit, another script or an unseen byte.
+/// A few bytes that lead from one language to another. Languages are numbered from 1, and 0 is none.
 #[derive(Clone, Debug)]
 pub struct Cue {
-    /// Two to [`Cue::MAX_LEN`] bytes.
+    /// The language in which the last byte of the text is read.
+    pub from: u8,
+    /// One to [`Cue::MAX_LEN`] bytes. Of the cues that end at a byte, the longest holds.
     pub text: Vec<u8>,
-    /// Numbered from 0.
-    pub language: u8,
-    /// Whether it overrules an earlier cue.
-    pub is_sure: bool,
+    /// The language after it.
+    pub to: u8,
 }
 
 impl Cue {
     /// The longest text.
-    pub const MAX_LEN: usize = 5;
+    pub const MAX_LEN: usize = 4;
 }
 
 /// The latest bytes that are known, the last one lowest, under a 1 bit.
@@ -156,15 +156,24 @@ pub struct Machine {
     /// The modes from here on are languages.
     first_language: Mode,
     pub cues: Vec<Cue>,
-    /// The index of each cue, by the [`History`] that it is.
-    cue_ids: HashMap<History, u32>,
+    /// Where each cue leads, by its mode and the [`History`] that it is.
+    switches: HashMap<(Mode, History), Mode>,
     pub start: Mode,
 }
 
 impl Machine {
-    /// A byte above 127 that the sample's `counts` hardly know leads to the foreign modes. They last until a known letter.
+    /// A byte of a script that the sample's `counts` hardly know leads to the foreign modes.
     pub fn new(memory: Memory, counts: &[u32; 256]) -> Machine {
-        let known = counts.map(|count| count >= super::MIN_ROWS);
+        // A few rows of a script teach less than the shape of UTF-8 does.
+        let least_lead = (counts.iter().sum::<u32>() / 2000).clamp(super::MIN_ROWS, 512);
+        let known: [bool; 256] =
+            std::array::from_fn(|byte| counts[byte] >= if byte < 0xC0 { super::MIN_ROWS } else { least_lead });
+        let lacks_latin = (b'a'..=b'z').filter(|&letter| known[usize::from(letter)]).count() < 20;
+        // What leads back from the foreign modes. To a sample of ids or of Chinese, Latin words are foreign too.
+        let is_home = |byte: u8| {
+            known[usize::from(byte)]
+                && if lacks_latin { byte != b' ' && !byte.is_ascii_alphabetic() } else { byte.is_ascii_alphabetic() }
+        };
         let (own, starts_in_own) = memory.shape();
         let next = |mode: Mode, byte: u8| {
             let is_foreign = FOREIGN.contains(&mode);
@@ -173,7 +182,8 @@ impl Machine {
                 0x80..0xC0 if is_foreign || !known[usize::from(byte)] => FOREIGN[0],
                 0xC0..0xE0 if !known[usize::from(byte)] => FOREIGN[1],
                 0xE0.. if !known[usize::from(byte)] => FOREIGN[2],
-                ..0x80 if is_foreign && !(byte.is_ascii_alphabetic() && known[usize::from(byte)]) => FOREIGN[0],
+                ..0x80 if is_foreign && !is_home(byte) => FOREIGN[0],
+                b'a'..=b'z' if mode == PLAIN && lacks_latin && !known[usize::from(byte)] => FOREIGN[0],
                 _ => memory.next(mode.checked_sub(FIRST_OWN), byte).map_or(PLAIN, |own| own + FIRST_OWN),
             }
         };
@@ -181,22 +191,25 @@ impl Machine {
             next: (0..FIRST_OWN + own).map(|mode| std::array::from_fn(|byte| next(mode, byte as u8))).collect(),
             first_language: FIRST_OWN + own,
             cues: Vec::new(),
-            cue_ids: HashMap::default(),
+            switches: HashMap::default(),
             start: if starts_in_own { FIRST_OWN } else { PLAIN },
         }
     }
 
-    /// Adds a mode for each language that has a cue.
+    /// Adds a mode for each language. Without a cue it lasts until a digit or a foreign byte.
     pub fn with_cues(mut self, cues: &[Cue]) -> Machine {
-        let languages = cues.iter().map(|cue| cue.language + 1).max().unwrap_or(0);
-        for mode in self.first_language..self.first_language + languages {
-            // E1 and E2 start Vietnamese letters and punctuation. The other bytes from CD up start other scripts.
-            let (plain, stays) = (self.next[usize::from(PLAIN)], |byte| matches!(byte, ..0xCD | 0xE1 | 0xE2));
-            self.next
-                .push(std::array::from_fn(|byte| if plain[byte] == PLAIN && stays(byte) { mode } else { plain[byte] }));
+        let plain = self.next[usize::from(PLAIN)];
+        for language in 1..=cues.iter().map(|cue| cue.from.max(cue.to)).max().unwrap_or(0) {
+            let mode = self.mode_of(language);
+            self.next.push(plain.map(|next| if next == PLAIN { mode } else { next }));
         }
-        self.cue_ids = cues.iter().map(|cue| History::of(cue.text.iter().copied())).zip(0..).collect();
-        Machine { cues: cues.to_vec(), ..self }
+        let switch =
+            |cue: &Cue| ((self.mode_of(cue.from), History::of(cue.text.iter().copied())), self.mode_of(cue.to));
+        Machine { switches: cues.iter().map(switch).collect(), cues: cues.to_vec(), ..self }
+    }
+
+    pub fn mode_of(&self, language: u8) -> Mode {
+        if language == 0 { PLAIN } else { self.first_language + language - 1 }
     }
 
     pub fn mode_count(&self) -> usize {
@@ -207,12 +220,14 @@ impl Machine {
     #[inline]
     pub fn next(&self, mode: Mode, history: History) -> Mode {
         let next = self.next[usize::from(mode)][usize::from(history.0 as u8)];
-        if self.cues.is_empty() || next != PLAIN && next < self.first_language {
+        if self.cues.is_empty() || mode != PLAIN && mode < self.first_language {
             return next;
         }
-        let cues = (2..=Cue::MAX_LEN).rev().filter_map(|len| self.cue_ids.get(&history.last(len)));
-        let cue = cues.map(|&id| &self.cues[id as usize]).find(|cue| cue.is_sure || next == PLAIN);
-        cue.map_or(next, |cue| self.first_language + cue.language)
+        let switch = (1..=Cue::MAX_LEN).rev().find_map(|len| self.switches.get(&(mode, history.last(len))));
+        match switch {
+            Some(&PLAIN) => self.next[usize::from(PLAIN)][usize::from(history.0 as u8)],
+            other => other.copied().unwrap_or(next),
+        }
     }
 }
 
@@ -222,7 +237,7 @@ pub fn foreign_weight(mode: Mode, byte: u8) -> f32 {
         (false, 0x80..0xC0) => 1.0,
         (false, _) => 0.002,
         (true, b' ') => 10.0,
-        (true, 0xC2..=0xF0) => 1.0,
+        (true, 0xC2..=0xF0 | b'a'..=b'z') => 1.0,
         (true, 0x21..0x7F) => 0.2,
         (true, _) => 0.08,
     }

@@ -16,6 +16,10 @@ const TRIAL_BYTES: usize = 150_000;
 /// Training takes time by the size of the sample's code, so less is used of a sample that compresses badly.
 const MAX_SAMPLE_BITS: f64 = 6e6;
 
+/// For a model whose values are small and quick to code, and for one that is then thinned until its column is smallest.
+const QUICK: Prices = Prices { edge: 8.0, step: 4.0 };
+pub const DENSE: Prices = Prices { edge: 4.0, step: 2.0 };
+
 /// What a training takes, at the most.
 const MEMORY_PER_BYTE: usize = 512;
 const MAX_MEMORY: usize = 128 << 20;
@@ -59,7 +63,7 @@ impl<'a> Recipe<'a> {
             cues: &[],
             context_price: 6.0,
             min_pair_rows: MIN_ROWS,
-            prices: Prices { edge: 4.0, step: 2.0 },
+            prices: QUICK,
             max_contexts: 25_000,
             max_edges: 160_000,
             max_rows: (trial.len() as f64 * MAX_SAMPLE_BITS / best.0.max(1.0)) as usize,
@@ -74,8 +78,8 @@ impl<'a> Recipe<'a> {
             memory: Memory::Identifiers,
             cues,
             context_price: 16.0,
-            min_pair_rows: 30,
-            prices: Prices { edge: 28.0, step: 0.3 },
+            min_pair_rows: 14,
+            prices: Prices { edge: 40.0, step: 1.3 },
             max_contexts: usize::MAX,
             max_edges: usize::MAX,
             max_rows: usize::MAX,

@@ -26,16 +26,15 @@ const PROHIBITIVE: f32 = 1e9;
 /// A trained set of cuts, which can be thinned further.
 pub struct Training<'a> {
     rows: &'a [&'a [u8]],
-    prices: Prices,
-    max_edges: usize,
-    haste: f32,
+    /// Its prices rise as the model is thinned.
+    recipe: Recipe<'a>,
     limits: Limits<'a>,
     model: ByteModel,
     cuts: Cuts,
 }
 
 impl<'a> Training<'a> {
-    pub fn run(rows: &'a [&'a [u8]], recipe: Recipe, limits: &Limits<'a>) -> Result<Training<'a>> {
+    pub fn run(rows: &'a [&'a [u8]], recipe: Recipe<'a>, limits: &Limits<'a>) -> Result<Training<'a>> {
         let rows = &rows[..rows.len().min(recipe.max_rows)];
         let machine = Machine::new(recipe.memory, &byte_counts(rows)).with_cues(recipe.cues);
         let contexts =
@@ -44,15 +43,7 @@ impl<'a> Training<'a> {
         let (model, listing) = ByteModel::new(contexts, rows);
         let (cuts, prices) = (Cuts::new(&model, &listing), recipe.prices);
         drop(listing);
-        let mut training = Training {
-            rows,
-            prices,
-            max_edges: recipe.max_edges,
-            haste: recipe.haste,
-            limits: *limits,
-            cuts: cuts.clone(),
-            model,
-        };
+        let mut training = Training { rows, recipe, limits: *limits, cuts: cuts.clone(), model };
         // The commonest pairs go first, so that long texts form before rarer pairs can cut across them.
         for factor in [32, 16, 8, 4, 2, 1] {
             training.grow(factor * recipe.min_pair_rows)?;
@@ -71,9 +62,10 @@ impl<'a> Training<'a> {
     fn try_pairs_alone(&mut self, mut pairs: Cuts, min_rows: u32) -> Result<()> {
         self.limits.check_cancel()?;
         if pairs.edge_count() < self.cuts.edge_count() / 2 {
-            grow::fuse_pairs(&self.draft(&pairs), min_rows, self.max_edges, &mut pairs);
-            let bits =
-                |cuts: &Cuts| 8.0 * self.draft(cuts).code_bytes() as f32 + self.prices.edge * cuts.edge_count() as f32;
+            grow::fuse_pairs(&self.draft(&pairs), min_rows, self.recipe.max_edges, &mut pairs);
+            let bits = |cuts: &Cuts| {
+                8.0 * self.draft(cuts).code_bytes() as f32 + self.recipe.prices.edge * cuts.edge_count() as f32
+            };
             if bits(&pairs) < 0.98 * bits(&self.cuts) {
                 self.cuts = pairs;
             }
@@ -87,7 +79,12 @@ impl<'a> Training<'a> {
 
     fn grow(&mut self, min_rows: u32) -> Result<()> {
         self.limits.check_cancel()?;
-        grow::fuse_pairs(&Draft::new(&self.model, &self.cuts, self.rows), min_rows, self.max_edges, &mut self.cuts);
+        grow::fuse_pairs(
+            &Draft::new(&self.model, &self.cuts, self.rows),
+            min_rows,
+            self.recipe.max_edges,
+            &mut self.cuts,
+        );
         Ok(())
     }
 
@@ -115,14 +112,14 @@ impl<'a> Training<'a> {
         let (mut file, mut least) = (self.file(), 1.05f32);
         while file.len() > max_bytes || self.cuts.edge_count() > MAX_EDGES * 7 / 8 {
             let before = self.cuts.edge_count();
-            self.prices.edge *= (file.len() as f32 / max_bytes as f32).min(8.0).max(least);
-            self.prices.edge = self.prices.edge.min(PROHIBITIVE);
-            least *= self.haste;
-            self.prune(self.prices)?;
+            self.recipe.prices.edge *= (file.len() as f32 / max_bytes as f32).min(8.0).max(least);
+            self.recipe.prices.edge = self.recipe.prices.edge.min(PROHIBITIVE);
+            least *= self.recipe.haste;
+            self.prune(self.recipe.prices)?;
             if self.cuts.edge_count() > before - before.div_ceil(100) {
-                self.prices.edge = (4.0 * self.prices.edge).min(PROHIBITIVE);
+                self.recipe.prices.edge = (4.0 * self.recipe.prices.edge).min(PROHIBITIVE);
             }
-            file = if self.prices.edge < PROHIBITIVE {
+            file = if self.recipe.prices.edge < PROHIBITIVE {
                 self.file()
             } else {
                 // What was kept for text that the sample lacks has to go too.
@@ -136,10 +133,10 @@ impl<'a> Training<'a> {
     /// One more round towards the prices at which an edge saves as much, in a column of `scale` times the sample, as it
     /// takes in the file. Returns false once they are passed.
     pub fn thin_for_scale(&mut self, scale: f64) -> Result<bool> {
-        if f64::from(self.prices.edge) * scale >= 1.5 * FILE_BITS_PER_EDGE {
+        if f64::from(self.recipe.prices.edge) * scale >= 1.5 * FILE_BITS_PER_EDGE {
             return Ok(false);
         }
-        self.prices = Prices { edge: 1.5 * self.prices.edge, step: BITS_LOST_PER_STEP };
-        self.prune(self.prices).map(|()| true)
+        self.recipe.prices = Prices { edge: 1.5 * self.recipe.prices.edge, step: BITS_LOST_PER_STEP };
+        self.prune(self.recipe.prices).map(|()| true)
     }
 }

@@ -1,119 +1,193 @@
-//! Finds the short strings that give away a language written in Latin letters. The corpus has no labels, but its web
-//! sentences come a language at a time, so stretches of them seed a mixture of trigram models.
+//! Learns the built-in model's languages, and the cues that lead from one to another. Language 0 is none.
+//!
+//! The rows are clustered first. Then, in rounds, a cue is kept if the rest of its rows is cheaper for the switch. A
+//! language ends up as whatever text its cues lead to, which may be several tongues, or a kind of text such as URLs.
 
-use std::collections::BTreeMap;
+use crate::grams::Grams;
 use ztext::internals::Cue;
 
-/// About how many web sentences each language has.
-const STRETCH: usize = 1000;
-const BUCKETS: usize = 1 << 15;
+/// The bytes at a row's start that stand for text in no language yet.
+const UNDECIDED: usize = 8;
 
-/// Languages whose trigrams differ by fewer bits than this (Jensen-Shannon) are taken as one.
-const SAME_LANGUAGE: f32 = 0.22;
+const CLUSTER_ROUNDS: usize = 3;
+const CUE_ROUNDS: usize = 10;
 
-/// A cue occurs at least this often, and in its language this share of the time.
-const CUE_COUNT: u32 = 100;
-const CUE_SHARE: f32 = 0.85;
-/// From this share on it overrules an earlier cue.
-const SURE_SHARE: f32 = 0.98;
+/// A round reconsiders one in so many cues. If all changed at once they would chase each other.
+const TURNS: usize = 3;
 
-type Counts = Vec<f32>;
-type Labelled<'a> = (&'a [u8], Option<usize>);
+/// A gram is judged in a language once it occurs so often there.
+const MIN_VISITS: f32 = 12.0;
 
-pub fn cues(web_sentences: &[&[u8]], all_rows: &[&[u8]]) -> Vec<Cue> {
-    let seeds: Vec<&[u8]> = web_sentences.iter().copied().filter(|row| is_latin(row)).collect();
-    let mut labels: Vec<usize> = (0..seeds.len()).map(|index| index / STRETCH).collect();
-    for _ in 0..6 {
-        let mixture = Mixture::new(&count(&seeds, &labels));
-        labels = seeds.iter().map(|row| mixture.language(row)).collect();
+/// What each later byte counts for, against the one before it.
+const FADE: f32 = 0.98;
+
+/// In bits, for each byte of a cue: its edges, and the detour through them each time it occurs.
+const BYTE_PRICE: f32 = 45.0;
+const VISIT_PRICE: f32 = 0.2;
+
+/// The share of its price that a cue must save to stay.
+const SHARE_TO_STAY: f32 = 0.6;
+
+/// `seeds` gives some rows a first language. Those that it gives language 0 keep it.
+pub fn cues(rows: &[&[u8]], seeds: &[Option<u8>]) -> Vec<Cue> {
+    let grams = Grams::new(rows);
+    let width = usize::from(seeds.iter().flatten().max().unwrap() + 1);
+    let mut learner = Learner { grams: &grams, width, bits: Vec::new(), cues: Vec::new(), next: Vec::new() };
+    learner.learn_from_labels(seeds);
+    for _ in 0..CLUSTER_ROUNDS {
+        let label = |(row, &seed): (&Vec<u32>, _)| if seed == Some(0) { seed } else { Some(learner.label(row)) };
+        let labels: Vec<_> = grams.rows.iter().zip(seeds).map(label).collect();
+        learner.learn_from_labels(&labels);
     }
-    let mixture = Mixture::new(&merge_alike(count(&seeds, &labels)));
-    // Rows in other scripts count against a cue too, or pieces of their characters would become cues.
-    let rows: Vec<Labelled> = all_rows.iter().map(|&row| (row, is_latin(row).then(|| mixture.language(row)))).collect();
-    let mut cues: BTreeMap<&[u8], Cue> = BTreeMap::new();
-    for len in 2..=Cue::MAX_LEN {
-        for (text, language, share) in telling_strings(&rows, len) {
-            let cue = Cue { text: text.to_vec(), language: language as u8, is_sure: share >= SURE_SHARE };
-            // A longer cue is needed only if it says more than those within it.
-            let within = (2..len).flat_map(|part| text.windows(part)).filter_map(|part| cues.get(part));
-            if !within.into_iter().any(|known| known.language == cue.language && known.is_sure >= cue.is_sure) {
-                cues.insert(text, cue);
-            }
+    (learner.cues, learner.next) = learner.choose(|_, _| None);
+    for round in 0..CUE_ROUNDS {
+        let visits = learner.visits();
+        // Until every cue has had its turn, they lead too little text to a language to learn it from.
+        if round >= TURNS {
+            learner.bits = grams.bits(visits.clone(), width);
         }
+        (learner.cues, learner.next) = learner.improve(visits, round);
     }
-    cues.into_values().collect()
-}
-
-fn is_latin(row: &[u8]) -> bool {
-    2 * row.iter().filter(|byte| byte.is_ascii_alphabetic()).count() > row.len()
-}
-
-fn trigrams(row: &[u8]) -> impl Iterator<Item = usize> {
-    let lower = |bytes: &[u8]| bytes.iter().fold(0, |word, byte| word << 8 | u32::from(byte.to_ascii_lowercase()));
-    row.windows(3).map(move |bytes| (lower(bytes).wrapping_mul(0x9E37_79B1) >> 16) as usize % BUCKETS)
-}
-
-fn count(rows: &[&[u8]], labels: &[usize]) -> Vec<Counts> {
-    let mut counts = vec![vec![0.0; BUCKETS]; labels.iter().max().map_or(0, |last| last + 1)];
-    for (row, &label) in rows.iter().zip(labels) {
-        trigrams(row).for_each(|trigram| counts[label][trigram] += 1.0);
-    }
-    counts.retain(|counts| counts.iter().sum::<f32>() > 10_000.0);
-    counts
-}
-
-fn merge_alike(languages: Vec<Counts>) -> Vec<Counts> {
-    let divergence = |a: &Counts, b: &Counts| {
-        let totals = [a, b].map(|counts| counts.iter().sum::<f32>());
-        let term = |p: f32, q: f32| if p > 0.0 { p * (2.0 * p / (p + q)).log2() / 2.0 } else { 0.0 };
-        a.iter().zip(b).map(|(a, b)| (a / totals[0], b / totals[1])).map(|(p, q)| term(p, q) + term(q, p)).sum::<f32>()
+    let cue = |(at, to): (usize, &Option<u8>)| {
+        Some(Cue { to: (*to)?, from: (at % width) as u8, text: grams.list[at / width].text.to_vec() })
     };
-    let mut merged: Vec<Counts> = Vec::new();
-    for counts in languages {
-        match merged.iter_mut().find(|other| divergence(other, &counts) < SAME_LANGUAGE) {
-            Some(other) => other.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count),
-            None => merged.push(counts),
-        }
-    }
-    merged
+    reachable(learner.cues.iter().enumerate().filter_map(cue).collect())
 }
 
-struct Mixture {
-    languages: usize,
-    /// For each trigram, its bits in each language.
+/// Leaves out the languages that no cue leads to, and numbers the others without gaps.
+fn reachable(mut cues: Vec<Cue>) -> Vec<Cue> {
+    let mut languages = vec![0];
+    while let Some(cue) = cues.iter().find(|cue| languages.contains(&cue.from) && !languages.contains(&cue.to)) {
+        languages.push(cue.to);
+    }
+    languages.sort_unstable();
+    cues.retain(|cue| languages.contains(&cue.from));
+    let number = |language| languages.binary_search(&language).unwrap() as u8;
+    cues.into_iter().map(|cue| Cue { from: number(cue.from), to: number(cue.to), ..cue }).collect()
+}
+
+/// Each table has a place for every gram in every language: `width` places to a gram.
+struct Learner<'a> {
+    grams: &'a Grams<'a>,
+    width: usize,
+    /// Of the gram's last byte.
     bits: Vec<f32>,
+    /// Where the gram leads, if it is a cue.
+    cues: Vec<Option<u8>>,
+    /// The language after it, cue or not.
+    next: Vec<u8>,
 }
 
-impl Mixture {
-    fn new(counts: &[Counts]) -> Mixture {
-        let totals: Vec<f32> = counts.iter().map(|counts| counts.iter().sum::<f32>() + 0.1 * BUCKETS as f32).collect();
-        let bits =
-            |at: usize| (totals[at % counts.len()] / (counts[at % counts.len()][at / counts.len()] + 0.1)).log2();
-        Mixture { languages: counts.len(), bits: (0..BUCKETS * counts.len()).map(bits).collect() }
-    }
+type Choice = (Vec<Option<u8>>, Vec<u8>);
 
-    fn language(&self, row: &[u8]) -> usize {
-        let mut sums = vec![0.0; self.languages];
-        for trigram in trigrams(row) {
-            sums.iter_mut().zip(&self.bits[trigram * self.languages..]).for_each(|(sum, bits)| *sum += bits);
-        }
-        (0..self.languages).min_by(|&a, &b| f32::total_cmp(&sums[a], &sums[b])).unwrap()
-    }
-}
-
-/// The common strings of `len` bytes that mostly occur in one language, with that language and its share.
-fn telling_strings<'a>(rows: &[Labelled<'a>], len: usize) -> Vec<(&'a [u8], usize, f32)> {
-    let mut counts: foldhash::HashMap<(&[u8], usize), u32> = Default::default();
-    let mut totals: foldhash::HashMap<&[u8], u32> = Default::default();
-    for &(row, language) in rows {
-        for text in row.windows(len).filter(|text| !text.iter().any(u8::is_ascii_digit)) {
-            if let Some(language) = language {
-                *counts.entry((text, language)).or_default() += 1;
+impl Learner<'_> {
+    fn learn_from_labels(&mut self, labels: &[Option<u8>]) {
+        let mut counts = vec![0.0; self.grams.list.len() * self.width];
+        for (row, &label) in self.grams.rows.iter().zip(labels) {
+            row.iter().take(UNDECIDED).for_each(|&gram| counts[gram as usize * self.width] += 1.0);
+            if let Some(label) = label {
+                row.iter().for_each(|&gram| counts[gram as usize * self.width + usize::from(label)] += 1.0);
             }
-            *totals.entry(text).or_default() += 1;
         }
+        self.bits = self.grams.bits(counts, self.width);
     }
-    let common = counts.into_iter().filter(|&(_, count)| count >= CUE_COUNT);
-    let shares = common.map(|((text, language), count)| (text, language, count as f32 / totals[text] as f32));
-    shares.filter(|&(_, _, own)| own >= CUE_SHARE).collect()
+
+    fn label(&self, row: &[u32]) -> u8 {
+        let mut sums = vec![0.0; self.width];
+        row.iter().for_each(|&gram| add(&mut sums, &self.bits[gram as usize * self.width..]));
+        1 + cheapest(&sums[1..])
+    }
+
+    /// The place of each byte of a row, as the cues lead through it.
+    fn walk(&self, row: &[u32]) -> impl Iterator<Item = usize> {
+        row.iter().scan(0, |language, &gram| {
+            let at = gram as usize * self.width + usize::from(*language);
+            *language = self.next[at];
+            Some(at)
+        })
+    }
+
+    fn visits(&self) -> Vec<f32> {
+        let mut counts = vec![0.0; self.next.len()];
+        self.grams.rows.iter().flat_map(|row| self.walk(row)).for_each(|at| counts[at] += 1.0);
+        counts
+    }
+
+    /// The place of the gram's ending, in the same language.
+    fn ending(&self, at: usize) -> usize {
+        self.grams.list[at / self.width].ending * self.width + at % self.width
+    }
+
+    fn improve(&self, mut visits: Vec<f32>, round: usize) -> Choice {
+        self.grams.add_to_endings(&mut visits, self.width);
+        // A place with too few visits shares the slot of its ending.
+        let (mut slots, mut judged) = (vec![0; visits.len()], Vec::new());
+        for at in 0..visits.len() {
+            slots[at] = slots[self.ending(at)];
+            if at < self.width || visits[at] >= MIN_VISITS {
+                slots[at] = judged.len() as u32;
+                judged.push(at);
+            }
+        }
+        let rests = self.rests(&slots, &judged);
+        self.choose(|at, default| {
+            let slot = Some(slots[at] as usize).filter(|&slot| judged[slot] == at)?;
+            let turn = ((at as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize;
+            if !(turn + round).is_multiple_of(TURNS) {
+                return self.cues[at].filter(|&to| to != default);
+            }
+            let (rest, len) = (&rests[slot * self.width..][..self.width], self.grams.list[at / self.width].text.len());
+            let best = cheapest(rest);
+            let price = BYTE_PRICE * len as f32 + VISIT_PRICE * (len - 1) as f32 * visits[at];
+            let share = if self.next[at] == best { SHARE_TO_STAY } else { 1.0 };
+            (rest[usize::from(default)] - rest[usize::from(best)] > share * price).then_some(best)
+        })
+    }
+
+    /// For each judged place, the bits that the rest of its rows would take on going on in each language.
+    fn rests(&self, slots: &[u32], judged: &[usize]) -> Vec<f32> {
+        let width = self.width;
+        let (mut sums, mut rest, mut after) = (vec![0.0; judged.len() * width], vec![0.0; width], [0.0; 256]);
+        for row in &self.grams.rows {
+            rest.fill(0.0);
+            for at in self.walk(row).collect::<Vec<_>>().into_iter().rev() {
+                add(&mut sums[slots[at] as usize * width..][..width], &rest);
+                after[..width].copy_from_slice(&rest);
+                // Only differences matter, and they keep the sums small enough to be exact.
+                let (first, taken) = (at - at % width, self.bits[at] + FADE * after[usize::from(self.next[at])]);
+                for ((rest, bits), &next) in rest.iter_mut().zip(&self.bits[first..]).zip(&self.next[first..]) {
+                    *rest = bits + FADE * after[usize::from(next)] - taken;
+                }
+            }
+        }
+        for (slot, &at) in judged.iter().enumerate().skip(width).rev() {
+            let (earlier, own) = sums.split_at_mut(slot * width);
+            add(&mut earlier[slots[self.ending(at)] as usize * width..][..width], own);
+        }
+        sums
+    }
+
+    /// Goes through the places, shortest grams first. `switch` may overrule where a gram's ending leads.
+    fn choose(&self, switch: impl Fn(usize, u8) -> Option<u8>) -> Choice {
+        let (mut cues, mut next): Choice = (vec![None; self.width], (0..self.width as u8).collect());
+        for gram in &self.grams.list[1..] {
+            // A digit leads to the modes for numbers, which have no cues, and end in no language.
+            let has_digit = gram.text.iter().any(u8::is_ascii_digit);
+            for from in 0..self.width {
+                let default = if has_digit && gram.text.len() == 1 { 0 } else { next[self.ending(next.len())] };
+                let to = switch(next.len(), default).filter(|_| from > 0 || !has_digit);
+                cues.push(to);
+                next.push(to.unwrap_or(default));
+            }
+        }
+        (cues, next)
+    }
+}
+
+fn add(sums: &mut [f32], values: &[f32]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+}
+
+fn cheapest(costs: &[f32]) -> u8 {
+    (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap() as u8
 }
