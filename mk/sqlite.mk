@@ -59,7 +59,8 @@ lint-sqlite-host: toolchain
 # The tests that call the library in their own process and do not measure time or memory.
 valgrind-sqlite: sqlite sqlite-shell $(VENV)
 	@$(NEED) valgrind
-	PYTHONMALLOC=malloc valgrind -q --error-exitcode=1 --undef-value-errors=no $(PYTEST) -k 'not cancelled' \
+	PYTHONMALLOC=malloc valgrind -q --error-exitcode=1 --suppressions=tests/sqlite/valgrind.supp \
+		$(PYTEST) -k 'not cancelled' \
 		$(or $(VALGRIND_TESTS),tests/sqlite $(patsubst %,--ignore=tests/sqlite/test_%.py,demo faults hosts memory))
 
 bench-sqlite: sqlite $(VENV) $(if $(FILES),,data)

@@ -67,3 +67,8 @@ def test_the_golden_file(connect, path):
     golden.rows("SELECT ztext_disable(table_name, column_name) FROM ztext_columns")
     assert golden.schema() == plain.schema()
     assert [golden.contents(table) for table in tables] == [plain.contents(table) for table in tables]
+
+
+def test_the_stripped_library_fits_in_16_mb(tmp_path):
+    subprocess.run(["strip", "-o", tmp_path / "stripped", LIBRARY_FILE], check=True)
+    assert (tmp_path / "stripped").stat().st_size <= 16_000_000

@@ -24,7 +24,7 @@ fn main() {
     let arguments: Vec<String> = env::args().skip(1).collect();
     let (folder, paths) = arguments.split_first().expect("usage: ztext-bench-ordered DIR [FILE...]");
     if folder == "--train" {
-        return stress::train_and_report(&paths[0], &corpus("columns"));
+        return stress::train_and_report(paths[0].parse().unwrap(), &corpus("columns"));
     }
     let files = if paths.is_empty() { corpus("columns") } else { paths.iter().map(|path| own_file(path)).collect() };
     let columns = measure_all(&files, measure::column);
@@ -43,9 +43,9 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
     let languages = corpus("sentences");
     let sentences = measure_all(&languages, measure::untrained);
     let mut targets = report::targets(columns, &sentences);
-    for kind in stress::KINDS {
+    for (kind, (rows, name)) in stress::KINDS.into_iter().enumerate() {
         let (seconds, megabytes) = stress::training_cost(kind);
-        let what = format!("Training on 10 million rows: {kind}");
+        let what = format!("Training on {rows} rows: {name}");
         targets.push([what, "10 s, 256 MB".into(), format!("{seconds:.1} s, {megabytes:.0} MB")]);
     }
     let drifts = [

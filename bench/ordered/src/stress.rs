@@ -9,13 +9,21 @@ use ztext_conformance::data::lines;
 
 pub type Files = [(String, Vec<u8>)];
 
-/// The kinds of rows that training is timed on.
-pub const KINDS: [&str; 5] =
-    ["all columns mixed", "random bytes", "random letters", "5,000 random keys, repeated", "one repeated row"];
+/// The rows that training is timed on. Columns that about fill half the sample, or all of it, get the most rounds.
+pub const KINDS: [(usize, &str); 7] = [
+    (35_000, MIXED),
+    (70_000, MIXED),
+    (10_000_000, MIXED),
+    (10_000_000, "random bytes"),
+    (10_000_000, "random letters"),
+    (10_000_000, "5,000 random keys, repeated"),
+    (10_000_000, "one repeated row"),
+];
+const MIXED: &str = "all columns mixed";
 
-/// The CPU seconds and peak megabytes of training on ten million rows, in a process of its own.
-pub fn training_cost(kind: &str) -> (f64, f64) {
-    let output = Command::new(env::current_exe().unwrap()).args(["--train", kind]).output().unwrap();
+/// The CPU seconds and peak megabytes of training on one of [`KINDS`], in a process of its own.
+pub fn training_cost(kind: usize) -> (f64, f64) {
+    let output = Command::new(env::current_exe().unwrap()).args(["--train", &kind.to_string()]).output().unwrap();
     assert!(output.status.success(), "training on {kind} failed");
     let printed = String::from_utf8(output.stdout).unwrap();
     let (seconds, megabytes) = printed.trim().split_once(' ').unwrap();
@@ -23,19 +31,19 @@ pub fn training_cost(kind: &str) -> (f64, f64) {
 }
 
 /// The other side of [`training_cost`]. The memory includes the rows' own 20 MB, and is known only on Linux.
-pub fn train_and_report(kind: &str, columns: &Files) {
+pub fn train_and_report(kind: usize, columns: &Files) {
     let mut random = fastrand::Rng::with_seed(1);
     let mixed: Vec<&[u8]> = columns.iter().flat_map(|(_, file)| lines(file)).collect();
     let (start, mut trainer, mut row) = (ProcessTime::now(), Trainer::new(), [0; 40]);
-    for _ in 0..10_000_000 {
-        match KINDS.iter().position(|&known| known == kind) {
-            Some(0) => {
+    for _ in 0..KINDS[kind].0 {
+        match kind {
+            ..=2 => {
                 trainer.add(mixed[random.usize(..mixed.len())]);
                 continue;
             }
-            Some(1) => random.fill(&mut row),
-            Some(2) => row.fill_with(|| random.lowercase() as u8),
-            Some(3) => {
+            3 => random.fill(&mut row),
+            4 => row.fill_with(|| random.lowercase() as u8),
+            5 => {
                 let mut key = fastrand::Rng::with_seed(random.u64(..5000));
                 row.fill_with(|| key.alphanumeric() as u8);
             }

@@ -120,14 +120,16 @@ impl Trainer {
         let recipe = Recipe { prices: recipe::DENSE, ..Recipe::for_column(&rows, budget, limits)? };
         let best = self.fit_with(&rows, recipe, limits)?;
         // Modes keep edges that no pruning removes, which may be too much for a small column.
-        if recipe.memory == Memory::Nothing
-            || 50 * (best.0.as_bytes().len() as u64) < best.1
-            || self.sample.scale() > 1.0
-        {
+        if recipe.memory == Memory::Nothing || 50 * (best.0.as_bytes().len() as u64) < best.1 || !self.is_small() {
             return Ok(best);
         }
         let plain = self.fit_with(&rows, Recipe { memory: Memory::Nothing, ..recipe }, limits)?;
         Ok(min_by_key(best, plain, |sized| sized.1))
+    }
+
+    /// Whether the model is a large share of the column, and there is time for more tries.
+    fn is_small(&self) -> bool {
+        self.sample.text_bytes <= SAMPLE_BYTES as u64 / 2
     }
 
     fn fit_with(&self, rows: &[&[u8]], recipe: Recipe, limits: &Limits) -> Result<(Model, u64)> {
@@ -139,7 +141,7 @@ impl Trainer {
                 .map(|bytes| (model, bytes))
         };
         let mut best = sized(training.shrink_to(USUAL_LARGEST_MODEL)?)?;
-        while training.thin_for_scale(self.sample.scale())? {
+        while training.thin_for_scale(self.sample.scale(), if self.is_small() { 1.3 } else { 1.7 })? {
             best = min_by_key(best, sized(training.file())?, |sized| sized.1);
         }
         Ok(best)

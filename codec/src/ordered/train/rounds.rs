@@ -17,8 +17,8 @@ const MAX_ORDER: usize = 16;
 /// About what an edge takes in the model file.
 const FILE_BITS_PER_EDGE: f64 = 20.0;
 
-/// About what a step loses to its code's whole number of bits.
-const BITS_LOST_PER_STEP: f32 = 0.1;
+/// About what a step loses to a code that keeps order and has a whole number of bits.
+const BITS_LOST_PER_STEP: f32 = 0.7;
 
 /// No edge that can go is worth this many bits.
 const PROHIBITIVE: f32 = 1e9;
@@ -130,13 +130,13 @@ impl<'a> Training<'a> {
         Ok(file)
     }
 
-    /// One more round towards the prices at which an edge saves as much, in a column of `scale` times the sample, as it
-    /// takes in the file. Returns false once they are passed.
-    pub fn thin_for_scale(&mut self, scale: f64) -> Result<bool> {
-        if f64::from(self.recipe.prices.edge) * scale >= 1.5 * FILE_BITS_PER_EDGE {
+    /// One more round, at `factor` times the price of an edge. Returns false once an edge must save far more, in a
+    /// column of `scale` times the sample, than it takes in the file.
+    pub fn thin_for_scale(&mut self, scale: f64, factor: f32) -> Result<bool> {
+        if f64::from(self.recipe.prices.edge) * scale >= 2.5 * FILE_BITS_PER_EDGE {
             return Ok(false);
         }
-        self.recipe.prices = Prices { edge: 1.5 * self.recipe.prices.edge, step: BITS_LOST_PER_STEP };
+        self.recipe.prices = Prices { edge: factor * self.recipe.prices.edge, step: BITS_LOST_PER_STEP };
         self.prune(self.recipe.prices).map(|()| true)
     }
 }
