@@ -92,7 +92,8 @@ impl<'a> Cursor<'a> {
     }
 
     fn next_span(&mut self) -> Result<bool> {
-        let (Some(span), Some((_, plan))) = (self.spans.pop(), &self.plan) else { return Ok(false) };
+        let Some((_, plan)) = &self.plan else { return Ok(false) };
+        let Some(span) = self.spans.pop() else { return Ok(false) };
         let part = if span.1.is_some() { Part::Range } else { Part::Blobs };
         if self.current.as_ref().is_some_and(|Lent(variant, _)| variant.part != part) {
             std::mem::swap(&mut self.current, &mut self.other);
