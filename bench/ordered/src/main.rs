@@ -16,7 +16,8 @@ use ztext_conformance::data;
 
 const METHOD: &str = "Each value is compressed alone. A trained codec learns from a file's even rows, and all are measured \
 on its odd rows, with every answer checked. A ratio is text bytes over compressed bytes, without the model or ztext's check \
-byte. Speeds are MB of text a CPU second, the best of 7 turns. Summaries are geometric means. ztext's model is \
+byte. Speeds are MB of text a CPU second, the best of 7 turns, each after a pass that warms the caches. \
+Summaries are geometric means. ztext's model is \
 that of `ztext_train`. zstd is level 3 with a 110 KB dictionary and no magic number. \
 OnPair gets its best of 12, 14 and 16 bits, bit-packed, and encodes in bulk.";
 
@@ -50,7 +51,8 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
     }
     let drifts = [
         ("the sentences of the worst language", "at most 1.15"),
-        ("single words of 12 bytes or more, likewise", "at most 1.15"),
+        ("single words of 12 bytes or more, in a script that it lacks", "at most 1.15"),
+        ("such words of another language, in its own script", "none"),
         ("8 to 63 random bytes", "at most 2"),
     ];
     for ((what, target), growth) in drifts.into_iter().zip(stress::drift(files, &languages)) {
@@ -61,7 +63,7 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
         ]);
     }
     let mut page = String::from(
-        "FSST and OnPair are several times as fast as ztext in both directions, and keep no order. The built-in model \
+        "FSST and OnPair encode faster than ztext and decode several times as fast, and keep no order. The built-in model \
          learnt from the even rows of `chinese`, `city`, `japanese`, `movies`, `urls2`, `wiki` and `wikipedia`, which \
          flatters its figures on those.\n\n### Without training\n\n400 news sentences in each of 30 languages. No model \
          has seen any of them. The built-in one's settings were chosen on held-out rows of `corpus/train`, starting from a \

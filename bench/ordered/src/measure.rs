@@ -60,7 +60,8 @@ pub fn untrained(name: &str, file: &[u8]) -> Measured {
 fn race(name: &str, rows: &Rows, mut entrants: Vec<Entrant>) -> Measured {
     let text = rows.iter().map(|row| row.len()).sum::<usize>() as f64;
     let speed = |run: &mut dyn FnMut()| {
-        // A small file is passed over several times, or the time would be that of filling the caches.
+        // The last codec's turn has emptied the caches. A small file is also passed over several times.
+        run();
         let (passes, start) = ((1e6 / text).ceil(), ThreadTime::now());
         (0..passes as usize).for_each(|_| run());
         passes * text / start.elapsed().as_secs_f64() / 1e6

@@ -62,19 +62,29 @@ fn growth(model: &Model, rows: &Rows) -> f64 {
     codecs::ztext(model, rows).bytes as f64 / rows.iter().map(|row| row.len()).sum::<usize>() as f64
 }
 
-/// The worst growth, over the columns' models, of the sentences in each language, of their words, and of random bytes.
-pub fn drift(columns: &Files, sentences: &Files) -> [f64; 3] {
+/// Whether under 1% of a column is the byte that most of a language's letters start with. Latin letters count as one.
+fn lacks_script(column: &[u8], language: &[u8]) -> bool {
+    let class = |byte: u8| if byte.is_ascii_lowercase() { b'a' } else { byte };
+    let count = |text: &[u8], byte: u8| text.iter().filter(|&&other| class(other) == byte).count();
+    let commonest = (0xC2..=0xF4).chain([b'a']).max_by_key(|&byte| count(language, byte)).unwrap();
+    100 * count(column, commonest) < column.len()
+}
+
+/// The worst growth over the columns' models: of sentences, of words in a script that the column lacks, of other words,
+/// and of random bytes.
+pub fn drift(columns: &Files, sentences: &Files) -> [f64; 4] {
     let mut random = fastrand::Rng::with_seed(2);
     let noise: Vec<Vec<u8>> = (0..2000).map(|_| (0..random.usize(8..64)).map(|_| random.u8(..)).collect()).collect();
-    let mut worst = [0.0f64; 3];
-    for (_, file) in columns {
-        let model = codecs::train(&halves(file)[0]);
+    let mut worst = [0.0f64; 4];
+    for (_, column) in columns {
+        let model = codecs::train(&halves(column)[0]);
         for (_, file) in sentences {
             let words: Vec<&[u8]> = file.split(|byte| b" \n".contains(byte)).filter(|word| word.len() >= 12).collect();
             worst[0] = worst[0].max(growth(&model, &lines(file)));
-            worst[1] = worst[1].max(growth(&model, &words));
+            let kind = if lacks_script(column, file) { 1 } else { 2 };
+            worst[kind] = worst[kind].max(growth(&model, &words));
         }
-        worst[2] = worst[2].max(growth(&model, &noise.iter().map(Vec::as_slice).collect::<Vec<_>>()));
+        worst[3] = worst[3].max(growth(&model, &noise.iter().map(Vec::as_slice).collect::<Vec<_>>()));
     }
     worst
 }
