@@ -111,7 +111,9 @@ def test_cancel(case, connect, begin):
     _, total = run(None)
     for stop_at in [total - 1, *random.Random(begin).choices(range(total), k=3 * SCALE)]:
         outcome, _ = run(stop_at)
-        assert not isinstance(outcome, str) or "interrupted" in outcome
+        # SQLite has words of its own for an interrupt while it connects a table that the caller's statement names.
+        connecting = "ztext_models" in case.sql and outcome == "vtable constructor failed: ztext_models"
+        assert not isinstance(outcome, str) or "interrupted" in outcome or connecting
         assert state(case.path) in ((case.old, case.new) if isinstance(outcome, str) else (case.new,))
 
 
