@@ -15,13 +15,15 @@ pub(crate) fn check_available(bytes: usize) -> Result<()> {
     if bytes <= SMALL || is_available(bytes.saturating_add(MARGIN)) { Ok(()) } else { Err(lacking(bytes)) }
 }
 
-/// Makes room in a long buffer for `more` items, and for what a coder writes before it asks again.
+/// Makes room for `more` items, and in a long buffer also for what a coder writes before it asks again.
 #[inline]
 pub(crate) fn keep_room<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
-    if buffer.len() + more <= SMALL || buffer.capacity() - buffer.len() >= more + SMALL {
-        return Ok(());
+    if buffer.len() + more <= SMALL {
+        buffer.reserve(more);
+    } else if buffer.capacity() - buffer.len() < more + SMALL {
+        grow(buffer, more + SMALL)?;
     }
-    grow(buffer, more + SMALL)
+    Ok(())
 }
 
 #[cold]

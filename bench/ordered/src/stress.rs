@@ -14,12 +14,15 @@ pub const KINDS: [(usize, &str); 7] = [
     (35_000, MIXED),
     (70_000, MIXED),
     (10_000_000, MIXED),
-    (10_000_000, "random bytes"),
-    (10_000_000, "random letters"),
-    (10_000_000, "5,000 random keys, repeated"),
+    (10_000_000, BYTES),
+    (10_000_000, LETTERS),
+    (10_000_000, KEYS),
     (10_000_000, "one repeated row"),
 ];
 const MIXED: &str = "all columns mixed";
+const BYTES: &str = "random bytes";
+const LETTERS: &str = "random letters";
+const KEYS: &str = "5,000 random keys, repeated";
 
 /// The CPU seconds and peak megabytes of training on one of [`KINDS`], in a process of its own.
 pub fn training_cost(kind: usize) -> (f64, f64) {
@@ -35,15 +38,16 @@ pub fn train_and_report(kind: usize, columns: &Files) {
     let mut random = fastrand::Rng::with_seed(1);
     let mixed: Vec<&[u8]> = columns.iter().flat_map(|(_, file)| lines(file)).collect();
     let (start, mut trainer, mut row) = (ProcessTime::now(), Trainer::new(), [0; 40]);
-    for _ in 0..KINDS[kind].0 {
-        match kind {
-            ..=2 => {
+    let (count, name) = KINDS[kind];
+    for _ in 0..count {
+        match name {
+            MIXED => {
                 trainer.add(mixed[random.usize(..mixed.len())]);
                 continue;
             }
-            3 => random.fill(&mut row),
-            4 => row.fill_with(|| random.lowercase() as u8),
-            5 => {
+            BYTES => random.fill(&mut row),
+            LETTERS => row.fill_with(|| random.lowercase() as u8),
+            KEYS => {
                 let mut key = fastrand::Rng::with_seed(random.u64(..5000));
                 row.fill_with(|| key.alphanumeric() as u8);
             }

@@ -19,8 +19,7 @@ pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u
     let window = Window::new(text, &mut spare);
     let mut writer = Writer { text: window, len: text.len(), at: 0, link: start, implied: 0, count: 0, bits: 0 };
     while !writer.is_done() {
-        keep_room(out, 0)?;
-        out.reserve(64);
+        keep_room(out, 64)?;
         writer.run(&table.words, base, out);
         if writer.count > budget(writer.at) {
             writer = Writer { link: start, implied: 0, ..plain_runs(writer, text, limits, out)? };

@@ -24,7 +24,6 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
         out.extend(units.iter().map(|&unit| unit as u8));
         return Ok(());
     }
-    out.reserve(bytes);
     for (index, character) in char::decode_utf16(units).enumerate() {
         if (index + 1) % UNITS_PER_CANCEL_CHECK == 0 {
             limits.check_cancel()?;
@@ -36,7 +35,7 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
 
 /// A unit is at least one byte of text, so the limit on the text is one on the units too.
 fn to_units(stream: &[u8], limits: &Limits) -> Result<Vec<u16>> {
-    let mut units: Vec<u16> = Vec::with_capacity(stream.len().min(UNITS_PER_CANCEL_CHECK));
+    let mut units: Vec<u16> = Vec::with_capacity(stream.len().min(FEW_UNITS));
     let (mut reader, mut pause, mut trusted) = (Reader(stream), UNITS_PER_CANCEL_CHECK, limits.max_text.min(FEW_UNITS));
     while let Some((is_match, length)) = reader.token()? {
         if units.len() >= pause {

@@ -19,8 +19,7 @@ const RUN_BITS: u32 = 2;
 const WEIGHT_BITS: u32 = 3;
 
 pub(super) fn write(text: &str, options: SortOptions, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-    keep_room(out, text.len())?;
-    out.reserve(text.len() + 8);
+    keep_room(out, text.len() + 8)?;
     let mut key = Key { text, options, limits, most: out.len() + MAX_TEXT_BYTES, bits: BitWriter::new(out) };
     let mut primaries = PrimaryWriter::new();
     key.level(0, 0, |_, primary, bits| primaries.put(primary, bits))?;

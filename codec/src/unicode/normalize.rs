@@ -16,7 +16,6 @@ pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u
         out.extend_from_slice(text.as_bytes());
         return Ok(());
     }
-    out.reserve(text.len());
     let (table, start, mut segment) = (&*TABLE, out.len(), Vec::new());
     let (mut at, mut pause) = (0, BYTES_PER_CHECK);
     while at < text.len() {

@@ -38,9 +38,7 @@ pub(super) fn decode(
     if bits.take(1) == 0 {
         return Err(bad(if stream.is_empty() { "it is empty" } else { "its first bit is not 1" }));
     }
-    let likely = (2 * stream.len()).min(limits.max_text);
-    keep_room(out, likely)?;
-    out.reserve(likely);
+    keep_room(out, (2 * stream.len()).min(limits.max_text))?;
     let (scheme, start) = (preset.scheme(), out.len());
     Decoder { bits, scheme, lines, limits, out, start, state: State::Letters, code_point: 0, ended: false }.run()
 }

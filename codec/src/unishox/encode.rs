@@ -18,8 +18,7 @@ pub(super) fn encode(
     limits: &Limits,
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    keep_room(out, text.len())?;
-    out.reserve(text.len() + 8);
+    keep_room(out, text.len() + 8)?;
     let scheme = preset.scheme();
     let mut encoder = Encoder { text, scheme, bits: BitWriter::new(out), state: State::Letters, code_point: 0 };
     encoder.bits.put(Code::new(1, 1));
