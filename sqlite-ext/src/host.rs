@@ -1,9 +1,15 @@
 //! What the extension keeps for one connection.
 
-use crate::api::{Claim, Db, Statement, Value};
-use crate::error::{Result, bail};
+use crate::analysis::Snapshot;
+use crate::api::{Claim, Db, Statement, StatementId, Value};
+use crate::counters::Counters;
+use crate::error::{Error, Result, bail};
+use crate::functions::Reply;
 use crate::models::ModelCache;
 use crate::pool::{Key, Pool};
+use crate::replanning::Replanning;
+use crate::schema::Catalog;
+use crate::sql::{qualified, same};
 use crate::storage::Coder;
 use rusqlite::{ffi, types::ValueRef};
 use std::cell::{Cell, RefCell};
@@ -21,8 +27,19 @@ pub struct Host {
     pub coder: RefCell<Coder>,
     /// Set whenever SQLite plans a read of a converted table.
     pub has_planned: Cell<bool>,
+    pub counters: Counters,
+    pub replanning: Replanning,
+    /// The statements that are waiting for a write to a storage table.
+    pub suspended: RefCell<Vec<StatementId>>,
+    /// The values of the batch that is being written.
+    pub batch_values: RefCell<Vec<Reply>>,
+    /// The database and the name of a table whose next connection is to fail, and the error to fail with.
+    pub refusal: RefCell<Option<(String, String, Error)>>,
+    /// Goes up whenever a watch fires.
+    generation: Cell<u64>,
+    /// The snapshots of this generation, each with the SQL of its watch.
+    snapshots: RefCell<Vec<(Rc<str>, Rc<Snapshot>)>>,
     depth: Cell<u32>,
-
     _claim: Claim,
 }
 
@@ -33,6 +50,13 @@ impl Host {
             models: ModelCache::default(),
             coder: RefCell::default(),
             has_planned: Cell::new(false),
+            counters: Counters::default(),
+            replanning: Replanning::default(),
+            suspended: RefCell::default(),
+            batch_values: RefCell::default(),
+            refusal: RefCell::default(),
+            generation: Cell::new(0),
+            snapshots: RefCell::default(),
             depth: Cell::new(0),
             pool: Pool::default(),
             _claim: claim,
@@ -56,12 +80,62 @@ impl Host {
         work()
     }
 
+    /// Runs a write on behalf of the statements `callers`.
+    #[inline]
+    pub fn suspending<T>(&self, callers: &[StatementId], work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let len = self.suspended.borrow().len();
+        self.suspended.borrow_mut().extend_from_slice(callers);
+        let result = self.nested(work);
+        self.suspended.borrow_mut().truncate(len);
+        result
+    }
+
+    #[inline]
+    pub fn generation(&self) -> u64 {
+        self.generation.get()
+    }
+
+    /// Starts a new generation if SQLite has had to compile `sql` again, and returns the current one.
+    ///
+    /// SQLite does that when a schema that `sql` reads has changed. It does it to every statement after CREATE INDEX,
+    /// ANALYZE, a change to the temporary schema, or a new authorizer.
+    pub fn watch(&self, sql: &str) -> Result<u64> {
+        self.pool.open(self.db);
+        let known = self.pool.take(|key| matches!(key, Key::Watch(known) if known == sql));
+        let is_new = known.is_none();
+        let (key, mut statement) = match known {
+            Some(entry) => entry,
+            None => (Key::Watch(sql.into()), self.pool.prepare(self.db, sql)?),
+        };
+        statement.run()?;
+        if statement.was_recompiled() || is_new {
+            self.generation.set(self.generation.get() + 1);
+            self.snapshots.take();
+        }
+        self.pool.put(key, statement);
+        Ok(self.generation.get())
+    }
+
+    /// The parsed schema of a database, as it is now.
+    pub fn snapshot(&self, schema: &str) -> Result<Rc<Snapshot>> {
+        let known = || self.snapshots.borrow().iter().find(|(_, known)| same(&known.catalog.schema, schema)).cloned();
+        let sql = known()
+            .map_or_else(|| format!("SELECT 1 FROM {} LIMIT 0", qualified(schema, "sqlite_master")).into(), |k| k.0);
+        self.watch(&sql)?;
+        if let Some((_, snapshot)) = known() {
+            return Ok(snapshot);
+        }
+        let snapshot = Rc::new(Snapshot::new(Catalog::load(self.db, schema)?, &Catalog::load_temp(self.db)?));
+        self.snapshots.borrow_mut().push((sql, snapshot.clone()));
+        Ok(snapshot)
+    }
+
     /// Lends the statement for `sql`, and keeps it for the next time.
     pub fn with_statement<T>(&self, sql: &str, work: impl FnOnce(&mut Statement) -> Result<T>) -> Result<T> {
         self.pool.open(self.db);
         let (key, mut statement) = match self.pool.take(|key| matches!(key, Key::Sql(known) if known == sql)) {
             Some(entry) => entry,
-            None => (Key::Sql(sql.into()), Statement::persistent(self.db, sql)?),
+            None => (Key::Sql(sql.into()), self.pool.prepare(self.db, sql)?),
         };
         let result = work(&mut statement);
         statement.reset();

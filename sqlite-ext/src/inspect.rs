@@ -6,7 +6,7 @@ use crate::functions::Reply;
 use crate::host::Host;
 use crate::listings::Rows;
 use crate::models::{self, ModelRef};
-use crate::schema::{Catalog, Column, Table};
+use crate::schema::{Catalog, Column, Table, find_defect};
 use crate::sql::{literal, quote};
 use crate::storage::{Affinity, Coder};
 use rusqlite::types::ValueRef;
@@ -43,10 +43,14 @@ pub fn for_each_text(host: &Host, table: &Table, column: &Column, mut visit: imp
     Ok(())
 }
 
-/// Checks every value of a compressed column, and counts those that are not NULL.
+/// Checks every value of a compressed column and the schema around it, and counts those that are not NULL.
 pub fn verify(host: &Host, table: &str, column: &str) -> Result<i64> {
     let table = Catalog::find_table(host.db, table)?;
-    verify_column(host, &table, table.column(column)?)
+    let count = verify_column(host, &table, table.column(column)?)?;
+    match find_defect(&Catalog::load(host.db, &table.schema)?, &table) {
+        Some(defect) => Err(Error::new(defect)),
+        None => Ok(count),
+    }
 }
 
 pub fn verify_column(host: &Host, table: &Table, column: &Column) -> Result<i64> {

@@ -1,8 +1,10 @@
 //! ztext for SQLite: the calling convention of the codecs, and the virtual table behind `ztext_enable`.
 
+mod analysis;
 mod api;
 mod collations;
 mod convert;
+mod counters;
 mod error;
 mod functions;
 mod host;
@@ -10,6 +12,7 @@ mod inspect;
 mod listings;
 mod models;
 mod pool;
+mod replanning;
 mod schema;
 mod sql;
 mod storage;
@@ -60,5 +63,7 @@ unsafe fn load(db: *mut ffi::sqlite3, routines: *mut ffi::sqlite3_api_routines) 
     functions::register(&host)?;
     collations::register(db)?;
     listings::register(&host)?;
-    vtab::register(&host)
+    vtab::register(&host)?;
+    vtab::connect_early(db);
+    Ok(())
 }

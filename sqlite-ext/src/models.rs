@@ -3,7 +3,9 @@
 use crate::api::Db;
 use crate::error::{Error, Result, bail};
 use crate::host::Host;
+use crate::schema::{Catalog, MODULE};
 use crate::sql::qualified;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use rusqlite::types::ValueRef;
 use std::{cell::RefCell, ops::Deref, sync::Arc};
 use ztext::{Model, ModelId};
@@ -44,17 +46,21 @@ struct Cached {
     probe: Arc<str>,
 }
 
-/// The models used last, newest first.
 #[derive(Default)]
-pub struct ModelCache(RefCell<Vec<Cached>>);
+pub struct ModelCache {
+    /// The stored models used last, newest first.
+    stored: RefCell<Vec<Cached>>,
+    /// The models that were read from a [copy in the schema](copy_as_comment), newest first.
+    copies: RefCell<Vec<ModelRef>>,
+}
 
 /// The model that `id` names, from any attached database.
 ///
 /// A cached model counts only while it is still stored, since the cache outlives a rollback or a detach, and nothing
 /// may be compressed under a model that the database has lost.
 pub fn find(host: &Host, id: &ModelId) -> Result<ModelRef> {
-    let position = host.models.0.borrow().iter().position(|cached| cached.id == *id);
-    let cached = position.map(|position| host.models.0.borrow_mut().remove(position));
+    let position = host.models.stored.borrow().iter().position(|cached| cached.id == *id);
+    let cached = position.map(|position| host.models.stored.borrow_mut().remove(position));
     if cached.is_none() && id.is_builtin() {
         return Ok(ModelRef::Builtin);
     }
@@ -62,10 +68,48 @@ pub fn find(host: &Host, id: &ModelId) -> Result<ModelRef> {
         Some(cached) if is_still_stored(host, &cached) => Ok(cached),
         _ => search(host.db, id),
     })?;
-    let (model, mut cache) = (found.model.clone(), host.models.0.borrow_mut());
+    let (model, mut cache) = (found.model.clone(), host.models.stored.borrow_mut());
     cache.truncate(CACHED_MODELS - 1);
     cache.insert(0, found);
     Ok(model)
+}
+
+/// The model that `id` names, even if only the schema has it. Its hash shows that it is the right one.
+pub fn find_for_decoding(host: &Host, id: &ModelId) -> Result<ModelRef> {
+    if let Some(model) = host.models.copies.borrow().iter().find(|model| id.matches(model)) {
+        return Ok(model.clone());
+    }
+    find(host, id).or_else(|error| {
+        let model = read_copy(host.db, id).ok_or(error)?;
+        let mut copies = host.models.copies.borrow_mut();
+        copies.truncate(CACHED_MODELS - 1);
+        copies.insert(0, model.clone());
+        Ok(model)
+    })
+}
+
+/// A model as an SQL comment, for the definition of a table whose generated columns need it.
+///
+/// Python's `iterdump` writes tables in the order of their names, which puts the model store after nearly all others.
+/// Reloading a row computes its generated columns, so their models have to come with the table.
+pub fn copy_as_comment(model: &Model) -> String {
+    const BYTES_IN_A_LINE: usize = 57;
+    let lines: Vec<_> = model.as_bytes().chunks(BYTES_IN_A_LINE).map(|bytes| BASE64_STANDARD.encode(bytes)).collect();
+    format!("\n{}{}\n*/", copy_heading(&model.id()), lines.join("\n"))
+}
+
+fn copy_heading(id: &ModelId) -> String {
+    format!("/* A copy of model {}, for reloading a dump:\n", id.key())
+}
+
+fn read_copy(db: Db, id: &ModelId) -> Option<ModelRef> {
+    let catalogs = db.schemas().ok()?.into_iter().filter_map(|schema| Catalog::load(db, &schema).ok());
+    catalogs.flat_map(|catalog| catalog.objects).filter(|object| object.uses_module(MODULE)).find_map(|table| {
+        // A dump may have been saved with other line endings.
+        let (lines, _) = table.sql.split_once(copy_heading(id).trim_end())?.1.split_once("*/")?;
+        let bytes = BASE64_STANDARD.decode(lines.split_whitespace().collect::<String>()).ok()?;
+        Model::from_bytes(&bytes).ok().filter(|model| id.matches(model)).map(ModelRef::new)
+    })
 }
 
 fn is_still_stored(host: &Host, cached: &Cached) -> bool {

@@ -5,6 +5,7 @@
 //! table would keep it connected. So `ztext_models`, which no such statement uses, holds the [`Anchor`].
 
 use crate::api::{Db, Statement};
+use crate::error::Result;
 use crate::host::Host;
 use crate::vtab::Purpose;
 use std::{cell::RefCell, rc::Rc};
@@ -13,6 +14,8 @@ const MAX_STATEMENTS: usize = 128;
 
 pub enum Key {
     Sql(String),
+    /// A statement that shows when something has changed.
+    Watch(String),
     /// The serial number of a connected table, and what it needs the statement for.
     Table(usize, Purpose),
 }
@@ -31,23 +34,30 @@ impl Pool {
         }
     }
 
+    /// Prepares a statement that will be put here, and makes room for it.
+    ///
+    /// Nothing else finalizes a statement while there is an anchor. A host that finalizes all statements in a loop may
+    /// have noted the next one already, when closing a cursor or a table brings it here.
+    pub fn prepare(&self, db: Db, sql: &str) -> Result<Statement> {
+        let excess = |idle: &mut Vec<_>| idle.drain(..(idle.len() + 1).saturating_sub(MAX_STATEMENTS)).collect();
+        let oldest: Option<Vec<_>> = self.0.borrow_mut().as_mut().map(excess);
+        drop(oldest);
+        Statement::persistent(db, sql)
+    }
+
     #[inline]
     pub fn take(&self, is_wanted: impl Fn(&Key) -> bool) -> Option<(Key, Statement)> {
         let mut idle = self.0.borrow_mut();
         let idle = idle.as_mut()?;
-        idle.iter().rposition(|(key, _)| is_wanted(key)).map(|at| idle.remove(at))
+        idle.iter().rposition(|(key, statement)| is_wanted(key) && !statement.is_finalized()).map(|at| idle.remove(at))
     }
 
     /// The statement must have been reset.
     #[inline]
     pub fn put(&self, key: Key, statement: Statement) {
-        let _dropped = match self.0.borrow_mut().as_mut() {
-            None => Some((key, statement)),
-            Some(idle) => {
-                idle.push((key, statement));
-                (idle.len() > MAX_STATEMENTS).then(|| idle.remove(0))
-            }
-        };
+        if let Some(idle) = self.0.borrow_mut().as_mut() {
+            idle.push((key, statement));
+        }
     }
 }
 

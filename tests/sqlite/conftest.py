@@ -1,8 +1,8 @@
 import pytest
-from hosts import Database
+from hosts import HOSTS, Database
 
 
-@pytest.fixture(params=["sqlite3", "apsw"])
+@pytest.fixture(params=HOSTS)
 def connect(request):
     """Opens connections in one host, and closes them, which fails if the extension still holds a statement."""
     opened = []

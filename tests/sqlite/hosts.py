@@ -10,23 +10,30 @@ import tempfile
 from pathlib import Path
 
 import apsw
+import pysqlite3
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-LIBRARY = ROOT / "dist/sqlite/ztext"
+# ZTEXT_SQLITE names another build to test, without its ending.
+LIBRARY = Path(os.environ.get("ZTEXT_SQLITE", ROOT / "dist/sqlite/ztext"))
 LIBRARY_FILE = next(file for file in LIBRARY.parent.glob("ztext.*") if file.suffix != ".new")
 # Multiplies the size of the random and the fault tests.
 SCALE = int(os.environ.get("ZTEXT_SCALE", "1"))
-ERRORS = (sqlite3.Error, apsw.Error)
+ERRORS = (sqlite3.Error, pysqlite3.Error, apsw.Error)
+# The system's SQLite (3.40), one in between (3.46), and a new one (3.55).
+HOSTS = ["sqlite3", "pysqlite3", "apsw"]
 
-# apsw has its own copy of SQLite, and one copy of the library can serve only one of those at a time.
-_folder = tempfile.mkdtemp()
+# Each host has its own copy of SQLite, and one copy of the library can serve only one of those at a time.
+_folder = Path(tempfile.mkdtemp())
 atexit.register(shutil.rmtree, _folder)
-APSW_LIBRARY = shutil.copy(LIBRARY_FILE, _folder)
+LIBRARIES = {"sqlite3": str(LIBRARY)}
+for _host in HOSTS[1:]:
+    (_folder / _host).mkdir()
+    LIBRARIES[_host] = shutil.copy(LIBRARY_FILE, _folder / _host)
 
 
 class Database:
-    """A connection through Python's sqlite3 (the system's SQLite) or apsw (a new one)."""
+    """A connection through one of the HOSTS."""
 
     def __init__(self, host, path=":memory:", load=True, uri=False):
         self.host = host
@@ -34,10 +41,11 @@ class Database:
             flags = apsw.SQLITE_OPEN_READWRITE | apsw.SQLITE_OPEN_CREATE | apsw.SQLITE_OPEN_URI
             self.raw = apsw.Connection(str(path), flags)
         else:
-            self.raw = sqlite3.connect(path, isolation_level=None, check_same_thread=False, uri=uri, timeout=0)
+            module = sqlite3 if host == "sqlite3" else pysqlite3
+            self.raw = module.connect(str(path), isolation_level=None, check_same_thread=False, uri=uri, timeout=0)
         if load:
             self.raw.enable_load_extension(True)
-            self.raw.load_extension(APSW_LIBRARY if host == "apsw" else str(LIBRARY))
+            self.raw.load_extension(LIBRARIES[host])
 
     def rows(self, sql, *parameters):
         return self.raw.execute(sql, parameters).fetchall()

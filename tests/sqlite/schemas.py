@@ -10,9 +10,13 @@ class Schema:
     # Whether `t` has a rowid, and whether the database is UTF-16.
     rowid: bool = True
     encoding: str = "UTF-8"
-    # Which error comes first, or which rows stay, in an INSERT of several rows. Foreign keys are checked row by row,
-    # and 3.40 keeps the earlier rows of a plain STRICT table after a wrong type.
-    agrees_on_many_rows: bool = True
+    # Writes to the schema's other tables. {value}, {text} and {id} stand for random values.
+    related: tuple = ()
+
+    @property
+    def is_ordered_alike(self):
+        """Whether a write visits the twins' rows in the same order. A compressed key sorts as UTF-8, never as UTF-16."""
+        return self.rowid or self.encoding == "UTF-8"
 
 
 LOG = "CREATE TABLE log(what, old, new);"
@@ -44,7 +48,6 @@ SCHEMAS = {
         """CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT UNIQUE, v ANY, n INT, CHECK (k <> 'b' OR v IS NULL)) STRICT;
            CREATE INDEX by_v ON t(v)""",
         ("k", "v"),
-        agrees_on_many_rows=False,
     ),
     "untyped and numeric": Schema(
         """CREATE TABLE t(id INTEGER PRIMARY KEY, k, v DATETIME, n);
@@ -87,7 +90,37 @@ SCHEMAS = {
         CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT DEFAULT 'a' REFERENCES p ON UPDATE CASCADE ON DELETE SET DEFAULT,
                        v TEXT, n INT);
         CREATE TABLE c(t_id REFERENCES "T"(id) ON DELETE CASCADE ON UPDATE SET NULL);""",
-        agrees_on_many_rows=False,
+        related=(
+            "UPDATE OR IGNORE p SET k = {value} WHERE k = {text}",
+            "DELETE FROM p WHERE k = {value}",
+            "INSERT INTO p VALUES ({value})",
+            "INSERT INTO c VALUES ({id})",
+        ),
+    ),
+    "a key to its own table": Schema(
+        """CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT, v TEXT, n INT REFERENCES t); CREATE INDEX by_k ON t(k, v)""",
+        related=("REPLACE INTO t VALUES (1, 'a', {value}, 2), (2, 'b', {value}, 3), (3, {value}, 'c', {id})",),
+    ),
+    "a cascading text key to its own table": Schema(
+        """CREATE TABLE t(id INT, k TEXT PRIMARY KEY, v TEXT REFERENCES t ON UPDATE CASCADE ON DELETE CASCADE, n INT);
+           CREATE INDEX by_v ON t(v)""",
+        related=(
+            "INSERT INTO t SELECT {id}, {text}, max(k), 1 FROM t",
+            "INSERT INTO t VALUES (1, 'a', 'b', 1), (2, 'b', NULL, 2)",
+        ),
+    ),
+    "without rowid, with a key to its own table": Schema(
+        "CREATE TABLE t(id INT, k TEXT PRIMARY KEY, v TEXT REFERENCES t(k), n INT) WITHOUT ROWID",
+        rowid=False,
+        related=(
+            "INSERT INTO t SELECT {id}, {text}, max(k), 1 FROM t",
+            "INSERT INTO t VALUES (1, 'a', 'b', 1), (2, 'b', NULL, 2)",
+        ),
+    ),
+    "a child with two keys": Schema(
+        """CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT, v TEXT COLLATE NOCASE, n INT); CREATE INDEX by_v ON t(v, k);
+           CREATE TABLE c(sender REFERENCES t ON DELETE CASCADE, reader REFERENCES t)""",
+        related=("INSERT INTO c VALUES ({id}, {id})", "INSERT INTO c SELECT max(id), min(id) FROM t"),
     ),
     "utf-16le": Schema(
         """CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT, v TEXT, n INT);

@@ -79,7 +79,7 @@ def test_every_value_keeps_its_type_bytes_order_and_rowid(db, declared):
         ("t", "desc", "t(desc TEXT COLLATE NOCASE, x, UNIQUE(desc DESC))"),
         ("t", "text", "t(text TEXT CHECK (CAST(text AS text) <> ''), length CHECK (length(length) IS NULL))"),
         ("t", "rowid", "t(rowid TEXT, oid)"),
-        ("t", "ztext_key", "t(ztext_key TEXT PRIMARY KEY, x) WITHOUT ROWID"),
+        ("t", "ztext_row", "t(ztext_row TEXT PRIMARY KEY, oid) WITHOUT ROWID"),
     ],
 )
 def test_names_that_need_care(db, table, column, definition):
@@ -170,11 +170,15 @@ def test_a_default_is_told_from_a_null(db):
     assert db.rows("SELECT k, length(made), n FROM t") == [("word", 19, 2), (None, None, 1), (None, 19, 1)]
     db.fails("NOT NULL constraint failed: t.n", "INSERT INTO t(n) VALUES (NULL)")
 
-    db.rows("CREATE TRIGGER two AFTER DELETE ON source BEGIN INSERT INTO t(n) VALUES (5); END")
+    # Only the triggers that a statement fires count, and among them only those that could have given the row.
+    db.script("CREATE TRIGGER two AFTER DELETE ON source BEGIN INSERT INTO t(n) VALUES (5); END; DELETE FROM source;")
+    assert db.rows("SELECT k FROM t WHERE n = 5") == [("word",)]
+    db.script("""INSERT INTO source VALUES (NULL);
+                 CREATE TRIGGER three AFTER DELETE ON source BEGIN INSERT INTO t(k, n) VALUES (OLD.k, 5); END;""")
     db.fails("cannot tell whether.*null_means_default", "DELETE FROM source")
     db.script("SELECT ztext_enable('t', 'k', NULL, 'NULL_means_default'); DELETE FROM t; DELETE FROM source;")
     db.rows("INSERT INTO t(k) VALUES (NULL)")
-    assert db.rows("SELECT k, n FROM t") == [("word", 5), ("word", 1)]
+    assert db.rows("SELECT k, n FROM t") == [("word", 5), ("word", 5), ("word", 1)]
 
 
 @pytest.mark.parametrize("journal", ["DELETE", "WAL", "MEMORY"])

@@ -1,204 +1,233 @@
-"""Random statements on a plain database and on its converted twin, which must agree on everything."""
+"""Random statements on a plain database and on its converted twin.
 
-import random
+The twin gives what the plain database gives. Or it refuses the statement, for a known reason, and changes nothing.
+"""
+
+import re
+from collections import Counter
 
 import pytest
-from hosts import SCALE
+from grammar import COMPANIONS, OTHER_VALUES, TEXTS, Grammar
+from hosts import SCALE, Database
 from schemas import SCHEMAS
 
-TEXTS = ["", "a", "A", "ab", "Ab", "aB", "abc", "ABC", "ab ", "abd", "b", "ba", "z", "Z", "@", "`", "[", "5", "05"]
-TEXTS += ["5.0", "12", "12a", " 5", "-1.5", "é", "É", "ÿ", "Ā", "\ue000", "😀", "\ufeffa", "a\0b", "a%", "a_c", "it's"]
-VALUES = TEXTS * 2 + [None, None, None, 5, 12, -1.5, 5.0, b"", b"a", b"ab", b"\xff", b"\xff\xff"]
-# Invalid UTF-8 can only be made in SQL.
-BROKEN = ["CAST(x'61e9' AS TEXT)", "CAST(x'ff' AS TEXT)", "CAST(x'61ffff' AS TEXT)"]
-PATTERNS = [
-    "a%",
-    "A%",
-    "ab%",
-    "aB_",
-    "abc",
-    "%b",
-    "%",
-    "",
-    "1%",
-    "12%",
-    "5",
-    "z%",
-    "@%",
-    "é%",
-    "ÿ%",
-    "a%c",
-    " %",
-    "-1%",
-]
-COLUMNS = ["id", "k", "v", "n"]
-ROW = ", ".join(f"typeof(t.{name}) || hex(t.{name})" for name in COLUMNS)
+STEPS = 500
+REFUSALS = re.compile(
+    "has a row value with IN|had to check it right after one row|reads a value of t that a trigger|a subquery of this"
+    "|which the triggers of t change|could fire itself again|cannot tell whether|could use an AUTOINCREMENT id"
+    "|was made after the conversion|must be written to t together|lone surrogate"
+)
+CONVERSION_REFUSALS = "could fire itself|could no longer mend|null_means_default"
 
 
-class Generator:
-    def __init__(self, seed, schema):
-        self.random, self.schema, self.parameters = random.Random(seed), schema, []
-
-    def pick(self, *choices):
-        return self.random.choice(choices)
-
-    def value(self, values=VALUES):
-        if values is VALUES and self.schema.encoding == "UTF-8" and self.random.random() < 0.04:
-            return self.pick(*BROKEN)
-        value = self.random.choice(values)
-        if self.random.random() < 0.5 or (isinstance(value, str) and "\0" in value):
-            self.parameters.append(value)
-            return f"?{len(self.parameters)}"
-        if isinstance(value, str):
-            return "'" + value.replace("'", "''") + "'"
-        return "NULL" if value is None else f"x'{value.hex()}'" if isinstance(value, bytes) else str(value)
-
-    def value_for(self, column):
-        if column in ("id", "rowid"):
-            return self.value([None, "7", *range(1, 60)])
-        return self.value([None, "5", 2.5, *range(8)]) if column == "n" else self.value()
-
-    def condition(self, depth=0):
-        name = self.pick("k", "k", "k", "v", "v", "n", "id", *["rowid"] * self.schema.rowid)
-        column, kind = f"t.{name}", self.random.randrange(12 if depth < 2 else 9)
-        if kind < 3:
-            collation = self.pick("", "", "", " COLLATE NOCASE", " COLLATE BINARY", " COLLATE RTRIM")
-            operator = self.pick("=", "=", "IS", "<", "<=", ">", ">=", "<>", "IS NOT")
-            return f"{column} {operator} {self.value_for(name)}{collation}"
-        if kind == 3:
-            return f"{column} IN ({', '.join(self.value_for(name) for _ in range(self.random.randrange(1, 5)))})"
-        if kind == 4:
-            collation = self.pick("", " COLLATE NOCASE")
-            return f"{column} >= {self.value_for(name)}{collation} AND {column} < {self.value_for(name)}{collation}"
-        if kind == 5:
-            return f"t.{self.pick('k', 'k', 'v')} LIKE {self.value(PATTERNS)}"
-        if kind == 6:
-            globs = [pattern.replace("%", "*").replace("_", "?") for pattern in PATTERNS]
-            if self.schema.encoding != "UTF-8":
-                globs.remove("ÿ*")  # With an index, SQLite's plain table finds 'Ā' for this.
-            return f"t.{self.pick('k', 'k', 'v')} GLOB {self.value(globs)}"
-        if kind == 7:
-            return f"{column} {self.pick('IS NULL', 'IS NOT NULL')}"
-        if kind == 8:
-            return self.pick(
-                f"{column} IN (SELECT text FROM other)", f"(t.k, t.id) > ('ab', {self.random.randrange(60)})"
-            )
-        return f"({self.condition(depth + 1)} {self.pick('AND', 'AND', 'OR')} {self.condition(depth + 1)})"
-
-    def query(self):
-        """The statement, and whether the order of its rows is defined."""
-        kind, column = self.random.randrange(6), self.pick("k", "k", "v", "n")
-        if kind < 2:
-            return f"SELECT {ROW} FROM t WHERE {self.condition()}", False
-        if kind == 2:
-            # Rows that tie may come in any order, so show only what the order compares.
-            shown = f"dense_rank() OVER (ORDER BY {column})"
-            inner = (
-                f"SELECT {column} FROM t WHERE {self.condition()} ORDER BY {column} {self.pick('', 'DESC')} LIMIT 99"
-            )
-            return (
-                f"SELECT {shown}, position FROM (SELECT *, row_number() OVER () AS position FROM ({inner})) ORDER BY 2",
-                True,
-            )
-        if kind == 3:
-            return f"SELECT count(*) FROM t WHERE {self.condition()} GROUP BY {column}", False
-        join = self.pick("JOIN", "LEFT JOIN", "CROSS JOIN")
-        if kind == 4:
-            other = self.pick("text", "text", "untyped", "number")
-            return f"SELECT other.rowid, {ROW} FROM other {join} t ON t.{column} = other.{other}", False
-        on = f"t.k {self.pick('=', '=', '>')} u.{self.pick('k', 'v')}"
-        return f"SELECT hex(u.k), {ROW} FROM t AS u {join} t ON {on} WHERE {self.condition()}", False
-
-    def one_row(self):
-        """Which rows fail, or get replaced, depends on the order of a scan, so writes that can conflict touch one."""
-        order = "rowid" if self.schema.rowid else "hex(k), hex(v), hex(n), typeof(k), typeof(v), typeof(n)"
-        key = "t.rowid" if self.schema.rowid else "t.k, hex(t.v), typeof(t.v), quote(t.n)"
-        return f"({key}) = (SELECT {key} FROM t ORDER BY {order} LIMIT 1 OFFSET {self.random.randrange(20)})"
-
-    def write(self):
-        kind = self.random.randrange(12)
-        conflict = self.pick("", "", "", "OR IGNORE", "OR REPLACE", "OR FAIL", "OR ABORT", "OR ROLLBACK")
-        columns = self.random.sample(COLUMNS, self.random.randrange(1, 5))
-        if self.schema.rowid and "id" not in columns and self.random.random() < 0.1:
-            columns.append("rowid")
-        if kind < 7:
-            columns, listed = (COLUMNS, "") if kind < 3 else (columns, f"({', '.join(columns)})")
-            rows = [
-                f"({', '.join(map(self.value_for, columns))})"
-                for _ in range(self.pick(1, 1, 3 if self.schema.agrees_on_many_rows else 1))
-            ]
-            return f"INSERT {conflict} INTO t{listed} VALUES {', '.join(rows)}"
-        if kind < 9:
-            sets = ", ".join(f"{name} = {self.value_for(name)}" for name in columns)
-            return f"UPDATE {conflict} t SET {sets} {self.pick('', 'FROM (SELECT 1)')} WHERE {self.one_row()}"
-        if kind == 9:
-            return f"DELETE FROM t WHERE {self.condition()} AND {self.condition()}"
-        if kind == 10:
-            return f"UPDATE t SET k = k WHERE {self.condition()}"
-        return self.pick("BEGIN", "COMMIT", "ROLLBACK", "SAVEPOINT s", "ROLLBACK TO s", "INSERT INTO t DEFAULT VALUES")
-
-    def related(self):
-        return self.pick(
-            lambda: f"UPDATE OR IGNORE p SET k = {self.value()} WHERE k = {self.value(TEXTS)}",
-            lambda: f"DELETE FROM p WHERE k = {self.value()}",
-            lambda: f"INSERT INTO p VALUES ({self.value()})",
-            lambda: f"INSERT INTO c VALUES ({self.random.randrange(60)})",
-        )()
+def unordered(outcome):
+    return outcome if isinstance(outcome, str) else sorted(outcome, key=repr)
 
 
-def build(connect, schema):
-    db = connect()
-    db.script(f"PRAGMA encoding = '{schema.encoding}'; PRAGMA foreign_keys = ON; {schema.sql};")
-    db.rows("CREATE TABLE other(text TEXT, untyped, number INTEGER)")
-    db.insert("other", [(value,) * 3 for value in ["a", "AB", "5", 5, 12, "é", None, b"a", ""]])
-    return db
+def is_refusal(outcome):
+    return isinstance(outcome, str) and re.search(r"\bztext\b", outcome)
+
+
+class Twins:
+    def __init__(self, connect, name, seed):
+        self.schema, self.grammar = SCHEMAS[name], Grammar(f"{name} {seed}", SCHEMAS[name])
+        self.both = self.plain, self.twin = connect(), connect()
+        for db in self.both:
+            db.script(f"PRAGMA encoding = '{self.schema.encoding}'; PRAGMA foreign_keys = ON;")
+            db.script(f"{self.schema.sql}; {COMPANIONS}")
+            db.insert("other", [(value,) * 4 for value in OTHER_VALUES])
+        self.models = ["builtin", self.twin.train(TEXTS * 3)]
+        self.counts, self.triggers = Counter(), []
+
+    def contents(self, db):
+        tables = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%' AND name <> 'other'"
+        rows = Counter((name, *row) for name in self.plain.column(tables) for row in db.contents(name))
+        rows.update(db.rows("SELECT replace(name, '_ztext', ''), seq FROM sqlite_sequence WHERE seq > 0"))
+        return {(*row, count) for row, count in rows.items()}
+
+    def without_indexes(self, sql, parameters):
+        """SQLite's own indexes get some of these comparisons wrong, so a copy that has none settles a dispute."""
+        copy = Database(self.plain.host)
+        copy.script(f"PRAGMA encoding = '{self.schema.encoding}'; PRAGMA automatic_index = OFF;")
+        columns = self.plain.rows("SELECT name, type FROM pragma_table_info('t')")
+        definition = self.plain.value("SELECT sql FROM sqlite_master WHERE name = 't'")
+        collations = dict(re.findall(r"(\w+) TEXT(?: UNIQUE)?( COLLATE \w+)", definition))
+        columns = [f"{name} {kind.replace('ANY', 'BLOB')}{collations.get(name, '')}" for name, kind in columns]
+        copy.script(f"CREATE TABLE t({', '.join(columns)}); {COMPANIONS}")
+        copy.insert("other", [(value,) * 4 for value in OTHER_VALUES])
+        names = ["id", "k", "v", "n"] + ["rowid"] * self.schema.rowid
+        literals = [f"iif(typeof({n}) = 'text', 'CAST(x''' || hex({n}) || ''' AS TEXT)', quote({n}))" for n in names]
+        for row in self.plain.rows(f"SELECT {', '.join(literals)} FROM t"):
+            copy.rows(f"INSERT INTO t({', '.join(names)}) VALUES ({', '.join(row)})")
+        outcome = copy.outcome(sql, *parameters)
+        copy.close()
+        return outcome
+
+    def query(self, sql):
+        parameters = self.grammar.parameters
+        expected, found = (unordered(db.outcome(sql, *parameters)) for db in self.both)
+        self.counts["statements"] += 1
+        if found == expected:
+            return
+        if is_refusal(found):
+            assert REFUSALS.search(found), (found, sql, parameters)
+            self.counts["refused"] += 1
+        else:
+            assert found == unordered(self.without_indexes(sql, parameters)), (sql, parameters)
+            self.counts["wrong in plain SQLite"] += 1
+
+    def write(self, sql, plain_sql=None):
+        parameters, before = self.grammar.parameters, self.plain.raw.in_transaction
+        context = f"{sql!r} {parameters} {self.triggers}, in a transaction: {before}"
+        found = self.twin.outcome(sql, *parameters)
+        self.counts["statements"] += 1
+        if is_refusal(found):
+            assert REFUSALS.search(found), f"{found}: {context}"
+            self.counts["refused"] += 1
+            if before and not self.twin.raw.in_transaction:
+                assert "OR ROLLBACK" in sql, context
+                self.plain.rows("ROLLBACK")
+        else:
+            expected = self.plain.outcome(plain_sql or sql, *parameters)
+            # Of two errors, a plain table reports that of a foreign key last.
+            if found == "FOREIGN KEY constraint failed" and isinstance(expected, str):
+                found = expected
+                if before and not self.plain.raw.in_transaction:
+                    self.twin.rows("ROLLBACK")
+            # A trigger or a foreign key may write straight to the storage table, and SQLite's message then names that.
+            assert (re.sub("_ztext|_decoded", "", found) if isinstance(found, str) else found) == expected, context
+        if isinstance(found, str):
+            self.recover(sql, found)
+        elif re.search("INSERT|UPDATE|DELETE|REPLACE", re.sub(r"/\*.*?\*/", "", sql)):
+            counters = "SELECT changes(), last_insert_rowid()"
+            assert self.twin.rows(counters) == self.plain.rows(counters), context
+        assert self.twin.raw.in_transaction == self.plain.raw.in_transaction, context
+        assert self.contents(self.twin) ^ self.contents(self.plain) == set(), f"{found}: {context}"
+        if isinstance(found, str) and (remedy := re.search("mend it with (.*)", found)):
+            self.twin.rows(remedy[1])
+
+    def recover(self, sql, error):
+        """Evens out what SQLite leaves undefined after an error."""
+        for db in self.both:
+            # Inside a transaction, SQLite 3.40 keeps the earlier rows of a plain STRICT table after a wrong type.
+            if error.startswith("cannot store") and db.raw.in_transaction:
+                db.rows("ROLLBACK")
+            # Under OR FAIL, a plain table keeps the earlier rows, but does not count their AUTOINCREMENT ids.
+            if "OR FAIL" in sql:
+                db.rows("DELETE FROM sqlite_sequence")
+        self.reset_last_rowid()
+
+    def reset_last_rowid(self):
+        self.on_both("REPLACE INTO other(rowid, text, untyped, number, blind) VALUES (1, 'a', 'a', 'a', 'a')")
+
+    def end_transaction(self):
+        for db in self.both:
+            db.outcome("COMMIT")
+            db.outcome("ROLLBACK")
+
+    def conditional_write(self):
+        grammar = self.grammar
+        condition = grammar.condition()
+        sql = grammar.decorate("DELETE FROM t WHERE (<>)" if grammar.chance(0.3) else grammar.update_many("(<>)"))
+        # The plus keeps the plain table from using an index, with which SQLite gets some comparisons wrong.
+        self.write(sql.replace("(<>)", f"({condition})"), sql.replace("(<>)", f"+({condition})"))
+
+    def enable(self):
+        for column in self.schema.columns:
+            model = self.twin.column("SELECT model FROM ztext_columns") or [self.grammar.pick(*self.models)]
+            self.twin.rows("SELECT ztext_enable('t', ?, ?)", column, model[0])
+
+    def disable(self):
+        self.twin.rows("SELECT ztext_disable(table_name, column_name) FROM ztext_columns")
+
+    def on_both(self, sql):
+        for db in self.both:
+            db.script(sql)
+
+    def add_trigger(self, name):
+        table = self.grammar.pick("t", "t", "inbox") if self.schema.is_ordered_alike else "inbox"
+        if len(self.triggers) == 3:
+            self.drop_trigger()
+        self.triggers.append(self.grammar.trigger(name, table))
+        if table == "inbox" and self.grammar.chance(0.6):
+            return self.on_both(self.triggers[-1])
+        self.disable()
+        self.on_both(self.triggers[-1])
+        # A trigger that was added without a conversion may be the one that is refused now.
+        while isinstance(refusal := self.twin.outcome("SELECT ztext_enable('t', 'k', 'builtin')"), str):
+            assert re.search(CONVERSION_REFUSALS, refusal), (refusal, self.triggers)
+            self.drop_trigger(-1)
+        self.disable()
+        self.enable_or_drop_triggers()
+
+    def enable_or_drop_triggers(self):
+        while True:
+            try:
+                return self.enable()
+            except Exception as error:
+                assert re.search(CONVERSION_REFUSALS, str(error)), (error, self.triggers)
+                self.drop_trigger(-1)
+
+    def drop_trigger(self, position=0):
+        self.on_both(f"DROP TRIGGER {self.triggers.pop(position).split()[2]}")
+
+    def add_child(self):
+        action = self.grammar.pick("CASCADE", "SET NULL")
+        self.on_both(f"""
+            DROP TABLE IF EXISTS late; PRAGMA foreign_keys = OFF;
+            CREATE TABLE late(id REFERENCES t(id) ON DELETE {action} ON UPDATE {action});
+            INSERT INTO late SELECT id FROM t; PRAGMA foreign_keys = ON;""")
+
+    def change_schema(self, step):
+        self.end_transaction()
+        kind = self.grammar.random.randrange(10)
+        if kind < 5:
+            self.add_trigger(f"r{step}")
+        elif kind == 5:
+            self.twin.rows("SELECT ztext_retrain('t', 'k', ?)", self.grammar.pick(*self.models))
+        elif kind == 6:
+            columns = self.grammar.pick("n", "n, id", "id, n")
+            self.on_both("DROP INDEX IF EXISTS later")
+            self.plain.rows(f"CREATE INDEX later ON t({columns})")
+            self.twin.rows(f"CREATE INDEX later ON t_ztext({columns})")
+        elif kind == 7 and "id INTEGER PRIMARY KEY" in self.schema.sql:
+            self.add_child()
+        else:
+            self.on_both(self.grammar.pick("ANALYZE", "VACUUM", "REINDEX"))
+        self.reset_last_rowid()
+
+    def run(self):
+        grammar = self.grammar
+        for step in range(STEPS):
+            grammar.parameters = []
+            if step == 60:
+                self.end_transaction()
+                self.enable()
+            elif step > 60 and step % 40 == 0:
+                self.change_schema(step)
+            elif step > 60 and step % 2:
+                self.query(grammar.decorate(grammar.query()))
+            elif step > 60 and step % 6 == 0:
+                self.conditional_write()
+            else:
+                self.write(grammar.decorate(grammar.write()) if step > 50 else grammar.insert())
+
+    def finish(self):
+        self.end_transaction()
+        self.twin.rows("SELECT ztext_enable('t', 'k')")
+        self.twin.check()
+        self.disable()
+        assert self.twin.schema() == self.plain.schema()
+        assert self.contents(self.twin) == self.contents(self.plain)
+        self.twin.check()
 
 
 @pytest.mark.parametrize("seed", range(SCALE))
 @pytest.mark.parametrize("name", SCHEMAS)
-def test_the_twins_agree(connect, name, seed):
-    schema = SCHEMAS[name]
-    plain, twin = build(connect, schema), build(connect, schema)
-    generator = Generator(f"{name} {seed}", schema)
-    relations = plain.column(
-        "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite%'"
-    )
-    models = ["builtin", twin.train(TEXTS * 3)]
-
-    def convert(step):
-        for db in (plain, twin):
-            db.outcome("COMMIT")
-        for column in schema.columns:
-            function = "ztext_enable" if step == 100 else "ztext_retrain"
-            twin.rows(f"SELECT {function}('t', ?, ?)", column, models[(step // 400 + seed) % 2])
-
-    for step in range(700):
-        if step in (100, 400):
-            convert(step)
-        generator.parameters = []
-        if step > 100 and step % 2:
-            sql, is_ordered = generator.query()
-            expected, found = (db.rows(sql, *generator.parameters) for db in (plain, twin))
-            assert found == expected if is_ordered else sorted(found, key=repr) == sorted(expected, key=repr), (
-                sql,
-                generator.parameters,
-            )
-            continue
-        sql = generator.related() if "p" in relations and step % 5 == 0 else generator.write()
-        expected, found = (db.outcome(sql, *generator.parameters) for db in (plain, twin))
-        assert found == expected, (sql, generator.parameters)
-        if expected == "FOREIGN KEY constraint failed":
-            # The plain table meets this error at the end of the statement, after more rows have taken a rowid.
-            for db in (plain, twin):
-                db.rows("REPLACE INTO other(rowid) VALUES (99)")
-        if expected == [] and sql.startswith(("INSERT", "UPDATE", "DELETE")):
-            counters = "SELECT changes(), last_insert_rowid()"
-            assert twin.rows(counters) == plain.rows(counters), (sql, generator.parameters)
-        for relation in relations:
-            assert twin.contents(relation) == plain.contents(relation), (relation, sql, generator.parameters)
-
-    twin.check()
-    twin.rows("SELECT ztext_disable(table_name, column_name) FROM ztext_columns")
-    assert twin.schema() == plain.schema()
-    assert [twin.contents(name) for name in relations] == [plain.contents(name) for name in relations]
-    twin.check()
+def test_the_twins_agree(connect, name, seed, record_property):
+    twins = Twins(connect, name, f"{seed} {connect().host}")
+    twins.run()
+    twins.finish()
+    record_property("counts", dict(twins.counts))
+    # A twin that refused everything would never disagree.
+    assert twins.counts["refused"] < twins.counts["statements"] / 5

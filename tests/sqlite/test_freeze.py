@@ -15,8 +15,8 @@ PURE = """
     ztext_normalize/2 ztext_prefix_end/1 ztext_prefix_end/2 ztext_sort_key/1 ztext_sort_key/2 ztext_to_storage/3
     ztext_version/0"""
 DIRECT = """
-    ztext_add_model/1 ztext_add_model/2 ztext_disable/2 ztext_drop_model/1 ztext_drop_model/2 ztext_enable/2
-    ztext_enable/3 ztext_enable/4 ztext_retrain/2 ztext_retrain/3 ztext_verify/2"""
+    ztext_add_model/1 ztext_add_model/2 ztext_batch_value/1 ztext_disable/2 ztext_drop_model/1 ztext_drop_model/2
+    ztext_enable/2 ztext_enable/3 ztext_enable/4 ztext_retrain/2 ztext_retrain/3 ztext_verify/2"""
 COLUMNS = {
     "ztext_models": "model bytes schema_name",
     "ztext_columns": "schema_name table_name column_name model",

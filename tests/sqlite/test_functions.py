@@ -3,7 +3,6 @@
 import hashlib
 import random
 import re
-import sqlite3
 import threading
 import time
 
@@ -169,7 +168,7 @@ def test_a_long_call_can_be_cancelled(db, codec, means):
     if means == "progress handler":
         db.raw.set_progress_handler(lambda: bool(started) and time.process_time() > started[0] + 0.02, 1)
     variant = "ppt" if codec == "ppm" else "lpt"
-    with pytest.raises((sqlite3.OperationalError, apsw.InterruptError), match="interrupted"):
+    with pytest.raises(ERRORS, match="interrupted"):
         db.rows(f"SELECT length({codec}_compress(?, coalesce(start(), '{variant}')))", text)
     cancelled = time.process_time() - started[0]
     db.raw.set_progress_handler(None, 0)
@@ -180,6 +179,8 @@ def test_a_long_call_can_be_cancelled(db, codec, means):
 
 
 def test_the_connections_own_length_limit_holds(db):
+    if db.host == "pysqlite3":
+        pytest.skip("this module cannot set a limit")
     blobs = {codec: db.value(f"SELECT {codec}_compress(?)", "a" * 5000) for codec in ["ppm", "lzw", "unishox"]}
     (db.raw.limit if db.host == "apsw" else db.raw.setlimit)(apsw.SQLITE_LIMIT_LENGTH, 4999)
     for codec, blob in blobs.items():

@@ -1,7 +1,7 @@
 """Which queries use an index: by their plan, and by the work that they really do."""
 
 import pytest
-from hosts import Database, emails
+from hosts import HOSTS, Database, emails
 
 ROWS = 6000
 KEYS = emails(ROWS)
@@ -14,7 +14,7 @@ SCHEMA = """
 """
 
 
-@pytest.fixture(scope="module", params=["sqlite3", "apsw"])
+@pytest.fixture(scope="module", params=HOSTS)
 def twins(request):
     pair = Database(request.param), Database(request.param)
     for db in pair:

@@ -107,6 +107,7 @@ FORGERIES = [
     (arguments("(format=1, k=''builtin'', K=''builtin'')"), "unexpected argument"),
     (arguments("(format=1, (k, k), %n%s)"), "unexpected argument"),
     (arguments("(format=1, k=''builtin'')"), "wrong check byte"),
+    (arguments("(format=3, k=''builtin'')"), "format 3.*upgrade ztext"),
     (arguments("(format=2, anything at all)"), "format 2.*upgrade ztext"),
 ]
 
@@ -144,7 +145,7 @@ def test_loops_end_in_an_error(connect, path):
     db, model = forge(
         connect, path, "CREATE TRIGGER r AFTER INSERT ON t_ztext BEGIN INSERT INTO t(k) VALUES (NEW.id); END"
     )
-    db.fails("too many levels", "INSERT INTO t(k) VALUES ('x')")
+    db.fails("trigger r could fire itself again", "INSERT INTO t(k) VALUES ('x')")
     db.script(f"""
         DROP TABLE ztext_model_store; CREATE TABLE ztext_model_store(id);
         INSERT INTO ztext_model_store VALUES ('{model}');

@@ -1,4 +1,4 @@
-//! The settings of a connection, and the statements that it is running.
+//! The settings of a connection, and what it knows about its tables.
 
 use super::{Db, routine, text};
 use crate::error::{Error, Result};
@@ -26,37 +26,6 @@ impl Drop for Setting {
     }
 }
 
-/// A statement that has started and not finished. It is valid until the extension returns to SQLite.
-#[derive(Clone, Copy)]
-pub struct Running(*mut ffi::sqlite3_stmt);
-
-impl Running {
-    #[inline]
-    pub fn writes(self) -> bool {
-        // SAFETY: the statement is valid.
-        unsafe { ffi::sqlite3_stmt_readonly(self.0) == 0 }
-    }
-
-    #[inline]
-    pub fn returns_rows(self) -> bool {
-        // SAFETY: the statement is valid.
-        unsafe { ffi::sqlite3_column_count(self.0) > 0 }
-    }
-
-    /// Empty for an open BLOB handle, which has no text.
-    pub fn sql(self) -> String {
-        // SAFETY: the statement is valid, and its text is null or ends with a NUL.
-        unsafe { text(ffi::sqlite3_sql(self.0)) }
-    }
-
-    /// Compares no further than `head`, however long the text is. Letter case does not count.
-    #[inline]
-    pub fn starts_with(self, head: &[u8]) -> bool {
-        // SAFETY: the comparison takes a null text, and stops at its NUL or at the end of `head`.
-        unsafe { ffi::sqlite3_strnicmp(ffi::sqlite3_sql(self.0), head.as_ptr().cast(), head.len() as c_int) == 0 }
-    }
-}
-
 impl Db {
     fn configure(self, option: c_int, value: c_int) -> Result<bool> {
         let mut now: c_int = 0;
@@ -68,12 +37,20 @@ impl Db {
     }
 
     #[inline]
-    pub fn running(self) -> impl Iterator<Item = Running> {
-        // SAFETY: each statement comes from the list just before it is used, and its owner is suspended meanwhile.
-        let next = move |after| Some(unsafe { ffi::sqlite3_next_stmt(self.0, after) }).filter(|next| !next.is_null());
-        // SAFETY: as above.
-        let is_busy = |statement: &*mut _| unsafe { ffi::sqlite3_stmt_busy(*statement) != 0 };
-        std::iter::successors(next(null_mut()), move |&statement| next(statement)).filter(is_busy).map(Running)
+    pub fn enforces_foreign_keys(self) -> Result<bool> {
+        self.configure(ffi::SQLITE_DBCONFIG_ENABLE_FKEY, -1)
+    }
+
+    /// Whether the temporary database has been opened.
+    pub fn has_temp(self) -> bool {
+        // SAFETY: the connection is open, and the name ends with a NUL.
+        unsafe { ffi::sqlite3_db_readonly(self.0, c"temp".as_ptr()) >= 0 }
+    }
+
+    /// The path of the main database. It is empty for one in memory.
+    pub fn file_name(self) -> String {
+        // SAFETY: the connection is open, and the name is null or ends with a NUL.
+        unsafe { text(ffi::sqlite3_db_filename(self.0, c"main".as_ptr())) }
     }
 
     pub fn in_transaction(self) -> bool {
@@ -85,6 +62,13 @@ impl Db {
     pub fn changes(self) -> c_int {
         // SAFETY: the connection is open.
         unsafe { ffi::sqlite3_changes(self.0) }
+    }
+
+    /// This wraps around after 2^32 changes.
+    #[inline]
+    pub fn total_changes(self) -> c_int {
+        // SAFETY: the connection is open.
+        unsafe { ffi::sqlite3_total_changes(self.0) }
     }
 
     #[inline]
@@ -106,7 +90,8 @@ impl Db {
     }
 
     pub fn is_utf16(self) -> Result<bool> {
-        Ok(self.value::<String>("PRAGMA encoding")? != "UTF-8")
+        // An authorizer may forbid `PRAGMA encoding`. Reading the schema first makes SQLite learn the file's encoding.
+        self.value("SELECT CAST('a' AS BLOB) <> x'61' WHERE 1 OR EXISTS (SELECT 1 FROM main.sqlite_master)")
     }
 
     /// SQLite 3.40's Bloom filters, which came in 3.38 and are mended by 3.42, take equal texts to have equal lengths,
@@ -115,23 +100,31 @@ impl Db {
         const BLOOM_FILTER: c_uint = 0x0008_0000;
         // SAFETY: in those releases this option takes a connection and a mask, and a build without it does nothing.
         unsafe {
-            if (3_038_000..3_042_000).contains(&ffi::sqlite3_libversion_number()) {
+            if (3_038_000..3_042_000).contains(&super::version()) {
                 routine!(test_control)(ffi::SQLITE_TESTCTRL_OPTIMIZATIONS, self.0, BLOOM_FILTER);
             }
         }
     }
 
-    /// The collation that a column was declared with.
-    pub fn collation(self, schema: &str, table: &str, column: &str) -> Result<String> {
+    /// The declared type and the collation of a column, and whether it is NOT NULL.
+    pub fn column_metadata(self, schema: &str, table: &str, column: &str) -> Result<(String, String, bool)> {
         let [schema, table, column] = [schema, table, column].map(|name| CString::new(name).unwrap_or_default());
-        let ([schema, table, column], mut name) = ([&*schema, &*table, &*column].map(CStr::as_ptr), null());
-        let (no_type, no_flag) = (null_mut(), null_mut());
-        // SAFETY: the names end with a NUL, outputs may be null, and the collation is copied before the next call.
+        let [schema, table, column] = [&*schema, &*table, &*column].map(CStr::as_ptr);
+        let (mut declared, mut collation, mut not_null, unused) = (null(), null(), 0, null_mut());
+        // SAFETY: the names end with a NUL, outputs may be null, and the strings are copied before the next call.
         unsafe {
             let code = ffi::sqlite3_table_column_metadata(
-                self.0, schema, table, column, no_type, &mut name, no_flag, no_flag, no_flag,
+                self.0,
+                schema,
+                table,
+                column,
+                &mut declared,
+                &mut collation,
+                &mut not_null,
+                unused,
+                unused,
             );
-            self.check(code).map(|()| text(name))
+            self.check(code).map(|()| (text(declared), text(collation), not_null != 0))
         }
     }
 

@@ -4,12 +4,16 @@
 //! `sqlite3_value` a protected one, and keeps other threads out.
 
 mod connection;
+mod newer;
+mod running;
 mod statement;
 mod value;
 
-pub use connection::{Running, Setting};
-pub use statement::{Statement, Watch};
-pub use value::{Output, Value, units};
+pub use connection::Setting;
+pub use newer::{describes_constraints, is_list, is_literal, version};
+pub use running::{Prepared, StatementId};
+pub use statement::Statement;
+pub use value::{Output, OwnedValue, Value, units};
 
 use crate::error::{Error, Result, bail};
 use rusqlite::{Connection, ffi};
@@ -95,13 +99,6 @@ impl Db {
     /// The one value of a query or a pragma.
     pub fn value<T: rusqlite::types::FromSql>(self, sql: &str) -> Result<T> {
         Ok(self.sql().query_row(sql, [], |row| row.get(0))?)
-    }
-
-    /// The names of the databases, in the order in which SQLite looks for a table.
-    pub fn schemas(self) -> Result<Vec<String>> {
-        let mut names: Vec<String> = self.query("PRAGMA database_list", [], |row| row.get(1))?;
-        names.sort_by_key(|name| name != "temp");
-        Ok(names)
     }
 
     /// The error of the last call that failed.

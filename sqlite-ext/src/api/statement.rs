@@ -2,13 +2,20 @@
 
 use super::{Db, Value};
 use crate::error::{Error, Result, join};
+use crate::sql::highest_parameter;
 use rusqlite::{ffi, types::ValueRef};
-use std::ffi::{CString, c_int, c_uint};
-use std::ptr;
+use std::ffi::{CString, c_int, c_uint, c_void};
+use std::{cell::Cell, ptr, rc::Rc};
+
+/// How every statement starts that the extension runs on a storage table.
+pub(super) const OWN_PREFIX: &str = "WITH ztext_";
+
+/// The statement, or null once it is finalized. SQLite's routines take null, and do nothing or report misuse.
+type Handle = Cell<*mut ffi::sqlite3_stmt>;
 
 /// Its owner must drop it when a virtual table disconnects at the latest, or the connection could not close.
 pub struct Statement {
-    raw: *mut ffi::sqlite3_stmt,
+    handle: Rc<Handle>,
     db: Db,
 }
 
@@ -17,9 +24,24 @@ impl Statement {
         Statement::with_flags(db, sql, 0)
     }
 
-    /// For a statement that will be kept.
+    /// For a statement that will be kept. `sql` numbers its parameters, and has no WITH clause.
+    ///
+    /// Some hosts finalize every statement of a connection, ours too, before they close it. To hear of that, this
+    /// adds an unused parameter and binds a pointer to it, whose destructor SQLite calls when the statement ends.
     pub fn persistent(db: Db, sql: &str) -> Result<Statement> {
-        Statement::with_flags(db, sql, ffi::SQLITE_PREPARE_PERSISTENT)
+        unsafe extern "C" fn forget(handle: *mut c_void) {
+            // SAFETY: this is the reference that was bound below, and SQLite releases it once.
+            unsafe { Rc::from_raw(handle.cast::<Handle>()) }.set(ptr::null_mut());
+        }
+        let spare = highest_parameter(sql) + 1;
+        let sql = format!("{OWN_PREFIX}kept AS (SELECT ?{spare}) {sql}");
+        let statement = Statement::with_flags(db, &sql, ffi::SQLITE_PREPARE_PERSISTENT)?;
+        let reference = Rc::into_raw(statement.handle.clone()).cast_mut().cast();
+        // SAFETY: the statement has this parameter and has not started, and the name of the pointer's type is static.
+        db.check(unsafe {
+            ffi::sqlite3_bind_pointer(statement.raw(), spare as c_int, reference, c"ztext".as_ptr(), Some(forget))
+        })?;
+        Ok(statement)
     }
 
     pub fn with_flags(db: Db, sql: &str, flags: c_uint) -> Result<Statement> {
@@ -27,13 +49,35 @@ impl Statement {
         let mut raw = ptr::null_mut();
         // SAFETY: the connection is open, and the text ends with a NUL.
         db.check(unsafe { ffi::sqlite3_prepare_v3(db.0, sql.as_ptr(), -1, flags, &mut raw, ptr::null_mut()) })?;
-        Ok(Statement { raw, db })
+        Ok(Statement { handle: Rc::new(Cell::new(raw)), db })
+    }
+
+    #[inline]
+    fn raw(&self) -> *mut ffi::sqlite3_stmt {
+        self.handle.get()
+    }
+
+    /// Whether the host has finalized this statement.
+    #[inline]
+    pub fn is_finalized(&self) -> bool {
+        self.raw().is_null()
+    }
+
+    pub fn writes(&self) -> bool {
+        // SAFETY: the statement is valid or null.
+        unsafe { ffi::sqlite3_stmt_readonly(self.raw()) == 0 }
+    }
+
+    /// Whether SQLite has compiled this statement again since the last call.
+    pub fn was_recompiled(&mut self) -> bool {
+        // SAFETY: the statement is valid.
+        self.is_finalized() || unsafe { ffi::sqlite3_stmt_status(self.raw(), ffi::SQLITE_STMTSTATUS_REPREPARE, 1) } > 0
     }
 
     /// Binds a copy of `value` to the parameter `?number`.
     #[inline]
     pub fn bind(&mut self, number: usize, value: ValueRef) -> Result<()> {
-        let (raw, at, transient) = (self.raw, number as c_int, ffi::SQLITE_TRANSIENT());
+        let (raw, at, transient) = (self.raw(), number as c_int, ffi::SQLITE_TRANSIENT());
         // SAFETY: SQLite copies the bytes, and reads none of an empty slice, whose pointer is not null.
         self.db.check(unsafe {
             match value {
@@ -60,7 +104,7 @@ impl Statement {
             return self.bind_utf16(number, &value.utf16()?);
         }
         // SAFETY: both are valid, and SQLite makes a copy.
-        self.db.check(unsafe { ffi::sqlite3_bind_value(self.raw, number as c_int, value.0) })
+        self.db.check(unsafe { ffi::sqlite3_bind_value(self.raw(), number as c_int, value.0) })
     }
 
     pub fn bind_utf16(&mut self, number: usize, text: &[u16]) -> Result<()> {
@@ -69,7 +113,7 @@ impl Statement {
         let (start, len, encoding) = (marked.as_ptr().cast(), 2 * marked.len() as u64, ffi::SQLITE_UTF16 as u8);
         // SAFETY: SQLite copies `len` bytes.
         let code = unsafe {
-            ffi::sqlite3_bind_text64(self.raw, number as c_int, start, len, ffi::SQLITE_TRANSIENT(), encoding)
+            ffi::sqlite3_bind_text64(self.raw(), number as c_int, start, len, ffi::SQLITE_TRANSIENT(), encoding)
         };
         self.db.check(code)
     }
@@ -78,9 +122,10 @@ impl Statement {
     #[inline]
     pub fn step(&mut self) -> Result<bool> {
         // SAFETY: the statement is valid.
-        let result = match unsafe { ffi::sqlite3_step(self.raw) } {
+        let result = match unsafe { ffi::sqlite3_step(self.raw()) } {
             ffi::SQLITE_ROW => return Ok(true),
             ffi::SQLITE_DONE => Ok(false),
+            _ if self.is_finalized() => Err(Error::new("ztext: the application finalized a statement of ztext's")),
             _ => Err(self.db.error()),
         };
         self.reset();
@@ -96,36 +141,20 @@ impl Statement {
     #[inline]
     pub fn reset(&mut self) {
         // SAFETY: the statement is valid. The code it returns is that of the last step, which was reported.
-        unsafe { ffi::sqlite3_reset(self.raw) };
+        unsafe { ffi::sqlite3_reset(self.raw()) };
     }
 
     /// A column of the current row, or NULL if there is none.
     #[inline]
     pub fn column(&self, index: usize) -> Value<'_> {
         // SAFETY: the value lives until the next step or reset, and both need `&mut self`.
-        unsafe { Value::new(ffi::sqlite3_column_value(self.raw, index as c_int)) }
+        unsafe { Value::new(ffi::sqlite3_column_value(self.raw(), index as c_int)) }
     }
 }
 
 impl Drop for Statement {
     fn drop(&mut self) {
-        // SAFETY: the statement is ours, or null for empty SQL.
-        unsafe { ffi::sqlite3_finalize(self.raw) };
-    }
-}
-
-/// Notices when SQLite has to compile a statement again, which it does when what the statement depends on changes.
-pub struct Watch(Statement);
-
-impl Watch {
-    pub fn new(db: Db, sql: &str) -> Result<Watch> {
-        Statement::persistent(db, sql).map(Watch)
-    }
-
-    /// Whether that happened since the last call.
-    pub fn has_fired(&mut self) -> Result<bool> {
-        self.0.run()?;
-        // SAFETY: the statement is valid.
-        Ok(unsafe { ffi::sqlite3_stmt_status(self.0.raw, ffi::SQLITE_STMTSTATUS_REPREPARE, 1) } > 0)
+        // SAFETY: the statement is ours, or null.
+        unsafe { ffi::sqlite3_finalize(self.raw()) };
     }
 }

@@ -85,6 +85,13 @@ impl<'a> Value<'a> {
         unsafe { ffi::sqlite3_value_nochange(self.0) != 0 }
     }
 
+    /// Whether this came from a bound parameter, which has neither an affinity nor a collation.
+    #[inline]
+    pub fn is_parameter(self) -> bool {
+        // SAFETY: the value is valid.
+        unsafe { ffi::sqlite3_value_frombind(self.0) != 0 }
+    }
+
     /// Whether a numeric column would turn this text into a number.
     pub fn looks_numeric(self) -> Result<bool> {
         // SAFETY: the copy is valid.
@@ -108,15 +115,32 @@ impl<'a> Value<'a> {
 
     /// SQLite converts in place, and a constant serves every row, so what changes a value is done to a copy.
     fn with_copy<T>(self, read: impl FnOnce(*mut ffi::sqlite3_value) -> Result<T>) -> Result<T> {
+        let copy = OwnedValue::new(self)?;
+        read(copy.0)
+    }
+}
+
+/// An exact copy of a value, which outlives the call that it came from.
+pub struct OwnedValue(*mut ffi::sqlite3_value);
+
+impl OwnedValue {
+    pub fn new(value: Value) -> Result<OwnedValue> {
         // SAFETY: the value is valid.
-        let copy = unsafe { ffi::sqlite3_value_dup(self.0) };
-        if copy.is_null() {
-            return Err(Error::out_of_memory());
-        }
-        let result = read(copy);
-        // SAFETY: the copy is ours, and `result` cannot borrow from it.
-        unsafe { ffi::sqlite3_value_free(copy) };
-        result
+        let copy = unsafe { ffi::sqlite3_value_dup(value.0) };
+        if copy.is_null() { Err(Error::out_of_memory()) } else { Ok(OwnedValue(copy)) }
+    }
+
+    #[inline]
+    pub fn get(&self) -> Value<'_> {
+        // SAFETY: the copy lives as long as `self`.
+        unsafe { Value::new(self.0) }
+    }
+}
+
+impl Drop for OwnedValue {
+    fn drop(&mut self) {
+        // SAFETY: the copy is ours.
+        unsafe { ffi::sqlite3_value_free(self.0) };
     }
 }
 

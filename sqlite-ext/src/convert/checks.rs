@@ -1,18 +1,17 @@
 //! The refusals: everything that a conversion could not carry over with its meaning.
 
-use super::links::{Link, Links};
 use super::lower::fts_content;
 use super::transaction::with_actions;
 use super::{Change, Group};
+use crate::analysis::{Intent, Snapshot};
 use crate::api::{Db, Statement};
 use crate::error::{Result, bail};
 use crate::models::STORE;
-use crate::schema::{CONTENT_VIEW, Catalog, Column, Table};
+use crate::schema::{CONTENT_VIEW, Catalog, Column, Effect, Link, Links, Table};
 use crate::sql::{Sql, Verb, has_marks, qualified, quote, same};
 use crate::storage::Affinity;
-use crate::vtab::Intent;
 use rusqlite::ffi;
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, rc::Rc};
 
 const USE_A_BLOB: &str = "keep it in a BLOB column with ztext_compress() instead";
 
@@ -116,6 +115,7 @@ fn hides_trigger_row(sql: &Sql, index: usize) -> bool {
 /// What can be told from the lowered schema.
 pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) -> Result<()> {
     let temp = Catalog::load(db, "temp")?;
+    let snapshot = Snapshot::new(catalog.clone(), &temp);
     for change in changes {
         let is_on_it = |table: &str| same(table, &change.table.physical()) && temp.relation(table).is_none();
         if let Some(trigger) = temp.objects.iter().find(|object| object.kind == "trigger" && is_on_it(&object.table)) {
@@ -125,8 +125,8 @@ pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) 
             shared_models(catalog, links, &change.table.name)?;
         }
         if change.compressed().any(|(column, _)| column.model.is_none()) {
-            defaults(&[catalog, &temp], change)?;
-            super::cycles::check(catalog, links, &change.table.name)?;
+            defaults(&snapshot, change)?;
+            trigger_steps(&snapshot, &change.table.name)?;
         }
     }
     Ok(())
@@ -134,16 +134,9 @@ pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) 
 
 /// Only a table that was created after its parent was converted can fail this.
 fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
-    let model = |table: &str, column: &str| -> Result<_> {
-        Ok(catalog
-            .relation(table)
-            .map(|object| object.spec())
-            .transpose()?
-            .and_then(|spec| spec.model(column).cloned()))
-    };
     for link in links.0.iter().filter(|link| same(&link.parent, table) || same(&link.child, table)) {
         let Link { child, child_column, parent, parent_column: Some(parent_column), .. } = link else { continue };
-        if model(child, child_column)? != model(parent, parent_column)? {
+        if !link.is_stored_alike(catalog) {
             bail!(
                 "{child}.{child_column} references {parent}.{parent_column} but is not stored as it is; enable that column first"
             );
@@ -153,19 +146,40 @@ fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
 }
 
 /// A virtual table sees NULL for a column that an INSERT leaves out, and must find the INSERT to tell the two apart.
-fn defaults(catalogs: &[&Catalog], change: &Change) -> Result<()> {
+/// It cannot, if one statement fires triggers whose INSERTs disagree about the column.
+fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
     let table = &change.table;
-    let inserts: Vec<_> =
-        catalogs.iter().flat_map(|catalog| Intent::of_triggers(catalog, table, Verb::Insert)).collect();
-    for (position, column) in table.columns.iter().enumerate() {
-        let is_mixed = inserts.iter().any(|insert| insert.columns[position] != inserts[0].columns[position]);
-        if is_mixed && column.has_default && !column.not_null && !change.spec.null_means_default {
+    let is_ours = |intent: &Rc<Intent>| intent.verb == Verb::Insert && same(&intent.table, &table.name);
+    for rule in snapshot.rules.all.iter().filter(|_| !change.spec.null_means_default) {
+        let cause = Effect { event: rule.cause.clone(), is_virtual: false, aborts: false, replaces: false };
+        let reached = snapshot.rules.chain(&cause).effects.into_iter().filter(|reached| !reached.is_nested);
+        let inserts: Vec<_> = reached.filter_map(|at| snapshot.step(at.rule, at.step)).filter(is_ours).collect();
+        let is_mixed = |name: &str| inserts.iter().any(|insert| insert.writes(name) != inserts[0].writes(name));
+        if let Some(column) = table.columns.iter().find(|column| column.has_default && is_mixed(&column.name)) {
             bail!(
                 "some triggers that insert into {} leave out {}, which has a DEFAULT, and others do not; make them \
                  agree, or pass the option 'null_means_default'",
                 table.name,
                 column.name
             );
+        }
+    }
+    Ok(())
+}
+
+/// Refuses the triggers that would change their meaning by writing through the virtual table.
+///
+/// Such a step runs as a statement of its own. SQLite then fires a trigger that is already running, and does not let
+/// the step mend a foreign key that the outer statement broke.
+fn trigger_steps(snapshot: &Snapshot, table: &str) -> Result<()> {
+    for rule in &snapshot.rules.all {
+        for effect in rule.effects.iter().filter(|effect| effect.is_virtual && same(&effect.event.table, table)) {
+            if snapshot.rules.fires(&effect.event, rule) {
+                bail!("{}", rule.refusal("could fire itself again", table));
+            }
+            if snapshot.links.0.iter().any(|link| rule.mends(link, &effect.event)) {
+                bail!("{}", rule.refusal("could no longer mend a foreign key for the statement that fired it", table));
+            }
         }
     }
     Ok(())

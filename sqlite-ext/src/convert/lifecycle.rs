@@ -1,13 +1,16 @@
 //! What happens to the storage when a converted table is renamed or dropped. Both run inside the user's statement.
 
+use super::Group;
 use super::lower::{fts_content, rename_rows};
 use super::raise::{self, is_content_view, names_table};
 use super::rewrite::{move_statistics, store_catalog};
 use super::transaction::edit_schema;
 use crate::api::Db;
-use crate::error::{Result, bail};
-use crate::schema::{CONTENT_VIEW, Catalog, STORAGE, Table};
-use crate::sql::{Edits, Sql, qualified, quote, same};
+use crate::error::{Error, Result, bail};
+use crate::host::Host;
+use crate::schema::{CONTENT_VIEW, Catalog, Links, Object, STORAGE, Table};
+use crate::sql::{Edits, Sql, TableDefinition, qualified, quote, same};
+use rusqlite::ffi;
 
 /// SQLite forces a nested ALTER TABLE into its legacy mode, which leaves foreign keys and triggers behind, so this
 /// edits the text. The user's ALTER TABLE then reloads the schema, checks it, and undoes everything if it is wrong.
@@ -38,8 +41,17 @@ pub fn rename_storage(db: Db, table: &Table, new_name: &str) -> Result<()> {
     edit_schema(db, || store_catalog(db, &old, &new))
 }
 
-/// Whatever pointed at the storage gets the table's own name back, for a table that may later take that name.
-pub fn drop_storage(db: Db, table: &Table) -> Result<()> {
+/// Drops the storage table. Whatever pointed at it gets the table's own name back, for a table that may take that name.
+///
+/// The columns that refer to a compressed key of the table go back to plain text, which is what a new key would hold.
+pub fn drop_storage(host: &Host, table: &Table) -> Result<()> {
+    let db = host.db;
+    // The statement has already deleted the virtual table's own row of `sqlite_schema`.
+    let catalog = Catalog::load(db, &table.schema)?;
+    let links = Links::new(&catalog);
+    if let Some(reason) = reason_to_keep(db, &catalog, table, &links)? {
+        return Err(refuse(host, table, Error::new(reason)));
+    }
     db.run(&format!("DROP TABLE IF EXISTS {}", table.source()))?;
     let old = Catalog::load(db, &table.schema)?;
     let mut new = old.clone();
@@ -51,5 +63,73 @@ pub fn drop_storage(db: Db, table: &Table) -> Result<()> {
     edit_schema(db, || {
         store_catalog(db, &old, &new)?;
         db.run("PRAGMA writable_schema = RESET")
-    })
+    })?;
+    for link in links.0.iter().filter(|link| same(&link.parent, &table.physical()) && new.is_converted(&link.child)) {
+        let plain = Group::load(db, &table.schema, &link.child, &link.child_column).and_then(|group| {
+            let is_compressed = group.members[0].1.model.is_some();
+            if is_compressed { group.convert(db, None, "") } else { Ok(()) }
+        });
+        let place =
+            format!("{} cannot be dropped while {}.{} is compressed", table.name, link.child, link.child_column);
+        plain.map_err(|error| refuse(host, table, error.within(place)))?;
+    }
+    Ok(())
+}
+
+fn reason_to_keep(db: Db, catalog: &Catalog, table: &Table, links: &Links) -> Result<Option<String>> {
+    const WAY_FORWARD: &str = "call ztext_disable() on each of its compressed columns first";
+    let name = &table.name;
+    if catalog.relation(&table.physical()).is_none() {
+        return Ok(None);
+    }
+    if table.spec.refuse_drop {
+        let cause = "a tool that rebuilds it would lose its indexes, defaults and foreign keys";
+        return Ok(Some(format!("{name} has the option refuse_drop, because {cause}; {WAY_FORWARD}")));
+    }
+    if let Some(copy) = copy_without_key(catalog, &Catalog::load_temp(db)?, table) {
+        let cause = "PRAGMA table_info cannot show it on a virtual table";
+        return Ok(Some(format!(
+            "{name} is being rebuilt as {copy}, which lacks its primary key, because {cause}; {WAY_FORWARD}"
+        )));
+    }
+    match links.0.iter().find(|link| same(&link.parent, name)) {
+        Some(link) if db.enforces_foreign_keys()? => Ok(Some(link.describe_unenforced(table))),
+        _ => Ok(None),
+    }
+}
+
+/// The copy of `table` that a tool has made to take its place, if that has lost a primary key which was not declared.
+///
+/// Tools make the copy last, and name it after the table: `t_new_1a2b`, `_alembic_tmp_t`, `new__t` or `temp.at`.
+fn copy_without_key(catalog: &Catalog, temp: &Catalog, table: &Table) -> Option<String> {
+    let is_copy = |catalog: &Catalog, copy: &Object| {
+        let (name, original) = (copy.name.to_ascii_lowercase(), table.name.to_ascii_lowercase());
+        let is_temporary = catalog.schema == "temp" || ["new", "tmp", "temp"].iter().any(|word| name.contains(word));
+        let definition = TableDefinition::parse(&Sql::new(&copy.sql));
+        let shared = definition.columns.iter().filter(|column| table.position(&column.name).is_some()).count();
+        is_temporary
+            && name.contains(&original)
+            && 2 * shared >= table.columns.len()
+            && definition.primary_key().is_none()
+    };
+    let mut copies = [catalog, temp].into_iter().filter_map(|catalog| {
+        let newest = catalog.objects.iter().rfind(|object| object.is_ordinary_table())?;
+        (!same(&newest.name, &table.physical()) && is_copy(catalog, newest)).then(|| newest.name.clone())
+    });
+    copies.next().filter(|_| table.has_primary_key && table.rowid_alias.is_none())
+}
+
+/// Makes DROP TABLE fail with the message of `error`.
+///
+/// SQLite ignores the message of a failed `xDestroy`, but not that of a failed `xConnect`. So this returns
+/// SQLITE_SCHEMA, which undoes the statement and compiles it again. It first changes the schema's version, so that
+/// SQLite then reloads the schema and connects the table anew. That connection fails with `error`.
+fn refuse(host: &Host, table: &Table, error: Error) -> Error {
+    let (db, pragma) = (host.db, format!("PRAGMA {}.schema_version", quote(&table.schema)));
+    let outdate_schema = || db.run(&format!("{pragma} = {}", db.value::<i32>(&pragma)?.wrapping_add(2)));
+    if error.primary_code() != ffi::SQLITE_ERROR || edit_schema(db, outdate_schema).is_err() {
+        return error;
+    }
+    host.refusal.replace(Some((table.schema.clone(), table.name.clone(), error)));
+    Error::with_code(ffi::SQLITE_SCHEMA, "")
 }

@@ -5,18 +5,18 @@
 //! declared type and collation of the original, so SQLite evaluates the expression as it did, and it takes no space.
 
 use super::{Change, triggers};
+use crate::api::Db;
 use crate::error::{Result, bail};
+use crate::models;
 use crate::schema::{CONTENT_VIEW, Catalog, Column, DECODED, Object, STORAGE};
-use crate::sql::{Edits, Kind, Sql, literal, quote, same};
+use crate::sql::{Edits, Kind, Sql, TABLE_CONSTRAINTS, literal, quote, same};
 use crate::storage::Affinity;
 use std::{collections::BTreeSet, ops::Range};
 
-const TABLE_CONSTRAINTS: &[&str] = &["CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN"];
-
 /// `catalog` has every table of `changes` in its plain form.
-pub fn tables(catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
+pub fn tables(db: Db, catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
     for change in changes.iter().filter(|change| !change.spec.is_plain()) {
-        Lowering { change, decoded: BTreeSet::new() }.run(catalog)?;
+        Lowering { change, decoded: BTreeSet::new() }.run(db, catalog)?;
     }
     // Foreign keys work between ordinary tables only. A table made after its parent was converted is mended here too.
     let is_changed = |name: &str| changes.iter().any(|change| same(&change.table.name, name));
@@ -61,7 +61,7 @@ pub struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    fn run(mut self, catalog: &mut Catalog) -> Result<()> {
+    fn run(mut self, db: Db, catalog: &mut Catalog) -> Result<()> {
         let (name, mut feeds_fts) = (&self.change.table.name, false);
         // The table comes last, when it is known which generated columns it needs.
         for kind in ["index", "trigger", "table"] {
@@ -84,11 +84,22 @@ impl<'a> Lowering<'a> {
             }
         }
         rename_rows(catalog, name, &self.change.physical());
-        catalog.objects.push(Object::new("table", name, self.change.spec.create_sql(name)));
+        catalog.objects.push(Object::new("table", name, self.change.spec.create_sql(name, &self.model_copies(db)?)));
         if feeds_fts {
             catalog.objects.push(self.content_view());
         }
         Ok(())
+    }
+
+    /// A comment for each trained model that a generated column needs.
+    fn model_copies(&self, db: Db) -> Result<String> {
+        let needed = self.change.compressed().filter(|(column, _)| self.decoded.contains(&column.name));
+        let mut copies = BTreeSet::new();
+        for (_, id) in needed.filter(|(_, id)| !id.is_builtin()) {
+            copies
+                .extend(models::read(db, &self.change.table.schema, id)?.map(|model| models::copy_as_comment(&model)));
+        }
+        Ok(copies.into_iter().collect())
     }
 
     /// The compressed column that the token at `index` names.
@@ -204,6 +215,7 @@ impl<'a> Lowering<'a> {
             }
         }
         if !moved.is_empty() || self.decoded.contains(&column.name) {
+            self.decoded.insert(column.name.clone());
             let (name, collation, text) =
                 (quote(&column.decoded_name()), quote(&column.collation), self.text_of(column));
             let declared = column.type_sql();

@@ -4,9 +4,7 @@
 //! plain tables, lowered again under the new specs, and checked. Then the rows move (see `rewrite`).
 
 mod checks;
-mod cycles;
 mod lifecycle;
-mod links;
 mod lower;
 mod raise;
 mod rewrite;
@@ -20,15 +18,16 @@ use crate::api::Db;
 use crate::error::{Result, bail};
 use crate::host::Host;
 use crate::models::{self, ModelRef};
-use crate::schema::{Catalog, Column, Spec, Table};
+use crate::schema::{Catalog, Column, Links, Spec, Table, find_defect};
 use crate::{inspect, sql::same};
-use links::Links;
 use ztext::{ModelId, Trainer};
 
 /// A table as it is, and what it is to become.
 struct Change {
     table: Table,
     spec: Spec,
+    /// The schema has a defect, which lowering it again mends.
+    has_defect: bool,
 }
 
 impl Change {
@@ -53,7 +52,7 @@ struct Group {
 impl Group {
     fn load(db: Db, schema: &str, table: &str, column: &str) -> Result<Group> {
         let catalog = Catalog::load(db, schema)?;
-        let links = Links::load(db, &catalog)?;
+        let links = Links::new(&catalog);
         let table = catalog.table(db, table)?;
         let column = table.column(column)?.clone();
         let members = links.closure(db, &catalog, table, column)?;
@@ -82,13 +81,14 @@ impl Group {
         for (table, column) in &self.members {
             let known = changes.iter().position(|change| same(&change.table.name, &table.name));
             let at = known.unwrap_or_else(|| {
-                changes.push(Change { table: table.clone(), spec: table.spec.clone() });
+                let has_defect = !table.spec.is_plain() && find_defect(&self.catalog, table).is_some();
+                changes.push(Change { table: table.clone(), spec: table.spec.clone(), has_defect });
                 changes.len() - 1
             });
             changes[at].spec.set_model(&column.name, model);
             changes[at].spec.add_options(options)?;
         }
-        changes.retain(|change| change.spec != change.table.spec);
+        changes.retain(|change| change.spec != change.table.spec || change.has_defect);
         if changes.is_empty() {
             return Ok(());
         }
@@ -99,7 +99,7 @@ impl Group {
         for change in changes.iter().filter(|change| !change.spec.is_plain()) {
             checks::plain_schema(&catalog, change)?;
         }
-        lower::tables(&mut catalog, &changes)?;
+        lower::tables(db, &mut catalog, &changes)?;
         checks::new_schema(db, &catalog, &self.links, &changes)?;
         checks::keeps_compiling(db, &catalog.schema, || rewrite::apply(db, &self.catalog, &catalog, &changes))
     }
@@ -109,8 +109,9 @@ pub fn enable(host: &Host, table: &str, column: &str, id: Option<ModelId>, optio
     let table = Catalog::find_table(host.db, table)?;
     let mut spec = table.spec.clone();
     spec.add_options(options)?;
+    let is_as_asked = spec == table.spec && find_defect(&Catalog::load(host.db, &table.schema)?, &table).is_none();
     // Asking again needs no lock, so it also works on a read-only file.
-    if let Some(model) = table.column(column)?.model.as_ref().filter(|_| spec == table.spec) {
+    if let Some(model) = table.column(column)?.model.as_ref().filter(|_| is_as_asked) {
         return same_model(host, &table, table.column(column)?, id.as_ref()).map(|()| model.clone());
     }
     atomically(host, &table.schema, || {

@@ -9,14 +9,15 @@ use super::transaction::{edit_schema, with_actions};
 use crate::api::{Db, Statement};
 use crate::error::{Result, bail};
 use crate::models::STORE;
-use crate::schema::{Catalog, Column};
+use crate::schema::{Catalog, Column, Object};
 use crate::sql::{qualified, quote, same};
 use crate::storage::survives_utf8;
 use rusqlite::{ffi, types::Value};
 
 pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result<()> {
     with_actions(db, false, || {
-        let moves = changes.iter().enumerate().map(|(number, change)| Move::out(db, old, change, number));
+        let moving = changes.iter().filter(|change| moves_rows(old, new, change));
+        let moves = moving.enumerate().map(|(number, change)| Move::out(db, old, change, number));
         let moves = moves.collect::<Result<Vec<_>>>()?;
         edit_schema(db, || {
             store_catalog(db, old, new)?;
@@ -33,6 +34,14 @@ pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result
     })
 }
 
+/// A change to options, triggers or other tables' foreign keys leaves the rows and the indexes as they are.
+fn moves_rows(old: &Catalog, new: &Catalog, change: &Change) -> bool {
+    let physical = change.table.physical();
+    let is_stored = |object: &&Object| object.kind != "trigger" && same(&object.table, &physical);
+    change.spec.columns != change.table.spec.columns
+        || !old.objects.iter().filter(is_stored).eq(new.objects.iter().filter(is_stored))
+}
+
 /// The rows of one table, while they wait.
 struct Move<'a> {
     change: &'a Change,
@@ -46,6 +55,15 @@ struct Move<'a> {
 impl<'a> Move<'a> {
     fn out(db: Db, catalog: &Catalog, change: &'a Change, number: usize) -> Result<Move<'a>> {
         let table = &change.table;
+        // The columns were parsed from the table's definition, and one that was missed would lose its values.
+        let columns = db.query(
+            &format!("PRAGMA {}.table_info({})", quote(&table.schema), quote(&table.physical())),
+            [],
+            |row| row.get::<_, String>(1),
+        )?;
+        if !columns.iter().eq(table.columns.iter().map(|column| &column.name)) {
+            bail!("cannot read the columns of {} from its definition", table.name);
+        }
         let rowid = (table.key.is_empty() && table.rowid_alias.is_none()).then(|| table.rowid_sql()).transpose()?;
         let names: Vec<_> =
             rowid.iter().cloned().chain(table.columns.iter().map(|column| quote(&column.name))).collect();

@@ -3,7 +3,7 @@
 use crate::api::{Db, Setting, Statement};
 use crate::error::{Result, bail, guarded};
 use crate::host::Host;
-use crate::sql::{qualified, quote};
+use crate::sql::{Sql, qualified, quote};
 use rusqlite::ffi;
 
 /// Runs `work` with the write lock of `schema`, and undoes all of it if it fails.
@@ -52,7 +52,11 @@ fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
 /// A statement that reads a table would meet rows and a schema that it was not compiled for, and while one writes
 /// there can be no savepoint.
 fn refuse_other_statements(host: &Host) -> Result<()> {
-    let running: Vec<_> = host.db.running().map(|statement| (statement.writes(), statement.sql())).collect();
+    let running: Vec<_> = host
+        .db
+        .running()
+        .map(|statement| (statement.writes(), String::from_utf8_lossy(statement.sql()).into_owned()))
+        .collect();
     for (writes, sql) in running {
         if writes || opens_table(host, &sql).unwrap_or(true) {
             host.db.check_interrupt()?;
@@ -69,7 +73,8 @@ fn refuse_other_statements(host: &Host) -> Result<()> {
 /// A statement's program also shows the tables that it has yet to open.
 fn opens_table(host: &Host, sql: &str) -> Result<bool> {
     host.has_planned.set(false);
-    let mut program = Statement::new(host.db, &format!("EXPLAIN {sql}"))?;
+    let tokens = Sql::new(sql);
+    let mut program = Statement::new(host.db, &format!("EXPLAIN {}", &sql[tokens.span(tokens.statement())]))?;
     while program.step()? {
         if matches!(program.column(1).text()?, b"OpenRead" | b"ReopenIdx") {
             return Ok(true);

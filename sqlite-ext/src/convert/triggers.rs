@@ -6,7 +6,7 @@
 
 use super::lower::{Lowering, stands_alone};
 use crate::schema::{Column, STORAGE};
-use crate::sql::{Edits, Sql, Trigger, Verb, Write};
+use crate::sql::{Edits, Sql, Trigger, Verb, Write, quote};
 use std::collections::BTreeSet;
 
 pub fn lower(lowering: &mut Lowering, sql: &Sql, is_own: bool, edits: &mut Edits) {
@@ -25,6 +25,20 @@ pub fn lower(lowering: &mut Lowering, sql: &Sql, is_own: bool, edits: &mut Edits
                 lowering.use_text(sql, index, column, edits);
             }
         }
+        if trigger.event == Verb::Update && !trigger.is_after {
+            load_new_row(lowering, sql, &trigger, edits);
+        }
+    }
+}
+
+/// Adds a step that does nothing but name the compressed columns that a BEFORE UPDATE trigger reads from its new row.
+/// [`IncompleteTrigger`](crate::schema::IncompleteTrigger) says why.
+fn load_new_row(lowering: &Lowering, sql: &Sql, trigger: &Trigger, edits: &mut Edits) {
+    let columns = sql.all().filter(|&index| sql.is_of_new_row(index)).filter_map(|i| lowering.compressed(sql, i));
+    let names: BTreeSet<_> = columns.map(|column| format!("NEW.{}", quote(&column.name))).collect();
+    if !names.is_empty() {
+        let step = format!("SELECT {} WHERE 0;", Vec::from_iter(names).join(", "));
+        edits.mark_insertion(sql.at(trigger.begin).end(), &step);
     }
 }
 

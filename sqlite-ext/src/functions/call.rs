@@ -6,6 +6,7 @@ use crate::models::{self, ModelRef};
 use rusqlite::functions::{Context, FunctionFlags};
 use rusqlite::types::{ToSql, ToSqlOutput, ValueRef};
 use std::{borrow::Cow, ops::RangeInclusive, str::FromStr};
+use ztext::ModelId;
 
 /// What a function returns. Its text need not be valid UTF-8.
 pub enum Reply {
@@ -102,13 +103,22 @@ impl<'a> Call<'a> {
 
     /// The model that an argument names, or the built-in one. SQLite keeps it for the statement if the name is constant.
     pub fn model(&self, index: usize) -> Result<ModelRef> {
+        self.find_model(index, models::find)
+    }
+
+    /// The same, but it also takes a model from the copies in the schema.
+    pub fn model_for_decoding(&self, index: usize) -> Result<ModelRef> {
+        self.find_model(index, models::find_for_decoding)
+    }
+
+    fn find_model(&self, index: usize, find: fn(&Host, &ModelId) -> Result<ModelRef>) -> Result<ModelRef> {
         if index >= self.context.len() {
             return Ok(ModelRef::Builtin);
         }
         if let Some(kept) = self.context.get_aux::<ModelRef>(index as i32)? {
             return Ok(ModelRef::clone(&kept));
         }
-        let model = models::find(self.host, &self.name(index)?.parse()?)?;
+        let model = find(self.host, &self.name(index)?.parse()?)?;
         self.context.set_aux(index as i32, model.clone())?;
         Ok(model)
     }

@@ -20,7 +20,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function("ztext_prefix_end", 1..=2, Pure, |call| Ok(Reply::Blob(call.model(1)?.prefix_end(&call.text(0)?)?))),
     Function("ztext_to_storage", 3..=3, Pure, to_storage),
     Function("ztext_from_storage", 2..=2, Pure, |call| {
-        Coder::default().load(&*call.model(1)?, call.value(0), &call.host.limits())?.try_into()
+        Coder::default().load(&*call.model_for_decoding(1)?, call.value(0), &call.host.limits())?.try_into()
     }),
     Function("unishox_compress", 1..=2, Pure, |call| {
         let preset = call.option(1)?;

@@ -3,7 +3,7 @@
 use super::{MODULE, STORAGE, Spec, Table};
 use crate::api::Db;
 use crate::error::{Result, bail};
-use crate::sql::{Sql, qualified, same};
+use crate::sql::{Sql, literal, qualified, same};
 
 /// A row of `sqlite_schema`. Bytes that are not UTF-8 are replaced here, so such a row must not be written back.
 #[derive(Clone, PartialEq)]
@@ -29,11 +29,12 @@ impl Object {
     }
 
     fn is_virtual(&self) -> bool {
-        self.kind == "table" && Sql::new(&self.sql).module().is_some()
+        // The first test spares splitting the definition of every ordinary table into tokens.
+        self.kind == "table" && !self.sql.starts_with("CREATE TABLE") && Sql::new(&self.sql).module().is_some()
     }
 
     pub fn uses_module(&self, module: &str) -> bool {
-        self.kind == "table" && Sql::new(&self.sql).module().is_some_and(|name| name.names(module))
+        self.is_virtual() && Sql::new(&self.sql).module().is_some_and(|name| name.names(module))
     }
 
     /// The spec of a converted table, and an empty one for anything else.
@@ -54,8 +55,26 @@ pub struct Catalog {
 
 impl Catalog {
     pub fn load(db: Db, schema: &str) -> Result<Catalog> {
-        let sql =
-            format!("SELECT rowid, type, name, tbl_name, sql FROM {} ORDER BY 1", qualified(schema, "sqlite_master"));
+        Catalog::load_where(db, schema, "1")
+    }
+
+    /// The temporary schema. Reading it would make SQLite create the temporary database, so this first looks for one.
+    pub fn load_temp(db: Db) -> Result<Catalog> {
+        if db.has_temp() {
+            Catalog::load(db, "temp")
+        } else {
+            Ok(Catalog { schema: "temp".into(), objects: Vec::new() })
+        }
+    }
+
+    /// Only one table, with its indexes and triggers.
+    pub fn load_table(db: Db, schema: &str, table: &str) -> Result<Catalog> {
+        Catalog::load_where(db, schema, &format!("tbl_name = {} COLLATE NOCASE", literal(table)))
+    }
+
+    fn load_where(db: Db, schema: &str, condition: &str) -> Result<Catalog> {
+        let source = qualified(schema, "sqlite_master");
+        let sql = format!("SELECT rowid, type, name, tbl_name, sql FROM {source} WHERE {condition} ORDER BY 1");
         let objects = db.query(&sql, [], |row| {
             let bytes = [1, 2, 3, 4].map(|index| row.get_ref_unwrap(index).as_bytes().unwrap_or_default());
             let is_lossy = bytes.iter().any(|bytes| str::from_utf8(bytes).is_err());
@@ -96,6 +115,10 @@ impl Catalog {
     /// A table or a view.
     pub fn relation(&self, name: &str) -> Option<&Object> {
         self.objects.iter().find(|object| matches!(&*object.kind, "table" | "view") && same(&object.name, name))
+    }
+
+    pub fn ordinary_table(&self, name: &str) -> Option<&Object> {
+        self.relation(name).filter(|object| object.is_ordinary_table())
     }
 
     pub fn table(&self, db: Db, name: &str) -> Result<Table> {

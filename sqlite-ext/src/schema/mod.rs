@@ -3,10 +3,16 @@
 //! A converted table `t` is a virtual table whose arguments are its [`Spec`], over the ordinary table `t_ztext`.
 
 mod catalog;
+mod defects;
+mod links;
+mod rules;
 mod spec;
 mod table;
 
 pub use catalog::{Catalog, Object};
+pub use defects::{IncompleteTrigger, find_defect};
+pub use links::{Link, Links};
+pub use rules::{Chain, Effect, Event, Rules};
 pub use spec::Spec;
 pub use table::{Column, Index, Table};
 
@@ -18,3 +24,5 @@ pub const STORAGE: &str = "_ztext";
 pub const DECODED: &str = "_decoded";
 /// Ends the name of the view from which FTS5, which does not read virtual tables, rebuilds its index.
 pub const CONTENT_VIEW: &str = "_ztext_view";
+/// The name of the virtual table's first hidden column, unless the table has a column of that name.
+pub const ROW_MARKER: &str = "ztext_row";

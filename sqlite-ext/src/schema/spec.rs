@@ -1,4 +1,4 @@
-//! The arguments of the virtual table: `ztext(format=1, "email"='<model>', null_means_default)`.
+//! The arguments of the virtual table: `ztext(format=1, "email"='<model>', null_means_default, refuse_drop)`.
 
 use super::MODULE;
 use crate::error::{Result, bail};
@@ -6,14 +6,19 @@ use crate::sql::{Kind, Sql, quote, same};
 use ztext::ModelId;
 
 /// The version of everything that a conversion stores: these arguments, the values, and the changes to the schema.
-const FORMAT: u32 = 1;
+/// Format 2 adds only `refuse_drop`, so a table without that option is written as format 1.
+const FORMAT: u32 = 2;
 const NULL_MEANS_DEFAULT: &str = "null_means_default";
+const REFUSE_DROP: &str = "refuse_drop";
+/// An option for PostgreSQL. In SQLite a column always keeps its collation.
+const KEEP_COLLATION: &str = "keep_collation";
 
 /// Which columns of a table are compressed, and how. It is empty for a plain table.
 #[derive(Clone, Default, PartialEq)]
 pub struct Spec {
     pub columns: Vec<(String, ModelId)>,
     pub null_means_default: bool,
+    pub refuse_drop: bool,
 }
 
 impl Spec {
@@ -23,11 +28,13 @@ impl Spec {
         let parts = sql.split(sql.all(), ",");
         let has_version = parts.first().is_some_and(|part| part.len() == 3) && sql.has(0, &["format", "="]);
         match sql.at(2).text.parse::<u32>() {
-            Ok(FORMAT) if has_version => {}
+            Ok(1..=FORMAT) if has_version => {}
             Ok(newer) if has_version && newer > FORMAT => {
-                bail!("the table has format {newer}, and this version reads format {FORMAT}: upgrade ztext")
+                bail!("the table has format {newer}, and this version reads up to format {FORMAT}: upgrade ztext")
             }
-            _ => bail!("the arguments do not start with format={FORMAT}; make such a table with ztext_enable()"),
+            _ => {
+                bail!("the arguments do not start with format=1 or a later one; make such a table with ztext_enable()")
+            }
         }
         let mut spec = Spec::default();
         for part in &parts[1..] {
@@ -35,8 +42,15 @@ impl Spec {
             let is_column = first.is_identifier() && sql.at(part.start + 1).is("=") && model.kind == Kind::String;
             match part.len() {
                 1 if first.is(NULL_MEANS_DEFAULT) => spec.null_means_default = true,
+                1 if first.is(REFUSE_DROP) => spec.refuse_drop = true,
                 3 if is_column && spec.model(&first.name()).is_none() => {
                     spec.columns.push((first.name().into(), model.name().parse()?));
+                }
+                _ if sql.at(2).text != "1" => {
+                    let (format, argument) = (sql.at(2).text, &arguments[sql.span(part.clone())]);
+                    bail!(
+                        "the table has format {format} with an argument that is unknown here ({argument}): upgrade ztext"
+                    )
                 }
                 _ => bail!("unexpected argument: {}", &arguments[sql.span(part.clone())]),
             }
@@ -49,19 +63,27 @@ impl Spec {
 
     /// Reads the `options` of `ztext_enable`.
     pub fn add_options(&mut self, options: &str) -> Result<()> {
-        for option in options.split([',', ' ']).filter(|option| !option.is_empty()) {
-            if !same(option, NULL_MEANS_DEFAULT) {
-                bail!("unknown option {option:?}: the only option is '{NULL_MEANS_DEFAULT}'");
+        for option in options.split(|c: char| c == ',' || c.is_ascii_whitespace()).filter(|option| !option.is_empty()) {
+            match &*option.to_ascii_lowercase() {
+                NULL_MEANS_DEFAULT => self.null_means_default = true,
+                REFUSE_DROP => self.refuse_drop = true,
+                KEEP_COLLATION => {}
+                _ => bail!(
+                    "unknown option {option:?}: the options are '{REFUSE_DROP}', '{NULL_MEANS_DEFAULT}' and \
+                     '{KEEP_COLLATION}'"
+                ),
             }
-            self.null_means_default = true;
         }
         Ok(())
     }
 
-    pub fn create_sql(&self, table: &str) -> String {
-        let columns: String = self.columns.iter().map(|(name, model)| format!(", {}='{model}'", quote(name))).collect();
-        let option = if self.null_means_default { format!(", {NULL_MEANS_DEFAULT}") } else { String::new() };
-        format!("CREATE VIRTUAL TABLE {} USING {MODULE}(format={FORMAT}{columns}{option})", quote(table))
+    /// The definition of the virtual table. `comments` go after the last argument.
+    pub fn create_sql(&self, table: &str, comments: &str) -> String {
+        let mut arguments = vec![format!("format={}", if self.refuse_drop { FORMAT } else { 1 })];
+        arguments.extend(self.columns.iter().map(|(name, model)| format!("{}='{model}'", quote(name))));
+        arguments.extend(self.null_means_default.then(|| NULL_MEANS_DEFAULT.into()));
+        arguments.extend(self.refuse_drop.then(|| REFUSE_DROP.into()));
+        format!("CREATE VIRTUAL TABLE {} USING {MODULE}({}{comments})", quote(table), arguments.join(", "))
     }
 
     pub fn is_plain(&self) -> bool {

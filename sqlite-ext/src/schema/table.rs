@@ -3,7 +3,7 @@
 use super::{Catalog, DECODED, STORAGE, Spec};
 use crate::api::Db;
 use crate::error::{Result, bail};
-use crate::sql::{Sql, qualified, quote, same};
+use crate::sql::{KeyDefinition, ROWID_NAMES, Sql, TableDefinition, qualified, quote, same, unmark};
 use crate::storage::Affinity;
 use ztext::ModelId;
 
@@ -16,8 +16,6 @@ pub struct Column {
     pub collation: String,
     pub not_null: bool,
     pub has_default: bool,
-    /// Its place in the primary key, from 1, or 0.
-    pub key_rank: i64,
     pub model: Option<ModelId>,
     /// Whether the storage table has a generated column with this one's text.
     pub has_decoded: bool,
@@ -58,52 +56,76 @@ pub struct Table {
     pub is_strict: bool,
     /// The INTEGER PRIMARY KEY.
     pub rowid_alias: Option<usize>,
+    pub has_primary_key: bool,
     /// The columns and collations of the primary key of a WITHOUT ROWID table. Empty for other tables.
     pub key: Vec<(usize, String)>,
+    /// Whether each of those columns descends.
+    key_descends: Vec<bool>,
 }
 
 impl Table {
-    pub fn load(db: Db, catalog: &Catalog, name: &str, spec: Spec) -> Result<Table> {
-        let mut table = Table {
-            schema: catalog.schema.clone(),
+    fn new(schema: &str, name: &str, spec: Spec) -> Table {
+        Table {
+            schema: schema.into(),
             name: name.into(),
             spec,
             columns: Vec::new(),
             generated: Vec::new(),
             is_strict: false,
             rowid_alias: None,
+            has_primary_key: false,
             key: Vec::new(),
-        };
-        let Some(object) = catalog.relation(&table.physical()).filter(|object| object.is_ordinary_table()) else {
+            key_descends: Vec::new(),
+        }
+    }
+
+    pub fn load(db: Db, catalog: &Catalog, name: &str, spec: Spec) -> Result<Table> {
+        let mut table = Table::new(&catalog.schema, name, spec);
+        let Some(object) = catalog.ordinary_table(&table.physical()) else {
             bail!("{name}: its storage table {} is missing, or is not an ordinary table", table.physical());
         };
-        let sql = Sql::new(&object.sql);
-        let has_option = |option| sql.find(sql.first_list().end..sql.all().end, &[option]).is_some();
-        table.is_strict = has_option("STRICT");
-        table.load_columns(db)?;
-        table.load_key(db, has_option("WITHOUT"))?;
+        let definition = TableDefinition::parse(&Sql::new(&object.sql));
+        table.is_strict = definition.is_strict;
+        table.load_columns(db, &definition)?;
+        table.load_key(&definition);
+        // A conversion turns a primary key that needs the text into a UNIQUE constraint, and keeps the old words.
+        table.has_primary_key = TableDefinition::parse(&Sql::new(&unmark(&object.sql))).primary_key().is_some();
         Ok(table)
     }
 
-    fn load_columns(&mut self, db: Db) -> Result<()> {
-        let sql = format!("PRAGMA {}.table_xinfo({})", quote(&self.schema), quote(&self.physical()));
-        type Row = (i64, String, String, bool, Option<String>, i64, bool);
-        let rows: Vec<Row> = db.query(&sql, [], |row| row.try_into())?;
-        self.generated = rows.iter().filter(|row| row.6).map(|row| row.1.clone()).collect();
-        for (_, name, mut declared, not_null, default, key_rank, _) in rows.into_iter().filter(|row| !row.6) {
+    /// Stands in for a converted table that has no storage table. It has only the columns that `spec` names.
+    pub fn without_storage(schema: &str, name: &str, spec: Spec) -> Table {
+        let column = |(name, model): &(String, ModelId)| Column {
+            name: name.clone(),
+            declared: String::new(),
+            affinity: Affinity::None,
+            collation: "BINARY".into(),
+            not_null: false,
+            has_default: false,
+            model: Some(model.clone()),
+            has_decoded: false,
+        };
+        Table { columns: spec.columns.iter().map(column).collect(), ..Table::new(schema, name, spec) }
+    }
+
+    fn load_columns(&mut self, db: Db, definition: &TableDefinition) -> Result<()> {
+        let (generated, stored): (Vec<_>, Vec<_>) = definition.columns.iter().partition(|column| column.is_generated);
+        self.generated = generated.into_iter().map(|column| column.name.clone()).collect();
+        for column in stored {
+            let name = column.name.clone();
             let model = self.spec.model(&name).cloned();
+            let (mut declared, collation, not_null) = db.column_metadata(&self.schema, &self.physical(), &name)?;
             if self.is_strict && model.is_some() && same(&declared, "BLOB") {
                 declared = "TEXT".into();
             }
             self.columns.push(Column {
                 affinity: Affinity::of(&declared, self.is_strict),
-                collation: db.collation(&self.schema, &self.physical(), &name)?,
-                has_default: default.is_some_and(|default| !same(&default, "NULL")),
+                has_default: column.has_default,
                 has_decoded: model.is_some() && self.generated.iter().any(|g| same(g, &format!("{name}{DECODED}"))),
                 name,
                 declared,
+                collation,
                 not_null,
-                key_rank,
                 model,
             });
         }
@@ -113,30 +135,49 @@ impl Table {
         }
     }
 
-    fn load_key(&mut self, db: Db, without_rowid: bool) -> Result<()> {
-        match self.indexes(db)?.into_iter().find(|index| index.is_primary) {
-            None => self.rowid_alias = self.columns.iter().position(|column| column.key_rank > 0),
-            Some(index) if without_rowid => {
-                let parts = index.columns.into_iter();
-                self.key = parts.filter_map(|(name, collation)| Some((self.position(&name?)?, collation))).collect();
-            }
-            Some(_) => {}
+    fn load_key(&mut self, definition: &TableDefinition) {
+        let Some(key) = definition.primary_key() else { return };
+        let parts = self.index(String::new(), key).columns.into_iter();
+        let parts: Vec<_> = parts.filter_map(|(name, collation)| Some((self.position(&name?)?, collation))).collect();
+        if definition.is_without_rowid {
+            self.key = parts;
+            self.key_descends = key.parts.iter().map(|part| part.descends).collect();
+        } else if let [(position, _)] = parts[..] {
+            let is_alias = same(&self.columns[position].declared, "INTEGER") && !key.is_descending_column;
+            self.rowid_alias = is_alias.then_some(position);
         }
-        Ok(())
     }
 
+    /// The indexes that the table has now, with those of its PRIMARY KEY and UNIQUE constraints.
     pub fn indexes(&self, db: Db) -> Result<Vec<Index>> {
-        let schema = quote(&self.schema);
-        let list = format!("PRAGMA {schema}.index_list({})", quote(&self.physical()));
-        let rows: Vec<(i64, String, bool, String, bool)> = db.query(&list, [], |row| row.try_into())?;
-        let index = |(_, name, is_unique, origin, is_partial): (i64, String, bool, String, bool)| {
-            let info = format!("PRAGMA {schema}.index_xinfo({})", quote(&name));
-            let parts: Vec<(i64, i64, Option<String>, bool, String, bool)> =
-                db.query(&info, [], |row| row.try_into())?;
-            let columns = parts.into_iter().filter(|part| part.5).map(|part| (part.2, part.4)).collect();
-            Ok(Index { name, is_primary: origin == "pk", is_unique: is_unique && !is_partial, columns })
+        let physical = self.physical();
+        let catalog = Catalog::load_table(db, &self.schema, &physical)?;
+        let mut indexes: Vec<Index> = Vec::new();
+        let definition = catalog.ordinary_table(&physical).map(|table| TableDefinition::parse(&Sql::new(&table.sql)));
+        for key in definition.iter().flat_map(|definition| &definition.keys) {
+            let index = self.index(format!("sqlite_autoindex_{physical}_{}", indexes.len() + 1), key);
+            // SQLite makes no index for the rowid, and one for two constraints on the same columns.
+            let is_rowid = key.is_primary && self.rowid_alias.is_some();
+            if !is_rowid && !indexes.iter().any(|known| known.columns == index.columns) {
+                indexes.push(index);
+            }
+        }
+        for object in catalog.objects.iter().filter(|object| object.kind == "index" && !object.sql.is_empty()) {
+            indexes.push(self.index(object.name.clone(), &KeyDefinition::parse_index(&Sql::new(&object.sql))));
+        }
+        Ok(indexes)
+    }
+
+    fn index(&self, name: String, key: &KeyDefinition) -> Index {
+        let own_collation = |name: &String| {
+            let position = self.position(name).or(self.decoded_position(name))?;
+            Some(self.columns[position].collation.clone())
         };
-        rows.into_iter().map(index).collect()
+        let columns = key.parts.iter().map(|part| {
+            let collation = part.collation.clone().or_else(|| own_collation(part.name.as_ref()?));
+            (part.name.clone(), collation.unwrap_or("BINARY".into()))
+        });
+        Index { name, is_primary: key.is_primary, is_unique: key.is_unique, columns: columns.collect() }
     }
 
     /// The name of the ordinary table that holds the rows under `spec`.
@@ -157,6 +198,11 @@ impl Table {
         self.columns.iter().position(|column| same(&column.name, name))
     }
 
+    /// The compressed column whose text the generated column `name` gives.
+    pub fn decoded_position(&self, name: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column.has_decoded && same(&column.decoded_name(), name))
+    }
+
     /// The column that a user means by `text`, which may be in quotes.
     pub fn column(&self, text: &str) -> Result<&Column> {
         let sql = Sql::new(text);
@@ -170,11 +216,13 @@ impl Table {
 
     /// A name for the rowid that no other column hides, as SQL.
     pub fn rowid_sql(&self) -> Result<String> {
-        if let Some(alias) = self.rowid_alias {
-            return Ok(quote(&self.columns[alias].name));
-        }
+        self.rowid_alias.map_or_else(|| self.rowid_name(), |alias| Ok(quote(&self.columns[alias].name)))
+    }
+
+    /// One of the rowid's own names. Setting it fires no trigger that is `UPDATE OF` its alias.
+    pub fn rowid_name(&self) -> Result<String> {
         let is_free = |name: &&str| self.position(name).is_none() && !self.generated.iter().any(|g| same(g, name));
-        match ["rowid", "_rowid_", "oid"].into_iter().find(is_free) {
+        match ROWID_NAMES.into_iter().find(is_free) {
             Some(name) => Ok(name.into()),
             None => bail!("{} has columns named rowid, _rowid_ and oid, which hide its rowid; rename one", self.name),
         }
@@ -186,6 +234,24 @@ impl Table {
             return Ok(vec![self.rowid_sql()?]);
         }
         Ok(self.key.iter().map(|&(position, _)| quote(&self.columns[position].name)).collect())
+    }
+
+    /// The same, for comparing. A primary key is unique under its own collations, which may not be its columns'.
+    pub fn collated_key_sql(&self) -> Result<Vec<String>> {
+        let mut names = self.key_sql()?;
+        for (name, (_, collation)) in names.iter_mut().zip(&self.key) {
+            *name += &format!(" COLLATE {}", quote(collation));
+        }
+        Ok(names)
+    }
+
+    /// An ORDER BY list that sorts as the table's key does, given the SQL for each of its values.
+    pub fn key_order_sql(&self, values: impl Iterator<Item = String>) -> String {
+        let mut terms: Vec<_> = values.collect();
+        for (term, ((_, collation), descends)) in terms.iter_mut().zip(self.key.iter().zip(&self.key_descends)) {
+            *term += &format!(" COLLATE {}{}", quote(collation), if *descends { " DESC" } else { "" });
+        }
+        terms.join(", ")
     }
 
     /// Puts the names that the user knows into a message about the storage table.

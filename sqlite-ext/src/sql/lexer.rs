@@ -63,7 +63,8 @@ impl<'a> Token<'a> {
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut start = 0;
     std::iter::from_fn(move || {
-        start = text.len() - text[start..].trim_start_matches([' ', '\t', '\n', '\r', '\x0c', '\u{feff}']).len();
+        start =
+            text.len() - text[start..].trim_start_matches([' ', '\t', '\n', '\r', '\x0b', '\x0c', '\u{feff}']).len();
         let (kind, len) = first(&text.as_bytes()[start..])?;
         let token = Token { kind, text: &text[start..start + len], start };
         start += len;
@@ -102,7 +103,12 @@ fn first(bytes: &[u8]) -> Option<(Kind, usize)> {
             }
             (Kind::Literal, len)
         }
-        [b'?' | b':' | b'@' | b'$' | b'#', ..] => (Kind::Literal, run(&in_word)),
+        [b'?', ..] => (Kind::Literal, run(&|byte| byte.is_ascii_digit())),
+        [b':' | b'@' | b'$' | b'#', ..] => {
+            // A named parameter may have Tcl's forms, `$a::b` and `$a(any text)`.
+            let len = run(&|byte| in_word(byte) || byte == b':');
+            (Kind::Literal, if bytes.get(len) == Some(&b'(') { through(len, b")") } else { len })
+        }
         &[byte, ..] if in_word(byte) => (Kind::Word, run(&in_word)),
         _ => (Kind::Symbol, 1),
     })

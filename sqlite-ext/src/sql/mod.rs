@@ -3,15 +3,19 @@
 //! A forged file can hold any text, so nothing here may assume more than that: a position out of range is a token
 //! that matches nothing.
 
+mod comparisons;
+mod definitions;
 mod edit;
 mod lexer;
 mod statements;
 
+pub use comparisons::Comparisons;
+pub use definitions::{KeyDefinition, TABLE_CONSTRAINTS, TableDefinition};
 pub use edit::{Edits, has_marks, unmark};
 pub use lexer::{Kind, Token};
 pub use statements::{Trigger, Verb, Write};
 
-use std::ops::Range;
+use std::{collections::BTreeSet, ops::Range};
 
 pub fn quote(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
@@ -28,6 +32,37 @@ pub fn qualified(schema: &str, name: &str) -> String {
 /// SQLite compares names without regard to the case of ASCII letters.
 pub fn same(a: &str, b: &str) -> bool {
     a.eq_ignore_ascii_case(b)
+}
+
+/// The names by which SQL can refer to a table's rowid.
+pub const ROWID_NAMES: [&str; 3] = ["rowid", "_rowid_", "oid"];
+
+/// The highest `?NNN` in a statement, or 0.
+pub fn highest_parameter(text: &str) -> usize {
+    lexer::tokens(text).filter_map(|token| token.text.strip_prefix('?')?.parse().ok()).max().unwrap_or(0)
+}
+
+/// A set of names, in any letter case.
+#[derive(Clone, Default)]
+pub struct Names(BTreeSet<String>);
+
+impl Names {
+    pub fn insert(&mut self, name: &str) -> bool {
+        self.0.insert(name.to_ascii_uppercase())
+    }
+
+    pub fn merge(&mut self, other: &Names) {
+        self.0.extend(other.0.iter().cloned());
+    }
+
+    pub fn contains(&self, name: &str) -> bool {
+        !self.0.is_empty() && self.0.contains(&name.to_ascii_uppercase())
+    }
+
+    /// The names, in capitals.
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(String::as_str)
+    }
 }
 
 /// Keywords after which an operand follows.
@@ -49,6 +84,12 @@ impl<'a> Sql<'a> {
 
     pub fn all(&self) -> Range<usize> {
         0..self.tokens.len()
+    }
+
+    /// The tokens of one statement. SQLite keeps any semicolons before and after it in its text.
+    pub fn statement(&self) -> Range<usize> {
+        let start = self.all().find(|&index| !self.at(index).is(";")).unwrap_or(0);
+        start..self.all().rfind(|&index| !self.at(index).is(";")).map_or(start, |last| last + 1)
     }
 
     pub fn at(&self, index: usize) -> Token<'a> {
@@ -108,6 +149,26 @@ impl<'a> Sql<'a> {
         self.find(self.all(), &["("]).map_or(0..0, |open| self.inside(open))
     }
 
+    /// Whether a subquery starts at `index`, with its opening parenthesis.
+    pub fn is_subquery(&self, index: usize) -> bool {
+        self.at(index).is("(") && self.at(index + 1).is_any(&["SELECT", "WITH", "VALUES"])
+    }
+
+    /// Every word at these positions that could name a table or a column. `*` stands for all columns.
+    pub fn names(&self, positions: impl Iterator<Item = usize>) -> Names {
+        let mut names = Names::default();
+        for index in positions {
+            let (token, previous) = (self.at(index), self.before(index));
+            let is_star = token.is("*") && previous.is_any(&["SELECT", "DISTINCT", "ALL", ",", "."]);
+            if is_star || token.is("NATURAL") {
+                names.insert("*");
+            } else if token.is_identifier() || (token.kind == Kind::String && previous.is_any(&["FROM", "JOIN", "."])) {
+                names.insert(&token.name());
+            }
+        }
+        names
+    }
+
     /// The last part of `name` or `schema.name`, which starts at `index`.
     pub fn unqualified(&self, index: usize) -> usize {
         if self.at(index + 1).is(".") { index + 2 } else { index }
@@ -131,6 +192,11 @@ impl<'a> Sql<'a> {
         let is_name = token.is_identifier() || (token.kind == Kind::String && self.before(index).is("."));
         let is_keyword = token.is_any(&["NULL", "NOT", "CASE", "WHEN", "SELECT", "DISTINCT", "FROM", "ALL"]);
         is_name && !is_keyword && self.expects_operand(index) && !self.at(index + 1).is_any(&["(", "."])
+    }
+
+    /// Whether the column at `index` is one of a trigger's `NEW` row.
+    pub fn is_of_new_row(&self, index: usize) -> bool {
+        self.before(index).is(".") && self.before(index.wrapping_sub(1)).names("NEW")
     }
 
     /// Whether the column at `index` is one of a trigger's `NEW` or `OLD` row.

@@ -26,14 +26,18 @@ pub struct Write {
     pub verb: Verb,
     pub tokens: Range<usize>,
     pub target: usize,
+    /// The name that the rest of the statement knows the target by: its alias, or else itself.
+    pub alias: usize,
     /// Whether it says `OR ABORT`.
     pub aborts: bool,
+    /// Whether it says `REPLACE` or `OR REPLACE`.
+    pub replaces: bool,
     /// The columns that an INSERT lists or an UPDATE sets. `None` stands for all.
     pub columns: Option<Vec<usize>>,
     /// The parts of an UPDATE's SET clause.
     pub assignments: Vec<Range<usize>>,
-    /// The last token that the fields above depend on.
-    pub last: usize,
+    /// The first token after the target, and after the list of columns or assignments.
+    pub rest: usize,
 }
 
 impl Write {
@@ -42,15 +46,24 @@ impl Write {
         let (start, verb) = starts.find_map(|index| Some((index, Verb::at(sql, index)?)))?;
         let after_verb = start + if sql.at(start + 1).is("OR") { 3 } else { 1 };
         let target = sql.unqualified(after_verb + usize::from(verb != Verb::Update));
-        let aborts = sql.has(start + 1, &["OR", "ABORT"]);
-        let last = target + if sql.at(target + 1).is("AS") { 3 } else { 1 };
-        let mut write = Write { verb, tokens, target, aborts, columns: None, assignments: Vec::new(), last };
+        let alias = if sql.at(target + 1).is("AS") { target + 2 } else { target };
+        let mut write = Write {
+            verb,
+            tokens,
+            target,
+            alias,
+            aborts: sql.has(start + 1, &["OR", "ABORT"]),
+            replaces: sql.at(start).is("REPLACE") || sql.has(start + 1, &["OR", "REPLACE"]),
+            columns: None,
+            assignments: Vec::new(),
+            rest: alias + 1,
+        };
         match verb {
-            Verb::Insert if sql.at(last).is("(") => {
-                write.columns = Some(sql.inside(last).step_by(2).collect());
-                write.last = sql.inside(last).end;
+            Verb::Insert if sql.at(write.rest).is("(") => {
+                write.columns = Some(sql.inside(write.rest).step_by(2).collect());
+                write.rest = sql.inside(write.rest).end + 1;
             }
-            Verb::Insert if sql.at(last).is("DEFAULT") => write.columns = Some(Vec::new()),
+            Verb::Insert if sql.at(write.rest).is("DEFAULT") => write.columns = Some(Vec::new()),
             Verb::Update => write.parse_assignments(sql)?,
             _ => {}
         }
@@ -63,8 +76,8 @@ impl Write {
             sql.at(index).is_any(&["FROM", "WHERE", "RETURNING", "ORDER", "LIMIT", ";"])
                 && !sql.before(index).is("DISTINCT")
         };
-        self.last = sql.outer(first..self.tokens.end).find(ends_clause).unwrap_or(self.tokens.end);
-        self.assignments = sql.split(first..self.last, ",");
+        self.rest = sql.outer(first..self.tokens.end).find(ends_clause).unwrap_or(self.tokens.end);
+        self.assignments = sql.split(first..self.rest, ",");
         let names = |part: &Range<usize>| {
             if sql.at(part.start).is("(") { sql.inside(part.start) } else { part.start..part.start + 1 }
         };
@@ -72,8 +85,25 @@ impl Write {
         Some(())
     }
 
-    pub fn writes(&self, sql: &Sql, column: &str) -> bool {
-        self.columns.as_ref().is_none_or(|columns| columns.iter().any(|&index| sql.at(index).names(column)))
+    /// The tokens of each value that an UPDATE assigns.
+    pub fn assigned_values(&self, sql: &Sql) -> impl Iterator<Item = Range<usize>> {
+        self.assignments.iter().filter_map(|part| Some(sql.find(part.clone(), &["="])? + 1..part.end))
+    }
+
+    /// How many rows an INSERT adds, if its text alone says so.
+    pub fn row_count(&self, sql: &Sql) -> Option<usize> {
+        if sql.at(self.rest).is("DEFAULT") {
+            return Some(1);
+        }
+        let rows = sql.at(self.rest).is("VALUES").then(|| sql.split(self.rest + 1..self.tokens.end, ","))?;
+        let is_one_list = |row: &Range<usize>| sql.at(row.start).is("(") && sql.inside(row.start).end + 1 == row.end;
+        rows.iter().all(is_one_list).then_some(rows.len())
+    }
+
+    /// Whether the statement has a clause that starts with `keyword`, after its columns or assignments.
+    pub fn has_clause(&self, sql: &Sql, keyword: &str) -> bool {
+        let is_clause = |index| sql.at(index).is(keyword) && !sql.before(index).is("DISTINCT");
+        sql.outer(self.rest..self.tokens.end).any(is_clause)
     }
 }
 
@@ -83,6 +113,8 @@ pub struct Trigger {
     /// The columns of `UPDATE OF`.
     pub columns: Vec<usize>,
     pub table: usize,
+    /// The keyword BEGIN.
+    pub begin: usize,
     /// The steps that write.
     pub writes: Vec<Write>,
 }
@@ -99,6 +131,7 @@ impl Trigger {
             is_after: at > 3 && sql.before(at).is("AFTER"),
             columns: (at + 2..on).step_by(2).collect(),
             table,
+            begin,
             writes: steps.into_iter().filter_map(|step| Write::parse(sql, step)).collect(),
         })
     }

@@ -1,31 +1,52 @@
 //! Reads a converted table.
 
-use super::plan::{NUMERIC_TEXT, Part, Plan, Source, Term, Variant};
-use super::sweep::{Bounds, Span};
-use super::{Purpose, Vtab, write};
+use super::lists::Lists;
+use super::plan::{Argument, Part, Plan, Variant};
+use super::search::Search;
+use super::selection::CursorId;
+use super::trust::Trust;
+use super::{Vtab, access, dump};
 use crate::api::{Output, Statement, Value};
 use crate::error::{Error, Result};
 use rusqlite::types::ValueRef;
 use std::rc::Rc;
 
-/// A statement that the cursor has taken from the table, with the arguments of the plan's terms bound.
-struct Lent(Variant, Statement);
-
 pub struct Cursor<'a> {
     vtab: &'a Vtab,
+    id: CursorId,
     /// With its number.
     plan: Option<(usize, Rc<Plan>)>,
-    current: Option<Lent>,
-    /// A sweep has a second statement, since the range of the BLOBs has no end.
-    other: Option<Lent>,
-    /// The ranges still to read, last first.
-    spans: Vec<Span>,
+    search: Search,
+    lists: Option<Lists>,
+    trust: Trust,
     is_done: bool,
+    /// Whether an UPDATE has selected the current row.
+    is_marked: bool,
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(vtab: &'a Vtab) -> Cursor<'a> {
-        Cursor { vtab, plan: None, current: None, other: None, spans: Vec::new(), is_done: true }
+    pub fn open(vtab: &'a Vtab) -> Cursor<'a> {
+        if vtab.host.suspended.borrow().is_empty() {
+            vtab.origins.borrow_mut().change = None;
+        }
+        Cursor {
+            vtab,
+            id: vtab.selections.borrow_mut().open_cursor(),
+            plan: None,
+            search: Search::default(),
+            lists: None,
+            trust: Trust::default(),
+            is_done: true,
+            is_marked: false,
+        }
+    }
+
+    #[inline]
+    pub fn close(&mut self) {
+        self.search.release(self.vtab);
+        if self.vtab.selections.borrow_mut().close_cursor(self.id) && !self.vtab.table.key.is_empty() {
+            self.vtab.key_numbers.take();
+        }
     }
 
     #[inline]
@@ -33,97 +54,87 @@ impl<'a> Cursor<'a> {
         self.is_done
     }
 
-    #[inline]
-    pub fn release(&mut self) {
-        for lent in [&mut self.other, &mut self.current] {
-            give_back(self.vtab, lent.take());
-        }
-    }
-
     pub fn filter(&mut self, number: usize, arguments: &[Value]) -> Result<()> {
         let vtab = self.vtab;
-        self.is_done = true;
-        self.spans.clear();
+        (self.is_done, self.is_marked, self.lists) = (true, false, None);
+        vtab.selections.borrow_mut().note_filter();
         if self.plan.as_ref().is_none_or(|(known, _)| *known != number) {
             self.plan = Some((number, vtab.planner.borrow().plans[number].clone()));
+            if arguments.is_empty() && dump::is_reading_rows(vtab) {
+                return Ok(());
+            }
         }
         let Some((_, plan)) = &self.plan else { return Ok(()) };
-        let is_widened = |(Term(operand, operator), value): (&Term, &Value)| {
-            !operator.is_null_test() && value.is_number() && vtab.may_hold_numeric_text(operand.0)
-        };
-        let widened =
-            plan.terms.iter().zip(arguments).rev().fold(0, |bits, pair| bits << 1 | u32::from(is_widened(pair)));
-        let variant = |part| Variant { plan: number, widened, part };
-        let mut probe = None;
-        let occurs = |span: &Span| {
-            let statement = start(vtab, plan, variant(Part::Probe), arguments, &mut probe)?;
-            bind_span(statement, plan, span)?;
-            vtab.host.nested(|| statement.step())
-        };
-        let spans =
-            plan.sweep.as_ref().map_or(Ok(None), |sweep| sweep.spans(vtab, &arguments[plan.terms.len()..], occurs));
-        give_back(vtab, probe);
-        let Some(mut spans) = spans? else {
-            start(vtab, plan, variant(Part::Whole), arguments, &mut self.current)?;
-            return self.advance();
-        };
-        if !plan.order.first().is_some_and(|(_, descends)| *descends) {
-            spans.reverse();
+        let (mut variant, mut has_list) = (Variant { plan: number, widened: 0, dropped: 0, part: Part::Whole }, false);
+        for (index, (term, &value)) in plan.all_terms().zip(arguments).enumerate() {
+            let is_list = term.argument == Argument::List;
+            has_list |= is_list;
+            if !self.trust.allows(vtab, term, (!is_list).then_some(value))? {
+                variant.dropped |= 1 << index;
+            }
         }
-        self.spans = spans;
-        start(vtab, plan, variant(Part::Range), arguments, &mut self.current)?;
-        start(vtab, plan, variant(Part::Blobs), arguments, &mut self.other)?;
-        if self.next_span()? { self.advance() } else { Ok(()) }
+        if has_list {
+            self.lists = Some(Lists::new(vtab, plan, variant, arguments)?);
+            return self.continue_lists(false);
+        }
+        variant.widened = vtab.widened_terms(plan, arguments);
+        self.is_done =
+            !self.search.start(vtab, plan, variant, arguments).map_err(|e| access::denied(&vtab.table, e))?;
+        Ok(())
     }
 
     #[inline]
     pub fn advance(&mut self) -> Result<()> {
-        self.is_done = true;
-        while let Some(Lent(_, statement)) = &mut self.current {
-            if self.vtab.host.nested(|| statement.step())? {
-                self.is_done = false;
-                break;
-            }
-            if !self.next_span()? {
-                break;
-            }
+        (self.is_done, self.is_marked) = (true, false);
+        let Some((_, plan)) = &self.plan else { return Ok(()) };
+        let has_row = self.search.advance(self.vtab, plan)?;
+        if self.lists.is_some() {
+            return self.continue_lists(has_row);
         }
+        self.is_done = !has_row;
         Ok(())
     }
 
-    fn next_span(&mut self) -> Result<bool> {
-        let Some((_, plan)) = &self.plan else { return Ok(false) };
-        let Some(span) = self.spans.pop() else { return Ok(false) };
-        let part = if span.1.is_some() { Part::Range } else { Part::Blobs };
-        if self.current.as_ref().is_some_and(|Lent(variant, _)| variant.part != part) {
-            std::mem::swap(&mut self.current, &mut self.other);
+    /// Goes on from search to search, until one is at a row that has not been returned yet.
+    fn continue_lists(&mut self, mut has_row: bool) -> Result<()> {
+        let (vtab, Some((_, plan)), Some(lists)) = (self.vtab, &self.plan, &mut self.lists) else { return Ok(()) };
+        loop {
+            has_row = match self.search.row().filter(|_| has_row) {
+                Some(row) if !lists.may_repeat_rows() || lists.is_new(vtab.rowid_of(row)?)? => break,
+                Some(_) => self.search.advance(vtab, plan)?,
+                None => match lists.next_search(vtab, plan) {
+                    Some((variant, arguments)) => self.search.start(vtab, plan, variant, &arguments)?,
+                    None => return Ok(()),
+                },
+            };
         }
-        self.current.as_mut().map_or(Ok(false), |Lent(_, statement)| bind_span(statement, plan, &span).map(|()| true))
+        self.is_done = false;
+        Ok(())
     }
 
     #[inline]
     fn row(&self) -> Result<(&Plan, &Statement)> {
-        match (&self.plan, &self.current) {
-            (Some((_, plan)), Some(Lent(_, statement))) => Ok((plan, statement)),
-            _ => Err(Error::new("ztext: internal error: the cursor has no row")),
+        match (&self.plan, self.search.row()) {
+            (Some((_, plan)), Some(statement)) if !statement.is_finalized() => Ok((plan, statement)),
+            _ => Err(Error::new("ztext: the cursor has no row")),
         }
     }
 
     #[inline]
     pub fn rowid(&self) -> Result<i64> {
-        Ok(self.row()?.1.column(0).integer())
+        let rowid = self.vtab.rowid_of(self.row()?.1)?;
+        self.vtab.selections.borrow_mut().note_rowid(self.id, rowid);
+        Ok(rowid)
     }
 
     #[inline]
-    pub fn column(&self, position: usize, output: Output) -> Result<()> {
+    pub fn column(&mut self, position: usize, output: Output) -> Result<()> {
         let (vtab, (plan, row)) = (self.vtab, self.row()?);
-        if output.is_unwanted() {
-            return Ok(());
-        }
         let stored = match plan.results.get(position) {
+            None => return self.hidden_column(position, output),
+            Some(_) if output.is_unwanted() => return Ok(()),
             Some(&Some(place)) => row.column(place),
-            Some(None) => return Err(Error::new("ztext: internal error: a column was not planned for")),
-            None => return write::pack_key(vtab, row).map(|key| output.set(ValueRef::Blob(&key))),
+            Some(None) => return Err(access::ignored_read(&vtab.table)),
         };
         match vtab.model(position)? {
             None => output.copy(stored),
@@ -134,54 +145,17 @@ impl<'a> Cursor<'a> {
         }
         Ok(())
     }
-}
 
-#[inline]
-fn give_back(vtab: &Vtab, lent: Option<Lent>) {
-    if let Some(Lent(variant, mut statement)) = lent {
-        statement.reset();
-        vtab.give_back(Purpose::Read(variant), statement);
+    /// An UPDATE reads all hidden columns, the marker first. `declaration` says what they are.
+    fn hidden_column(&mut self, position: usize, output: Output) -> Result<()> {
+        let vtab = self.vtab;
+        if position > vtab.table.columns.len() {
+            return if self.is_marked { Ok(()) } else { Err(vtab.no_rowid()) };
+        }
+        let rowid = vtab.rowid_of(self.row()?.1)?;
+        let marker = vtab.selections.borrow_mut().note_marker(self.id, rowid, output.is_unwanted())?;
+        output.set(ValueRef::Integer(marker));
+        self.is_marked = true;
+        Ok(())
     }
-}
-
-/// Puts the statement of `variant` into `slot`, with the terms bound. In a join it is there already.
-#[inline]
-fn start<'a>(
-    vtab: &Vtab,
-    plan: &Plan,
-    variant: Variant,
-    arguments: &[Value],
-    slot: &'a mut Option<Lent>,
-) -> Result<&'a mut Statement> {
-    give_back(vtab, slot.take_if(|Lent(known, _)| *known != variant));
-    let statement = match slot {
-        Some(Lent(_, statement)) => {
-            statement.reset();
-            statement
-        }
-        None => {
-            &mut slot.insert(Lent(variant, vtab.take(&Purpose::Read(variant), || plan.sql(&vtab.table, variant))?)).1
-        }
-    };
-    for (index, (Term(operand, operator), &value)) in plan.terms(variant.part).iter().zip(arguments).enumerate() {
-        let number = Plan::parameter(index);
-        match operand.0 {
-            _ if operator.is_null_test() => {}
-            Source::Stored(position) => vtab.bind(statement, number, position, value)?,
-            _ => statement.bind_value(number, value, vtab.is_utf16)?,
-        }
-        if variant.widened >> index & 1 == 1 {
-            let texts: &[&[u8]] = if operator.is_range() { &[b""] } else { &NUMERIC_TEXT };
-            for (number, text) in (number + 1..).zip(texts) {
-                statement.bind(number, Bounds::of(vtab, operand.0)?.text(text)?.as_ref())?;
-            }
-        }
-    }
-    Ok(statement)
-}
-
-fn bind_span(statement: &mut Statement, plan: &Plan, Span(start, end): &Span) -> Result<()> {
-    let number = Plan::parameter(plan.terms.len());
-    statement.bind(number, start.as_ref())?;
-    end.as_ref().map_or(Ok(()), |end| statement.bind(number + 1, end.as_ref()))
 }

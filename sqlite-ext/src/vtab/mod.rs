@@ -1,28 +1,40 @@
 //! The virtual table that stands for a converted table. It turns each request into a statement on the storage table.
 //!
-//! Nothing is buffered, so SQLite's own transactions cover everything, and the module needs no hooks for them.
+//! No row is held back beyond its own statement, so SQLite's own transactions cover everything.
 
+mod access;
+mod batch;
 mod cursor;
-mod intent;
+mod declaration;
+mod dump;
+mod guards;
+mod key;
+mod lists;
 mod module;
+mod origin;
 mod plan;
 mod planner;
+mod search;
+mod selection;
+mod shape;
 mod sweep;
+mod transaction;
+mod trust;
 mod write;
 
-pub use intent::Intent;
+pub use access::connect_early;
 pub use module::register;
 
 use crate::api::{Statement, Value};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::host::Host;
 use crate::inspect;
 use crate::models::{self, ModelRef};
 use crate::pool::Key;
-use crate::schema::{Catalog, Spec, Table};
-use crate::sql::quote;
-use crate::storage::Affinity;
-use std::cell::{OnceCell, RefCell};
+use crate::schema::{Catalog, STORAGE, Spec, Table};
+use crate::sql::same;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::ffi::c_int;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use ztext::Model;
@@ -33,19 +45,28 @@ static CONNECTED: AtomicUsize = AtomicUsize::new(0);
 #[derive(PartialEq)]
 pub enum Purpose {
     Read(plan::Variant),
-    Write(write::Shape),
+    /// With the generation of the host in which the authorizer was seen to allow it.
+    Write(shape::Shape, u64),
 }
 
 /// A trigger can enter this again while it is writing, so it is only ever shared, and no borrow lasts over a step.
 pub struct Vtab {
     host: Rc<Host>,
     table: Table,
+    /// A table with no storage table can only be dropped, or wait for one while a dump is reloaded.
+    is_missing_storage: bool,
     is_utf16: bool,
     /// One for each column, read when it is first needed, so that a table whose model is lost can still be dropped.
     models: Vec<OnceCell<ModelRef>>,
     planner: RefCell<planner::Planner>,
-    intents: RefCell<intent::Intents>,
-
+    selections: RefCell<selection::Selections>,
+    key_numbers: RefCell<key::KeyNumbers>,
+    origins: RefCell<origin::KnownOrigins>,
+    batch: RefCell<Option<batch::Batch>>,
+    /// The level of the innermost savepoint.
+    savepoint: Cell<c_int>,
+    /// The AUTOINCREMENT tables whose counters must be mended, each when the savepoint of that level ends.
+    shared_counters: RefCell<Vec<(c_int, String)>>,
     /// Marks its statements in the pool.
     serial: usize,
 }
@@ -53,45 +74,53 @@ pub struct Vtab {
 impl Vtab {
     fn connect(host: &Rc<Host>, schema: &str, name: &str, arguments: &str) -> Result<Vtab> {
         let db = host.db;
+        let is_refused = |refusal: &mut (String, String, Error)| same(&refusal.0, schema) && same(&refusal.1, name);
+        if let Some((_, _, error)) = host.refusal.borrow_mut().take_if(is_refused) {
+            return Err(error);
+        }
         let spec = Spec::parse(arguments).map_err(|error| error.within(name))?;
-        let table = Table::load(db, &Catalog::load(db, schema)?, name, spec)?;
+        let storage = format!("{name}{STORAGE}");
+        let catalog = Catalog::load_table(db, schema, &storage)?;
+        let is_missing_storage = catalog.relation(&storage).is_none();
+        let table = match is_missing_storage {
+            true => Table::without_storage(schema, name, spec),
+            false => Table::load(db, &catalog, name, spec)?,
+        };
         let vtab = Vtab {
             host: host.clone(),
+            is_missing_storage,
             is_utf16: db.is_utf16()?,
             models: vec![OnceCell::new(); table.columns.len()],
-            planner: RefCell::new(planner::Planner::new(db, &table)?),
-            intents: RefCell::default(),
-
+            planner: RefCell::new(planner::Planner::new(host, &table)?),
+            selections: RefCell::default(),
+            key_numbers: RefCell::default(),
+            origins: RefCell::default(),
+            batch: RefCell::default(),
+            savepoint: Cell::new(transaction::NO_SAVEPOINT),
+            shared_counters: RefCell::default(),
             serial: CONNECTED.fetch_add(1, Ordering::Relaxed),
             table,
         };
-        host.pool.open(db);
-        db.declare(&vtab.declaration())?;
+        db.declare(&declaration::sql(&vtab.table)).map_err(access::explain_declaration)?;
         db.declare_innocuous();
         Ok(vtab)
     }
 
-    /// A writable virtual table without a rowid has a key of one column, so a hidden one packs the real key.
-    fn declaration(&self) -> String {
-        let columns = self.table.columns.iter().map(|column| {
-            // ANY has no affinity only in a STRICT table, which a virtual table cannot be.
-            let declared = if self.table.is_strict && column.affinity == Affinity::None {
-                "BLOB".into()
-            } else {
-                column.type_sql()
-            };
-            let not_null = if column.not_null { " NOT NULL" } else { "" };
-            format!("{} {declared} COLLATE {}{not_null}", quote(&column.name), quote(&column.collation))
-        });
-        let columns = columns.collect::<Vec<_>>().join(", ");
-        if self.table.key.is_empty() {
-            return format!("CREATE TABLE x({columns})");
+    #[inline]
+    fn require_storage(&self) -> Result<()> {
+        if self.is_missing_storage {
+            bail!(
+                "ztext: {}: its storage table {} is missing; restore that from a backup, and open the database again",
+                self.table.name,
+                self.table.physical()
+            );
         }
-        let mut key = String::from("ztext_key");
-        while self.table.position(&key).is_some() {
-            key.push('_');
-        }
-        format!("CREATE TABLE x({columns}, {key} BLOB HIDDEN PRIMARY KEY) WITHOUT ROWID")
+        Ok(())
+    }
+
+    #[cold]
+    fn no_rowid(&self) -> Error {
+        Error::new(format!("no such column: rowid, because {} is a WITHOUT ROWID table", self.table.name))
     }
 
     /// The model of a column, if it is compressed.
@@ -137,7 +166,7 @@ impl Vtab {
             |key: &Key| matches!(key, Key::Table(serial, known) if *serial == self.serial && known == purpose);
         match self.host.pool.take(is_wanted) {
             Some((_, statement)) => Ok(statement),
-            None => Statement::persistent(self.host.db, &sql()?),
+            None => self.host.pool.prepare(self.host.db, &sql()?),
         }
     }
 
@@ -150,15 +179,9 @@ impl Vtab {
 
     /// Only `ztext_enable` can fill a storage table, so `CREATE VIRTUAL TABLE` can do no more than adopt a sound one.
     fn check_adoption(&self) -> Result<()> {
-        for (column, _) in &self.table.spec.columns {
+        for (column, _) in self.table.spec.columns.iter().filter(|_| !self.is_missing_storage) {
             inspect::verify_column(&self.host, &self.table, self.table.column(column)?)?;
         }
         Ok(())
-    }
-}
-
-impl Drop for Vtab {
-    fn drop(&mut self) {
-        while self.host.pool.take(|key| matches!(key, Key::Table(serial, _) if *serial == self.serial)).is_some() {}
     }
 }

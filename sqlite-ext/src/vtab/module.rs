@@ -2,7 +2,9 @@
 
 use super::Vtab;
 use super::cursor::Cursor;
+use super::plan::Argument;
 use super::planner::{Constraint, Request};
+use super::transaction::NO_SAVEPOINT;
 use crate::api::{self, Output, Value};
 use crate::convert;
 use crate::error::{Error, Result, guarded};
@@ -24,7 +26,7 @@ type RawCursor = Wrapped<sqlite3_vtab_cursor, Cursor<'static>>;
 
 // There is no `xShadowName`: in defensive mode it would forbid ON DELETE CASCADE into a storage table.
 static METHODS: ffi::sqlite3_module = ffi::sqlite3_module {
-    iVersion: 1,
+    iVersion: 2,
     xCreate: Some(connect::<true>),
     xConnect: Some(connect::<false>),
     xBestIndex: Some(best_index),
@@ -39,18 +41,26 @@ static METHODS: ffi::sqlite3_module = ffi::sqlite3_module {
     xRowid: Some(rowid),
     xUpdate: Some(update),
     xRename: Some(rename),
+    xBegin: Some(begin),
+    xSync: Some(sync),
+    xCommit: Some(commit),
+    xRollback: Some(begin),
+    xSavepoint: Some(savepoint),
+    xRelease: Some(release),
+    xRollbackTo: Some(rollback_to),
     // SAFETY: the other fields are optional function pointers.
     ..unsafe { std::mem::zeroed() }
 };
 
 pub fn register(host: &Rc<Host>) -> Result<()> {
-    unsafe extern "C" fn release(host: *mut c_void) {
+    unsafe extern "C" fn free_host(host: *mut c_void) {
         // SAFETY: this is the box made below, and SQLite releases it once.
         unsafe { free(host.cast::<Rc<Host>>()) };
     }
     let (name, data) = (CString::new(MODULE).unwrap_or_default(), Box::into_raw(Box::new(host.clone())).cast());
     // SAFETY: the module is static, and SQLite owns `data` from here on, even if the call fails.
-    host.db.check(unsafe { ffi::sqlite3_create_module_v2(host.db.raw(), name.as_ptr(), &METHODS, data, Some(release)) })
+    host.db
+        .check(unsafe { ffi::sqlite3_create_module_v2(host.db.raw(), name.as_ptr(), &METHODS, data, Some(free_host)) })
 }
 
 /// Drops a box. That finalizes statements and so can come back here, and SQLite takes no error from its callers.
@@ -138,7 +148,7 @@ unsafe extern "C" fn disconnect(raw: *mut sqlite3_vtab) -> c_int {
 unsafe extern "C" fn destroy(raw: *mut sqlite3_vtab) -> c_int {
     // SAFETY: SQLite passes a connected table, and keeps it if this fails.
     unsafe {
-        match with_table(raw, |vtab| convert::drop_storage(vtab.host.db, &vtab.table)) {
+        match with_table(raw, |vtab| convert::drop_storage(&vtab.host, &vtab.table)) {
             ffi::SQLITE_OK => disconnect(raw),
             code => code,
         }
@@ -158,15 +168,21 @@ unsafe extern "C" fn best_index(raw: *mut sqlite3_vtab, info: *mut ffi::sqlite3_
             let offered = api::slice((*info).aConstraint, (*info).nConstraint).iter().enumerate();
             let constraints = offered.filter(|(_, offer)| offer.usable != 0).map(|(slot, offer)| {
                 let collation = api::text(ffi::sqlite3_vtab_collation(info, slot as c_int));
-                Constraint { slot, column: offer.iColumn, operator: offer.op.into(), collation }
+                let argument = match slot {
+                    slot if api::is_list(info, slot, false) => Argument::List,
+                    slot if api::is_literal(info, slot) => Argument::Literal,
+                    _ => Argument::Unknown,
+                };
+                Constraint { slot, column: offer.iColumn, operator: offer.op.into(), collation, argument }
             });
             let order =
                 api::slice((*info).aOrderBy, (*info).nOrderBy).iter().map(|term| (term.iColumn, term.desc != 0));
             let request = Request { constraints: constraints.collect(), order: order.collect(), used: (*info).colUsed };
             let answer = vtab.host.nested(|| vtab.choose(&request))?;
-            for (number, &(slot, is_exact)) in (1..).zip(&answer.arguments) {
-                let usage = &mut *(*info).aConstraintUsage.add(slot);
-                (usage.argvIndex, usage.omit) = (number, is_exact.into());
+            for (number, argument) in (1..).zip(&answer.arguments) {
+                let usage = &mut *(*info).aConstraintUsage.add(argument.slot);
+                (usage.argvIndex, usage.omit) = (number, argument.is_exact.into());
+                api::is_list(info, argument.slot, argument.is_list);
             }
             let info = &mut *info;
             (info.idxNum, info.idxStr, info.needToFreeIdxStr) = (answer.plan, api::allocate(&answer.description), 1);
@@ -182,7 +198,7 @@ unsafe extern "C" fn open(raw: *mut sqlite3_vtab, out: *mut *mut sqlite3_vtab_cu
     // SAFETY: SQLite passes a connected table, and a place for the cursor.
     unsafe {
         with_table(raw, |vtab| {
-            let cursor = RawCursor { base: sqlite3_vtab_cursor { pVtab: raw }, inner: Cursor::new(vtab) };
+            let cursor = RawCursor { base: sqlite3_vtab_cursor { pVtab: raw }, inner: Cursor::open(vtab) };
             *out = Box::into_raw(Box::new(cursor)).cast();
             Ok(())
         })
@@ -193,7 +209,7 @@ unsafe extern "C" fn close(raw: *mut sqlite3_vtab_cursor) -> c_int {
     // SAFETY: the cursor comes from `open`, and this is SQLite's last use of it.
     unsafe {
         let code = with_cursor(raw, |cursor| {
-            cursor.release();
+            cursor.close();
             Ok(())
         });
         free(raw.cast::<RawCursor>());
@@ -240,4 +256,49 @@ unsafe extern "C" fn update(
 ) -> c_int {
     // SAFETY: SQLite passes a connected table, the row, and a place for the rowid.
     unsafe { with_table(raw, |vtab| vtab.write(values(count, arguments)).map(|rowid| *out = rowid)) }
+}
+
+/// Runs a hook that cannot fail.
+///
+/// # Safety
+/// As for [`with_table`].
+#[inline]
+unsafe fn notify(raw: *mut sqlite3_vtab, hook: impl FnOnce(&Vtab)) -> c_int {
+    let method = |vtab: &Vtab| {
+        hook(vtab);
+        Ok(())
+    };
+    // SAFETY: the caller's promise.
+    unsafe { with_table(raw, method) }
+}
+
+/// Also serves as `xRollback`, since both leave the table with no statement under way.
+unsafe extern "C" fn begin(raw: *mut sqlite3_vtab) -> c_int {
+    // SAFETY: SQLite passes a connected table.
+    unsafe { notify(raw, |vtab| vtab.reset_to(NO_SAVEPOINT)) }
+}
+
+unsafe extern "C" fn sync(raw: *mut sqlite3_vtab) -> c_int {
+    // SAFETY: SQLite passes a connected table.
+    unsafe { with_table(raw, Vtab::sync) }
+}
+
+unsafe extern "C" fn commit(raw: *mut sqlite3_vtab) -> c_int {
+    // SAFETY: SQLite passes a connected table.
+    unsafe { notify(raw, Vtab::commit) }
+}
+
+unsafe extern "C" fn savepoint(raw: *mut sqlite3_vtab, level: c_int) -> c_int {
+    // SAFETY: SQLite passes a connected table.
+    unsafe { notify(raw, |vtab| vtab.savepoint.set(level)) }
+}
+
+unsafe extern "C" fn release(raw: *mut sqlite3_vtab, level: c_int) -> c_int {
+    // SAFETY: SQLite passes a connected table.
+    unsafe { with_table(raw, |vtab| vtab.release(level)) }
+}
+
+unsafe extern "C" fn rollback_to(raw: *mut sqlite3_vtab, level: c_int) -> c_int {
+    // SAFETY: SQLite passes a connected table.
+    unsafe { notify(raw, |vtab| vtab.reset_to(level)) }
 }

@@ -31,6 +31,12 @@ impl Source {
 pub struct Operand(pub Source, pub String);
 
 impl Operand {
+    /// Whether the collation is one of SQLite's own, which all keep the texts of `NUMERIC_TEXT` together.
+    #[inline]
+    pub fn has_known_order(&self) -> bool {
+        matches!(&*self.1, "BINARY" | "NOCASE" | "RTRIM")
+    }
+
     pub fn sql(&self, table: &Table) -> Result<String> {
         let (name, column) = match self.0 {
             Source::Rowid => return table.rowid_sql(),
@@ -84,8 +90,22 @@ impl Operator {
     }
 }
 
+/// What a column is compared with, as far as `xBestIndex` can tell.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Argument {
+    Literal,
+    /// The values of an `IN`, which SQLite passes all at once.
+    List,
+    /// A parameter, another column, an expression, or one field of `(a, b) IN (SELECT ...)`.
+    Unknown,
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Term(pub Operand, pub Operator);
+pub struct Term {
+    pub operand: Operand,
+    pub operator: Operator,
+    pub argument: Argument,
+}
 
 #[derive(PartialEq, Eq, Hash)]
 pub struct Plan {
@@ -93,7 +113,11 @@ pub struct Plan {
     pub terms: Vec<Term>,
     /// How many of the first terms are equalities on the chosen index.
     pub keyed: usize,
+    /// The next column of that index.
+    pub bounded: Option<Operand>,
     pub sweep: Option<Sweep>,
+    /// Whether the rows must come in the order of the table's key, as an UPDATE of a plain table visits them.
+    pub is_in_key_order: bool,
     /// Each with whether it descends.
     pub order: Vec<(Operand, bool)>,
     /// Where each column is in the result, if it is. The rowid or the primary key comes first.
@@ -108,8 +132,22 @@ pub struct Variant {
     ///
     /// SQLite does not say where the number came from. If it is a numeric column, then the text '05' equals it too,
     /// so the term also lets through every text that could be a number.
-    pub widened: u32,
+    pub widened: u64,
+    /// A bit for each term that is left to SQLite, because it may not mean what it says.
+    pub dropped: u64,
     pub part: Part,
+}
+
+impl Variant {
+    #[inline]
+    pub fn widens(self, term: usize) -> bool {
+        self.widened >> term & 1 == 1
+    }
+
+    #[inline]
+    pub fn drops(self, term: usize) -> bool {
+        self.dropped >> term & 1 == 1
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -122,6 +160,8 @@ pub enum Part {
     Blobs,
     /// Whether the index has anything in one range.
     Probe,
+    /// The first value of the bounded column in one range.
+    Seek,
 }
 
 /// Every text that SQLite would take for a number starts with white space, a sign, a point or a digit.
@@ -133,23 +173,34 @@ impl Plan {
         3 * term + 1
     }
 
-    pub fn terms(&self, part: Part) -> &[Term] {
-        if part == Part::Probe { &self.terms[..self.keyed] } else { &self.terms }
+    /// One for each argument of `xFilter`.
+    #[inline]
+    pub fn all_terms(&self) -> impl Iterator<Item = &Term> {
+        self.terms.iter().chain(self.sweep.iter().flat_map(|sweep| &sweep.terms))
+    }
+
+    /// The terms that the statement of `variant` has, with their positions.
+    #[inline]
+    pub fn applied_terms(&self, variant: Variant) -> impl Iterator<Item = (usize, &Term)> {
+        let count = if matches!(variant.part, Part::Probe | Part::Seek) { self.keyed } else { self.terms.len() };
+        self.terms[..count].iter().enumerate().filter(move |(index, _)| !variant.drops(*index))
     }
 
     pub fn sql(&self, table: &Table, variant: Variant) -> Result<String> {
         let mut conditions = vec!["1".to_owned()];
-        for (index, Term(operand, operator)) in self.terms(variant.part).iter().enumerate() {
+        for (index, Term { operand, operator, .. }) in self.applied_terms(variant) {
             let (name, sign, at) = (operand.sql(table)?, operator.sql(), Plan::parameter(index));
-            conditions.push(match variant.widened >> index & 1 {
+            conditions.push(match variant.widens(index) {
                 _ if operator.is_null_test() => format!("{name} {sign}"),
-                0 => format!("{name} {sign} ?{at}"),
-                _ if operator.is_range() => format!("({name} {sign} ?{at} OR {name} >= ?{})", at + 1),
-                _ => format!("({name} = ?{at} OR ({name} >= ?{} AND {name} < ?{}))", at + 1, at + 2),
+                false => format!("{name} {sign} ?{at}"),
+                true if operator.is_range() => format!("({name} {sign} ?{at} OR {name} >= ?{})", at + 1),
+                true => format!("({name} = ?{at} OR ({name} >= ?{} AND {name} < ?{}))", at + 1, at + 2),
             });
         }
-        if let Some(sweep) = self.sweep.as_ref().filter(|_| variant.part != Part::Whole) {
-            let (name, at) = (sweep.operand.sql(table)?, Plan::parameter(self.terms.len()));
+        let bounded = self.bounded.as_ref().filter(|_| variant.part != Part::Whole);
+        let bounded = bounded.map(|operand| operand.sql(table)).transpose()?;
+        if let Some(name) = &bounded {
+            let at = Plan::parameter(self.terms.len());
             // Without the hint, SQLite expects so many BLOBs that it may prefer a scan.
             conditions.push(match variant.part {
                 Part::Blobs => format!("likelihood({name} >= ?{at}, 0.0001)"),
@@ -157,8 +208,10 @@ impl Plan {
             });
         }
         let rows = format!("FROM {} WHERE {}", table.source(), conditions.join(" AND "));
-        if variant.part == Part::Probe {
-            return Ok(format!("SELECT 1 {rows}"));
+        match (variant.part, bounded) {
+            (Part::Probe, _) => return Ok(format!("SELECT 1 {rows}")),
+            (Part::Seek, Some(name)) => return Ok(format!("SELECT {name} {rows} ORDER BY 1 LIMIT 1")),
+            _ => {}
         }
         let mut results = table.key_sql()?;
         let keys = results.len();
@@ -167,7 +220,11 @@ impl Plan {
         results.extend(others.map(|(column, _)| quote(&column.name)));
         let order =
             self.order.iter().map(|(operand, descends)| Ok(operand.sql(table)? + if *descends { " DESC" } else { "" }));
-        let order = order.collect::<Result<Vec<_>>>()?.join(", ");
+        let mut order = order.collect::<Result<Vec<_>>>()?.join(", ");
+        if self.is_in_key_order {
+            // The plus keeps SQLite from scanning the whole table to spare the sort.
+            order = table.key_order_sql(table.key_sql()?.iter().map(|name| format!("+{name}")));
+        }
         Ok(format!("SELECT {} {rows}{}{order}", results.join(", "), if order.is_empty() { "" } else { " ORDER BY " }))
     }
 }

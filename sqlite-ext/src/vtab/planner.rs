@@ -3,11 +3,13 @@
 //! SQLite plans the inner SELECT by itself. The choice of an index here only gives the outer query its estimates, and
 //! decides on the order and the sweep, so a wrong guess costs time and never a row.
 
-use super::Vtab;
-use super::plan::{Operand, Operator, Plan, Source, Term};
+use super::access::{self, Hidden};
+use super::plan::{Argument, Operand, Operator, Plan, Source, Term};
 use super::sweep::Sweep;
-use crate::api::{Db, Watch};
+use super::{Vtab, declaration};
+use crate::api::{Db, Value};
 use crate::error::Result;
+use crate::host::Host;
 use crate::schema::{Index, Table};
 use crate::sql::{qualified, same};
 use crate::storage::Affinity;
@@ -17,7 +19,12 @@ use std::{collections::HashMap, ffi::c_int, rc::Rc};
 /// What SQLite assumes of a table, and of a key that is not unique, until ANALYZE has run.
 const DEFAULT_ROWS: f64 = 1_048_576.0;
 const DEFAULT_ROWS_PER_KEY: f64 = 10.0;
-const MAX_TERMS: usize = 32;
+/// SQLite says which constraints are `IN` lists only for this many, and passes whole lists in only this many arguments.
+const MAX_LISTS: usize = 32;
+/// This leaves room for a sweep's arguments among those.
+const MAX_TERMS: usize = MAX_LISTS - 2;
+/// Every statement is compiled again after CREATE INDEX or ANALYZE, though no virtual table is connected again.
+const WATCH: &str = "SELECT 1";
 
 pub struct Constraint {
     /// Its place in SQLite's list.
@@ -26,6 +33,7 @@ pub struct Constraint {
     pub column: c_int,
     pub operator: c_int,
     pub collation: String,
+    pub argument: Argument,
 }
 
 pub struct Request {
@@ -37,8 +45,8 @@ pub struct Request {
 
 pub struct Answer {
     pub plan: c_int,
-    /// The slots to pass to `xFilter`, each with whether SQLite can leave out its own test.
-    pub arguments: Vec<(usize, bool)>,
+    /// The constraints to pass to `xFilter`.
+    pub arguments: Vec<Usage>,
     /// For EXPLAIN QUERY PLAN.
     pub description: String,
     pub cost: f64,
@@ -47,12 +55,26 @@ pub struct Answer {
     pub is_one_row: bool,
 }
 
+pub struct Usage {
+    pub slot: usize,
+    /// Whether SQLite can leave out its own test.
+    pub is_exact: bool,
+    pub is_list: bool,
+}
+
 /// A constraint that names a real column, with a known operator.
 pub struct Offer {
     pub slot: usize,
     pub column: Option<usize>,
     pub operator: Operator,
     pub collation: String,
+    pub argument: Argument,
+}
+
+impl Offer {
+    fn may_be_row_field(&self) -> bool {
+        self.operator == Operator::Equal && self.argument == Argument::Unknown
+    }
 }
 
 /// The rowid or an index.
@@ -67,11 +89,12 @@ struct Path {
 struct Statistics {
     rows: f64,
     paths: Vec<Path>,
+    hidden: Hidden,
 }
 
 pub struct Planner {
-    /// CREATE INDEX and ANALYZE expire every statement, but do not reconnect a virtual table.
-    watch: Watch,
+    /// The generation of the host in which the statistics were read.
+    generation: u64,
     statistics: Rc<Statistics>,
     /// Prepared statements refer to these by number, so none is ever removed.
     pub plans: Vec<Rc<Plan>>,
@@ -79,9 +102,9 @@ pub struct Planner {
 }
 
 impl Planner {
-    pub fn new(db: Db, table: &Table) -> Result<Planner> {
-        let (watch, statistics) = (Watch::new(db, "SELECT 1")?, Rc::new(Statistics::load(db, table)?));
-        Ok(Planner { watch, statistics, plans: Vec::new(), numbers: HashMap::new() })
+    pub fn new(host: &Host, table: &Table) -> Result<Planner> {
+        let (generation, statistics) = (host.watch(WATCH)?, Rc::new(Statistics::load(host.db, table)?));
+        Ok(Planner { generation, statistics, plans: Vec::new(), numbers: HashMap::new() })
     }
 
     fn number(&mut self, plan: Plan) -> usize {
@@ -124,16 +147,15 @@ impl Statistics {
             rows_per_key: vec![1.0],
         };
         let paths = table.key.is_empty().then_some(rowid).into_iter().chain(table.indexes(db)?.into_iter().map(path));
-        Ok(Statistics { rows, paths: paths.collect() })
+        Ok(Statistics { rows, paths: paths.collect(), hidden: Hidden::find(db, table) })
     }
 }
 
 fn indexed(table: &Table, name: &str, collation: &str) -> Option<Operand> {
-    let decoded = || table.columns.iter().position(|column| column.has_decoded && same(&column.decoded_name(), name));
     let source = match table.position(name) {
         Some(position) if Some(position) == table.rowid_alias => Source::Rowid,
         Some(position) => Source::Stored(position),
-        None => Source::Decoded(decoded()?),
+        None => Source::Decoded(table.decoded_position(name)?),
     };
     // Collations apply to text only.
     let is_bytes = matches!(source, Source::Stored(position) if table.columns[position].model.is_some());
@@ -166,8 +188,13 @@ impl Use<'_> {
 
 impl Vtab {
     pub(super) fn choose(&self, request: &Request) -> Result<Answer> {
+        self.require_storage()?;
         let statistics = self.statistics();
-        let offers: Vec<_> = request.constraints.iter().filter_map(|constraint| self.offer(constraint)).collect();
+        self.check_columns(request.used, &statistics.hidden)?;
+        let mut offers: Vec<_> = request.constraints.iter().filter_map(|constraint| self.offer(constraint)).collect();
+        if self.host.replanning.is_requested(self.host.db) {
+            offers.retain(|offer| !offer.may_be_row_field() || offer.column.is_none());
+        }
         let terms: Vec<_> =
             offers.iter().filter_map(|offer| Some((self.term(offer, &offers)?, offer.slot))).take(MAX_TERMS).collect();
         let order = request.order.iter().map(|&(column, descends)| Some((self.sort_operand(column)?, descends)));
@@ -180,23 +207,44 @@ impl Vtab {
         let best = uses.fold(scan, |best, next| if total(&next) < total(&best) { next } else { best });
 
         let is_swept = |slot| best.sweep.as_ref().is_some_and(|(_, slots)| slots.contains(&slot));
-        let others = (0..terms.len()).filter(|index| !best.keyed.contains(index) && !is_swept(terms[*index].1));
+        // A list would take one scan for each value. Several equalities may be the fields of a row value, which
+        // SQLite compares rightly only if they are left to it. So both are taken only where an index serves them.
+        let has_row = offers.iter().filter(|offer| offer.may_be_row_field()).count() > 1;
+        let needs_index = |term: &Term| match term.argument {
+            Argument::List => true,
+            Argument::Unknown => has_row && term.operator == Operator::Equal && term.operand.0 != Source::Rowid,
+            Argument::Literal => false,
+        };
+        let others = (0..terms.len()).filter(|index| {
+            !best.keyed.contains(index) && !is_swept(terms[*index].1) && !needs_index(&terms[*index].0)
+        });
         let chosen: Vec<_> = best.keyed.iter().copied().chain(others).map(|index| &terms[index]).collect();
-        let is_exact = |term: &Term| term.0.0 == Source::Rowid || term.1.is_null_test();
-        let mut arguments: Vec<_> = chosen.iter().map(|(term, slot)| (*slot, is_exact(term))).collect();
-        arguments.extend(best.sweep.iter().flat_map(|(_, slots)| slots).map(|&slot| (slot, false)));
+        // SQLite asks for every column when it plans an UPDATE.
+        let is_update = request.used == u64::MAX && request.order.is_empty();
         let plan = Plan {
             terms: chosen.iter().map(|(term, _)| term.clone()).collect(),
             keyed: best.keyed.len(),
+            bounded: best.path.and_then(|path| path.columns.get(best.keyed.len())).cloned(),
             sweep: best.sweep.as_ref().map(|(sweep, _)| sweep.clone()),
+            is_in_key_order: is_update && best.rows > 1.0 && chosen.iter().any(|(t, _)| t.operand.0 != Source::Rowid),
             order: if best.is_ordered { order } else { Vec::new() },
-            results: self.results(request.used),
+            results: self.results(request.used, &statistics.hidden),
         };
+        let slots = chosen.iter().map(|(_, slot)| *slot).chain(best.sweep.iter().flat_map(|(_, slots)| slots.clone()));
+        let arguments = slots.zip(plan.all_terms()).map(|(slot, term)| Usage {
+            slot,
+            is_exact: term.operand.0 == Source::Rowid || term.operator.is_null_test(),
+            is_list: term.argument == Argument::List,
+        });
+        let is_on_rowid = |term: &Term| term.operand.0 == Source::Rowid && term.operator == Operator::Equal;
+        if offers.iter().any(|offer| offer.may_be_row_field() && offer.column.is_some()) {
+            self.host.replanning.note_plan(self.host.db);
+        }
         Ok(Answer {
             description: self.describe(&best, &terms)?,
-            is_one_row: plan.terms.iter().any(|term| term.0.0 == Source::Rowid && term.1 == Operator::Equal),
+            is_one_row: plan.terms.iter().any(is_on_rowid),
+            arguments: arguments.collect(),
             plan: self.planner.borrow_mut().number(plan) as c_int,
-            arguments,
             cost: best.cost(statistics.rows),
             rows: best.rows,
             is_ordered: best.is_ordered,
@@ -205,17 +253,34 @@ impl Vtab {
 
     /// If they cannot be read now, the old ones serve. The statement will meet the same trouble when it runs.
     fn statistics(&self) -> Rc<Statistics> {
-        let is_stale = self.planner.borrow_mut().watch.has_fired().unwrap_or(false);
+        let known = self.planner.borrow().generation;
+        let generation = self.host.watch(WATCH).unwrap_or(known);
+        // Removing an authorizer does not fire the watch.
+        let is_stale = generation != known || !self.planner.borrow().statistics.hidden.is_empty();
         if let Some(Ok(fresh)) = is_stale.then(|| Statistics::load(self.host.db, &self.table)) {
-            self.planner.borrow_mut().statistics = Rc::new(fresh);
+            let mut planner = self.planner.borrow_mut();
+            (planner.generation, planner.statistics) = (generation, Rc::new(fresh));
         }
         self.planner.borrow().statistics.clone()
     }
 
-    /// `Some(None)` is the rowid, and `None` the hidden key.
+    /// Fails if the query cannot have the columns that it uses. An UPDATE uses all, the marker too.
+    fn check_columns(&self, used: u64, hidden: &Hidden) -> Result<()> {
+        let marker = self.table.columns.len();
+        let is_used = |position: usize| position < 63 && used >> position & 1 == 1;
+        let mut rowid_names = marker + 1..marker + 1 + declaration::hidden_rowid_names(&self.table).count();
+        if !is_used(marker) && rowid_names.any(is_used) {
+            return Err(self.no_rowid());
+        }
+        if hidden.key { Err(access::ignored_read(&self.table)) } else { Ok(()) }
+    }
+
+    /// `Some(None)` is the rowid. `None` is something that the storage table cannot compare.
     fn real_column(&self, column: c_int) -> Option<Option<usize>> {
-        let column = usize::try_from(column).ok().filter(|&position| Some(position) != self.table.rowid_alias);
-        column.is_none_or(|position| position < self.table.columns.len()).then_some(column)
+        let Ok(position) = usize::try_from(column) else { return self.table.key.is_empty().then_some(None) };
+        let is_hidden = self.planner.borrow().statistics.hidden.columns.contains(&position);
+        let is_real = position < self.table.columns.len() && !is_hidden;
+        is_real.then_some(Some(position).filter(|_| Some(position) != self.table.rowid_alias))
     }
 
     fn offer(&self, constraint: &Constraint) -> Option<Offer> {
@@ -232,8 +297,13 @@ impl Vtab {
             ffi::SQLITE_INDEX_CONSTRAINT_GLOB => Operator::Glob,
             _ => return None,
         };
-        let collation = constraint.collation.to_ascii_uppercase();
-        Some(Offer { slot: constraint.slot, column: self.real_column(constraint.column)?, operator, collation })
+        let (slot, column) = (constraint.slot, self.real_column(constraint.column)?);
+        if slot >= MAX_LISTS && operator == Operator::Equal && column.is_some() {
+            return None;
+        }
+        // SQLite's own loop over a list is exact for the rowid.
+        let argument = if column.is_none() { Argument::Unknown } else { constraint.argument };
+        Some(Offer { slot, column, operator, collation: constraint.collation.to_ascii_uppercase(), argument })
     }
 
     /// What the storage table can compare in place of a column, under `collation`.
@@ -272,7 +342,8 @@ impl Vtab {
             _ if offer.operator.is_null_test() => "BINARY",
             _ => &offer.collation,
         };
-        Some(Term(self.operand(offer.column, collation, offer.operator.is_range())?, offer.operator))
+        let operand = self.operand(offer.column, collation, offer.operator.is_range())?;
+        Some(Term { operand, operator: offer.operator, argument: offer.argument })
     }
 
     fn try_path<'a>(
@@ -284,7 +355,8 @@ impl Vtab {
         order: &[(Operand, bool)],
     ) -> Use<'a> {
         let on = |operand: &Operand, test: &dyn Fn(Operator) -> bool| {
-            terms.iter().position(|(t, _)| t.0 == *operand && test(t.1))
+            let matching = (0..terms.len()).filter(|&i| terms[i].0.operand == *operand && test(terms[i].0.operator));
+            matching.min_by_key(|&index| terms[index].0.argument == Argument::List)
         };
         let keyed: Vec<_> = path.columns.iter().map_while(|operand| on(operand, &Operator::is_equality)).collect();
         let rows = keyed.len().checked_sub(1).map_or(rows, |last| path.rows_per_key[last]);
@@ -305,16 +377,20 @@ impl Vtab {
         let is_fixed = |operand| found.sweep.is_none() && path.columns[..found.keyed.len()].contains(operand);
         let first_free = order.iter().map(|(operand, _)| operand).find(|operand| !is_fixed(operand));
         let rowid = Operand(Source::Rowid, "BINARY".into());
-        found.is_ordered = !order.is_empty() && first_free.is_none_or(|operand| operand == next.unwrap_or(&rowid));
+        // Each value of a list is a statement of its own too.
+        let has_list = found.keyed.iter().any(|&index| terms[index].0.argument == Argument::List)
+            || found.sweep.as_ref().is_some_and(|(sweep, _)| sweep.has_list());
+        found.is_ordered =
+            !order.is_empty() && !has_list && first_free.is_none_or(|operand| operand == next.unwrap_or(&rowid));
         found
     }
 
-    fn results(&self, used: u64) -> Vec<Option<usize>> {
+    fn results(&self, used: u64, hidden: &Hidden) -> Vec<Option<usize>> {
         let table = &self.table;
         let mut places = table.key.len().max(1)..;
         let place = |position: usize| {
             let in_key = table.key.iter().position(|&(key, _)| key == position);
-            let is_used = used >> position.min(63) & 1 == 1;
+            let is_used = used >> position.min(63) & 1 == 1 && !hidden.columns.contains(&position);
             in_key.or((table.rowid_alias == Some(position)).then_some(0)).or_else(|| is_used.then(|| places.next())?)
         };
         (0..table.columns.len()).map(place).collect()
@@ -323,7 +399,7 @@ impl Vtab {
     fn describe(&self, chosen: &Use, terms: &[(Term, usize)]) -> Result<String> {
         let Some(path) = chosen.path else { return Ok("FULL SCAN".into()) };
         let show = |&index: &usize| {
-            let Term(operand, operator) = &terms[index].0;
+            let Term { operand, operator, .. } = &terms[index].0;
             Ok(format!(
                 "{} {}{}",
                 operand.sql(&self.table)?,
@@ -341,6 +417,19 @@ impl Vtab {
             format!("ORDER BY {}", path.name)
         };
         Ok(search.replace('"', ""))
+    }
+
+    /// The bits of [`Variant::widened`](super::plan::Variant::widened) for these arguments.
+    #[inline]
+    pub(super) fn widened_terms(&self, plan: &Plan, arguments: &[Value]) -> u64 {
+        let pairs = plan.terms.iter().zip(arguments).rev();
+        pairs.fold(0, |bits, (term, &value)| bits << 1 | u64::from(self.needs_widening(term, value)))
+    }
+
+    #[inline]
+    pub(super) fn needs_widening(&self, term: &Term, value: Value) -> bool {
+        let is_comparison = !term.operator.is_null_test() && !term.operator.is_pattern();
+        is_comparison && value.is_number() && self.may_hold_numeric_text(term.operand.0)
     }
 
     /// Whether a number compared with `source` could also match text in it.

@@ -4,7 +4,7 @@
 //! occur, so `LIKE 'http://example%'` costs some thirty seeks, and then reads one or two ranges.
 
 use super::Vtab;
-use super::plan::{Operand, Operator, Source};
+use super::plan::{Argument, Operand, Operator, Source, Term};
 use super::planner::Offer;
 use crate::api::Value;
 use crate::error::{Result, join};
@@ -33,6 +33,8 @@ enum Basis {
 pub struct Sweep {
     pub operand: Operand,
     basis: Basis,
+    /// The constraints that give it its arguments.
+    pub terms: Vec<Term>,
 }
 
 /// From a value up to another, or from the least BLOB on.
@@ -47,21 +49,30 @@ impl Sweep {
             return None;
         }
         let offers = || offers.iter().filter(|offer| offer.column == Some(position));
-        let find = |operator, collation: &str| {
-            offers().find(|o| o.operator == operator && o.collation == collation).map(|o| o.slot)
-        };
+        let find = |operator, collation: &str| offers().find(|o| o.operator == operator && o.collation == collation);
         let bounds =
             |collation| Some(vec![find(Operator::GreaterOrEqual, collation)?, find(Operator::Less, collation)?]);
-        let pattern = offers().find(|offer| offer.operator.is_pattern()).map(|offer| vec![offer.slot]);
+        let pattern = offers().find(|offer| offer.operator.is_pattern()).map(|offer| vec![offer]);
         let is_compressed = column.model.is_some() && operand.0 == Source::Stored(position);
         let has_known_order = matches!(&*operand.1, "BINARY" | "NOCASE") && column.affinity.is_text();
         let choices = [
             (Basis::Bounds, bounds(&operand.1)),
-            (Basis::CaseBlindEqual, find(Operator::Equal, "NOCASE").filter(|_| is_compressed).map(|slot| vec![slot])),
+            (Basis::CaseBlindEqual, find(Operator::Equal, "NOCASE").filter(|_| is_compressed).map(|offer| vec![offer])),
             (Basis::CaseBlindBounds, bounds("NOCASE").filter(|_| is_compressed)),
             (Basis::Pattern, pattern.filter(|_| has_known_order)),
         ];
-        choices.into_iter().find_map(|(basis, slots)| Some((Sweep { operand: operand.clone(), basis }, slots?)))
+        let (basis, used) = choices.into_iter().find_map(|(basis, used)| Some((basis, used?)))?;
+        let term = |offer: &&Offer| Term {
+            operand: Operand(operand.0, offer.collation.clone()),
+            operator: offer.operator,
+            argument: offer.argument,
+        };
+        let sweep = Sweep { operand: operand.clone(), basis, terms: used.iter().map(term).collect() };
+        Some((sweep, used.iter().map(|offer| offer.slot).collect()))
+    }
+
+    pub fn has_list(&self) -> bool {
+        self.terms.iter().any(|term| term.argument == Argument::List)
     }
 
     /// The share of the rows to expect. A pattern alone most often has no prefix at all.
@@ -116,6 +127,10 @@ impl<'a> Bounds<'a> {
     pub fn of(vtab: &'a Vtab, source: Source) -> Result<Bounds<'a>> {
         let model = if let Source::Stored(position) = source { vtab.model(position)? } else { None };
         Ok(Bounds { model, source })
+    }
+
+    pub fn model(&self) -> Option<&'a ztext::Model> {
+        self.model
     }
 
     /// Whether the arguments are text that stays text, and that SQLite's UTF-8 gives back exactly.

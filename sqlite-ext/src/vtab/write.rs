@@ -1,232 +1,248 @@
-//! `xUpdate`: one INSERT, UPDATE or DELETE on the storage table for each row.
+//! `xUpdate`: writes each row to the storage table, at once or as part of a batch.
 
-use super::intent::Origin;
-use super::{Purpose, Vtab};
-use crate::api::{Statement, Value, units};
+use super::batch::End;
+use super::origin::Origin;
+use super::selection::Remaining;
+use super::shape::{Row, Shape};
+use super::{Purpose, Vtab, access};
+use crate::api::{Statement, Value};
 use crate::error::{Error, Result, bail};
-use crate::sql::{Verb, quote};
+use crate::sql::Verb;
 use crate::storage::{WRONG_DATATYPE, survives_utf8};
-use rusqlite::{ffi, types::ValueRef};
+use rusqlite::ffi;
+use std::ffi::c_int;
 
-/// All that the text of a write depends on.
-#[derive(PartialEq)]
-pub struct Shape {
-    verb: Verb,
-    conflict: &'static str,
-    /// Whether each column is written, and then the rowid.
-    written: Vec<bool>,
+/// Where a row is among the rows of its UPDATE.
+#[derive(Clone, Copy)]
+struct Progress {
+    /// The rows before it, and after it.
+    done: usize,
+    left: usize,
+    marks_unchanged: bool,
 }
 
 impl Vtab {
     /// Takes the arguments of `xUpdate`, and returns what `last_insert_rowid()` is to be.
     pub(super) fn write(&self, arguments: &[Value]) -> Result<i64> {
-        let db = self.host.db;
-        let verb = match arguments {
-            [_] => Verb::Delete,
-            [old, ..] if old.is_null() => Verb::Insert,
-            _ => Verb::Update,
-        };
-        let policy = db.on_conflict();
-        let purpose = Purpose::Write(self.shape(verb, policy, arguments)?);
-        let Purpose::Write(shape) = &purpose else { unreachable!() };
-        let mut statement = self.take(&purpose, || self.write_sql(shape))?;
-        let result =
-            self.bind_row(&mut statement, shape, arguments).and_then(|()| self.host.nested(|| statement.run()));
-        self.give_back(purpose, statement);
-        match result {
-            Err(error) => Err(self.outer_error(error, policy)),
-            // This makes SQLite go on to the next row, and not count this one.
-            Ok(()) if policy == ffi::SQLITE_IGNORE && db.changes() == 0 => {
-                Err(Error::with_code(ffi::SQLITE_CONSTRAINT, ""))
+        self.require_storage()?;
+        let (db, counters) = (self.host.db, &self.host.counters);
+        let (row, total_before) = (Row::new(arguments, db.on_conflict()), db.total_changes());
+        let is_outermost = self.host.suspended.borrow().is_empty();
+        match self.write_row(&row) {
+            Err(error) => {
+                counters.abandon(self.batch.take().map_or(0, |batch| batch.len()));
+                Err(self.outer_error(error, row.policy))
             }
-            Ok(()) => Ok(db.last_insert_rowid()),
+            Ok(changed) => {
+                let is_ignored = changed == Some(0) && row.policy == ffi::SQLITE_IGNORE;
+                counters.add(db, total_before, !is_ignored, changed.unwrap_or(0), is_outermost);
+                // This error makes SQLite go on to the next row, and not count this one.
+                if is_ignored { Err(Error::with_code(ffi::SQLITE_CONSTRAINT, "")) } else { Ok(db.last_insert_rowid()) }
+            }
         }
     }
 
-    fn shape(&self, verb: Verb, policy: i32, arguments: &[Value]) -> Result<Shape> {
-        if verb == Verb::Delete {
-            return Ok(Shape { verb, conflict: "", written: Vec::new() });
+    /// Returns how many rows of the storage table changed, or `None` if the row was held back.
+    fn write_row(&self, row: &Row) -> Result<Option<c_int>> {
+        let origin = self.origin(row.verb)?;
+        origin.rows.set(origin.rows.get() + 1);
+        let progress = self.progress(row);
+        let shape = self.shape(row, &origin, progress.marks_unchanged)?;
+        self.check_schema(row, &shape, &origin)?;
+        self.note_shared_counters(&origin);
+        if self.batch.borrow().is_some() {
+            return self.add_to_batch(row, &shape, &origin);
         }
-        let (table, origin) = (&self.table, self.origin(verb)?);
-        let values = &arguments[2..2 + table.columns.len()];
-        let mut written = Vec::with_capacity(values.len() + 1);
-        for (position, value) in values.iter().enumerate() {
-            written.push(match verb {
-                Verb::Insert => !(value.is_null() && self.takes_default(position, &origin)?),
-                // In SQLite 3.40, UPDATE ... FROM passes every column as if it were set.
-                _ => {
-                    !value.is_unchanged() && (origin.is_empty() || origin.iter().any(|intent| intent.columns[position]))
+        let end = || self.end(row, &origin, progress);
+        if let Some(end) = self.needs_batch(row, &shape, &origin, progress)?.then(end).flatten() {
+            return self.start_batch(row, &shape, &origin, end);
+        }
+        match self.write_at_once(row, &shape, &origin) {
+            // A plain table checks its foreign keys when the statement ends, and a later row may mend this one.
+            Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
+                let may_mend = origin.intents().any(|intent| intent.may_mend_keys)
+                    || (row.verb != Verb::Delete && self.may_delete(row, &origin));
+                match end() {
+                    Some(End::Now) if !origin.may_mend_elsewhere() => Err(error),
+                    Some(End::AtCommit) | None if !may_mend => Err(error),
+                    Some(End::Now) | None => Err(self.unmended_key(error)),
+                    Some(end) => self.start_batch(row, &shape, &origin, end),
                 }
-            });
-        }
-        let (old, new) = (arguments[0], arguments[1]);
-        let has_rowid = table.key.is_empty()
-            && if verb == Verb::Insert { !new.is_null() } else { new.get()? != old.get()? || !written.contains(&true) };
-        if let Some(alias) = table.rowid_alias.filter(|_| has_rowid) {
-            written[alias] = false;
-        }
-        written.push(has_rowid);
-        let conflict = match policy {
-            ffi::SQLITE_IGNORE => "OR IGNORE",
-            ffi::SQLITE_REPLACE => "OR REPLACE",
-            ffi::SQLITE_FAIL => "OR FAIL",
-            // The outer statement does the rollback.
-            ffi::SQLITE_ROLLBACK => "OR ABORT",
-            _ if !origin.is_empty() && origin.iter().all(|intent| intent.aborts) => "OR ABORT",
-            // With no clause, the table's own ON CONFLICT clauses apply.
-            _ => "",
-        };
-        Ok(Shape { verb, conflict, written })
-    }
-
-    /// Whether a NULL in an INSERT stands for a column that was left out.
-    fn takes_default(&self, position: usize, origin: &Origin) -> Result<bool> {
-        let column = &self.table.columns[position];
-        if !column.has_default || self.table.spec.null_means_default {
-            return Ok(column.has_default);
-        }
-        match origin.first().map(|intent| intent.columns[position]) {
-            Some(is_named) if origin.iter().all(|intent| intent.columns[position] == is_named) => Ok(!is_named),
-            _ if column.not_null => Ok(true),
-            _ => bail!(
-                "ztext: cannot tell whether this INSERT leaves out {}.{}, which has a DEFAULT, or sets it to NULL; \
-                 make all triggers name the same columns, or use the option 'null_means_default' of ztext_enable()",
-                self.table.name,
-                column.name
-            ),
+            }
+            result => result.map(Some),
         }
     }
 
-    /// Column `i` is the parameter `i + 1`. The new rowid follows, and then the key of the old row.
-    fn write_sql(&self, shape: &Shape) -> Result<String> {
-        let (table, Shape { verb, conflict, written }) = (&self.table, shape);
-        let (source, count) = (table.source(), table.columns.len());
-        let name =
-            |position: usize| table.columns.get(position).map_or_else(|| table.rowid_sql(), |c| Ok(quote(&c.name)));
-        let positions = (0..written.len()).filter(|&position| written[position]);
-        let pairs = positions
-            .map(|position| Ok((name(position)?, format!("?{}", position + 1))))
-            .collect::<Result<Vec<_>>>()?;
-        // The primary key is unique under its own collations, which need not be those of its columns.
-        let collations =
-            table.key.iter().map(|(_, collation)| format!(" COLLATE {}", quote(collation))).chain([String::new()]);
-        let key = table.key_sql()?.into_iter().zip(collations).zip(count + 2..);
-        let key = key
-            .map(|((name, collation), number)| format!("{name} = ?{number}{collation}"))
-            .collect::<Vec<_>>()
-            .join(" AND ");
-        Ok(match verb {
-            Verb::Delete => format!("DELETE FROM {source} WHERE {key}"),
-            Verb::Update if pairs.is_empty() => bail!("ztext: the hidden key of {} cannot be set", table.name),
-            Verb::Update => {
-                let sets: Vec<_> = pairs.iter().map(|(name, value)| format!("{name} = {value}")).collect();
-                format!("UPDATE {conflict} {source} SET {} WHERE {key}", sets.join(", "))
-            }
-            Verb::Insert if pairs.is_empty() => format!("INSERT {conflict} INTO {source} DEFAULT VALUES"),
-            Verb::Insert => {
-                let (names, values): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
-                format!("INSERT {conflict} INTO {source}({}) VALUES ({})", names.join(", "), values.join(", "))
-            }
+    /// Counts a row of an UPDATE.
+    #[inline]
+    fn progress(&self, row: &Row) -> Progress {
+        let only_row = Progress { done: 0, left: 0, marks_unchanged: true };
+        if row.verb != Verb::Update {
+            return only_row;
+        }
+        let mut selections = self.selections.borrow_mut();
+        selections.of_marker(self.marker(row)).map_or(only_row, |selection| {
+            selection.written += 1;
+            let left = selection.rows.len().saturating_sub(selection.written);
+            Progress { done: selection.written - 1, left, marks_unchanged: selection.marks_unchanged }
         })
     }
 
-    fn bind_row(&self, statement: &mut Statement, shape: &Shape, arguments: &[Value]) -> Result<()> {
-        let count = self.table.columns.len();
-        for position in (0..shape.written.len()).filter(|&position| shape.written[position]) {
-            if position == count {
-                statement.bind_value(count + 1, arguments[1], self.is_utf16)?;
-            } else {
-                self.bind_column(statement, position, arguments[position + 2])?;
-            }
+    #[inline]
+    fn marker(&self, row: &Row) -> i64 {
+        row.column(self.table.columns.len()).integer()
+    }
+
+    /// When the statement will have handed over its last row, if that can be known.
+    fn end(&self, row: &Row, origin: &Origin, progress: Progress) -> Option<End> {
+        let after = |left| Some(if left == 0 { End::Now } else { End::AfterRows(left) });
+        match row.verb {
+            Verb::Update => after(progress.left),
+            Verb::Insert => match origin.direct()?.row_count {
+                Some(count) => after(count.checked_sub(origin.rows.get())?),
+                // An error at that point undoes every row, which `OR FAIL` must not.
+                None => (!self.host.db.in_transaction() && row.policy != ffi::SQLITE_FAIL).then_some(End::AtCommit),
+            },
+            Verb::Delete => match self.selections.borrow().remaining_after(row.old) {
+                Remaining::None => Some(End::Now),
+                Remaining::UpTo(last) if !origin.direct()?.reads_rowid || !self.table.key.is_empty() => {
+                    Some(End::AtRowid(last))
+                }
+                _ => None,
+            },
         }
-        if shape.verb == Verb::Insert { Ok(()) } else { self.bind_key(statement, arguments[0]) }
+    }
+
+    /// Whether writing the statement's rows one by one could give another result than a plain table does.
+    fn needs_batch(&self, row: &Row, shape: &Shape, origin: &Origin, progress: Progress) -> Result<bool> {
+        let changed_source = origin.intents().find_map(|intent| intent.reads_own_writes.as_ref());
+        let (name, is_keyed) = (&self.table.name, !self.table.key.is_empty());
+        let depends_on_order = origin.intents().any(|intent| intent.depends_on_order);
+        match (row.verb, changed_source) {
+            (Verb::Insert, Some(source)) if self.end(row, origin, progress).is_none() => bail!(
+                "ztext: this INSERT reads {source}, which the triggers of {name} change, and SQLite would let it see \
+                 those changes; copy its rows to a temporary table first"
+            ),
+            (Verb::Insert, Some(_)) => Ok(true),
+            (Verb::Update, _) if progress.done + progress.left == 0 => Ok(false),
+            (Verb::Update, Some(source)) => bail!(
+                "ztext: a subquery of this UPDATE reads what the UPDATE changes in {source}, and on {name}, a virtual \
+                 table, it would not see the rows already written; use UPDATE ... FROM, or update one row at a time"
+            ),
+            // SQLite hands over a row once for each match, and keeps no journal to undo the rows before a failure.
+            (Verb::Update, None) if origin.intents().any(|intent| intent.has_from) => Ok(true),
+            (Verb::Update, None) if progress.done == 0 => {
+                // A plain table writes the rows in the order of their keys.
+                let is_out_of_order = || {
+                    let mut selections = self.selections.borrow_mut();
+                    selections.of_marker(self.marker(row)).is_some_and(|found| is_keyed || !found.rows.is_sorted())
+                };
+                Ok((depends_on_order && is_out_of_order()) || !self.unstable_inputs(row, shape, origin).is_empty())
+            }
+            (Verb::Delete, _) if is_keyed && depends_on_order => Ok(self.end(row, origin, progress) != Some(End::Now)),
+            _ => Ok(false),
+        }
     }
 
     #[inline]
-    fn bind_column(&self, statement: &mut Statement, position: usize, value: Value) -> Result<()> {
+    fn write_at_once(&self, row: &Row, shape: &Shape, origin: &Origin) -> Result<c_int> {
+        let (purpose, mut statement) = self.take_write(shape)?;
+        let result = self.bind_row(&mut statement, shape, row);
+        let result = result.and_then(|()| self.run_write(&mut statement, shape, origin));
+        self.give_back(purpose, statement);
+        result
+    }
+
+    /// The statement that writes one row of this shape.
+    #[inline]
+    pub(super) fn take_write(&self, shape: &Shape) -> Result<(Purpose, Statement)> {
+        let purpose = Purpose::Write(shape.clone(), self.host.generation());
+        let statement = self.take(&purpose, || {
+            let sql = shape.row_sql(&self.table)?;
+            access::check_write(self.host.db, &sql)?;
+            Ok(sql)
+        })?;
+        Ok((purpose, statement))
+    }
+
+    /// Runs a write on behalf of its origin, and returns how many rows it changed.
+    #[inline]
+    pub(super) fn run_write(&self, statement: &mut Statement, shape: &Shape, origin: &Origin) -> Result<c_int> {
+        match self.host.suspending(&origin.statements, || statement.run()) {
+            Ok(()) => Ok(self.host.db.changes()),
+            Err(error) if shape.is_policy_unknown && is_conflict(&error) && origin.snapshot.has_conflict_clauses() => {
+                let advice = "ztext cannot tell whether this write runs under OR ABORT, which overrides the schema's \
+                              own conflict clauses; give every trigger that writes to this table the same policy";
+                Err(Error::with_code(error.code, format!("{} ({advice})", error.message)))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    fn bind_row(&self, statement: &mut Statement, shape: &Shape, row: &Row) -> Result<()> {
+        for (number, &position) in (1..).zip(&shape.columns) {
+            self.admit(position, row.column(position))?;
+            self.bind(statement, number, position, row.column(position))?;
+        }
+        if shape.sets_rowid {
+            statement.bind_value(shape.columns.len() + 1, row.new_rowid(), self.is_utf16)?;
+        }
+        let first_of_key = shape.columns.len() + usize::from(shape.sets_rowid) + 1;
+        if row.verb == Verb::Insert { Ok(()) } else { self.bind_key(statement, first_of_key, row.old) }
+    }
+
+    /// Fails if a compressed column cannot hold `value`.
+    #[inline]
+    pub(super) fn admit(&self, position: usize, value: Value) -> Result<()> {
         let column = &self.table.columns[position];
         if column.model.is_some() {
             column.affinity.admit(value, || format!("{}.{}", self.table.name, column.name))?;
             if self.is_utf16 && value.kind() == ffi::SQLITE_TEXT && !survives_utf8(&value.utf16()?) {
-                let cause = "SQLite cannot carry a lone surrogate, U+FFFE or U+FFFF from UTF-16 to UTF-8 and back";
-                return Err(self.in_column(position, Error::new(cause)));
+                return Err(self.in_column(position, Error::new(super::batch::NOT_UTF8)));
             }
         }
-        self.bind(statement, position + 1, position, value)
+        Ok(())
     }
 
-    fn bind_key(&self, statement: &mut Statement, key: Value) -> Result<()> {
-        let first = self.table.columns.len() + 2;
-        if self.table.key.is_empty() {
-            return statement.bind(first, ValueRef::Integer(key.integer()));
+    #[cold]
+    pub(super) fn unmended_key(&self, error: Error) -> Error {
+        if error.message.contains("defer_foreign_keys") {
+            return error;
         }
-        let mut rest = key.blob()?;
-        for number in (first..).take(self.table.key.len()) {
-            let (kind, bytes) =
-                unpack(&mut rest).ok_or_else(|| Error::new("ztext: internal error: a malformed key"))?;
-            let word = || bytes.try_into().unwrap_or_default();
-            match kind {
-                ffi::SQLITE_INTEGER => statement.bind(number, ValueRef::Integer(i64::from_ne_bytes(word()))),
-                ffi::SQLITE_FLOAT => statement.bind(number, ValueRef::Real(f64::from_ne_bytes(word()))),
-                ffi::SQLITE_TEXT if self.is_utf16 => statement.bind_utf16(number, &units(bytes)?),
-                ffi::SQLITE_TEXT => statement.bind(number, ValueRef::Text(bytes)),
-                _ => statement.bind(number, ValueRef::Blob(bytes)),
-            }?;
-        }
-        Ok(())
+        let advice = format!(
+            "ztext had to check it right after one row of {}; if a later row or trigger step would satisfy it, run \
+             the statement in a transaction with PRAGMA defer_foreign_keys = ON",
+            self.table.name
+        );
+        Error::with_code(error.code, format!("{} ({advice})", error.message))
     }
 
     /// SQLite applies the outer statement's policy to any constraint error of a virtual table. A plain table aborts on
     /// some of them whatever the policy, and only another error code gets that.
     #[cold]
-    fn outer_error(&self, error: Error, policy: i32) -> Error {
-        let aborts =
-            matches!(error.code, ffi::SQLITE_CONSTRAINT_FOREIGNKEY | ffi::SQLITE_CONSTRAINT_TRIGGER | WRONG_DATATYPE);
+    fn outer_error(&self, error: Error, policy: c_int) -> Error {
         let would_differ = match policy {
             ffi::SQLITE_IGNORE => error.primary_code() == ffi::SQLITE_CONSTRAINT,
-            ffi::SQLITE_FAIL | ffi::SQLITE_ROLLBACK => aborts,
+            ffi::SQLITE_FAIL | ffi::SQLITE_ROLLBACK => {
+                error.primary_code() == ffi::SQLITE_CONSTRAINT && !is_conflict(&error)
+            }
             _ => false,
         };
-        Error::with_code(
-            if would_differ { ffi::SQLITE_ERROR } else { error.code },
-            self.table.public_message(&error.message),
-        )
+        self.public_error(Error::with_code(if would_differ { ffi::SQLITE_ERROR } else { error.code }, error.message))
+    }
+
+    /// The same error, with the names that the user knows.
+    #[cold]
+    pub(super) fn public_error(&self, error: Error) -> Error {
+        if error.primary_code() == ffi::SQLITE_AUTH {
+            return access::denied(&self.table, error);
+        }
+        Error::with_code(error.code, self.table.public_message(&error.message))
     }
 }
 
-/// The stored primary key of the current row, as one value: the type, the length and the bytes of each part.
-pub fn pack_key(vtab: &Vtab, row: &Statement) -> Result<Vec<u8>> {
-    let mut key = Vec::new();
-    for value in (0..vtab.table.key.len()).map(|place| row.column(place)) {
-        match value.kind() {
-            ffi::SQLITE_TEXT if vtab.is_utf16 => {
-                let units = value.utf16()?;
-                pack(&mut key, value, 2 * units.len(), units.iter().flat_map(|unit| unit.to_ne_bytes()))
-            }
-            _ => match value.get()? {
-                ValueRef::Integer(number) => pack(&mut key, value, 8, number.to_ne_bytes()),
-                ValueRef::Real(number) => pack(&mut key, value, 8, number.to_ne_bytes()),
-                other => {
-                    let bytes = other.as_bytes().unwrap_or_default();
-                    pack(&mut key, value, bytes.len(), bytes.iter().copied())
-                }
-            },
-        }?;
-    }
-    Ok(key)
-}
-
-fn pack(key: &mut Vec<u8>, value: Value, len: usize, bytes: impl IntoIterator<Item = u8>) -> Result<()> {
-    key.try_reserve(5 + len)?;
-    key.push(value.kind() as u8);
-    key.extend((len as u32).to_ne_bytes());
-    key.extend(bytes);
-    Ok(())
-}
-
-fn unpack<'a>(key: &mut &'a [u8]) -> Option<(i32, &'a [u8])> {
-    let (&[kind, ref length @ ..], rest) = key.split_first_chunk::<5>()?;
-    let (bytes, rest) = rest.split_at_checked(u32::from_ne_bytes(*length) as usize)?;
-    *key = rest;
-    Some((kind.into(), bytes))
+/// Whether a conflict policy applies to this error.
+fn is_conflict(error: &Error) -> bool {
+    let always_aborts = [ffi::SQLITE_CONSTRAINT_FOREIGNKEY, ffi::SQLITE_CONSTRAINT_TRIGGER, WRONG_DATATYPE];
+    error.primary_code() == ffi::SQLITE_CONSTRAINT && !always_aborts.contains(&error.code)
 }

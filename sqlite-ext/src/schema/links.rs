@@ -1,10 +1,11 @@
 //! The foreign keys of a database, one pair of columns at a time, by the names that users know.
 
+use super::{Catalog, Column, DECODED, STORAGE, Table};
 use crate::api::Db;
 use crate::error::Result;
-use crate::schema::{Catalog, Column, Table};
-use crate::sql::{quote, same};
+use crate::sql::{Sql, TableDefinition, same, unmark};
 
+#[derive(Clone)]
 pub struct Link {
     pub child: String,
     pub child_column: String,
@@ -13,6 +14,10 @@ pub struct Link {
     pub parent_column: Option<String>,
     pub on_update: String,
     pub on_delete: String,
+    pub is_deferred: bool,
+    /// Whether it names the virtual table of a converted parent, where SQLite does not enforce it.
+    /// That happens when the key is made after the conversion.
+    pub names_virtual_table: bool,
 }
 
 impl Link {
@@ -26,7 +31,7 @@ impl Link {
 
     /// The parent's table and column, if they exist.
     pub fn target(&self, db: Db, catalog: &Catalog) -> Result<Option<(Table, Column)>> {
-        let exists = catalog.relation(&self.parent).is_some_and(|object| object.is_ordinary_table());
+        let exists = catalog.ordinary_table(&self.parent).is_some();
         let Some(name) = self.parent_column.as_ref().filter(|_| exists || catalog.is_converted(&self.parent)) else {
             return Ok(None);
         };
@@ -39,24 +44,26 @@ impl Link {
 pub struct Links(pub Vec<Link>);
 
 impl Links {
-    pub fn load(db: Db, catalog: &Catalog) -> Result<Links> {
-        let (schema, mut links) = (quote(&catalog.schema), Vec::new());
+    pub fn new(catalog: &Catalog) -> Links {
+        let mut links = Vec::new();
         for object in catalog.objects.iter().filter(|object| object.is_ordinary_table()) {
-            let sql = format!("PRAGMA {schema}.foreign_key_list({})", quote(&object.name));
-            type Row = (i64, i64, String, String, Option<String>, String, String);
-            for (_, rank, parent, child_column, named, on_update, on_delete) in
-                db.query(&sql, [], |row| Row::try_from(row))?
-            {
-                let (child, parent) =
-                    (catalog.public_name(&object.name).into(), catalog.public_name(&parent).to_owned());
-                let parent_column = named.or_else(|| {
-                    let columns = catalog.table(db, &parent).ok()?.columns;
-                    columns.into_iter().find(|column| column.key_rank == rank + 1).map(|column| column.name)
-                });
-                links.push(Link { child, child_column, parent, parent_column, on_update, on_delete });
+            for key in TableDefinition::parse(&Sql::new(&object.sql)).foreign_keys {
+                let parent = catalog.public_name(&key.parent);
+                let is_implicit = key.parent_columns.is_empty();
+                let parent_columns = if is_implicit { primary_key(catalog, parent) } else { key.parent_columns };
+                links.extend(key.columns.into_iter().enumerate().map(|(rank, child_column)| Link {
+                    child: catalog.public_name(&object.name).into(),
+                    child_column,
+                    parent: parent.into(),
+                    parent_column: parent_columns.get(rank).cloned(),
+                    on_update: key.on_update.clone(),
+                    on_delete: key.on_delete.clone(),
+                    is_deferred: key.is_deferred,
+                    names_virtual_table: catalog.is_converted(&key.parent),
+                }));
             }
         }
-        Ok(Links(links))
+        Links(links)
     }
 
     /// A column, then every column that a chain of foreign keys ties to it, in either direction.
@@ -82,4 +89,15 @@ impl Links {
         }
         Ok(members)
     }
+}
+
+/// The columns of the primary key that the user declared for a plain or converted table.
+fn primary_key(catalog: &Catalog, table: &str) -> Vec<String> {
+    let is_converted = catalog.is_converted(table);
+    let physical = if is_converted { format!("{table}{STORAGE}") } else { table.into() };
+    let Some(object) = catalog.ordinary_table(&physical) else { return Vec::new() };
+    let definition = TableDefinition::parse(&Sql::new(&unmark(&object.sql)));
+    let is_column = |name: &str| definition.columns.iter().any(|column| same(&column.name, name));
+    let names = definition.primary_key().into_iter().flat_map(|key| &key.parts).filter_map(|part| part.name.as_deref());
+    names.map(|name| name.strip_suffix(DECODED).filter(|_| !is_column(name)).unwrap_or(name).into()).collect()
 }

@@ -1,0 +1,73 @@
+//! Which of the constraints that SQLite hands to `xFilter` may not mean what they say. `sql::Comparisons` lists them.
+
+use super::Snapshot;
+use crate::api::{describes_constraints, version};
+use crate::schema::Chain;
+use crate::sql::{Comparisons, Names, Sql};
+
+/// The oldest version of SQLite that is known to get a row value with `IN` right in a RIGHT JOIN.
+const JOINS_ROW_VALUES: i32 = 3_055_000;
+
+#[derive(Default)]
+pub struct Doubts {
+    /// The collations that an `IN` list may really be compared under.
+    pub list_collations: Names,
+    /// Whether an equality may really be one field of `(a, b) IN (SELECT ...)`.
+    pub has_row_in: bool,
+    /// Whether there is also a RIGHT JOIN. Older versions of SQLite then lose rows if an index serves only some fields.
+    pub has_row_in_right_join: bool,
+    /// The collations that such a field may really be compared under, besides that of its column.
+    pub row_in_collations: Names,
+    /// The collations that the first field of `(a, b) > (SELECT ...)` may really be compared under.
+    pub range_collations: Names,
+}
+
+impl Doubts {
+    /// Reads a statement, the triggers that are compiled into it, and the views that any of those use.
+    pub fn new(snapshot: &Snapshot, sql: Option<&Sql>, chain: &Chain) -> Doubts {
+        let (mut found, mut names) = (Comparisons::default(), Names::default());
+        let mut add = |sql: &Sql| {
+            found.merge(&Comparisons::find(sql));
+            if snapshot.has_views() {
+                names.merge(&sql.names(sql.all()));
+            }
+        };
+        sql.into_iter().for_each(&mut add);
+        for &(rule, _) in chain.rules.iter().filter(|(_, is_nested)| !is_nested) {
+            add(&Sql::new(&snapshot.rules.all[rule].sql));
+        }
+        for view in snapshot.follow_views(&mut names) {
+            found.merge(&view.comparisons);
+        }
+
+        let mut doubts = Doubts { has_row_in: found.has_row_in, ..Doubts::default() };
+        if found.has_in_subquery {
+            doubts.list_collations.merge(&found.result_collations);
+        }
+        if found.has_or {
+            doubts.list_collations.merge(&found.collations);
+            doubts.list_collations.merge(&snapshot.collations_of(&found.equated_columns));
+        }
+        if found.has_row_in {
+            doubts.has_row_in_right_join = found.has_right_join && version() < JOINS_ROW_VALUES;
+            doubts.row_in_collations.merge(&found.result_collations);
+        }
+        if found.has_row_range {
+            doubts.range_collations.merge(&found.result_collations);
+        }
+        // Before SQLite 3.38, every `IN` looks like an equality.
+        if !describes_constraints() {
+            doubts.has_row_in |= found.has_in_subquery || found.has_or;
+            doubts.row_in_collations.merge(&doubts.list_collations);
+        }
+        doubts
+    }
+
+    pub fn merge(&mut self, other: &Doubts) {
+        self.list_collations.merge(&other.list_collations);
+        self.has_row_in |= other.has_row_in;
+        self.has_row_in_right_join |= other.has_row_in_right_join;
+        self.row_in_collations.merge(&other.row_in_collations);
+        self.range_collations.merge(&other.range_collations);
+    }
+}

@@ -1,0 +1,151 @@
+//! One INSERT, UPDATE or DELETE on a converted table, as its text describes it.
+
+use super::Snapshot;
+use crate::schema::{Chain, Effect, Event, ROW_MARKER};
+use crate::sql::{Names, ROWID_NAMES, Sql, Verb, Write, same};
+use std::ops::Range;
+
+pub struct Intent {
+    pub verb: Verb,
+    pub table: String,
+    /// The columns that it lists or sets. `None` stands for all.
+    columns: Option<Vec<String>>,
+    /// How many rows an INSERT adds, if its text says so.
+    pub row_count: Option<usize>,
+    /// Whether it is an `UPDATE ... FROM`.
+    pub has_from: bool,
+    /// Whether the WHERE clause of a DELETE may read the rowid of its table.
+    pub reads_rowid: bool,
+    /// Whether a foreign key that one of its rows breaks could be mended by a later write of the same statement.
+    pub may_mend_keys: bool,
+    /// Whether its triggers write, through a virtual table, to a table that has such a key or is its parent.
+    pub has_nested_writes: bool,
+    /// Whether the order in which it visits its rows could change the result.
+    pub depends_on_order: bool,
+    /// The names that an UPDATE's new values use.
+    pub inputs: Names,
+    /// What its triggers and foreign keys may change.
+    pub side_effects: Vec<Event>,
+    /// A table that it reads for each row, and that the rows before have written to.
+    pub reads_own_writes: Option<String>,
+    /// Why it cannot run at all.
+    pub refusal: Option<String>,
+}
+
+impl Intent {
+    pub fn new(snapshot: &Snapshot, sql: &Sql, write: &Write, effect: &Effect, chain: &Chain) -> Intent {
+        let table = snapshot.catalog.relation(&effect.event.table).map_or(&effect.event.table, |found| &found.name);
+        let side_effects: Vec<Event> = chain.effects.iter().flat_map(|at| snapshot.rules.events(&at.effect)).collect();
+        let all_effects: Vec<Event> = side_effects.iter().cloned().chain(snapshot.rules.events(effect)).collect();
+        let mentions = |name: &str| write.tokens.clone().any(|i| sql.at(i).is_identifier() && sql.at(i).names(name));
+        let is_linked =
+            |name: &str| snapshot.links.0.iter().any(|link| same(&link.child, name) || same(&link.parent, name));
+        let mut intent = Intent {
+            verb: write.verb,
+            table: table.clone(),
+            columns: write.columns.as_ref().map(|list| list.iter().map(|&index| sql.at(index).name().into()).collect()),
+            row_count: (write.verb == Verb::Insert).then(|| write.row_count(sql)).flatten(),
+            has_from: write.verb == Verb::Update && sql.at(write.rest).is("FROM"),
+            reads_rowid: write.verb == Verb::Delete && reads_rowid(sql, write),
+            may_mend_keys: snapshot.has_link_within(&all_effects),
+            has_nested_writes: chain.effects.iter().any(|at| at.effect.is_virtual && is_linked(&at.effect.event.table)),
+            depends_on_order: !chain.rules.is_empty(),
+            inputs: Names::default(),
+            side_effects: side_effects.clone(),
+            reads_own_writes: None,
+            refusal: None,
+        };
+        match write.verb {
+            Verb::Insert if write.has_clause(sql, "RETURNING") => {
+                intent.refusal = Some(format!(
+                    "RETURNING is not available on {table}, a virtual table, where it would show the values from before \
+                     the insert; use last_insert_rowid() and a SELECT"
+                ));
+            }
+            Verb::Insert if intent.row_count != Some(1) && !side_effects.is_empty() => {
+                intent.reads_own_writes = changed_source(snapshot, sql, write, &side_effects);
+            }
+            Verb::Update if mentions(ROW_MARKER) && !snapshot.has_column(table, ROW_MARKER) => {
+                intent.refusal = Some(format!("the hidden column {table}.{ROW_MARKER} is for ztext's own use"));
+            }
+            Verb::Update if intent.has_from && write.has_clause(sql, "LIMIT") => {
+                intent.refusal = Some(format!(
+                    "SQLite ignores the LIMIT of UPDATE ... FROM on {table}, a virtual table; choose the rows in a subquery"
+                ));
+            }
+            // With a FROM clause, a plain table too computes every new value before it writes the first.
+            Verb::Update if !intent.has_from => {
+                intent.depends_on_order |= snapshot.changes_unique_key(&effect.event);
+                intent.inputs = sql.names(write.assigned_values(sql).flatten());
+                intent.reads_own_writes = changed_subquery(snapshot, sql, write, &all_effects);
+            }
+            _ => {}
+        }
+        intent
+    }
+
+    /// Whether it lists or sets `column`.
+    pub fn writes(&self, column: &str) -> bool {
+        self.columns.as_ref().is_none_or(|columns| columns.iter().any(|name| same(name, column)))
+    }
+
+    /// Whether it lists or sets one of these names, and not merely all columns.
+    pub fn names_any(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
+        self.columns.iter().flatten().any(|name| is_wanted(name))
+    }
+}
+
+fn reads_rowid(sql: &Sql, write: &Write) -> bool {
+    let row = sql.at(write.alias).name();
+    let is_of_row = |index: usize| !sql.before(index).is(".") || sql.at(index - 2).names(&row);
+    write.tokens.clone().any(|index| ROWID_NAMES.iter().any(|name| sql.at(index).names(name)) && is_of_row(index))
+}
+
+/// A table that the source of an INSERT reads, and that the INSERT's triggers change.
+///
+/// SQLite reads the whole source first if a plain table has triggers, but it knows of none on a virtual table.
+fn changed_source(snapshot: &Snapshot, sql: &Sql, write: &Write, effects: &[Event]) -> Option<String> {
+    let source = (write.tokens.start..write.target).chain(write.rest..write.tokens.end);
+    let mut names = sql.names(source);
+    snapshot.follow_views(&mut names);
+    // SQLite also reads the whole source first if that reads the target.
+    let target = sql.at(write.target).name();
+    let is_target = |index| sql.before(index).is_any(&["FROM", "JOIN"]) && sql.at(index).names(&target);
+    if (write.rest..write.tokens.end).any(is_target) {
+        return None;
+    }
+    effects.iter().find(|event| event.is_visible_to(&names)).map(|event| event.table.clone())
+}
+
+/// A table that a correlated subquery in an UPDATE's new values reads, and that the UPDATE changes.
+///
+/// A plain table runs such a subquery after it has written the rows before. A virtual table runs it before any.
+fn changed_subquery(snapshot: &Snapshot, sql: &Sql, write: &Write, effects: &[Event]) -> Option<String> {
+    let row = sql.at(write.alias).name();
+    let starts = write.assigned_values(sql).flatten().filter(|&index| sql.is_subquery(index));
+    let mut subqueries = starts.map(|open| sql.inside(open)).filter(|body| is_correlated(snapshot, sql, write, body));
+    subqueries.find_map(|body| {
+        let is_qualifier = |index: usize| sql.at(index).names(&row) && sql.at(index + 1).is(".");
+        let others = body.filter(|&index| !is_qualifier(index) && !is_qualifier(index.wrapping_sub(2)));
+        let mut names = sql.names(others);
+        // The subquery may read a common table expression of the statement.
+        names.merge(&sql.names(write.tokens.start..write.target));
+        snapshot.follow_views(&mut names);
+        effects.iter().find(|event| event.is_visible_to(&names)).map(|event| event.table.clone())
+    })
+}
+
+/// Whether a subquery could refer to the row that is being updated.
+fn is_correlated(snapshot: &Snapshot, sql: &Sql, write: &Write, body: &Range<usize>) -> bool {
+    const AFTER_A_TABLE: &[&str] = &[")", ",", "WHERE", "GROUP", "ORDER", "LIMIT", "JOIN", "LEFT", "ON", "USING"];
+    let (row, table) = (sql.at(write.alias).name(), sql.at(write.target).name());
+    let is_source = |index: usize, name: &str| sql.at(index).names(name) && !sql.at(index + 1).is(".");
+    let is_shadowed = body.clone().any(|index| is_source(index, &row) && sql.at(index + 1).is_any(AFTER_A_TABLE));
+    let is_qualified = body.clone().any(|index| sql.at(index).names(&row) && sql.at(index + 1).is("."));
+    // A bare column belongs to the nearest table that has it, so never to the row if the subquery reads its table.
+    let reads_table = body.clone().any(|index| is_source(index, &table));
+    let is_bare_column = |index| {
+        sql.is_column(index) && !sql.before(index).is(".") && snapshot.has_column(&table, &sql.at(index).name())
+    };
+    (is_qualified && !is_shadowed) || (!reads_table && body.clone().any(is_bare_column))
+}

@@ -1,0 +1,98 @@
+//! What a running statement says that SQLite does not pass on to a virtual table.
+//!
+//! `xUpdate` cannot tell a column that an INSERT left out from a NULL, and `xFilter` may be told the wrong collation.
+//! So the extension reads the text of the statement, and of the views and triggers that the statement reaches.
+//! The text gives a set of possibilities. Where they disagree about a row, the virtual table reports an error.
+
+mod doubts;
+mod intent;
+mod snapshot;
+
+pub use doubts::Doubts;
+pub use intent::Intent;
+pub use snapshot::Snapshot;
+
+use crate::schema::{Chain, Effect, Event};
+use crate::sql::{Sql, Verb, Write, same};
+use std::rc::Rc;
+
+/// A write to a converted table that a statement contains.
+#[derive(Clone)]
+pub struct Source {
+    pub intent: Rc<Intent>,
+    /// Whether it runs under `OR ABORT`, its own or one that it inherits.
+    pub aborts: bool,
+    /// Whether it is the statement itself, and not a step of a trigger.
+    pub is_direct: bool,
+}
+
+/// What one statement does in one database.
+#[derive(Default)]
+pub struct Analysis {
+    pub doubts: Doubts,
+    pub sources: Vec<Source>,
+    /// Whether it looks like an INSERT, UPDATE or DELETE that could not be parsed.
+    pub is_unreadable: bool,
+    /// The AUTOINCREMENT tables that it inserts into both by itself and through a converted table.
+    pub shared_counters: Vec<String>,
+    /// One of those that it also deletes from.
+    pub endangered_counter: Option<String>,
+}
+
+impl Analysis {
+    /// `is_own` marks a statement of the extension's, whose own comparisons involve no virtual table.
+    pub fn new(snapshot: &Snapshot, text: &str, is_own: bool) -> Analysis {
+        let sql = Sql::new(text);
+        let tokens = sql.statement();
+        let write = Write::parse(&sql, tokens.clone());
+        let effect = match &write {
+            Some(write) => Some(snapshot.effect(&sql, write)),
+            None => dropped_table(snapshot, &sql, tokens.start),
+        };
+        let chain = effect.as_ref().map(|effect| snapshot.rules.chain(effect)).unwrap_or_default();
+        let mut analysis = Analysis {
+            doubts: Doubts::new(snapshot, (!is_own).then_some(&sql), &chain),
+            is_unreadable: write.is_none()
+                && sql.at(tokens.start).is_any(&["INSERT", "REPLACE", "UPDATE", "DELETE", "WITH"]),
+            ..Analysis::default()
+        };
+        let Some(effect) = effect else { return analysis };
+        if let Some(write) = write.filter(|_| effect.is_virtual) {
+            let intent = Rc::new(Intent::new(snapshot, &sql, &write, &effect, &chain));
+            analysis.sources.push(Source { intent, aborts: write.aborts, is_direct: true });
+        }
+        for reached in chain.effects.iter().filter(|reached| !reached.is_nested) {
+            if let Some(intent) = snapshot.step(reached.rule, reached.step) {
+                analysis.sources.push(Source { intent, aborts: reached.effect.aborts, is_direct: false });
+            }
+        }
+        analysis.find_shared_counters(snapshot, &effect, &chain);
+        analysis
+    }
+
+    fn find_shared_counters(&mut self, snapshot: &Snapshot, start: &Effect, chain: &Chain) {
+        let reached = chain.effects.iter().map(|reached| (&reached.effect, reached.is_nested));
+        let effects: Vec<_> = reached.chain([(start, false)]).collect();
+        let inserts = |table: &str, nested: bool| {
+            let insertion = Event::new(Verb::Insert, table, None);
+            let mut matching = effects.iter().filter(|(effect, _)| effect.event.overlaps(&insertion));
+            matching.any(|(effect, is_nested)| (*is_nested || effect.is_virtual) == nested)
+        };
+        for table in snapshot.autoincrement_tables().filter(|table| inserts(table, false) && inserts(table, true)) {
+            let deletes = |effect: &Effect| same(&effect.event.table, table) && snapshot.rules.may_delete(effect);
+            if effects.iter().any(|(effect, _)| deletes(effect)) {
+                self.endangered_counter = Some(table.into());
+            }
+            self.shared_counters.push(snapshot.physical_name(table));
+        }
+    }
+}
+
+/// DROP TABLE deletes the table's rows first, which sets off the actions of foreign keys.
+fn dropped_table(snapshot: &Snapshot, sql: &Sql, start: usize) -> Option<Effect> {
+    let name = sql.unqualified(start + if sql.has(start + 2, &["IF", "EXISTS"]) { 4 } else { 2 });
+    sql.has(start, &["DROP", "TABLE"]).then(|| {
+        let event = Event::new(Verb::Delete, snapshot.catalog.public_name(&sql.at(name).name()), None);
+        Effect { event, is_virtual: false, aborts: false, replaces: false }
+    })
+}

@@ -1,0 +1,195 @@
+//! One database's schema, parsed once and kept until it changes.
+
+use super::{Analysis, Intent};
+use crate::api::Prepared;
+use crate::schema::{Catalog, DECODED, Effect, Event, IncompleteTrigger, Link, Links, Rules, STORAGE};
+use crate::sql::{Comparisons, Names, Sql, TableDefinition, Trigger, Write, same};
+use std::{cell::RefCell, collections::HashMap, rc::Rc};
+
+const MAX_CACHED_STATEMENTS: usize = 128;
+const MAX_CACHED_TEXT_BYTES: usize = 16 << 10;
+
+pub struct View {
+    name: String,
+    names: Names,
+    pub comparisons: Comparisons,
+}
+
+struct KnownTable {
+    /// The name that users know it by.
+    name: String,
+    definition: TableDefinition,
+    /// Every name in its PRIMARY KEY, UNIQUE constraints and unique indexes.
+    unique_columns: Names,
+}
+
+pub struct Snapshot {
+    pub catalog: Catalog,
+    pub links: Links,
+    pub rules: Rules,
+    pub incomplete_triggers: Vec<IncompleteTrigger>,
+    /// The foreign keys that name a virtual table.
+    pub unenforced_links: Vec<Link>,
+    tables: Vec<KnownTable>,
+    views: Vec<View>,
+    /// For each effect of each rule, its intent if it writes through a virtual table.
+    steps: Vec<Vec<Option<Rc<Intent>>>>,
+    analyses: RefCell<HashMap<Box<[u8]>, Rc<Analysis>>>,
+}
+
+impl Snapshot {
+    /// `temp` holds the temporary views and triggers, which may use any database.
+    pub fn new(catalog: Catalog, temp: &Catalog) -> Snapshot {
+        let links = Links::new(&catalog);
+        let views = catalog.objects.iter().chain(&temp.objects).filter(|object| object.kind == "view").map(|view| {
+            let sql = Sql::new(&view.sql);
+            View { name: view.name.clone(), names: sql.names(sql.all()), comparisons: Comparisons::find(&sql) }
+        });
+        let mut snapshot = Snapshot {
+            rules: Rules::new(&catalog, temp, &links),
+            incomplete_triggers: IncompleteTrigger::find_all(&catalog),
+            unenforced_links: links.0.iter().filter(|link| link.names_virtual_table).cloned().collect(),
+            tables: known_tables(&catalog),
+            views: views.collect(),
+            steps: Vec::new(),
+            analyses: RefCell::default(),
+            links,
+            catalog,
+        };
+        snapshot.steps = (0..snapshot.rules.all.len()).map(|rule| snapshot.parse_steps(rule)).collect();
+        snapshot
+    }
+
+    fn parse_steps(&self, number: usize) -> Vec<Option<Rc<Intent>>> {
+        let rule = &self.rules.all[number];
+        let sql = Sql::new(&rule.sql);
+        let writes = Trigger::parse(&sql).map_or(Vec::new(), |trigger| trigger.writes);
+        let related: Vec<Event> =
+            rule.effects.iter().map(|effect| &effect.event).chain([&rule.cause]).cloned().collect();
+        let intent = |write: &Write, effect: &Effect| {
+            let mut intent = Intent::new(self, &sql, write, effect, &self.rules.chain(effect));
+            intent.may_mend_keys |= self.has_link_within(&related);
+            if self.rules.fires(&effect.event, rule) {
+                intent.refusal = Some(rule.refusal("could fire itself again", &intent.table));
+            }
+            Rc::new(intent)
+        };
+        let steps = writes.iter().zip(&rule.effects);
+        steps.map(|(write, effect)| effect.is_virtual.then(|| intent(write, effect))).collect()
+    }
+
+    pub fn step(&self, rule: usize, step: usize) -> Option<Rc<Intent>> {
+        self.steps.get(rule)?.get(step)?.clone()
+    }
+
+    pub fn analyze(&self, statement: Prepared) -> Rc<Analysis> {
+        let text = statement.sql();
+        if let Some(known) = self.analyses.borrow().get(text) {
+            return known.clone();
+        }
+        let analysis = Rc::new(Analysis::new(self, &String::from_utf8_lossy(text), statement.is_own()));
+        if text.len() <= MAX_CACHED_TEXT_BYTES {
+            let mut analyses = self.analyses.borrow_mut();
+            if analyses.len() == MAX_CACHED_STATEMENTS {
+                analyses.clear();
+            }
+            analyses.insert(text.into(), analysis.clone());
+        }
+        analysis
+    }
+
+    /// The write of a whole statement, which may name a table of another database.
+    pub fn effect(&self, sql: &Sql, write: &Write) -> Effect {
+        let is_elsewhere = sql.before(write.target).is(".") && !sql.at(write.target - 2).names(&self.catalog.schema);
+        let effect = Effect::parse(&self.catalog, sql, write);
+        Effect { is_virtual: effect.is_virtual && !is_elsewhere, ..effect }
+    }
+
+    pub fn has_views(&self) -> bool {
+        !self.views.is_empty()
+    }
+
+    /// Adds to `names` all that the views among them use, at any depth, and returns those views.
+    pub fn follow_views(&self, names: &mut Names) -> Vec<&View> {
+        let (mut waiting, mut found): (Vec<_>, _) = (self.views.iter().collect(), Vec::new());
+        while let Some(position) = waiting.iter().position(|view| names.contains(&view.name)) {
+            let view = waiting.swap_remove(position);
+            names.merge(&view.names);
+            found.push(view);
+        }
+        found
+    }
+
+    /// The collations that columns with these names may have, in a table or in a view.
+    pub fn collations_of(&self, columns: &Names) -> Names {
+        let mut collations = Names::default();
+        let all_columns = || self.tables.iter().flat_map(|table| &table.definition.columns);
+        // A view may give any column that it reads a new name.
+        let mut names = columns.clone();
+        for view in self.views.iter().filter(|view| columns.iter().any(|column| view.names.contains(column))) {
+            names.merge(&view.names);
+        }
+        for collation in all_columns().filter(|c| names.contains(&c.name)).filter_map(|c| c.collation.as_ref()) {
+            collations.insert(collation);
+        }
+        collations
+    }
+
+    fn table(&self, name: &str) -> Option<&KnownTable> {
+        self.tables.iter().find(|table| same(&table.name, name))
+    }
+
+    pub fn has_column(&self, table: &str, column: &str) -> bool {
+        self.table(table).is_some_and(|table| table.definition.columns.iter().any(|c| same(&c.name, column)))
+    }
+
+    pub fn changes_unique_key(&self, update: &Event) -> bool {
+        let Some(KnownTable { unique_columns, .. }) = self.table(&update.table) else { return false };
+        let is_unique =
+            |name: &String| unique_columns.contains(name) || unique_columns.contains(&format!("{name}{DECODED}"));
+        update.columns.is_empty() || update.columns.iter().any(is_unique)
+    }
+
+    /// Whether these events write to both ends of a foreign key that is checked when the statement ends.
+    pub fn has_link_within(&self, events: &[Event]) -> bool {
+        let is_written = |table: &str| events.iter().any(|event| same(&event.table, table));
+        self.links.0.iter().any(|link| !link.is_deferred && is_written(&link.child) && is_written(&link.parent))
+    }
+
+    /// Whether `OR ABORT` can change anything: whether a table or a trigger has a conflict policy of its own.
+    pub fn has_conflict_clauses(&self) -> bool {
+        let has_policy = |text: &str| {
+            let sql = Sql::new(text);
+            sql.all().any(|index| sql.at(index).is_any(&["REPLACE", "IGNORE", "FAIL", "ROLLBACK"]))
+        };
+        self.tables.iter().any(|table| table.definition.has_conflict_clause)
+            || self.rules.all.iter().any(|rule| has_policy(&rule.sql))
+    }
+
+    pub fn autoincrement_tables(&self) -> impl Iterator<Item = &str> {
+        self.tables.iter().filter(|table| table.definition.has_autoincrement).map(|table| &*table.name)
+    }
+
+    /// The name of the ordinary table that holds the rows of `table`.
+    pub fn physical_name(&self, table: &str) -> String {
+        if self.catalog.is_converted(table) { format!("{table}{STORAGE}") } else { table.into() }
+    }
+}
+
+fn known_tables(catalog: &Catalog) -> Vec<KnownTable> {
+    let unique_indexes = catalog.objects.iter().filter(|object| object.sql.starts_with("CREATE UNIQUE INDEX"));
+    let unique_indexes: Vec<_> = unique_indexes.collect();
+    let tables = catalog.objects.iter().filter(|object| object.is_ordinary_table()).map(|table| {
+        let definition = TableDefinition::parse(&Sql::new(&table.sql));
+        let mut unique_columns = Names::default();
+        for name in definition.keys.iter().flat_map(|key| &key.parts).filter_map(|part| part.name.as_ref()) {
+            unique_columns.insert(name);
+        }
+        for index in unique_indexes.iter().filter(|index| same(&index.table, &table.name)) {
+            let sql = Sql::new(&index.sql);
+            unique_columns.merge(&sql.names(sql.all()));
+        }
+        KnownTable { name: catalog.public_name(&table.name).into(), definition, unique_columns }
+    });
+    tables.collect()
+}

@@ -1,0 +1,113 @@
+//! Routines that SQLite gained after 3.34, where rusqlite's bindings end. Each has a fallback for an older SQLite.
+
+use super::{Db, OwnedValue, ROUTINES, Value, text};
+use crate::error::{Error, Result};
+use rusqlite::ffi::{self, sqlite3_index_info, sqlite3_value};
+use std::ffi::{c_char, c_int, c_void};
+use std::ptr::null_mut;
+use std::sync::atomic::Ordering;
+
+type ListStep = unsafe extern "C" fn(*mut sqlite3_value, *mut *mut sqlite3_value) -> c_int;
+
+/// The table of routines of SQLite 3.39, in the order of `sqlite3ext.h`.
+#[repr(C)]
+struct Routines {
+    up_to_3_34: ffi::sqlite3_api_routines,
+    changes64: unsafe extern "C" fn(*mut ffi::sqlite3) -> i64,
+    total_changes64: unsafe extern "C" fn(*mut ffi::sqlite3) -> i64,
+    unused_of_3_37_and_3_38: [*const c_void; 2],
+    vtab_rhs_value: unsafe extern "C" fn(*mut sqlite3_index_info, c_int, *mut *mut sqlite3_value) -> c_int,
+    vtab_distinct: *const c_void,
+    vtab_in: unsafe extern "C" fn(*mut sqlite3_index_info, c_int, c_int) -> c_int,
+    vtab_in_first: ListStep,
+    vtab_in_next: ListStep,
+    unused_of_3_39: [*const c_void; 2],
+    db_name: unsafe extern "C" fn(*mut ffi::sqlite3, c_int) -> *const c_char,
+}
+
+/// An older SQLite has a shorter table, so check the version before reading an entry.
+fn routines() -> *const Routines {
+    ROUTINES.load(Ordering::Acquire).cast()
+}
+
+/// SQLite's version, such as 3040001 for 3.40.1.
+pub fn version() -> c_int {
+    // SAFETY: this only returns a constant.
+    unsafe { ffi::sqlite3_libversion_number() }
+}
+
+/// Whether SQLite tells `xBestIndex` about `IN` lists and literals.
+pub fn describes_constraints() -> bool {
+    version() >= 3_038_000
+}
+
+/// Whether the constraint in `slot` is an `IN` whose values SQLite can pass all at once. `accept` asks it to.
+///
+/// # Safety
+/// `info` must be the argument of the current `xBestIndex` call.
+pub unsafe fn is_list(info: *mut sqlite3_index_info, slot: usize, accept: bool) -> bool {
+    // SAFETY: the caller's promise, and this version has the routine.
+    describes_constraints() && unsafe { ((*routines()).vtab_in)(info, slot as c_int, if accept { 1 } else { -1 }) } != 0
+}
+
+/// Whether the constraint in `slot` compares its column with a literal.
+///
+/// # Safety
+/// `info` must be the argument of the current `xBestIndex` call.
+pub unsafe fn is_literal(info: *mut sqlite3_index_info, slot: usize) -> bool {
+    let mut value = null_mut();
+    // SAFETY: the caller's promise, and this version has the routine.
+    describes_constraints()
+        && unsafe { ((*routines()).vtab_rhs_value)(info, slot as c_int, &mut value) } == ffi::SQLITE_OK
+}
+
+impl Value<'_> {
+    /// The values of an `IN` list, without NULL. This must be an argument of `xFilter` that [`is_list`] accepted.
+    pub fn list(self) -> Result<Vec<OwnedValue>> {
+        assert!(describes_constraints());
+        let (mut items, mut item) = (Vec::new(), null_mut());
+        // SAFETY: this version has the routines, and each item is copied before the next step.
+        unsafe {
+            let mut code = ((*routines()).vtab_in_first)(self.0, &mut item);
+            while code == ffi::SQLITE_OK {
+                if !Value::new(item).is_null() {
+                    items.try_reserve(1)?;
+                    items.push(OwnedValue::new(Value::new(item))?);
+                }
+                code = ((*routines()).vtab_in_next)(self.0, &mut item);
+            }
+            if code == ffi::SQLITE_DONE { Ok(items) } else { Err(Error::with_code(code, "cannot read an IN list")) }
+        }
+    }
+}
+
+impl Db {
+    pub fn exact_changes(self) -> i64 {
+        // SAFETY: the connection is open, and this version has the routine.
+        if version() >= 3_037_000 { unsafe { ((*routines()).changes64)(self.0) } } else { self.changes().into() }
+    }
+
+    pub fn exact_total_changes(self) -> i64 {
+        if version() < 3_037_000 {
+            return self.total_changes().into();
+        }
+        // SAFETY: the connection is open, and this version has the routine.
+        unsafe { ((*routines()).total_changes64)(self.0) }
+    }
+
+    /// The names of the databases, in the order in which SQLite looks for a table.
+    pub fn schemas(self) -> Result<Vec<String>> {
+        // An authorizer may forbid the pragma, so it is only the fallback.
+        let mut names: Vec<String> = if version() >= 3_039_000 {
+            // SAFETY: this version has the routine, which returns null after the last database.
+            let names = (0..).map(|index| unsafe { ((*routines()).db_name)(self.0, index) });
+            // SAFETY: each name ends with a NUL.
+            let names = names.take_while(|name| !name.is_null()).map(|name| unsafe { text(name) });
+            names.filter(|name| name != "temp" || self.has_temp()).collect()
+        } else {
+            self.query("PRAGMA database_list", [], |row| row.get(1))?
+        };
+        names.sort_by_key(|name| name != "temp");
+        Ok(names)
+    }
+}

@@ -1,0 +1,89 @@
+//! The statements of a connection, whoever prepared them.
+
+use super::Db;
+use super::statement::OWN_PREFIX;
+use rusqlite::ffi;
+use std::ffi::{CStr, c_int};
+use std::ptr::null_mut;
+
+/// The address of a statement. SQLite may give it to another statement once this one is finalized.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct StatementId(usize);
+
+/// A statement of the connection. It is valid until the extension returns to SQLite, or finalizes a statement.
+#[derive(Clone, Copy)]
+pub struct Prepared(*mut ffi::sqlite3_stmt);
+
+impl Prepared {
+    #[inline]
+    pub fn id(self) -> StatementId {
+        StatementId(self.0.addr())
+    }
+
+    #[inline]
+    fn is_running(self) -> bool {
+        // SAFETY: the statement is valid.
+        unsafe { ffi::sqlite3_stmt_busy(self.0) != 0 }
+    }
+
+    #[inline]
+    pub fn writes(self) -> bool {
+        // SAFETY: the statement is valid.
+        unsafe { ffi::sqlite3_stmt_readonly(self.0) == 0 }
+    }
+
+    /// The statement's text. It is empty for an open BLOB handle, and while the statement is being compiled.
+    #[inline]
+    pub fn sql(&self) -> &[u8] {
+        // SAFETY: the statement is valid, and its text is null or ends with a NUL.
+        unsafe {
+            let text = ffi::sqlite3_sql(self.0);
+            if text.is_null() { b"" } else { CStr::from_ptr(text).to_bytes() }
+        }
+    }
+
+    /// Whether the extension itself runs this statement.
+    #[inline]
+    pub fn is_own(self) -> bool {
+        self.starts_with(OWN_PREFIX)
+    }
+
+    /// Compares no further than `prefix`, however long the text is. Letter case does not count.
+    #[inline]
+    pub fn starts_with(self, prefix: &str) -> bool {
+        let (prefix, len) = (prefix.as_ptr().cast(), prefix.len() as c_int);
+        // SAFETY: the comparison takes a null text, and stops at its NUL or at the end of the prefix.
+        unsafe { ffi::sqlite3_strnicmp(ffi::sqlite3_sql(self.0), prefix, len) == 0 }
+    }
+
+    /// How often SQLite has compiled the statement again.
+    pub fn recompilations(self) -> c_int {
+        // SAFETY: the statement is valid.
+        unsafe { ffi::sqlite3_stmt_status(self.0, ffi::SQLITE_STMTSTATUS_REPREPARE, 0) }
+    }
+
+    /// How many instructions the statement has run. SQLite adds to this only when `sqlite3_step` returns.
+    pub fn instructions(self) -> c_int {
+        // SAFETY: the statement is valid.
+        unsafe { ffi::sqlite3_stmt_status(self.0, ffi::SQLITE_STMTSTATUS_VM_STEP, 0) }
+    }
+}
+
+impl Db {
+    #[inline]
+    pub fn statements(self) -> impl Iterator<Item = Prepared> {
+        // SAFETY: each statement comes from the list just before it is used, and its owner is suspended meanwhile.
+        let next = move |after| Some(unsafe { ffi::sqlite3_next_stmt(self.0, after) }).filter(|next| !next.is_null());
+        std::iter::successors(next(null_mut()), move |&statement| next(statement)).map(Prepared)
+    }
+
+    pub fn idle(self) -> impl Iterator<Item = Prepared> {
+        self.statements().filter(|statement| !statement.is_running())
+    }
+
+    /// The statements that have started and not finished.
+    #[inline]
+    pub fn running(self) -> impl Iterator<Item = Prepared> {
+        self.statements().filter(|statement| statement.is_running())
+    }
+}

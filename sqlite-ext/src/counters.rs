@@ -1,0 +1,69 @@
+//! Corrects the SQL functions `changes()` and `total_changes()`.
+//!
+//! SQLite counts every row that it hands to a virtual table, even one that a trigger or a constraint then skips.
+//! It also adds both that row and the storage table's row to the total. An extension cannot change those counters,
+//! so it replaces the two functions with ones that subtract the excess.
+
+use crate::api::Db;
+use std::{cell::Cell, ffi::c_int};
+
+/// The rows that one statement has handed to a converted table so far.
+#[derive(Clone, Copy)]
+struct Tally {
+    /// `sqlite3_total_changes` after the last of those rows. SQLite adds `counted` to it when the statement ends.
+    total: c_int,
+    counted: c_int,
+    changed: c_int,
+}
+
+#[derive(Default)]
+pub struct Counters {
+    tally: Cell<Option<Tally>>,
+    counted_twice: Cell<i64>,
+}
+
+impl Counters {
+    /// Notes one row, whether SQLite is going to count it, and how many rows the storage table changed for it.
+    /// `total_before` is `sqlite3_total_changes` from before that write. If it has moved, a new statement has begun.
+    #[inline]
+    pub fn add(&self, db: Db, total_before: c_int, is_counted: bool, changed: c_int, is_outermost: bool) {
+        self.exclude(is_counted.into());
+        if is_outermost {
+            let earlier = self.tally.get().filter(|tally| tally.total == total_before);
+            self.tally.set(Some(Tally {
+                total: db.total_changes(),
+                counted: earlier.map_or(0, |tally| tally.counted).wrapping_add(is_counted.into()),
+                changed: earlier.map_or(0, |tally| tally.changed).wrapping_add(changed),
+            }));
+        }
+    }
+
+    /// Notes that rows which were held back have now changed `changed` rows, after SQLite counted the last of them.
+    pub fn add_late(&self, db: Db, changed: c_int) {
+        let update = |tally: Tally| Tally { total: db.total_changes(), changed: tally.changed + changed, ..tally };
+        self.tally.set(self.tally.get().map(update));
+    }
+
+    /// The statement failed. `unwritten` of the rows that were noted never reached the storage table.
+    pub fn abandon(&self, unwritten: usize) {
+        self.tally.set(None);
+        self.counted_twice.set(self.counted_twice.get() - unwritten as i64);
+    }
+
+    /// Takes rows out of the total.
+    #[inline]
+    pub fn exclude(&self, rows: c_int) {
+        self.counted_twice.set(self.counted_twice.get() + i64::from(rows));
+    }
+
+    pub fn changes(&self, db: Db) -> i64 {
+        let is_last_statement = |tally: &Tally| {
+            db.changes() == tally.counted && db.total_changes() == tally.total.wrapping_add(tally.counted)
+        };
+        self.tally.get().filter(is_last_statement).map_or(db.exact_changes(), |tally| tally.changed.into())
+    }
+
+    pub fn total_changes(&self, db: Db) -> i64 {
+        db.exact_total_changes() - self.counted_twice.get()
+    }
+}

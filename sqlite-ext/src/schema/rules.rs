@@ -1,0 +1,228 @@
+//! What one write sets off: the triggers and the actions of foreign keys, as a graph.
+//!
+//! A step of a trigger that names a converted table runs as a statement of its own, inside the one that fired the
+//! trigger. SQLite keeps some state for each statement, so it matters where a chain of rules crosses such a step.
+
+use super::{Catalog, Link, Links};
+use crate::sql::{Names, ROWID_NAMES, Sql, TableDefinition, Trigger, Verb, Write, same};
+
+/// A kind of change to a table, by its public name.
+#[derive(Clone)]
+pub struct Event {
+    pub verb: Verb,
+    pub table: String,
+    /// The columns of an UPDATE. Empty stands for all.
+    pub columns: Vec<String>,
+}
+
+impl Event {
+    pub fn new(verb: Verb, table: &str, column: Option<&String>) -> Event {
+        Event { verb, table: table.into(), columns: column.into_iter().cloned().collect() }
+    }
+
+    fn parse(catalog: &Catalog, sql: &Sql, verb: Verb, table: usize, columns: &[usize]) -> Event {
+        // The rowid may be any column's alias.
+        let names_rowid = columns.iter().any(|&index| ROWID_NAMES.iter().any(|name| sql.at(index).names(name)));
+        let columns = if verb == Verb::Update && !names_rowid { columns } else { &[] };
+        Event {
+            verb,
+            table: catalog.public_name(&sql.at(table).name()).into(),
+            columns: columns.iter().map(|&index| sql.at(index).name().into()).collect(),
+        }
+    }
+
+    pub fn overlaps(&self, other: &Event) -> bool {
+        let any_column = self.verb != Verb::Update || self.columns.is_empty() || other.columns.is_empty();
+        let shared = || self.columns.iter().any(|a| other.columns.iter().any(|b| same(a, b)));
+        self.verb == other.verb && same(&self.table, &other.table) && (any_column || shared())
+    }
+
+    /// Whether this could change the answer of a query that uses these names.
+    pub fn is_visible_to(&self, names: &Names) -> bool {
+        let any_column = self.verb != Verb::Update || self.columns.is_empty() || names.contains("*");
+        names.contains(&self.table) && (any_column || self.columns.iter().any(|column| names.contains(column)))
+    }
+}
+
+/// A write, by a statement, a trigger or a foreign key.
+#[derive(Clone)]
+pub struct Effect {
+    pub event: Event,
+    /// Whether it goes through the virtual table of a converted table.
+    pub is_virtual: bool,
+    /// Whether it runs under `OR ABORT`, which overrides the conflict clauses of all that it sets off.
+    pub aborts: bool,
+    /// Whether it may delete rows that are in its way.
+    pub replaces: bool,
+}
+
+impl Effect {
+    pub fn parse(catalog: &Catalog, sql: &Sql, write: &Write) -> Effect {
+        let columns = write.columns.as_deref().unwrap_or_default();
+        Effect {
+            event: Event::parse(catalog, sql, write.verb, write.target, columns),
+            is_virtual: catalog.is_converted(&sql.at(write.target).name()),
+            aborts: write.aborts,
+            replaces: write.replaces,
+        }
+    }
+}
+
+/// A trigger, or the action of a foreign key.
+pub struct Rule {
+    /// Both are empty for a foreign key.
+    pub name: String,
+    pub sql: String,
+    pub cause: Event,
+    /// Whether it is a temporary trigger on a table of another database, where anything may set it off.
+    is_foreign: bool,
+    is_after: bool,
+    /// One for each step that writes, in order.
+    pub effects: Vec<Effect>,
+}
+
+/// One effect of one rule, as part of a chain.
+pub struct Reached {
+    pub rule: usize,
+    pub step: usize,
+    /// With the conflict policy that it inherits.
+    pub effect: Effect,
+    /// Whether the chain has crossed a virtual table before it, so that it runs in a statement of the extension's.
+    pub is_nested: bool,
+}
+
+/// All that one write can set off.
+#[derive(Default)]
+pub struct Chain {
+    /// The rules that may fire, each with whether it does so in a statement of the extension's.
+    pub rules: Vec<(usize, bool)>,
+    pub effects: Vec<Reached>,
+}
+
+pub struct Rules {
+    pub all: Vec<Rule>,
+    /// The tables with a constraint that says ON CONFLICT REPLACE.
+    replacing: Names,
+}
+
+impl Rules {
+    /// The rules of one database, with the temporary triggers.
+    pub fn new(catalog: &Catalog, temp: &Catalog, links: &Links) -> Rules {
+        let objects = catalog.objects.iter().chain(&temp.objects);
+        let triggers = objects.filter(|object| object.kind == "trigger").filter_map(|object| {
+            let sql = Sql::new(&object.sql);
+            let trigger = Trigger::parse(&sql)?;
+            Some(Rule {
+                name: object.name.clone(),
+                sql: object.sql.clone(),
+                cause: Event::parse(catalog, &sql, trigger.event, trigger.table, &trigger.columns),
+                is_foreign: catalog.relation(&object.table).or(temp.relation(&object.table)).is_none(),
+                is_after: trigger.is_after,
+                effects: trigger.writes.iter().map(|write| Effect::parse(catalog, &sql, write)).collect(),
+            })
+        });
+        let mut replacing = Names::default();
+        for table in catalog.objects.iter().filter(|object| object.is_ordinary_table()) {
+            if TableDefinition::parse(&Sql::new(&table.sql)).replaces {
+                replacing.insert(catalog.public_name(&table.name));
+            }
+        }
+        Rules { all: triggers.chain(links.0.iter().flat_map(actions)).collect(), replacing }
+    }
+
+    /// Whether `effect` may delete rows of its table, by REPLACE too.
+    pub fn may_delete(&self, effect: &Effect) -> bool {
+        effect.event.verb == Verb::Delete || effect.replaces || self.replacing.contains(&effect.event.table)
+    }
+
+    /// The event of `effect`, and the deletion that a REPLACE adds to it.
+    pub fn events(&self, effect: &Effect) -> impl Iterator<Item = Event> + use<> {
+        let replaces = effect.event.verb != Verb::Delete && self.may_delete(effect);
+        [effect.event.clone()].into_iter().chain(replaces.then(|| Event::new(Verb::Delete, &effect.event.table, None)))
+    }
+
+    /// Follows the rules from `start`. The rules of a virtual table's storage count as nested.
+    pub fn chain(&self, start: &Effect) -> Chain {
+        let mut chain = Chain::default();
+        let mut seen = Vec::new();
+        let mut pending = vec![(start.clone(), false)];
+        while let Some((cause, is_nested)) = pending.pop() {
+            let is_nested = is_nested || cause.is_virtual;
+            let events: Vec<_> = self.events(&cause).collect();
+            // SQLite does not hand a conflict policy down through a DELETE.
+            let inherits = cause.event.verb != Verb::Delete;
+            let (aborts, replaces) = (inherits && cause.aborts, inherits && cause.replaces);
+            for (number, rule) in self.all.iter().enumerate() {
+                let fires = rule.is_foreign || events.iter().any(|event| event.overlaps(&rule.cause));
+                if !fires || seen.contains(&(number, is_nested, aborts, replaces)) {
+                    continue;
+                }
+                seen.push((number, is_nested, aborts, replaces));
+                chain.rules.push((number, is_nested));
+                for (step, effect) in rule.effects.iter().enumerate() {
+                    let effect = Effect {
+                        aborts: effect.aborts || aborts,
+                        replaces: effect.replaces || replaces,
+                        ..effect.clone()
+                    };
+                    pending.push((effect.clone(), is_nested));
+                    chain.effects.push(Reached { rule: number, step, effect, is_nested });
+                }
+            }
+        }
+        chain
+    }
+
+    /// Whether `start` sets off `target`, directly or through other rules.
+    pub fn fires(&self, start: &Event, target: &Rule) -> bool {
+        let (mut waiting, mut pending): (Vec<_>, _) = (self.all.iter().collect(), vec![start]);
+        while let Some(event) = pending.pop() {
+            if event.overlaps(&target.cause) {
+                return true;
+            }
+            let fired = waiting.extract_if(.., |rule| event.overlaps(&rule.cause));
+            pending.extend(fired.flat_map(|rule| &rule.effects).map(|effect| &effect.event));
+        }
+        false
+    }
+}
+
+impl Rule {
+    /// Whether the rule's cause can break `link` until the statement ends, and `effect` can put it right.
+    pub fn mends(&self, link: &Link, effect: &Event) -> bool {
+        let in_parent =
+            |event: &Event, verb| event.overlaps(&Event::new(verb, &link.parent, link.parent_column.as_ref()));
+        let in_child = |event: &Event, verb| event.overlaps(&Event::new(verb, &link.child, Some(&link.child_column)));
+        let loses_parent = (in_parent(&self.cause, Verb::Delete) && link.on_delete == "NO ACTION")
+            || (in_parent(&self.cause, Verb::Update) && link.on_update == "NO ACTION");
+        let lacks_parent = in_child(&self.cause, Verb::Insert) || in_child(&self.cause, Verb::Update);
+        let moves_child = in_child(effect, Verb::Delete) || in_child(effect, Verb::Update);
+        let moves_parent = in_parent(effect, Verb::Insert) || in_parent(effect, Verb::Update);
+        self.is_after && !link.is_deferred && (loses_parent || lacks_parent) && (moves_child || moves_parent)
+    }
+
+    /// The error for a step of this trigger that cannot keep its meaning when it writes to `table`.
+    pub fn refusal(&self, problem: &str, table: &str) -> String {
+        format!(
+            "trigger {} {problem}, because its write to {table} would run as a statement of its own; make that step \
+             an UPDATE or DELETE that names no compressed column, or drop the trigger",
+            self.name
+        )
+    }
+}
+
+fn actions(link: &Link) -> impl Iterator<Item = Rule> {
+    let acts = |(_, action): &(Verb, &String)| *action == "CASCADE" || action.starts_with("SET");
+    [(Verb::Delete, &link.on_delete), (Verb::Update, &link.on_update)].into_iter().filter(acts).map(|(verb, action)| {
+        let effect_verb = if action == "CASCADE" { verb } else { Verb::Update };
+        let event = Event::new(effect_verb, &link.child, Some(&link.child_column));
+        Rule {
+            name: String::new(),
+            sql: String::new(),
+            cause: Event::new(verb, &link.parent, link.parent_column.as_ref()),
+            is_foreign: false,
+            is_after: false,
+            effects: vec![Effect { event, is_virtual: false, aborts: true, replaces: false }],
+        }
+    })
+}

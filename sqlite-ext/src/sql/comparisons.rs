@@ -1,0 +1,97 @@
+//! Finds the comparisons that SQLite describes wrongly to a virtual table.
+//!
+//! | SQL | What SQLite says of it |
+//! |---|---|
+//! | `k IN (SELECT x COLLATE NOCASE ...)` | The collation of `k` |
+//! | `k = 'a' COLLATE NOCASE OR k = 'b'` | An `IN` list under the collation of `k` |
+//! | `(k, v) > (SELECT x COLLATE NOCASE, y ...)` | `k >= ?` under the collation of `k` |
+//! | `(k, v) IN (SELECT ...)` | `k = ?` and `v = ?`, both under the collation of `k` |
+//!
+//! The search errs on the side of finding too much, which costs only time.
+
+use super::{Names, Sql};
+
+/// The keywords that start a clause.
+const CLAUSES: &[&str] = &["SELECT", "VALUES", "FROM", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "SET", ";"];
+
+/// What some SQL texts hold, taken together.
+#[derive(Clone, Default)]
+pub struct Comparisons {
+    pub has_in_subquery: bool,
+    pub has_row_in: bool,
+    pub has_row_range: bool,
+    pub has_or: bool,
+    /// Whether there is a RIGHT JOIN or a FULL JOIN.
+    pub has_right_join: bool,
+    /// The collations that are named in the result columns of a query, or in a row value.
+    pub result_collations: Names,
+    /// The collations that are named anywhere but in an ORDER BY.
+    pub collations: Names,
+    /// The names that stand before an `=` whose other side is a name too.
+    pub equated_columns: Names,
+}
+
+impl Comparisons {
+    pub fn find(sql: &Sql) -> Comparisons {
+        let mut found = Comparisons::default();
+        // For each open parenthesis: its position, and the clause that was current before it.
+        let mut opened = Vec::new();
+        let mut clause = sql.at(0);
+        for index in sql.all() {
+            let token = sql.at(index);
+            if token.is("(") {
+                opened.push((index, clause));
+            } else if token.is(")") {
+                if let Some((open, outer_clause)) = opened.pop() {
+                    clause = outer_clause;
+                    found.add_row_value(sql, open, index);
+                }
+            } else if token.is_any(CLAUSES) && !sql.before(index).is("DISTINCT") {
+                clause = token;
+            } else if token.is("COLLATE") && !clause.is("ORDER") {
+                found.collations.insert(&sql.at(index + 1).name());
+                if clause.is_any(&["SELECT", "VALUES"]) {
+                    found.result_collations.insert(&sql.at(index + 1).name());
+                }
+            } else if token.is("IN") {
+                let last_open = (index + 1..).take_while(|&next| sql.at(next).is("(")).last();
+                found.has_in_subquery |= last_open.is_none_or(|open| sql.is_subquery(open));
+            } else if token.is_any(&["RIGHT", "FULL"]) {
+                found.has_right_join |= sql.at(index + 1).is_any(&["JOIN", "OUTER", "NATURAL"]);
+            } else if token.is("OR") {
+                found.has_or = true;
+            } else if token.is("=") && sql.before(index).is_identifier() {
+                let right = sql.at(index + 1 + usize::from(sql.at(index + 1).is("=")));
+                if right.is_identifier() {
+                    found.equated_columns.insert(&sql.before(index).name());
+                }
+            }
+        }
+        found
+    }
+
+    /// Looks at one pair of parentheses, which may be the left side of a comparison of rows.
+    fn add_row_value(&mut self, sql: &Sql, open: usize, close: usize) {
+        let next = sql.at(close + 1);
+        let is_compared = next.is_any(&["IN", "<", ">", "BETWEEN"]) && sql.expects_operand(open);
+        if !is_compared || !(open..close).any(|index| sql.at(index).is(",")) {
+            return;
+        }
+        self.has_row_in |= next.is("IN");
+        self.has_row_range |= !next.is("IN");
+        for index in (open..close).filter(|&index| sql.before(index).is("COLLATE")) {
+            self.result_collations.insert(&sql.at(index).name());
+        }
+    }
+
+    pub fn merge(&mut self, other: &Comparisons) {
+        self.has_in_subquery |= other.has_in_subquery;
+        self.has_row_in |= other.has_row_in;
+        self.has_row_range |= other.has_row_range;
+        self.has_right_join |= other.has_right_join;
+        self.has_or |= other.has_or;
+        self.result_collations.merge(&other.result_collations);
+        self.collations.merge(&other.collations);
+        self.equated_columns.merge(&other.equated_columns);
+    }
+}

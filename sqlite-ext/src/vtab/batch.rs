@@ -1,0 +1,205 @@
+//! Rows that are held back until their statement's last one, and then written by one statement on the storage table.
+//!
+//! SQLite then does for them what it does for a plain table. It checks foreign keys once, at the end.
+//! It updates a row once however often it matched, and in the order of the rowids. It undoes all of them on an error.
+
+use super::Vtab;
+use super::key::KeyPart;
+use super::origin::Origin;
+use super::shape::{Row, Shape};
+use crate::api::{Statement, Value};
+use crate::error::{Error, Result, bail};
+use crate::functions::{BATCH_VALUE, Reply};
+use crate::sql::Verb;
+use crate::storage::survives_utf8;
+use rusqlite::{ffi, types::ValueRef};
+use std::{ffi::c_int, rc::Rc};
+
+pub const NOT_UTF8: &str = "SQLite cannot carry a lone surrogate, U+FFFE or U+FFFF from UTF-16 to UTF-8 and back";
+
+/// When a statement hands over its last row.
+#[derive(Clone, Copy, PartialEq)]
+pub enum End {
+    /// The current row is the last.
+    Now,
+    /// This many rows follow the current one.
+    AfterRows(usize),
+    /// The last row of a DELETE has this rowid.
+    AtRowid(i64),
+    /// The statement is a transaction of its own, so `xSync` follows its last row.
+    AtCommit,
+}
+
+pub struct Batch {
+    shape: Shape,
+    pub origin: Rc<Origin>,
+    pub end: End,
+    /// The old rowid of each row.
+    rowids: Vec<i64>,
+    /// The columns that the new values were computed from, if writing one row can change them in another.
+    unstable_inputs: Vec<usize>,
+    /// The stored form of each value of each row.
+    values: Vec<Reply>,
+}
+
+impl Batch {
+    pub fn len(&self) -> usize {
+        self.rowids.len()
+    }
+}
+
+impl Vtab {
+    /// Holds back this row and all that follow it.
+    pub(super) fn start_batch(&self, row: &Row, shape: &Shape, origin: &Rc<Origin>, end: End) -> Result<Option<c_int>> {
+        self.batch.replace(Some(Batch {
+            shape: shape.clone(),
+            origin: origin.clone(),
+            end,
+            rowids: Vec::new(),
+            unstable_inputs: self.unstable_inputs(row, shape, origin),
+            values: Vec::new(),
+        }));
+        self.add_to_batch(row, shape, origin)
+    }
+
+    /// Holds a row back. After the last one it writes them all, and returns how many rows changed.
+    pub(super) fn add_to_batch(&self, row: &Row, shape: &Shape, origin: &Origin) -> Result<Option<c_int>> {
+        let mut batch = self.batch.take().ok_or_else(|| Error::new("ztext: internal error: there is no batch"))?;
+        let held_back = batch.len();
+        let result = self.append(&mut batch, row, shape, origin).and_then(|()| {
+            batch.end = match batch.end {
+                End::AfterRows(1) => End::Now,
+                End::AfterRows(left) => End::AfterRows(left - 1),
+                End::Now => return self.write_batch(&mut batch).map(Some),
+                End::AtRowid(last) if last == row.old => return self.write_batch(&mut batch).map(Some),
+                end => end,
+            };
+            self.batch.replace(Some(batch));
+            Ok(None)
+        });
+        result.inspect_err(|_| self.host.counters.abandon(held_back))
+    }
+
+    fn append(&self, batch: &mut Batch, row: &Row, shape: &Shape, origin: &Origin) -> Result<()> {
+        if batch.shape != *shape || batch.origin.statements != origin.statements || shape.value_count(&self.table) == 0
+        {
+            bail!(
+                "ztext: the rows of this statement must be written to {} together, but they do not all give the same \
+                 columns; write them with several statements",
+                self.table.name
+            );
+        }
+        batch.rowids.try_reserve(1)?;
+        batch.rowids.push(row.old);
+        self.copy_row(row, shape, &mut batch.values)
+    }
+
+    fn copy_row(&self, row: &Row, shape: &Shape, values: &mut Vec<Reply>) -> Result<()> {
+        values.try_reserve(shape.value_count(&self.table))?;
+        for &position in &shape.columns {
+            values.push(self.stored_copy(position, row.column(position))?);
+        }
+        if shape.sets_rowid {
+            values.push(row.new_rowid().get()?.try_into()?);
+        }
+        if row.verb == Verb::Insert {
+            return Ok(());
+        }
+        self.for_each_key_part(row.old, |part| {
+            values.push(match part {
+                KeyPart::Value(value) => value.try_into()?,
+                KeyPart::Utf16(units) if survives_utf8(&units) => Reply::text(String::from_utf16_lossy(&units)),
+                KeyPart::Utf16(_) => bail!("ztext: the key of {}: {NOT_UTF8}", self.table.name),
+            });
+            Ok(())
+        })
+    }
+
+    fn stored_copy(&self, position: usize, value: Value) -> Result<Reply> {
+        self.admit(position, value)?;
+        if self.is_utf16 && value.kind() == ffi::SQLITE_TEXT && !survives_utf8(&value.utf16()?) {
+            return Err(self.in_column(position, Error::new(NOT_UTF8)));
+        }
+        let Some(model) = self.model(position)? else { return value.get()?.try_into() };
+        let mut coder = self.host.coder.borrow_mut();
+        let stored = coder.store(model, self.table.columns[position].affinity, value, &self.host.limits());
+        stored.map_err(|error| self.in_column(position, error))?.try_into()
+    }
+
+    /// Writes the rows that were held back, and returns how many changed.
+    pub(super) fn write_batch(&self, batch: &mut Batch) -> Result<c_int> {
+        // This fails if an authorizer would drop part of the write in silence.
+        let (purpose, mut single_row) = self.take_write(&batch.shape)?;
+        // A trigger may write a batch of its own meanwhile, so the outer values are put back afterwards.
+        let outer_values = self.host.batch_values.replace(std::mem::take(&mut batch.values));
+        let result = if batch.unstable_inputs.is_empty() {
+            self.write_together(batch)
+        } else {
+            self.write_in_order(batch, &mut single_row)
+        };
+        self.host.batch_values.replace(outer_values);
+        self.give_back(purpose, single_row);
+        result
+    }
+
+    fn write_together(&self, batch: &Batch) -> Result<c_int> {
+        let sql = batch.shape.sql(&self.table, |index| self.value_sql(batch, index), "FROM ztext_rows")?;
+        let mut statement = self.prepare_over_rows(batch, &sql)?;
+        match self.run_write(&mut statement, &batch.shape, &batch.origin) {
+            Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY && batch.origin.may_mend_elsewhere() => {
+                Err(self.unmended_key(error))
+            }
+            result => result,
+        }
+    }
+
+    /// Writes an UPDATE's rows one by one, and fails if one has changed since its new values were computed.
+    ///
+    /// A plain table computes a row's new values just before it writes the row. For a virtual table, SQLite computes
+    /// all of them before it writes the first.
+    fn write_in_order(&self, batch: &Batch, statement: &mut Statement) -> Result<c_int> {
+        let hash = |row: usize| self.hash_row(batch.rowids[row], &batch.unstable_inputs);
+        let (width, mut changed) = (batch.shape.value_count(&self.table), 0);
+        let key = (width - self.table.key.len().max(1)..width).map(|index| self.value_sql(batch, index));
+        let sql = format!("SELECT ztext_number FROM ztext_rows ORDER BY {}, 1", self.table.key_order_sql(key));
+        let (mut sorted, mut rows) = (self.prepare_over_rows(batch, &sql)?, Vec::new());
+        rows.try_reserve_exact(batch.len())?;
+        while sorted.step()? {
+            let row = sorted.column(0).integer() as usize;
+            // Of several matches for one row, the last counts.
+            rows.pop_if(|(previous, _)| batch.rowids[*previous] == batch.rowids[row]);
+            rows.push((row, hash(row)?));
+        }
+        for (row, hash_before) in rows {
+            if hash(row)?.is_some_and(|now| Some(now) != hash_before) {
+                bail!(
+                    "ztext: this UPDATE reads a value of {} that a trigger, a foreign key or REPLACE changed for an \
+                     earlier row, and on a virtual table it would use the old value; update one row at a time",
+                    self.table.name
+                );
+            }
+            for (number, value) in (1..).zip(&self.host.batch_values.borrow()[row * width..][..width]) {
+                statement.bind(number, value.as_ref())?;
+            }
+            changed += match self.run_write(statement, &batch.shape, &batch.origin) {
+                Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => Err(self.unmended_key(error)),
+                result => result,
+            }?;
+        }
+        Ok(changed)
+    }
+
+    /// Prepares `sql`, which may read the table `ztext_rows`. Its column `ztext_number` counts the rows from 0.
+    fn prepare_over_rows(&self, batch: &Batch, sql: &str) -> Result<Statement> {
+        let numbers = "SELECT 0 UNION ALL SELECT ztext_number + 1 FROM ztext_rows WHERE ztext_number + 1 < ?1";
+        let mut statement =
+            Statement::new(self.host.db, &format!("WITH ztext_rows(ztext_number) AS ({numbers}) {sql}"))?;
+        statement.bind(1, ValueRef::Integer(batch.len() as i64))?;
+        Ok(statement)
+    }
+
+    /// The SQL for one value of the current row of `ztext_rows`.
+    fn value_sql(&self, batch: &Batch, index: usize) -> String {
+        format!("{BATCH_VALUE}(ztext_number * {} + {index})", batch.shape.value_count(&self.table))
+    }
+}

@@ -1,0 +1,93 @@
+//! Stops a write that would end with other rows than on a plain table, and that cannot be put right.
+
+use super::Vtab;
+use super::origin::Origin;
+use super::shape::{Row, Shape};
+use crate::api::version;
+use crate::error::{Result, bail};
+use crate::schema::{Effect, Event};
+use crate::sql::{Verb, quote};
+use rusqlite::ffi;
+use std::hash::{DefaultHasher, Hasher};
+
+/// The first version of SQLite that loads what a generated column needs for a BEFORE UPDATE trigger.
+const LOADS_TRIGGER_ROWS: i32 = 3_055_000;
+
+impl Vtab {
+    /// Fails if this row would meet one of the schema's [defects](crate::schema::find_defect).
+    #[inline]
+    pub(super) fn check_schema(&self, row: &Row, shape: &Shape, origin: &Origin) -> Result<()> {
+        let snapshot = &origin.snapshot;
+        if snapshot.incomplete_triggers.is_empty() && snapshot.unenforced_links.is_empty() {
+            return Ok(());
+        }
+        let (db, name) = (self.host.db, &self.table.name);
+        let columns = self.table.columns.iter().enumerate().filter(|(position, _)| self.sets(shape, *position));
+        let columns = columns.map(|(_, column)| column.name.clone()).collect();
+        let mut events = vec![Event { verb: row.verb, table: name.clone(), columns }];
+        events.extend(self.may_delete(row, origin).then(|| Event::new(Verb::Delete, name, None)));
+        events.extend(origin.intents().flat_map(|intent| intent.side_effects.clone()));
+
+        let mut triggers = snapshot.incomplete_triggers.iter().filter(|_| version() < LOADS_TRIGGER_ROWS);
+        if let Some(trigger) = triggers.find(|trigger| events.iter().any(|event| trigger.misreads(event))) {
+            bail!("ztext: {}", trigger.describe(&snapshot.catalog.table(db, &trigger.table)?));
+        }
+        match snapshot.unenforced_links.iter().find(|link| events.iter().any(|event| link.acts_on(event))) {
+            Some(link) if db.enforces_foreign_keys()? => {
+                bail!("ztext: {}", link.describe_unenforced(&snapshot.catalog.table(db, &link.parent)?))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn sets(&self, shape: &Shape, position: usize) -> bool {
+        shape.columns.contains(&position) || (shape.sets_rowid && self.table.rowid_alias == Some(position))
+    }
+
+    pub(super) fn may_delete(&self, row: &Row, origin: &Origin) -> bool {
+        let (event, replaces) = (Event::new(row.verb, &self.table.name, None), row.policy == ffi::SQLITE_REPLACE);
+        origin.snapshot.rules.may_delete(&Effect { event, is_virtual: true, aborts: false, replaces })
+    }
+
+    /// The columns that an UPDATE computes its new values from, and that writing one row could change in another.
+    #[inline]
+    pub(super) fn unstable_inputs(&self, row: &Row, shape: &Shape, origin: &Origin) -> Vec<usize> {
+        if row.verb != Verb::Update {
+            return Vec::new();
+        }
+        let table = &self.table;
+        let is_in_key =
+            |position| table.rowid_alias == Some(position) || table.key.iter().any(|part| part.0 == position);
+        // With REPLACE, a row can take the place of one that has yet to be written.
+        let moves_rows =
+            (shape.sets_rowid || shape.columns.iter().copied().any(is_in_key)) && self.may_delete(row, origin);
+        if !moves_rows && origin.intents().all(|intent| intent.side_effects.is_empty()) {
+            return Vec::new();
+        }
+        let is_unstable = |&position: &usize| {
+            let name = &table.columns[position].name;
+            let update = Event::new(Verb::Update, &table.name, Some(name));
+            let mut readers = origin.intents().filter(|intent| intent.inputs.contains(name));
+            readers.any(|intent| moves_rows || intent.side_effects.iter().any(|change| change.overlaps(&update)))
+        };
+        (0..table.columns.len()).filter(is_unstable).collect()
+    }
+
+    /// A hash of some stored columns of a row, or `None` if the row is gone.
+    pub(super) fn hash_row(&self, rowid: i64, positions: &[usize]) -> Result<Option<u64>> {
+        let table = &self.table;
+        let names: Vec<_> = positions.iter().map(|&position| quote(&table.columns[position].name)).collect();
+        let key = (1..).zip(table.collated_key_sql()?).map(|(number, name)| format!("{name} = ?{number}"));
+        let is_row = key.collect::<Vec<_>>().join(" AND ");
+        let sql = format!("SELECT {} FROM {} WHERE {is_row}", names.join(", "), table.source());
+        self.host.with_statement(&sql, |statement| {
+            self.bind_key(statement, 1, rowid)?;
+            if !statement.step()? {
+                return Ok(None);
+            }
+            let mut hasher = DefaultHasher::new();
+            hasher.write(&self.pack(statement, names.len())?);
+            Ok(Some(hasher.finish()))
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! The values of a query's `IN` lists. The cursor makes one search for each combination of them.
+
+use super::Vtab;
+use super::plan::{Argument, Plan, Variant};
+use crate::api::{OwnedValue, Value};
+use crate::error::Result;
+use std::collections::HashSet;
+
+pub struct Lists {
+    /// The values of each argument of `xFilter`. An argument that is no list has one.
+    values: Vec<Vec<OwnedValue>>,
+    /// Which value of each argument the next search takes, or `None` after the last search.
+    next: Option<Vec<usize>>,
+    /// The rowids that have been returned, if two searches can find the same row.
+    returned: Option<HashSet<i64>>,
+    /// The terms that have been widened already.
+    widened: u64,
+    pub variant: Variant,
+}
+
+impl Lists {
+    pub fn new(vtab: &Vtab, plan: &Plan, variant: Variant, arguments: &[Value]) -> Result<Lists> {
+        let (mut values, mut may_overlap) = (Vec::new(), false);
+        for (index, (term, &argument)) in plan.all_terms().zip(arguments).enumerate() {
+            if term.argument != Argument::List || variant.drops(index) {
+                values.push(vec![OwnedValue::new(argument)?]);
+                continue;
+            }
+            // The values are distinct, but a sweep or a widened term finds more than the rows that equal its value.
+            let list = argument.list()?;
+            may_overlap |= index >= plan.terms.len() || list.iter().any(|item| vtab.needs_widening(term, item.get()));
+            values.push(list);
+        }
+        let next = values.iter().all(|list| !list.is_empty()).then(|| vec![0; values.len()]);
+        Ok(Lists { values, next, returned: may_overlap.then(HashSet::new), widened: 0, variant })
+    }
+
+    /// The arguments of the next search, with the terms that it must widen.
+    pub fn next_search(&mut self, vtab: &Vtab, plan: &Plan) -> Option<(Variant, Vec<Value<'_>>)> {
+        let positions = self.next.as_mut()?;
+        let arguments: Vec<_> = self.values.iter().zip(&*positions).map(|(list, &at)| list[at].get()).collect();
+        // Count up, as an odometer does.
+        match (0..positions.len()).rfind(|&index| positions[index] + 1 < self.values[index].len()) {
+            Some(index) => {
+                positions[index] += 1;
+                positions[index + 1..].fill(0);
+            }
+            None => self.next = None,
+        }
+        let mut widened = vtab.widened_terms(plan, &arguments);
+        // Widening finds the same texts for every number, so once is enough if nothing else varies.
+        let mut long_lists = (0..self.values.len()).filter(|&index| self.values[index].len() > 1);
+        if let (Some(only), None) = (long_lists.next(), long_lists.next()) {
+            let already = self.widened & 1 << only;
+            self.widened |= widened;
+            widened &= !already;
+        }
+        Some((Variant { widened, ..self.variant }, arguments))
+    }
+
+    #[inline]
+    pub fn may_repeat_rows(&self) -> bool {
+        self.returned.is_some()
+    }
+
+    /// Whether the row has not been returned before.
+    pub fn is_new(&mut self, rowid: i64) -> Result<bool> {
+        let Some(returned) = &mut self.returned else { return Ok(true) };
+        returned.try_reserve(1)?;
+        Ok(returned.insert(rowid))
+    }
+}

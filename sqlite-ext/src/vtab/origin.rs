@@ -1,0 +1,111 @@
+//! Finds the statement that a row comes from.
+
+use super::Vtab;
+use crate::analysis::{Intent, Snapshot, Source};
+use crate::api::StatementId;
+use crate::error::{Error, Result, bail};
+use crate::sql::{Verb, same};
+use std::{cell::Cell, ffi::c_int, rc::Rc};
+
+/// The writes that a row could come from. Nearly always there is one.
+pub struct Origin {
+    pub verb: Verb,
+    pub snapshot: Rc<Snapshot>,
+    pub sources: Vec<Source>,
+    /// The statements that hold those writes.
+    pub statements: Vec<StatementId>,
+    /// Whether no write to a converted table is under way around them.
+    pub is_outermost: bool,
+    /// The AUTOINCREMENT tables whose counters those statements will overwrite.
+    pub shared_counters: Vec<String>,
+    /// The innermost savepoint. If the statement has a journal, that is its own.
+    pub savepoint: c_int,
+    /// How many rows have come so far. It counts only if [`Origin::direct`] is an INSERT.
+    pub rows: Cell<usize>,
+}
+
+impl Origin {
+    /// The write, if it is certain to be the application's own statement, and that is the only one running.
+    pub fn direct(&self) -> Option<&Intent> {
+        match &self.sources[..] {
+            [source] if source.is_direct && self.is_outermost && self.statements.len() == 1 => Some(&source.intent),
+            _ => None,
+        }
+    }
+
+    /// Whether a foreign key that these rows break could be mended by a write that is a statement of its own.
+    pub fn may_mend_elsewhere(&self) -> bool {
+        let is_direct = self.direct().is_some();
+        self.intents().any(|intent| intent.may_mend_keys && (!is_direct || intent.has_nested_writes))
+    }
+
+    pub fn intents(&self) -> impl Iterator<Item = &Intent> + Clone {
+        self.sources.iter().map(|source| &*source.intent)
+    }
+}
+
+/// The origin of the last row, kept while it is certain that the same statement is still running.
+#[derive(Default)]
+pub struct KnownOrigins {
+    /// Kept until the statement's savepoint or transaction ends. An INSERT of one row has neither, and is not kept.
+    pub insert: Option<Rc<Origin>>,
+    /// Kept until a cursor opens, as it does for each UPDATE and DELETE.
+    pub change: Option<Rc<Origin>>,
+}
+
+impl Vtab {
+    #[inline]
+    pub(super) fn origin(&self, verb: Verb) -> Result<Rc<Origin>> {
+        let suspended = self.host.suspended.borrow().clone();
+        let is_outermost = suspended.is_empty();
+        if let Some(known) = self.origins.borrow().change.as_ref().filter(|known| is_outermost && known.verb == verb) {
+            return Ok(known.clone());
+        }
+        let writers = self.host.db.running().filter(|statement| statement.writes()).map(|statement| statement.id());
+        let statements: Vec<_> = writers.filter(|id| !suspended.contains(id)).collect();
+        let is_same = |known: &&Rc<Origin>| verb == Verb::Insert && known.statements == statements;
+        if let Some(known) = self.origins.borrow().insert.as_ref().filter(is_same) {
+            return Ok(known.clone());
+        }
+        let origin = Rc::new(self.find_origin(verb, statements, is_outermost)?);
+        if is_outermost && origin.statements.len() == 1 {
+            let mut known = self.origins.borrow_mut();
+            match verb {
+                Verb::Insert if origin.direct().is_some_and(|intent| intent.row_count == Some(1)) => {}
+                Verb::Insert => known.insert = Some(origin.clone()),
+                Verb::Update | Verb::Delete => known.change = Some(origin.clone()),
+            }
+        }
+        Ok(origin)
+    }
+
+    fn find_origin(&self, verb: Verb, statements: Vec<StatementId>, is_outermost: bool) -> Result<Origin> {
+        let (name, snapshot) = (&self.table.name, self.host.snapshot(&self.table.schema)?);
+        let (mut sources, mut shared_counters, mut is_unreadable) = (Vec::new(), Vec::new(), false);
+        for statement in self.host.db.running().filter(|statement| statements.contains(&statement.id())) {
+            let analysis = snapshot.analyze(statement);
+            if let Some(table) = &analysis.endangered_counter {
+                bail!(
+                    "ztext: this statement could use an AUTOINCREMENT id of {table} twice, because it inserts there \
+                     both by itself and through the triggers of {name}, and also deletes there; delete from {table} \
+                     in a statement of its own"
+                );
+            }
+            let is_ours = |source: &&Source| source.intent.verb == verb && same(&source.intent.table, name);
+            sources.extend(analysis.sources.iter().filter(is_ours).cloned());
+            shared_counters.extend_from_slice(&analysis.shared_counters);
+            is_unreadable |= analysis.is_unreadable;
+        }
+        if is_unreadable || sources.is_empty() {
+            bail!(
+                "ztext: cannot find the write to {name} in the text of the running statement, and so cannot tell what \
+                 it means; write it as a plain INSERT, UPDATE or DELETE"
+            );
+        }
+        if let Some(refusal) = sources.iter().find_map(|source| source.intent.refusal.as_ref()) {
+            return Err(Error::new(format!("ztext: {refusal}")));
+        }
+        let savepoint = self.savepoint.get();
+        Ok(Origin { verb, snapshot, sources, statements, is_outermost, shared_counters, savepoint, rows: Cell::new(0) })
+    }
+}

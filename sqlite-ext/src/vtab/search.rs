@@ -1,0 +1,178 @@
+//! One search of the storage table, with one value for each constraint.
+
+use super::plan::{NUMERIC_TEXT, Part, Plan, Source, Term, Variant};
+use super::sweep::{Bounds, Span};
+use super::trust::has_numeric_text;
+use super::{Purpose, Vtab};
+use crate::api::{Statement, Value};
+use crate::error::{Result, join};
+use rusqlite::types::ValueRef;
+
+/// A statement that has been taken from the table, with the arguments of the plan's terms bound.
+struct Lent(Variant, Statement);
+
+#[derive(Default)]
+pub struct Search {
+    current: Option<Lent>,
+    /// A sweep has a second statement, since the range of the BLOBs has no end.
+    other: Option<Lent>,
+    /// The ranges still to read, last first.
+    spans: Vec<Span>,
+}
+
+impl Search {
+    #[inline]
+    pub fn release(&mut self, vtab: &Vtab) {
+        for lent in [&mut self.other, &mut self.current] {
+            give_back(vtab, lent.take());
+        }
+    }
+
+    /// The statement that is at the current row.
+    #[inline]
+    pub fn row(&self) -> Option<&Statement> {
+        self.current.as_ref().map(|Lent(_, statement)| statement)
+    }
+
+    /// Moves to the first row, and returns whether there is one. `variant` says which terms to leave out or to widen.
+    #[inline]
+    pub fn start(&mut self, vtab: &Vtab, plan: &Plan, mut variant: Variant, arguments: &[Value]) -> Result<bool> {
+        self.spans.clear();
+        for (index, (term, &value)) in plan.all_terms().zip(arguments).enumerate() {
+            if !variant.drops(index) && must_drop(vtab, plan, variant, arguments, term, value)? {
+                variant.dropped |= 1 << index;
+            }
+        }
+        let part = |part| Variant { part, ..variant };
+        let mut probe = None;
+        let occurs = |span: &Span| {
+            let statement = bind_terms(vtab, plan, part(Part::Probe), arguments, &mut probe)?;
+            bind_span(statement, plan, span)?;
+            vtab.host.nested(|| statement.step())
+        };
+        let sweep = plan.sweep.as_ref().filter(|_| variant.dropped >> plan.terms.len() == 0);
+        let spans = sweep.map_or(Ok(None), |sweep| sweep.spans(vtab, &arguments[plan.terms.len()..], occurs));
+        give_back(vtab, probe);
+        let Some(mut spans) = spans? else {
+            bind_terms(vtab, plan, part(Part::Whole), arguments, &mut self.current)?;
+            return self.advance(vtab, plan);
+        };
+        if !plan.order.first().is_some_and(|(_, descends)| *descends) {
+            spans.reverse();
+        }
+        self.spans = spans;
+        bind_terms(vtab, plan, part(Part::Range), arguments, &mut self.current)?;
+        bind_terms(vtab, plan, part(Part::Blobs), arguments, &mut self.other)?;
+        Ok(self.next_span(plan)? && self.advance(vtab, plan)?)
+    }
+
+    /// Moves to the next row, and returns whether there is one.
+    #[inline]
+    pub fn advance(&mut self, vtab: &Vtab, plan: &Plan) -> Result<bool> {
+        while let Some(Lent(_, statement)) = &mut self.current {
+            if vtab.host.nested(|| statement.step())? {
+                return Ok(true);
+            }
+            if !self.next_span(plan)? {
+                break;
+            }
+        }
+        Ok(false)
+    }
+
+    fn next_span(&mut self, plan: &Plan) -> Result<bool> {
+        let Some(span) = self.spans.pop() else { return Ok(false) };
+        let part = if span.1.is_some() { Part::Range } else { Part::Blobs };
+        if self.current.as_ref().is_some_and(|Lent(variant, _)| variant.part != part) {
+            std::mem::swap(&mut self.current, &mut self.other);
+        }
+        self.current.as_mut().map_or(Ok(false), |Lent(_, statement)| bind_span(statement, plan, &span).map(|()| true))
+    }
+}
+
+/// Whether `term` could lose rows, if its value comes from a numeric column.
+#[inline]
+fn must_drop(
+    vtab: &Vtab,
+    plan: &Plan,
+    variant: Variant,
+    arguments: &[Value],
+    term: &Term,
+    value: Value,
+) -> Result<bool> {
+    if vtab.needs_widening(term, value) {
+        return Ok(!term.operand.has_known_order());
+    }
+    if !vtab.may_admit_numeric_text(term, value)? {
+        return Ok(false);
+    }
+    // Only the index that serves the bound can show cheaply that no text after it looks like a number.
+    if plan.bounded.as_ref() != Some(&term.operand) || !term.operand.has_known_order() || vtab.is_utf16 {
+        return Ok(true);
+    }
+    let (bounds, mut seeker) = (Bounds::of(vtab, term.operand.0)?, None);
+    let found = has_numeric_text(value.text()?, |from| {
+        let statement = bind_terms(vtab, plan, Variant { part: Part::Seek, ..variant }, arguments, &mut seeker)?;
+        bind_span(statement, plan, &Span(bounds.text(from)?, Some(bounds.text(NUMERIC_TEXT[1])?)))?;
+        if !vtab.host.nested(|| statement.step())? {
+            return Ok(None);
+        }
+        let stored = statement.column(0).get()?;
+        Ok(Some(match (stored, bounds.model()) {
+            (ValueRef::Blob(code), Some(model)) => model.decompress(code)?,
+            _ => join(&[stored.as_bytes().unwrap_or_default()])?,
+        }))
+    });
+    give_back(vtab, seeker);
+    found
+}
+
+#[inline]
+fn give_back(vtab: &Vtab, lent: Option<Lent>) {
+    if let Some(Lent(variant, mut statement)) = lent {
+        statement.reset();
+        vtab.give_back(Purpose::Read(variant), statement);
+    }
+}
+
+/// Puts the statement of `variant` into `slot`, with the terms bound. In a join it is there already.
+#[inline]
+fn bind_terms<'a>(
+    vtab: &Vtab,
+    plan: &Plan,
+    variant: Variant,
+    arguments: &[Value],
+    slot: &'a mut Option<Lent>,
+) -> Result<&'a mut Statement> {
+    give_back(vtab, slot.take_if(|Lent(known, statement)| *known != variant || statement.is_finalized()));
+    let statement = match slot {
+        Some(Lent(_, statement)) => {
+            statement.reset();
+            statement
+        }
+        None => {
+            &mut slot.insert(Lent(variant, vtab.take(&Purpose::Read(variant), || plan.sql(&vtab.table, variant))?)).1
+        }
+    };
+    for (index, term) in plan.applied_terms(variant) {
+        let (number, source, value) = (Plan::parameter(index), term.operand.0, arguments[index]);
+        match source {
+            _ if term.operator.is_null_test() => {}
+            Source::Stored(position) => vtab.bind(statement, number, position, value)?,
+            _ => statement.bind_value(number, value, vtab.is_utf16)?,
+        }
+        if variant.widens(index) {
+            let texts: &[&[u8]] = if term.operator.is_range() { &[b""] } else { &NUMERIC_TEXT };
+            for (number, text) in (number + 1..).zip(texts) {
+                statement.bind(number, Bounds::of(vtab, source)?.text(text)?.as_ref())?;
+            }
+        }
+    }
+    Ok(statement)
+}
+
+fn bind_span(statement: &mut Statement, plan: &Plan, Span(start, end): &Span) -> Result<()> {
+    let number = Plan::parameter(plan.terms.len());
+    statement.bind(number, start.as_ref())?;
+    end.as_ref().map_or(Ok(()), |end| statement.bind(number + 1, end.as_ref()))
+}

@@ -1,0 +1,116 @@
+//! The hooks of transactions and savepoints, from which the virtual table learns that a statement has ended.
+//!
+//! A statement that may write several rows either is a transaction of its own, or opens a savepoint for its journal.
+//! So does each such statement on the storage table, one level deeper.
+
+use super::Vtab;
+use super::batch::End;
+use super::origin::Origin;
+use crate::api::Statement;
+use crate::error::{Error, Result, bail};
+use crate::schema::{Catalog, Table};
+use crate::sql::{literal, qualified};
+use rusqlite::ffi;
+use std::ffi::c_int;
+
+/// The level of the transaction itself. Savepoints count from 0.
+pub const NO_SAVEPOINT: c_int = -1;
+
+impl Vtab {
+    /// `xRelease`: the statement that opened the savepoint `level`, if one did, has succeeded.
+    #[inline]
+    pub(super) fn release(&self, level: c_int) -> Result<()> {
+        self.savepoint.set(level - 1);
+        if self.batch.borrow().as_ref().is_some_and(|batch| batch.origin.savepoint >= level) {
+            bail!("ztext: internal error: rows for {} were held back and never written", self.table.name);
+        }
+        self.forget_statements(level).into_iter().try_for_each(|table| self.mend_counter(&table))
+    }
+
+    /// `xRollbackTo` and `xRollback`: nothing more is owed to the statements at `level` or deeper.
+    #[inline]
+    pub(super) fn reset_to(&self, level: c_int) {
+        self.savepoint.set(level);
+        let batch = self.batch.borrow_mut().take_if(|batch| batch.origin.savepoint >= level);
+        if self.host.suspended.borrow().is_empty() {
+            self.host.counters.abandon(batch.map_or(0, |batch| batch.len()));
+        }
+        self.forget_statements(level);
+    }
+
+    /// `xSync`: the transaction is about to commit, and an error rolls it back.
+    pub(super) fn sync(&self) -> Result<()> {
+        if self.is_missing_storage {
+            let (db, table) = (self.host.db, &self.table);
+            let catalog = Catalog::load_table(db, &table.schema, &table.physical())?;
+            return Table::load(db, &catalog, &table.name, table.spec.clone()).map(drop).map_err(|e| e.within("ztext"));
+        }
+        let batch = self.batch.borrow_mut().take_if(|batch| batch.end == End::AtCommit);
+        if let Some(mut batch) = batch {
+            let changed = self.write_batch(&mut batch).map_err(|error| {
+                self.host.counters.abandon(batch.len());
+                self.explain_late_write(error)
+            })?;
+            self.host.counters.add_late(self.host.db, changed);
+        }
+        self.release(NO_SAVEPOINT)
+    }
+
+    /// `xCommit`.
+    pub(super) fn commit(&self) {
+        if self.is_missing_storage {
+            // The storage table has arrived. Compiling this pragma makes SQLite connect the table again.
+            let _ = Statement::new(self.host.db, "PRAGMA writable_schema = RESET");
+        }
+    }
+
+    fn explain_late_write(&self, error: Error) -> Error {
+        if error.primary_code() != ffi::SQLITE_LOCKED {
+            return self.public_error(error);
+        }
+        Error::new(format!(
+            "ztext: the rows of this INSERT must be written to {} together when it commits, and its triggers cannot \
+             write to a virtual table then; insert parents before their children, from a table that no trigger changes",
+            self.table.name
+        ))
+    }
+
+    /// Forgets what is known about the statements at `level` or deeper, and returns the counters that they shared.
+    #[inline]
+    fn forget_statements(&self, level: c_int) -> Vec<String> {
+        self.origins.borrow_mut().insert.take_if(|origin| origin.savepoint >= level);
+        let mut counters = self.shared_counters.borrow_mut();
+        counters.extract_if(.., |(savepoint, _)| *savepoint >= level).map(|(_, table)| table).collect()
+    }
+
+    #[inline]
+    pub(super) fn note_shared_counters(&self, origin: &Origin) {
+        for table in &origin.shared_counters {
+            let (mut counters, entry) = (self.shared_counters.borrow_mut(), (origin.savepoint, table.clone()));
+            if !counters.contains(&entry) {
+                counters.push(entry);
+            }
+        }
+    }
+
+    /// Puts the AUTOINCREMENT counter of `name` right.
+    ///
+    /// A statement reads the counter when it starts, and writes it back when it ends. That loses the ids which the
+    /// statements on a storage table took meanwhile, and it adds a second row if there was none at the start.
+    fn mend_counter(&self, name: &str) -> Result<()> {
+        let schema = &self.table.schema;
+        let snapshot = self.host.snapshot(schema)?;
+        let table = snapshot.catalog.table(self.host.db, snapshot.catalog.public_name(name))?;
+        let (sequences, is_ours) = (qualified(schema, "sqlite_sequence"), format!("name = {}", literal(name)));
+        let highest_id = format!("(SELECT max({}) FROM {})", table.rowid_sql()?, table.source());
+        let highest = format!("max((SELECT max(seq) FROM {sequences} WHERE {is_ours}), coalesce({highest_id}, 0))");
+        let first = format!("(SELECT min(rowid) FROM {sequences} WHERE {is_ours})");
+        let update = format!("UPDATE {sequences} SET seq = {highest} WHERE rowid = {first} AND seq < {highest}");
+        let delete = format!("DELETE FROM {sequences} WHERE {is_ours} AND rowid > {first}");
+        for sql in [update, delete] {
+            self.host.with_statement(&sql, Statement::run)?;
+            self.host.counters.exclude(self.host.db.changes());
+        }
+        Ok(())
+    }
+}

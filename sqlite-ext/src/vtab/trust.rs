@@ -1,0 +1,154 @@
+//! Decides which constraints the storage table may apply for one call of `xFilter`.
+//!
+//! SQLite passes a constraint's value, but not its affinity, and sometimes the wrong collation. Leaving a constraint out
+//! is always safe, since SQLite tests it again. The exception is a field of `(a, b) IN (SELECT ...)`, where SQLite's
+//! own test is wrong too. That statement has to be [planned again](crate::replanning).
+
+use super::Vtab;
+use super::plan::{Argument, NUMERIC_TEXT, Operand, Operator, Source, Term};
+use super::sweep::Bounds;
+use crate::analysis::Doubts;
+use crate::api::Value;
+use crate::error::{Error, Result};
+use crate::sql::{Names, quote, same};
+use rusqlite::ffi;
+use ztext::prefix_successor;
+
+/// After this many seeks, the search for a text that looks like a number gives up and assumes that there is one.
+const MAX_SEEKS: usize = 64;
+
+/// What one cursor has found out about its statement.
+#[derive(Default)]
+pub struct Trust {
+    doubts: Option<Doubts>,
+    /// The columns that are known to hold no text that could be a number.
+    without_numeric_text: Vec<usize>,
+}
+
+impl Trust {
+    /// Whether `term` means what it says, as far as its collation goes. `value` is `None` for a list.
+    #[inline]
+    pub fn allows(&mut self, vtab: &Vtab, term: &Term, value: Option<Value>) -> Result<bool> {
+        let Operand(source, collation) = &term.operand;
+        let is_doubtful = term.operator == Operator::Equal || term.operator.is_range();
+        let Some(position) = source.column().filter(|_| is_doubtful && term.argument != Argument::Literal) else {
+            return Ok(true);
+        };
+        let has_other = |collations: &Names| collations.iter().any(|other| other != collation);
+        let Some(value) = value else { return Ok(!has_other(&self.doubts(vtab)?.list_collations)) };
+        if value.is_parameter() {
+            return Ok(true);
+        }
+        if term.operator == Operator::Equal && self.doubts(vtab)?.has_row_in_right_join {
+            return Err(vtab.plan_again("it in a RIGHT JOIN"));
+        }
+        if value.is_number() && term.operator == Operator::Equal && vtab.may_hold_numeric_text(*source) {
+            if self.doubts(vtab)?.has_row_in && self.holds_numeric_text(vtab, position)? {
+                return Err(vtab.plan_again("a number with text"));
+            }
+            return Ok(true);
+        }
+        if value.kind() != ffi::SQLITE_TEXT {
+            return Ok(true);
+        }
+        let doubts = self.doubts(vtab)?;
+        if term.operator.is_range() {
+            return Ok(!has_other(&doubts.range_collations));
+        }
+        let column = &vtab.table.columns[position];
+        if doubts.row_in_collations.iter().any(|other| !same(other, &column.collation) || other != collation) {
+            return Err(vtab.plan_again("it under an explicit COLLATE"));
+        }
+        // Texts that are equal under BINARY are equal under every collation.
+        Ok(!doubts.has_row_in || column.is_binary() || same(&column.collation, collation))
+    }
+
+    fn doubts(&mut self, vtab: &Vtab) -> Result<&Doubts> {
+        if self.doubts.is_none() {
+            let (snapshot, mut doubts) = (vtab.host.snapshot(&vtab.table.schema)?, Doubts::default());
+            for statement in vtab.host.db.running().filter(|statement| statement.writes() || !statement.is_own()) {
+                doubts.merge(&snapshot.analyze(statement).doubts);
+            }
+            self.doubts = Some(doubts);
+        }
+        Ok(self.doubts.get_or_insert_default())
+    }
+
+    /// Whether any text in a column starts as a number does.
+    fn holds_numeric_text(&mut self, vtab: &Vtab, position: usize) -> Result<bool> {
+        if self.without_numeric_text.contains(&position) {
+            return Ok(false);
+        }
+        let (name, source) = (quote(&vtab.table.columns[position].name), vtab.table.source());
+        let sql = format!("SELECT 1 FROM {source} WHERE {name} COLLATE BINARY >= ?1 AND {name} COLLATE BINARY < ?2");
+        let bounds = Bounds::of(vtab, Source::Stored(position))?;
+        let found = vtab.host.with_statement(&sql, |statement| {
+            for (number, text) in (1..).zip(NUMERIC_TEXT) {
+                statement.bind(number, bounds.text(text)?.as_ref())?;
+            }
+            statement.step()
+        })?;
+        self.without_numeric_text.extend((!found).then_some(position));
+        Ok(found)
+    }
+}
+
+impl Vtab {
+    /// The error that makes SQLite compile the running statement again, if it is safe to start that anew.
+    #[cold]
+    fn plan_again(&self, comparison: &str) -> Error {
+        let (host, name) = (&self.host, &self.table.name);
+        let Ok(snapshot) = host.snapshot(&self.table.schema) else {
+            return Error::new("ztext: cannot read the schema");
+        };
+        let running: Vec<_> = host.db.running().filter(|statement| statement.writes() || !statement.is_own()).collect();
+        let mut code = ffi::SQLITE_ERROR;
+        if let [statement] = running[..] {
+            // An error undoes a statement that writes to a virtual table, or that is a transaction of its own.
+            let is_undone = !host.db.in_transaction() || !snapshot.analyze(statement).sources.is_empty();
+            if host.replanning.is_in_first_step(statement) && (!statement.writes() || is_undone) {
+                host.replanning.request(statement);
+                code = ffi::SQLITE_SCHEMA;
+            }
+        }
+        let message = format!(
+            "ztext: this statement has a row value with IN, and compares {comparison}, which SQLite gets wrong on \
+             {name}, a virtual table; put a + before each column of {name} in the row value, or use EXISTS"
+        );
+        Error::with_code(code, message)
+    }
+
+    /// Whether an upper bound may come from a numeric column that holds text, and leave out rows that match.
+    ///
+    /// Such a comparison turns every text that looks like a number into one, and all numbers sort before all texts.
+    #[inline]
+    pub(super) fn may_admit_numeric_text(&self, term: &Term, value: Value) -> Result<bool> {
+        let is_variable = term.operator.is_upper_bound() && term.argument != Argument::Literal && !value.is_parameter();
+        if !is_variable || value.kind() != ffi::SQLITE_TEXT || !self.may_hold_numeric_text(term.operand.0) {
+            return Ok(false);
+        }
+        let text = value.text()?;
+        let is_above_numbers = text >= NUMERIC_TEXT[1] && (text[0].is_ascii() || !self.is_utf16);
+        Ok(!(term.operand.has_known_order() && is_above_numbers) && !value.looks_numeric()?)
+    }
+}
+
+/// Whether an index may hold a text from `start` on that looks like a number.
+///
+/// `seek` gives the first text from its argument on that starts as a number does. After `2025-01-31`, which stops being
+/// a number at the hyphen, the search goes on from `2025.`. So a column of dates takes one seek for each year.
+pub fn has_numeric_text(start: &[u8], mut seek: impl FnMut(&[u8]) -> Result<Option<Vec<u8>>>) -> Result<bool> {
+    let mut from = start.to_vec();
+    for _ in 0..MAX_SEEKS {
+        let Some(text) = seek(&from)? else { return Ok(false) };
+        let ends_number = |index: &usize| match text[*index] {
+            b'+' | b'-' => *index > 0 && matches!(text[index - 1], b'0'..=b'9' | b'.'),
+            byte => !matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'E' | b' ' | b'\t'..=b'\r' | 0),
+        };
+        match (0..text.len()).find(ends_number).and_then(|end| prefix_successor(&text[..=end])) {
+            Some(next) => from = next,
+            None => return Ok(true),
+        }
+    }
+    Ok(true)
+}
