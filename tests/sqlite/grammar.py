@@ -118,7 +118,7 @@ class Grammar:
             lambda: f"({row}) IN ({self.subquery(2)})",
             lambda: f"({row}) IN ({self.subquery(2)})",
             lambda: f"(t.{names[0]}, 1) IN (SELECT {self.result()}, 1 FROM other)",
-            lambda: f"({row}) IN (SELECT u.{names[0]}, u.{self.pick(names[1], 'v')} FROM t AS u)",
+            lambda: f"({row}) IN (SELECT u.{names[0]}, u.{self.pick(names[1], 'v')} FROM t AS u WHERE u.n IS NOT 3)",
             lambda: f"({row}) IN (VALUES {values()}, {values()})",
             lambda: f"({row}) {operator} {values()}",
             lambda: f"({row}) {operator} {subquery()}",
