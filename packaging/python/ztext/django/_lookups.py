@@ -1,0 +1,104 @@
+"""The lookups that SQLite makes on codes, so that they can use an index."""
+
+from __future__ import annotations
+
+import copy
+from typing import Any
+
+from django.db import models
+from django.db.models import lookups
+from django.db.models.expressions import ExpressionList
+from django.db.models.fields import related_lookups
+from django.db.models.sql.where import WhereNode
+
+from .. import _prefixes, _sql
+from ._collations import with_own_collation
+from ._columns import Code, query_of, stored_model
+
+# These are exact classes, because an application's own subclass may mean anything.
+_COMPARISONS = {
+    lookups.Exact, lookups.GreaterThan, lookups.GreaterThanOrEqual, lookups.LessThan, lookups.LessThanOrEqual,
+    lookups.In, lookups.Range, lookups.IsNull,
+    related_lookups.RelatedExact, related_lookups.RelatedGreaterThan, related_lookups.RelatedGreaterThanOrEqual,
+    related_lookups.RelatedLessThan, related_lookups.RelatedLessThanOrEqual, related_lookups.RelatedIn,
+    related_lookups.RelatedIsNull,
+}  # fmt: skip
+_PREFIX_SEARCHES = {lookups.StartsWith, lookups.IStartsWith, lookups.IExact}
+# Each row of a list is a level of the expression that it is spelled out as, and SQLite allows 1,000 levels.
+_MAX_ROWS = 500
+
+
+def compile_lookup(compile_: Any, compiler: Any, lookup: Any) -> Any:
+    """`compile_` compiles a node as Django does, and so with the text of each column."""
+    if hasattr(lookup, "get_fallback_sql") and _is_of_compressed_rows(lookup):
+        # This spells a lookup on a composite key out as one lookup for each column.
+        return lookup.get_fallback_sql(compiler, compiler.connection)
+    model = stored_model(lookup.lhs)
+    if model and type(lookup) in _PREFIX_SEARCHES and isinstance(lookup.rhs, str):
+        return _with_prefix_ranges(compile_(lookup), compiler, lookup, model)
+    if type(lookup) not in _COMPARISONS:
+        return compile_(lookup)
+    operands = _operands(lookup.rhs)
+    if model and all(map(_is_value, operands)):
+        sql, params = compile_(_changed(lookup, Code.of(lookup.lhs), lookup.rhs))
+        return sql.replace("%s", _sql.compressed("%s", model)), params
+    if model and (codes := _as_codes(lookup.rhs, model)) is not None:
+        return compile_(_changed(lookup, Code.of(lookup.lhs), codes))
+    if isinstance(lookup, lookups.Range) and model:
+        # Each bound is a comparison of its own, with its own collation.
+        low, high = (bound if hasattr(bound, "as_sql") else models.Value(bound) for bound in operands)
+        bounds: list[Any] = [lookups.GreaterThanOrEqual(lookup.lhs, low), lookups.LessThanOrEqual(lookup.lhs, high)]
+        return compiler.compile(WhereNode(bounds))
+    if isinstance(lookup, lookups.In) and not query_of(lookup.rhs):
+        # Against a list, only the collation of the left side counts.
+        return compile_(lookup)
+    lhs, rhs = with_own_collation([lookup.lhs, lookup.rhs])
+    return compile_(lookup if lhs is lookup.lhs and rhs is lookup.rhs else _changed(lookup, lhs, rhs))
+
+
+def _is_of_compressed_rows(lookup: Any) -> bool:
+    is_short_list = isinstance(lookup.rhs, list | tuple) and len(lookup.rhs) <= _MAX_ROWS
+    return is_short_list and any(map(stored_model, lookup.lhs))
+
+
+def _changed(lookup: Any, lhs: Any, rhs: Any) -> Any:
+    lookup = copy.copy(lookup)
+    lookup.lhs, lookup.rhs = lhs, rhs
+    return lookup
+
+
+def _operands(rhs: Any) -> list[Any]:
+    if isinstance(rhs, ExpressionList):
+        return list(rhs.get_source_expressions())
+    return list(rhs) if isinstance(rhs, list | tuple) else [rhs]
+
+
+def _is_value(operand: Any) -> bool:
+    """Whether an operand is a text that is passed as a parameter. The operand of `isnull` is a bool."""
+    if type(operand) is models.Value:
+        return isinstance(operand.value, str) and isinstance(operand.output_field, models.CharField | models.TextField)
+    return operand is None or isinstance(operand, str | bool)
+
+
+def _as_codes(rhs: Any, model: str) -> Any:
+    """The right side as codes, if it is a column with the same model or a subquery of one."""
+    if stored_model(rhs) == model:
+        return Code.of(rhs)
+    query = query_of(rhs)
+    if not query or query.combinator or [stored_model(column) for column in query.select] != [model]:
+        return None
+    if query.annotation_select or query.extra_select:
+        return None
+    query = query.clone()
+    query.select = (Code.of(query.select[0]),)
+    return query
+
+
+def _with_prefix_ranges(like: tuple[str, Any], compiler: Any, lookup: Any, model: str) -> Any:
+    prefixes = _prefixes.covering_prefixes(lookup.rhs)
+    # A constraint or an index definition names its columns without their table, and searches nothing.
+    if not prefixes or not compiler.query.alias_cols:
+        return like
+    column, _ = compiler.compile(Code.of(lookup.lhs))
+    ranges = _prefixes.in_ranges(column, model, [("%s", "%s")] * len(prefixes))
+    return f"({ranges} AND {like[0]})", [*(bound for prefix in prefixes for bound in (prefix, prefix)), *like[1]]

@@ -1,0 +1,153 @@
+"""Writes each reference to a compressed column as the column's text, on SQLite.
+
+Sorting, grouping, joins, min, max, count and index keys keep the codes of bare columns. So do `_lookups`.
+"""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+from django.db import models
+from django.db.backends.sqlite3.base import DatabaseWrapper
+from django.db.models import functions, lookups
+from django.db.models.expressions import Col, Ref
+from django.db.models.indexes import IndexExpression
+from django.db.models.sql.compiler import SQLCompiler
+
+from .. import _sql
+from .._hooks import around
+from ._collations import has_collated_column, with_own_collation
+from ._columns import Code, Rendered, selected, stored_model
+from ._field import model_of, refuse_collation
+from ._lookups import compile_lookup
+
+# These compare their arguments, under the collation of the first that has one.
+_COMPARING_FUNCTIONS = (functions.Greatest, functions.Least, functions.NullIf)
+
+
+@around(Col, "as_sql")
+def _column(original: Any, column: Any, compiler: Any, connection: Any) -> Any:
+    sql, params = original(column, compiler, connection)
+    model = connection.vendor == "sqlite" and model_of(column.target)
+    if not model:
+        return sql, params
+    refuse_collation(column.target)
+    return (sql if isinstance(column, Code) else _sql.text_of(sql, model)), params
+
+
+@around(SQLCompiler, "compile")
+def _compile(original: Any, compiler: Any, node: Any) -> Any:
+    if compiler.connection.vendor != "sqlite":
+        return original(compiler, node)
+    if isinstance(node, lookups.Lookup):
+        return compile_lookup(functools.partial(original, compiler), compiler, node)
+    if isinstance(node, IndexExpression):
+        sql, params = original(compiler, node)
+        return _sql.with_codes_as_keys(sql), params
+    if isinstance(node, models.Window) and isinstance(node.get_source_expressions()[0], models.Aggregate):
+        # Nothing may come between a call and its OVER, so its result cannot be decompressed.
+        node = node.copy()
+        node.source_expression = _with_text_arguments(node.source_expression)
+    elif type(node) in (models.Min, models.Max, models.Count) and (model := stored_model(node.source_expressions[0])):
+        sql, params = original(compiler, _with_arguments(node, [Code.of(node.source_expressions[0])]))
+        return (sql if isinstance(node, models.Count) else _sql.decompressed(sql, model)), params
+    elif isinstance(node, models.Func):
+        node = _with_text_arguments(node)
+    return original(compiler, node)
+
+
+def _with_text_arguments(function: Any) -> Any:
+    arguments = function.source_expressions
+    if isinstance(function, _COMPARING_FUNCTIONS):
+        arguments = with_own_collation(arguments)
+    # Any other template may put an argument beside an operator, where its affinity counts.
+    is_call = function.template in (models.Func.template, models.Aggregate.template) and function.arg_joiner == ", "
+    if is_call and function.function and not {"template", "arg_joiner"} & function.extra.keys():
+        arguments = [
+            Rendered(argument, _sql.as_argument) if stored_model(argument) else argument for argument in arguments
+        ]
+    return _with_arguments(function, arguments) if any(isinstance(a, Rendered) for a in arguments) else function
+
+
+def _with_arguments(function: Any, arguments: list[Any]) -> Any:
+    function = function.copy()
+    function.source_expressions = arguments
+    return function
+
+
+# Django 4.2 has no such method, and joins the bare columns.
+if hasattr(DatabaseWrapper.ops_class, "prepare_join_on_clause"):
+
+    @around(DatabaseWrapper.ops_class, "prepare_join_on_clause")
+    def _join(original: Any, operations: Any, *args: Any) -> Any:
+        left, right = original(operations, *args)
+        if stored_model(left) and stored_model(left) == stored_model(right):
+            return Code.of(left), Code.of(right)
+        return with_own_collation([left, right])
+
+
+@around(SQLCompiler, "pre_sql_setup")
+def _sort_clauses(original: Any, compiler: Any, *args: Any, **kwargs: Any) -> Any:
+    extra_select, order_by, group_by = original(compiler, *args, **kwargs)
+    query = compiler.query
+    if compiler.connection.vendor != "sqlite":
+        return extra_select, order_by, group_by
+    if query.combinator:
+        # These keys name the result's columns, which are text.
+        _mark_collations(query, has_collated_column(selected(query)))
+        return extra_select, order_by, group_by
+    results = [sql for _, (sql, _), _ in compiler.select + extra_select]
+    order_by = [(key, (_sort_key(compiler, key, sql), *rest)) for key, (sql, *rest) in order_by]
+    group_by = [(_group_key(sql, results), params) for sql, params in group_by]
+    is_wrapped = bool(query.subquery and extra_select)
+    compiler.select = [_result(compiler, result, is_wrapped) for result in compiler.select]
+
+    is_plain = query.distinct and not (query.distinct_fields or query.subquery or group_by or extra_select)
+    if is_plain and not compiler.qualify and all(stored_model(column) for column, *_ in compiler.select):
+        # SELECT DISTINCT becomes GROUP BY, which can go by the codes while the results are text.
+        group_by = [compiler.compile(Code.of(column)) for column, *_ in compiler.select]
+        compiler.ztext_groups_for_distinct, compiler._meta_ordering = True, None
+    return extra_select, order_by, group_by
+
+
+@around(SQLCompiler, "as_sql")
+def _select(original: Any, compiler: Any, *args: Any, **kwargs: Any) -> Any:
+    sql, params = original(compiler, *args, **kwargs)
+    if vars(compiler).pop("ztext_groups_for_distinct", False):
+        sql = sql.replace("SELECT DISTINCT ", "SELECT ", 1)
+    return sql, params
+
+
+def _sort_key(compiler: Any, key: Any, sql: str) -> str:
+    """A key that refers to a result, by its position or its name, would sort the text."""
+    if isinstance(key.expression, Ref) and stored_model(key.expression.get_source_expressions()[0]):
+        key = key.copy()
+        key.set_source_expressions(key.expression.get_source_expressions())
+        sql, _ = compiler.compile(key)
+    return _sql.with_codes_as_keys(sql)
+
+
+def _group_key(sql: str, results: list[str]) -> str:
+    text = results[int(sql) - 1] if sql.isdigit() else sql
+    code = _sql.with_codes_as_keys(text)
+    return sql if code == text else code
+
+
+def _mark_collations(query: Any, is_needed: bool) -> None:
+    """Tells the parts of a compound query to mark their texts BINARY, as `_collations` does in a comparison."""
+    if is_needed and not getattr(query, "ztext_marks_collations", False):
+        query.combined_queries = tuple(part.clone() for part in query.combined_queries)
+        query.ztext_marks_collations = True
+        for part in query.combined_queries:
+            _mark_collations(part, True)
+
+
+def _result(compiler: Any, result: Any, is_wrapped: bool) -> Any:
+    column, (sql, params), alias = result
+    if is_wrapped and not alias:
+        # Django selects this column by its name from around the subquery, and decompresses it there.
+        sql = _sql.with_codes_as_results(sql)
+    elif getattr(compiler.query, "ztext_marks_collations", False) and stored_model(column):
+        sql = _sql.with_binary_collation(sql)
+    return column, (sql, params), alias

@@ -1,0 +1,196 @@
+"""The comparisons that SQLite makes on codes, so that they can use an index."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from sqlalchemy.dialects.sqlite.base import SQLiteCompiler
+from sqlalchemy.sql import elements, operators, selectable, sqltypes
+
+from .. import _lexer, _prefixes, _sql
+from .._hooks import around
+from ._collations import with_own_collation
+from ._columns import Rendered, code, is_subquery, selected, stored_model, unwrapped
+from ._type import PrefixSearch, resolved
+
+_COMPARISONS = {
+    operators.eq, operators.ne, operators.lt, operators.le, operators.gt, operators.ge, operators.is_, operators.is_not,
+    operators.is_distinct_from, operators.is_not_distinct_from,
+}  # fmt: skip
+_MEMBERSHIPS = {operators.in_op, operators.not_in_op}
+_RANGES = {operators.between_op, operators.not_between_op}
+_EMPTY_LIST = re.compile(r"\(ztext_compress\((SELECT 1 FROM \(SELECT 1\) WHERE 1!=1), '\w+'\)\)")
+_LIST_PARAMETER = re.compile(r"\(__\[POSTCOMPILE_(\S+)\]\)")
+
+
+class CodesSubquery(Rendered):
+    """A subquery that gives the code of each result for which there is a model."""
+
+    def __init__(self, element: Any, models: list[str | None]) -> None:
+        super().__init__(element, str)
+        self.models = models
+
+    def _compiler_dispatch(self, visitor: Any, **kwargs: Any) -> str:
+        return str(visitor.process(self.element, ztext_models=self.models, **kwargs))
+
+
+@around(SQLiteCompiler, "visit_binary")
+def _visit_binary(original: Any, compiler: Any, binary: Any, **kwargs: Any) -> Any:
+    if isinstance(binary, PrefixSearch):
+        return _with_prefix_ranges(original(compiler, binary, **kwargs), compiler, binary, kwargs)
+    if binary.operator in _RANGES and _has_collated_bound(compiler, binary):
+        # Each bound is a comparison of its own, with its own collation.
+        low, high = unwrapped(binary.right).clauses
+        bounds = [(low, operators.ge), (high, operators.le)]
+        both = " AND ".join(
+            compiler.process(elements.BinaryExpression(binary.left, *bound), **kwargs) for bound in bounds
+        )
+        return f"({both})" if binary.operator is operators.between_op else f"(NOT ({both}))"
+    is_comparison = binary.operator in _COMPARISONS | _MEMBERSHIPS | _RANGES and not kwargs.get("override_operator")
+    if is_comparison:
+        operands = _on_codes(compiler, binary, kwargs) or _on_texts(compiler, binary)
+        if operands[0] is not binary.left or operands[1] is not binary.right:
+            binary = binary._clone()
+            binary.left, binary.right = operands
+    return original(compiler, binary, **kwargs)
+
+
+def _has_collated_bound(compiler: Any, between: Any) -> bool:
+    bounds = getattr(unwrapped(between.right), "clauses", ())
+    return any(with_own_collation([between.left, bound], compiler.dialect)[1] is not bound for bound in bounds)
+
+
+def _with_prefix_ranges(like: str, compiler: Any, search: Any, kwargs: dict[str, Any]) -> str:
+    model = stored_model(search.left, compiler.dialect)
+    # A constraint or an index definition is compiled outside any statement, and searches nothing.
+    if not model or not search.prefixes or not compiler.stack:
+        return like
+    column = compiler.process(code(search.left, model), **kwargs)
+    prefixes = [compiler.process(prefix, **kwargs) for prefix in search.prefixes]
+    return f"({_prefixes.in_ranges(column, model, zip(prefixes, prefixes, strict=True))} AND {like})"
+
+
+def _on_codes(compiler: Any, binary: Any, kwargs: dict[str, Any]) -> tuple[Any, Any] | None:
+    """Both operands as codes, if the comparison gives the same answer on them."""
+    left, right = _parts(binary.left), unwrapped(binary.right)
+    models = [stored_model(part, compiler.dialect) for part in left]
+    if is_subquery(right):
+        is_simple = isinstance(right.element, selectable.Select)
+        if not any(models) or not is_simple or models != [stored_model(c, compiler.dialect) for c in selected(right)]:
+            return None
+        return _as_codes(binary.left, models), CodesSubquery(right, models)
+    if binary.operator in _MEMBERSHIPS and isinstance(right, elements.BindParameter):
+        values = list_of_codes(compiler, right, models, kwargs) if any(models) else None
+        return None if values is None else (_as_codes(binary.left, models), values)
+
+    is_list = binary.operator in _MEMBERSHIPS | _RANGES
+    if is_list and not isinstance(right, elements.ClauseList | elements.ExpressionClauseList):
+        return None
+    rows = [left, *map(_parts, right.clauses if is_list else [binary.right])]
+    if any(len(row) != len(left) for row in rows):
+        return None
+    models = [_shared_model(compiler, operands) for operands in zip(*rows, strict=True)]
+    # The other parts of a row are compared as text, and may need their collation marked.
+    on_text = (part for part, model in zip(left, models, strict=True) if not model)
+    if not any(models) or any(stored_model(part, compiler.dialect) for part in on_text):
+        return None
+    if not is_list:
+        return _as_codes(binary.left, models), _as_codes(binary.right, models)
+    return _as_codes(binary.left, models), _with_items(
+        binary.right, [_as_codes(item, models) for item in right.clauses]
+    )
+
+
+def _on_texts(compiler: Any, binary: Any) -> tuple[Any, Any]:
+    left, right = _parts(binary.left), unwrapped(binary.right)
+    if binary.operator in _MEMBERSHIPS and not is_subquery(right):
+        # Against a list, only the collation of the left side counts.
+        return binary.left, binary.right
+    if len(left) == 1:
+        new_left, new_right = with_own_collation([binary.left, binary.right], compiler.dialect)
+        return new_left, new_right
+    others = selected(right) if is_subquery(right) else _parts(right)
+    if len(others) != len(left):
+        return binary.left, binary.right
+    pairs = zip(left, others, strict=True)
+    marked = [with_own_collation(pair, compiler.dialect, can_change_others=False)[0] for pair in pairs]
+    return _with_items(binary.left, marked), binary.right
+
+
+def _parts(operand: Any) -> list[Any]:
+    """The values in a row value, or else the one value."""
+    return list(unwrapped(operand).clauses) if isinstance(unwrapped(operand), elements.Tuple) else [operand]
+
+
+def _shared_model(compiler: Any, operands: tuple[Any, ...]) -> str | None:
+    """The model of some operands, if each is a plain value or a column with that one model."""
+    models = {stored_model(operand, compiler.dialect) for operand in operands if not _is_value(compiler, operand)}
+    return models.pop() if len(models) == 1 else None
+
+
+def _is_value(compiler: Any, operand: Any) -> bool:
+    """Whether an operand has no affinity and no collation, and is not a BLOB. A number is then compared as its text."""
+    operand = unwrapped(operand)
+    if not isinstance(operand, elements.BindParameter):
+        return isinstance(operand, elements.Null)
+    types = getattr(operand.type, "types", [operand.type])
+    return not any(
+        isinstance(resolved(type_, compiler.dialect), sqltypes._Binary)
+        or type_.dialect_impl(compiler.dialect)._has_bind_expression
+        for type_ in types
+    )
+
+
+def _as_codes(operand: Any, models: list[str | None]) -> Any:
+    parts = [
+        code(part, model) if model and not isinstance(part, elements.Null) else part
+        for part, model in zip(_parts(operand), models, strict=True)
+    ]
+    return _with_items(operand, parts) if isinstance(unwrapped(operand), elements.Tuple) else parts[0]
+
+
+def _with_items(items: Any, clauses: list[Any]) -> Any:
+    """A copy of a list or a row value with other items."""
+    if isinstance(items, elements.Grouping):
+        return elements.Grouping(_with_items(items.element, clauses))
+    items = unwrapped(items)._clone()
+    items.clauses = clauses
+    return items
+
+
+def list_of_codes(compiler: Any, values: Any, models: list[str | None], kwargs: dict[str, Any]) -> Any:
+    """The codes of the values of an IN list, which is one parameter until the statement runs."""
+    if not values.expanding or not _is_value(compiler, values):
+        return None
+    if values.type._is_tuple_type:
+        # A constraint or an index definition cannot have a subquery.
+        return Rendered(values, lambda rows: f"({_sql.codes_of_rows(rows, models)})") if compiler.stack else None
+    model = models[0]
+    if len(models) > 1 or not model:
+        return None
+    if kwargs.get("literal_binds"):
+        return Rendered(values, lambda sql: _literal_codes(sql, model))
+    if values.literal_execute or kwargs.get("literal_execute"):
+        # SQLAlchemy would split these literals at each comma, even inside a string.
+        return None
+    # SQLAlchemy puts each value of the list in the place of REPL.
+    template = rf"(__[POSTCOMPILE_\1~~{_sql.compressed('~~REPL~~', model)}~~])"
+    return Rendered(values, lambda sql: _LIST_PARAMETER.sub(template, sql))
+
+
+def _literal_codes(values: str, model: str) -> str:
+    codes = ", ".join(_sql.compressed(value.strip(), model) for value in _lexer.split_list(values[1:-1]))
+    return _EMPTY_LIST.sub(r"(\1)", f"({codes})")
+
+
+@around(SQLiteCompiler, "_process_parameters_for_postcompile")
+def _expand_lists(original: Any, compiler: Any, parameters: Any, _populate_self: bool = False) -> Any:
+    """An empty IN list is written as a subquery with no rows, which is not a value to compress."""
+    state = original(compiler, parameters, _populate_self=_populate_self)
+    if "ztext_compress(SELECT" not in state.statement:
+        return state
+    state = state._replace(statement=_EMPTY_LIST.sub(r"(\1)", state.statement))
+    if _populate_self:
+        compiler.string, compiler._post_compile_expanded_state = state.statement, state
+    return state

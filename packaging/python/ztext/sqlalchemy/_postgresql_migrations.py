@@ -1,0 +1,57 @@
+"""Makes Alembic's change of a type to or from `ZText` carry foreign keys and indexes along, on PostgreSQL."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from alembic.ddl.postgresql import PostgresqlImpl
+from sqlalchemy import inspect, text
+from sqlalchemy.sql.type_api import to_instance
+
+from .. import _lexer
+from .._hooks import around
+from ._type import model_of
+
+# ztext's own functions also convert the columns that foreign keys tie to this one. A role that has not been granted
+# them gets only the ALTER COLUMN that follows.
+_POSTGRESQL_CONVERSION = """DO $ztext$
+DECLARE
+    old ztext_internal.attribute := ztext_internal.find_column({table}, {column});
+    wanted text := (SELECT model FROM ztext_internal.types WHERE type = to_regtype({type}));
+    action text := CASE WHEN wanted IS NULL THEN 'ztext_disable' WHEN old.model IS NULL THEN 'ztext_enable'
+                        ELSE 'ztext_retrain' END;
+    home regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'ztext');
+BEGIN
+    IF old.model IS DISTINCT FROM wanted
+        AND (old.model IS NOT NULL OR old.type IN ('text'::regtype, 'varchar'::regtype))
+        AND has_function_privilege((home || '.' || action)::regproc::oid, 'EXECUTE')
+        AND current_setting('transaction_isolation') = 'read committed'
+    THEN
+        EXECUTE 'SELECT ' || home || '.' || action || CASE WHEN wanted IS NULL THEN '($1, $2)' ELSE '($1, $2, $3)' END
+            USING old.relation, {column}, wanted;
+    END IF;
+    WITH record AS (DELETE FROM ztext_internal.own_originals WHERE converted::bigint = old.key RETURNING *)
+    INSERT INTO ztext_internal.own_originals
+    SELECT converted, version, original || jsonb_build_object('declared', true) FROM record WHERE wanted IS NOT NULL;
+END $ztext$"""
+
+
+@around(PostgresqlImpl, "alter_column")
+def _alter_postgresql_column(original: Any, impl: Any, table: str, column: str, **options: Any) -> Any:
+    new_type, schema = options.get("type_"), options.get("schema")
+    if new_type is not None and not options.get("postgresql_using"):
+        types = [to_instance(new_type), to_instance(options.get("existing_type"))]
+        if not impl.as_sql and not any(model_of(type_, impl.dialect) for type_ in types):
+            types += [
+                old["type"] for old in inspect(impl.connection).get_columns(table, schema) if old["name"] == column
+            ]
+        if any(model_of(type_, impl.dialect) for type_ in types):
+            quote = impl.dialect.identifier_preparer.quote_identifier
+            names = {
+                "table": ".".join(map(quote, filter(None, [schema, table]))),
+                "column": quote(column),
+                "type": types[0].compile(impl.dialect).partition(" COLLATE ")[0],
+            }
+            block = _POSTGRESQL_CONVERSION.format_map({key: _lexer.string(name) for key, name in names.items()})
+            impl._exec(text(block.replace(":", r"\:")))
+    return original(impl, table, column, **options)
