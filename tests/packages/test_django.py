@@ -3,42 +3,20 @@
 import sys
 from pathlib import Path
 
-import django
 import pytest
 import ztext
-from django.conf import settings
 from django.db import IntegrityError, connections, models, transaction
 from django.db.models import Count, F, Max, Value
 from django.db.models.functions import Coalesce, Concat, Length, Lower
+from django_support import databases, declare
 from shipped import EMAILS, run
 from ztext.django import ZTextField
 
 SOME = EMAILS[3]
 
 
-def databases(folder, cluster, name):
-    server = {"ENGINE": "django.db.backends.postgresql", "NAME": name, "HOST": str(cluster.directory)}
-    return {
-        "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "users.db")},
-        "postgresql": server | {"USER": "postgres"},
-    }
-
-
 @pytest.fixture(scope="module")
-def classes(tmp_path_factory, cluster, new_database, model):
-    settings.configure(DATABASES=databases(tmp_path_factory.mktemp("db"), cluster, new_database()))
-    django.setup()
-    connections["default"].cursor().execute("SELECT ztext_add_model(%s)", [model[1]])
-    connections["postgresql"].cursor().execute("SELECT ztext_create_type('email', %s)", [model[1]])
-
-    def declare(name, **fields):
-        meta = type("Meta", (), {"app_label": "shop"})
-        return type(
-            name,
-            (models.Model,),
-            {"__module__": __name__, "Meta": meta, "id": models.AutoField(primary_key=True), **fields},
-        )
-
+def classes(django_databases, model):
     def pair(prefix, email, alias):
         user = declare(f"{prefix}User", email=email, alias=alias, plain=models.TextField())
         return user, declare(
@@ -47,8 +25,7 @@ def classes(tmp_path_factory, cluster, new_database, model):
 
     email = ZTextField(model_id=model[0], type_name="email", unique=True, null=True)
     twin = models.TextField(unique=True, null=True)
-    yield pair("", email, ZTextField(default="none")), pair("Twin", twin, models.TextField(default="none"))
-    connections.close_all()
+    return pair("", email, ZTextField(default="none")), pair("Twin", twin, models.TextField(default="none"))
 
 
 @pytest.fixture(scope="module", params=["default", "postgresql"])

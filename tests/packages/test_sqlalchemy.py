@@ -8,25 +8,14 @@ from alembic.operations import Operations, ops
 from shipped import EMAILS
 from sqlalchemy import func, orm, select
 from sqlalchemy.dialects import postgresql, sqlite
-from ztext.sqlalchemy import ZText, attach, compress_column, decompress_column
+from ztext.sqlalchemy import ZText, compress_column, decompress_column
 
 SOME = EMAILS[3]
 
 
 @pytest.fixture(scope="module", params=["sqlite", "postgresql"])
-def engine(request, tmp_path_factory, model):
-    if request.param == "sqlite":
-        engine = sa.create_engine(f"sqlite:///{tmp_path_factory.mktemp('db')}/users.db")
-        store = func.ztext_add_model(model[1])
-    else:
-        cluster, name = request.getfixturevalue("cluster"), request.getfixturevalue("new_database")()
-        engine = sa.create_engine(f"postgresql+psycopg://postgres@/{name}?host={cluster.directory}")
-        store = func.ztext_create_type(sa.literal_column(f"'ztext_{model[0]}'"), model[1])
-    attach(engine)
-    with engine.begin() as connection:
-        connection.execute(select(store))
-    yield engine
-    engine.dispose()
+def engine(request, new_engine):
+    return new_engine(request.param)
 
 
 def declare(engine, prefix, key_type, other_type):
