@@ -24,6 +24,7 @@ CREATE CAST (bigint AS ztext_internal.column_ref) WITHOUT FUNCTION;
 --   varchar     true if the column was a varchar; its length limit stays in the type's modifier
 --   collation   its qualified collation, unless that was the default
 --   index_keys  {"<position> <index>": " <collation> <operator class>"} for the index keys that lost theirs
+--   declared    true if an ORM migration made the column, whose type its models then declare
 -- The primary key is for logical replication.
 CREATE TABLE ztext_internal.originals (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),

@@ -221,12 +221,17 @@ SET standard_conforming_strings = on SET quote_all_identifiers = off
 SET default_tablespace = '' SET extra_float_digits = 3 SET jit = off AS $$
 DECLARE
     a ztext_internal.attribute;
+    option text;
     detail text;
     hint text;
 BEGIN
-    IF btrim(options) <> '' THEN
-        RAISE 'unknown option "%": in PostgreSQL there are none', options USING ERRCODE = 'invalid_parameter_value';
-    END IF;
+    -- SQLite's options mean nothing here. They are accepted, so that one script serves both databases.
+    FOREACH option IN ARRAY regexp_split_to_array(coalesce(options, ''), '[,\s]+') LOOP
+        IF lower(option) NOT IN ('', 'refuse_drop', 'null_means_default') THEN
+            RAISE 'unknown option "%": the options are refuse_drop and null_means_default, for SQLite', option
+                USING ERRCODE = 'invalid_parameter_value';
+        END IF;
+    END LOOP;
     model := ztext_internal.model_key(model);
     a := ztext_internal.column_to_convert(function, relation, name);
     IF function = 'ztext_enable' AND a.model IS NOT NULL THEN

@@ -3,10 +3,11 @@
 use crate::analysis::Snapshot;
 use crate::api::{Claim, Db, Statement, StatementId, Value};
 use crate::counters::Counters;
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, bail};
 use crate::functions::Reply;
 use crate::models::ModelCache;
 use crate::pool::{Key, Pool};
+use crate::reconnecting::Reconnection;
 use crate::replanning::Replanning;
 use crate::schema::Catalog;
 use crate::sql::{qualified, same};
@@ -33,8 +34,7 @@ pub struct Host {
     pub suspended: RefCell<Vec<StatementId>>,
     /// The values of the batch that is being written.
     pub batch_values: RefCell<Vec<Reply>>,
-    /// The database and the name of a table whose next connection is to fail, and the error to fail with.
-    pub refusal: RefCell<Option<(String, String, Error)>>,
+    pub reconnection: Reconnection,
     /// Goes up whenever a watch fires.
     generation: Cell<u64>,
     /// The snapshots of this generation, each with the SQL of its watch.
@@ -54,7 +54,7 @@ impl Host {
             replanning: Replanning::default(),
             suspended: RefCell::default(),
             batch_values: RefCell::default(),
-            refusal: RefCell::default(),
+            reconnection: Reconnection::default(),
             generation: Cell::new(0),
             snapshots: RefCell::default(),
             depth: Cell::new(0),

@@ -12,6 +12,7 @@ mod inspect;
 mod listings;
 mod models;
 mod pool;
+mod reconnecting;
 mod replanning;
 mod schema;
 mod sql;

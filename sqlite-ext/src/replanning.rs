@@ -8,7 +8,16 @@
 use crate::api::{Db, Prepared, StatementId};
 use std::{cell::RefCell, ffi::c_int};
 
+/// Which equalities the planner leaves to SQLite.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Caution {
+    /// The rowid has no collation, and its affinity always wins.
+    ExceptRowid,
+    AllColumns,
+}
+
 struct Request {
+    caution: Caution,
     statement: StatementId,
     sql: Vec<u8>,
     recompilations: c_int,
@@ -35,16 +44,17 @@ impl Replanning {
         count == 0 || self.instructions.borrow().contains(&(statement.id(), count))
     }
 
-    pub fn request(&self, statement: Prepared) {
+    pub fn request(&self, statement: Prepared, caution: Caution) {
         let (sql, recompilations) = (statement.sql().to_vec(), statement.recompilations());
-        self.request.replace(Some(Request { statement: statement.id(), sql, recompilations }));
+        self.request.replace(Some(Request { caution, statement: statement.id(), sql, recompilations }));
     }
 
-    /// Whether the statement of the last request has yet to be compiled again.
-    pub fn is_requested(&self, db: Db) -> bool {
-        self.request.borrow().as_ref().is_some_and(|request| {
-            let statement = db.statements().find(|statement| statement.id() == request.statement);
-            statement.is_some_and(|s| s.recompilations() == request.recompilations && s.sql() == request.sql)
-        })
+    /// The caution of the last request, if its statement has yet to be compiled again.
+    pub fn caution(&self, db: Db) -> Option<Caution> {
+        let request = self.request.borrow();
+        let request = request.as_ref()?;
+        let statement = db.statements().find(|statement| statement.id() == request.statement)?;
+        (statement.recompilations() == request.recompilations && statement.sql() == request.sql)
+            .then_some(request.caution)
     }
 }

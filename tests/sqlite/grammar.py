@@ -174,23 +174,27 @@ class Grammar:
             inner = (
                 f"SELECT {column} FROM t WHERE {self.condition()} ORDER BY {column} {self.pick('', 'DESC')} LIMIT 99"
             )
-            return f"SELECT dense_rank() OVER (ORDER BY {column}), position FROM (SELECT *, row_number() OVER () AS position FROM ({inner}))"
+            numbered = f"SELECT *, row_number() OVER () AS position FROM ({inner})"
+            return f"SELECT dense_rank() OVER (ORDER BY {column}), position FROM ({numbered})"
+
+        def matching():
+            return f"SELECT {ROW} FROM t WHERE {self.condition()}"
 
         def self_join():
             on = f"t.k {self.pick('=', '=', '>')} u.{self.pick('k', 'v', 'n')}"
             return f"SELECT hex(u.k), {ROW} FROM t AS u {join} t ON {on} WHERE {self.condition()}"
 
         return self.pick(
-            *[lambda: f"SELECT {ROW} FROM t WHERE {self.condition()}"] * 4,
+            *[matching] * 4,
             ordered,
             self_join,
             lambda: f"SELECT count(*) FROM t WHERE {self.condition()} GROUP BY {column}",
             lambda: f"SELECT other.rowid, {ROW} FROM other {join} t ON {self.link()}",
             lambda: f"SELECT other.rowid, (SELECT count(*) FROM t WHERE {self.link()}) FROM other",
             lambda: f"SELECT other.rowid FROM other WHERE {self.result()} IN (SELECT {self.collated(column)} FROM t)",
-            lambda: f"SELECT count(*) FROM other GROUP BY text HAVING count(*) < (SELECT count(*) FROM t WHERE {self.condition()})",
+            lambda: f"SELECT count(*) FROM other GROUP BY text HAVING count(*) < (SELECT count(*) FROM ({matching()}))",
             lambda: f"WITH c AS (SELECT * FROM t WHERE {self.condition()}) SELECT {ROW} FROM c AS t WHERE t.k > ''",
-            lambda: f"SELECT {ROW} FROM t WHERE {self.condition()} {self.pick('UNION ALL', 'EXCEPT')} SELECT {ROW} FROM t WHERE {self.condition()}",
+            lambda: f"{matching()} {self.pick('UNION ALL', 'EXCEPT')} {matching()}",
             lambda: f"SELECT hex(k) FROM matched WHERE id IS NOT {self.value_for('id')}",
         )()
 

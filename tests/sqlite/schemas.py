@@ -15,7 +15,7 @@ class Schema:
 
     @property
     def is_ordered_alike(self):
-        """Whether a write visits the twins' rows in the same order. A compressed key sorts as UTF-8, never as UTF-16."""
+        """Whether a write visits the twins' rows in the same order. A compressed key always sorts as UTF-8."""
         return self.rowid or self.encoding == "UTF-8"
 
 

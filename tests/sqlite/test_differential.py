@@ -89,8 +89,8 @@ class Twins:
                 self.plain.rows("ROLLBACK")
         else:
             expected = self.plain.outcome(plain_sql or sql, *parameters)
-            # Of two errors, a plain table reports that of a foreign key last.
-            if found == "FOREIGN KEY constraint failed" and isinstance(expected, str):
+            # If a statement has several errors, the twin may meet these before the one that the plain table reports.
+            if re.match("FOREIGN KEY|cannot store BLOB", str(found)) and isinstance(expected, str):
                 found = expected
                 if before and not self.plain.raw.in_transaction:
                     self.twin.rows("ROLLBACK")
@@ -177,6 +177,9 @@ class Twins:
             DROP TABLE IF EXISTS late; PRAGMA foreign_keys = OFF;
             CREATE TABLE late(id REFERENCES t(id) ON DELETE {action} ON UPDATE {action});
             INSERT INTO late SELECT id FROM t; PRAGMA foreign_keys = ON;""")
+        # A trigger on another table may write straight to the storage table, where the extension cannot stop it.
+        if any(" ON inbox " in trigger for trigger in self.triggers):
+            self.twin.rows("SELECT ztext_enable('t', 'k')")
 
     def change_schema(self, step):
         self.end_transaction()

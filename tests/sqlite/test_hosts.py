@@ -111,3 +111,34 @@ def test_readers_and_writers_during_conversions(connect, path, journal):
             stop.set()
         results = [job.result() for job in jobs]
     assert sorted(admin.column("SELECT k FROM t")) == sorted(keys + results[2] + results[3])
+
+
+@pytest.mark.parametrize("sweep", ["from the start each time", "noting the next one first"])
+@pytest.mark.parametrize("goes_on", [False, True])
+def test_a_host_that_finalizes_every_statement(sweep, goes_on):
+    """expo-sqlite, Bun and sqlite_fdw do so before they close. One query is still under way."""
+    script = f"""if True:
+        import ctypes, sys
+        sqlite, db, query = ctypes.CDLL("libsqlite3.so.0"), ctypes.c_void_p(), ctypes.c_void_p()
+        sqlite.sqlite3_next_stmt.restype = ctypes.c_void_p
+        sqlite.sqlite3_open(b":memory:", ctypes.byref(db))
+        sqlite.sqlite3_enable_load_extension(db, 1)
+        assert sqlite.sqlite3_load_extension(db, sys.argv[1].encode(), None, None) == 0
+        def run(sql):
+            assert sqlite.sqlite3_exec(db, sql, None, None, None) == 0
+        def after(statement):
+            return ctypes.c_void_p(sqlite.sqlite3_next_stmt(db, statement))
+        run(b"CREATE TABLE t(k TEXT UNIQUE); CREATE TABLE u(k TEXT)")
+        run(b"SELECT ztext_enable('t', 'k'), ztext_enable('u', 'k')")
+        run(b"CREATE TRIGGER r AFTER INSERT ON t_ztext BEGIN INSERT INTO u VALUES ('u'); END")
+        for round in range({1 + goes_on}):
+            run(b"INSERT INTO t VALUES (random()), (random()); SELECT * FROM t, u WHERE t.k > ''")
+            sqlite.sqlite3_prepare_v2(db, b"SELECT * FROM t", -1, ctypes.byref(query), None)
+            assert sqlite.sqlite3_step(query) == 100
+            statement = after(None)
+            while statement:
+                following = after(statement)
+                sqlite.sqlite3_finalize(statement)
+                statement = after(None) if {sweep.startswith("from")} else following
+        print(sqlite.sqlite3_close(db))"""
+    assert output(sys.executable, "-c", script, LIBRARY) == "0\n"

@@ -69,7 +69,7 @@ impl Snapshot {
         let intent = |write: &Write, effect: &Effect| {
             let mut intent = Intent::new(self, &sql, write, effect, &self.rules.chain(effect));
             intent.may_mend_keys |= self.has_link_within(&related);
-            if self.rules.fires(&effect.event, rule) {
+            if self.rules.fires(effect, rule) {
                 intent.refusal = Some(rule.refusal("could fire itself again", &intent.table));
             }
             Rc::new(intent)

@@ -41,6 +41,10 @@ impl Db {
         self.configure(ffi::SQLITE_DBCONFIG_ENABLE_FKEY, -1)
     }
 
+    pub fn alters_in_legacy_mode(self) -> Result<bool> {
+        self.configure(ffi::SQLITE_DBCONFIG_LEGACY_ALTER_TABLE, -1)
+    }
+
     /// Whether the temporary database has been opened.
     pub fn has_temp(self) -> bool {
         // SAFETY: the connection is open, and the name ends with a NUL.

@@ -174,7 +174,7 @@ fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
 fn trigger_steps(snapshot: &Snapshot, table: &str) -> Result<()> {
     for rule in &snapshot.rules.all {
         for effect in rule.effects.iter().filter(|effect| effect.is_virtual && same(&effect.event.table, table)) {
-            if snapshot.rules.fires(&effect.event, rule) {
+            if snapshot.rules.fires(effect, rule) {
                 bail!("{}", rule.refusal("could fire itself again", table));
             }
             if snapshot.links.0.iter().any(|link| rule.mends(link, &effect.event)) {

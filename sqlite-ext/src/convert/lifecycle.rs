@@ -8,15 +8,18 @@ use super::transaction::edit_schema;
 use crate::api::Db;
 use crate::error::{Error, Result, bail};
 use crate::host::Host;
-use crate::schema::{CONTENT_VIEW, Catalog, Links, Object, STORAGE, Table};
+use crate::reconnecting::Request;
+use crate::schema::{CONTENT_VIEW, Catalog, Link, Links, Object, STORAGE, Table};
 use crate::sql::{Edits, Sql, TableDefinition, qualified, quote, same};
 use rusqlite::ffi;
 
 /// SQLite forces a nested ALTER TABLE into its legacy mode, which leaves foreign keys and triggers behind, so this
 /// edits the text. The user's ALTER TABLE then reloads the schema, checks it, and undoes everything if it is wrong.
-pub fn rename_storage(db: Db, table: &Table, new_name: &str) -> Result<()> {
+pub fn rename_storage(host: &Host, table: &Table, new_name: &str) -> Result<()> {
+    let db = host.db;
     let old = Catalog::load(db, &table.schema)?;
     let mut new = old.clone();
+    leave_references_in_legacy_mode(host, table, &mut new)?;
     for suffix in [STORAGE, CONTENT_VIEW] {
         let (from, to) = (format!("{}{suffix}", table.name), format!("{new_name}{suffix}"));
         if old.objects.iter().any(|object| object.kind != "trigger" && same(&object.name, &to)) {
@@ -39,6 +42,39 @@ pub fn rename_storage(db: Db, table: &Table, new_name: &str) -> Result<()> {
     }
     move_statistics(db, &old, &from, &to)?;
     edit_schema(db, || store_catalog(db, &old, &new))
+}
+
+/// With `PRAGMA legacy_alter_table`, the steps of triggers go on naming the old table.
+/// So do foreign keys, unless they are enforced. Migrations use that to put a new table in its place.
+fn leave_references_in_legacy_mode(host: &Host, table: &Table, catalog: &mut Catalog) -> Result<()> {
+    let mut left = catalog.clone();
+    raise::trigger_steps(&mut left, &table.name);
+    let leaves_keys = !host.db.enforces_foreign_keys()?;
+    if leaves_keys {
+        raise::foreign_keys(&mut left, &table.name);
+    }
+    let answer = host.reconnection.take(&table.schema, &table.name);
+    match answer {
+        _ if left.objects == catalog.objects => return Ok(()),
+        Some(Request::LegacyMode(false)) => return Ok(()),
+        Some(Request::LegacyMode(true)) => {}
+        _ => return Err(reconnect(host, table, Request::AskLegacyMode)),
+    }
+    let is_compressed = |link: &&Link| {
+        same(&link.parent, &table.physical())
+            && link.parent_column.as_ref().is_some_and(|c| table.spec.model(c).is_some())
+    };
+    if let Some(Link { child, child_column, .. }) =
+        Links::new(catalog).0.iter().filter(|_| leaves_keys).find(is_compressed)
+    {
+        bail!(
+            "with legacy_alter_table, {child}.{child_column} would go on referring to the name {}, but it holds \
+             compressed keys; call ztext_disable() on it first",
+            table.name
+        );
+    }
+    *catalog = left;
+    Ok(())
 }
 
 /// Drops the storage table. Whatever pointed at it gets the table's own name back, for a table that may take that name.
@@ -120,16 +156,18 @@ fn copy_without_key(catalog: &Catalog, temp: &Catalog, table: &Table) -> Option<
 }
 
 /// Makes DROP TABLE fail with the message of `error`.
-///
-/// SQLite ignores the message of a failed `xDestroy`, but not that of a failed `xConnect`. So this returns
-/// SQLITE_SCHEMA, which undoes the statement and compiles it again. It first changes the schema's version, so that
-/// SQLite then reloads the schema and connects the table anew. That connection fails with `error`.
 fn refuse(host: &Host, table: &Table, error: Error) -> Error {
+    if error.primary_code() == ffi::SQLITE_ERROR { reconnect(host, table, Request::Fail(error)) } else { error }
+}
+
+/// The error that makes SQLite [connect the table again](crate::reconnecting).
+fn reconnect(host: &Host, table: &Table, request: Request) -> Error {
     let (db, pragma) = (host.db, format!("PRAGMA {}.schema_version", quote(&table.schema)));
+    // SQLite remembers one less than the new version, which must not be the one that the rollback restores.
     let outdate_schema = || db.run(&format!("{pragma} = {}", db.value::<i32>(&pragma)?.wrapping_add(2)));
-    if error.primary_code() != ffi::SQLITE_ERROR || edit_schema(db, outdate_schema).is_err() {
+    if let Err(error) = edit_schema(db, outdate_schema) {
         return error;
     }
-    host.refusal.replace(Some((table.schema.clone(), table.name.clone(), error)));
+    host.reconnection.leave(&table.schema, &table.name, request);
     Error::with_code(ffi::SQLITE_SCHEMA, "")
 }

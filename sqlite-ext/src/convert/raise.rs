@@ -73,18 +73,32 @@ fn own_object(text: &str, table: &Table) -> String {
 
 /// Points foreign keys, steps of triggers and FTS5 tables back from the storage of `table` to its own name.
 pub fn references(catalog: &mut Catalog, table: &str) {
-    let (storage, view) = (format!("{table}{STORAGE}"), format!("{table}{CONTENT_VIEW}"));
+    foreign_keys(catalog, table);
+    trigger_steps(catalog, table);
+    strip_suffixes(catalog, table, CONTENT_VIEW, |sql| Vec::from_iter(fts_content(sql)));
+}
+
+pub fn foreign_keys(catalog: &mut Catalog, table: &str) {
+    let parents = |sql: &Sql| sql.all().filter(|&index| sql.before(index).is("REFERENCES")).collect();
+    strip_suffixes(catalog, table, STORAGE, parents);
+}
+
+pub fn trigger_steps(catalog: &mut Catalog, table: &str) {
+    let storage = format!("{table}{STORAGE}");
+    strip_suffixes(catalog, table, STORAGE, |sql| {
+        let writes = Trigger::parse(sql).map_or(Vec::new(), |trigger| trigger.writes);
+        let steps = writes.into_iter().filter(|write| sql.at(write.target).names(&storage));
+        steps.flat_map(|write| write.tokens).filter(|&index| names_table(sql, index, &storage)).collect()
+    });
+}
+
+/// In every definition, takes `suffix` off those of the tokens from `candidates` that name `table` with it.
+fn strip_suffixes(catalog: &mut Catalog, table: &str, suffix: &str, candidates: impl Fn(&Sql) -> Vec<usize>) {
+    let name = format!("{table}{suffix}");
     for object in &mut catalog.objects {
         let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
-        let writes = Trigger::parse(&sql).map_or(Vec::new(), |trigger| trigger.writes);
-        let steps =
-            writes.iter().filter(|write| sql.at(write.target).names(&storage)).flat_map(|write| write.tokens.clone());
-        let parents = sql.all().filter(|&index| sql.before(index).is("REFERENCES"));
-        for index in steps.chain(parents).filter(|&index| names_table(&sql, index, &storage)) {
-            edits.strip_suffix(sql.at(index), STORAGE);
-        }
-        if let Some(content) = fts_content(&sql).map(|index| sql.at(index)).filter(|value| value.names(&view)) {
-            edits.strip_suffix(content, CONTENT_VIEW);
+        for token in candidates(&sql).into_iter().map(|index| sql.at(index)).filter(|token| token.names(&name)) {
+            edits.strip_suffix(token, suffix);
         }
         object.sql = edits.apply(&object.sql);
     }

@@ -174,14 +174,18 @@ impl Rules {
     }
 
     /// Whether `start` sets off `target`, directly or through other rules.
-    pub fn fires(&self, start: &Event, target: &Rule) -> bool {
+    pub fn fires(&self, start: &Effect, target: &Rule) -> bool {
         let (mut waiting, mut pending): (Vec<_>, _) = (self.all.iter().collect(), vec![start]);
-        while let Some(event) = pending.pop() {
-            if event.overlaps(&target.cause) {
+        while let Some(effect) = pending.pop() {
+            if effect.event.overlaps(&target.cause) {
                 return true;
             }
-            let fired = waiting.extract_if(.., |rule| event.overlaps(&rule.cause));
-            pending.extend(fired.flat_map(|rule| &rule.effects).map(|effect| &effect.event));
+            // A row that REPLACE deletes sets off foreign keys. It fires triggers only if they may recurse anyway.
+            let sets_off = |rule: &mut &Rule| match rule.sql.is_empty() {
+                true => self.events(effect).any(|event| event.overlaps(&rule.cause)),
+                false => effect.event.overlaps(&rule.cause),
+            };
+            pending.extend(waiting.extract_if(.., sets_off).flat_map(|rule| &rule.effects));
         }
         false
     }

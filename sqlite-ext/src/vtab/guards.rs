@@ -6,7 +6,7 @@ use super::shape::{Row, Shape};
 use crate::api::version;
 use crate::error::{Result, bail};
 use crate::schema::{Effect, Event};
-use crate::sql::{Verb, quote};
+use crate::sql::{Verb, quote, same};
 use rusqlite::ffi;
 use std::hash::{DefaultHasher, Hasher};
 
@@ -58,12 +58,16 @@ impl Vtab {
         let table = &self.table;
         let is_in_key =
             |position| table.rowid_alias == Some(position) || table.key.iter().any(|part| part.0 == position);
-        // With REPLACE, a row can take the place of one that has yet to be written.
-        let moves_rows =
-            (shape.sets_rowid || shape.columns.iter().copied().any(is_in_key)) && self.may_delete(row, origin);
-        if !moves_rows && origin.intents().all(|intent| intent.side_effects.is_empty()) {
+        let side_effects = || origin.intents().flat_map(|intent| &intent.side_effects);
+        let mut own_changes = side_effects().filter(|event| same(&event.table, &table.name)).peekable();
+        // A row can take the key of one that has yet to be written, once that is deleted.
+        let sets_key = shape.sets_rowid || shape.columns.iter().copied().any(is_in_key);
+        let replaces = sets_key && self.may_delete(row, origin);
+        if !replaces && own_changes.peek().is_none() {
             return Vec::new();
         }
+        let has = |verb| own_changes.clone().any(|event| event.verb == verb);
+        let moves_rows = replaces || (has(Verb::Delete) && (sets_key || has(Verb::Insert)));
         let is_unstable = |&position: &usize| {
             let name = &table.columns[position].name;
             let update = Event::new(Verb::Update, &table.name, Some(name));

@@ -32,7 +32,6 @@ use crate::inspect;
 use crate::models::{self, ModelRef};
 use crate::pool::Key;
 use crate::schema::{Catalog, STORAGE, Spec, Table};
-use crate::sql::same;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::ffi::c_int;
 use std::rc::Rc;
@@ -74,10 +73,7 @@ pub struct Vtab {
 impl Vtab {
     fn connect(host: &Rc<Host>, schema: &str, name: &str, arguments: &str) -> Result<Vtab> {
         let db = host.db;
-        let is_refused = |refusal: &mut (String, String, Error)| same(&refusal.0, schema) && same(&refusal.1, name);
-        if let Some((_, _, error)) = host.refusal.borrow_mut().take_if(is_refused) {
-            return Err(error);
-        }
+        host.reconnection.serve(db, schema, name)?;
         let spec = Spec::parse(arguments).map_err(|error| error.within(name))?;
         let storage = format!("{name}{STORAGE}");
         let catalog = Catalog::load_table(db, schema, &storage)?;

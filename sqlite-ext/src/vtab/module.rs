@@ -157,7 +157,7 @@ unsafe extern "C" fn destroy(raw: *mut sqlite3_vtab) -> c_int {
 
 unsafe extern "C" fn rename(raw: *mut sqlite3_vtab, name: *const c_char) -> c_int {
     // SAFETY: SQLite passes a connected table and a C string.
-    unsafe { with_table(raw, |vtab| convert::rename_storage(vtab.host.db, &vtab.table, &api::text(name))) }
+    unsafe { with_table(raw, |vtab| convert::rename_storage(&vtab.host, &vtab.table, &api::text(name))) }
 }
 
 unsafe extern "C" fn best_index(raw: *mut sqlite3_vtab, info: *mut ffi::sqlite3_index_info) -> c_int {

@@ -10,6 +10,7 @@ use super::{Vtab, declaration};
 use crate::api::{Db, Value};
 use crate::error::Result;
 use crate::host::Host;
+use crate::replanning::Caution;
 use crate::schema::{Index, Table};
 use crate::sql::{qualified, same};
 use crate::storage::Affinity;
@@ -192,8 +193,9 @@ impl Vtab {
         let statistics = self.statistics();
         self.check_columns(request.used, &statistics.hidden)?;
         let mut offers: Vec<_> = request.constraints.iter().filter_map(|constraint| self.offer(constraint)).collect();
-        if self.host.replanning.is_requested(self.host.db) {
-            offers.retain(|offer| !offer.may_be_row_field() || offer.column.is_none());
+        if let Some(caution) = self.host.replanning.caution(self.host.db) {
+            let is_exempt = |offer: &Offer| offer.column.is_none() && caution == Caution::ExceptRowid;
+            offers.retain(|offer| !offer.may_be_row_field() || is_exempt(offer));
         }
         let terms: Vec<_> =
             offers.iter().filter_map(|offer| Some((self.term(offer, &offers)?, offer.slot))).take(MAX_TERMS).collect();
@@ -237,7 +239,7 @@ impl Vtab {
             is_list: term.argument == Argument::List,
         });
         let is_on_rowid = |term: &Term| term.operand.0 == Source::Rowid && term.operator == Operator::Equal;
-        if offers.iter().any(|offer| offer.may_be_row_field() && offer.column.is_some()) {
+        if offers.iter().any(Offer::may_be_row_field) {
             self.host.replanning.note_plan(self.host.db);
         }
         Ok(Answer {
@@ -302,7 +304,8 @@ impl Vtab {
             return None;
         }
         // SQLite's own loop over a list is exact for the rowid.
-        let argument = if column.is_none() { Argument::Unknown } else { constraint.argument };
+        let is_rowid_list = column.is_none() && constraint.argument == Argument::List;
+        let argument = if is_rowid_list { Argument::Unknown } else { constraint.argument };
         Some(Offer { slot, column, operator, collation: constraint.collation.to_ascii_uppercase(), argument })
     }
 

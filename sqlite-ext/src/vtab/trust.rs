@@ -10,6 +10,7 @@ use super::sweep::Bounds;
 use crate::analysis::Doubts;
 use crate::api::Value;
 use crate::error::{Error, Result};
+use crate::replanning::Caution;
 use crate::sql::{Names, quote, same};
 use rusqlite::ffi;
 use ztext::prefix_successor;
@@ -31,20 +32,18 @@ impl Trust {
     pub fn allows(&mut self, vtab: &Vtab, term: &Term, value: Option<Value>) -> Result<bool> {
         let Operand(source, collation) = &term.operand;
         let is_doubtful = term.operator == Operator::Equal || term.operator.is_range();
-        let Some(position) = source.column().filter(|_| is_doubtful && term.argument != Argument::Literal) else {
+        if !is_doubtful || term.argument == Argument::Literal || value.is_some_and(Value::is_parameter) {
             return Ok(true);
-        };
+        }
         let has_other = |collations: &Names| collations.iter().any(|other| other != collation);
         let Some(value) = value else { return Ok(!has_other(&self.doubts(vtab)?.list_collations)) };
-        if value.is_parameter() {
-            return Ok(true);
-        }
         if term.operator == Operator::Equal && self.doubts(vtab)?.has_row_in_right_join {
-            return Err(vtab.plan_again("it in a RIGHT JOIN"));
+            return Err(vtab.plan_again("it in a RIGHT JOIN", Caution::AllColumns));
         }
+        let Some(position) = source.column() else { return Ok(true) };
         if value.is_number() && term.operator == Operator::Equal && vtab.may_hold_numeric_text(*source) {
             if self.doubts(vtab)?.has_row_in && self.holds_numeric_text(vtab, position)? {
-                return Err(vtab.plan_again("a number with text"));
+                return Err(vtab.plan_again("a number with text", Caution::ExceptRowid));
             }
             return Ok(true);
         }
@@ -57,7 +56,7 @@ impl Trust {
         }
         let column = &vtab.table.columns[position];
         if doubts.row_in_collations.iter().any(|other| !same(other, &column.collation) || other != collation) {
-            return Err(vtab.plan_again("it under an explicit COLLATE"));
+            return Err(vtab.plan_again("it under an explicit COLLATE", Caution::ExceptRowid));
         }
         // Texts that are equal under BINARY are equal under every collation.
         Ok(!doubts.has_row_in || column.is_binary() || same(&column.collation, collation))
@@ -96,7 +95,7 @@ impl Trust {
 impl Vtab {
     /// The error that makes SQLite compile the running statement again, if it is safe to start that anew.
     #[cold]
-    fn plan_again(&self, comparison: &str) -> Error {
+    fn plan_again(&self, comparison: &str, caution: Caution) -> Error {
         let (host, name) = (&self.host, &self.table.name);
         let Ok(snapshot) = host.snapshot(&self.table.schema) else {
             return Error::new("ztext: cannot read the schema");
@@ -107,7 +106,7 @@ impl Vtab {
             // An error undoes a statement that writes to a virtual table, or that is a transaction of its own.
             let is_undone = !host.db.in_transaction() || !snapshot.analyze(statement).sources.is_empty();
             if host.replanning.is_in_first_step(statement) && (!statement.writes() || is_undone) {
-                host.replanning.request(statement);
+                host.replanning.request(statement, caution);
                 code = ffi::SQLITE_SCHEMA;
             }
         }
@@ -129,7 +128,8 @@ impl Vtab {
         }
         let text = value.text()?;
         let is_above_numbers = text >= NUMERIC_TEXT[1] && (text[0].is_ascii() || !self.is_utf16);
-        Ok(!(term.operand.has_known_order() && is_above_numbers) && !value.looks_numeric()?)
+        let is_safe = (term.operand.has_known_order() && is_above_numbers) || value.looks_numeric()?;
+        Ok(!is_safe)
     }
 }
 

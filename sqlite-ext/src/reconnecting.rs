@@ -1,0 +1,44 @@
+//! Lets `xDestroy` and `xRename` do what only `xConnect` can.
+//!
+//! SQLite ignores the message of a failed `xDestroy`, and it hides `PRAGMA legacy_alter_table` from `xRename`.
+//! So the method leaves a request here, changes the schema's version, and returns SQLITE_SCHEMA. `sqlite3_step` then
+//! undoes the statement and compiles it again, which reloads the schema and connects the table anew.
+
+use crate::api::Db;
+use crate::error::{Error, Result};
+use crate::sql::same;
+use std::cell::RefCell;
+
+pub enum Request {
+    /// The connection is to fail with this error.
+    Fail(Error),
+    /// The connection is to find out whether ALTER TABLE is in its legacy mode.
+    AskLegacyMode,
+    /// The answer to that.
+    LegacyMode(bool),
+}
+
+/// The database and the name of a table, and the request for it.
+#[derive(Default)]
+pub struct Reconnection(RefCell<Option<(String, String, Request)>>);
+
+impl Reconnection {
+    pub fn leave(&self, schema: &str, table: &str, request: Request) {
+        self.0.replace(Some((schema.into(), table.into(), request)));
+    }
+
+    pub fn take(&self, schema: &str, table: &str) -> Option<Request> {
+        let taken = self.0.borrow_mut().take_if(|known| same(&known.0, schema) && same(&known.1, table));
+        taken.map(|(_, _, request)| request)
+    }
+
+    /// Carries out the request for a table that is being connected, if there is one.
+    pub fn serve(&self, db: Db, schema: &str, table: &str) -> Result<()> {
+        match self.take(schema, table) {
+            Some(Request::Fail(error)) => return Err(error),
+            Some(_) => self.leave(schema, table, Request::LegacyMode(db.alters_in_legacy_mode()?)),
+            None => {}
+        }
+        Ok(())
+    }
+}
