@@ -44,7 +44,11 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn close(&mut self) {
         self.search.release(self.vtab);
-        if self.vtab.selections.borrow_mut().close_cursor(self.id) && !self.vtab.table.key.is_empty() {
+        let mut selections = self.vtab.selections.borrow_mut();
+        if let Some(successor) = selections.close_cursor(self.id) {
+            self.vtab.inherited_trust.replace(Some((successor, std::mem::take(&mut self.trust))));
+        }
+        if !selections.has_cursors() && !self.vtab.table.key.is_empty() {
             self.vtab.key_numbers.take();
         }
     }
@@ -60,6 +64,9 @@ impl<'a> Cursor<'a> {
         vtab.selections.borrow_mut().note_filter();
         if self.plan.as_ref().is_none_or(|(known, _)| *known != number) {
             self.plan = Some((number, vtab.planner.borrow().plans[number].clone()));
+            if let Some((_, trust)) = vtab.inherited_trust.borrow_mut().take_if(|(heir, _)| *heir == self.id) {
+                self.trust = trust;
+            }
             if arguments.is_empty() && dump::is_reading_rows(vtab) {
                 return Ok(());
             }

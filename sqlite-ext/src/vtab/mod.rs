@@ -59,6 +59,8 @@ pub struct Vtab {
     models: Vec<OnceCell<ModelRef>>,
     planner: RefCell<planner::Planner>,
     selections: RefCell<selection::Selections>,
+    /// What a cursor had found out, for the cursor that has taken its place.
+    inherited_trust: RefCell<Option<(selection::CursorId, trust::Trust)>>,
     key_numbers: RefCell<key::KeyNumbers>,
     origins: RefCell<origin::KnownOrigins>,
     batch: RefCell<Option<batch::Batch>>,
@@ -89,6 +91,7 @@ impl Vtab {
             models: vec![OnceCell::new(); table.columns.len()],
             planner: RefCell::new(planner::Planner::new(host, &table)?),
             selections: RefCell::default(),
+            inherited_trust: RefCell::default(),
             key_numbers: RefCell::default(),
             origins: RefCell::default(),
             batch: RefCell::default(),

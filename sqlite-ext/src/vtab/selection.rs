@@ -61,12 +61,12 @@ impl Selections {
         self.unused_cursor = None;
     }
 
-    /// Returns whether that was the table's last cursor.
+    /// Returns the cursor that takes the place of this one, if there is one.
     ///
-    /// For each branch of an OR, older versions of SQLite open a new cursor and then close the one before it.
-    /// The new cursor then takes over the selection.
+    /// For each branch of an OR, and each run of a subquery, older versions of SQLite open a new cursor and then close
+    /// the one before it. The new cursor takes over the selection.
     #[inline]
-    pub fn close_cursor(&mut self, cursor: CursorId) -> bool {
+    pub fn close_cursor(&mut self, cursor: CursorId) -> Option<CursorId> {
         self.cursors -= 1;
         let successor = self.unused_cursor.take().filter(|&unused| unused != cursor);
         if let Some(position) = self.open.iter().position(|selection| selection.cursor == cursor) {
@@ -78,7 +78,12 @@ impl Selections {
                 }
             }
         }
-        self.cursors == 0
+        successor
+    }
+
+    #[inline]
+    pub fn has_cursors(&self) -> bool {
+        self.cursors > 0
     }
 
     #[inline]

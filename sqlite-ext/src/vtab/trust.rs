@@ -21,7 +21,7 @@ const MAX_SEEKS: usize = 64;
 /// What one cursor has found out about its statement.
 #[derive(Default)]
 pub struct Trust {
-    doubts: Option<Doubts>,
+    doubts: Option<Box<Doubts>>,
     /// The columns that are known to hold no text that could be a number.
     without_numeric_text: Vec<usize>,
 }
@@ -68,7 +68,7 @@ impl Trust {
             for statement in vtab.host.db.running().filter(|statement| statement.writes() || !statement.is_own()) {
                 doubts.merge(&snapshot.analyze(statement).doubts);
             }
-            self.doubts = Some(doubts);
+            self.doubts = Some(doubts.into());
         }
         Ok(self.doubts.get_or_insert_default())
     }
