@@ -182,7 +182,7 @@ class Grammar:
 
         def self_join():
             on = f"t.k {self.pick('=', '=', '>')} u.{self.pick('k', 'v', 'n')}"
-            return f"SELECT hex(u.k), {ROW} FROM t AS u {join} t ON {on} WHERE {self.condition()}"
+            return f"SELECT hex(u.k), {ROW} FROM t AS u {join} t ON {on} WHERE ({self.condition()})"
 
         return self.pick(
             *[matching] * 4,

@@ -59,7 +59,8 @@ class Twins:
         literals = [f"iif(typeof({n}) = 'text', 'CAST(x''' || hex({n}) || ''' AS TEXT)', quote({n}))" for n in names]
         for row in self.plain.rows(f"SELECT {', '.join(literals)} FROM t"):
             copy.rows(f"INSERT INTO t({', '.join(names)}) VALUES ({', '.join(row)})")
-        outcome = copy.outcome(sql, *parameters)
+        # The rowid is an index too, and in a RIGHT JOIN older versions get a row value with IN wrong through it.
+        outcome = copy.outcome(re.sub(r"(RIGHT JOIN t ON t.k . u.\w WHERE )", r"\1+", sql), *parameters)
         copy.close()
         return outcome
 

@@ -18,6 +18,10 @@ AUDITED = """
 BEFORE = COUNTED + "CREATE TRIGGER r BEFORE UPDATE ON t WHEN NEW.k > 'a' BEGIN INSERT INTO log VALUES (new.K); END;"
 FED = COUNTED + "CREATE TRIGGER r AFTER INSERT ON u BEGIN UPDATE t SET n = n + 10 WHERE k = NEW.k; END;"
 ECHOED = COUNTED + "CREATE TRIGGER r AFTER INSERT ON t BEGIN INSERT INTO u VALUES (NEW.k || '!', 0); END;"
+# A conflict policy does not pass through a DELETE, so the second row of the log aborts the statement.
+SHIELDED = f"""{COUNTED} CREATE UNIQUE INDEX once ON log(x);
+    CREATE TRIGGER a AFTER UPDATE ON t BEGIN DELETE FROM u WHERE k = OLD.k; END;
+    CREATE TRIGGER b AFTER DELETE ON u BEGIN INSERT INTO log VALUES (OLD.v); END;"""
 IGNORING = "CREATE TABLE t(k TEXT UNIQUE ON CONFLICT IGNORE); INSERT INTO t VALUES ('a');"
 
 # The schema, the statement, and what `changes()` gives after it, or the error.
@@ -40,6 +44,7 @@ CASES = [
         3,
     ),
     (ECHOED, "INSERT INTO t(k) VALUES ((SELECT max(k) FROM u)), ((SELECT min(k) || count(*) FROM u))", 2),
+    (SHIELDED, "UPDATE OR ROLLBACK t SET n = n + 10", "UNIQUE constraint failed: log.x"),
     (IGNORING, "INSERT INTO t VALUES ('a'), ('b')", 1),
     *[(schema, "DELETE FROM t", 3) for schema in (STAFF.format(""), KEYED)],
     *[(schema, "DELETE FROM t WHERE id > 1", 2) for schema in (STAFF.format(""), KEYED)],
@@ -116,6 +121,7 @@ def test_an_insert_of_unknown_length_needs_a_transaction_of_its_own(connect, sch
             "INSERT INTO signups VALUES ('a')",
             "AUTOINCREMENT id of audit twice",
         ),
+        (SHIELDED, "UPDATE OR FAIL t SET n = n + 10", "cannot tell whether OR FAIL applies"),
         (COUNTED, "UPDATE t SET id = 7, rowid = 8 WHERE id = 1", "name only one"),
         (COUNTED, "UPDATE t SET n = 0 FROM u WHERE ztext_row", "for ztext's own use"),
         (COUNTED, "SELECT ztext_batch_value(0)", "for ztext's own use"),
@@ -126,6 +132,15 @@ def test_what_cannot_be_the_same_is_refused(connect, schema, sql, message):
     twin.rows("BEGIN")
     twin.fails(message, sql)
     twin.rows("COMMIT")
+    assert state(twin, tables) == state(plain, tables)
+
+
+def test_a_conflict_under_or_rollback_ends_the_transaction(connect):
+    plain, twin, tables = twins(connect, SHIELDED)
+    for db in (plain, twin):
+        db.script("BEGIN; INSERT INTO t VALUES (4, 'd', 4);")
+        assert db.outcome("UPDATE OR ROLLBACK t SET n = 9") == "UNIQUE constraint failed: t.n"
+        assert not db.raw.in_transaction
     assert state(twin, tables) == state(plain, tables)
 
 

@@ -22,6 +22,8 @@ pub struct Intent {
     pub has_nested_writes: bool,
     /// Whether the order in which it visits its rows could change the result.
     pub depends_on_order: bool,
+    /// Whether it may set off an INSERT or UPDATE that does not inherit its conflict policy.
+    pub drops_policy: bool,
     /// The names that an UPDATE's new values use.
     pub inputs: Names,
     /// What its triggers and foreign keys may change.
@@ -50,6 +52,10 @@ impl Intent {
             may_mend_keys: snapshot.has_link_within(&all_effects),
             has_nested_writes: chain.effects.iter().any(|at| at.effect.is_virtual && is_linked(&at.effect.event.table)),
             depends_on_order: !chain.rules.is_empty(),
+            drops_policy: chain
+                .effects
+                .iter()
+                .any(|at| at.effect.event.verb != Verb::Delete && !snapshot.rules.all[at.rule].inherits_policy()),
             inputs: Names::default(),
             side_effects: side_effects.clone(),
             reads_own_writes: None,

@@ -192,6 +192,11 @@ impl Rules {
 }
 
 impl Rule {
+    /// Whether its writes run under the conflict policy of the write that sets it off.
+    pub fn inherits_policy(&self) -> bool {
+        !self.sql.is_empty() && self.cause.verb != Verb::Delete
+    }
+
     /// Whether the rule's cause can break `link` until the statement ends, and `effect` can put it right.
     pub fn mends(&self, link: &Link, effect: &Event) -> bool {
         let in_parent =

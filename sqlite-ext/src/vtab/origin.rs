@@ -39,6 +39,11 @@ impl Origin {
         self.intents().any(|intent| intent.may_mend_keys && (!is_direct || intent.has_nested_writes))
     }
 
+    /// Whether a conflict could arise in a write that has a policy of its own.
+    pub fn drops_policy(&self) -> bool {
+        self.intents().any(|intent| intent.drops_policy)
+    }
+
     pub fn intents(&self) -> impl Iterator<Item = &Intent> + Clone {
         self.sources.iter().map(|source| &*source.intent)
     }

@@ -47,7 +47,7 @@ impl<'a> Row<'a> {
 #[derive(Clone, PartialEq)]
 pub struct Shape {
     pub verb: Verb,
-    conflict: &'static str,
+    pub conflict: &'static str,
     /// Whether the sources disagree about `OR ABORT`. The write then aborts, which is the same unless it has a conflict.
     pub is_policy_unknown: bool,
     /// The positions of the columns that are written.
@@ -104,6 +104,8 @@ impl Vtab {
             ffi::SQLITE_IGNORE => "OR IGNORE",
             ffi::SQLITE_REPLACE => "OR REPLACE",
             ffi::SQLITE_FAIL => "OR FAIL",
+            // Only SQLite knows which policy a conflict falls under.
+            ffi::SQLITE_ROLLBACK if origin.drops_policy() => "OR ROLLBACK",
             // The outer statement does the rollback.
             ffi::SQLITE_ROLLBACK => "OR ABORT",
             _ if sources().any(|source| source.aborts) => {

@@ -170,13 +170,31 @@ impl Vtab {
     pub(super) fn run_write(&self, statement: &mut Statement, shape: &Shape, origin: &Origin) -> Result<c_int> {
         match self.host.suspending(&origin.statements, || statement.run()) {
             Ok(()) => Ok(self.host.db.changes()),
-            Err(error) if shape.is_policy_unknown && is_conflict(&error) && origin.snapshot.has_conflict_clauses() => {
-                let advice = "ztext cannot tell whether this write runs under OR ABORT, which overrides the schema's \
-                              own conflict clauses; give every trigger that writes to this table the same policy";
-                Err(Error::with_code(error.code, format!("{} ({advice})", error.message)))
-            }
+            Err(error) if is_conflict(&error) => Err(self.conflict_error(error, shape, origin)),
             Err(error) => Err(error),
         }
+    }
+
+    /// SQLite applies the outer statement's policy to a conflict, even to one that fell under another policy.
+    /// The code `SQLITE_ERROR` makes it undo the statement instead.
+    #[cold]
+    fn conflict_error(&self, error: Error, shape: &Shape, origin: &Origin) -> Error {
+        let may_follow_rows = origin.direct().is_none() || origin.rows.get() > 1;
+        let (code, advice) = match shape.conflict {
+            "OR ROLLBACK" if self.host.db.in_transaction() => return Error::new(error.message),
+            "OR FAIL" if origin.drops_policy() && may_follow_rows => (
+                ffi::SQLITE_ERROR,
+                "ztext cannot tell whether OR FAIL applies to this conflict, as it does not below a DELETE trigger or \
+                 a foreign key, and has undone the whole statement; write one row at a time",
+            ),
+            _ if shape.is_policy_unknown && origin.snapshot.has_conflict_clauses() => (
+                error.code,
+                "ztext cannot tell whether this write runs under OR ABORT, which overrides the schema's own conflict \
+                 clauses; give every trigger that writes to this table the same policy",
+            ),
+            _ => return error,
+        };
+        Error::with_code(code, format!("{} ({advice})", error.message))
     }
 
     fn bind_row(&self, statement: &mut Statement, shape: &Shape, row: &Row) -> Result<()> {
