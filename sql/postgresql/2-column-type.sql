@@ -185,6 +185,30 @@ BEGIN
     RETURN made;
 END $$;
 
+-- What define_type made for a type, and the operators that later types made for it.
+CREATE FUNCTION ztext_internal.parts_of(t ztext_internal.types) RETURNS TABLE (catalog regclass, object oid)
+LANGUAGE sql STABLE AS $$
+    WITH functions AS (
+        SELECT p.oid FROM pg_proc p JOIN pg_proc holder ON holder.oid = t.holder AND holder.proowner = p.proowner
+        WHERE p.pronamespace = t.home AND starts_with(p.proname, 'ztext_' || t.model || '_')
+           OR t.type = ANY (p.proargtypes) AND p.proname ~ '^(ztext_[0-9a-f]{16}_(eq|ne)|min|max)$'
+    )
+    SELECT 'pg_proc'::regclass, oid FROM functions
+    UNION ALL SELECT 'pg_type', unnest(ARRAY[oid, typarray]) FROM pg_type WHERE oid = t.type
+    UNION ALL SELECT 'pg_operator', oid FROM pg_operator WHERE oprcode IN (TABLE functions)
+    UNION ALL SELECT 'pg_cast', oid FROM pg_cast WHERE t.type IN (castsource, casttarget)
+    UNION ALL SELECT 'pg_opclass', oid FROM pg_opclass
+        WHERE opcintype = t.type AND opcname = 'ztext_' || t.model || '_ops'
+$$;
+
+-- Every query on a column calls its type's functions, so ALTER DEFAULT PRIVILEGES must not keep them from any role.
+CREATE FUNCTION ztext_internal.grant_type(t ztext_internal.types) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format('GRANT USAGE ON TYPE %s TO PUBLIC; GRANT EXECUTE ON FUNCTION %s TO PUBLIC', t.type::regtype, (
+        SELECT string_agg(object::regprocedure::text, ', ') FROM ztext_internal.parts_of(t)
+        WHERE catalog = 'pg_proc'::regclass));
+END $$;
+
 CREATE FUNCTION ztext_internal.define_type(home regnamespace, name text, key text, file bytea) RETURNS void
 LANGUAGE plpgsql SET client_min_messages = warning AS $$
 DECLARE
@@ -197,6 +221,7 @@ BEGIN
     PERFORM ztext_internal.define_index_support(type, prefix, home);
     PERFORM ztext_internal.define_cross_operators(t) FROM ztext_internal.types t WHERE t.model = key;
     PERFORM ztext_internal.define_casts();
+    PERFORM ztext_internal.grant_type(t) FROM ztext_internal.types t WHERE t.model = key;
 END $$;
 
 -- An operator family must also order text against text. These do so by code point, in any encoding.

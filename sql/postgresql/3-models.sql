@@ -82,9 +82,10 @@ CREATE FUNCTION ztext_internal.lock_type(type oid, exclusive boolean) RETURNS vo
                 ELSE pg_advisory_xact_lock_shared(1247, type::integer) END;
 
 -- Only a superuser can make a base type, and the type stays the superuser's, since an owner could change its model.
+-- An event trigger would run here as the superuser, and without the search path that it expects, so none fires.
 -- Without a name, this makes ztext_<model> beside the built-in type, or finds the type that the model has.
 CREATE FUNCTION ztext_internal.make_type(name text, file bytea, default_schema name) RETURNS text
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET session_replication_role = replica AS $$
 DECLARE
     parts text[];
     key text;
@@ -119,24 +120,9 @@ BEGIN
     RETURN key;
 END $$;
 
--- What define_type made for a type, and the operators that later types made for it.
-CREATE FUNCTION ztext_internal.parts_of(t ztext_internal.types) RETURNS TABLE (catalog regclass, object oid)
-LANGUAGE sql STABLE AS $$
-    WITH functions AS (
-        SELECT p.oid FROM pg_proc p JOIN pg_proc holder ON holder.oid = t.holder AND holder.proowner = p.proowner
-        WHERE p.pronamespace = t.home AND starts_with(p.proname, 'ztext_' || t.model || '_')
-           OR t.type = ANY (p.proargtypes) AND p.proname ~ '^(ztext_[0-9a-f]{16}_(eq|ne)|min|max)$'
-    )
-    SELECT 'pg_proc'::regclass, oid FROM functions
-    UNION ALL SELECT 'pg_type', unnest(ARRAY[oid, typarray]) FROM pg_type WHERE oid = t.type
-    UNION ALL SELECT 'pg_operator', oid FROM pg_operator WHERE oprcode IN (TABLE functions)
-    UNION ALL SELECT 'pg_cast', oid FROM pg_cast WHERE t.type IN (castsource, casttarget)
-    UNION ALL SELECT 'pg_opclass', oid FROM pg_opclass
-        WHERE opcintype = t.type AND opcname = 'ztext_' || t.model || '_ops'
-$$;
-
 CREATE FUNCTION ztext_internal.remove_type(doomed regtype) RETURNS text
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET client_min_messages = warning AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET session_replication_role = replica
+SET client_min_messages = warning AS $$
 DECLARE
     t ztext_internal.types;
     users text;

@@ -33,7 +33,25 @@ CREATE TABLE ztext_internal.originals (
     original jsonb NOT NULL
 );
 SELECT pg_extension_config_dump('ztext_internal.originals', 'WHERE converted::text <> ''''');
-GRANT SELECT ON ztext_internal.originals TO PUBLIC;
+
+-- A role that restores a dump copies these rows straight into the table, and COPY does not work under row security.
+CREATE FUNCTION ztext_internal.check_original() RETURNS trigger LANGUAGE plpgsql AS $$
+DECLARE
+    class pg_class;
+BEGIN
+    SELECT * INTO class FROM pg_class WHERE oid = (NEW.converted::bigint >> 16)::oid;
+    IF NOT FOUND THEN
+        -- The row's table was left out of the restore.
+        RETURN NULL;
+    ELSIF NOT pg_has_role(class.relowner, 'USAGE') THEN
+        RAISE 'permission denied: only the owner of % can record what its columns were', class.oid::regclass
+            USING ERRCODE = 'insufficient_privilege';
+    END IF;
+    RETURN NEW;
+END $$;
+CREATE TRIGGER only_own_tables BEFORE INSERT ON ztext_internal.originals
+    FOR EACH ROW EXECUTE FUNCTION ztext_internal.check_original();
+GRANT SELECT, INSERT ON ztext_internal.originals TO PUBLIC;
 
 -- A role writes only the rows of its own tables. So whoever reads a row must not trust it with any SQL.
 CREATE VIEW ztext_internal.own_originals WITH (security_barrier) AS

@@ -8,6 +8,15 @@ CREATE TYPE ztext_internal.stage AS ENUM (
 -- Steps run by stage and then by rank. `progress` is for the user.
 CREATE TYPE ztext_internal.step AS (stage ztext_internal.stage, rank bigint, statement text, progress text);
 
+-- Runs a statement under the caller's search path, which the user's own functions and event triggers may need.
+-- pg_catalog stays first, and the statement qualifies every other name. The function's SET clause restores the path.
+CREATE FUNCTION ztext_internal.run(statement text, path name[]) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM set_config('search_path', array_to_string(ARRAY(
+        SELECT quote_ident(schema) FROM unnest('pg_catalog'::name || path || 'pg_temp'::name) schema), ', '), true);
+    EXECUTE statement;
+END $$;
+
 -- The indexes that use these columns, each with the constraint that owns it, if one does.
 CREATE FUNCTION ztext_internal.indexes_on(keys bigint[])
 RETURNS TABLE (index regclass, owner oid, definition text) LANGUAGE sql STABLE AS $$
@@ -147,7 +156,7 @@ END $$;
 
 -- `new` is all NULL for plain text. `lost` has the index keys for ztext_internal.originals.
 CREATE FUNCTION ztext_internal.plan(
-    keys bigint[], new ztext_internal.types, OUT steps ztext_internal.step[], OUT lost jsonb
+    keys bigint[], new ztext_internal.types, path name[], OUT steps ztext_internal.step[], OUT lost jsonb
 ) LANGUAGE plpgsql AS $$
 DECLARE
     changes constant ztext_internal.change[] :=
@@ -156,7 +165,8 @@ DECLARE
 BEGIN
     BEGIN
         FOR renamed IN SELECT c.token, a.* FROM unnest(changes) c, ztext_internal.attributes(ARRAY[c.key]) a LOOP
-            EXECUTE format('ALTER TABLE %s RENAME COLUMN %I TO %s', renamed.relation, renamed.name, renamed.token);
+            PERFORM ztext_internal.run(
+                format('ALTER TABLE %s RENAME COLUMN %I TO %s', renamed.relation, renamed.name, renamed.token), path);
         END LOOP;
         steps := ARRAY(
             SELECT s FROM (

@@ -43,6 +43,9 @@ BEGIN
         RAISE 'column % has the nondeterministic collation %, but ztext values are equal only if their texts are',
             a.label, a.collation USING ERRCODE = 'feature_not_supported',
             HINT = 'Give the column a deterministic collation, and index ztext_sort_key of it for loose matches.';
+    ELSIF (SELECT reloftype <> 0 FROM pg_class WHERE oid = a.relation) THEN
+        RAISE 'column % is in a typed table, whose columns follow its composite type', a.label
+            USING ERRCODE = 'wrong_object_type', HINT = format('Run ALTER TABLE %s NOT OF first.', a.relation);
     ELSIF EXISTS (
         SELECT FROM pg_depend WHERE (classid, objid, objsubid) = ('pg_class'::regclass, a.relation, a.number)
             AND (refclassid, refobjid, deptype) = (classid, objid, 'i')
@@ -119,8 +122,8 @@ CREATE FUNCTION ztext_internal.bytes_of(keys bigint[]) RETURNS bigint LANGUAGE s
     FROM (SELECT DISTINCT relation FROM ztext_internal.attributes(keys)) tables
 $$;
 
-CREATE FUNCTION ztext_internal.change_type(function text, keys bigint[], new ztext_internal.types) RETURNS void
-LANGUAGE plpgsql AS $$
+CREATE FUNCTION ztext_internal.change_type(function text, keys bigint[], new ztext_internal.types, path name[])
+RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     before bigint;
     after bigint;
@@ -130,18 +133,20 @@ DECLARE
 BEGIN
     PERFORM ztext_internal.lock_table(a.relation, 'ACCESS EXCLUSIVE') FROM ztext_internal.attributes(keys) a;
     before := ztext_internal.bytes_of(keys);
-    plan := ztext_internal.plan(keys, new);
+    plan := ztext_internal.plan(keys, new, path);
     PERFORM ztext_internal.remember(keys, new, plan.lost);
     FOREACH step IN ARRAY plan.steps LOOP
         IF step.progress IS NOT NULL THEN
             RAISE NOTICE '%: %', function, step.progress;
         END IF;
-        EXECUTE step.statement;
+        PERFORM ztext_internal.run(step.statement, path);
     END LOOP;
     -- A change of type discards the column's statistics.
+    -- An empty table is left alone, since the planner expects some rows only in one that was never analyzed.
     FOR relation IN SELECT DISTINCT a.relation FROM ztext_internal.attributes(keys) a
-                    JOIN pg_class c ON c.oid = a.relation AND NOT c.relispartition LOOP
-        EXECUTE format('ANALYZE %s', relation);
+                    JOIN pg_class c ON c.oid = a.relation AND NOT c.relispartition
+                    WHERE c.relhassubclass OR pg_relation_size(c.oid) > 0 LOOP
+        PERFORM ztext_internal.run(format('ANALYZE %s', relation), path);
     END LOOP;
     after := ztext_internal.bytes_of(keys);
     RAISE NOTICE '%: tables and indexes went from % to %: % bytes %', function, pg_size_pretty(before),
@@ -208,7 +213,7 @@ BEGIN
         RAISE NOTICE '%: column % already has model %', function, a.label, wanted;
     ELSE
         PERFORM ztext_internal.warn_of_changes(function, keys, new, path);
-        PERFORM ztext_internal.change_type(function, keys, new);
+        PERFORM ztext_internal.change_type(function, keys, new, path);
     END IF;
     RETURN wanted;
 END $$;
@@ -252,7 +257,8 @@ CREATE FUNCTION ztext_retrain(table_name regclass, column_name text, model text 
 
 CREATE FUNCTION ztext_disable(table_name regclass, column_name text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM ztext_internal.convert('ztext_disable', table_name, column_name, NULL, NULL, NULL);
+    PERFORM ztext_internal.convert('ztext_disable', table_name, column_name, NULL, NULL,
+        pg_catalog.current_schemas(false));
 END $$;
 
 REVOKE EXECUTE ON FUNCTION ztext_enable, ztext_retrain, ztext_disable FROM PUBLIC;

@@ -4,7 +4,7 @@ import contextlib
 
 import pytest
 from cluster import Cluster, Installation
-from support import Database, urls
+from support import Database, blank_options, urls
 
 
 @pytest.fixture(scope="session")
@@ -29,12 +29,8 @@ def model(cluster):
 
 @pytest.fixture(scope="session")
 def new_database(cluster, model):
-    """Opens a database that has the extension and the trained type `url`.
-
-    Where the server has ICU the default collation is English, under which a comparison that fell back to text shows.
-    """
-    english = "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'" if cluster.installation.has_icu else ""
-    template = cluster.create_database(f"TEMPLATE template0 {english}")
+    """Opens a database that has the extension and the trained type `url`."""
+    template = cluster.create_database(blank_options(cluster))
     with Database(cluster, template) as db:
         db.run("CREATE EXTENSION ztext")
         db.run("SELECT ztext_create_type('url', $1)", model)

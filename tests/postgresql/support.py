@@ -3,7 +3,9 @@
 import contextlib
 import random
 import re
+import shutil
 import time
+from pathlib import Path
 
 import psycopg
 import pytest
@@ -120,6 +122,21 @@ def wait_for(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.01)
+
+
+def blank_options(cluster):
+    """The options of CREATE DATABASE for a database without the extension.
+
+    Where the server has ICU the default collation is English, under which a comparison that fell back to text shows.
+    """
+    return "TEMPLATE template0" + " LOCALE_PROVIDER icu ICU_LOCALE 'en-US'" * cluster.installation.has_icu
+
+
+def old_release(db):
+    """Creates the extension from the script that release 0.1.0 shipped."""
+    script = Path(__file__).parents[1] / "golden/ztext--0.1.0.sql"
+    Path(shutil.copy(script, db.cluster.installation.share / "extension")).chmod(0o644)
+    db.run("CREATE EXTENSION ztext VERSION '0.1.0'")
 
 
 def make_shop(db):

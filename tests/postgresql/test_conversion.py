@@ -275,6 +275,7 @@ def test_an_index_stays_in_its_tablespace(db):
         ("CREATE TABLE t (k text) PARTITION BY LIST (k)", "0A000", "partition key"),
         ("CREATE TABLE t (k text) PARTITION BY LIST (lower(k))", "0A000", "partition key"),
         ("CREATE TABLE p (k text); CREATE TABLE t () INHERITS (p)", "42P16", "is inherited"),
+        ("CREATE TYPE shape AS (k text); CREATE TABLE t OF shape", "42809", "is in a typed table"),
         ("CREATE TABLE t (k char(3))", "42804", "has type character"),
         ("CREATE DOMAIN d AS text; CREATE TABLE t (k text UNIQUE, r d REFERENCES t (k))", "42804", "t.r has type"),
         ("CREATE VIEW t AS SELECT '' AS k", "42809", "not an ordinary or partitioned table"),
@@ -343,3 +344,30 @@ def test_advise_measures_each_text_column(db):
     assert k["trained_bytes"] < k["builtin_bytes"] < k["text_bytes"] and "ztext_enable" in k["advice"]
     assert (empty["text_bytes"], empty["stored_bytes"]) == (0, 0)
     assert z["stored_bytes"] < z["text_bytes"] == 10 * len(TEXTS)
+
+
+def test_the_options_of_sqlite_are_ignored(db):
+    db.run("CREATE TABLE t (k text)")
+    assert db.one("SELECT ztext_enable('t', 'k', NULL, 'Refuse_Drop, null_means_default')") == "builtin"
+
+
+def test_an_empty_table_is_not_planned_as_empty(db):
+    db.run("CREATE TABLE t (k text PRIMARY KEY, n int); SELECT ztext_enable('t', 'k')")
+    assert "Index Scan" in db.plan("SELECT * FROM t WHERE k = 'a'")
+
+
+def test_the_users_functions_and_event_triggers_keep_their_search_path(db):
+    db.run("""
+        CREATE FUNCTION lowered(text) RETURNS text IMMUTABLE LANGUAGE sql AS 'SELECT lower($1)';
+        CREATE FUNCTION is_low(text) RETURNS bool IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN lowered($1) <= $1; END';
+        CREATE TABLE t (id int, k text CHECK (is_low(k) IS NOT NULL)); CREATE TABLE commands (tag text);
+        CREATE FUNCTION note() RETURNS event_trigger LANGUAGE plpgsql
+            AS 'BEGIN INSERT INTO commands VALUES (tg_tag); END';
+        CREATE EVENT TRIGGER noted ON ddl_command_end EXECUTE FUNCTION note()""")
+    db.fill("t", urls(1000))
+    # A new connection has compiled none of those functions yet.
+    for call in ["enable('t', 'k')", "retrain('t', 'k', 'builtin')", "disable('t', 'k')"]:
+        with db.connect() as fresh:
+            fresh.run(f"SELECT ztext_{call}")
+    db.run("SELECT ztext_drop_type(type_name) FROM ztext_models")
+    assert set(db.column("SELECT tag FROM commands")) == {"ALTER TABLE"}

@@ -65,7 +65,7 @@ def test_the_tables_of_others_are_out_of_reach(db, roles):
         denied(alice, f"ztext_{function}({theirs}, 'k')")
     assert alice.run("DELETE FROM ztext_internal.own_originals").rowcount == 0
     forged = "INSERT INTO ztext_internal.{} (converted, version, original) VALUES ('{}.t.k', 9, '{{}}')"
-    alice.fails(forged.format("own_originals", bob.role), state="44000", message="check option")
+    alice.fails(forged.format("own_originals", bob.role), state="42501", message="only the owner")
     alice.fails(forged.format("originals", bob.role), state="42501", message="permission denied")
 
 
@@ -135,3 +135,26 @@ def test_no_inner_function_is_compiled_with_a_roles_own_types(roles):
     for collation in ["C", "default"]:
         denied(alice, f"ztext_internal.define_operators('url' COLLATE \"{collation}\", 'f', 'public')")
     assert alice.one("SELECT ztext_create_type('z', ztext_train('x'))")
+
+
+def test_default_privileges_take_no_access_away(db, roles):
+    alice, _ = roles
+    db.run("ALTER DEFAULT PRIVILEGES REVOKE EXECUTE ON FUNCTIONS FROM PUBLIC")
+    db.run("ALTER DEFAULT PRIVILEGES REVOKE USAGE ON TYPES FROM PUBLIC")
+    assert db.one(f"SELECT ztext_enable('{alice.role}.t', 'k')") != "builtin"
+    alice.run("CREATE TABLE copy AS SELECT id, k, k::ztext AS other FROM t WHERE k > '' AND k LIKE 'https%'")
+    assert alice.rows("SELECT count(*), max(k) FROM copy WHERE k = other") == [(1000, max(urls(1000)))]
+
+
+def test_an_owner_restores_a_dump_that_has_no_trained_type(new_database, blank):
+    role = f"{blank.name}_owner"
+    blank.run("CREATE EXTENSION ztext; CREATE TABLE t (k varchar COLLATE \"C\"); INSERT INTO t VALUES ('a')")
+    blank.run(f"SELECT ztext_enable('t', 'k', 'builtin'); CREATE ROLE {role} LOGIN")
+    dump = blank.dump("--no-owner", "--no-comments")
+    with new_database(f"TEMPLATE template0 OWNER {role}") as copy:
+        copy.run("CREATE EXTENSION ztext")
+        copy.cluster.installation.run(
+            "psql", "-X", "-v", "ON_ERROR_STOP=1", "-d", copy.cluster.dsn(copy.name, role), stdin=dump
+        )
+        copy.run("SELECT ztext_disable('t', 'k')")
+        assert (copy.type_of("t", "k"), copy.column("TABLE t")) == ("character varying", ["a"])

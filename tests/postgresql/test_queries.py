@@ -4,7 +4,7 @@ import re
 
 import pytest
 from psycopg.sql import Literal
-from support import AWKWARD, random_texts, urls
+from support import AWKWARD, blank_options, old_release, random_texts, urls
 
 URLS = urls(3000)
 TEXTS = list(dict.fromkeys(AWKWARD + random_texts(400) + URLS))
@@ -54,21 +54,39 @@ class Twins:
         return self.agree(f"EXECUTE q({', '.join(literals)})", setup)
 
 
-@pytest.fixture(scope="module")
-def tables(shared):
-    shared.run("CREATE EXTENSION pg_trgm; SET random_page_cost = 1.1")
+def make_tables(db, model):
+    db.run("SELECT ztext_create_type('url', $1)", model)
+    db.run("CREATE EXTENSION pg_trgm")
     for schema, type in [("twin", 'text COLLATE "C"'), ("of_ztext", "ztext"), ("of_url", "url")]:
-        shared.run(f"CREATE SCHEMA {schema}; SET search_path = {schema}, public; {TABLES.format(type)}")
+        db.run(f"CREATE SCHEMA {schema}; SET search_path = {schema}, public; {TABLES.format(type)}")
         for table in ["btree", "hashed", "by_hash", "by_range"]:
-            shared.fill(table, TEXTS + [None] * (table != "btree"))
-    shared.run("""
+            db.fill(table, TEXTS + [None] * (table != "btree"))
+    db.run("""
         RESET search_path;
         CREATE TABLE plain AS SELECT id, k COLLATE "default" FROM twin.btree;
         CREATE INDEX plain_index ON plain (k);
         CREATE TABLE few AS SELECT id, k::varchar FROM plain WHERE id % 500 = 3;
     """)
-    shared.run("VACUUM ANALYZE")
-    return shared
+
+
+@pytest.fixture(scope="module", params=["new", "updated from 0.1.0", "restored from 0.1.0"])
+def tables(request, cluster, new_database, model):
+    with new_database(blank_options(cluster)) as db:
+        if request.param == "new":
+            db.run("CREATE EXTENSION ztext")
+            make_tables(db, model)
+        elif request.param == "updated from 0.1.0":
+            old_release(db)
+            make_tables(db, model)
+            db.run("ALTER EXTENSION ztext UPDATE")
+        else:
+            with new_database(blank_options(cluster)) as old:
+                old_release(old)
+                make_tables(old, model)
+                cluster.psql(old.dump().decode(), db.name)
+        db.run("SET random_page_cost = 1.1")
+        db.run("VACUUM ANALYZE")
+        yield db
 
 
 @pytest.fixture(params=["ztext", "url"])

@@ -18,4 +18,5 @@ def test_the_package_runs_the_main_job(tmp_path):
         version = db.one("SELECT ztext_version()")
     fields = subprocess.check_output(["dpkg-deb", "--field", package], text=True)
     assert f"Version: {version}\n" in fields and f"Depends: postgresql-{installation.major}, libc6 (>=" in fields
+    assert (tmp_path / f"usr/share/postgresql/{installation.major}/extension/ztext--0.1.0--{version}.sql").exists()
     assert (tmp_path / f"usr/share/doc/postgresql-{installation.major}-ztext/copyright").stat().st_size > 10_000

@@ -13,3 +13,6 @@ BEGIN
         EXECUTE format('ALTER FUNCTION %s SET search_path = pg_catalog, pg_temp', inner_function);
     END LOOP;
 END $$;
+
+-- ALTER DEFAULT PRIVILEGES may have kept these from the roles whose queries call them.
+GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA ztext_internal TO PUBLIC;
