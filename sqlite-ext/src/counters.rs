@@ -14,6 +14,8 @@ struct Tally {
     total: c_int,
     counted: c_int,
     changed: c_int,
+    /// Whether the statement is writing a further row, whose triggers move SQLite's counters too.
+    is_writing: bool,
 }
 
 #[derive(Default)]
@@ -34,13 +36,25 @@ impl Counters {
                 total: db.total_changes(),
                 counted: earlier.map_or(0, |tally| tally.counted).wrapping_add(is_counted.into()),
                 changed: earlier.map_or(0, |tally| tally.changed).wrapping_add(changed),
+                is_writing: false,
             }));
         }
     }
 
+    /// Notes that the statement of the last row is about to write again.
+    #[inline]
+    pub fn resume(&self) {
+        self.tally.set(self.tally.get().map(|tally| Tally { is_writing: true, ..tally }));
+    }
+
     /// Notes that rows which were held back have now changed `changed` rows, after SQLite counted the last of them.
     pub fn add_late(&self, db: Db, changed: c_int) {
-        let update = |tally: Tally| Tally { total: db.total_changes(), changed: tally.changed + changed, ..tally };
+        let update = |tally: Tally| Tally {
+            total: db.total_changes(),
+            changed: tally.changed + changed,
+            is_writing: false,
+            ..tally
+        };
         self.tally.set(self.tally.get().map(update));
     }
 
@@ -58,7 +72,9 @@ impl Counters {
 
     pub fn changes(&self, db: Db) -> i64 {
         let is_last_statement = |tally: &Tally| {
-            db.changes() == tally.counted && db.total_changes() == tally.total.wrapping_add(tally.counted)
+            !tally.is_writing
+                && db.changes() == tally.counted
+                && db.total_changes() == tally.total.wrapping_add(tally.counted)
         };
         self.tally.get().filter(is_last_statement).map_or(db.exact_changes(), |tally| tally.changed.into())
     }

@@ -116,6 +116,7 @@ class Twins:
             # Under OR FAIL, a plain table keeps the earlier rows, but does not count their AUTOINCREMENT ids.
             if "OR FAIL" in sql:
                 db.rows("DELETE FROM sqlite_sequence")
+                db.rows("INSERT INTO sqlite_sequence SELECT 'audit', id FROM audit ORDER BY id DESC LIMIT 1")
         self.reset_last_rowid()
 
     def reset_last_rowid(self):

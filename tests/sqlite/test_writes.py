@@ -22,6 +22,10 @@ ECHOED = COUNTED + "CREATE TRIGGER r AFTER INSERT ON t BEGIN INSERT INTO u VALUE
 SHIELDED = f"""{COUNTED} CREATE UNIQUE INDEX once ON log(x);
     CREATE TRIGGER a AFTER UPDATE ON t BEGIN DELETE FROM u WHERE k = OLD.k; END;
     CREATE TRIGGER b AFTER DELETE ON u BEGIN INSERT INTO log VALUES (OLD.v); END;"""
+TALLIED = COUNTED + "CREATE TRIGGER r AFTER {} ON t BEGIN INSERT INTO log VALUES (changes()); END;"
+RANKED = "WITH w AS {} (SELECT id, row_number() OVER (ORDER BY k) AS r FROM t) "
+RANKED += "UPDATE t SET k = (SELECT r FROM w WHERE w.id = t.id)"
+BACKED_UP = COUNTED + "ATTACH ':memory:' AS backup; CREATE TABLE backup.t AS SELECT id, upper(k) AS k FROM t;"
 IGNORING = "CREATE TABLE t(k TEXT UNIQUE ON CONFLICT IGNORE); INSERT INTO t VALUES ('a');"
 
 # The schema, the statement, and what `changes()` gives after it, or the error.
@@ -45,6 +49,8 @@ CASES = [
     ),
     (ECHOED, "INSERT INTO t(k) VALUES ((SELECT max(k) FROM u)), ((SELECT min(k) || count(*) FROM u))", 2),
     (SHIELDED, "UPDATE OR ROLLBACK t SET n = n + 10", "UNIQUE constraint failed: log.x"),
+    (COUNTED, RANKED.format("MATERIALIZED"), 3),
+    (BACKED_UP, "UPDATE main.t SET k = (SELECT k FROM backup.t AS b WHERE b.id = main.t.id)", 3),
     (IGNORING, "INSERT INTO t VALUES ('a'), ('b')", 1),
     *[(schema, "DELETE FROM t", 3) for schema in (STAFF.format(""), KEYED)],
     *[(schema, "DELETE FROM t WHERE id > 1", 2) for schema in (STAFF.format(""), KEYED)],
@@ -122,6 +128,8 @@ def test_an_insert_of_unknown_length_needs_a_transaction_of_its_own(connect, sch
             "AUTOINCREMENT id of audit twice",
         ),
         (SHIELDED, "UPDATE OR FAIL t SET n = n + 10", "cannot tell whether OR FAIL applies"),
+        (COUNTED, RANKED.format(""), "AS MATERIALIZED"),
+        (TALLIED.format("INSERT"), "INSERT INTO t(k) SELECT k FROM u", r"whether changes\(\) would be right"),
         (COUNTED, "UPDATE t SET id = 7, rowid = 8 WHERE id = 1", "name only one"),
         (COUNTED, "UPDATE t SET n = 0 FROM u WHERE ztext_row", "for ztext's own use"),
         (COUNTED, "SELECT ztext_batch_value(0)", "for ztext's own use"),
@@ -142,6 +150,53 @@ def test_a_conflict_under_or_rollback_ends_the_transaction(connect):
         assert db.outcome("UPDATE OR ROLLBACK t SET n = 9") == "UNIQUE constraint failed: t.n"
         assert not db.raw.in_transaction
     assert state(twin, tables) == state(plain, tables)
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "UPDATE t SET n = 0 WHERE id = 1",
+        "UPDATE t SET n = n + 10",
+        "DELETE FROM t WHERE id = 1",
+        "DELETE FROM t WHERE id > 0",
+        "INSERT INTO t(k) VALUES ('d')",
+        "INSERT INTO t(k) VALUES (changes()), (changes()), (changes())",
+        "INSERT INTO t(k) SELECT k || changes() FROM u",
+    ],
+)
+def test_a_trigger_sees_the_changes_of_the_statement_before(connect, sql):
+    plain, twin, tables = twins(connect, TALLIED.format(sql.split()[0]))
+    for db in (plain, twin):
+        db.rows("DELETE FROM u WHERE v < 7")
+        db.rows(sql)
+    assert set(twin.column("SELECT x FROM log")) == {2}
+    assert state(twin, tables) == state(plain, tables)
+
+
+def test_a_function_cannot_read_what_its_update_changes(connect):
+    _, db, _ = twins(connect, COUNTED)
+    db.define("next_n", 1, lambda _: db.value("SELECT max(n) + 1 FROM t"))
+    db.define("last_k", 1, lambda _: db.value("SELECT max(k) FROM t"))
+    db.fails("a function that this UPDATE calls", "UPDATE t SET n = next_n(id)")
+    db.rows("UPDATE t SET n = next_n(id) WHERE id = 1")
+    db.rows("UPDATE t SET n = last_k(id) || id WHERE id > 1")
+    for _ in db.raw.execute("SELECT n FROM t"):
+        db.rows("UPDATE t SET n = n WHERE id = 1 OR k = 'a' OR n IN (SELECT n FROM t AS o WHERE o.id = t.id)")
+    assert db.column("SELECT n FROM t ORDER BY id") == [4, "c2", "c3"]
+
+
+def test_a_trigger_added_later_that_removes_children_is_mended(connect):
+    db = connect()
+    db.script("""
+        PRAGMA foreign_keys = ON; CREATE TABLE p(id INTEGER PRIMARY KEY); CREATE TABLE t(p REFERENCES p, k TEXT);
+        INSERT INTO p VALUES (1), (2); INSERT INTO t VALUES (1, 'a'), (2, 'b'); SELECT ztext_enable('t', 'k');
+        CREATE TRIGGER r AFTER DELETE ON p BEGIN DELETE FROM t WHERE p = OLD.id; END;
+        BEGIN; PRAGMA defer_foreign_keys = ON; DELETE FROM p WHERE id = 2; COMMIT;""")
+    error = db.outcome("DELETE FROM p")
+    assert "trigger r was made after the conversion" in error and db.column("SELECT k FROM t") == ["a"]
+    db.rows(error.split("mend it with ")[1])
+    db.rows("DELETE FROM p")
+    assert db.column("SELECT k FROM t") == []
 
 
 def test_the_limit_of_update_from_is_not_ignored(connect):

@@ -24,6 +24,10 @@ pub struct Intent {
     pub depends_on_order: bool,
     /// Whether it may set off an INSERT or UPDATE that does not inherit its conflict policy.
     pub drops_policy: bool,
+    /// Whether it or its triggers may ask for `changes()` of the statement before, once a row has been written.
+    pub reads_changes: bool,
+    /// The trigger that it is a step of, if it stands in for the cascade of a foreign key.
+    pub cascading_trigger: Option<String>,
     /// The names that an UPDATE's new values use.
     pub inputs: Names,
     /// What its triggers and foreign keys may change.
@@ -56,6 +60,9 @@ impl Intent {
                 .effects
                 .iter()
                 .any(|at| at.effect.event.verb != Verb::Delete && !snapshot.rules.all[at.rule].inherits_policy()),
+            reads_changes: (write.verb == Verb::Insert && sql.calls(write.tokens.clone(), "changes"))
+                || chain.rules.iter().any(|&(rule, _)| snapshot.rules.all[rule].reads_changes),
+            cascading_trigger: None,
             inputs: Names::default(),
             side_effects: side_effects.clone(),
             reads_own_writes: None,
@@ -90,6 +97,13 @@ impl Intent {
         intent
     }
 
+    /// Whether it, or what it sets off, could change the answer of a query that uses these names.
+    pub fn is_visible_to(&self, names: &Names) -> bool {
+        let own =
+            Event { verb: self.verb, table: self.table.clone(), columns: self.columns.clone().unwrap_or_default() };
+        self.side_effects.iter().chain([&own]).any(|event| event.is_visible_to(names))
+    }
+
     /// Whether it lists or sets `column`.
     pub fn writes(&self, column: &str) -> bool {
         self.columns.as_ref().is_none_or(|columns| columns.iter().any(|name| same(name, column)))
@@ -112,7 +126,7 @@ fn reads_rowid(sql: &Sql, write: &Write) -> bool {
 /// SQLite reads the whole source first if a plain table has triggers, but it knows of none on a virtual table.
 fn changed_source(snapshot: &Snapshot, sql: &Sql, write: &Write, effects: &[Event]) -> Option<String> {
     let source = (write.tokens.start..write.target).chain(write.rest..write.tokens.end);
-    let mut names = sql.names(source);
+    let mut names = sql.names(source.filter(|&index| !is_in_another_database(snapshot, sql, index)));
     snapshot.follow_views(&mut names);
     // SQLite also reads the whole source first if that reads the target.
     let target = sql.at(write.target).name();
@@ -133,12 +147,26 @@ fn changed_subquery(snapshot: &Snapshot, sql: &Sql, write: &Write, effects: &[Ev
     subqueries.find_map(|body| {
         let is_qualifier = |index: usize| sql.at(index).names(&row) && sql.at(index + 1).is(".");
         let others = body.filter(|&index| !is_qualifier(index) && !is_qualifier(index.wrapping_sub(2)));
-        let mut names = sql.names(others);
-        // The subquery may read a common table expression of the statement.
-        names.merge(&sql.names(write.tokens.start..write.target));
+        let tokens = others.chain(recomputed_ctes(sql, write));
+        let mut names = sql.names(tokens.filter(|&index| !is_in_another_database(snapshot, sql, index)));
         snapshot.follow_views(&mut names);
         effects.iter().find(|event| event.is_visible_to(&names)).map(|event| event.table.clone())
     })
+}
+
+/// The tokens of the statement's common table expressions, but for those that are computed only once.
+fn recomputed_ctes(sql: &Sql, write: &Write) -> impl Iterator<Item = usize> {
+    let tokens = write.tokens.start..write.target;
+    let materialized = sql.outer(tokens.clone()).filter(|&index| sql.has(index, &["AS", "MATERIALIZED"]));
+    let bodies: Vec<_> = materialized.map(|index| sql.inside(index + 2)).collect();
+    tokens.filter(move |index| !bodies.iter().any(|body| body.contains(index)))
+}
+
+/// Whether the token is the table of `FROM other.table`. A temporary view may read any database, so it does not count.
+fn is_in_another_database(snapshot: &Snapshot, sql: &Sql, index: usize) -> bool {
+    let is_qualified = index >= 4 && sql.before(index).is(".") && sql.at(index - 3).is_any(&["FROM", "JOIN"]);
+    let is_near = |schema: &&str| sql.at(index - 2).names(schema);
+    is_qualified && !sql.at(index - 4).is("DISTINCT") && ![&*snapshot.catalog.schema, "temp"].iter().any(is_near)
 }
 
 /// Whether a subquery could refer to the row that is being updated.

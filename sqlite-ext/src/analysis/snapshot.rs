@@ -72,6 +72,9 @@ impl Snapshot {
             if self.rules.fires(effect, rule) {
                 intent.refusal = Some(rule.refusal("could fire itself again", &intent.table));
             }
+            if self.links.0.iter().any(|link| rule.cascades(link, &effect.event)) {
+                intent.cascading_trigger = Some(rule.name.clone());
+            }
             Rc::new(intent)
         };
         let steps = writes.iter().zip(&rule.effects);

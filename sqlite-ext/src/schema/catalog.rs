@@ -47,7 +47,7 @@ impl Object {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Catalog {
     pub schema: String,
     pub objects: Vec<Object>,

@@ -1,6 +1,6 @@
 //! What can be wrong in the schema around a converted table. `ztext_enable` mends each, when it is called again.
 
-use super::{Catalog, DECODED, Event, Link, Links, Table};
+use super::{Catalog, DECODED, Event, Link, Links, Rules, Table};
 use crate::sql::{Sql, Trigger, Verb, literal, qualified, same};
 
 /// A BEFORE UPDATE trigger that reads `NEW.<column>_decoded` and never `NEW.<column>`, as release 0.1.0 wrote them.
@@ -87,7 +87,14 @@ pub fn find_defect(catalog: &Catalog, table: &Table) -> Option<String> {
     if let Some(trigger) = IncompleteTrigger::find_all(catalog).iter().find(|trigger| is_ours(&trigger.table)) {
         return Some(trigger.describe(table));
     }
-    Links::new(catalog).0.iter().find_map(|link| {
+    let links = Links::new(catalog);
+    for rule in Rules::new(catalog, &Catalog::default(), &links).all {
+        let mut steps = rule.effects.iter().filter(|effect| effect.is_virtual && is_ours(&effect.event.table));
+        if steps.any(|effect| links.0.iter().any(|link| rule.cascades(link, &effect.event))) {
+            return Some(describe_late_cascade(&rule.name, table));
+        }
+    }
+    links.0.iter().find_map(|link| {
         if link.names_virtual_table && is_ours(&link.parent) {
             return Some(link.describe_unenforced(table));
         }
@@ -98,6 +105,16 @@ pub fn find_defect(catalog: &Catalog, table: &Table) -> Option<String> {
             format!("{child}.{child_column} references {parent}, whose key is not compressed as it is; {remedy}")
         })
     })
+}
+
+/// The error for a trigger that removes the children of a row through the virtual table `child`.
+pub fn describe_late_cascade(trigger: &str, child: &Table) -> String {
+    format!(
+        "trigger {trigger} was made after the conversion, so its write to {} cannot satisfy a foreign key for the \
+         statement that fired it; {}",
+        child.name,
+        remedy(child, child.spec.columns.first().map_or("", |(name, _)| name))
+    )
 }
 
 fn remedy(table: &Table, column: &str) -> String {

@@ -10,7 +10,7 @@ mod spec;
 mod table;
 
 pub use catalog::{Catalog, Object};
-pub use defects::{IncompleteTrigger, find_defect};
+pub use defects::{IncompleteTrigger, describe_late_cascade, find_defect};
 pub use links::{Link, Links};
 pub use rules::{Chain, Effect, Event, Rules};
 pub use spec::Spec;

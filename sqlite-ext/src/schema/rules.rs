@@ -37,6 +37,18 @@ impl Event {
         self.verb == other.verb && same(&self.table, &other.table) && (any_column || shared())
     }
 
+    fn in_parent(&self, link: &Link, verb: Verb) -> bool {
+        self.overlaps(&Event::new(verb, &link.parent, link.parent_column.as_ref()))
+    }
+
+    fn in_child(&self, link: &Link, verb: Verb) -> bool {
+        self.overlaps(&Event::new(verb, &link.child, Some(&link.child_column)))
+    }
+
+    fn moves_child(&self, link: &Link) -> bool {
+        self.in_child(link, Verb::Delete) || self.in_child(link, Verb::Update)
+    }
+
     /// Whether this could change the answer of a query that uses these names.
     pub fn is_visible_to(&self, names: &Names) -> bool {
         let any_column = self.verb != Verb::Update || self.columns.is_empty() || names.contains("*");
@@ -77,6 +89,8 @@ pub struct Rule {
     /// Whether it is a temporary trigger on a table of another database, where anything may set it off.
     is_foreign: bool,
     is_after: bool,
+    /// Whether it calls `changes()` before it has written anything itself.
+    pub reads_changes: bool,
     /// One for each step that writes, in order.
     pub effects: Vec<Effect>,
 }
@@ -118,6 +132,7 @@ impl Rules {
                 cause: Event::parse(catalog, &sql, trigger.event, trigger.table, &trigger.columns),
                 is_foreign: catalog.relation(&object.table).or(temp.relation(&object.table)).is_none(),
                 is_after: trigger.is_after,
+                reads_changes: sql.calls(0..trigger.writes.first().map_or(sql.all().end, |w| w.tokens.end), "changes"),
                 effects: trigger.writes.iter().map(|write| Effect::parse(catalog, &sql, write)).collect(),
             })
         });
@@ -199,15 +214,20 @@ impl Rule {
 
     /// Whether the rule's cause can break `link` until the statement ends, and `effect` can put it right.
     pub fn mends(&self, link: &Link, effect: &Event) -> bool {
-        let in_parent =
-            |event: &Event, verb| event.overlaps(&Event::new(verb, &link.parent, link.parent_column.as_ref()));
-        let in_child = |event: &Event, verb| event.overlaps(&Event::new(verb, &link.child, Some(&link.child_column)));
-        let loses_parent = (in_parent(&self.cause, Verb::Delete) && link.on_delete == "NO ACTION")
-            || (in_parent(&self.cause, Verb::Update) && link.on_update == "NO ACTION");
-        let lacks_parent = in_child(&self.cause, Verb::Insert) || in_child(&self.cause, Verb::Update);
-        let moves_child = in_child(effect, Verb::Delete) || in_child(effect, Verb::Update);
-        let moves_parent = in_parent(effect, Verb::Insert) || in_parent(effect, Verb::Update);
-        self.is_after && !link.is_deferred && (loses_parent || lacks_parent) && (moves_child || moves_parent)
+        let lacks_parent = self.cause.in_child(link, Verb::Insert) || self.cause.in_child(link, Verb::Update);
+        let moves_parent = effect.in_parent(link, Verb::Insert) || effect.in_parent(link, Verb::Update);
+        let breaks = self.loses_parent(link) || lacks_parent;
+        self.is_after && !link.is_deferred && breaks && (effect.moves_child(link) || moves_parent)
+    }
+
+    /// Whether `effect` does the work of a cascade for `link`, the commonest way to mend a key.
+    pub fn cascades(&self, link: &Link, effect: &Event) -> bool {
+        self.mends(link, effect) && self.loses_parent(link) && effect.moves_child(link)
+    }
+
+    fn loses_parent(&self, link: &Link) -> bool {
+        (self.cause.in_parent(link, Verb::Delete) && link.on_delete == "NO ACTION")
+            || (self.cause.in_parent(link, Verb::Update) && link.on_update == "NO ACTION")
     }
 
     /// The error for a step of this trigger that cannot keep its meaning when it writes to `table`.
@@ -231,6 +251,7 @@ fn actions(link: &Link) -> impl Iterator<Item = Rule> {
             cause: Event::new(verb, &link.parent, link.parent_column.as_ref()),
             is_foreign: false,
             is_after: false,
+            reads_changes: false,
             effects: vec![Effect { event, is_virtual: false, aborts: true, replaces: false }],
         }
     })

@@ -149,6 +149,11 @@ impl<'a> Sql<'a> {
         self.find(self.all(), &["("]).map_or(0..0, |open| self.inside(open))
     }
 
+    /// Whether these tokens call `function` with no arguments.
+    pub fn calls(&self, mut tokens: Range<usize>, function: &str) -> bool {
+        tokens.any(|index| self.at(index).names(function) && self.at(index + 1).is("(") && self.at(index + 2).is(")"))
+    }
+
     /// Whether a subquery starts at `index`, with its opening parenthesis.
     pub fn is_subquery(&self, index: usize) -> bool {
         self.at(index).is("(") && self.at(index + 1).is_any(&["SELECT", "WITH", "VALUES"])

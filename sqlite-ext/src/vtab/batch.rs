@@ -129,7 +129,7 @@ impl Vtab {
     /// Writes the rows that were held back, and returns how many changed.
     pub(super) fn write_batch(&self, batch: &mut Batch) -> Result<c_int> {
         // This fails if an authorizer would drop part of the write in silence.
-        let (purpose, mut single_row) = self.take_write(&batch.shape)?;
+        let (purpose, mut single_row) = self.take_write(&batch.shape, &batch.origin)?;
         // A trigger may write a batch of its own meanwhile, so the outer values are put back afterwards.
         let outer_values = self.host.batch_values.replace(std::mem::take(&mut batch.values));
         let result = if batch.unstable_inputs.is_empty() {

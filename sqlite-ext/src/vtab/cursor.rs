@@ -29,6 +29,7 @@ impl<'a> Cursor<'a> {
         if vtab.host.suspended.borrow().is_empty() {
             vtab.origins.borrow_mut().change = None;
         }
+        vtab.note_readers();
         Cursor {
             vtab,
             id: vtab.selections.borrow_mut().open_cursor(),

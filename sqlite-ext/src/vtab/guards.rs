@@ -3,10 +3,10 @@
 use super::Vtab;
 use super::origin::Origin;
 use super::shape::{Row, Shape};
-use crate::api::version;
+use crate::api::{Statement, StatementId, version};
 use crate::error::{Result, bail};
-use crate::schema::{Effect, Event};
-use crate::sql::{Verb, quote, same};
+use crate::schema::{Effect, Event, describe_late_cascade};
+use crate::sql::{Names, Sql, Verb, quote, same};
 use rusqlite::ffi;
 use std::hash::{DefaultHasher, Hasher};
 
@@ -38,6 +38,55 @@ impl Vtab {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Fails if the row comes from a trigger that was to satisfy a foreign key, which SQLite would then report alone.
+    #[inline]
+    pub(super) fn check_cascade(&self, origin: &Origin) -> Result<()> {
+        let Some(trigger) = origin.intents().find_map(|intent| intent.cascading_trigger.as_ref()) else {
+            return Ok(());
+        };
+        if !self.host.db.enforces_foreign_keys()? {
+            return Ok(());
+        }
+        let mut defers = Statement::new(self.host.db, "PRAGMA defer_foreign_keys")?;
+        if defers.step()? && defers.column(0).integer() == 0 {
+            bail!("ztext: {}", describe_late_cascade(trigger, &self.table));
+        }
+        Ok(())
+    }
+
+    /// Remembers which queries could be opening a cursor while an UPDATE computes its new values.
+    #[inline]
+    pub(super) fn note_readers(&self) {
+        for selection in self.selections.borrow_mut().computing() {
+            for query in self.host.db.running().filter(|statement| !statement.writes() && !statement.is_own()) {
+                let text = String::from_utf8_lossy(query.sql());
+                let sql = Sql::new(&text);
+                match selection.readers.iter_mut().find(|(id, _)| *id == query.id()) {
+                    Some((_, names)) => names.merge(&sql.names(sql.all())),
+                    None => selection.readers.push((query.id(), sql.names(sql.all()))),
+                }
+            }
+        }
+    }
+
+    /// Fails if one of the application's functions has read what this UPDATE changes, while it computed its values.
+    ///
+    /// A query that is still running is not such a function's: the application runs the UPDATE between its rows.
+    pub(super) fn check_readers(&self, readers: Vec<(StatementId, Names)>, origin: &Origin) -> Result<()> {
+        for (id, mut names) in readers {
+            origin.snapshot.follow_views(&mut names);
+            let has_ended = !self.host.db.running().any(|statement| statement.id() == id);
+            if has_ended && origin.intents().any(|intent| !intent.has_from && intent.is_visible_to(&names)) {
+                bail!(
+                    "ztext: a function that this UPDATE calls reads what the UPDATE changes, and on {}, a virtual \
+                     table, it would not see the rows already written; update one row at a time",
+                    self.table.name
+                );
+            }
+        }
+        Ok(())
     }
 
     fn sets(&self, shape: &Shape, position: usize) -> bool {

@@ -22,6 +22,8 @@ pub struct Origin {
     pub savepoint: c_int,
     /// How many rows have come so far. It counts only if [`Origin::direct`] is an INSERT.
     pub rows: Cell<usize>,
+    /// Whether a statement on the storage table has already finished for some of those rows.
+    pub has_written: Cell<bool>,
 }
 
 impl Origin {
@@ -42,6 +44,11 @@ impl Origin {
     /// Whether a conflict could arise in a write that has a policy of its own.
     pub fn drops_policy(&self) -> bool {
         self.intents().any(|intent| intent.drops_policy)
+    }
+
+    #[inline]
+    pub fn reads_changes(&self) -> bool {
+        self.intents().any(|intent| intent.reads_changes)
     }
 
     pub fn intents(&self) -> impl Iterator<Item = &Intent> + Clone {
@@ -111,6 +118,16 @@ impl Vtab {
             return Err(Error::new(format!("ztext: {refusal}")));
         }
         let savepoint = self.savepoint.get();
-        Ok(Origin { verb, snapshot, sources, statements, is_outermost, shared_counters, savepoint, rows: Cell::new(0) })
+        Ok(Origin {
+            verb,
+            snapshot,
+            sources,
+            statements,
+            is_outermost,
+            shared_counters,
+            savepoint,
+            rows: Cell::new(0),
+            has_written: Cell::new(false),
+        })
     }
 }

@@ -8,7 +8,9 @@
 //!
 //! If at most one row can match, SQLite closes the cursor before it calls `xUpdate`, and there is no selection.
 
+use crate::api::StatementId;
 use crate::error::Result;
+use crate::sql::Names;
 
 /// The number of a cursor. The marker's value is the number of the first cursor that read for the statement.
 pub type CursorId = i64;
@@ -23,6 +25,8 @@ pub struct Selection {
     pub written: usize,
     /// Whether SQLite marks the columns that the UPDATE leaves alone. Older versions do not in `UPDATE ... FROM`.
     pub marks_unchanged: bool,
+    /// The queries that were running when a cursor opened after the UPDATE's first row, with the names that they use.
+    pub readers: Vec<(StatementId, Names)>,
     /// The highest rowid that was read.
     highest: Option<i64>,
 }
@@ -109,6 +113,12 @@ impl Selections {
         selection.rows.push(rowid);
         selection.marks_unchanged = marks_unchanged;
         Ok(selection.marker)
+    }
+
+    /// The selections of the UPDATEs that have computed a row, and written none.
+    #[inline]
+    pub fn computing(&mut self) -> impl Iterator<Item = &mut Selection> {
+        self.open.iter_mut().filter(|selection| !selection.rows.is_empty() && selection.written == 0)
     }
 
     #[inline]

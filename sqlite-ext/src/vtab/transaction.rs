@@ -70,7 +70,8 @@ impl Vtab {
         }
         Error::new(format!(
             "ztext: the rows of this INSERT must be written to {} together when it commits, and its triggers cannot \
-             write to a virtual table then; insert parents before their children, from a table that no trigger changes",
+             write to a virtual table then; copy the rows to a temporary table first, with any parent before its \
+             children",
             self.table.name
         ))
     }

@@ -10,7 +10,7 @@ use crate::error::{Error, Result, bail};
 use crate::sql::Verb;
 use crate::storage::{WRONG_DATATYPE, survives_utf8};
 use rusqlite::ffi;
-use std::ffi::c_int;
+use std::{ffi::c_int, mem::take};
 
 /// Where a row is among the rows of its UPDATE.
 #[derive(Clone, Copy)]
@@ -49,12 +49,19 @@ impl Vtab {
         let progress = self.progress(row);
         let shape = self.shape(row, &origin, progress.marks_unchanged)?;
         self.check_schema(row, &shape, &origin)?;
+        self.check_cascade(&origin)?;
+        if progress.done == 0 && progress.left > 0 {
+            let readers = self.selections.borrow_mut().of_marker(self.marker(row)).map(|s| take(&mut s.readers));
+            self.check_readers(readers.unwrap_or_default(), &origin)?;
+        }
         self.note_shared_counters(&origin);
         if self.batch.borrow().is_some() {
             return self.add_to_batch(row, &shape, &origin);
         }
         let end = || self.end(row, &origin, progress);
-        if let Some(end) = self.needs_batch(row, &shape, &origin, progress)?.then(end).flatten() {
+        let needs_batch =
+            self.needs_batch(row, &shape, &origin, progress)? || self.must_keep_changes(row, &origin, progress)?;
+        if let Some(end) = needs_batch.then(end).flatten() {
             return self.start_batch(row, &shape, &origin, end);
         }
         match self.write_at_once(row, &shape, &origin) {
@@ -127,7 +134,8 @@ impl Vtab {
             (Verb::Update, _) if progress.done + progress.left == 0 => Ok(false),
             (Verb::Update, Some(source)) => bail!(
                 "ztext: a subquery of this UPDATE reads what the UPDATE changes in {source}, and on {name}, a virtual \
-                 table, it would not see the rows already written; use UPDATE ... FROM, or update one row at a time"
+                 table, it would not see the rows already written; use UPDATE ... FROM or WITH ... AS MATERIALIZED, or \
+                 update one row at a time"
             ),
             // SQLite hands over a row once for each match, and keeps no journal to undo the rows before a failure.
             (Verb::Update, None) if origin.intents().any(|intent| intent.has_from) => Ok(true),
@@ -144,9 +152,26 @@ impl Vtab {
         }
     }
 
+    /// Whether a write of this row alone would change what `changes()` gives for the next one.
+    #[inline]
+    fn must_keep_changes(&self, row: &Row, origin: &Origin, progress: Progress) -> Result<bool> {
+        if !origin.reads_changes() || origin.intents().all(|intent| intent.row_count == Some(1)) {
+            return Ok(false);
+        }
+        match self.end(row, origin, progress) {
+            Some(end) => Ok(end != End::Now),
+            None if !origin.has_written.get() => Ok(false),
+            None => bail!(
+                "ztext: cannot tell whether changes() would be right after the first row of this write to {}, a \
+                 virtual table; write one row at a time",
+                self.table.name
+            ),
+        }
+    }
+
     #[inline]
     fn write_at_once(&self, row: &Row, shape: &Shape, origin: &Origin) -> Result<c_int> {
-        let (purpose, mut statement) = self.take_write(shape)?;
+        let (purpose, mut statement) = self.take_write(shape, origin)?;
         let result = self.bind_row(&mut statement, shape, row);
         let result = result.and_then(|()| self.run_write(&mut statement, shape, origin));
         self.give_back(purpose, statement);
@@ -155,11 +180,14 @@ impl Vtab {
 
     /// The statement that writes one row of this shape.
     #[inline]
-    pub(super) fn take_write(&self, shape: &Shape) -> Result<(Purpose, Statement)> {
+    pub(super) fn take_write(&self, shape: &Shape, origin: &Origin) -> Result<(Purpose, Statement)> {
         let purpose = Purpose::Write(shape.clone(), self.host.generation());
         let statement = self.take(&purpose, || {
             let sql = shape.row_sql(&self.table)?;
-            access::check_write(self.host.db, &sql)?;
+            // The check sets `changes()` to 0, so it follows the write if a trigger would see that.
+            if !origin.reads_changes() {
+                access::check_write(self.host.db, &sql)?;
+            }
             Ok(sql)
         })?;
         Ok((purpose, statement))
@@ -168,8 +196,18 @@ impl Vtab {
     /// Runs a write on behalf of its origin, and returns how many rows it changed.
     #[inline]
     pub(super) fn run_write(&self, statement: &mut Statement, shape: &Shape, origin: &Origin) -> Result<c_int> {
+        if origin.is_outermost && origin.rows.get() > 1 {
+            self.host.counters.resume();
+        }
         match self.host.suspending(&origin.statements, || statement.run()) {
-            Ok(()) => Ok(self.host.db.changes()),
+            Ok(()) => {
+                let changed = self.host.db.changes();
+                origin.has_written.set(true);
+                if origin.reads_changes() {
+                    access::check_write(self.host.db, &shape.row_sql(&self.table)?)?;
+                }
+                Ok(changed)
+            }
             Err(error) if is_conflict(&error) => Err(self.conflict_error(error, shape, origin)),
             Err(error) => Err(error),
         }
@@ -179,7 +217,7 @@ impl Vtab {
     /// The code `SQLITE_ERROR` makes it undo the statement instead.
     #[cold]
     fn conflict_error(&self, error: Error, shape: &Shape, origin: &Origin) -> Error {
-        let may_follow_rows = origin.direct().is_none() || origin.rows.get() > 1;
+        let may_follow_rows = origin.direct().is_none() || origin.has_written.get();
         let (code, advice) = match shape.conflict {
             "OR ROLLBACK" if self.host.db.in_transaction() => return Error::new(error.message),
             "OR FAIL" if origin.drops_policy() && may_follow_rows => (
