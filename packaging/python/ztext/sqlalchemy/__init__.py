@@ -6,6 +6,7 @@ Importing this module also teaches SQLAlchemy's compilers, its reflection and Al
 from __future__ import annotations
 
 from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, Engine, event, func, select, type_coerce
 from sqlalchemy.types import NullType
@@ -15,16 +16,19 @@ from . import _ddl, _postgresql, _queries, _raw_sql, _reflection, _writes  # noq
 from ._connections import ensure_loaded, load_into, pragma
 from ._type import ZText
 
+if TYPE_CHECKING:
+    from sqlalchemy.ext.asyncio import AsyncEngine
+
 if find_spec("alembic"):
     from . import _autogenerate, _postgresql_migrations, _sqlite_migrations  # noqa: F401
 
 __all__ = ["ZText", "attach", "compress_column", "decompress_column"]
 
 
-def attach(engine: Engine) -> None:
+def attach(engine: Engine | AsyncEngine) -> None:
     """Loads ztext into each new connection of a SQLite engine. It does nothing to other engines."""
     if engine.dialect.name == "sqlite":
-        event.listen(engine, "connect", load_into)
+        event.listen(getattr(engine, "sync_engine", engine), "connect", load_into)
 
 
 def compress_column(connection: Connection, table: str, column: str, model: str = _sql.BUILTIN) -> None:
