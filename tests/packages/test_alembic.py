@@ -207,6 +207,28 @@ def test_operations_on_a_converted_table_leave_it_converted(new_engine):
         assert converted.all() == [("logins", "email"), ("users", "address")]
 
 
+def test_tables_that_refuse_a_drop_are_rebuilt_and_dropped(new_engine, model):
+    metadata = plain_tables(collation="NOCASE")
+    # The virtual table has hidden columns for this key, and a copy of the model for the NOCASE column.
+    sa.Table("tags", metadata, sa.Column("name", sa.Text, primary_key=True), sqlite_with_rowid=False)
+    with new_engine("sqlite").begin() as connection:
+        metadata.create_all(connection)
+        connection.exec_driver_sql("INSERT INTO users (email) VALUES ('ada')")
+        for names in [("users", "email"), ("users", "city"), ("tags", "name")]:
+            connection.exec_driver_sql("SELECT ztext_enable(?, ?, ?, 'refuse_drop')", (*names, model[0]))
+        op = operations(connection)
+        with op.batch_alter_table("users", recreate="always"):
+            pass
+        assert differences(connection, metadata) == []
+        op.drop_table("logins")
+        op.drop_table("tags")
+        converted = connection.exec_driver_sql("SELECT table_name, column_name FROM ztext_columns ORDER BY 2")
+        assert converted.all() == [("users", "city"), ("users", "email")]
+        assert connection.exec_driver_sql("SELECT * FROM users").all() == [(1, "ada", "Oslo")]
+        with pytest.raises(sa.exc.OperationalError, match="refuse_drop"):
+            connection.exec_driver_sql("DROP TABLE users")
+
+
 def test_a_converted_table_can_become_an_ordinary_one_with_ztext_columns(new_engine):
     with new_engine("sqlite").begin() as connection:
         plain_tables().create_all(connection)

@@ -10,14 +10,14 @@ from alembic.migration import MigrationContext
 from alembic.operations import Operations
 from alembic.operations.batch import BatchOperationsImpl
 from sqlalchemy import Column, Connection, DefaultClause, LargeBinary, String, Table, exc, inspect, text
-from sqlalchemy.schema import CreateIndex, CreateTable
+from sqlalchemy.schema import CreateIndex, CreateTable, DropTable
 from sqlalchemy.sql.type_api import to_instance
 
 from .. import _lexer, _sql
 from .._hooks import around
 from . import _rebuild
 from ._columns import Rendered
-from ._connections import ensure_loaded, model_of_rows, qualified, table_sql
+from ._connections import converted_tables, ensure_loaded, model_of_rows, qualified, table_sql
 from ._converted_tables import as_plain_tables
 from ._ddl import table_of
 from ._raw_sql import KNOWN_MODELS
@@ -170,10 +170,10 @@ def _copy_column(original: Any, impl: Any, existing: Column[Any], transfer: Any,
 @around(SQLiteImpl, "_exec")
 def _execute(original: Any, impl: Any, statement: Any, *args: Any, **kwargs: Any) -> Any:
     connection = _connection(impl)
-    if connection is None or not isinstance(statement, CreateTable | CreateIndex | base.AlterTable):
+    if connection is None or not isinstance(statement, CreateTable | DropTable | CreateIndex | base.AlterTable):
         return original(impl, statement, *args, **kwargs)
     table = table_of(statement)
-    schema, names = _changed_tables(statement, table)
+    schema, names = _changed_tables(connection, statement, table)
     new_names = {}
     if isinstance(statement, base.ColumnName):
         new_names[statement.table_name, statement.column_name] = statement.newname
@@ -185,7 +185,7 @@ def _execute(original: Any, impl: Any, statement: Any, *args: Any, **kwargs: Any
         return original(impl, statement, *args, **kwargs)
 
 
-def _changed_tables(statement: Any, table: Table | None) -> tuple[str | None, list[str]]:
+def _changed_tables(connection: Connection, statement: Any, table: Table | None) -> tuple[str | None, list[str]]:
     """The schema and the tables that must be ordinary ones for a statement to work."""
     if isinstance(statement, base.RenameTable):
         return statement.schema, []
@@ -195,6 +195,9 @@ def _changed_tables(statement: Any, table: Table | None) -> tuple[str | None, li
         return None, []
     if isinstance(statement, CreateTable):
         return table.schema, [key.column.table.name for key in table.foreign_keys]
+    if isinstance(statement, DropTable):
+        converted = converted_tables(connection, table.schema).get(table.name.lower())
+        return table.schema, [table.name] if converted and "refuse_drop" in converted.options else []
     return table.schema, [table.name]
 
 
