@@ -138,6 +138,15 @@ def test_a_cached_statement_takes_new_values(connection):
     assert [found("zz", ["x"]), found("ad", []), found("AD", ["ada"])] == [(None, None), (1, 1), (None, 1)]
 
 
+@pytest.mark.parametrize(
+    ("pattern", "expected"), [("A", 1), ("ADA", 1), ("%da", 1), ("", 1), ("q", None), (None, None)]
+)
+def test_a_pattern_can_be_given_another_value(connection, pattern, expected):
+    query = select(t.c.id).where(t.c.e.startswith("z"))
+    assert connection.scalar(query.params(e_1=pattern)) == expected
+    assert connection.scalar(query, {"e_1": pattern}) == expected
+
+
 def test_what_cannot_be_done_is_an_error(connection):
     with pytest.raises(sa.exc.IntegrityError, match=r"store ztext_compress\(text, 'builtin'\)"):
         connection.exec_driver_sql("UPDATE t SET e = 'raw'")

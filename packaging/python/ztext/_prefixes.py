@@ -6,6 +6,7 @@ They are a superset of the matches, and the LIKE on the text still decides.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable
 
 from . import _sql
@@ -41,6 +42,15 @@ def covering_prefixes(prefix: str) -> list[str]:
     followed = {spelling[:end] for spelling in likely for end in range(len(prefix) + 1)}
     branches = {start + case for start in followed - likely for case in _cases(prefix[len(start)])}
     return sorted(branches - followed | likely) if prefix else []
+
+
+@functools.lru_cache(maxsize=256)
+def exactly(count: int, prefix: str) -> tuple[str, ...]:
+    """The covering prefixes, for a statement that has room for `count`. The empty prefix covers every text."""
+    prefixes = covering_prefixes(prefix)
+    if not 0 < len(prefixes) <= count:
+        prefixes = [""]
+    return (*prefixes, *prefixes[-1:] * (count - len(prefixes)))
 
 
 def in_ranges(column: str, model: str, prefixes: Iterable[tuple[str, str]]) -> str:

@@ -10,7 +10,7 @@ from sqlalchemy.sql import elements, operators, selectable, sqltypes
 
 from .. import _lexer, _prefixes, _sql
 from .._hooks import around
-from ._collations import with_own_collation
+from ._collations import is_in_expression, needs_mark, with_own_collation
 from ._columns import Rendered, code, is_subquery, selected, stored_model, unwrapped
 from ._type import PrefixSearch, resolved
 
@@ -48,17 +48,25 @@ def _visit_binary(original: Any, compiler: Any, binary: Any, **kwargs: Any) -> A
         )
         return f"({both})" if binary.operator is operators.between_op else f"(NOT ({both}))"
     is_comparison = binary.operator in _COMPARISONS | _MEMBERSHIPS | _RANGES and not kwargs.get("override_operator")
-    if is_comparison:
-        operands = _on_codes(compiler, binary, kwargs) or _on_texts(compiler, binary)
-        if operands[0] is not binary.left or operands[1] is not binary.right:
-            binary = binary._clone()
-            binary.left, binary.right = operands
-    return original(compiler, binary, **kwargs)
+    if not is_comparison:
+        return original(compiler, binary, **kwargs)
+    codes = _on_codes(compiler, binary, kwargs)
+    left, right = codes or _on_texts(compiler, binary)
+    if left is binary.left and right is binary.right:
+        return original(compiler, binary, **kwargs)
+    is_marked = not codes and left is not binary.left
+    is_of_columns = all(isinstance(unwrapped(part), elements.ColumnClause) for part in _parts(binary.left))
+    binary = binary._clone()
+    binary.left, binary.right = left, right
+    sql = original(compiler, binary, **kwargs)
+    # A subquery keeps the COLLATE from the expression around it. It could not hold an aggregate of this query.
+    is_enclosed = is_marked and is_of_columns and is_subquery(unwrapped(right)) and is_in_expression(compiler)
+    return f"(SELECT {sql})" if is_enclosed else sql
 
 
 def _has_collated_bound(compiler: Any, between: Any) -> bool:
     bounds = getattr(unwrapped(between.right), "clauses", ())
-    return any(with_own_collation([between.left, bound], compiler.dialect)[1] is not bound for bound in bounds)
+    return any(needs_mark(between.left, [bound], compiler) for bound in bounds)
 
 
 def _with_prefix_ranges(like: str, compiler: Any, search: Any, kwargs: dict[str, Any]) -> str:
@@ -68,7 +76,27 @@ def _with_prefix_ranges(like: str, compiler: Any, search: Any, kwargs: dict[str,
         return like
     column = compiler.process(code(search.left, model), **kwargs)
     prefixes = [compiler.process(prefix, **kwargs) for prefix in search.prefixes]
+    vars(compiler).setdefault("ztext_prefix_searches", []).append(search)
     return f"({_prefixes.in_ranges(column, model, zip(prefixes, prefixes, strict=True))} AND {like})"
+
+
+@around(SQLiteCompiler, "construct_params")
+def _parameters(original: Any, compiler: Any, *args: Any, **kwargs: Any) -> Any:
+    """A caller may give a pattern's parameter another value, as with `params()`. Its prefixes must follow."""
+    values = original(compiler, *args, **kwargs)
+
+    def key(parameter: Any) -> str | None:
+        name = compiler.bind_names.get(parameter)
+        return name if name in values else compiler.escaped_bind_names.get(name)  # type: ignore[no-any-return]
+
+    for search in vars(compiler).get("ztext_prefix_searches", ()):
+        keys = [key(prefix) for prefix in search.prefixes]
+        # A parameter that was written as a literal has no key.
+        if all(keys):
+            pattern, escape = values.get(key(unwrapped(search.right))), search.modifiers.get("escape")
+            prefix = _prefixes.literal_prefix(pattern, escape) if isinstance(pattern, str) else ""
+            values.update(zip(keys, _prefixes.exactly(len(keys), prefix), strict=True))
+    return values
 
 
 def _on_codes(compiler: Any, binary: Any, kwargs: dict[str, Any]) -> tuple[Any, Any] | None:
@@ -107,15 +135,18 @@ def _on_texts(compiler: Any, binary: Any) -> tuple[Any, Any]:
     if binary.operator in _MEMBERSHIPS and not is_subquery(right):
         # Against a list, only the collation of the left side counts.
         return binary.left, binary.right
-    if len(left) == 1:
-        new_left, new_right = with_own_collation([binary.left, binary.right], compiler.dialect)
+    if len(left) == 1 and binary.operator not in _MEMBERSHIPS:
+        new_left, new_right = with_own_collation([binary.left, binary.right], compiler)
         return new_left, new_right
     others = selected(right) if is_subquery(right) else _parts(right)
-    if len(others) != len(left):
+    # The results of a compound subquery follow each other, part by part.
+    marks = [needs_mark(part, others[index :: len(left)], compiler) for index, part in enumerate(left)]
+    if not any(marks):
         return binary.left, binary.right
-    pairs = zip(left, others, strict=True)
-    marked = [with_own_collation(pair, compiler.dialect, can_change_others=False)[0] for pair in pairs]
-    return _with_items(binary.left, marked), binary.right
+    marked = [
+        Rendered(part, _sql.with_binary_collation) if mark else part for part, mark in zip(left, marks, strict=True)
+    ]
+    return (_with_items(binary.left, marked) if len(left) > 1 else marked[0]), binary.right
 
 
 def _parts(operand: Any) -> list[Any]:

@@ -14,7 +14,7 @@ from sqlalchemy.sql import elements, operators, selectable
 from .. import _lexer, _sql
 from .._hooks import around
 from . import _comparisons, _raw_sql  # noqa: F401
-from ._collations import has_collated_column, with_own_collation
+from ._collations import in_expression, may_have_collation, with_own_collation
 from ._columns import Rendered, WantedCodes, code, selected, stored_model, unwrapped
 from ._type import model_of
 
@@ -92,10 +92,16 @@ def _visit_function(original: Any, compiler: Any, function: Any, **kwargs: Any) 
     is_extreme = name in ("min", "max") and len(arguments) == 1 and not clause_follows
     if is_extreme and (model := stored_model(arguments[0], compiler.dialect)):
         return _sql.decompressed(call([code(arguments[0], model)]), model)
-    marked = with_own_collation(arguments, compiler.dialect) if name in _COMPARING_FUNCTIONS else arguments
+    marked = with_own_collation(arguments, compiler) if name in _COMPARING_FUNCTIONS else arguments
     if name not in _OPERATOR_FUNCTIONS:
         marked = [Rendered(a, _sql.as_argument) if stored_model(a, compiler.dialect) else a for a in marked]
     return call(marked) if any(isinstance(a, Rendered) for a in marked) else original(compiler, function, **kwargs)
+
+
+@around(SQLiteCompiler, "visit_function", "visit_case", "visit_cast")
+def _visit_expression(original: Any, compiler: Any, expression: Any, **kwargs: Any) -> Any:
+    with in_expression(compiler):
+        return original(compiler, expression, **kwargs)
 
 
 def _decompressed_by_hand(compiler: Any, arguments: list[Any], call: Any) -> str | None:
@@ -125,13 +131,26 @@ def _visit_select(original: Any, compiler: Any, select: Any, **kwargs: Any) -> A
                 if model := stored_model(column, compiler.dialect):
                     name = _sql.code_of(compiler.process(column, include_table=False), model)
                     wanted.by_name[_lexer.unquoted(name)] = model
+    kwargs.pop("ztext_marks_collation", None)
+    if _precedes_text_column(compiler, kwargs.get("compound_index")):
+        kwargs["ztext_marks_collation"] = True
     with wanted.in_next_select(compiler):
         return original(compiler, select, **kwargs)
 
 
+def _precedes_text_column(compiler: Any, index: int | None) -> bool:
+    """Whether a part of a compound query could take its collation from a later part."""
+    compound = compiler.stack[-1]["selectable"] if compiler.stack else None
+    if index is None or not isinstance(compound, selectable.CompoundSelect):
+        return False
+    return any(may_have_collation(selected(part), compiler) for part in compound.selects[index + 1 :])
+
+
 @around(SQLiteCompiler, "_label_select_column")
-def _result_column(original: Any, compiler: Any, select: Any, column: Any, *args: Any, **kwargs: Any) -> Any:
-    sql = original(compiler, select, column, *args, **kwargs)
+def _result_column(
+    original: Any, compiler: Any, select: Any, column: Any, populate: Any, asfrom: Any, options: Any, **kwargs: Any
+) -> Any:
+    sql = original(compiler, select, column, populate, asfrom, options, **kwargs)
     if isinstance(column, elements.TextClause) or getattr(column, "is_literal", False):
         sql = _raw_sql.with_stars_expanded(compiler, sql)
     sql = _sql.with_named_results(sql) if sql else sql
@@ -143,10 +162,7 @@ def _result_column(original: Any, compiler: Any, select: Any, column: Any, *args
         if model and alias:
             wanted.by_name[name] = model
         return _sql.code_of(expression, model) + alias if model else sql
-    if not stored_model(column, compiler.dialect):
-        return sql
-    compound = compiler.stack[-2]["selectable"] if len(compiler.stack) > 1 else None
-    if isinstance(compound, selectable.CompoundSelect) and has_collated_column(selected(compound), compiler.dialect):
+    if options.get("ztext_marks_collation") and stored_model(column, compiler.dialect):
         expression, alias = _sql.split_alias(sql)
         return _sql.with_binary_collation(expression) + alias
     return sql

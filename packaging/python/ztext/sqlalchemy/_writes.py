@@ -85,7 +85,10 @@ def _upsert(original: Any, compiler: Any, clause: Any, **kwargs: Any) -> Any:
 
 @around(SQLiteCompiler, "_on_conflict_target")
 def _conflict_target(original: Any, compiler: Any, clause: Any, **kwargs: Any) -> str:
+    # The target must be spelled as its index is.
+    compiler.ztext_in_conflict_target = True
     target: str = original(compiler, clause, **kwargs)
+    compiler.ztext_in_conflict_target = False
     if "ztext_decompress" not in target:
         return target
     before, keys, after = _lexer.partition_at_parentheses(target)
