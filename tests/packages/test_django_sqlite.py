@@ -58,6 +58,16 @@ def test_answers(words, name):
     assert ANSWERS[name](words) == "ada"
 
 
+def test_a_prepared_value_is_for_raw_sql_on_the_blob(words):
+    code = words.model._meta.get_field("e").get_db_prep_value("ada", connection)
+    with connection.cursor() as cursor:
+        assert cursor.execute("SELECT count(*) FROM shop_word WHERE e = %s", [code]).fetchone() == (1,)
+    assert [word.e for word in words.raw("SELECT * FROM shop_word WHERE e = %s", [code])] == ["ada"]
+    assert [word.e for word in words.raw("SELECT * FROM shop_word WHERE e = %(e)s", {"e": code})] == ["ada"]
+    assert words.extra(where=["e = %s"], params=[code]).get().e == "ada"
+    assert words.annotate(a=Lower(Value("ADA", ZTextField()))).get(e=F("a")).a == "ada"
+
+
 def test_unclear_raw_sql_is_an_error(words):
     with pytest.raises(NotSupportedError, match="e may or may not be the ztext column"):
         words.extra(where=["EXISTS (SELECT 1 FROM unknown WHERE e = 'ada')"]).count()

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 from django import forms
@@ -20,10 +23,16 @@ _INSTEAD_OF_A_COLLATION = (
     "Remove db_collation, and use Collate() in queries and in a UniqueConstraint or an Index. Or keep a TextField."
 )
 
+_is_for_orm = ContextVar("ztext_is_for_orm", default=False)
+
 if TYPE_CHECKING:
     _TextField = models.TextField[Any, Any]
 else:
     _TextField = models.TextField
+
+
+class PreparedCode(bytes):
+    """What `get_db_prep_value` gives. Raw SQL that has such a parameter was written for the BLOB column."""
 
 
 class ZTextField(_TextField):
@@ -74,16 +83,34 @@ class ZTextField(_TextField):
             refuse_collation(self)
         return parameters | {"collation": None}
 
+    def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> Any:
+        """Gives an application the value as it is stored, for its own SQL. The ORM's SQL takes the text."""
+        value = super().get_db_prep_value(value, connection, prepared)
+        return value if _is_for_orm.get() else self._stored(value, connection)
+
     def get_db_prep_save(self, value: Any, connection: Any) -> Any:
         refuse_collation(self)
-        value = super().get_db_prep_save(value, connection)
+        with preparing_for_orm():
+            value = super().get_db_prep_save(value, connection)
+        return self._stored(value, connection)
+
+    def _stored(self, value: Any, connection: Any) -> Any:
         is_text = isinstance(value, str) and connection.vendor == "sqlite"
-        return _evaluate(connection, _sql.compressed("?", self.model_id), value) if is_text else value
+        return PreparedCode(_evaluate(connection, _sql.compressed("?", self.model_id), value)) if is_text else value
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
         # Queries select the text, but raw SQL that is written for the BLOB column may select the code.
         is_code = isinstance(value, bytes) and connection.vendor == "sqlite"
         return _evaluate(connection, _sql.decompressed("?", self.model_id), value) if is_code else value
+
+
+@contextlib.contextmanager
+def preparing_for_orm() -> Iterator[None]:
+    token = _is_for_orm.set(True)
+    try:
+        yield
+    finally:
+        _is_for_orm.reset(token)
 
 
 def _evaluate(connection: Any, expression: str, value: str | bytes) -> Any:
@@ -100,8 +127,13 @@ def _collation_problem(field: ZTextField) -> str | None:
 
 
 def refuse_collation(field: Any) -> None:
+    """Refuses a collation, except on the models of migrations.
+
+    ztext 0.1.0 ignored a collation, so a project's history may have one that a later migration removes.
+    """
     compressed = compressed_field(field)
-    if compressed and (problem := _collation_problem(compressed)):
+    is_historical = getattr(getattr(compressed, "model", None), "__module__", None) == "__fake__"
+    if compressed and not is_historical and (problem := _collation_problem(compressed)):
         raise NotSupportedError(f"{field}: {problem} {_INSTEAD_OF_A_COLLATION}")
 
 

@@ -12,8 +12,8 @@ from django.db.models.fields import related_lookups
 from django.db.models.sql.where import WhereNode
 
 from .. import _prefixes, _sql
-from ._collations import with_own_collation
-from ._columns import Code, query_of, stored_model
+from ._collations import is_in_expression, needs_mark, with_own_collation
+from ._columns import Code, Rendered, query_of, selected, stored_model
 
 # These are exact classes, because an application's own subclass may mean anything.
 _COMPARISONS = {
@@ -49,11 +49,20 @@ def compile_lookup(compile_: Any, compiler: Any, lookup: Any) -> Any:
         low, high = (bound if hasattr(bound, "as_sql") else models.Value(bound) for bound in operands)
         bounds: list[Any] = [lookups.GreaterThanOrEqual(lookup.lhs, low), lookups.LessThanOrEqual(lookup.lhs, high)]
         return compiler.compile(WhereNode(bounds))
-    if isinstance(lookup, lookups.In) and not query_of(lookup.rhs):
-        # Against a list, only the collation of the left side counts.
-        return compile_(lookup)
-    lhs, rhs = with_own_collation([lookup.lhs, lookup.rhs])
+    if isinstance(lookup, lookups.In):
+        return _membership_of_text(compile_, compiler, lookup)
+    lhs, rhs = with_own_collation([lookup.lhs, lookup.rhs], compiler)
     return compile_(lookup if lhs is lookup.lhs and rhs is lookup.rhs else _changed(lookup, lhs, rhs))
+
+
+def _membership_of_text(compile_: Any, compiler: Any, lookup: Any) -> Any:
+    query = query_of(lookup.rhs)
+    # Against a list, only the collation of the left side counts.
+    if not query or not needs_mark(lookup.lhs, selected(query)):
+        return compile_(lookup)
+    sql, params = compile_(_changed(lookup, Rendered(lookup.lhs, _sql.with_binary_collation), lookup.rhs))
+    # A subquery keeps the COLLATE from the expression around it.
+    return (f"(SELECT {sql})" if is_in_expression(compiler) else sql), params
 
 
 def _is_of_compressed_rows(lookup: Any) -> bool:

@@ -17,9 +17,9 @@ from django.db.models.sql.compiler import SQLCompiler
 
 from .. import _sql
 from .._hooks import around
-from ._collations import has_collated_column, with_own_collation
+from ._collations import entering, may_have_collation, with_own_collation
 from ._columns import Code, Rendered, selected, stored_model
-from ._field import model_of, refuse_collation
+from ._field import model_of, preparing_for_orm, refuse_collation
 from ._lookups import compile_lookup
 
 # These compare their arguments, under the collation of the first that has one.
@@ -40,6 +40,11 @@ def _column(original: Any, column: Any, compiler: Any, connection: Any) -> Any:
 def _compile(original: Any, compiler: Any, node: Any) -> Any:
     if compiler.connection.vendor != "sqlite":
         return original(compiler, node)
+    with preparing_for_orm(), entering(compiler, node):
+        return _compile_for_sqlite(original, compiler, node)
+
+
+def _compile_for_sqlite(original: Any, compiler: Any, node: Any) -> Any:
     if isinstance(node, lookups.Lookup):
         return compile_lookup(functools.partial(original, compiler), compiler, node)
     if isinstance(node, IndexExpression):
@@ -48,19 +53,19 @@ def _compile(original: Any, compiler: Any, node: Any) -> Any:
     if isinstance(node, models.Window) and isinstance(node.get_source_expressions()[0], models.Aggregate):
         # Nothing may come between a call and its OVER, so its result cannot be decompressed.
         node = node.copy()
-        node.source_expression = _with_text_arguments(node.source_expression)
+        node.source_expression = _with_text_arguments(compiler, node.source_expression)
     elif type(node) in (models.Min, models.Max, models.Count) and (model := stored_model(node.source_expressions[0])):
         sql, params = original(compiler, _with_arguments(node, [Code.of(node.source_expressions[0])]))
         return (sql if isinstance(node, models.Count) else _sql.decompressed(sql, model)), params
     elif isinstance(node, models.Func):
-        node = _with_text_arguments(node)
+        node = _with_text_arguments(compiler, node)
     return original(compiler, node)
 
 
-def _with_text_arguments(function: Any) -> Any:
+def _with_text_arguments(compiler: Any, function: Any) -> Any:
     arguments = function.source_expressions
     if isinstance(function, _COMPARING_FUNCTIONS):
-        arguments = with_own_collation(arguments)
+        arguments = with_own_collation(arguments, compiler)
     # Any other template may put an argument beside an operator, where its affinity counts.
     is_call = function.template in (models.Func.template, models.Aggregate.template) and function.arg_joiner == ", "
     if is_call and function.function and not {"template", "arg_joiner"} & function.extra.keys():
@@ -84,7 +89,7 @@ if hasattr(DatabaseWrapper.ops_class, "prepare_join_on_clause"):
         left, right = original(operations, *args)
         if stored_model(left) and stored_model(left) == stored_model(right):
             return Code.of(left), Code.of(right)
-        return with_own_collation([left, right])
+        return with_own_collation([left, right], None)
 
 
 @around(SQLCompiler, "pre_sql_setup")
@@ -95,7 +100,7 @@ def _sort_clauses(original: Any, compiler: Any, *args: Any, **kwargs: Any) -> An
         return extra_select, order_by, group_by
     if query.combinator:
         # These keys name the result's columns, which are text.
-        _mark_collations(query, has_collated_column(selected(query)))
+        _mark_collations(query)
         return extra_select, order_by, group_by
     results = [sql for _, (sql, _), _ in compiler.select + extra_select]
     order_by = [(key, (_sort_key(compiler, key, sql), *rest)) for key, (sql, *rest) in order_by]
@@ -134,13 +139,21 @@ def _group_key(sql: str, results: list[str]) -> str:
     return sql if code == text else code
 
 
-def _mark_collations(query: Any, is_needed: bool) -> None:
-    """Tells the parts of a compound query to mark their texts BINARY, as `_collations` does in a comparison."""
-    if is_needed and not getattr(query, "ztext_marks_collations", False):
-        query.combined_queries = tuple(part.clone() for part in query.combined_queries)
-        query.ztext_marks_collations = True
-        for part in query.combined_queries:
-            _mark_collations(part, True)
+def _mark_collations(query: Any) -> None:
+    """Tells each part of a compound query that could take its collation from a later part to mark its texts BINARY."""
+    parts = list(query.combined_queries)
+    for index, part in enumerate(parts):
+        later = [column for other in parts[index + 1 :] for column in selected(other)]
+        if may_have_collation(later) and any(map(stored_model, selected(part))):
+            parts[index] = _marked(part)
+    query.combined_queries = tuple(parts)
+
+
+def _marked(query: Any) -> Any:
+    query = query.clone()
+    query.ztext_marks_collations = True
+    query.combined_queries = tuple(map(_marked, query.combined_queries))
+    return query
 
 
 def _result(compiler: Any, result: Any, is_wrapped: bool) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextvars import ContextVar
 from typing import Any
 
@@ -13,7 +14,7 @@ from django.db.models.sql.where import ExtraWhere
 
 from .. import _fragments, _lexer
 from .._hooks import around
-from ._field import model_of
+from ._field import PreparedCode, model_of
 
 # The queries around the subquery that is being compiled, innermost first.
 _outer_queries: ContextVar[tuple[Any, ...]] = ContextVar("ztext_outer_queries", default=())
@@ -32,7 +33,7 @@ def _subquery(original: Any, query: Any, compiler: Any, connection: Any) -> Any:
 @around(ExtraWhere, "as_sql")
 def _fragment(original: Any, fragment: Any, compiler: Any = None, connection: Any = None) -> Any:
     sql, params = original(fragment, compiler, connection)
-    if connection is None or connection.vendor != "sqlite":
+    if connection is None or connection.vendor != "sqlite" or _has_code(params):
         return sql, params
     queries = [query for query in (compiler.query, *_outer_queries.get()) if getattr(query, "model", None)]
     joined = {table for query in queries for table in _aliases(query).values()}
@@ -49,9 +50,14 @@ def _fragment(original: Any, fragment: Any, compiler: Any = None, connection: An
 @around(RawQuerySet, "iterator")
 def _raw_query(original: Any, rows: Any) -> Any:
     query = rows.query
-    if connections[query.using].vendor == "sqlite" and _fragments.is_query(query.sql):
+    if connections[query.using].vendor == "sqlite" and _fragments.is_query(query.sql) and not _has_code(query.params):
         query.sql = _with_texts(query.sql, [], _tables([rows.model], set(), query.sql))
     return original(rows)
+
+
+def _has_code(params: Any) -> bool:
+    values = params.values() if isinstance(params, Mapping) else params or ()
+    return any(isinstance(value, PreparedCode) for value in values)
 
 
 def _aliases(query: Any) -> dict[str, str]:
