@@ -29,6 +29,14 @@ class History:
         with connections[self.alias].schema_editor() as editor:
             self.state = migration.apply(self.state.clone(), editor)
 
+    def apply_and_unapply(self, *operations):
+        migration = migrations.Migration("step", self.label)
+        migration.operations = operations
+        with connections[self.alias].schema_editor() as editor:
+            migration.apply(self.state.clone(), editor)
+        with connections[self.alias].schema_editor() as editor:
+            migration.unapply(self.state.clone(), editor)
+
     def rows(self, name):
         return self.state.apps.get_model(self.label, name).objects.using(self.alias)
 
@@ -91,6 +99,25 @@ def test_a_key_is_converted_with_all_that_refers_to_it(model, alias):
                 history.rows("User").create(email=bad)
 
 
+def test_a_conversion_reaches_distant_keys_after_other_operations():
+    history = History("default")
+    key = history.key
+    history.apply(
+        migrations.CreateModel("Tag", [("name", models.TextField(primary_key=True))]),
+        migrations.CreateModel("Topic", [("tag", key(models.OneToOneField, "Tag", primary_key=True))]),
+        migrations.CreateModel("Post", [("topic", key(models.OneToOneField, "Topic", primary_key=True))]),
+        migrations.CreateModel("User", [("tag", key(models.OneToOneField, "Tag", primary_key=True))]),
+    )
+    for table in ["tag", "topic", "post"]:
+        history.sql(f"INSERT INTO {{}}_{table} VALUES ('ada')")
+    # After this AddField, Django renders Tag and Topic again, but not Post.
+    history.apply_and_unapply(
+        migrations.AddField("Tag", "n", models.IntegerField(null=True)),
+        migrations.AlterField("Tag", "name", ZTextField(primary_key=True)),
+    )
+    assert history.sql("SELECT * FROM {}_post") == [("ada",)]
+
+
 @pytest.mark.parametrize("alias", ["default", "postgresql"])
 def test_defaults_reach_the_rows_that_exist(model, alias):
     history = History(alias)
@@ -138,6 +165,16 @@ def test_a_collation_is_refused(alias):
     assert loose._meta.db_table not in connections[alias].introspection.table_names()
 
 
+@pytest.mark.parametrize("alias", ["default", "postgresql"])
+def test_a_history_with_a_collation_still_runs(alias):
+    history = History(alias)
+    history.apply(migrations.CreateModel("Note", [("text", ZTextField(primary_key=True, db_collation="NOCASE"))]))
+    history.rows("Note").create(text="ada")
+    history.apply(migrations.AddField("Note", "title", ZTextField(default="t", db_collation="NOCASE")))
+    history.apply(migrations.AlterField("Note", "text", ZTextField(primary_key=True)))
+    assert list(history.rows("Note").values_list()) == [("ada", "t")]
+
+
 @pytest.mark.parametrize(("alias", "collation"), [("default", "NOCASE"), ("postgresql", "POSIX")])
 def test_a_constraint_can_have_a_collation(alias, collation):
     unique = models.UniqueConstraint(functions.Collate("email", collation), name=f"collated_{alias}")
@@ -157,6 +194,64 @@ def test_a_converted_table_is_not_rebuilt():
     with pytest.raises(NotSupportedError, match="Call ztext_disable"):
         history.apply(migrations.AddField("Note", "n", models.IntegerField(default=1)))
     assert history.sql("SELECT column_name FROM ztext_columns WHERE table_name = '{}_note'") == [("text",)]
+
+
+def test_other_changes_to_a_converted_table_say_what_to_do():
+    history = History("default")
+    fields = [("id", models.AutoField(primary_key=True)), ("text", models.TextField()), ("n", models.IntegerField())]
+    history.apply(migrations.CreateModel("Note", fields))
+    history.sql("SELECT ztext_enable('{}_note', 'text')")
+    for operation in [
+        migrations.AddField("Note", "more", models.IntegerField(null=True)),
+        migrations.RemoveField("Note", "n"),
+        migrations.RenameField("Note", "n", "number"),
+        migrations.AddIndex("Note", models.Index(fields=["n"], name="by_n")),
+        migrations.AlterUniqueTogether("Note", {("text", "n")}),
+    ]:
+        with pytest.raises(NotSupportedError, match="Call ztext_disable"):
+            history.apply(operation)
+
+
+def test_a_new_key_to_a_converted_table_says_what_to_do():
+    history = History("default")
+    history.apply(
+        migrations.CreateModel("Note", [("id", models.AutoField(primary_key=True)), ("text", models.TextField())])
+    )
+    history.sql("SELECT ztext_enable('{}_note', 'text')")
+    with transaction.atomic():
+        history.sql("CREATE TABLE {0}_child (note_id integer REFERENCES {0}_note (id))")
+        with pytest.raises(NotSupportedError, match="cannot add a foreign key.*Call ztext_disable"):
+            connections["default"].check_constraints()
+        transaction.set_rollback(True)
+    child = migrations.CreateModel("Child", [("note", history.key(models.OneToOneField, "Note", primary_key=True))])
+    history.apply(child, migrations.RunSQL(f"SELECT ztext_enable('{history.label}_note', 'text')"))
+
+
+def test_inspectdb_writes_converted_tables_as_they_were(model):
+    history = History("default")
+    user = [
+        ("id", models.AutoField(primary_key=True)),
+        ("email", models.TextField(unique=True)),
+        ("city", models.CharField(max_length=20, db_collation="NOCASE", db_default="Oslo")),
+        ("n", models.PositiveIntegerField(null=True)),
+    ]
+    history.apply(
+        migrations.CreateModel("User", user, {"unique_together": {("city", "n")}}),
+        migrations.CreateModel(
+            "Login", [("user", history.key(models.OneToOneField, "User", to_field="email", primary_key=True))]
+        ),
+        migrations.CreateModel("Order", [("user", history.key(models.OneToOneField, "User", primary_key=True))]),
+    )
+
+    def inspected():
+        tables = (f"{history.label}_{name}" for name in ("user", "login", "order"))
+        call_command("inspectdb", *tables, stdout=(output := io.StringIO()))
+        return output.getvalue()
+
+    before = inspected()
+    for column in ["email", "city"]:
+        history.sql(f"SELECT ztext_enable('{{}}_user', '{column}', '{model[0]}', 'refuse_drop')")
+    assert inspected() == before and "OneToOneField" in before
 
 
 def test_inspectdb_writes_the_field_and_skips_the_tables_of_ztext(model):

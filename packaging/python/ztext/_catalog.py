@@ -26,6 +26,10 @@ class ConvertedTable:
         """The ordinary table that has the rows, the indexes and the constraints."""
         return f"{self.name}_ztext"
 
+    def plain_name(self, name: str | None) -> str | None:
+        """The column that a column of the storage table stands for. Constraints read `email` as `email_decoded`."""
+        return next((column for column in self.models if name == f"{column}_decoded"), name)
+
 
 def converted_tables(virtual_tables: Iterable[tuple[str, str]]) -> dict[str, ConvertedTable]:
     """The converted tables among the rows of `VIRTUAL_TABLES`, by their names in lower case."""
@@ -38,6 +42,13 @@ def is_internal(name: str, converted: dict[str, ConvertedTable]) -> bool:
     name = name.lower()
     parts = (table.storage.lower() + ending for table in converted.values() for ending in ("", "_view"))
     return name == MODEL_STORE or name in parts
+
+
+def plain_default(default: str | None) -> str | None:
+    """The default of a storage table's column, as it was declared."""
+    if not default or not default.startswith("ztext_to_storage("):
+        return default
+    return _lexer.split_list(_lexer.partition_at_parentheses(default)[1])[0]
 
 
 def _converted_table(name: str, sql: str) -> ConvertedTable | None:

@@ -9,7 +9,7 @@ from django.db import connections
 
 from .. import _catalog, _sql
 from .._hooks import around
-from ._schema import converted_tables
+from ._converted_tables import converted_tables
 
 _FIELD = "ztext.django.ZTextField"
 

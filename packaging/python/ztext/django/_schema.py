@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from django.db import NotSupportedError, models
+from django.db import migrations, models
 from django.db.backends.sqlite3.schema import DatabaseSchemaEditor
 from django.db.backends.utils import strip_quotes
 
-from .. import _catalog, _lexer, _sql
+from .. import _lexer, _sql
 from .._hooks import around
+from ._converted_tables import refuse_rebuild
 from ._field import model_of, refuse_collation
 
 
@@ -45,6 +46,20 @@ if hasattr(models, "GeneratedField"):
         sql, params = original(field, connection)
         model = connection.vendor == "sqlite" and model_of(field)
         return (_sql.code_of(sql, model) if model else sql), params
+
+
+@around(migrations.AlterField, "database_forwards")
+def _alter_field_operation(
+    original: Any, operation: Any, app_label: str, schema_editor: Any, from_state: Any, to_state: Any
+) -> None:
+    """A conversion follows every foreign key, and Django leaves the relations of distant models out of date."""
+    if schema_editor.connection.vendor == "sqlite":
+        classes = (state.apps.get_model(app_label, operation.model_name) for state in (from_state, to_state))
+        old, new = (model_of(model._meta.get_field(operation.name)) for model in classes)
+        if old != new:
+            from_state.clear_delayed_apps_cache()
+            to_state.clear_delayed_apps_cache()
+    original(operation, app_label, schema_editor, from_state, to_state)
 
 
 @around(DatabaseSchemaEditor, "alter_field")
@@ -82,7 +97,7 @@ def _foreign_keys_to(field: Any) -> Iterator[Any]:
 @around(DatabaseSchemaEditor, "_remake_table")
 def _remake_table(original: Any, editor: Any, model: Any, *args: Any, **kwargs: Any) -> None:
     """Notes what the copy into the new table must convert. The old table's constraints would refuse an UPDATE."""
-    _refuse_converted_tables(editor, model)
+    refuse_rebuild(editor.connection, model)
     table, pending = model._meta.db_table, getattr(editor, "ztext_conversions", {})
     # A column made by ztext 0.1.0 may hold plain text, which its new CHECK would refuse.
     copied = {field.column: (model_of(field),) * 2 for field in model._meta.local_concrete_fields if model_of(field)}
@@ -97,24 +112,6 @@ def _remake_table(original: Any, editor: Any, model: Any, *args: Any, **kwargs: 
         original(editor, model, *args, **kwargs)
     finally:
         vars(editor).pop("ztext_copy", None)
-
-
-def _refuse_converted_tables(editor: Any, model: Any) -> None:
-    """A rebuild would drop the storage table of a converted table, or point a foreign key away from it."""
-    keys = (field for field in model._meta.local_concrete_fields if field.remote_field and field.db_constraint)
-    converted = converted_tables(editor.connection)
-    for table in [model._meta.db_table, *(key.related_model._meta.db_table for key in keys)]:
-        if table.lower() in converted:
-            raise NotSupportedError(
-                f"Django cannot rebuild {model._meta.db_table} while ztext_enable has {table} converted. Call "
-                "ztext_disable on its columns before this migration, and ztext_enable after it."
-            )
-
-
-def converted_tables(connection: Any) -> dict[str, _catalog.ConvertedTable]:
-    # This goes to the driver, so that it does not count among the migration's queries.
-    connection.ensure_connection()
-    return _catalog.converted_tables(connection.connection.execute(_catalog.VIRTUAL_TABLES.format(schema="main")))
 
 
 @around(DatabaseSchemaEditor, "execute")

@@ -58,7 +58,8 @@ def _columns(original: Any, dialect: Any, connection: Connection, name: str, sch
     if table := _converted(connection, schema, options).get(name.lower()):
         ensure_loaded(connection)
         columns = original(dialect, connection, table.storage, schema, **options)
-        return [_plain_column(column) for column in columns if not _is_decoded(column, table)]
+        declared = (column for column in columns if not _is_decoded(column, table))
+        return [column | {"default": _catalog.plain_default(column["default"])} for column in declared]
     columns = original(dialect, connection, name, schema, **options)
     models = _sql.checked_columns(table_sql(connection, schema, name))
     return [_typed_column(connection, column, models.get(column["name"].lower())) for column in columns]
@@ -66,18 +67,7 @@ def _columns(original: Any, dialect: Any, connection: Connection, name: str, sch
 
 def _is_decoded(column: dict[str, Any], table: _catalog.ConvertedTable) -> bool:
     """Whether this is the generated column through which a storage table's constraints read the text."""
-    return "computed" in column and _plain_name(column["name"], table) != column["name"]
-
-
-def _plain_name(name: Any, table: _catalog.ConvertedTable) -> Any:
-    return next((column for column in table.models if name == f"{column}_decoded"), name)
-
-
-def _plain_column(column: dict[str, Any]) -> dict[str, Any]:
-    default = column["default"] or ""
-    if not default.startswith("ztext_to_storage("):
-        return column
-    return column | {"default": _lexer.split_list(_lexer.partition_at_parentheses(default)[1])[0]}
+    return "computed" in column and table.plain_name(column["name"]) != column["name"]
 
 
 def _typed_column(connection: Connection, column: dict[str, Any], model: str | None) -> dict[str, Any]:
@@ -123,7 +113,7 @@ def _plain_definition(
     if parent := parents.get(item.get("referred_table", "").lower()):
         item["referred_table"] = parent.name
     if table and "column_names" in item:
-        item["column_names"] = [_plain_name(name, table) for name in item["column_names"]]
+        item["column_names"] = [table.plain_name(name) for name in item["column_names"]]
     if table and "sqltext" in item:
         item["sqltext"] = _plain_condition(item["sqltext"], table)
     if table and "sqlite_where" in item.get("dialect_options", {}):
