@@ -64,8 +64,7 @@ BEGIN
         -- STABLE keeps the planner from folding it, and postgres_fdw from sending it: see prefix.rs.
         CREATE FUNCTION %2$sbound(text, boolean, boolean) RETURNS %1$s AS %3$L, 'ztext_type_bound' %4$s STABLE;
 
-        -- Any other type is assigned as it prints. These three have a cast to text that differs from that.
-        CREATE FUNCTION %2$sassign(bpchar) RETURNS %1$s %6$s;
+        -- Most other types are assigned as they print. These have a cast to text that differs from that.
         CREATE FUNCTION %2$sassign(boolean) RETURNS %1$s %6$s;
         CREATE FUNCTION %2$sassign(inet) RETURNS %1$s %6$s;
         $sql$,
@@ -155,43 +154,73 @@ CREATE FUNCTION ztext_internal.define_cross_operators(new ztext_internal.types) 
     WHERE l.type <> r.type AND new.type IN (l.type, r.type) AND c.role IN ('eq', 'ne')
 $$;
 
--- Makes those casts of all ztext types that are missing. The ones between two types serve COALESCE, CASE and UNION.
+-- The casts that a type is to have: text's own, and one to each other type for COALESCE, UNION and foreign keys.
+-- `function` is NULL for a cast through the printed value, and `body` is NULL where define_base_type makes the function.
+--
+-- Those from name and char(n) are implicit, so that COALESCE of the two keeps the type that comes first, as with text.
+-- A foreign key calls a cast with three arguments, however many it declares.
+CREATE FUNCTION ztext_internal.casts_of(t ztext_internal.types)
+RETURNS TABLE (source regtype, target regtype, context text, function text, body text) LANGUAGE sql STABLE AS $$
+    SELECT source, target, context, t.prefix || format(function, source), format(body, t.prefix)
+    FROM (VALUES
+        (t.type::regtype, 'text'::regtype, 'IMPLICIT', 'decode(%s)', NULL),
+        (t.type, 'varchar', 'IMPLICIT', 'decode(%s)', NULL),
+        (t.type, 'bpchar', 'IMPLICIT', 'decode(%s)', NULL),
+        (t.type, 'name', 'IMPLICIT', NULL, NULL),
+        (t.type, '"char"', 'ASSIGNMENT', NULL, NULL),
+        (t.type, 'regclass', 'IMPLICIT', 'regclass(%s)', 'STABLE RETURN %sdecode($1)::regclass'),
+        (t.type, t.type, 'IMPLICIT', 'limit(%s, integer, boolean)', NULL),
+        ('text', t.type, 'ASSIGNMENT', 'encode(text, integer, boolean)', NULL),
+        ('varchar', t.type, 'ASSIGNMENT', 'encode(text, integer, boolean)', NULL),
+        ('bpchar', t.type, 'IMPLICIT', 'cast(%s, integer, boolean)', 'IMMUTABLE RETURN %sencode($1::text, $2, $3)'),
+        ('name', t.type, 'IMPLICIT', 'cast(%s, integer, boolean)', 'IMMUTABLE RETURN %sencode($1::text, $2, $3)'),
+        ('boolean', t.type, 'ASSIGNMENT', 'assign(boolean)', NULL),
+        ('inet', t.type, 'ASSIGNMENT', 'assign(inet)', NULL),
+        ('cidr', t.type, 'ASSIGNMENT', 'assign(inet)', NULL)
+    ) casts (source, target, context, function, body)
+    UNION ALL
+    -- The function goes beside a trained type, since it is no member of the extension.
+    SELECT t.type, other.type, 'IMPLICIT',
+           format('%scast_%s(%s, integer, boolean)', CASE t.model WHEN 'builtin' THEN other.prefix ELSE t.prefix END,
+                  other.model, t.type::regtype),
+           format('IMMUTABLE RETURN %sencode(%sdecode($1), $2, $3)', other.prefix, t.prefix)
+    FROM ztext_internal.types other WHERE other.type <> t.type
+$$;
+
+-- Makes those casts of all ztext types that are missing, and replaces the outdated ones of release 0.1.0.
 CREATE FUNCTION ztext_internal.define_casts() RETURNS integer LANGUAGE plpgsql AS $$
 DECLARE
     wanted record;
     made integer := 0;
 BEGIN
     FOR wanted IN
-        SELECT c.* FROM ztext_internal.types t, LATERAL (
-            VALUES (t.type, 'text'::regtype::oid, format('decode(%s)', t.type::regtype), 'IMPLICIT'),
-                   (t.type, 'varchar'::regtype, format('decode(%s)', t.type::regtype), 'IMPLICIT'),
-                   (t.type, t.type, format('limit(%s, integer, boolean)', t.type::regtype), 'IMPLICIT'),
-                   ('text'::regtype, t.type, 'encode(text, integer, boolean)', 'ASSIGNMENT'),
-                   ('varchar'::regtype, t.type, 'encode(text, integer, boolean)', 'ASSIGNMENT'),
-                   ('bpchar'::regtype, t.type, 'assign(bpchar)', 'ASSIGNMENT'),
-                   ('boolean'::regtype, t.type, 'assign(boolean)', 'ASSIGNMENT'),
-                   ('inet'::regtype, t.type, 'assign(inet)', 'ASSIGNMENT'),
-                   ('cidr'::regtype, t.type, 'assign(inet)', 'ASSIGNMENT')
-            UNION ALL
-            SELECT t.type, other.type, NULL, 'IMPLICIT' FROM ztext_internal.types other WHERE other.type <> t.type
-        ) v (source, target, function, context),
-        LATERAL (SELECT source, target, coalesce('FUNCTION ' || t.prefix || function, 'INOUT') AS method, context) c
-        WHERE NOT EXISTS (SELECT FROM pg_cast WHERE castsource = c.source AND casttarget = c.target)
+        SELECT c.*, present.oid IS NOT NULL AS is_outdated
+        FROM ztext_internal.types t CROSS JOIN ztext_internal.casts_of(t) c
+        LEFT JOIN pg_cast present ON (castsource, casttarget) = (c.source, c.target)
+        WHERE present.oid IS NULL OR c.body IS NOT NULL AND to_regprocedure(c.function) IS NULL
     LOOP
+        IF wanted.is_outdated THEN
+            EXECUTE format('DROP CAST (%s AS %s)', wanted.source, wanted.target);
+        END IF;
+        IF wanted.body IS NOT NULL AND to_regprocedure(wanted.function) IS NULL THEN
+            EXECUTE format('CREATE FUNCTION %1$s RETURNS %2$s STRICT PARALLEL SAFE %3$s;
+                GRANT EXECUTE ON FUNCTION %1$s TO PUBLIC', wanted.function, wanted.target, wanted.body);
+        END IF;
         EXECUTE format('CREATE CAST (%s AS %s) WITH %s AS %s',
-            wanted.source::regtype, wanted.target::regtype, wanted.method, wanted.context);
+            wanted.source, wanted.target, coalesce('FUNCTION ' || wanted.function, 'INOUT'), wanted.context);
         made := made + 1;
     END LOOP;
     RETURN made;
 END $$;
 
--- What define_type made for a type, and the operators that later types made for it.
+-- What define_type made for a type, and the operators and casts that later types made for it.
 CREATE FUNCTION ztext_internal.parts_of(t ztext_internal.types) RETURNS TABLE (catalog regclass, object oid)
 LANGUAGE sql STABLE AS $$
     WITH functions AS (
         SELECT p.oid FROM pg_proc p JOIN pg_proc holder ON holder.oid = t.holder AND holder.proowner = p.proowner
         WHERE p.pronamespace = t.home AND starts_with(p.proname, 'ztext_' || t.model || '_')
-           OR t.type = ANY (p.proargtypes) AND p.proname ~ '^(ztext_[0-9a-f]{16}_(eq|ne)|min|max)$'
+           OR t.type = ANY (p.proargtypes) AND p.proname ~ '^(ztext_[0-9a-f]{16}_(eq|ne|cast_.*)|min|max)$'
+           OR p.prorettype = t.type AND p.proname ~ '^ztext_[0-9a-f]{16}_cast_'
     )
     SELECT 'pg_proc'::regclass, oid FROM functions
     UNION ALL SELECT 'pg_type', unnest(ARRAY[oid, typarray]) FROM pg_type WHERE oid = t.type

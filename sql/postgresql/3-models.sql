@@ -183,7 +183,8 @@ EXCEPTION WHEN OTHERS THEN
     PERFORM ztext_internal.fail('ztext_drop_type', SQLSTATE, SQLERRM, detail, hint);
 END $$;
 
--- A cast belongs to no schema, so `pg_dump -n` leaves it out. Returns the number made.
+-- A cast belongs to no schema, so `pg_dump -n` leaves it out, and a dump of 0.1.0 lacks some.
+-- Returns the number made.
 CREATE FUNCTION ztext_restore_casts() RETURNS integer LANGUAGE sql SET search_path = pg_catalog, pg_temp
     RETURN ztext_internal.define_casts();
 

@@ -84,6 +84,7 @@ def tables(request, cluster, new_database, model):
                 old_release(old)
                 make_tables(old, model)
                 cluster.psql(old.dump().decode(), db.name)
+            db.run("SELECT ztext_restore_casts()")
         db.run("SET random_page_cost = 1.1")
         db.run("VACUUM ANALYZE")
         yield db

@@ -81,6 +81,7 @@ def test_an_updated_database_restores_and_can_drop_its_types(old, new_database):
     with new_database("TEMPLATE template0") as new:
         new.cluster.psql(old.dump().decode(), new.name)
         assert_shop(new)
+        assert new.one("SELECT ztext_restore_casts()") == 0
     old.run("DROP TABLE pages, visits, notes, blobs; DROP DOMAIN link")
     old.run("SELECT ztext_drop_type(type_name) FROM ztext_models; DROP EXTENSION ztext")
     assert old.one("SELECT count(*) FROM pg_proc WHERE proname LIKE 'ztext%'") == 0

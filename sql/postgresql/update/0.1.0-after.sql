@@ -5,3 +5,27 @@ CREATE TRIGGER only_own_tables BEFORE INSERT ON ztext_internal.originals
 GRANT INSERT ON ztext_internal.originals TO PUBLIC;
 
 SELECT ztext_internal.grant_type(t) FROM ztext_internal.types t;
+SELECT ztext_internal.define_casts();
+
+DO $$
+DECLARE
+    part record;
+BEGIN
+    -- The cast from char(n) has a new function. A view may still call the old one.
+    FOR part IN SELECT oid::regprocedure AS function FROM ztext_internal.types
+                JOIN pg_proc ON oid = to_regprocedure(prefix || 'assign(bpchar)') LOOP
+        IF NOT EXISTS (SELECT FROM pg_depend WHERE (refclassid, refobjid) = ('pg_proc'::regclass, part.function)) THEN
+            EXECUTE format('DROP FUNCTION %s', part.function);
+        END IF;
+    END LOOP;
+
+    -- All that this script made has joined the extension. A dump would then leave out the new parts of trained types.
+    FOR part IN
+        SELECT DISTINCT o.type, o.identity FROM ztext_internal.types t, ztext_internal.parts_of(t) p
+        JOIN pg_depend d ON (d.classid, d.objid, d.deptype) = (p.catalog, p.object, 'e'),
+        pg_identify_object(p.catalog, p.object, 0) o
+        WHERE t.model <> 'builtin'
+    LOOP
+        EXECUTE format('ALTER EXTENSION ztext DROP %s %s', part.type, part.identity);
+    END LOOP;
+END $$;

@@ -1,0 +1,71 @@
+"""A ztext value beside the other string types, and beside another ztext type."""
+
+import pytest
+
+FORMS = [
+    "coalesce({0}, {1})",
+    "coalesce(nullif({0}, {0}), {1})",
+    "CASE WHEN id = 1 THEN {0} ELSE {1} END",
+    "greatest({0}, {1})",
+    "(SELECT array_agg(x::text ORDER BY x) FROM (SELECT {0} UNION SELECT {1}) u (x))",
+    "ARRAY[{0}, {1}]",
+    "nullif({0}, {1})",
+    "{0} IN ({1}, {1})",
+    "{0} IS DISTINCT FROM {1}",
+    *[f"{{0}} {operator} {{1}}" for operator in ["=", "<>", "<", ">=", "||", "LIKE", "NOT LIKE", "ILIKE", "~", "^@"]],
+]
+TABLE = """
+    CREATE TABLE t (id int, k {}, c char(4) COLLATE "C", n name, flag "char");
+    INSERT INTO t VALUES (1, 'ab', 'ab', 'ab'), (2, 'ab  ', 'ab', 'ab '), (3, NULL, 'B', 'B'), (4, 'a', NULL, NULL);
+"""
+types = pytest.mark.parametrize("type", ["ztext", "url"])
+
+
+def answers(db, type, statements):
+    with db.connection.transaction(force_rollback=True):
+        db.run(TABLE.format(type))
+        return {sql: db.rows(sql) for sql in statements}
+
+
+@types
+@pytest.mark.parametrize("other", ["c", "n"])
+def test_expressions_with_char_and_name(shared, type, other):
+    expressions = [form.format(*pair) for form in FORMS for pair in [("k", other), (other, "k")]]
+    queries = [f"SELECT to_json({expression}) FROM t ORDER BY id" for expression in expressions]
+    assert answers(shared, type, queries) == answers(shared, 'text COLLATE "C"', queries)
+
+
+@types
+def test_arguments_and_assignments(shared, type):
+    statements = [
+        "UPDATE t SET flag = k, c = k, n = k RETURNING flag, c, n",
+        "UPDATE t SET k = c RETURNING k",
+        "UPDATE t SET k = current_user RETURNING pg_has_role(k, 'member'), length(k), octet_length(k)",
+        "UPDATE t SET k = 'pg_am' RETURNING pg_relation_size(k), k::regclass::text",
+    ]
+    assert answers(shared, type, statements) == answers(shared, "text", statements)
+    shared.fails(f"SELECT '1259'::{type}::regclass", state="42P01", message="does not exist")
+    assert shared.one(f"SELECT 'abc'::name::{type}(2)") == "ab"
+
+
+@pytest.mark.parametrize("parent, child", [("url", "ztext"), ("ztext", "url"), ("url", "ztext(3)")])
+def test_a_foreign_key_between_two_types(db, parent, child):
+    db.run(f"""
+        CREATE TABLE parent (k {parent} PRIMARY KEY);
+        CREATE TABLE child (k {child} REFERENCES parent ON UPDATE CASCADE, n int);
+        INSERT INTO parent VALUES ('a'), ('b'), ('c');
+        INSERT INTO child VALUES ('a', 1), ('b', 1);
+    """)
+    db.run("UPDATE child SET n = 2; UPDATE parent SET k = 'z' WHERE k = 'a'; DELETE FROM parent WHERE k = 'c'")
+    assert db.rows("SELECT k::text, n FROM child ORDER BY 1") == [("b", 2), ("z", 2)]
+    db.fails("UPDATE child SET k = 'c'", state="23503", message="foreign key")
+    db.fails("DELETE FROM parent", state="23503", message="foreign key")
+
+
+def test_a_type_takes_its_casts_to_other_types_with_it(db):
+    functions = "SELECT count(*) FROM pg_proc"
+    before = db.one(functions)
+    db.run("SELECT ztext_create_type('other', ztext_train('some text'))")
+    assert db.one("SELECT 'abc'::url::other(2)::ztext") == "ab"
+    db.run("SELECT ztext_drop_type('other')")
+    assert db.one(functions) == before
