@@ -16,6 +16,7 @@ mod models;
 mod node;
 mod planner;
 mod prefix;
+mod trigger;
 mod type_function;
 mod values;
 

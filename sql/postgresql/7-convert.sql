@@ -215,6 +215,7 @@ BEGIN
         PERFORM ztext_internal.warn_of_changes(function, keys, new, path);
         PERFORM ztext_internal.change_type(function, keys, new, path);
     END IF;
+    PERFORM ztext_internal.fit_triggers(keys, path);
     RETURN wanted;
 END $$;
 
@@ -240,6 +241,7 @@ BEGIN
     model := ztext_internal.model_key(model);
     a := ztext_internal.column_to_convert(function, relation, name);
     IF function = 'ztext_enable' AND a.model IS NOT NULL THEN
+        PERFORM ztext_internal.fit_triggers(ztext_internal.tied_columns(a.key), path);
         RETURN ztext_internal.model_in_use(ARRAY[a.key], model);
     END IF;
     RETURN ztext_internal.convert_tied(function, a, model, path);

@@ -1,0 +1,179 @@
+//! Runs a trigger that is written in C and insists on `text`, such as `tsvector_update_trigger`, on a ztext column.
+//!
+//! The trigger is shown a copy of the row and of the table's descriptor, in which the columns that it names are text.
+
+use crate::call::{Bytes, Call, export, function_name, new_cstring, new_varlena};
+use crate::failure::{ERRCODE_FEATURE_NOT_SUPPORTED, Failure, Result};
+use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, TriggerData, TupleDesc};
+use std::{ffi::c_char, slice};
+
+export! {
+    ztext_text_trigger => run_on_text;
+}
+
+/// These only read the table's descriptor, so a shallow copy of the table is safe with them.
+const KNOWN: [&str; 3] = ["tsvector_update_trigger", "tsvector_update_trigger_column", "insert_username"];
+
+/// The trigger's first argument names the real function, and the others are that function's.
+fn run_on_text(call: &Call) -> Result<Datum> {
+    // SAFETY: the context is null or a node. A trigger's data, table and rows stay valid for the call.
+    unsafe {
+        let Some(data) = before_row((*call.raw()).context) else {
+            return Err(refusal("this runs only BEFORE INSERT or UPDATE, for each row, with a function's name"));
+        };
+        let mut trigger = *data.tg_trigger;
+        let arguments = slice::from_raw_parts(trigger.tgargs, trigger.tgnargs as usize);
+        let function = known_function(arguments[0])?;
+        (trigger.tgargs, trigger.tgnargs) = (trigger.tgargs.add(1), trigger.tgnargs - 1);
+
+        let stored_form = (*data.tg_relation).rd_att;
+        let mut table = *data.tg_relation;
+        table.rd_att = pg_sys::CreateTupleDescCopy(stored_form);
+        let is_update = data.tg_event & pg_sys::TRIGGER_EVENT_OPMASK == pg_sys::TRIGGER_EVENT_UPDATE;
+        let stored = Row::new(if is_update { data.tg_newtuple } else { data.tg_trigtuple }, stored_form);
+        let mut shown = stored.clone();
+        let mut columns = Vec::new();
+        for &name in &arguments[1..] {
+            let Some(column) = Column::find(&table, name) else { continue };
+            pg_sys::TupleDescInitEntry(table.rd_att, column.index as i16 + 1, name, pg_sys::TEXTOID, -1, 0);
+            if !stored.nulls[column.index] {
+                let text = Bytes::owned(pg_sys::OidOutputFunctionCall(column.output, stored.values[column.index]));
+                shown.values[column.index] = new_varlena(&text);
+            }
+            columns.push(column);
+        }
+
+        let row = shown.form(table.rd_att);
+        let shown_data = TriggerData {
+            tg_relation: &mut table,
+            tg_trigger: &mut trigger,
+            tg_trigtuple: row,
+            tg_newtuple: row,
+            ..*data
+        };
+        let mut result = Row::new(call_trigger(function, shown_data), table.rd_att);
+        for column in columns.iter().filter(|column| !result.nulls[column.index]) {
+            let value = &mut result.values[column.index];
+            let text = Bytes::of_varlena(*value);
+            let is_same = !stored.nulls[column.index] && *text == *Bytes::of_varlena(shown.values[column.index]);
+            *value = if is_same { stored.values[column.index] } else { column.encode(&text) };
+        }
+        Ok(result.form(stored_form).into())
+    }
+}
+
+fn refusal(cause: &str) -> Failure {
+    Failure::new(ERRCODE_FEATURE_NOT_SUPPORTED, cause)
+}
+
+/// # Safety
+/// `context` is null, or a node that outlives the result.
+unsafe fn before_row<'a>(context: *mut pg_sys::Node) -> Option<&'a TriggerData> {
+    // SAFETY: the tag says whether the node is a trigger's data, which always has its trigger.
+    unsafe {
+        if context.as_ref()?.type_ != NodeTag::T_TriggerData {
+            return None;
+        }
+        let data = &*context.cast::<TriggerData>();
+        let writes = [pg_sys::TRIGGER_EVENT_INSERT, pg_sys::TRIGGER_EVENT_UPDATE];
+        let fits = data.tg_event & pg_sys::TRIGGER_EVENT_ROW != 0
+            && data.tg_event & pg_sys::TRIGGER_EVENT_TIMINGMASK == pg_sys::TRIGGER_EVENT_BEFORE
+            && writes.contains(&(data.tg_event & pg_sys::TRIGGER_EVENT_OPMASK));
+        (fits && (*data.tg_trigger).tgnargs > 0).then_some(data)
+    }
+}
+
+/// Any table's owner can write the name. So it must be a known one, in a language that only a superuser can use.
+///
+/// # Safety
+/// `signature` is a C string.
+unsafe fn known_function(signature: *mut c_char) -> Result<Oid> {
+    // SAFETY: the input function of `regprocedure` returns an OID, and the rest are catalog look-ups by that OID.
+    unsafe {
+        let parsed = pg_sys::OidInputFunctionCall(pg_sys::F_REGPROCEDUREIN.into(), signature, pg_sys::InvalidOid, -1);
+        let function = Oid::from(parsed.value() as u32);
+        let (mut library, mut symbol) = (std::ptr::null_mut(), std::ptr::null_mut());
+        if KNOWN.contains(&&*function_name(function)) && pg_sys::get_func_rettype(function) == pg_sys::TRIGGEROID {
+            pg_sys::fmgr_symbol(function, &mut library, &mut symbol);
+        }
+        // A function in any other language has no symbol, or that of the server's handler for it.
+        let symbol = if symbol.is_null() { &b""[..] } else { std::ffi::CStr::from_ptr(symbol).to_bytes() };
+        let is_compiled = symbol.starts_with(b"tsvector_update_trigger") || symbol == b"insert_username";
+        if is_compiled { Ok(function) } else { Err(refusal(&format!("this runs only {}", KNOWN.join(", ")))) }
+    }
+}
+
+/// # Safety
+/// `function` is one of the known triggers, each of which returns a row.
+unsafe fn call_trigger(function: Oid, mut data: TriggerData) -> HeapTuple {
+    let mut site = pg_sys::FmgrInfo::default();
+    // SAFETY: this is how the executor calls a trigger. The boundary turns its errors into unwinding.
+    unsafe {
+        pg_sys::fmgr_info(function, &mut site);
+        let body = site.fn_addr.expect("the server found the function");
+        let context = (&raw mut data).cast();
+        let mut info = pg_sys::FunctionCallInfoBaseData { flinfo: &mut site, context, ..Default::default() };
+        pg_sys::ffi::pg_guard_ffi_boundary(|| body(&mut info)).cast_mut_ptr()
+    }
+}
+
+/// A ztext column that the trigger names.
+struct Column {
+    index: usize,
+    type_oid: Oid,
+    typmod: i32,
+    output: Oid,
+}
+
+impl Column {
+    /// # Safety
+    /// `name` is a C string.
+    unsafe fn find(table: &pg_sys::RelationData, name: *mut c_char) -> Option<Column> {
+        // SAFETY: look-ups in the table's descriptor and in the catalog.
+        unsafe {
+            let number = pg_sys::SPI_fnumber(table.rd_att, name);
+            let index = usize::try_from(number - 1).ok()?;
+            let (type_oid, mut output) = (pg_sys::SPI_gettypeid(table.rd_att, number), pg_sys::InvalidOid);
+            pg_sys::getTypeOutputInfo(type_oid, &mut output, &mut false);
+            let (mut typmod, mut declared, mut collation) = (-1, type_oid, pg_sys::InvalidOid);
+            pg_sys::get_atttypetypmodcoll(table.rd_id, number as i16, &mut declared, &mut typmod, &mut collation);
+            function_name(output).starts_with("ztext_").then_some(Column { index, type_oid, typmod, output })
+        }
+    }
+
+    fn encode(&self, text: &[u8]) -> Datum {
+        let (mut input, mut parameter) = (pg_sys::InvalidOid, pg_sys::InvalidOid);
+        // SAFETY: the type's input function is given a C string.
+        unsafe {
+            pg_sys::getTypeInputInfo(self.type_oid, &mut input, &mut parameter);
+            pg_sys::OidInputFunctionCall(input, new_cstring(text).cast_mut_ptr(), parameter, self.typmod)
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Row {
+    values: Vec<Datum>,
+    nulls: Vec<bool>,
+}
+
+impl Row {
+    /// # Safety
+    /// `form` describes `tuple`, which outlives the result.
+    unsafe fn new(tuple: HeapTuple, form: TupleDesc) -> Row {
+        // SAFETY: both arrays have an element for each column.
+        unsafe {
+            let count = (*form).natts as usize;
+            let mut row = Row { values: vec![Datum::from(0); count], nulls: vec![false; count] };
+            pg_sys::heap_deform_tuple(tuple, form, row.values.as_mut_ptr(), row.nulls.as_mut_ptr());
+            row
+        }
+    }
+
+    /// # Safety
+    /// `form` describes the values.
+    unsafe fn form(&mut self, form: TupleDesc) -> HeapTuple {
+        // SAFETY: as the caller promises.
+        unsafe { pg_sys::heap_form_tuple(form, self.values.as_mut_ptr(), self.nulls.as_mut_ptr()) }
+    }
+}

@@ -1,0 +1,44 @@
+
+-- Some triggers that ship with PostgreSQL insist on a column of type text. They run through this: see trigger.rs.
+CREATE FUNCTION ztext_internal.text_trigger() RETURNS trigger AS 'MODULE_PATHNAME', 'ztext_text_trigger' LANGUAGE C;
+
+-- The triggers of that kind on these columns' tables that need text_trigger and lack it, or have it and no longer need it.
+CREATE FUNCTION ztext_internal.misfit_triggers(keys bigint[]) RETURNS SETOF pg_trigger LANGUAGE sql STABLE AS $$
+    SELECT t FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
+    WHERE t.tgrelid IN (SELECT relation FROM ztext_internal.attributes(keys)) AND t.tgparentid = 0
+      AND p.prosrc IN ('tsvector_update_trigger_byid', 'tsvector_update_trigger_bycolumn', 'insert_username',
+                       'ztext_text_trigger')
+      AND (p.prosrc <> 'ztext_text_trigger') = EXISTS (
+          SELECT FROM pg_attribute JOIN ztext_internal.types ON type = atttypid
+          WHERE attrelid = t.tgrelid AND position(
+              '\x00' || convert_to(attname, getdatabaseencoding()) || '\x00'::bytea IN '\x00' || t.tgargs) > 0)
+$$;
+
+-- The statements that put text_trigger around a trigger, or take it away.
+CREATE FUNCTION ztext_internal.trigger_statements(t pg_trigger) RETURNS SETOF text LANGUAGE sql STABLE AS $$
+    SELECT 'CREATE OR REPLACE' || substr(parts[1], length('CREATE') + 1) || CASE
+        WHEN t.tgfoid = 'ztext_internal.text_trigger'::regproc THEN format('%s(%s',
+            replace(substring(parts[2] FROM $re$^'((?:[^']|'')*)'$re$), $q$''$q$, $q$'$q$)::regprocedure::regproc,
+            regexp_replace(parts[2], $re$^'(?:[^']|'')*'(, )?$re$, ''))
+        ELSE format('ztext_internal.text_trigger(%L, %s',
+            (pg_identify_object('pg_proc'::regclass, t.tgfoid, 0)).identity, parts[2]) END
+    FROM regexp_match(pg_get_triggerdef(t.oid),
+        format('^(.* EXECUTE FUNCTION )%s\((.*)$', ztext_internal.literally(t.tgfoid::regproc::text))) parts
+    UNION ALL
+    -- Replacing a trigger enables it, on every partition too.
+    SELECT format('ALTER TABLE ONLY %s %s TRIGGER %I', tgrelid::regclass,
+        CASE tgenabled WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' ELSE 'ENABLE ALWAYS' END, tgname)
+    FROM pg_trigger WHERE tgname = t.tgname AND tgenabled <> 'O'
+        AND (tgrelid = t.tgrelid OR tgrelid IN (SELECT relid FROM pg_partition_tree(t.tgrelid)))
+$$;
+
+CREATE FUNCTION ztext_internal.fit_triggers(keys bigint[], path name[]) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    statement text;
+BEGIN
+    FOREACH statement IN ARRAY ARRAY(
+        SELECT s FROM ztext_internal.misfit_triggers(keys) t, ztext_internal.trigger_statements(t) s)
+    LOOP
+        PERFORM ztext_internal.run(statement, path);
+    END LOOP;
+END $$;
