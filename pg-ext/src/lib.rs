@@ -16,6 +16,8 @@ mod models;
 mod node;
 mod planner;
 mod prefix;
+mod row;
+mod statistics;
 mod trigger;
 mod type_function;
 mod values;

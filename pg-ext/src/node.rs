@@ -106,6 +106,14 @@ impl Expr {
         }
     }
 
+    /// A column's cast to text, as the parser makes it. The function is not looked up, as it may have been dropped.
+    pub fn cast_to_text(function: Oid, result_type: Oid, column: *mut pg_sys::Var) -> Expr {
+        let (arguments, form) = (list_of(&[Expr(column.cast())]), CoercionForm::COERCE_EXPLICIT_CAST);
+        let (collation, none) = (pg_sys::DEFAULT_COLLATION_OID, pg_sys::InvalidOid);
+        // SAFETY: this only allocates.
+        Expr(unsafe { pg_sys::makeFuncExpr(function, result_type, arguments, collation, none, form) }.cast())
+    }
+
     pub fn operator(operator: Oid, [left, right]: [Expr; 2], collation: Oid) -> Expr {
         let none = pg_sys::InvalidOid;
         // SAFETY: a node made of valid nodes, which `make_opclause` returns as an `OpExpr`.

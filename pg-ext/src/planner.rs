@@ -5,11 +5,12 @@ use crate::call::{Call, export};
 use crate::compare::Comparison;
 use crate::encoding::{Encoding, to_codec};
 use crate::failure::Result;
-use crate::node::{Expr, list_of};
+use crate::node::{Expr, cells, list_of};
 use crate::prefix::{self, Prefix, Rest};
+use crate::statistics;
 use crate::type_function::TypeFunction;
 use pgrx::pg_sys::{self, CoercionForm, Datum, NodeTag, Oid};
-use std::rc::Rc;
+use std::{cell::Cell, rc::Rc};
 
 export! {
     ztext_support => |call| Ok(support(call)?.unwrap_or(Datum::from(0)));
@@ -22,9 +23,20 @@ fn support(call: &Call) -> Result<Option<Datum>> {
     unsafe {
         match (*request).type_ {
             NodeTag::T_SupportRequestSimplify => {
-                let called = &*(*request.cast::<pg_sys::SupportRequestSimplify>()).fcall;
-                let Some(operands) = Expr::pair(called.args) else { return Ok(None) };
-                Ok(Condition::new(called.funcid, operands, called.inputcollid)?.simplified()?.map(Expr::into_datum))
+                let request = &*request.cast::<pg_sys::SupportRequestSimplify>();
+                let called = &*request.fcall;
+                // The only function of one argument that has this support is the cast to text.
+                let Some(operands) = Expr::pair(called.args) else {
+                    let column_type = pg_sys::exprType(cells(called.args)[0].ptr_value.cast());
+                    statistics::expect_cast(request.root, column_type, called.funcid, called.funcresulttype);
+                    return Ok(None);
+                };
+                let condition = Condition::new(called.funcid, operands, called.inputcollid)?;
+                let simplified = condition.simplified()?;
+                if let Some(cast) = condition.cast.get() {
+                    statistics::expect_cast(request.root, condition.column_type, cast, pg_sys::TEXTOID);
+                }
+                Ok(simplified.map(Expr::into_datum))
             }
             NodeTag::T_SupportRequestIndexCondition => {
                 let request = &mut *request.cast::<pg_sys::SupportRequestIndexCondition>();
@@ -49,6 +61,8 @@ struct Condition {
     text: Expr,
     text_first: bool,
     collation: Oid,
+    /// The type's cast to text, once an expression with it has been built.
+    cast: Cell<Option<Oid>>,
 }
 
 impl Condition {
@@ -57,7 +71,7 @@ impl Condition {
         let types = &function.argument_types;
         let text_first = types[0] == pg_sys::TEXTOID;
         let (column_type, coded, text) = if text_first { (types[1], right, left) } else { (types[0], left, right) };
-        Ok(Condition { function, column_type, coded, text, text_first, collation })
+        Ok(Condition { function, column_type, coded, text, text_first, collation, cast: Cell::new(None) })
     }
 
     fn simplified(&self) -> Result<Option<Expr>> {
@@ -164,7 +178,9 @@ impl Condition {
     }
 
     fn decoded(&self) -> Result<Expr> {
-        Ok(Expr::call(self.function.sibling("decode")?, &[self.coded.copy()], CoercionForm::COERCE_EXPLICIT_CAST))
+        let cast = self.function.sibling("decode")?;
+        self.cast.set(Some(cast));
+        Ok(Expr::call(cast, &[self.coded.copy()], CoercionForm::COERCE_EXPLICIT_CAST))
     }
 
     fn encoded(&self) -> Result<Expr> {

@@ -4,7 +4,8 @@
 
 use crate::call::{Bytes, Call, export, function_name, new_cstring, new_varlena};
 use crate::failure::{ERRCODE_FEATURE_NOT_SUPPORTED, Failure, Result};
-use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, TriggerData, TupleDesc};
+use crate::row::Row;
+use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, TriggerData};
 use std::{ffi::c_char, slice};
 
 export! {
@@ -148,32 +149,5 @@ impl Column {
             pg_sys::getTypeInputInfo(self.type_oid, &mut input, &mut parameter);
             pg_sys::OidInputFunctionCall(input, new_cstring(text).cast_mut_ptr(), parameter, self.typmod)
         }
-    }
-}
-
-#[derive(Clone)]
-struct Row {
-    values: Vec<Datum>,
-    nulls: Vec<bool>,
-}
-
-impl Row {
-    /// # Safety
-    /// `form` describes `tuple`, which outlives the result.
-    unsafe fn new(tuple: HeapTuple, form: TupleDesc) -> Row {
-        // SAFETY: both arrays have an element for each column.
-        unsafe {
-            let count = (*form).natts as usize;
-            let mut row = Row { values: vec![Datum::from(0); count], nulls: vec![false; count] };
-            pg_sys::heap_deform_tuple(tuple, form, row.values.as_mut_ptr(), row.nulls.as_mut_ptr());
-            row
-        }
-    }
-
-    /// # Safety
-    /// `form` describes the values.
-    unsafe fn form(&mut self, form: TupleDesc) -> HeapTuple {
-        // SAFETY: as the caller promises.
-        unsafe { pg_sys::heap_form_tuple(form, self.values.as_mut_ptr(), self.nulls.as_mut_ptr()) }
     }
 }

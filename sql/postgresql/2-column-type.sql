@@ -155,7 +155,8 @@ CREATE FUNCTION ztext_internal.define_cross_operators(new ztext_internal.types) 
 $$;
 
 -- The casts that a type is to have: text's own, and one to each other type for COALESCE, UNION and foreign keys.
--- `function` is NULL for a cast through the printed value, and `body` is NULL where define_base_type makes the function.
+-- `function` is NULL for a cast through the printed value.
+-- `body` is NULL where define_base_type makes the function.
 --
 -- Those from name and char(n) are implicit, so that COALESCE of the two keeps the type that comes first, as with text.
 -- A foreign key calls a cast with three arguments, however many it declares.
@@ -213,6 +214,21 @@ BEGIN
     RETURN made;
 END $$;
 
+-- Gives each type what a dump from release 0.1.0, or one of a single schema, leaves out.
+-- Returns the number of casts made.
+CREATE FUNCTION ztext_internal.complete_types() RETURNS integer LANGUAGE plpgsql AS $$
+DECLARE
+    decode regprocedure;
+BEGIN
+    -- The support function lets the planner find statistics for the cast to text: see statistics.rs.
+    FOR decode IN SELECT p.oid FROM ztext_internal.types t
+        JOIN pg_proc p ON p.oid = format('%sdecode(%s)', t.prefix, t.type::regtype)::regprocedure AND p.prosupport = 0
+    LOOP
+        EXECUTE format('ALTER FUNCTION %s SUPPORT ztext_internal.support', decode);
+    END LOOP;
+    RETURN ztext_internal.define_casts();
+END $$;
+
 -- What define_type made for a type, and the operators and casts that later types made for it.
 CREATE FUNCTION ztext_internal.parts_of(t ztext_internal.types) RETURNS TABLE (catalog regclass, object oid)
 LANGUAGE sql STABLE AS $$
@@ -249,7 +265,7 @@ BEGIN
     PERFORM ztext_internal.define_operators(type, prefix, home);
     PERFORM ztext_internal.define_index_support(type, prefix, home);
     PERFORM ztext_internal.define_cross_operators(t) FROM ztext_internal.types t WHERE t.model = key;
-    PERFORM ztext_internal.define_casts();
+    PERFORM ztext_internal.complete_types();
     PERFORM ztext_internal.grant_type(t) FROM ztext_internal.types t WHERE t.model = key;
 END $$;
 

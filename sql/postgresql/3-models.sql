@@ -186,6 +186,6 @@ END $$;
 -- A cast belongs to no schema, so `pg_dump -n` leaves it out, and a dump of 0.1.0 lacks some.
 -- Returns the number made.
 CREATE FUNCTION ztext_restore_casts() RETURNS integer LANGUAGE sql SET search_path = pg_catalog, pg_temp
-    RETURN ztext_internal.define_casts();
+    RETURN ztext_internal.complete_types();
 
 REVOKE EXECUTE ON FUNCTION ztext_create_type, ztext_drop_type, ztext_restore_casts FROM PUBLIC;

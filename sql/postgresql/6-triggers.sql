@@ -2,7 +2,7 @@
 -- Some triggers that ship with PostgreSQL insist on a column of type text. They run through this: see trigger.rs.
 CREATE FUNCTION ztext_internal.text_trigger() RETURNS trigger AS 'MODULE_PATHNAME', 'ztext_text_trigger' LANGUAGE C;
 
--- The triggers of that kind on these columns' tables that need text_trigger and lack it, or have it and no longer need it.
+-- The triggers on these columns' tables that need text_trigger and lack it, or have it and no longer need it.
 CREATE FUNCTION ztext_internal.misfit_triggers(keys bigint[]) RETURNS SETOF pg_trigger LANGUAGE sql STABLE AS $$
     SELECT t FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
     WHERE t.tgrelid IN (SELECT relation FROM ztext_internal.attributes(keys)) AND t.tgparentid = 0

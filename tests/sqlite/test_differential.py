@@ -60,7 +60,9 @@ class Twins:
         for row in self.plain.rows(f"SELECT {', '.join(literals)} FROM t"):
             copy.rows(f"INSERT INTO t({', '.join(names)}) VALUES ({', '.join(row)})")
         # The rowid is an index too, and in a RIGHT JOIN older versions get a row value with IN wrong through it.
-        outcome = copy.outcome(re.sub(r"(RIGHT JOIN t ON t.k . u.\w WHERE )", r"\1+", sql), *parameters)
+        sql = re.sub(r"(RIGHT JOIN t ON t.k . u.\w WHERE )", r"\1+", sql)
+        # SQLite skips the sort by a column that equals a constant, though several texts may equal one number.
+        outcome = copy.outcome(re.sub(r"ORDER BY (\w+ (DESC)? LIMIT 99)", r"ORDER BY +\1", sql), *parameters)
         copy.close()
         return outcome
 
@@ -82,7 +84,10 @@ class Twins:
         context = f"{sql!r} {parameters} {self.triggers}, in a transaction: {before}"
         found = self.twin.outcome(sql, *parameters)
         self.counts["statements"] += 1
-        if is_refusal(found):
+        if "OR IGNORE" in sql and str(found).startswith("cannot store"):
+            # With a generated column, SQLite checks a STRICT type before it finds the conflict that skips the row.
+            self.counts["refused"] += 1
+        elif is_refusal(found):
             assert REFUSALS.search(found), f"{found}: {context}"
             self.counts["refused"] += 1
             if before and not self.twin.raw.in_transaction:
@@ -91,7 +96,7 @@ class Twins:
         else:
             expected = self.plain.outcome(plain_sql or sql, *parameters)
             # If a statement has several errors, the twin may meet these before the one that the plain table reports.
-            if re.match("FOREIGN KEY|cannot store BLOB", str(found)) and isinstance(expected, str):
+            if re.match("FOREIGN KEY|cannot store", str(found)) and isinstance(expected, str):
                 found = expected
                 if before and not self.plain.raw.in_transaction:
                     self.twin.rows("ROLLBACK")

@@ -5,7 +5,7 @@ CREATE TRIGGER only_own_tables BEFORE INSERT ON ztext_internal.originals
 GRANT INSERT ON ztext_internal.originals TO PUBLIC;
 
 SELECT ztext_internal.grant_type(t) FROM ztext_internal.types t;
-SELECT ztext_internal.define_casts();
+SELECT ztext_internal.complete_types();
 
 DO $$
 DECLARE

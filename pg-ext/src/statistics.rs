@@ -1,0 +1,178 @@
+//! Gives `column::text` the statistics of its column, so that patterns and joins on it are estimated as on plain text.
+//!
+//! The planner looks for the statistics of an expression only among a table's indexes and statistics objects.
+//! So each ztext column gets a hypothetical index on its cast, which no scan can use.
+//! A hook then answers for that index.
+
+use crate::node::{Expr, cells, list_of};
+use crate::row::Row;
+use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, PlannerGlobal, PlannerInfo, RelOptInfo, VariableStatData};
+use pgrx::{pg_guard, pg_sys::ffi::pg_guard_ffi_boundary};
+use std::cell::{Cell, RefCell};
+use std::{ffi::c_int, ptr, slice, sync::Once};
+
+/// A cast to text in a query that is being planned, or was recently.
+/// A stale one only adds an index that nothing matches.
+#[derive(Clone, Copy, PartialEq)]
+struct Cast {
+    query: *mut PlannerGlobal,
+    column_type: Oid,
+    function: Oid,
+    /// The same function serves `text`, `varchar` and `char(n)`.
+    result_type: Oid,
+}
+
+const MAX_CASTS: usize = 64;
+
+thread_local! {
+    static CASTS: RefCell<Vec<Cast>> = const { RefCell::new(Vec::new()) };
+    static NEXT_TABLE_HOOK: Cell<pg_sys::get_relation_info_hook_type> = const { Cell::new(None) };
+    static NEXT_INDEX_HOOK: Cell<pg_sys::get_index_stats_hook_type> = const { Cell::new(None) };
+}
+
+/// Notes that a query casts `column_type` to text. The planner simplifies expressions before it looks at their tables.
+///
+/// # Safety
+/// `root` is null, or the planner's state.
+pub unsafe fn expect_cast(root: *mut PlannerInfo, column_type: Oid, function: Oid, result_type: Oid) {
+    static INSTALL: Once = Once::new();
+    // SAFETY: the server has one thread, and never unloads the library.
+    INSTALL.call_once(|| unsafe {
+        NEXT_TABLE_HOOK.set(ptr::replace(&raw mut pg_sys::get_relation_info_hook, Some(add_indexes)));
+        NEXT_INDEX_HOOK.set(ptr::replace(&raw mut pg_sys::get_index_stats_hook, Some(find_statistics)));
+    });
+    // SAFETY: as the caller promises.
+    let Some(root) = (unsafe { root.as_ref() }) else { return };
+    let cast = Cast { query: root.glob, column_type, function, result_type };
+    CASTS.with_borrow_mut(|casts| {
+        casts.retain(|known| *known != cast);
+        casts.truncate(MAX_CASTS - 1);
+        casts.insert(0, cast);
+    });
+}
+
+#[pg_guard]
+unsafe extern "C-unwind" fn add_indexes(root: *mut PlannerInfo, table: Oid, is_parent: bool, rel: *mut RelOptInfo) {
+    // SAFETY: the planner passes its state, and a table that it has locked.
+    unsafe {
+        if let Some(next) = NEXT_TABLE_HOOK.get() {
+            pg_guard_ffi_boundary(|| next(root, table, is_parent, rel));
+        }
+        let is_here = |cast: &Cast| cast.query == (*root).glob;
+        let casts: Vec<Cast> = CASTS.with_borrow(|casts| casts.iter().copied().filter(is_here).collect());
+        if casts.is_empty() {
+            return;
+        }
+        for number in 1..=(*rel).max_attr {
+            let (mut column_type, mut typmod, mut collation) = (pg_sys::InvalidOid, -1, pg_sys::InvalidOid);
+            pg_sys::get_atttypetypmodcoll(table, number, &mut column_type, &mut typmod, &mut collation);
+            for cast in casts.iter().filter(|cast| cast.column_type == column_type) {
+                let column = pg_sys::makeVar((*rel).relid as c_int, number, column_type, typmod, collation, 0);
+                let index = unusable_index(table, rel, Expr::cast_to_text(cast.function, cast.result_type, column));
+                (*rel).indexlist = pg_sys::lappend((*rel).indexlist, index.cast());
+            }
+        }
+    }
+}
+
+/// An index of one key, which has no operator family. No condition can match it, and it cannot be scanned without one.
+/// It bears its table's OID, so that other extensions find a name for it.
+fn unusable_index(table: Oid, rel: *mut RelOptInfo, key: Expr) -> *mut pg_sys::IndexOptInfo {
+    fn zeroed<T>() -> *mut T {
+        // SAFETY: this only allocates.
+        unsafe { pg_sys::palloc0(size_of::<T>()) }.cast()
+    }
+    let index: *mut pg_sys::IndexOptInfo = zeroed();
+    let description = pg_sys::IndexOptInfo {
+        type_: NodeTag::T_IndexOptInfo,
+        indexoid: table,
+        rel,
+        ncolumns: 1,
+        nkeycolumns: 1,
+        indexkeys: zeroed(),
+        indexcollations: zeroed(),
+        opfamily: zeroed(),
+        opcintype: zeroed(),
+        canreturn: zeroed(),
+        indexprs: list_of(&[key]),
+        hypothetical: true,
+        ..Default::default()
+    };
+    // SAFETY: the allocation has the size of the type.
+    unsafe { index.write(description) };
+    index
+}
+
+#[pg_guard]
+unsafe extern "C-unwind" fn find_statistics(
+    root: *mut PlannerInfo,
+    index: Oid,
+    position: pg_sys::AttrNumber,
+    found: *mut VariableStatData,
+) -> bool {
+    // SAFETY: the planner passes its state and a record to fill in. For an index of `add_indexes`, the record holds
+    // an expression that equals the index's key.
+    unsafe {
+        let found = &mut *found;
+        if !is_cast_of_table(root, index, found) {
+            return NEXT_INDEX_HOOK
+                .get()
+                .is_some_and(|next| pg_guard_ffi_boundary(|| next(root, index, position, found)));
+        }
+        let cast = &*found.var.cast::<pg_sys::FuncExpr>();
+        let mut column = VariableStatData::default();
+        pg_sys::examine_variable(root, cells(cast.args)[0].ptr_value.cast(), 0, &mut column);
+        (found.isunique, found.acl_ok) = (column.isunique, column.acl_ok);
+        if let Some(release) = column.freefunc.filter(|_| !column.statsTuple.is_null()) {
+            found.statsTuple = decoded(column.statsTuple, column.atttype, cast.funcid);
+            found.freefunc = Some(free_row);
+            pg_guard_ffi_boundary(|| release(column.statsTuple));
+        }
+        true
+    }
+}
+
+/// Whether the planner asks about an index of `add_indexes`. When it costs a real index, it gives no expression.
+///
+/// # Safety
+/// The arguments are those of `find_statistics`.
+unsafe fn is_cast_of_table(root: *mut PlannerInfo, index: Oid, found: &VariableStatData) -> bool {
+    // SAFETY: as the caller promises. An index belongs to a base relation, which has an entry in the range table.
+    unsafe {
+        let (Some(rel), Some(expression)) = (found.rel.as_ref(), found.var.as_ref()) else { return false };
+        expression.type_ == NodeTag::T_FuncExpr && (**(*root).simple_rte_array.add(rel.relid as usize)).relid == index
+    }
+}
+
+/// A copy of a row of `pg_statistic`, with its common values and its histogram as text.
+/// The histogram keeps its own operator, so the planner does not assume that it is sorted by a collation.
+///
+/// # Safety
+/// `statistics` describes a column of `column_type`, and `function` is that type's cast to text.
+unsafe fn decoded(statistics: HeapTuple, column_type: Oid, function: Oid) -> HeapTuple {
+    let (lock, align) = (pg_sys::AccessShareLock as c_int, pg_sys::TYPALIGN_INT as _);
+    let first = pg_sys::Anum_pg_statistic_stavalues1 as usize - 1;
+    // SAFETY: the standard analysis of a column stores arrays of its type, with no NULL in them.
+    unsafe {
+        let catalog = pg_sys::table_open(pg_sys::StatisticRelationId, lock);
+        let mut row = Row::new(statistics, (*catalog).rd_att);
+        for slot in (first..first + pg_sys::STATISTIC_NUM_SLOTS as usize).filter(|&slot| !row.nulls[slot]) {
+            let array = pg_sys::pg_detoast_datum(row.values[slot].cast_mut_ptr()).cast();
+            let (mut codes, mut count): (*mut Datum, _) = (ptr::null_mut(), 0);
+            pg_sys::deconstruct_array(array, column_type, -1, false, align, &mut codes, ptr::null_mut(), &mut count);
+            for value in slice::from_raw_parts_mut(codes, count as usize) {
+                *value = pg_sys::OidFunctionCall1Coll(function, pg_sys::InvalidOid, *value);
+            }
+            row.values[slot] = pg_sys::construct_array(codes, count, pg_sys::TEXTOID, -1, false, align).into();
+        }
+        let copy = row.form((*catalog).rd_att);
+        pg_sys::table_close(catalog, lock);
+        copy
+    }
+}
+
+#[pg_guard]
+unsafe extern "C-unwind" fn free_row(row: HeapTuple) {
+    // SAFETY: the planner calls this once, on the row that `decoded` made.
+    unsafe { pg_sys::heap_freetuple(row) }
+}
