@@ -98,8 +98,12 @@ fn unusable_index(table: Oid, rel: *mut RelOptInfo, key: Expr) -> *mut pg_sys::I
         hypothetical: true,
         ..Default::default()
     };
-    // SAFETY: the allocation has the size of the type.
-    unsafe { index.write(description) };
+    // SAFETY: each allocation has the size of its type.
+    unsafe {
+        // PostgreSQL 18 looks the collation up before it finds that no operator fits.
+        description.indexcollations.write(pg_sys::DEFAULT_COLLATION_OID);
+        index.write(description);
+    }
     index
 }
 
