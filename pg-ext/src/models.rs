@@ -5,7 +5,7 @@
 
 use crate::call::Bytes;
 use crate::failure::{ERRCODE_DATA_CORRUPTED, ERRCODE_UNDEFINED_OBJECT, Failure, Result};
-use pgrx::pg_sys::{self, Datum, HeapTuple, Oid, SysCacheIdentifier::PROCNAMEARGSNSP};
+use pgrx::pg_sys::{self, Datum, HeapTuple, SysCacheIdentifier::PROCNAMEARGSNSP};
 use std::{cell::RefCell, ffi::CString, ops::Deref, ptr, rc::Rc};
 use ztext::{Model, ModelId};
 
@@ -72,7 +72,15 @@ pub fn find_function<T>(
     role: &str,
     read: impl Fn(HeapTuple, &pg_sys::FormData_pg_proc) -> Option<T>,
 ) -> Option<T> {
-    let name = CString::new(format!("ztext_{}_{role}", id.key())).ok()?;
+    find_compiled_function(&format!("ztext_{}_{role}", id.key()), read)
+}
+
+/// The same for any name, and for the server's own functions too.
+pub fn find_compiled_function<T>(
+    name: &str,
+    read: impl Fn(HeapTuple, &pg_sys::FormData_pg_proc) -> Option<T>,
+) -> Option<T> {
+    let name = CString::new(name).ok()?;
     let none = Datum::from(0);
     // SAFETY: the list pins its tuples until it is released; after an error the resource owner releases it.
     unsafe {
@@ -80,15 +88,15 @@ pub fn find_function<T>(
         let found = (*list).members.as_slice((*list).n_members as usize).iter().find_map(|&member| {
             let tuple = &raw mut (*member).tuple;
             let row = &*pg_sys::heap_tuple_get_struct::<pg_sys::FormData_pg_proc>(tuple);
-            if row.prolang == Oid::from(C_LANGUAGE) { read(tuple, row) } else { None }
+            if COMPILED_LANGUAGES.contains(&row.prolang.into()) { read(tuple, row) } else { None }
         });
         pg_sys::ReleaseCatCacheList(list);
         found
     }
 }
 
-/// `ClanguageId` in `pg_language_d.h`, which pgrx does not bind.
-const C_LANGUAGE: u32 = 13;
+/// `INTERNALlanguageId` and `ClanguageId` in `pg_language_d.h`, which pgrx does not bind.
+const COMPILED_LANGUAGES: [u32; 2] = [12, 13];
 
 fn stored_file(function: HeapTuple) -> Option<Vec<u8>> {
     let (mut null, mut settings, mut count) = (false, ptr::null_mut(), 0);

@@ -117,12 +117,12 @@ unsafe extern "C-unwind" fn find_statistics(
     // SAFETY: the planner passes its state and a record to fill in. For an index of `add_indexes`, the record holds
     // an expression that equals the index's key.
     unsafe {
-        let found = &mut *found;
-        if !is_cast_of_table(root, index, found) {
+        if !is_hypothetical(index) {
             return NEXT_INDEX_HOOK
                 .get()
                 .is_some_and(|next| pg_guard_ffi_boundary(|| next(root, index, position, found)));
         }
+        let found = &mut *found;
         let cast = &*found.var.cast::<pg_sys::FuncExpr>();
         let mut column = VariableStatData::default();
         pg_sys::examine_variable(root, cells(cast.args)[0].ptr_value.cast(), 0, &mut column);
@@ -136,16 +136,13 @@ unsafe extern "C-unwind" fn find_statistics(
     }
 }
 
-/// Whether the planner asks about an index of `add_indexes`. When it costs a real index, it gives no expression.
-///
-/// # Safety
-/// The arguments are those of `find_statistics`.
-unsafe fn is_cast_of_table(root: *mut PlannerInfo, index: Oid, found: &VariableStatData) -> bool {
-    // SAFETY: as the caller promises. An index belongs to a base relation, which has an entry in the range table.
-    unsafe {
-        let (Some(rel), Some(expression)) = (found.rel.as_ref(), found.var.as_ref()) else { return false };
-        expression.type_ == NodeTag::T_FuncExpr && (**(*root).simple_rte_array.add(rel.relid as usize)).relid == index
-    }
+/// Whether `index` is the OID of a table, and so stands for an index of `add_indexes`.
+/// The planner's record cannot tell: for a real index it may be uninitialized.
+fn is_hypothetical(index: Oid) -> bool {
+    use pg_sys::{RELKIND_FOREIGN_TABLE, RELKIND_MATVIEW, RELKIND_PARTITIONED_TABLE, RELKIND_RELATION};
+    // SAFETY: a catalog look-up by OID, which gives 0 for an unknown one.
+    let kind = unsafe { pg_sys::get_rel_relkind(index) } as u8;
+    [RELKIND_RELATION, RELKIND_PARTITIONED_TABLE, RELKIND_MATVIEW, RELKIND_FOREIGN_TABLE].contains(&kind)
 }
 
 /// A copy of a row of `pg_statistic`, with its common values and its histogram as text.

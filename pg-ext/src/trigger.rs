@@ -4,9 +4,11 @@
 
 use crate::call::{Bytes, Call, export, function_name, new_cstring, new_varlena};
 use crate::failure::{ERRCODE_FEATURE_NOT_SUPPORTED, Failure, Result};
+use crate::models::find_compiled_function;
 use crate::row::Row;
 use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, TriggerData};
-use std::{ffi::c_char, slice};
+use std::ffi::{CStr, c_char};
+use std::slice;
 
 export! {
     ztext_text_trigger => run_on_text;
@@ -24,7 +26,7 @@ fn run_on_text(call: &Call) -> Result<Datum> {
         };
         let mut trigger = *data.tg_trigger;
         let arguments = slice::from_raw_parts(trigger.tgargs, trigger.tgnargs as usize);
-        let function = known_function(arguments[0])?;
+        let function = known_function(CStr::from_ptr(arguments[0]))?;
         (trigger.tgargs, trigger.tgnargs) = (trigger.tgargs.add(1), trigger.tgnargs - 1);
 
         let stored_form = (*data.tg_relation).rd_att;
@@ -85,23 +87,13 @@ unsafe fn before_row<'a>(context: *mut pg_sys::Node) -> Option<&'a TriggerData> 
 }
 
 /// Any table's owner can write the name. So it must be a known one, in a language that only a superuser can use.
-///
-/// # Safety
-/// `signature` is a C string.
-unsafe fn known_function(signature: *mut c_char) -> Result<Oid> {
-    // SAFETY: the input function of `regprocedure` returns an OID, and the rest are catalog look-ups by that OID.
-    unsafe {
-        let parsed = pg_sys::OidInputFunctionCall(pg_sys::F_REGPROCEDUREIN.into(), signature, pg_sys::InvalidOid, -1);
-        let function = Oid::from(parsed.value() as u32);
-        let (mut library, mut symbol) = (std::ptr::null_mut(), std::ptr::null_mut());
-        if KNOWN.contains(&&*function_name(function)) && pg_sys::get_func_rettype(function) == pg_sys::TRIGGEROID {
-            pg_sys::fmgr_symbol(function, &mut library, &mut symbol);
-        }
-        // A function in any other language has no symbol, or that of the server's handler for it.
-        let symbol = if symbol.is_null() { &b""[..] } else { std::ffi::CStr::from_ptr(symbol).to_bytes() };
-        let is_compiled = symbol.starts_with(b"tsvector_update_trigger") || symbol == b"insert_username";
-        if is_compiled { Ok(function) } else { Err(refusal(&format!("this runs only {}", KNOWN.join(", ")))) }
-    }
+/// It has no schema, since a trigger needs no right to its function's schema, and follows a function that moves.
+fn known_function(name: &CStr) -> Result<Oid> {
+    let Some(name) = KNOWN.iter().find(|known| known.as_bytes() == name.to_bytes()) else {
+        return Err(refusal(&format!("this runs only {}", KNOWN.join(", "))));
+    };
+    find_compiled_function(name, |_, row| (row.prorettype == pg_sys::TRIGGEROID).then_some(row.oid))
+        .ok_or_else(|| refusal(&format!("this runs only PostgreSQL's own {name}, which is not installed")))
 }
 
 /// # Safety

@@ -205,7 +205,11 @@ BEGIN
         END IF;
         IF wanted.body IS NOT NULL AND to_regprocedure(wanted.function) IS NULL THEN
             EXECUTE format('CREATE FUNCTION %1$s RETURNS %2$s STRICT PARALLEL SAFE %3$s;
-                GRANT EXECUTE ON FUNCTION %1$s TO PUBLIC', wanted.function, wanted.target, wanted.body);
+                ALTER FUNCTION %1$s OWNER TO %4$s; GRANT EXECUTE ON FUNCTION %1$s TO PUBLIC',
+                wanted.function, wanted.target, wanted.body,
+                -- parts_of counts only the functions of the type's own superuser, and another one may be running this.
+                (SELECT proowner::regrole FROM ztext_internal.types JOIN pg_proc ON oid = holder
+                 WHERE starts_with(wanted.function, prefix)));
         END IF;
         EXECUTE format('CREATE CAST (%s AS %s) WITH %s AS %s',
             wanted.source, wanted.target, coalesce('FUNCTION ' || wanted.function, 'INOUT'), wanted.context);

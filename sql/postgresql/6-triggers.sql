@@ -15,13 +15,15 @@ CREATE FUNCTION ztext_internal.misfit_triggers(keys bigint[]) RETURNS SETOF pg_t
 $$;
 
 -- The statements that put text_trigger around a trigger, or take it away.
+-- The first is NULL if the real function has been dropped.
 CREATE FUNCTION ztext_internal.trigger_statements(t pg_trigger) RETURNS SETOF text LANGUAGE sql STABLE AS $$
     SELECT 'CREATE OR REPLACE' || substr(parts[1], length('CREATE') + 1) || CASE
-        WHEN t.tgfoid = 'ztext_internal.text_trigger'::regproc THEN format('%s(%s',
-            replace(substring(parts[2] FROM $re$^'((?:[^']|'')*)'$re$), $q$''$q$, $q$'$q$)::regprocedure::regproc,
-            regexp_replace(parts[2], $re$^'(?:[^']|'')*'(, )?$re$, ''))
-        ELSE format('ztext_internal.text_trigger(%L, %s',
-            (pg_identify_object('pg_proc'::regclass, t.tgfoid, 0)).identity, parts[2]) END
+        WHEN t.tgfoid = 'ztext_internal.text_trigger'::regproc THEN (
+            SELECT format('%s(%s', oid::regproc, regexp_replace(parts[2], $re$^'\w+'(, )?$re$, '')) FROM pg_proc
+            WHERE proname = split_part(parts[2], '''', 2) AND prosrc ~ '^(tsvector_update_trigger|insert_username$)'
+            LIMIT 1)
+        ELSE format('ztext_internal.text_trigger(%L, %s', (SELECT proname FROM pg_proc WHERE oid = t.tgfoid), parts[2])
+    END
     FROM regexp_match(pg_get_triggerdef(t.oid),
         format('^(.* EXECUTE FUNCTION )%s\((.*)$', ztext_internal.literally(t.tgfoid::regproc::text))) parts
     UNION ALL
@@ -37,7 +39,8 @@ DECLARE
     statement text;
 BEGIN
     FOREACH statement IN ARRAY ARRAY(
-        SELECT s FROM ztext_internal.misfit_triggers(keys) t, ztext_internal.trigger_statements(t) s)
+        SELECT s FROM ztext_internal.misfit_triggers(keys) t, ztext_internal.trigger_statements(t) s
+        WHERE s IS NOT NULL)
     LOOP
         PERFORM ztext_internal.run(statement, path);
     END LOOP;

@@ -78,3 +78,16 @@ def test_statistics_are_hidden_where_rows_are(tables):
         tables.run(f"SET LOCAL ROLE {tables.name}_reader")
         sql = "SELECT FROM whole WHERE k ~ 'shop'"
         assert estimate(tables, "coded", sql) == estimate(tables, "plain", sql) < 1000
+
+
+@pytest.mark.parametrize("method", ["brin", "btree", "hash"])
+def test_a_real_index_on_an_expression_is_costed_as_before(db, method):
+    db.run(f"""
+        CREATE TABLE t AS SELECT n, n::text::ztext AS k FROM generate_series(1, 1000) n;
+        CREATE INDEX ON t USING {method} ((n + 1)); CREATE INDEX ON t USING {method} ((k::text)); ANALYZE t;
+    """)
+    for condition in ["k::text = '4'", "n + 1 = 5", "n + 1 IN (0, 5)", "k::text IN ('', '4')"]:
+        assert db.column(f"SELECT n FROM t WHERE {condition}") == [4]
+    db.run(f"CREATE TABLE empty (n int); CREATE INDEX ON empty USING {method} ((n + 1)); ANALYZE empty")
+    for condition in ["n + 1 = 5", "n + 1 IN (1, 2)"]:
+        assert db.rows(f"SELECT * FROM empty WHERE {condition}") == []

@@ -57,15 +57,29 @@ def test_asking_again_fits_a_trigger_that_was_made_later(db):
     assert db.one("INSERT INTO t VALUES ('red') RETURNING words::text") == "'red':1"
 
 
+def test_the_real_function_needs_no_grant_and_may_move(db):
+    db.run(f"""
+        CREATE ROLE {db.name}_app; CREATE SCHEMA private; CREATE EXTENSION insert_username SCHEMA private;
+        CREATE TABLE t (k text); GRANT ALL ON t TO PUBLIC;
+        CREATE TRIGGER a BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION private.insert_username(k);
+        SELECT ztext_enable('t', 'k'); SET ROLE {db.name}_app;
+    """)
+    assert db.one("INSERT INTO t DEFAULT VALUES RETURNING k = current_user")
+    db.run("RESET ROLE; ALTER EXTENSION insert_username SET SCHEMA public")
+    assert db.one("INSERT INTO t DEFAULT VALUES RETURNING k = current_user")
+    db.run("SELECT ztext_disable('t', 'k')")
+    assert db.one("SELECT tgfoid::regproc::text FROM pg_trigger WHERE tgname = 'a'") == "insert_username"
+
+
 @pytest.mark.parametrize(
     "trigger",
     [
         "BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION ztext_internal.text_trigger()",
-        "BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION ztext_internal.text_trigger('public.insert_username()', k)",
-        "BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION ztext_internal.text_trigger('now()', k)",
-        "BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION ztext_internal.text_trigger('-', k)",
-        "BEFORE INSERT ON t EXECUTE FUNCTION ztext_internal.text_trigger('tsvector_update_trigger()', k)",
-        "AFTER INSERT ON t FOR EACH ROW EXECUTE FUNCTION ztext_internal.text_trigger('tsvector_update_trigger()', k)",
+        "BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION ztext_internal.text_trigger('insert_username', k)",
+        "BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION ztext_internal.text_trigger('now', k)",
+        "BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION ztext_internal.text_trigger('', k)",
+        "BEFORE INSERT ON t EXECUTE FUNCTION ztext_internal.text_trigger('tsvector_update_trigger', k)",
+        "AFTER INSERT ON t FOR EACH ROW EXECUTE FUNCTION ztext_internal.text_trigger('tsvector_update_trigger', k)",
     ],
 )
 def test_the_wrapper_runs_nothing_else(db, trigger):

@@ -76,8 +76,9 @@ def test_a_dump_restores_into_this_release(old, new_database):
         assert new.one("SELECT ztext_enable('pages', 'url')") != "builtin"
 
 
-def test_an_updated_database_restores_and_can_drop_its_types(old, new_database):
-    old.run("ALTER EXTENSION ztext UPDATE")
+def test_a_database_that_another_superuser_updated_restores_and_can_drop_its_types(old, new_database):
+    old.run(f"CREATE ROLE {old.name}_admin SUPERUSER; SET ROLE {old.name}_admin")
+    old.run("ALTER EXTENSION ztext UPDATE; RESET ROLE")
     with new_database("TEMPLATE template0") as new:
         new.cluster.psql(old.dump().decode(), new.name)
         assert_shop(new)
