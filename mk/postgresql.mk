@@ -13,10 +13,11 @@ PG_CARGO = PGRX_PG_CONFIG_PATH="$$(command -v $(PG_CONFIG))" $(CARGO)
 PG_CARGO_FLAGS = --locked --release -p ztext-pg --features pg$(PG_MAJOR)
 PG_VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" sql/postgresql/ztext.control)
 PG_SCRIPT := $(PG_BUILD)/ztext--$(PG_VERSION).sql
-PG_SOURCES := $(sort $(wildcard sql/postgresql/[0-9]-*.sql))
+PG_SOURCES := $(sort $(wildcard sql/postgresql/*.sql))
 # One script from each earlier release straight to this one.
 PG_RELEASES := $(patsubst sql/postgresql/update/%-before.sql,%,$(wildcard sql/postgresql/update/*-before.sql))
 PG_UPDATES := $(PG_RELEASES:%=$(PG_BUILD)/ztext--%--$(PG_VERSION).sql)
+PG_LOCALE := $(PG_BUILD)/locales/en_US.UTF-8
 PG_CLIENTS := tests/postgresql/clients
 PG_RUST_CLIENT := --manifest-path $(PG_CLIENTS)/rust/Cargo.toml
 
@@ -64,7 +65,7 @@ $(PG_SCRIPT): $(PG_SOURCES)
 $(PG_BUILD)/ztext--%--$(PG_VERSION).sql: sql/postgresql/update/%-before.sql sql/postgresql/update/%-after.sql \
 		$(PG_SOURCES) scripts/replace-definitions
 	@mkdir -p $(@D)
-	awk -f scripts/replace-definitions $(PG_SOURCES) | cat $< - $(word 2,$^) sql/postgresql/9-protect.sql > $@
+	awk -f scripts/replace-definitions $(PG_SOURCES) | cat $< - $(word 2,$^) sql/postgresql/90-protect.sql > $@
 
 # `install` replaces the library's file rather than writing into it, which would crash a server that has it loaded.
 postgresql-install-files: postgresql-files
@@ -79,11 +80,17 @@ define stage-postgresql
 	@echo "$(2)" > $(PG_BUILD)/$(1)/pg_config
 endef
 
-postgresql-stage: postgresql-server $(VENV)
+postgresql-stage: postgresql-server $(VENV) $(PG_LOCALE)
 	$(call stage-postgresql,system,$$(command -v $(PG_CONFIG)))
 
-postgresql-stage-%: $(PG_BUILD)/%/server/bin/pg_config
+postgresql-stage-%: $(PG_BUILD)/%/server/bin/pg_config $(VENV) $(PG_LOCALE)
 	$(call stage-postgresql,$*,$(abspath $<))
+
+# One of glibc's linguistic locales, for the test servers alone.
+$(PG_LOCALE):
+	@$(NEED) locales
+	@mkdir -p $(@D)
+	localedef -i en_US -f UTF-8 $@
 
 # Debian 12 has only PostgreSQL 15, so the tests take the other versions from conda-forge.
 .PRECIOUS: $(PG_BUILD)/%/server/bin/pg_config

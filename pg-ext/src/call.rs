@@ -122,7 +122,7 @@ impl Call {
     }
 
     pub fn cstring(&self, n: usize) -> Bytes {
-        // SAFETY: the argument is declared as `cstring`, and outlives the call.
+        // SAFETY: the argument is declared as `cstring` or `name`, and outlives the call.
         unsafe { Bytes::borrowed(CStr::from_ptr(self.datum(n).cast_mut_ptr()).to_bytes()) }
     }
 
@@ -295,7 +295,7 @@ pub fn new_message(text: &[u8]) -> Datum {
     }
 }
 
-/// Calls one of the server's own functions, none of whose arguments is NULL.
+/// Calls a function by its OID, none of whose arguments is NULL.
 ///
 /// # Safety
 /// The arguments have the function's types.
@@ -303,9 +303,10 @@ pub unsafe fn call_builtin(function: u32, collation: Oid, arguments: &[Datum]) -
     // SAFETY: as the caller promises.
     unsafe {
         match *arguments {
+            [a] => pg_sys::OidFunctionCall1Coll(function.into(), collation, a),
             [a, b] => pg_sys::OidFunctionCall2Coll(function.into(), collation, a, b),
             [a, b, c] => pg_sys::OidFunctionCall3Coll(function.into(), collation, a, b, c),
-            _ => unreachable!("only functions of two or three arguments are called"),
+            _ => unreachable!("only functions of one to three arguments are called"),
         }
     }
 }

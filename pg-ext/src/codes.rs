@@ -30,13 +30,13 @@ unsafe extern "C-unwind" {
 }
 
 #[inline]
-fn order(call: &Call) -> Ordering {
+pub fn order(call: &Call) -> Ordering {
     (*call.bytes(0)).cmp(&call.bytes(1))
 }
 
 /// Long values of unequal length are told apart without being fetched.
 #[inline]
-fn equal(call: &Call) -> bool {
+pub fn equal(call: &Call) -> bool {
     let (left, right) = (call.datum(0), call.datum(1));
     // SAFETY: both arguments are of a column type, whose length is variable.
     let differ = unsafe {
@@ -60,7 +60,7 @@ pub fn hash(call: &Call, code: &[u8]) -> Datum {
 
 /// Sorts by the first eight bytes as a number, and by the whole code on a tie. Eight compressed bytes nearly always
 /// decide, so unlike the support for `bytea` this spends nothing on watching whether they do.
-fn sort_support(call: &Call) -> Result<Datum> {
+pub fn sort_support(call: &Call) -> Result<Datum> {
     // SAFETY: a sort support function is given the record to fill in.
     let support = unsafe { &mut *call.datum(0).cast_mut_ptr::<pg_sys::SortSupportData>() };
     support.comparator = Some(compare_whole);

@@ -2,14 +2,15 @@
 
 use crate::call::{Bytes, Call, call_builtin, export, new_varlena};
 use crate::failure::{ERRCODE_FEATURE_NOT_SUPPORTED, Failure, Result};
+use crate::text_cache::Text;
 use crate::type_function::TypeFunction;
-use crate::{codes, column};
+use crate::{codes, collated, collation, column};
 use pgrx::pg_sys::{self, Datum, Oid};
 use std::cmp::Ordering;
 
 export! {
     ztext_type_compare => compare;
-    ztext_type_hash => |call| TypeFunction::of(call.function())?.encode(&call.text(0)?, |code| codes::hash(call, code));
+    ztext_type_hash => hash;
     ztext_type_like => |call| matches(call, pg_sys::F_TEXTLIKE);
     ztext_type_starts => |call| matches(call, pg_sys::F_STARTS_WITH);
 }
@@ -38,7 +39,16 @@ impl Comparison {
         })
     }
 
-    fn holds(self, order: Ordering) -> bool {
+    pub fn of_strategy(strategy: i32) -> Option<Comparison> {
+        use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
+        [Less, LessOrEqual, Equal, GreaterOrEqual, Greater].into_iter().find(|&known| known as i32 == strategy)
+    }
+
+    pub fn is_equality(self) -> bool {
+        matches!(self, Comparison::Equal | Comparison::NotEqual)
+    }
+
+    pub fn holds(self, order: Ordering) -> bool {
         match self {
             Comparison::Less => order.is_lt(),
             Comparison::LessOrEqual => order.is_le(),
@@ -49,13 +59,11 @@ impl Comparison {
         }
     }
 
-    /// Whether comparing by code point is right under the collation of the text operand. The default collation yields
-    /// to the column's order, as it would to a column declared `COLLATE "C"`.
+    /// Whether a type without a collation may compare by code point, under the collation of the text operand.
+    /// The default collation yields to the column's order, as it would to a column declared `COLLATE "C"`.
     pub fn ignores(self, collation: Oid) -> bool {
         let bytewise = [pg_sys::InvalidOid, pg_sys::DEFAULT_COLLATION_OID, pg_sys::C_COLLATION_OID, POSIX.into()];
-        let is_equality = matches!(self, Comparison::Equal | Comparison::NotEqual);
-        // SAFETY: a catalog look-up by OID.
-        bytewise.contains(&collation) || is_equality && unsafe { pg_sys::get_collation_isdeterministic(collation) }
+        bytewise.contains(&collation) || self.is_equality() && collation::is_deterministic(collation)
     }
 }
 
@@ -65,20 +73,52 @@ const POSIX: u32 = 951;
 /// An operator, or the support function of a B-tree. It decodes rather than encodes, which is several times faster.
 fn compare(call: &Call) -> Result<Datum> {
     let function = TypeFunction::of(call.function())?;
-    // The planner turns a plain comparison under another collation into one of text. It never sees those in `ANY`,
-    // `NULLIF` or `IS DISTINCT FROM`, and an index may serve them, so they are refused rather than answered wrongly.
+    let order =
+        if function.is_collatable { collated_order(call, &function)? } else { code_point_order(call, &function)? };
+    Ok(function.comparison.map_or((order as i32).into(), |comparison| comparison.holds(order).into()))
+}
+
+fn code_point_order(call: &Call, function: &TypeFunction) -> Result<Ordering> {
+    // The planner turns a plain comparison under another collation into one of text. It cannot do so in `ANY`,
+    // `NULLIF` or `IS DISTINCT FROM`, so they are refused rather than answered wrongly.
     // An index calls its support function for equality too.
     if !function.comparison.unwrap_or(Comparison::Equal).ignores(call.collation()) {
-        let cause = "a ztext value cannot be compared under this collation here: cast it to text";
-        return Err(Failure::new(ERRCODE_FEATURE_NOT_SUPPORTED, cause));
+        return Err(refuse_collation());
     }
     let with_text = |coded, text: Bytes| function.decode(&call.bytes(coded), |decoded| decoded.cmp(&text));
-    let order = match function.argument_types[..] {
+    Ok(match function.argument_types[..] {
         [pg_sys::TEXTOID, pg_sys::TEXTOID] => (*call.text(0)?).cmp(&call.text(1)?),
         [pg_sys::TEXTOID, _] => with_text(1, call.text(0)?)?.reverse(),
         _ => with_text(0, call.text(1)?)?,
+    })
+}
+
+fn collated_order(call: &Call, function: &TypeFunction) -> Result<Ordering> {
+    let bytes_decide =
+        function.comparison.is_some_and(Comparison::is_equality) && collation::is_deterministic(call.collation());
+    let order = |left: &[u8], right: &[u8]| {
+        if bytes_decide { left.cmp(right) } else { collation::compare(left, right, call.collation()) }
     };
-    Ok(function.comparison.map_or((order as i32).into(), |comparison| comparison.holds(order).into()))
+    let (left, right) = (call.bytes(0), call.bytes(1));
+    Ok(match function.argument_types[..] {
+        [pg_sys::TEXTOID, pg_sys::TEXTOID] => order(&left, &right),
+        [pg_sys::TEXTOID, _] => order(&left, &Text::of(function, &right)?),
+        _ => order(&Text::of(function, &left)?, &right),
+    })
+}
+
+pub fn refuse_collation() -> Failure {
+    let cause = "a ztext value cannot be compared under this collation here: cast it to text";
+    Failure::new(ERRCODE_FEATURE_NOT_SUPPORTED, cause)
+}
+
+/// The hash that the same text has as a value of the column type.
+fn hash(call: &Call) -> Result<Datum> {
+    let function = TypeFunction::of(call.function())?;
+    if function.is_collatable && !collation::is_deterministic(call.collation()) {
+        return Ok(collated::hash_as_text(call, call.datum(0)));
+    }
+    function.encode(&call.text(0)?, |code| codes::hash(call, code))
 }
 
 /// Runs one of text's own pattern matches on the decoded value.

@@ -36,6 +36,17 @@ impl Failure {
     }
 }
 
+/// For code that runs in a hook, where no SQL function is there to return a failure to.
+pub trait OrRaise<T> {
+    fn or_raise(self) -> T;
+}
+
+impl<T> OrRaise<T> for Result<T> {
+    fn or_raise(self) -> T {
+        self.unwrap_or_else(|failure| failure.raise("ztext"))
+    }
+}
+
 impl From<ztext::Error> for Failure {
     #[cold]
     fn from(error: ztext::Error) -> Failure {

@@ -7,19 +7,30 @@ mod aggregates;
 mod allocator;
 mod call;
 mod codes;
+mod collated;
+mod collation;
 mod column;
 mod column_ref;
+mod column_type;
 mod compare;
 mod encoding;
 mod failure;
 mod models;
 mod node;
+mod other_strings;
 mod planner;
 mod prefix;
+mod restorable;
 mod row;
-mod statistics;
+mod text_cache;
+mod tree;
 mod trigger;
 mod type_function;
 mod values;
 
 pgrx::pg_module_magic!();
+
+#[pgrx::pg_guard]
+extern "C-unwind" fn _PG_init() {
+    planner::install_hooks();
+}

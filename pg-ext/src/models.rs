@@ -1,7 +1,8 @@
 //! Finds models in the catalog.
 //!
-//! The function `ztext_<model>_model` holds the model's file, in hex, in its SET clause. As a model is found by its own
-//! hash, and is checked against it, the cache cannot go stale.
+//! The function `ztext_<model>_model`, or `ztext_<model>_c_model` for a collatable type, holds the model's file, in hex,
+//! in its SET clause. As a model is found by its own hash,
+//! and is checked against it, the cache cannot go stale.
 
 use crate::call::Bytes;
 use crate::failure::{ERRCODE_DATA_CORRUPTED, ERRCODE_UNDEFINED_OBJECT, Failure, Result};
@@ -9,6 +10,7 @@ use pgrx::pg_sys::{self, Datum, HeapTuple, SysCacheIdentifier::PROCNAMEARGSNSP};
 use std::{cell::RefCell, ffi::CString, ops::Deref, ptr, rc::Rc};
 use ztext::{Model, ModelId};
 
+const HOLDERS: [&str; 2] = ["model", "c_model"];
 const SETTING: &[u8] = b"ztext.model=";
 
 thread_local! {
@@ -48,13 +50,14 @@ pub fn find(id: &ModelId) -> Result<SharedModel> {
 }
 
 fn is_stored(id: &ModelId) -> bool {
-    find_function(id, "model", |_, _| Some(())).is_some()
+    HOLDERS.iter().any(|role| find_function(id, role, |_, _| Some(())).is_some())
 }
 
 /// Reads a model into the cache, and lets go of those that have been dropped since.
 fn load(id: &ModelId) -> Result<Rc<Model>> {
     let damaged = || Failure::new(ERRCODE_DATA_CORRUPTED, format!("the stored file of model '{id}' is damaged"));
-    let file = find_function(id, "model", |tuple, _| stored_file(tuple)).ok_or_else(damaged)?;
+    let file =
+        HOLDERS.iter().find_map(|role| find_function(id, role, |tuple, _| stored_file(tuple))).ok_or_else(damaged)?;
     let model = Rc::new(Model::from_bytes(&file)?);
     if model.id().key() != id.key() {
         return Err(damaged());

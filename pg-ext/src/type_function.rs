@@ -1,7 +1,9 @@
 //! What a server process knows about each function of a column type.
 //!
-//! Such a function is named `ztext_<model>_<role>`, whatever its type is called. This is kept by function and not in
-//! `fn_extra`, because an index makes a new call site for each probe, in memory that lasts as long as the query.
+//! Such a function is named `ztext_<model>_<role>`, whatever its type is called.
+//! For a collatable type it is `ztext_<model>_c_<role>`.
+//! This is kept by function and not in `fn_extra`,
+//! because an index makes a new call site for each probe, in memory that lasts as long as the query.
 
 use crate::call::{function_name, limits};
 use crate::compare::Comparison;
@@ -15,14 +17,20 @@ use ztext::ModelId;
 /// The most that a buffer keeps between rows.
 pub const KEPT_BYTES: usize = 64 << 10;
 
+/// What precedes the role in the name of a collatable type's function.
+const COLLATABLE: &str = "c_";
+
 thread_local! {
     /// Never borrowed across a call into the server, any of which may run `forget`.
     static KNOWN: RefCell<Vec<Rc<TypeFunction>>> = const { RefCell::new(Vec::new()) };
 }
 
 pub struct TypeFunction {
-    oid: Oid,
+    pub oid: Oid,
     id: ModelId,
+    /// The start of the model's hash, which tells it from the other stored models.
+    pub model_key: u64,
+    pub is_collatable: bool,
     model: SharedModel,
     buffer: Cell<Vec<u8>>,
     pub role: String,
@@ -33,13 +41,17 @@ pub struct TypeFunction {
 impl TypeFunction {
     #[inline]
     pub fn of(oid: Oid) -> Result<Rc<TypeFunction>> {
-        let known = KNOWN.with_borrow_mut(|known| {
+        TypeFunction::known(oid).map_or_else(|| TypeFunction::look_up(oid), Ok)
+    }
+
+    #[inline]
+    pub fn known(oid: Oid) -> Option<Rc<TypeFunction>> {
+        KNOWN.with_borrow_mut(|known| {
             let at = known.iter().position(|function| function.oid == oid)?;
             // The functions of the running query drift to the front.
             known.swap(at / 2, at);
             Some(known[at / 2].clone())
-        });
-        known.map_or_else(|| TypeFunction::look_up(oid), Ok)
+        })
     }
 
     #[cold]
@@ -54,9 +66,13 @@ impl TypeFunction {
             let cause = "this function of a ztext type was renamed: give it back its name";
             return Err(Failure::new(ERRCODE_UNDEFINED_OBJECT, cause));
         };
+        let (is_collatable, role) = role.strip_prefix(COLLATABLE).map_or((false, role), |role| (true, role));
+        let model = models::find(&id)?;
         let function = Rc::new(TypeFunction {
             oid,
-            model: models::find(&id)?,
+            model_key: model.hash().iter().take(8).fold(0, |key, &byte| key << 8 | u64::from(byte)),
+            is_collatable,
+            model,
             id,
             buffer: Cell::default(),
             role: role.into(),
@@ -71,7 +87,8 @@ impl TypeFunction {
     pub fn sibling(&self, role: &str) -> Result<Oid> {
         // SAFETY: a catalog look-up by OID.
         let schema = unsafe { pg_sys::get_func_namespace(self.oid) };
-        let found = models::find_function(&self.id, role, |_, row| (row.pronamespace == schema).then_some(row.oid));
+        let role = [if self.is_collatable { COLLATABLE } else { "" }, role].concat();
+        let found = models::find_function(&self.id, &role, |_, row| (row.pronamespace == schema).then_some(row.oid));
         found.ok_or_else(|| {
             Failure::new(ERRCODE_UNDEFINED_OBJECT, format!("the function ztext_{}_{role} is missing", self.id))
         })

@@ -65,9 +65,9 @@ class Installation(Scratch):
         super().__init__()
         self._pg_config = (staged / "pg_config").read_text().strip()
         self.major = int(self._config("version").split()[1].split(".")[0])
-        self.has_icu = "--with-icu" in self._config("configure")
         self.bin, self.lib, self.share = (self._copy(name) for name in ("bindir", "pkglibdir", "sharedir"))
         shutil.copytree(extension or staged / "root", self.directory, dirs_exist_ok=True)
+        shutil.copytree(STAGES / "locales", self.directory / "locales")
         subprocess.run(["chmod", "-R", "a+rX", self.directory], check=True)
 
     def _config(self, name: str) -> str:
@@ -86,12 +86,13 @@ class Installation(Scratch):
         account = SERVER_ACCOUNT if as_server else None
         hidden = ("PG", "LC_", "LANG", "RUST_")
         environment = {name: value for name, value in os.environ.items() if not name.startswith(hidden)}
+        environment |= {"LC_ALL": "C.UTF-8", "LOCPATH": f"{self.directory}/locales", "LD_LIBRARY_PATH": str(self.lib)}
         done = subprocess.run(
             [self.bin / program, *map(str, arguments)],
             input=stdin,
             capture_output=True,
             cwd=cwd or self.directory,
-            env=environment | {"LC_ALL": "C.UTF-8", "LD_LIBRARY_PATH": str(self.lib)},
+            env=environment,
             user=account.pw_uid if account else None,
             group=account.pw_gid if account else None,
             extra_groups=[] if account else None,

@@ -4,7 +4,7 @@ import contextlib
 
 import pytest
 from cluster import Cluster, Installation
-from support import Database, blank_options, urls
+from support import BLANK, Database, urls
 
 
 @pytest.fixture(scope="session")
@@ -30,7 +30,7 @@ def model(cluster):
 @pytest.fixture(scope="session")
 def new_database(cluster, model):
     """Opens a database that has the extension and the trained type `url`."""
-    template = cluster.create_database(blank_options(cluster))
+    template = cluster.create_database(BLANK)
     with Database(cluster, template) as db:
         db.run("CREATE EXTENSION ztext")
         db.run("SELECT ztext_create_type('url', $1)", model)

@@ -18,6 +18,10 @@ AWKWARD = [
     *["\ud7ff", "\ud7ffz", "\ue000", "\U0010ffff", "\U0010ffffz", "a\U0010ffff", "a\U0010ffffz"],
 ]
 
+# The options of CREATE DATABASE for a database without the extension.
+# Its default collation is English, under which a comparison that fell back to text shows.
+BLANK = "TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-US'"
+
 
 def urls(count, seed=0):
     """Distinct keys that are regular enough for a trained model to beat the built-in one."""
@@ -122,14 +126,6 @@ def wait_for(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.01)
-
-
-def blank_options(cluster):
-    """The options of CREATE DATABASE for a database without the extension.
-
-    Where the server has ICU the default collation is English, under which a comparison that fell back to text shows.
-    """
-    return "TEMPLATE template0" + " LOCALE_PROVIDER icu ICU_LOCALE 'en-US'" * cluster.installation.has_icu
 
 
 def old_release(db):

@@ -36,6 +36,21 @@ def test_expressions_with_char_and_name(shared, type, other):
 
 
 @types
+@pytest.mark.parametrize("varchar", ["varchar", "varchar(8)"])
+def test_a_former_varchar_beside_char(shared, type, varchar):
+    forms = ["{} = {}", "{} <> {}", "{} > {}", "{} IS DISTINCT FROM {}", "nullif({}, {})", "({}, 1) = ({}, 1)"]
+    expressions = [form.format(*pair) for form in forms for pair in [("k", "c"), ("c", "k"), ("k", "'ab'::char(3)")]]
+    queries = [f"SELECT {expression}, coalesce(k, '') = c FROM t ORDER BY id" for expression in expressions]
+    queries.append("WITH w AS MATERIALIZED (TABLE t) SELECT id FROM w WHERE k IN (SELECT c FROM t) ORDER BY id")
+    model = shared.one("SELECT model FROM ztext_internal.types WHERE type = $1::regtype", type)
+    with shared.connection.transaction(force_rollback=True):
+        shared.run(TABLE.format(f'{varchar} COLLATE "C"'))
+        before = {sql: shared.rows(sql) for sql in queries}
+        shared.run("SELECT ztext_enable('t', 'k', $1)", model)
+        assert {sql: shared.rows(sql) for sql in queries} == before
+
+
+@types
 def test_arguments_and_assignments(shared, type):
     statements = [
         "UPDATE t SET flag = k, c = k, n = k RETURNING flag, c, n",
@@ -48,7 +63,7 @@ def test_arguments_and_assignments(shared, type):
     assert shared.one(f"SELECT 'abc'::name::{type}(2)") == "ab"
 
 
-@pytest.mark.parametrize("parent, child", [("url", "ztext"), ("ztext", "url"), ("url", "ztext(3)")])
+@pytest.mark.parametrize("parent, child", [("url", "ztext"), ("ztext", "url"), ("url", "ztext(3)")] + [("ztext_collated", "url"), ("url", "ztext_collated"), ("ztext_collated", "text")])
 def test_a_foreign_key_between_two_types(db, parent, child):
     db.run(f"""
         CREATE TABLE parent (k {parent} PRIMARY KEY);

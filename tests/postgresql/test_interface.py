@@ -14,7 +14,7 @@ PUBLIC = """
 """
 # A dump of a trained type declares these, and names these members of the extension.
 IN_DUMPS = """
-    SELECT format('%s %s = %s', replace(oid::regprocedure::text, $1, 'MODEL'), prorettype::regtype, prosrc)
+    SELECT format('%s %s = %s', oid::regprocedure, prorettype::regtype, prosrc)
     FROM pg_proc WHERE starts_with(proname, 'ztext_' || $1) AND probin IS NOT NULL
     UNION
     SELECT pg_describe_object(refclassid, refobjid, 0) FROM pg_depend
@@ -25,9 +25,11 @@ IN_DUMPS = """
 
 def test_the_interface_is_as_pinned(shared, installation):
     model = shared.one("SELECT model FROM ztext_models")
+    shared.run("CREATE TEMP TABLE t (k text); SELECT ztext_enable('t', 'k', model, 'keep_collation') FROM ztext_models")
     listing = subprocess.check_output(["nm", "-D", "--defined-only", "-j", installation.lib / "ztext.so"], text=True)
     symbols = {symbol for symbol in listing.split() if symbol.startswith("ztext")}
-    assert {f"pg_finfo_{symbol}" for symbol in symbols} | symbols | {"Pg_magic_func"} == set(listing.split())
+    assert {f"pg_finfo_{symbol}" for symbol in symbols} | symbols | {"Pg_magic_func", "_PG_init"} == set(listing.split())
     assert symbols == set(shared.column("SELECT prosrc FROM pg_proc WHERE probin = '$libdir/ztext'"))
     found = [*shared.column(PUBLIC, model), *shared.column(IN_DUMPS, model), *(f"symbol {name}" for name in symbols)]
+    found = [line.replace(model, "MODEL") for line in found]
     assert sorted(found) == Path(__file__).with_name("interface.txt").read_text().splitlines()

@@ -82,10 +82,10 @@ def test_types_follow_the_rights_on_their_schema_and_stay_the_superusers(db, rol
 
 def test_the_inner_functions_check_for_themselves(roles):
     _, bob = roles
-    denied(bob, "ztext_internal.make_type(NULL, ztext_train('x'), NULL)")
-    denied(bob, f"ztext_internal.make_type('z', ztext_train('x'), '{bob.role}')")
+    denied(bob, "ztext_internal.make_type(NULL, ztext_train('x'), NULL, false)")
+    denied(bob, f"ztext_internal.make_type('z', ztext_train('x'), '{bob.role}', true)")
     denied(bob, "ztext_internal.remove_type('url')")
-    denied(bob, f"ztext_internal.define_type('{bob.role}', 'z', '0123456789abcdef', '')", "superuser")
+    denied(bob, f"ztext_internal.define_type('{bob.role}', 'z', '0123456789abcdef', '', false)", "superuser")
 
 
 def test_a_roles_own_code_runs_only_as_that_role(db, roles, url_model):
@@ -133,7 +133,7 @@ def test_no_inner_function_is_compiled_with_a_roles_own_types(roles):
     alice, _ = roles
     alice.run("CREATE DOMAIN pg_temp.text AS pg_catalog.text CHECK (current_user = session_user)")
     for collation in ["C", "default"]:
-        denied(alice, f"ztext_internal.define_operators('url' COLLATE \"{collation}\", 'f', 'public')")
+        denied(alice, f"ztext_internal.define_text_order('public.f' COLLATE \"{collation}\", '#')")
     assert alice.one("SELECT ztext_create_type('z', ztext_train('x'))")
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from psycopg.sql import Literal
-from support import AWKWARD, blank_options, old_release, random_texts, urls
+from support import AWKWARD, BLANK, old_release, random_texts, urls
 
 URLS = urls(3000)
 TEXTS = list(dict.fromkeys(AWKWARD + random_texts(400) + URLS))
@@ -71,7 +71,7 @@ def make_tables(db, model):
 
 @pytest.fixture(scope="module", params=["new", "updated from 0.1.0", "restored from 0.1.0"])
 def tables(request, cluster, new_database, model):
-    with new_database(blank_options(cluster)) as db:
+    with new_database(BLANK) as db:
         if request.param == "new":
             db.run("CREATE EXTENSION ztext")
             make_tables(db, model)
@@ -80,7 +80,7 @@ def tables(request, cluster, new_database, model):
             make_tables(db, model)
             db.run("ALTER EXTENSION ztext UPDATE")
         else:
-            with new_database(blank_options(cluster)) as old:
+            with new_database(BLANK) as old:
                 old_release(old)
                 make_tables(old, model)
                 cluster.psql(old.dump().decode(), db.name)

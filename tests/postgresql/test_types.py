@@ -90,7 +90,7 @@ def test_codes_compare_and_hash_as_bytea_does(db, type):
 
 
 def test_operator_classes_are_valid(db):
-    assert db.column("SELECT amvalidate(oid) FROM pg_opclass WHERE opcname LIKE 'ztext%'") == [True] * 4
+    assert db.column("SELECT amvalidate(oid) FROM pg_opclass WHERE opcname LIKE 'ztext%'") == [True] * 6
     assert db.notices == []
 
 

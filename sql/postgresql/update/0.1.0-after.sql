@@ -5,7 +5,10 @@ CREATE TRIGGER only_own_tables BEFORE INSERT ON ztext_internal.originals
 GRANT INSERT ON ztext_internal.originals TO PUBLIC;
 
 SELECT ztext_internal.grant_type(t) FROM ztext_internal.types t;
-SELECT ztext_internal.complete_types();
+SELECT ztext_internal.define_padded_type();
+SELECT ztext_internal.define_builtin_type(collatable => true);
+SELECT ztext_internal.make_restorable(everything => true, named => '{}');
+SELECT ztext_internal.watch_definitions();
 
 DO $$
 DECLARE

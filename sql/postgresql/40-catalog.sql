@@ -23,7 +23,8 @@ CREATE CAST (bigint AS ztext_internal.column_ref) WITHOUT FUNCTION;
 -- What ztext_disable cannot tell from a converted column. In version 1, `original` has:
 --   varchar     true if the column was a varchar; its length limit stays in the type's modifier
 --   collation   its qualified collation, unless that was the default
---   index_keys  {"<position> <index>": " <collation> <operator class>"} for the index keys that lost theirs
+--   index_keys  {"<position> <index>": " <collation> <operator class>"} for the index keys that lost theirs,
+--               or "::text" for one that was a cast already
 --   declared    true if an ORM migration made the column, whose type its models then declare
 -- The primary key is for logical replication.
 CREATE TABLE ztext_internal.originals (
@@ -119,6 +120,21 @@ CREATE FUNCTION ztext_internal.depth(relation oid) RETURNS bigint LANGUAGE sql S
     WITH RECURSIVE above (oid) AS (
         SELECT relation UNION SELECT inhparent FROM pg_inherits JOIN above ON inhrelid = above.oid)
     SELECT count(*) - 1 FROM above
+$$;
+
+-- Whether a converted column was a varchar. A partition that was made later follows the table above it.
+CREATE FUNCTION ztext_internal.was_varchar(relation oid, number integer) RETURNS boolean LANGUAGE sql STABLE AS $$
+    WITH RECURSIVE above (oid) AS (
+        SELECT relation UNION SELECT inhparent FROM pg_inherits JOIN above ON inhrelid = above.oid)
+    SELECT EXISTS (
+        SELECT FROM pg_attribute own, above
+        JOIN pg_attribute a ON a.attrelid = above.oid
+        JOIN ztext_internal.originals ON converted::bigint = ztext_internal.column_key(a.attrelid, a.attnum)
+        WHERE (own.attrelid, own.attnum) = (relation, number) AND a.attname = own.attname AND original ? 'varchar')
+$$;
+
+CREATE FUNCTION ztext_internal.type_of(a ztext_internal.attribute) RETURNS ztext_internal.types LANGUAGE sql STABLE AS $$
+    SELECT * FROM ztext_internal.types WHERE type = a.type
 $$;
 
 -- The objects that use any of these columns.

@@ -100,6 +100,7 @@ CREATE FUNCTION ztext_internal.column_steps(keys bigint[], changes ztext_interna
 RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
     SELECT 'alter'::ztext_internal.stage, a.relation::oid::bigint,
            format('ALTER TABLE %s ', a.relation) || string_agg(format('ALTER COLUMN %s TYPE %s', c.token, CASE
+               WHEN (c.new).collatable THEN format_type((c.new).type, a.typmod) || c.collate_clause
                WHEN (c.new).type IS NOT NULL THEN format_type((c.new).type, a.typmod)
                ELSE format_type(c.plain_type::regtype, a.typmod) || c.collate_clause END), ', '),
            format('rewriting %s and its indexes', a.relation)
@@ -139,15 +140,17 @@ CREATE FUNCTION ztext_internal.change_of(a ztext_internal.attribute, new ztext_i
 RETURNS ztext_internal.change LANGUAGE plpgsql AS $$
 DECLARE
     original constant jsonb := ztext_internal.original_of(a);
-    plain_collation constant regcollation := to_regcollation(original ->> 'collation');
+    old constant ztext_internal.types := ztext_internal.type_of(a);
+    plain_collation regcollation := to_regcollation(original ->> 'collation');
 BEGIN
-    IF original ? 'collation' AND plain_collation IS NULL THEN
+    IF old.collatable THEN
+        plain_collation := nullif(a.collation, '"default"'::regcollation);
+    ELSIF original ? 'collation' AND plain_collation IS NULL THEN
         RAISE WARNING 'collation % of column % no longer exists, so plain text takes the default',
             original ->> 'collation', a.label;
     END IF;
     RETURN ROW(
-        a.key, 'z' || replace(gen_random_uuid()::text, '-', ''),
-        (SELECT t FROM ztext_internal.types t WHERE t.model = a.model), new,
+        a.key, 'z' || replace(gen_random_uuid()::text, '-', ''), old, new,
         CASE WHEN original ? 'varchar' OR a.typmod >= 0 THEN 'character varying' ELSE 'text' END,
         coalesce(' COLLATE ' || plain_collation, ''),
         ztext_internal.sorts_by_code_point(coalesce(plain_collation, '"default"')), original -> 'index_keys'

@@ -83,8 +83,9 @@ CREATE FUNCTION ztext_internal.lock_type(type oid, exclusive boolean) RETURNS vo
 
 -- Only a superuser can make a base type, and the type stays the superuser's, since an owner could change its model.
 -- An event trigger would run here as the superuser, and without the search path that it expects, so none fires.
--- Without a name, this makes ztext_<model> beside the built-in type, or finds the type that the model has.
-CREATE FUNCTION ztext_internal.make_type(name text, file bytea, default_schema name) RETURNS text
+-- Without a name, this makes ztext_<model> or ztext_<model>_collated beside the built-in type, unless the model has
+-- a type of that kind.
+CREATE FUNCTION ztext_internal.make_type(name text, file bytea, default_schema name, collated boolean) RETURNS text
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET session_replication_role = replica AS $$
 DECLARE
     parts text[];
@@ -106,13 +107,15 @@ BEGIN
     END IF;
     PERFORM ztext_internal.require_read_committed();
     key := ztext_internal.file_key(file);
+    -- A table that is moved alone needs its type made by name, and of the same kind.
+    collated := collated OR parts[cardinality(parts)] IS NOT DISTINCT FROM format('ztext_%s_collated', key);
     PERFORM ztext_internal.lock_type(0, true);
-    SELECT type INTO existing FROM ztext_internal.types WHERE model = key;
+    SELECT type INTO existing FROM ztext_internal.types WHERE (model, collatable) = (key, collated);
     IF existing IS NULL THEN
-        PERFORM ztext_internal.define_type(home, coalesce(parts[cardinality(parts)], 'ztext_' || key), key, file);
+        name := coalesce(parts[cardinality(parts)], 'ztext_' || key || CASE WHEN collated THEN '_collated' ELSE '' END);
+        PERFORM ztext_internal.define_type(home, name, key, file, collated);
         -- The grant option records who may drop the type, in a form that dumps keep.
-        EXECUTE format('GRANT USAGE ON TYPE %s TO %I WITH GRANT OPTION',
-            (SELECT type::regtype FROM ztext_internal.types WHERE model = key), ztext_internal.caller());
+        EXECUTE format('GRANT USAGE ON TYPE %s.%I TO %I WITH GRANT OPTION', home, name, ztext_internal.caller());
     ELSIF name IS NOT NULL THEN
         RAISE 'model % already has the type %', key, existing
             USING ERRCODE = 'duplicate_object', HINT = 'Use that type, or rename it with ALTER TYPE.';
@@ -149,6 +152,7 @@ BEGIN
 
     -- The type and its input function need each other, so only CASCADE can drop them.
     EXECUTE format('DROP OPERATOR FAMILY %1$sops USING btree; DROP OPERATOR FAMILY %1$sops USING hash;
+        DROP OPERATOR FAMILY IF EXISTS %1$sstring_ops USING btree;
         DROP FUNCTION %1$shash(text), %1$shash(text, bigint), %1$ssort(internal);
         DROP FUNCTION %1$smodel(internal) CASCADE', t.prefix);
     RETURN t.model;
@@ -163,7 +167,7 @@ BEGIN
     IF name IS NULL OR model IS NULL THEN
         RAISE 'the name and the model must not be NULL' USING ERRCODE = 'null_value_not_allowed';
     END IF;
-    RETURN ztext_internal.make_type(name, model, pg_catalog.current_schema());
+    RETURN ztext_internal.make_type(name, model, pg_catalog.current_schema(), false);
 EXCEPTION WHEN OTHERS THEN
     GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
     PERFORM ztext_internal.fail('ztext_create_type', SQLSTATE, SQLERRM, detail, hint);

@@ -4,12 +4,14 @@
 //! So each ztext column gets a hypothetical index on its cast, which no scan can use.
 //! A hook then answers for that index.
 
+use super::table::Table;
+use crate::column_type::{ColumnType, comparison_in, operator_of};
 use crate::node::{Expr, cells, list_of};
 use crate::row::Row;
 use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, PlannerGlobal, PlannerInfo, RelOptInfo, VariableStatData};
 use pgrx::{pg_guard, pg_sys::ffi::pg_guard_ffi_boundary};
 use std::cell::{Cell, RefCell};
-use std::{ffi::c_int, ptr, slice, sync::Once};
+use std::{ffi::c_int, ptr, slice};
 
 /// A cast to text in a query that is being planned, or was recently.
 /// A stale one only adds an index that nothing matches.
@@ -17,7 +19,6 @@ use std::{ffi::c_int, ptr, slice, sync::Once};
 struct Cast {
     query: *mut PlannerGlobal,
     column_type: Oid,
-    function: Oid,
     /// The same function serves `text`, `varchar` and `char(n)`.
     result_type: Oid,
 }
@@ -26,24 +27,22 @@ const MAX_CASTS: usize = 64;
 
 thread_local! {
     static CASTS: RefCell<Vec<Cast>> = const { RefCell::new(Vec::new()) };
-    static NEXT_TABLE_HOOK: Cell<pg_sys::get_relation_info_hook_type> = const { Cell::new(None) };
     static NEXT_INDEX_HOOK: Cell<pg_sys::get_index_stats_hook_type> = const { Cell::new(None) };
+}
+
+pub fn install_hook() {
+    // SAFETY: the server has one thread, and never unloads the library.
+    NEXT_INDEX_HOOK.set(unsafe { ptr::replace(&raw mut pg_sys::get_index_stats_hook, Some(find_statistics)) });
 }
 
 /// Notes that a query casts `column_type` to text. The planner simplifies expressions before it looks at their tables.
 ///
 /// # Safety
 /// `root` is null, or the planner's state.
-pub unsafe fn expect_cast(root: *mut PlannerInfo, column_type: Oid, function: Oid, result_type: Oid) {
-    static INSTALL: Once = Once::new();
-    // SAFETY: the server has one thread, and never unloads the library.
-    INSTALL.call_once(|| unsafe {
-        NEXT_TABLE_HOOK.set(ptr::replace(&raw mut pg_sys::get_relation_info_hook, Some(add_indexes)));
-        NEXT_INDEX_HOOK.set(ptr::replace(&raw mut pg_sys::get_index_stats_hook, Some(find_statistics)));
-    });
+pub unsafe fn expect_cast(root: *mut PlannerInfo, column_type: Oid, result_type: Oid) {
     // SAFETY: as the caller promises.
     let Some(root) = (unsafe { root.as_ref() }) else { return };
-    let cast = Cast { query: root.glob, column_type, function, result_type };
+    let cast = Cast { query: root.glob, column_type, result_type };
     CASTS.with_borrow_mut(|casts| {
         casts.retain(|known| *known != cast);
         casts.truncate(MAX_CASTS - 1);
@@ -51,26 +50,25 @@ pub unsafe fn expect_cast(root: *mut PlannerInfo, column_type: Oid, function: Oi
     });
 }
 
-#[pg_guard]
-unsafe extern "C-unwind" fn add_indexes(root: *mut PlannerInfo, table: Oid, is_parent: bool, rel: *mut RelOptInfo) {
-    // SAFETY: the planner passes its state, and a table that it has locked.
-    unsafe {
-        if let Some(next) = NEXT_TABLE_HOOK.get() {
-            pg_guard_ffi_boundary(|| next(root, table, is_parent, rel));
-        }
-        let is_here = |cast: &Cast| cast.query == (*root).glob;
-        let casts: Vec<Cast> = CASTS.with_borrow(|casts| casts.iter().copied().filter(is_here).collect());
-        if casts.is_empty() {
-            return;
-        }
-        for number in 1..=(*rel).max_attr {
-            let (mut column_type, mut typmod, mut collation) = (pg_sys::InvalidOid, -1, pg_sys::InvalidOid);
-            pg_sys::get_atttypetypmodcoll(table, number, &mut column_type, &mut typmod, &mut collation);
-            for cast in casts.iter().filter(|cast| cast.column_type == column_type) {
-                let column = pg_sys::makeVar((*rel).relid as c_int, number, column_type, typmod, collation, 0);
-                let index = unusable_index(table, rel, Expr::cast_to_text(cast.function, cast.result_type, column));
-                (*rel).indexlist = pg_sys::lappend((*rel).indexlist, index.cast());
-            }
+fn casts_beside(table: Table) -> Vec<Cast> {
+    // SAFETY: a table holds the planner's state.
+    let query = unsafe { (*table.root).glob };
+    CASTS.with_borrow(|casts| casts.iter().copied().filter(|cast| cast.query == query).collect())
+}
+
+/// Whether the table's query may cast a ztext value to text.
+pub fn expects_casts(table: Table) -> bool {
+    !casts_beside(table).is_empty()
+}
+
+pub fn add_indexes(table: Table) {
+    let casts = casts_beside(table);
+    for column in table.columns() {
+        for cast in casts.iter().filter(|cast| cast.column_type == column.type_oid()) {
+            let Some(column_type) = ColumnType::of(cast.column_type) else { continue };
+            let index = unusable_index(table.oid, table.rel, column_type.decoded(column, cast.result_type));
+            // SAFETY: the list holds the table's indexes.
+            unsafe { (*table.rel).indexlist = pg_sys::lappend((*table.rel).indexlist, index.cast()) };
         }
     }
 }
@@ -146,7 +144,8 @@ fn is_hypothetical(index: Oid) -> bool {
 }
 
 /// A copy of a row of `pg_statistic`, with its common values and its histogram as text.
-/// The histogram keeps its own operator, so the planner does not assume that it is sorted by a collation.
+/// Those of a collatable type are sorted as text is, so they take text's operators.
+/// Any other histogram keeps its own, so the planner does not assume that it is sorted by a collation.
 ///
 /// # Safety
 /// `statistics` describes a column of `column_type`, and `function` is that type's cast to text.
@@ -165,6 +164,14 @@ unsafe fn decoded(statistics: HeapTuple, column_type: Oid, function: Oid) -> Hea
                 *value = pg_sys::OidFunctionCall1Coll(function, pg_sys::InvalidOid, *value);
             }
             row.values[slot] = pg_sys::construct_array(codes, count, pg_sys::TEXTOID, -1, false, align).into();
+        }
+        if let Some(column_type) = ColumnType::of(column_type).filter(ColumnType::is_collatable) {
+            let first = pg_sys::Anum_pg_statistic_staop1 as usize - 1;
+            for operator in &mut row.values[first..first + pg_sys::STATISTIC_NUM_SLOTS as usize] {
+                if let Some(comparison) = comparison_in(column_type.family(), Oid::from(operator.value() as u32)) {
+                    *operator = operator_of(pg_sys::TEXTOID, comparison).into();
+                }
+            }
         }
         let copy = row.form((*catalog).rd_att);
         pg_sys::table_close(catalog, lock);

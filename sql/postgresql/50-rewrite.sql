@@ -30,8 +30,10 @@ CREATE FUNCTION ztext_internal.list_item() RETURNS text LANGUAGE sql IMMUTABLE
 CREATE FUNCTION ztext_internal.for_ztext(expression text, c ztext_internal.change, exact boolean) RETURNS text
 LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
-    operators constant text := '=|<>|~~|\^@' || CASE WHEN c.same_order OR NOT exact THEN '|[<>]=?' ELSE '' END;
-    keep constant text := CASE WHEN exact THEN c.collate_clause ELSE '' END;
+    restores_collation constant boolean := exact AND NOT (c.new).collatable;
+    operators constant text :=
+        '=|<>|~~|\^@' || CASE WHEN c.same_order OR NOT restores_collation THEN '|[<>]=?' ELSE '' END;
+    keep constant text := CASE WHEN restores_collation THEN c.collate_clause ELSE '' END;
     done constant text := upper(c.token);
 BEGIN
     expression := regexp_replace(expression,
@@ -57,18 +59,53 @@ BEGIN
         format('(''|NULL)::%s(?:\(\d+\))?%s', type, outside_quotes), '\1::text', 'g');
     expression := regexp_replace(expression,
         format('\((%s)\)::%s%s', ztext_internal.list_item(), type, outside_quotes), '\1', 'g');
+    expression := regexp_replace(expression, '::ztext_internal\.padded' || outside_quotes, '', 'g');
     expression := regexp_replace(expression, c.token || ' ' || operator, c.token || ' ' || renewed, 'g');
     expression := regexp_replace(expression, operator || ' ' || c.token, renewed || ' ' || c.token, 'g');
     IF (c.new).type IS NOT NULL THEN
         RETURN expression;
     END IF;
-    IF exact AND c.collate_clause <> '' THEN
+    IF exact AND c.collate_clause <> '' AND NOT (c.old).collatable THEN
         FOREACH cast_to IN ARRAY ARRAY['text', 'character varying'] LOOP
             expression := replace(expression,
                 format('((%s)::%s%s)', c.token, cast_to, c.collate_clause), format('(%s)::%s', c.token, cast_to));
         END LOOP;
     END IF;
     RETURN replace(expression, format('(%s)::%s', c.token, c.plain_type), c.token);
+END $$;
+
+-- The pattern of COALESCE or NULLIF on the column and constants. In a query such a call has the column's own type.
+-- So it is rewritten as the column is, and an index on it still matches the query.
+-- The last pattern is NULLIF as restorable.rs stores it.
+CREATE FUNCTION ztext_internal.column_call(c ztext_internal.change) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT format(
+        CASE WHEN (c.old).type IS NULL
+            THEN '(?:COALESCE|NULLIF)\((?:%1$s|\(%1$s\)::text)(?:, %2$s::(?:text|character varying))+\)'
+            ELSE '(?:COALESCE|NULLIF)\(%1$s(?:, %2$s::%3$s)+\)|\(NULLIF\(\(%1$s\)::text, %2$s::text\)\)::%3$s'
+        END,
+        c.token, $re$'(?:[^']|'')*'$re$, ztext_internal.literally((c.old).type::regtype::text) || '(?:\(\d+\))?')
+$$;
+
+-- Such a call as a query would have it: COALESCE(column, ''::text) becomes COALESCE(column, '').
+CREATE FUNCTION ztext_internal.as_in_a_query(call text, token text) RETURNS text LANGUAGE sql IMMUTABLE AS $$
+    SELECT format('%s(%s, %s)', substring(call FROM 'COALESCE|NULLIF'), token, string_agg(constant[1], ', '))
+    FROM regexp_matches(call, $re$'(?:[^']|'')*'$re$, 'g') constant
+$$;
+
+CREATE FUNCTION ztext_internal.rewrite_mentions(expression text, c ztext_internal.change, exact boolean) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    call constant text := substring(expression FROM ztext_internal.column_call(c));
+    stand_in ztext_internal.change := c;
+BEGIN
+    IF call IS NULL THEN
+        RETURN CASE WHEN (c.old).type IS NULL THEN ztext_internal.for_ztext(expression, c, exact)
+                    ELSE ztext_internal.from_ztext(expression, c, exact) END;
+    END IF;
+    stand_in.token := 'y' || md5(call);
+    expression := ztext_internal.rewrite_mentions(replace(expression, call, stand_in.token), c, exact);
+    expression := ztext_internal.rewrite_mentions(expression, stand_in, exact);
+    RETURN replace(expression, stand_in.token, ztext_internal.as_in_a_query(call, c.token));
 END $$;
 
 CREATE FUNCTION ztext_internal.rewrite(expression text, changes ztext_internal.change[], exact boolean) RETURNS text
@@ -78,8 +115,7 @@ DECLARE
     c ztext_internal.change;
 BEGIN
     FOREACH c IN ARRAY changes LOOP
-        expression := CASE WHEN (c.old).type IS NULL THEN ztext_internal.for_ztext(expression, c, exact)
-                           ELSE ztext_internal.from_ztext(expression, c, exact) END;
+        expression := ztext_internal.rewrite_mentions(expression, c, exact);
     END LOOP;
     -- The server prints a varchar's IN list with a cast that it would then push into each element.
     expression := regexp_replace(expression, format('(ANY|ALL) \(\((%s)\)::text\[\]\)', list), '\1 (\2)', 'g');
@@ -92,6 +128,39 @@ BEGIN
     RETURN expression;
 END $$;
 
+-- Splits what follows an index key into its COLLATE clause, its operator class and its sort order.
+-- All are NULL if the class is none of text's own.
+CREATE FUNCTION ztext_internal.key_options(
+    options text, OUT collate_clause text, OUT "collation" regcollation, OUT class text, OUT sort_order text
+) LANGUAGE sql STABLE AS $$
+    SELECT parts[1], to_regcollation(parts[2]), parts[3], parts[4]
+    FROM format('(?:%1$s\.)?%1$s', '(?:"(?:[^"]|"")+"|[a-z_][a-z0-9_]*)') name,
+         regexp_match(options, '^((?: COLLATE (' || name || '))?)((?: (?:text|varchar)_(?:pattern_)?ops)?)'
+                               '((?: DESC)?(?: NULLS (?:FIRST|LAST))?)$') parts
+$$;
+
+-- The COLLATE clause under which the new type's own order does the job of an index key, or NULL if none does.
+-- A unique index stays on the column where it can, since ON CONFLICT and foreign keys look for it there.
+CREATE FUNCTION ztext_internal.clause_for_key(options text, new ztext_internal.types, is_unique boolean) RETURNS text
+LANGUAGE sql STABLE AS $$
+    SELECT CASE
+        WHEN new.collatable THEN CASE WHEN class ~ 'pattern' THEN ' COLLATE "C"' ELSE collate_clause END
+        WHEN collate_clause ~ '^( COLLATE "(C|POSIX|default)")?$' OR class ~ 'pattern' THEN ''
+        WHEN is_unique AND (SELECT collisdeterministic FROM pg_collation WHERE oid = o.collation) THEN ''
+    END FROM ztext_internal.key_options(options) o
+$$;
+
+-- Gives a key back the options that it lost, unless its index has since been made again with another collation.
+-- `lost` comes from ztext_internal.originals, so it is not trusted with any other SQL.
+CREATE FUNCTION ztext_internal.restored_options(options text, lost text) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT coalesce((
+        SELECT old.collate_clause || old.class || now.sort_order
+        FROM ztext_internal.key_options(options) now, ztext_internal.key_options(lost) old
+        WHERE (old.collate_clause = '' OR old.collation IS NOT NULL) AND (
+            now.collate_clause IN ('', old.collate_clause) OR now.collation = '"C"'::regcollation AND old.class ~ 'pattern')
+    ), options)
+$$;
+
 -- Rewrites one key of an index, given as its column or expression and what follows that.
 -- `lost` is the collation and operator class that the key gives up, where the type's own order does their job.
 CREATE FUNCTION ztext_internal.rewrite_key(
@@ -99,26 +168,37 @@ CREATE FUNCTION ztext_internal.rewrite_key(
     place text, OUT lost jsonb
 ) LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    replaceable constant text := '^( COLLATE "(C|POSIX|default)")?( (text|varchar)_(pattern_)?ops)?$';
-    class constant text := regexp_replace(options, '( DESC)?( NULLS (FIRST|LAST))?$', '');
+    old constant record := ztext_internal.key_options(options);
+    clause text;
     c ztext_internal.change;
 BEGIN
     lost := '{}';
     FOREACH c IN ARRAY changes LOOP
-        IF key = c.token THEN
-            IF (c.old).type IS NULL AND type_can_serve AND class ~ replaceable THEN
-                options := substr(options, length(class) + 1);
-                lost := jsonb_strip_nulls(jsonb_build_object(place, nullif(class, '')));
-            ELSIF (c.old).type IS NULL THEN
-                key := format('(%s::text)', key);
-            ELSIF (c.new).type IS NULL AND c.index_keys ->> place ~ replaceable THEN
-                options := (c.index_keys ->> place) || options;
+        IF key = format('((%s)::text)', c.token) THEN
+            -- An index on the cast of a varchar is not one on the column, to ON CONFLICT.
+            IF (c.old).type IS NULL THEN
+                lost := jsonb_build_object(place, '::text');
+            ELSIF (c.new).type IS NULL AND c.index_keys ->> place IS DISTINCT FROM '::text' THEN
+                key := c.token;
             END IF;
             RETURN;
-        ELSIF key = format('((%s)::text)', c.token) AND (c.new).type IS NULL THEN
-            key := c.token;
-            RETURN;
+        ELSIF key ~ format('^\(?(?:%s)\)?$', ztext_internal.column_call(c)) THEN
+            key := ztext_internal.as_in_a_query(key, c.token);
+        ELSIF key <> c.token THEN
+            CONTINUE;
         END IF;
+        IF (c.new).type IS NULL THEN
+            options := ztext_internal.restored_options(options, c.index_keys ->> place);
+        ELSIF (c.old).type IS NULL THEN
+            clause := CASE WHEN type_can_serve THEN ztext_internal.clause_for_key(options, c.new, exact) END;
+            IF clause IS NULL THEN
+                key := format('(%s::text)', key);
+            ELSIF clause <> old.collate_clause || old.class THEN
+                options := clause || old.sort_order;
+                lost := jsonb_build_object(place, old.collate_clause || old.class);
+            END IF;
+        END IF;
+        RETURN;
     END LOOP;
     key := ztext_internal.rewrite(key, changes, exact);
 END $$;

@@ -32,17 +32,20 @@ BEGIN
 END $$;
 
 -- Refuses a column whose meaning would change, or that something depends on which cannot be carried over.
-CREATE FUNCTION ztext_internal.check_convertible(a ztext_internal.attribute) RETURNS void LANGUAGE plpgsql AS $$
+CREATE FUNCTION ztext_internal.check_convertible(a ztext_internal.attribute, collatable boolean) RETURNS void
+LANGUAGE plpgsql AS $$
 DECLARE
     blocker text;
 BEGIN
     IF a.model IS NULL AND a.type NOT IN ('text'::regtype, 'varchar'::regtype) THEN
         RAISE 'column % has type %', a.label, a.type
             USING ERRCODE = 'datatype_mismatch', HINT = 'Only text and varchar columns can be converted.';
-    ELSIF NOT (SELECT collisdeterministic FROM pg_collation WHERE oid = a.collation) THEN
+    ELSIF a.model IS NULL AND NOT collatable
+        AND NOT (SELECT collisdeterministic FROM pg_collation WHERE oid = a.collation)
+    THEN
         RAISE 'column % has the nondeterministic collation %, but ztext values are equal only if their texts are',
             a.label, a.collation USING ERRCODE = 'feature_not_supported',
-            HINT = 'Give the column a deterministic collation, and index ztext_sort_key of it for loose matches.';
+            HINT = 'The option keep_collation converts it with its collation.';
     ELSIF (SELECT reloftype <> 0 FROM pg_class WHERE oid = a.relation) THEN
         RAISE 'column % is in a typed table, whose columns follow its composite type', a.label
             USING ERRCODE = 'wrong_object_type', HINT = format('Run ALTER TABLE %s NOT OF first.', a.relation);
@@ -70,7 +73,8 @@ BEGIN
 END $$;
 
 -- Returns the id of a model for these columns' rows, which then has a type.
-CREATE FUNCTION ztext_internal.train(function text, keys bigint[]) RETURNS text LANGUAGE plpgsql AS $$
+CREATE FUNCTION ztext_internal.train(function text, keys bigint[], collatable boolean) RETURNS text
+LANGUAGE plpgsql AS $$
 DECLARE
     source record;
     file bytea;
@@ -80,7 +84,7 @@ BEGIN
     INTO source FROM ztext_internal.attributes(keys) WHERE NOT inherited;
     RAISE NOTICE '%: training a model on %', function, source.labels;
     EXECUTE format('SELECT ztext_internal.train_for_column(value) FROM (%s) rows (value)', source.query) INTO file;
-    RETURN CASE WHEN file IS NULL THEN 'builtin' ELSE ztext_internal.make_type(NULL, file, NULL) END;
+    RETURN CASE WHEN file IS NULL THEN 'builtin' ELSE ztext_internal.make_type(NULL, file, NULL, collatable) END;
 END $$;
 
 CREATE FUNCTION ztext_internal.warn_of_changes(function text, keys bigint[], new ztext_internal.types, path name[])
@@ -90,17 +94,18 @@ DECLARE
 BEGIN
     FOR a IN SELECT * FROM ztext_internal.attributes(keys) WHERE model IS NULL AND NOT inherited LOOP
         IF NOT ztext_internal.sorts_by_code_point(a.collation) THEN
-            RAISE NOTICE '%: % will sort by code point, not by its collation %', function, a.label, a.collation
-                USING HINT = format('For the old order, write ORDER BY %I::text COLLATE %s.', a.name, a.collation);
+            RAISE NOTICE '%: % will sort by code point, not by its collation %, which the option keep_collation keeps',
+                function, a.label, a.collation
+                USING HINT = format('Without it, write ORDER BY %I::text COLLATE %s.', a.name, a.collation);
         END IF;
         IF a.collation <> '"default"'::regcollation THEN
-            RAISE NOTICE '%: lower(), ILIKE and the like on % will follow the database''s collation, not %',
-                function, a.label, a.collation;
+            RAISE NOTICE '%: lower(), ILIKE and the like on % will follow the database''s collation, not %, '
+                'which the option keep_collation keeps', function, a.label, a.collation;
         END IF;
     END LOOP;
-    IF new.home IS NOT NULL AND new.home::text NOT IN (SELECT quote_ident(unnest(path))) THEN
+    IF new.home::text NOT IN (SELECT quote_ident(unnest(path))) THEN
         RAISE WARNING '%: schema % is not on the search path', function, new.home USING
-            DETAIL = 'Queries that do not see its operators use no index on the column, and order ranges by collation.',
+            DETAIL = 'Queries that do not see its operators compare ranges by collation, and without the index.',
             HINT = 'Add the schema to search_path for every role that reads the table.';
     END IF;
 END $$;
@@ -133,6 +138,8 @@ DECLARE
 BEGIN
     PERFORM ztext_internal.lock_table(a.relation, 'ACCESS EXCLUSIVE') FROM ztext_internal.attributes(keys) a;
     before := ztext_internal.bytes_of(keys);
+    -- NULLIF finds its operator only on the search path.
+    path := path || ARRAY(SELECT nspname FROM pg_namespace WHERE oid = new.home);
     plan := ztext_internal.plan(keys, new, path);
     PERFORM ztext_internal.remember(keys, new, plan.lost);
     FOREACH step IN ARRAY plan.steps LOOP
@@ -188,35 +195,87 @@ BEGIN
     RETURN wanted;
 END $$;
 
-CREATE FUNCTION ztext_internal.convert_tied(function text, a ztext_internal.attribute, wanted text, path name[])
-RETURNS text LANGUAGE plpgsql AS $$
+-- Returns a model's type of the wanted kind, locked against being dropped.
+CREATE FUNCTION ztext_internal.type_to_use(wanted text, collated boolean) RETURNS ztext_internal.types
+LANGUAGE plpgsql AS $$
 DECLARE
-    keys bigint[] := ztext_internal.lock_tied_columns(a.key);
     new ztext_internal.types;
 BEGIN
-    PERFORM ztext_internal.check_convertible(tied) FROM ztext_internal.attributes(keys) tied
-    WHERE tied.model IS NOT NULL OR function <> 'ztext_disable';
+    IF NOT EXISTS (SELECT FROM ztext_internal.types WHERE (model, collatable) = (wanted, collated)) THEN
+        PERFORM ztext_internal.make_type(NULL, @extschema@.ztext_model(wanted), NULL, collated);
+    END IF;
+    PERFORM ztext_internal.lock_type(type, false) FROM ztext_internal.types
+    WHERE (model, collatable) = (wanted, collated);
+    -- The type may have been dropped while this waited for it.
+    SELECT * INTO new FROM ztext_internal.types WHERE (model, collatable) = (wanted, collated);
+    IF NOT FOUND THEN
+        RAISE 'unknown model ''%'': it has no type', wanted USING ERRCODE = 'undefined_object';
+    END IF;
+    RETURN new;
+END $$;
+
+-- Gives those of the columns that are compressed their plain type back.
+CREATE FUNCTION ztext_internal.decompress(function text, keys bigint[], path name[]) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    keys := ARRAY(SELECT key FROM ztext_internal.attributes(keys) WHERE model IS NOT NULL);
+    IF keys <> '{}' THEN
+        PERFORM ztext_internal.check_convertible(a, false) FROM ztext_internal.attributes(keys) a;
+        PERFORM ztext_internal.change_type(function, keys, NULL, path);
+    END IF;
+END $$;
+
+-- Gives the columns a model, and returns its id. Those that are compressed already keep their kind of type.
+-- The others get a collatable one if that is asked for, or if any of them has one.
+CREATE FUNCTION ztext_internal.compress(
+    function text, named ztext_internal.attribute, keys bigint[], wanted text, keep_collation boolean, path name[]
+) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    collated constant boolean := keep_collation OR EXISTS (
+        SELECT FROM ztext_internal.attributes(keys) a WHERE (ztext_internal.type_of(a)).collatable);
+    kind record;
+    new ztext_internal.types;
+BEGIN
+    PERFORM ztext_internal.check_convertible(a, collated) FROM ztext_internal.attributes(keys) a;
     IF function = 'ztext_enable' THEN
         wanted := ztext_internal.model_in_use(keys, wanted);
     END IF;
-    IF function <> 'ztext_disable' THEN
-        wanted := coalesce(wanted, ztext_internal.train(function, keys));
-        PERFORM ztext_internal.lock_type(type, false) FROM ztext_internal.types WHERE model = wanted;
-        -- The type may have been dropped while this waited for it.
-        SELECT * INTO new FROM ztext_internal.types WHERE model = wanted;
-        IF NOT FOUND THEN
-            RAISE 'unknown model ''%'': it has no type', wanted USING ERRCODE = 'undefined_object';
+    IF keep_collation THEN
+        -- A column that lost its collation to an earlier conversion gets it back by way of plain text.
+        PERFORM ztext_internal.decompress(function, ARRAY(
+            SELECT key FROM ztext_internal.attributes(keys) a WHERE NOT (ztext_internal.type_of(a)).collatable), path);
+    END IF;
+    wanted := coalesce(wanted, ztext_internal.train(function, keys, collated));
+    FOR kind IN
+        SELECT coalesce((ztext_internal.type_of(a)).collatable, collated) AS collatable, array_agg(key) AS keys
+        FROM ztext_internal.attributes(keys) a WHERE model IS DISTINCT FROM wanted GROUP BY 1
+    LOOP
+        new := ztext_internal.type_to_use(wanted, kind.collatable);
+        IF NOT new.collatable THEN
+            PERFORM ztext_internal.warn_of_changes(function, kind.keys, new, path);
         END IF;
+        PERFORM ztext_internal.change_type(function, kind.keys, new, path);
+    END LOOP;
+    IF NOT FOUND THEN
+        RAISE NOTICE '%: column % already has model %', function, named.label, wanted;
     END IF;
-    keys := ARRAY(SELECT key FROM ztext_internal.attributes(keys) WHERE model IS DISTINCT FROM wanted);
-    IF keys = '{}' THEN
-        RAISE NOTICE '%: column % already has model %', function, a.label, wanted;
-    ELSE
-        PERFORM ztext_internal.warn_of_changes(function, keys, new, path);
-        PERFORM ztext_internal.change_type(function, keys, new, path);
-    END IF;
-    PERFORM ztext_internal.fit_triggers(keys, path);
     RETURN wanted;
+END $$;
+
+CREATE FUNCTION ztext_internal.keeps_collation(options text) RETURNS boolean LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    option text;
+    is_kept boolean := false;
+BEGIN
+    -- SQLite's options mean nothing here. They are accepted, so that one script serves both databases.
+    FOREACH option IN ARRAY regexp_split_to_array(coalesce(options, ''), '[,\s]+') LOOP
+        IF lower(option) NOT IN ('', 'keep_collation', 'refuse_drop', 'null_means_default') THEN
+            RAISE 'unknown option "%": the options are keep_collation, and refuse_drop and null_means_default for SQLite',
+                option USING ERRCODE = 'invalid_parameter_value';
+        END IF;
+        is_kept := is_kept OR lower(option) = 'keep_collation';
+    END LOOP;
+    RETURN is_kept;
 END $$;
 
 -- The settings fix how definitions are printed and parsed, for every function that this one calls.
@@ -227,24 +286,28 @@ SET standard_conforming_strings = on SET quote_all_identifiers = off
 SET default_tablespace = '' SET extra_float_digits = 3 SET jit = off AS $$
 DECLARE
     a ztext_internal.attribute;
-    option text;
+    keys bigint[];
+    keep_collation boolean;
     detail text;
     hint text;
 BEGIN
-    -- SQLite's options mean nothing here. They are accepted, so that one script serves both databases.
-    FOREACH option IN ARRAY regexp_split_to_array(coalesce(options, ''), '[,\s]+') LOOP
-        IF lower(option) NOT IN ('', 'refuse_drop', 'null_means_default') THEN
-            RAISE 'unknown option "%": the options are refuse_drop and null_means_default, for SQLite', option
-                USING ERRCODE = 'invalid_parameter_value';
-        END IF;
-    END LOOP;
+    keep_collation := ztext_internal.keeps_collation(options);
     model := ztext_internal.model_key(model);
     a := ztext_internal.column_to_convert(function, relation, name);
-    IF function = 'ztext_enable' AND a.model IS NOT NULL THEN
+    IF function = 'ztext_enable' AND a.model IS NOT NULL
+        AND (NOT keep_collation OR (ztext_internal.type_of(a)).collatable)
+    THEN
         PERFORM ztext_internal.fit_triggers(ztext_internal.tied_columns(a.key), path);
         RETURN ztext_internal.model_in_use(ARRAY[a.key], model);
     END IF;
-    RETURN ztext_internal.convert_tied(function, a, model, path);
+    keys := ztext_internal.lock_tied_columns(a.key);
+    IF function = 'ztext_disable' THEN
+        PERFORM ztext_internal.decompress(function, keys, path);
+    ELSE
+        model := ztext_internal.compress(function, a, keys, model, keep_collation, path);
+    END IF;
+    PERFORM ztext_internal.fit_triggers(keys, path);
+    RETURN model;
 EXCEPTION WHEN OTHERS THEN
     GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
     PERFORM ztext_internal.fail(function, SQLSTATE, SQLERRM, detail, hint);

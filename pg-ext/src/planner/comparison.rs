@@ -1,0 +1,135 @@
+//! A comparison of a ztext value with another string, which can be written on codes or on text.
+//!
+//! ```text
+//! on codes    k < 'abc'::ztext
+//! on text     k::text < 'abc'::text COLLATE "C"
+//! ```
+
+use crate::collation::{Collation, is_deterministic};
+use crate::column_type::{ColumnType, comparison_in, operator_in, operator_of, to_text};
+use crate::compare::Comparison;
+use crate::node::{Expr, Operation};
+use pgrx::pg_sys::{self, Oid};
+
+/// Whose operator a comparison is written with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Codes,
+    /// One operand is a code, and the other is text.
+    Mixed,
+    Text,
+}
+
+pub struct ColumnComparison {
+    pub column_type: ColumnType,
+    /// The ztext operand, without its cast. It is usually a column.
+    pub column: Expr,
+    pub other: Expr,
+    pub comparison: Comparison,
+    pub form: Form,
+    column_first: bool,
+    /// `InvalidOid` stands for the code point order of a type that has no collation.
+    pub collation: Oid,
+}
+
+impl ColumnComparison {
+    /// Reads an operation whose left operand is a ztext value, or else its right one.
+    pub fn of(operation: Operation) -> Option<ColumnComparison> {
+        (0..2).find_map(|side| ColumnComparison::with_column_at(side, operation))
+    }
+
+    pub fn with_column_at(side: usize, operation: Operation) -> Option<ColumnComparison> {
+        let (operand, other) = (operation.operands[side], operation.operands[1 - side]);
+        let (column_type, column, form, family) = match ColumnType::of(operand.type_oid()) {
+            Some(column_type) => {
+                let form =
+                    if operation.operand_types()[1 - side] == column_type.oid { Form::Codes } else { Form::Mixed };
+                let family = column_type.family();
+                (column_type, operand, form, family)
+            }
+            None => {
+                let (column_type, column) = ColumnType::under_cast(operand)?;
+                (operation.operand_types() == [pg_sys::TEXTOID; 2]).then_some(())?;
+                (column_type, column, Form::Text, pg_sys::TEXT_BTREE_FAM_OID)
+            }
+        };
+        let comparison = comparison_in(family, operation.operator)?;
+        let collation = if form == Form::Text || column_type.is_collatable() {
+            // Without a collation, the comparison is an error that must stay one.
+            (operation.collation != pg_sys::InvalidOid).then_some(operation.collation)?
+        } else {
+            comparison.ignores(operation.collation).then_some(pg_sys::InvalidOid)?
+        };
+        Some(ColumnComparison { column_type, column, other, comparison, form, column_first: side == 0, collation })
+    }
+
+    /// The other operand as a code, if it is a cast from the column's type.
+    pub fn other_code(&self) -> Option<Expr> {
+        let (column_type, value) = ColumnType::under_cast(self.other)?;
+        (column_type.oid == self.column_type.oid).then_some(value)
+    }
+
+    /// Whether the answer would be the same under `collation`.
+    pub fn holds_under(&self, collation: Oid) -> bool {
+        let by_code_point = |oid| oid == pg_sys::InvalidOid || Collation::of(oid) == Collation::CodePoint;
+        collation == self.collation
+            || by_code_point(collation) && by_code_point(self.collation)
+            || self.comparison.is_equality() && is_deterministic(collation) && is_deterministic(self.collation)
+    }
+
+    /// The same comparison of codes, under its own collation if the type has one.
+    pub fn on_codes(&self) -> Option<Operation> {
+        self.on_codes_under(if self.column_type.is_collatable() { self.collation } else { pg_sys::InvalidOid })
+    }
+
+    pub fn on_codes_under(&self, collation: Oid) -> Option<Operation> {
+        self.holds_under(collation).then_some(())?;
+        let other = match self.form {
+            Form::Codes => self.other.copy(),
+            _ if self.other_is_array() => self.other.array_of(self.column_type.oid)?,
+            _ => self.other_code().map_or_else(|| self.column_type.encoded(self.other), Expr::copy),
+        };
+        Some(self.operation(operator_of(self.column_type.oid, self.comparison), self.column.copy(), other, collation))
+    }
+
+    pub fn on_text_under(&self, collation: Oid) -> Option<Operation> {
+        self.holds_under(collation).then_some(())?;
+        let other = if self.other_is_array() { self.other.array_of(pg_sys::TEXTOID)? } else { to_text(self.other) };
+        Some(self.operation(operator_of(pg_sys::TEXTOID, self.comparison), to_text(self.column), other, collation))
+    }
+
+    /// The same comparison with the operator that takes a code and a text. `self` is on text.
+    pub fn mixed(&self) -> Option<Operation> {
+        (self.column_type.is_collatable() || self.holds_under(pg_sys::InvalidOid)).then_some(())?;
+        let types = self.in_order(self.column_type.oid, pg_sys::TEXTOID);
+        let operator = operator_in(self.column_type.family(), types, self.comparison);
+        Some(self.operation(operator, self.column.copy(), self.other.copy(), self.collation))
+    }
+
+    fn other_is_array(&self) -> bool {
+        // SAFETY: a catalog look-up by OID.
+        unsafe { pg_sys::get_element_type(self.other.type_oid()) != pg_sys::InvalidOid }
+    }
+
+    fn operation(&self, operator: Oid, column: Expr, other: Expr, collation: Oid) -> Operation {
+        Operation { operator, operands: self.in_order(column, other), collation }
+    }
+
+    /// Operands keep their sides, which a hashed subquery relies on.
+    fn in_order<T>(&self, for_column: T, for_other: T) -> [T; 2] {
+        if self.column_first { [for_column, for_other] } else { [for_other, for_column] }
+    }
+}
+
+/// Moves a condition from text to codes where it then decodes nothing. Returns `None` if it stays as it is.
+///
+/// `ANY` stays: it would have to encode an array parameter again for each row.
+pub fn moved_to_codes(condition: Expr) -> Option<Expr> {
+    if condition.tag() == pg_sys::NodeTag::T_ScalarArrayOpExpr {
+        return None;
+    }
+    condition.map_operations(|operation| {
+        let found = ColumnComparison::of(operation).filter(|found| found.form == Form::Text)?;
+        (!found.other.mentions_a_column() || found.other_code().is_some()).then(|| found.on_codes())?
+    })
+}

@@ -1,0 +1,130 @@
+//! Turns a pattern with a fixed prefix into a range of codes.
+//!
+//! ```text
+//! k::text LIKE 'abc%'    k >= 'abc' AND k < 'abd'
+//! k::text ~ '^abc.d'     k >= 'abc' AND k < 'abd' AND k::text ~ '^abc.d'
+//! ```
+
+use crate::collation::is_deterministic;
+use crate::column_type::{ColumnType, operator_of};
+use crate::compare::Comparison;
+use crate::encoding::{Encoding, to_codec};
+use crate::node::{Expr, FunctionCall, Operation, expressions};
+use crate::prefix::{self, Prefix, Rest};
+use pgrx::pg_sys::{self, NodeTag};
+
+/// A ztext value that is matched against a pattern, after a cast to text.
+pub struct Match {
+    condition: Expr,
+    call: FunctionCall,
+    column_type: ColumnType,
+    pub column: Expr,
+}
+
+impl Match {
+    pub fn of(condition: Expr) -> Option<Match> {
+        let call = match condition.tag() {
+            NodeTag::T_OpExpr => condition.operations().first().map(|operation| FunctionCall {
+                function: operation.function(),
+                arguments: operation.operands.to_vec(),
+                collation: operation.collation,
+            }),
+            _ => condition.function_call(),
+        }?;
+        use pg_sys::{F_STARTS_WITH, F_TEXTICLIKE, F_TEXTICREGEXEQ, F_TEXTLIKE, F_TEXTREGEXEQ};
+        let is_pattern =
+            [F_TEXTLIKE, F_STARTS_WITH, F_TEXTICLIKE, F_TEXTREGEXEQ, F_TEXTICREGEXEQ].contains(&call.function.to_u32());
+        if !is_pattern || call.collation == pg_sys::InvalidOid || !is_deterministic(call.collation) {
+            return None;
+        }
+        let (column_type, column) = ColumnType::under_cast(call.arguments[0])?;
+        column.is_repeatable().then_some(Match { condition, call, column_type, column })
+    }
+
+    /// The same condition as a range, with the match itself where the range does not decide.
+    /// Returns `None` unless the pattern is a constant with a prefix.
+    pub fn on_codes(&self) -> Option<Expr> {
+        let prefix = self.prefix()?;
+        let bounded = |comparison, text: &[u8]| self.bounded(comparison, self.column_type.constant(text));
+        if prefix.rest == Rest::Nothing {
+            return Some(bounded(Comparison::Equal, &prefix.text));
+        }
+        if prefix.text.is_empty() {
+            return None;
+        }
+        let (end, is_least) = prefix.end();
+        let mut conditions = vec![bounded(Comparison::GreaterOrEqual, &prefix.text)];
+        conditions.extend(end.map(|end| bounded(Comparison::Less, &end)));
+        if !is_least || prefix.rest != Rest::Anything {
+            conditions.push(self.condition);
+        }
+        Some(Expr::all(&conditions))
+    }
+
+    fn prefix(&self) -> Option<Prefix> {
+        let pattern = self.call.arguments[1].constant_text()?;
+        if [pg_sys::F_TEXTLIKE, pg_sys::F_STARTS_WITH].contains(&self.call.function.to_u32()) {
+            return Some(Prefix::new(&to_codec(pattern).ok()?, self.is_like()));
+        }
+        let start = self.first_index_condition()?.operations().first()?.operands[1].constant_text()?;
+        Some(Prefix { text: to_codec(start).ok()?.to_vec(), rest: Rest::Pattern })
+    }
+
+    /// Asks the server what it would search a `text_pattern_ops` index for. The first condition holds the prefix.
+    fn first_index_condition(&self) -> Option<Expr> {
+        let mut request = pg_sys::SupportRequestIndexCondition {
+            type_: NodeTag::T_SupportRequestIndexCondition,
+            funcid: self.call.function,
+            node: self.condition.raw(),
+            opfamily: pg_sys::TEXT_PATTERN_BTREE_FAM_OID,
+            indexcollation: pg_sys::C_COLLATION_OID,
+            ..Default::default()
+        };
+        // SAFETY: the support of a pattern match reads only these fields, and returns a list of conditions or null.
+        unsafe {
+            let support = pg_sys::get_func_support(self.call.function);
+            let found = pg_sys::OidFunctionCall1Coll(support, pg_sys::InvalidOid, (&raw mut request).into());
+            expressions(found.cast_mut_ptr()).first().copied()
+        }
+    }
+
+    /// The same condition with a range whose ends are worked out when the query runs, for a pattern that is a parameter.
+    ///
+    /// A range makes a generic plan look cheap, though a `LIKE` pattern may turn out to have no prefix and read the
+    /// whole index. So `LIKE` gets one only where the server is not free to plan for each pattern.
+    pub fn with_late_range(&self) -> Option<Expr> {
+        let pattern = self.call.arguments[1];
+        // SAFETY: this reads a setting, on the server's only thread.
+        let mode = unsafe { pg_sys::plan_cache_mode } as pg_sys::PlanCacheMode::Type;
+        let is_wanted = (!self.is_like() || mode == pg_sys::PlanCacheMode::PLAN_CACHE_MODE_FORCE_GENERIC_PLAN)
+            && !pattern.is_constant()
+            && pattern.is_repeatable()
+            && !pattern.mentions_a_column();
+        // The stand-in for a missing upper end is no text, so a type that decodes to compare cannot use it.
+        if !is_wanted || self.column_type.is_collatable() && Encoding::of_database() == Encoding::Other {
+            return None;
+        }
+        let end = |is_upper| {
+            let arguments = [pattern.copy(), Expr::boolean(self.is_like()), Expr::boolean(is_upper)];
+            Expr::call(self.column_type.function("bound"), &arguments, self.column_type.oid, prefix::PLANNED)
+        };
+        let mut conditions = vec![self.bounded(Comparison::GreaterOrEqual, end(false))];
+        // In SQL_ASCII no value is above all others, so nothing can stand for a missing upper end.
+        if Encoding::of_database() != Encoding::Raw {
+            conditions.push(self.bounded(Comparison::Less, end(true)));
+        }
+        conditions.push(self.condition);
+        Some(Expr::all(&conditions))
+    }
+
+    fn is_like(&self) -> bool {
+        self.call.function == pg_sys::F_TEXTLIKE.into()
+    }
+
+    fn bounded(&self, comparison: Comparison, bound: Expr) -> Expr {
+        let keeps_collation = comparison == Comparison::Equal && self.column_type.is_collatable();
+        let collation = if keeps_collation { self.call.collation } else { self.column_type.code_point_collation() };
+        let operator = operator_of(self.column_type.oid, comparison);
+        Operation { operator, operands: [self.column.copy(), bound], collation }.into_condition()
+    }
+}

@@ -1,0 +1,81 @@
+//! Improves the scans of a table, after the planner has estimated its rows from conditions on text.
+//!
+//! The table's own conditions move onto codes, so that they decode less and can use an index on the column.
+//! Each index is also offered the comparisons that it could serve if they had the form and collation of its key.
+
+use super::comparison::{ColumnComparison, Form, moved_to_codes};
+use super::patterns::Match;
+use super::statistics;
+use super::table::{Clause, Key, Table};
+use crate::column_type::ColumnType;
+use crate::compare::Comparison;
+use crate::node::Expr;
+use pgrx::pg_sys::{self, NodeTag};
+
+pub fn improve(table: Table) {
+    let moved = statistics::expects_casts(table) && move_to_codes(table);
+    let keys = table.ztext_keys();
+    let (mut restrictions, mut joins) = (Vec::new(), Vec::new());
+    for key in &keys {
+        restrictions.extend(table.restrictions().into_iter().flat_map(|clause| offers(table, key, clause)));
+        let is_other_form = |member: Expr| {
+            let under_cast = ColumnType::under_cast(member).map(|(_, value)| value);
+            let has_other_collation = member.collation() != key.collation;
+            table.column_number(under_cast.unwrap_or(member)) == Some(key.column_number)
+                && (under_cast.is_some() != key.is_cast || has_other_collation)
+        };
+        joins.extend(table.join_clauses(&is_other_form).into_iter().flat_map(|clause| offers(table, key, clause)));
+    }
+    if moved && !keys.is_empty() || !restrictions.is_empty() || !joins.is_empty() {
+        table.plan_index_scans(&restrictions, &joins);
+    }
+}
+
+/// Returns whether any condition moved.
+fn move_to_codes(table: Table) -> bool {
+    let mut moved = false;
+    for clause in table.restrictions() {
+        let mut on_codes = |condition| match Match::of(condition) {
+            Some(found) => found.on_codes(),
+            None => moved_to_codes(condition),
+        };
+        if let Some(new) = clause.condition().map_conditions(&mut on_codes) {
+            let parts: Vec<Clause> = new.conjuncts().into_iter().map(|part| table.clause_like(clause, part)).collect();
+            table.replace_restriction(clause, &parts);
+            moved = true;
+        }
+    }
+    moved
+}
+
+/// The clause in the form that `key` needs, if it has another form now.
+fn offers(table: Table, key: &Key, clause: Clause) -> Option<Clause> {
+    let new = clause.condition().map_conditions(&mut |condition| for_key(table, key, condition))?;
+    new.is_repeatable().then(|| table.clause_like(clause, new))
+}
+
+fn for_key(table: Table, key: &Key, condition: Expr) -> Option<Expr> {
+    if ![NodeTag::T_OpExpr, NodeTag::T_ScalarArrayOpExpr].contains(&condition.tag()) {
+        return None;
+    }
+    condition.map_operations(|operation| {
+        let is_on_key = |found: &ColumnComparison| table.column_number(found.column) == Some(key.column_number);
+        let found = (0..2).filter_map(|side| ColumnComparison::with_column_at(side, operation)).find(is_on_key)?;
+        let has_collation = key.collation == pg_sys::InvalidOid || key.collation == operation.collation;
+        let has_form = (found.form == Form::Text) == key.is_cast;
+        if has_form && has_collation || found.comparison == Comparison::NotEqual {
+            None
+        } else if key.is_cast {
+            (!is_open_ended(found.other)).then(|| found.on_text_under(key.collation))?
+        } else {
+            found.on_codes_under(key.collation)
+        }
+    })
+}
+
+/// Whether `bound` may be the stand-in for a missing upper end, which cannot be decoded: see `prefix`.
+fn is_open_ended(bound: Expr) -> bool {
+    // SAFETY: the tag gives the node's type.
+    bound.tag() == NodeTag::T_FuncExpr
+        && unsafe { (*bound.raw::<pg_sys::FuncExpr>()).funcformat } == crate::prefix::PLANNED
+}

@@ -1,0 +1,202 @@
+//! Finds the unique index that an `ON CONFLICT` target meant before its columns were converted.
+//!
+//! The server wants the target and the index to be the same tree. After a conversion they may differ in casts,
+//! collations and operator classes:
+//!
+//! ```text
+//! target    lower(s)
+//! index     lower(s::text COLLATE "C")
+//! ```
+//!
+//! Where no index fits as written, the target takes the words of one that differs only in that way.
+
+use crate::call::Bytes;
+use crate::collation::is_deterministic;
+use crate::column_type::{ColumnType, to_text};
+use crate::node::{Expr, cells, expressions, list_of, list_of_pointers, pointers};
+use crate::tree;
+use pgrx::pg_sys::{self, InferenceElem, NodeTag, Oid, Query, RangeTblEntry};
+use std::ffi::c_int;
+
+struct Key {
+    value: Expr,
+    /// In a target these two are `InvalidOid` unless it names them.
+    collation: Oid,
+    family: Oid,
+}
+
+/// A unique index, or a target.
+struct Arbiter {
+    keys: Vec<Key>,
+    predicate: Vec<Expr>,
+}
+
+/// # Safety
+/// `query` is being planned, and its table is locked.
+pub unsafe fn match_target(query: &Query) {
+    // SAFETY: as the caller promises. The planner has made the target's predicate a list.
+    unsafe {
+        let Some(clause) = query.onConflict.as_mut().filter(|clause| !clause.arbiterElems.is_null()) else { return };
+        let elements = pointers::<InferenceElem>(clause.arbiterElems);
+        let key_of = |element: &InferenceElem| {
+            let class = Some(element.inferopclass).filter(|&class| class != pg_sys::InvalidOid);
+            let family = class.map_or(pg_sys::InvalidOid, |class| pg_sys::get_opclass_family(class));
+            Some(Key { value: Expr::new(element.expr)?, collation: element.infercollid, family })
+        };
+        let keys = elements.iter().filter_map(|&element| key_of(&*element)).collect();
+        let target = Arbiter { keys, predicate: expressions(clause.arbiterWhere.cast()) };
+        if !target.keys.iter().map(|key| key.value).chain(target.predicate.iter().copied()).any(mentions_ztext) {
+            return;
+        }
+        let position = query.resultRelation;
+        let table = (*pointers::<RangeTblEntry>(query.rtable)[position as usize - 1]).relid;
+        let indexes = unique_indexes(table, position);
+        if indexes.iter().any(|index| index.fits_exactly(&target)) {
+            return;
+        }
+        let Some(index) = indexes.iter().find(|index| index.fits_as_text(&target)) else { return };
+        clause.arbiterElems = list_of_pointers(index.keys.iter().map(|key| {
+            let element: *mut InferenceElem = pg_sys::copyObjectImpl(elements[0].cast()).cast();
+            ((*element).expr, (*element).infercollid) = (key.value.raw(), key.collation);
+            (*element).inferopclass = pg_sys::InvalidOid;
+            element
+        }));
+        clause.arbiterWhere = list_of(&[&target.predicate[..], &index.predicate].concat()).cast();
+    }
+}
+
+impl Arbiter {
+    fn fits_exactly(&self, target: &Arbiter) -> bool {
+        let allows = |named: Oid, actual: Oid| named == pg_sys::InvalidOid || named == actual;
+        self.has_keys_of(target, |own, wanted| {
+            own.value == wanted.value && allows(wanted.collation, own.collation) && allows(wanted.family, own.family)
+        }) && target.implies(&self.predicate)
+    }
+
+    fn fits_as_text(&self, target: &Arbiter) -> bool {
+        let same_keys = self.has_keys_of(target, |own, wanted| {
+            let is_converted = mentions_ztext(own.value);
+            let same_equality = is_deterministic(own.collation) == is_deterministic(wanted.collation);
+            let collation_fits = [pg_sys::InvalidOid, own.collation].contains(&wanted.collation);
+            outline(own.value) == outline(wanted.value) && (collation_fits || is_converted && same_equality)
+        });
+        let is_stated = |own: &Expr| target.predicate.iter().any(|&stated| outline(stated) == outline(*own));
+        same_keys && self.predicate.iter().all(|own| target.implies(&[*own]) || is_stated(own))
+    }
+
+    fn has_keys_of(&self, target: &Arbiter, same: impl Fn(&Key, &Key) -> bool) -> bool {
+        self.keys.iter().all(|own| target.keys.iter().any(|wanted| same(own, wanted)))
+            && target.keys.iter().all(|wanted| self.keys.iter().any(|own| same(own, wanted)))
+    }
+
+    fn implies(&self, conditions: &[Expr]) -> bool {
+        // SAFETY: both are lists of conditions.
+        unsafe { pg_sys::predicate_implied_by(list_of(conditions), list_of(&self.predicate), false) }
+    }
+}
+
+/// # Safety
+/// The caller holds a lock on `table`. `position` is its place in the query's range table.
+unsafe fn unique_indexes(table: Oid, position: c_int) -> Vec<Arbiter> {
+    // The executor takes the same lock on each index.
+    let (held, lock) = (pg_sys::NoLock as c_int, pg_sys::RowExclusiveLock as c_int);
+    let mut found = Vec::new();
+    // SAFETY: each array has an element for each key. A column number of 0 takes the next expression.
+    // The lists of expressions are copies, which name the table as number 1.
+    unsafe {
+        let renumbered = |list: *mut pg_sys::List| {
+            pg_sys::ChangeVarNodes(list.cast(), 1, position, 0);
+            expressions(list)
+        };
+        let relation = pg_sys::table_open(table, held);
+        for cell in cells(pg_sys::RelationGetIndexList(relation)) {
+            let index = pg_sys::index_open(cell.oid_value, lock);
+            let row = (*index).rd_index;
+            if (*row).indisunique && (*row).indisvalid {
+                let mut computed = renumbered(pg_sys::RelationGetIndexExpressions(index)).into_iter();
+                let key = |n: usize| {
+                    let value = match *(*row).indkey.values.as_ptr().add(n) {
+                        0 => computed.next()?,
+                        number => Expr::table_column(position as u32, table, number),
+                    };
+                    Some(Key {
+                        value,
+                        collation: *(*index).rd_indcollation.add(n),
+                        family: *(*index).rd_opfamily.add(n),
+                    })
+                };
+                let keys = (0..(*row).indnkeyatts as usize).filter_map(key).collect();
+                found.push(Arbiter { keys, predicate: renumbered(pg_sys::RelationGetIndexPredicate(index)) });
+            }
+            pg_sys::index_close(index, held);
+        }
+        pg_sys::table_close(relation, held);
+    }
+    found
+}
+
+fn mentions_ztext(value: Expr) -> bool {
+    let mut found = false;
+    tree::for_each_node(value, &mut |node| {
+        found |= node.tag() == NodeTag::T_Var && ColumnType::of(node.type_oid()).is_some();
+    });
+    found
+}
+
+/// An expression without its string types, casts between them and collations.
+#[derive(PartialEq)]
+struct Outline {
+    tag: NodeTag,
+    label: Label,
+    children: Vec<Outline>,
+}
+
+#[derive(PartialEq)]
+enum Label {
+    Number(u32),
+    Names(Vec<Vec<u8>>),
+    /// A node without children, which must be the same in full.
+    Whole(Expr),
+}
+
+fn outline(node: Expr) -> Outline {
+    let node = node.bare();
+    if let Some((_, value)) = ColumnType::under_cast(node) {
+        return outline(value);
+    }
+    let mut children = Vec::new();
+    tree::for_each_child(node, &mut |child| children.push(outline(child)));
+    // SAFETY: the tag gives the node's type. An operator's name is a fresh C string.
+    let label = unsafe {
+        let name = |operator| Bytes::owned(pg_sys::get_opname(operator)).to_vec();
+        match node.tag() {
+            NodeTag::T_Var => Label::Number((*node.raw::<pg_sys::Var>()).varattno as u32),
+            NodeTag::T_Const => constant_label(node),
+            NodeTag::T_FuncExpr => Label::Number((*node.raw::<pg_sys::FuncExpr>()).funcid.into()),
+            NodeTag::T_BoolExpr => Label::Number((*node.raw::<pg_sys::BoolExpr>()).boolop),
+            NodeTag::T_MinMaxExpr => Label::Number((*node.raw::<pg_sys::MinMaxExpr>()).op),
+            NodeTag::T_NullTest => Label::Number((*node.raw::<pg_sys::NullTest>()).nulltesttype),
+            NodeTag::T_BooleanTest => Label::Number((*node.raw::<pg_sys::BooleanTest>()).booltesttype),
+            NodeTag::T_List | NodeTag::T_CoalesceExpr | NodeTag::T_CaseExpr | NodeTag::T_CaseTestExpr => {
+                Label::Number(0)
+            }
+            _ => match &node.operations()[..] {
+                [] => Label::Whole(node),
+                operations => Label::Names(operations.iter().map(|operation| name(operation.operator)).collect()),
+            },
+        }
+    };
+    Outline { tag: node.tag(), label, children }
+}
+
+fn constant_label(constant: Expr) -> Label {
+    let is_string = |oid| [pg_sys::TEXTOID, pg_sys::VARCHAROID].contains(&oid) || ColumnType::of(oid).is_some();
+    // SAFETY: a catalog look-up by OID.
+    let element_type = unsafe { pg_sys::get_element_type(constant.type_oid()) };
+    let text = match constant.type_oid() {
+        oid if is_string(oid) => Some(to_text(constant)),
+        _ if is_string(element_type) => constant.array_of(pg_sys::TEXTOID),
+        _ => None,
+    };
+    text.map_or(Label::Whole(constant), |text| Label::Names(Vec::from_iter(text.constant_text().map(|t| t.to_vec()))))
+}

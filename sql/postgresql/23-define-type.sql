@@ -1,0 +1,80 @@
+
+-- Puts a column type together, and knows its parts.
+
+-- Gives each type what a dump from release 0.1.0, or one of a single schema, leaves out.
+-- Returns the number of casts made.
+CREATE FUNCTION ztext_internal.complete_types() RETURNS integer LANGUAGE plpgsql AS $$
+DECLARE
+    cast_function regprocedure;
+BEGIN
+    -- The support function tells the planner of each cast to text and from it: see planner/mod.rs.
+    FOR cast_function IN SELECT p.oid FROM ztext_internal.types t JOIN pg_proc p ON p.prosupport = 0 AND p.oid IN (
+        format('%sdecode(%s)', t.prefix, t.type::regtype)::regprocedure,
+        format('%sencode(text, integer, boolean)', t.prefix)::regprocedure)
+    LOOP
+        EXECUTE format('ALTER FUNCTION %s SUPPORT ztext_internal.support', cast_function);
+    END LOOP;
+    PERFORM ztext_internal.define_string_operators(t) FROM ztext_internal.types t
+    WHERE to_regprocedure(format('%scmp(%s, bpchar)', t.prefix, t.type::regtype)) IS NULL;
+    RETURN ztext_internal.define_casts();
+END $$;
+
+-- What define_type made for a type, and the operators and casts that later types made for it.
+CREATE FUNCTION ztext_internal.parts_of(t ztext_internal.types) RETURNS TABLE (catalog regclass, object oid)
+LANGUAGE sql STABLE AS $$
+    WITH functions AS (
+        SELECT p.oid FROM pg_proc p JOIN pg_proc holder ON holder.oid = t.holder AND holder.proowner = p.proowner
+        WHERE p.pronamespace = t.home AND p.proname ~ ('^' || t.stem || '(?!c_)')
+           OR t.type = ANY (p.proargtypes)
+              AND p.proname ~ '^(ztext_[0-9a-f]{16}_(c_)?(eq|ne|[lg][te]|cast_.*)|min|max)$'
+           OR p.prorettype = t.type AND p.proname ~ '^ztext_[0-9a-f]{16}_(c_)?cast_'
+    )
+    SELECT 'pg_proc'::regclass, oid FROM functions
+    UNION ALL SELECT 'pg_type', unnest(ARRAY[oid, typarray]) FROM pg_type WHERE oid = t.type
+    UNION ALL SELECT 'pg_operator', oid FROM pg_operator WHERE oprcode IN (TABLE functions)
+    UNION ALL SELECT 'pg_cast', oid FROM pg_cast WHERE t.type IN (castsource, casttarget)
+    UNION ALL SELECT 'pg_opclass', oid FROM pg_opclass WHERE opcintype = t.type AND opcname = t.stem || 'ops'
+    UNION ALL SELECT 'pg_opfamily', oid FROM pg_opfamily WHERE opfnamespace = t.home
+        AND opfname = t.stem || 'string_ops'
+$$;
+
+-- Every query on a column calls its type's functions, so ALTER DEFAULT PRIVILEGES must not keep them from any role.
+CREATE FUNCTION ztext_internal.grant_type(t ztext_internal.types) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format('GRANT USAGE ON TYPE %s TO PUBLIC; GRANT EXECUTE ON FUNCTION %s TO PUBLIC', t.type::regtype, (
+        SELECT string_agg(object::regprocedure::text, ', ') FROM ztext_internal.parts_of(t)
+        WHERE catalog = 'pg_proc'::regclass));
+END $$;
+
+CREATE FUNCTION ztext_internal.define_type(home regnamespace, name text, key text, file bytea, collatable boolean)
+RETURNS void LANGUAGE plpgsql SET client_min_messages = warning AS $$
+DECLARE
+    type_name constant text := format('%s.%I', home, name);
+    t ztext_internal.types;
+BEGIN
+    PERFORM ztext_internal.define_base_type(
+        type_name, ztext_internal.prefix_for(home, key, collatable), file, collatable);
+    SELECT * INTO t FROM ztext_internal.types WHERE type = type_name::regtype;
+    PERFORM ztext_internal.define_operators(t);
+    PERFORM ztext_internal.define_index_support(t);
+    PERFORM ztext_internal.define_cross_operators(t);
+    PERFORM ztext_internal.complete_types();
+    PERFORM ztext_internal.grant_type(t);
+END $$;
+
+CREATE FUNCTION ztext_internal.define_builtin_type(collatable boolean) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    home constant regnamespace := '@extschema@';
+    name constant text := CASE WHEN collatable THEN 'ztext_collated' ELSE 'ztext' END;
+BEGIN
+    PERFORM ztext_internal.define_text_order(
+        ztext_internal.prefix_for(NULL, 'builtin', collatable), CASE WHEN collatable THEN '@' ELSE '#' END);
+    PERFORM ztext_internal.define_type(home, name, 'builtin', NULL, collatable);
+    EXECUTE format('COMMENT ON TYPE %s.%I IS %L', home, name,
+        'text compressed with the built-in model, which sorts by '
+        || CASE WHEN collatable THEN 'its collation' ELSE 'code point' END);
+END $$;
+
+SELECT ztext_internal.define_builtin_type(collatable => false);
+SELECT ztext_internal.define_padded_type();
+SELECT ztext_internal.define_builtin_type(collatable => true);

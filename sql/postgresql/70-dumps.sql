@@ -1,0 +1,73 @@
+
+-- Rewrites each new view, check, index or other object that a dump would restore with another meaning.
+-- restorable.rs says which those are, and what becomes of them. Their meaning stays, so no cache can go stale.
+
+CREATE FUNCTION ztext_internal.restorable(pg_node_tree) RETURNS pg_node_tree
+    AS 'MODULE_PATHNAME', 'ztext_restorable' LANGUAGE C STABLE STRICT;
+CREATE FUNCTION ztext_internal.dump_hazard(pg_node_tree) RETURNS text
+    AS 'MODULE_PATHNAME', 'ztext_dump_hazard' LANGUAGE C STABLE STRICT;
+
+-- Where the expressions of each kind of object are stored. `owner` is the catalog by which pg_depend knows the object.
+CREATE VIEW ztext_internal.expression_columns (owner, catalog, key, name) AS VALUES
+    ('pg_rewrite', 'pg_rewrite', 'oid', 'ev_action'),
+    ('pg_rewrite', 'pg_rewrite', 'oid', 'ev_qual'),
+    ('pg_constraint', 'pg_constraint', 'oid', 'conbin'),
+    ('pg_class', 'pg_index', 'indexrelid', 'indexprs'),
+    ('pg_class', 'pg_index', 'indexrelid', 'indpred'),
+    ('pg_class', 'pg_partitioned_table', 'partrelid', 'partexprs'),
+    ('pg_attrdef', 'pg_attrdef', 'oid', 'adbin'),
+    ('pg_policy', 'pg_policy', 'oid', 'polqual'),
+    ('pg_policy', 'pg_policy', 'oid', 'polwithcheck'),
+    ('pg_trigger', 'pg_trigger', 'oid', 'tgqual'),
+    ('pg_proc', 'pg_proc', 'oid', 'prosqlbody'),
+    ('pg_proc', 'pg_proc', 'oid', 'proargdefaults'),
+    ('pg_statistic_ext', 'pg_statistic_ext', 'oid', 'stxexprs'),
+    ('pg_type', 'pg_type', 'oid', 'typdefaultbin');
+
+-- Looks at the objects that use an operator of a ztext type: all of them, or else those of this transaction and
+-- those of `named`. Only a superuser's call can write to the catalog.
+CREATE FUNCTION ztext_internal.make_restorable(everything boolean, named oid[]) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    place record;
+    hazard text;
+BEGIN
+    FOR place IN
+        SELECT DISTINCT d.classid, d.objid, c.* FROM pg_depend d
+        JOIN ztext_internal.expression_columns c ON c.owner = d.classid::regclass::text
+        WHERE d.refclassid = 'pg_operator'::regclass AND d.classid <> 'pg_amop'::regclass
+          AND (everything OR age(d.xmin) <= 0 OR d.objid = ANY (named))
+          AND (SELECT oprcode::text ~ '\mztext_' FROM pg_operator WHERE oid = d.refobjid)
+    LOOP
+        EXECUTE format(
+            'WITH new AS (SELECT %2$I AS old, ztext_internal.restorable(%2$I) AS tree FROM %1$I WHERE %3$I = $1),
+                  stored AS (UPDATE %1$I SET %2$I = tree FROM new WHERE %3$I = $1 AND tree IS NOT NULL)
+             SELECT ztext_internal.dump_hazard(coalesce(tree, old)) FROM new',
+            place.catalog, place.name, place.key) INTO hazard USING place.objid;
+        IF hazard IS NOT NULL THEN
+            RAISE WARNING 'ztext: % has %, which a dump would restore with another meaning',
+                pg_describe_object(place.classid, place.objid, 0), hazard
+                USING HINT = 'Write the comparison with an operator of its own for each pair of values.';
+        END IF;
+    END LOOP;
+END $$;
+
+-- CREATE INDEX CONCURRENTLY ends in a later transaction than the one that stored its expressions.
+CREATE FUNCTION ztext_internal.after_definition() RETURNS event_trigger LANGUAGE plpgsql SECURITY DEFINER
+SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+BEGIN
+    PERFORM ztext_internal.make_restorable(false, ARRAY(
+        SELECT objid FROM pg_event_trigger_ddl_commands() WHERE command_tag = 'CREATE INDEX'));
+END $$;
+
+CREATE FUNCTION ztext_internal.watch_definitions() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    CREATE EVENT TRIGGER ztext_restorable ON ddl_command_end WHEN TAG IN (
+        'CREATE VIEW', 'ALTER VIEW', 'CREATE MATERIALIZED VIEW', 'CREATE RULE', 'CREATE TABLE', 'ALTER TABLE',
+        'CREATE FOREIGN TABLE', 'ALTER FOREIGN TABLE', 'CREATE INDEX', 'CREATE DOMAIN', 'ALTER DOMAIN',
+        'CREATE POLICY', 'ALTER POLICY', 'CREATE TRIGGER', 'CREATE FUNCTION', 'CREATE PROCEDURE',
+        'CREATE STATISTICS', 'CREATE SCHEMA'
+    ) EXECUTE FUNCTION ztext_internal.after_definition();
+    ALTER EVENT TRIGGER ztext_restorable ENABLE ALWAYS;
+END $$;
+
+SELECT ztext_internal.watch_definitions();
