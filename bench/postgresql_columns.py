@@ -49,19 +49,25 @@ class Result:
         return coded / plain
 
 
-def fill(connection: Connection, table: str, rows: list[str]) -> None:
-    connection.execute(f'CREATE TABLE {table} (id int, k text COLLATE "C")')
+def fill(connection: Connection, table: str, rows: list[str], collation: str = "C") -> None:
+    connection.execute(f'CREATE TABLE {table} (id int, k text COLLATE "{collation}")')
     with connection.cursor().copy(f"COPY {table} FROM STDIN") as copy:
         for row in enumerate(rows):
             copy.write_row(row)
 
 
-def make_tables(connection: Connection, training: list[str], rows: list[str]) -> int:
-    """Returns the size of the model, which ztext_enable makes from the training rows alone."""
+def make_tables(connection: Connection, training: list[str], rows: list[str], collation: str | None = None) -> int:
+    """Returns the size of the model, which ztext_enable makes from the training rows alone.
+
+    With a collation, both sides have it, and the conversion keeps it.
+    """
     connection.execute("DROP SCHEMA IF EXISTS bench CASCADE; CREATE SCHEMA bench; SET search_path = bench, public")
-    fill(connection, "training", training)
-    fill(connection, "plain", rows)
-    model = one(connection, "SELECT ztext_enable('training', 'k')")
+    fill(connection, "training", training, collation or "C")
+    fill(connection, "plain", rows, collation or "C")
+    model = one(connection, "SELECT ztext_enable('training', 'k', NULL, %s)", collation and "keep_collation")
+    if collation and model == "builtin":
+        model = one(connection, "SELECT ztext_create_type('t' || md5(min(k)), ztext_train(k)) FROM training")
+        one(connection, "SELECT ztext_retrain('training', 'k', %s)", model)
     connection.execute("CREATE TABLE coded (LIKE training); INSERT INTO coded TABLE plain; DROP TABLE training")
     for side in SIDES:
         connection.execute(f"""
@@ -81,8 +87,10 @@ def best_of(rounds: int, run: Callable[[str], tuple[float, object]]) -> list[flo
     return [min(pair[n][0] for pair in runs) for n in range(len(SIDES))]
 
 
-def measure(cluster: Cluster, connection: Connection, training: list[str], rows: list[str], rounds: int) -> Result:
-    model_bytes = make_tables(connection, training, rows)
+def time_operations(
+    cluster: Cluster, connection: Connection, operations: list[Operation], rows: list[str], rounds: int
+) -> dict[str, list[float]]:
+    """The seconds of each operation on the two sides that `make_tables` has made."""
     file = cluster.directory / "rows"
     connection.execute(f"COPY plain TO '{file}'")
     keys = random.Random(1).choices(rows, k=LOOKUPS)
@@ -102,11 +110,16 @@ def measure(cluster: Cluster, connection: Connection, training: list[str], rows:
         connection.execute(operation.undo.format(side=side))
         return result
 
+    return {operation.name: best_of(rounds, partial(run, operation)) for operation in operations}
+
+
+def measure(cluster: Cluster, connection: Connection, training: list[str], rows: list[str], rounds: int) -> Result:
     def first_query(side: str) -> tuple[float, object]:
         with connect(cluster) as new:
-            return timed(new, partial(one, new, f"SELECT k FROM bench.{side}_indexed WHERE k = %s", keys[0]))
+            return timed(new, partial(one, new, f"SELECT k FROM bench.{side}_indexed WHERE k = %s", rows[0]))
 
-    seconds = {operation.name: best_of(rounds, partial(run, operation)) for operation in OPERATIONS}
+    model_bytes = make_tables(connection, training, rows)
+    seconds = time_operations(cluster, connection, OPERATIONS, rows, rounds)
     sizes = [one(connection, f"SELECT pg_total_relation_size('{side}_indexed')") for side in SIDES]
     return Result(len(rows), sizes, model_bytes, seconds, best_of(7, first_query))
 
@@ -156,11 +169,15 @@ def report_sizes(results: dict[str, Result]) -> None:
     print_table(header, rows)
 
 
-def main() -> None:
-    columns = {
+def read_columns() -> dict[str, list[str]]:
+    return {
         name.removesuffix(".txt"): data.decode(errors="replace").replace("\0", "").removesuffix("\n").split("\n")
         for name, data in inputs("columns").items()
     }
+
+
+def main() -> None:
+    columns = read_columns()
     with server() as (cluster, connection):
         results = {name: measure(cluster, connection, rows[::2], rows[1::2], 5) for name, rows in columns.items()}
         million = None

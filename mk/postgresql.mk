@@ -93,12 +93,14 @@ $(PG_LOCALE):
 	localedef -i en_US -f UTF-8 $@
 
 # Debian 12 has only PostgreSQL 15, so the tests take the other versions from conda-forge.
+# Their headers may ask for xlocale.h, which glibc has since merged into locale.h.
 .PRECIOUS: $(PG_BUILD)/%/server/bin/pg_config
 $(PG_BUILD)/%/server/bin/pg_config:
 	@command -v $(CONDA) >/dev/null || \
 		{ echo "The tests on PostgreSQL $* need micromamba, or another installer named with CONDA=" >&2; exit 1; }
 	rm -rf $(PG_BUILD)/$*
 	$(CONDA) create -q -y -p "$(abspath $(PG_BUILD))/$*/server" --override-channels -c conda-forge postgresql=$*
+	echo '#include <locale.h>' > $(PG_BUILD)/$*/server/include/server/xlocale.h
 
 dist-postgresql: postgresql-headers
 	@$(MAKE) --no-print-directory postgresql-package
@@ -126,5 +128,6 @@ test-postgresql: postgresql-stage postgresql-clients dist-postgresql sqlite \
 bench-postgresql: postgresql-stage $(if $(FILES),,data)
 	@mkdir -p build/bench
 	PYTHONPATH=tests/postgresql $(PYTHON) bench/postgresql_columns.py $(FILES) > build/bench/postgresql.md
+	PYTHONPATH=tests/postgresql $(PYTHON) bench/postgresql_collations.py $(FILES) > build/bench/postgresql-collations.md
 	PYTHONPATH=tests/postgresql $(PYTHON) bench/postgresql_documents.py $(FILES) > build/bench/postgresql-documents.md
-	@cat build/bench/postgresql.md build/bench/postgresql-documents.md
+	@cd build/bench && cat postgresql.md postgresql-collations.md postgresql-documents.md

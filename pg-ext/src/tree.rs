@@ -40,7 +40,9 @@ pub fn rebuild(node: Expr, mut replace: Replace) -> Expr {
     #[cfg(feature = "pg15")]
     use pg_sys::{expression_tree_mutator, query_tree_mutator};
     #[cfg(not(feature = "pg15"))]
-    use pg_sys::{expression_tree_mutator, query_tree_mutator_impl as query_tree_mutator};
+    use pg_sys::{
+        expression_tree_mutator_impl as expression_tree_mutator, query_tree_mutator_impl as query_tree_mutator,
+    };
 
     let closure = (&raw mut replace).cast();
     // SAFETY: the tag gives the node's type, and the closure outlives the walk.

@@ -24,19 +24,22 @@ CREATE VIEW ztext_internal.expression_columns (owner, catalog, key, name) AS VAL
     ('pg_statistic_ext', 'pg_statistic_ext', 'oid', 'stxexprs'),
     ('pg_type', 'pg_type', 'oid', 'typdefaultbin');
 
--- Looks at the objects that use an operator of a ztext type: all of them, or else those of this transaction and
--- those of `named`. Only a superuser's call can write to the catalog.
+-- The objects that use an operator of a ztext type. `is_recent` holds at least for those of this transaction.
+CREATE VIEW ztext_internal.operator_users AS
+SELECT classid, objid, age(d.xmin) <= 0 AS is_recent FROM pg_depend d
+WHERE refclassid = 'pg_operator'::regclass AND classid <> 'pg_amop'::regclass
+  AND (SELECT oprcode::text ~ '\mztext_' FROM pg_operator WHERE oid = refobjid);
+
+-- Rewrites all such objects, or else the recent ones and those of `named`. Only a superuser can write to the catalog.
 CREATE FUNCTION ztext_internal.make_restorable(everything boolean, named oid[]) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     place record;
     hazard text;
 BEGIN
     FOR place IN
-        SELECT DISTINCT d.classid, d.objid, c.* FROM pg_depend d
-        JOIN ztext_internal.expression_columns c ON c.owner = d.classid::regclass::text
-        WHERE d.refclassid = 'pg_operator'::regclass AND d.classid <> 'pg_amop'::regclass
-          AND (everything OR age(d.xmin) <= 0 OR d.objid = ANY (named))
-          AND (SELECT oprcode::text ~ '\mztext_' FROM pg_operator WHERE oid = d.refobjid)
+        SELECT DISTINCT classid, objid, c.* FROM ztext_internal.operator_users
+        JOIN ztext_internal.expression_columns c ON c.owner = classid::regclass::text
+        WHERE everything OR is_recent OR objid = ANY (named)
     LOOP
         EXECUTE format(
             'WITH new AS (SELECT %2$I AS old, ztext_internal.restorable(%2$I) AS tree FROM %1$I WHERE %3$I = $1),
@@ -50,24 +53,3 @@ BEGIN
         END IF;
     END LOOP;
 END $$;
-
--- CREATE INDEX CONCURRENTLY ends in a later transaction than the one that stored its expressions.
-CREATE FUNCTION ztext_internal.after_definition() RETURNS event_trigger LANGUAGE plpgsql SECURITY DEFINER
-SET search_path = pg_catalog, pg_temp SET jit = off AS $$
-BEGIN
-    PERFORM ztext_internal.make_restorable(false, ARRAY(
-        SELECT objid FROM pg_event_trigger_ddl_commands() WHERE command_tag = 'CREATE INDEX'));
-END $$;
-
-CREATE FUNCTION ztext_internal.watch_definitions() RETURNS void LANGUAGE plpgsql AS $$
-BEGIN
-    CREATE EVENT TRIGGER ztext_restorable ON ddl_command_end WHEN TAG IN (
-        'CREATE VIEW', 'ALTER VIEW', 'CREATE MATERIALIZED VIEW', 'CREATE RULE', 'CREATE TABLE', 'ALTER TABLE',
-        'CREATE FOREIGN TABLE', 'ALTER FOREIGN TABLE', 'CREATE INDEX', 'CREATE DOMAIN', 'ALTER DOMAIN',
-        'CREATE POLICY', 'ALTER POLICY', 'CREATE TRIGGER', 'CREATE FUNCTION', 'CREATE PROCEDURE',
-        'CREATE STATISTICS', 'CREATE SCHEMA'
-    ) EXECUTE FUNCTION ztext_internal.after_definition();
-    ALTER EVENT TRIGGER ztext_restorable ENABLE ALWAYS;
-END $$;
-
-SELECT ztext_internal.watch_definitions();

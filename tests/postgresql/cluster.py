@@ -13,6 +13,7 @@ from __future__ import annotations
 import itertools
 import os
 import pwd
+import re
 import shutil
 import socket
 import subprocess
@@ -65,7 +66,10 @@ class Installation(Scratch):
         super().__init__()
         self._pg_config = (staged / "pg_config").read_text().strip()
         self.major = int(self._config("version").split()[1].split(".")[0])
+        self.has_icu = "--with-icu" in self._config("configure")
         self.bin, self.lib, self.share = (self._copy(name) for name in ("bindir", "pkglibdir", "sharedir"))
+        if (staged / "server/conda-meta").exists():
+            self._relocate(staged / "server")
         shutil.copytree(extension or staged / "root", self.directory, dirs_exist_ok=True)
         shutil.copytree(STAGES / "locales", self.directory / "locales")
         subprocess.run(["chmod", "-R", "a+rX", self.directory], check=True)
@@ -78,6 +82,13 @@ class Installation(Scratch):
         copy = self.directory / source.relative_to(source.anchor)
         shutil.copytree(source, copy, ignore=shutil.ignore_patterns("bitcode", "llvmjit*", "man", "ztext*", "*.a"))
         return copy
+
+    def _relocate(self, prefix: Path) -> None:
+        """A conda build looks only where it was installed. Each path in its programs is followed by room to grow."""
+        lead = bytes(self.directory)
+        path = re.compile(b"(%b[^\0]*)\0{%d}(?=\0)" % (re.escape(bytes(prefix)), len(lead)))
+        for program in self.bin.iterdir():
+            program.write_bytes(path.sub(lambda found: lead + found[1], program.read_bytes()))
 
     def run(
         self, program: str, *arguments: object, stdin: bytes = b"", as_server: bool = False, cwd: Path | None = None

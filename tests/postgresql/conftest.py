@@ -14,6 +14,12 @@ def installation():
 
 
 @pytest.fixture(scope="session")
+def icu(installation):
+    if not installation.has_icu:
+        pytest.skip("this server was built without ICU")
+
+
+@pytest.fixture(scope="session")
 def cluster(installation):
     with Cluster(installation, {"wal_level": "logical", "statement_timeout": "60s"}, tcp=True) as cluster:
         yield cluster

@@ -20,7 +20,7 @@ AWKWARD = [
 
 # The options of CREATE DATABASE for a database without the extension.
 # Its default collation is English, under which a comparison that fell back to text shows.
-BLANK = "TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-US'"
+BLANK = "TEMPLATE template0 LOCALE 'en_US.UTF-8'"
 
 
 def urls(count, seed=0):

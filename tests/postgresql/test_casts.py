@@ -1,5 +1,6 @@
 """A ztext value beside the other string types, and beside another ztext type."""
 
+import psycopg
 import pytest
 
 FORMS = [
@@ -63,8 +64,14 @@ def test_arguments_and_assignments(shared, type):
     assert shared.one(f"SELECT 'abc'::name::{type}(2)") == "ab"
 
 
-@pytest.mark.parametrize("parent, child", [("url", "ztext"), ("ztext", "url"), ("url", "ztext(3)")] + [("ztext_collated", "url"), ("url", "ztext_collated"), ("ztext_collated", "text")])
-def test_a_foreign_key_between_two_types(db, parent, child):
+@pytest.mark.parametrize(
+    "parent, child",
+    [("url", "ztext"), ("ztext", "url"), ("url", "ztext(3)")]
+    + [("ztext_collated", "{}"), ("{}", 'ztext_collated COLLATE "C"'), ("{}", "text")],
+)
+def test_a_foreign_key_between_two_types(db, url_model, parent, child):
+    db.run("SELECT ztext_create_type($1, ztext_model($2))", f"ztext_{url_model}_collated", url_model)
+    parent, child = (type.format(f"ztext_{url_model}_collated") for type in [parent, child])
     db.run(f"""
         CREATE TABLE parent (k {parent} PRIMARY KEY);
         CREATE TABLE child (k {child} REFERENCES parent ON UPDATE CASCADE, n int);
@@ -75,6 +82,15 @@ def test_a_foreign_key_between_two_types(db, parent, child):
     assert db.rows("SELECT k::text, n FROM child ORDER BY 1") == [("b", 2), ("z", 2)]
     db.fails("UPDATE child SET k = 'c'", state="23503", message="foreign key")
     db.fails("DELETE FROM parent", state="23503", message="foreign key")
+
+
+def test_a_foreign_key_from_a_collatable_type_needs_a_collatable_key(db):
+    db.run("CREATE TABLE parent (k url PRIMARY KEY)")
+    child = "CREATE TABLE child (k ztext_collated REFERENCES parent)"
+    with pytest.raises(psycopg.Error, match="one that has none|not both collatable"):
+        db.run(child)
+    db.run(f"SELECT ztext_enable('parent', 'k', NULL, 'keep_collation'); {child}")
+    assert db.run("INSERT INTO parent VALUES ('a')").rowcount == db.run("DELETE FROM parent").rowcount == 1
 
 
 def test_a_type_takes_its_casts_to_other_types_with_it(db):

@@ -6,8 +6,28 @@ import psycopg
 import pytest
 from support import AWKWARD, BLANK, random_texts, urls
 
-WORDS = ["adam", "Adam", "ADAM", "Bob", "bob", "co-op", "coop", "Co op", "émile", "Emile", "Zoë", "zoe", "10", "9", "_x"]
-TEXTS = list(dict.fromkeys(WORDS + AWKWARD + random_texts(100) + urls(300) + ["long " * 200 + "A", "long " * 200 + "a"]))
+pytestmark = pytest.mark.usefixtures("icu")
+
+WORDS = [
+    "adam",
+    "Adam",
+    "ADAM",
+    "Bob",
+    "bob",
+    "co-op",
+    "coop",
+    "Co op",
+    "émile",
+    "Emile",
+    "Zoë",
+    "zoe",
+    "10",
+    "9",
+    "_x",
+]
+TEXTS = list(
+    dict.fromkeys(WORDS + AWKWARD + random_texts(100) + urls(300) + ["long " * 200 + "A", "long " * 200 + "a"])
+)
 COLLATIONS = """
     CREATE COLLATION glibc (locale = 'en_US.UTF-8');
     CREATE COLLATION swedish (provider = icu, locale = 'sv');
@@ -27,8 +47,8 @@ TABLES = """
 """
 # The column's type, and the collation of its database.
 COLUMNS = {
-    "icu default": ("text", BLANK),
-    "glibc default": ("varchar", "TEMPLATE template0 LOCALE 'en_US.UTF-8'"),
+    "icu default": ("text", "TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-US'"),
+    "glibc default": ("varchar", BLANK),
     "glibc": ("text COLLATE glibc", BLANK),
     "swedish": ("varchar(2000) COLLATE swedish", BLANK),
     "C": ('text COLLATE "C"', BLANK),
@@ -49,7 +69,9 @@ def twins(request, new_database, model):
             db.run(TABLES.format(type=type, pattern_class=pattern_class))
             db.fill("t (id, k)", [*TEXTS, None])
             db.run("UPDATE t SET other = reverse(k), padded = left(k, 6) WHERE id % 3 <> 1")
-            db.run("INSERT INTO u SELECT id, k FROM t WHERE id % 2 = 0; INSERT INTO v SELECT id, k FROM t WHERE id < 40")
+            db.run(
+                "INSERT INTO u SELECT id, k FROM t WHERE id % 2 = 0; INSERT INTO v SELECT id, k FROM t WHERE id < 40"
+            )
         for table, key in [("t", trained), ("u", trained), ("v", "builtin")]:
             db.run("SELECT ztext_enable($1, 'k', $2, 'KEEP_COLLATION')", table, key)
         db.run("VACUUM ANALYZE")
@@ -162,7 +184,9 @@ def test_random_conditions(twins):
         condition = rng.choice([first, first, f"{first} OR {second}", f"{first} AND NOT ({second})"])
         sql = f"SELECT id FROM t WHERE {condition}"
         # Text refuses patterns under a nondeterministic collation only if a row gets that far.
-        if isinstance(outcome(twins, "plain", sql, ""), list) and not ("caseless" in sql + twins.kind and first != condition):
+        if isinstance(outcome(twins, "plain", sql, ""), list) and not (
+            "caseless" in sql + twins.kind and first != condition
+        ):
             compared += bool(agree(twins, sql, plans=PLANS[:2]))
     assert compared > 50
 
@@ -252,7 +276,9 @@ def test_a_column_that_lost_its_collation_gets_it_back(db, url_model):
     assert db.one("SELECT ztext_enable('child', 'k', NULL, 'keep_collation')") == url_model
     assert db.column("SELECT k FROM parent ORDER BY k") == ["b", "Z", "ä"]
     # A new column joins the kind of type that its key has, and needs no option.
-    db.run("CREATE TABLE late (k text REFERENCES parent); INSERT INTO late VALUES ('b'); SELECT ztext_enable('late', 'k')")
+    db.run(
+        "CREATE TABLE late (k text REFERENCES parent); INSERT INTO late VALUES ('b'); SELECT ztext_enable('late', 'k')"
+    )
     assert {db.type_of(table, "k") for table in ["parent", "child", "late"]} == {f"ztext_{url_model}_collated"}
     db.fails("DELETE FROM parent", state="23503", message="foreign key")
 

@@ -7,7 +7,7 @@ import pytest
 from support import BLANK, Database, old_release, urls
 
 WORDS = ["Zed", "adam", "Adam", "C", "c", "a ", "a", "", None]
-TYPES = ["ztext", "url(99)", "ztext_collated", 'ztext_collated COLLATE "sv-x-icu"']
+TYPES = ["ztext", "url(99)", "ztext_collated", 'ztext_collated COLLATE "C"']
 # Expressions on one row. k and j are of the type under test, and z of another ztext type.
 CONDITIONS = [
     *[f"{pair} {operator} {other}" for operator in ["<", ">=", "=", "<>", "IS DISTINCT FROM"] for pair, other in [
@@ -72,7 +72,10 @@ def make_objects(db):
             CREATE POLICY own ON copy_{n} USING ({condition});
             CREATE FUNCTION count_{n}() RETURNS bigint RETURN (SELECT count(*) FROM t WHERE {condition})
         """)
-        probes += [f"SELECT id, holds, count_{n}() FROM copy_{n} WHERE id < 90", f"UPDATE copy_{n} SET n = n RETURNING id"]
+        probes += [
+            f"SELECT id, holds, count_{n}() FROM copy_{n} WHERE id < 90",
+            f"UPDATE copy_{n} SET n = n RETURNING id",
+        ]
     return probes
 
 

@@ -28,7 +28,9 @@ def test_the_interface_is_as_pinned(shared, installation):
     shared.run("CREATE TEMP TABLE t (k text); SELECT ztext_enable('t', 'k', model, 'keep_collation') FROM ztext_models")
     listing = subprocess.check_output(["nm", "-D", "--defined-only", "-j", installation.lib / "ztext.so"], text=True)
     symbols = {symbol for symbol in listing.split() if symbol.startswith("ztext")}
-    assert {f"pg_finfo_{symbol}" for symbol in symbols} | symbols | {"Pg_magic_func", "_PG_init"} == set(listing.split())
+    assert {f"pg_finfo_{symbol}" for symbol in symbols} | symbols | {"Pg_magic_func", "_PG_init"} == set(
+        listing.split()
+    )
     assert symbols == set(shared.column("SELECT prosrc FROM pg_proc WHERE probin = '$libdir/ztext'"))
     found = [*shared.column(PUBLIC, model), *shared.column(IN_DUMPS, model), *(f"symbol {name}" for name in symbols)]
     found = [line.replace(model, "MODEL") for line in found]

@@ -44,8 +44,8 @@ def test_a_dump_that_leaves_out_a_converted_table(shop, blank):
 
 def test_one_table_moves_once_its_type_is_made(shop, blank):
     [(type, file)] = shop.rows("""
-        SELECT type_name, ztext_model(model) FROM ztext_columns JOIN ztext_models USING (model)
-        WHERE table_name = 'pages'
+        SELECT type_name, ztext_model(model) FROM pg_attribute JOIN ztext_models ON type_name::regtype = atttypid
+        WHERE attrelid = 'pages'::regclass
     """)
     blank.run("CREATE EXTENSION ztext")
     blank.run("SELECT ztext_create_type($1, $2)", type, file)

@@ -74,7 +74,9 @@ schemas = pytest.mark.parametrize("schema", ["coded", "collated"])
 )
 def test_an_index_serves_as_it_did(tables, schema, rest, index):
     sql = f"SELECT n FROM t {rest}"
-    (old_plan, old_estimate, old_rows), (plan, estimate, rows) = (first_query(tables, s, sql) for s in ["plain", schema])
+    (old_plan, old_estimate, old_rows), (plan, estimate, rows) = (
+        first_query(tables, s, sql) for s in ["plain", schema]
+    )
     assert rows == old_rows != [] and index in old_plan
     assert index in plan and "Index Cond" in plan, plan
     assert old_estimate / 2 <= estimate <= old_estimate * 2
@@ -113,7 +115,7 @@ def test_a_prefix_is_matched_on_codes_without_an_index(tables, schema):
     ],
 )
 @pytest.mark.parametrize("method", ["btree", "hash"])
-def test_an_index_does_not_hide_a_collation_that_the_type_lacks(db, condition, method):
+def test_an_index_does_not_hide_a_collation_that_the_type_lacks(icu, db, condition, method):
     db.run(f"""
         CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
         CREATE TABLE q (z ztext); CREATE INDEX ON q USING {method} (z); INSERT INTO q VALUES ('B'), ('C')

@@ -3,6 +3,8 @@
 import pytest
 from support import Database
 
+pytestmark = pytest.mark.usefixtures("icu")
+
 # The column, its index, and the target.
 CASES = [
     ("text", "(s)", "(s)"),

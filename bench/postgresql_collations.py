@@ -1,0 +1,65 @@
+"""A column that was converted with keep_collation, beside its twin in the same collation. Prints a Markdown section."""
+
+import statistics
+
+from postgresql_columns import OPERATIONS, made_up_keys, make_tables, read_columns, time_operations
+from postgresql_common import print_table, server
+
+COLLATIONS = {"ICU en-US": "en-US-x-icu", "glibc en_US": "glibc", '"C"': "C"}
+# The most time over the twin's: under a linguistic collation, and under "C".
+TARGETS = {
+    "Sort": (1.6, 0.8),
+    "Index build": (1.6, 0.8),
+    "Look-up by key": (1.6, 1.15),
+    "COPY in, with an index": (1.6, 1.15),
+    "Join": (0.95, 0.95),
+    "GROUP BY": (0.95, 0.95),
+}
+KEYS = "made-up keys"
+KEY_COUNT = 300_000
+
+# The time over the twin's, by operation and then by column.
+Ratios = dict[str, dict[str, float]]
+
+
+def measure(collation: str, columns: dict[str, tuple[list[str], list[str]]]) -> Ratios:
+    operations = [operation for operation in OPERATIONS if operation.name in TARGETS]
+    ratios: Ratios = {name: {} for name in TARGETS}
+    with server() as (cluster, connection):
+        connection.execute("CREATE COLLATION glibc (locale = 'en_US.UTF-8'); SET enable_mergejoin = off")
+        for column, (training, rows) in columns.items():
+            make_tables(connection, training, rows, collation)
+            for name, (plain, coded) in time_operations(cluster, connection, operations, rows, 3).items():
+                ratios[name][column] = coded / plain
+    return ratios
+
+
+def row(operation: str, label: str, ratios: dict[str, float]) -> list[str]:
+    columns = {name: ratio for name, ratio in ratios.items() if name != KEYS}
+    worst = max(columns, key=columns.__getitem__)
+    target = TARGETS[operation][COLLATIONS[label] == "C"]
+    keys = f"{ratios[KEYS]:.2f}" if KEYS in ratios else ""
+    mean = statistics.geometric_mean(columns.values())
+    return [operation, label, str(target), keys, f"{mean:.2f}", f"{columns[worst]:.2f} {worst}"]
+
+
+def main() -> None:
+    columns = {name: (rows[::2], rows[1::2]) for name, rows in read_columns().items()}
+    if "urls2" in columns:
+        training, rows = columns["urls2"]
+        columns[KEYS] = (made_up_keys(training, KEY_COUNT - 1), made_up_keys(rows, KEY_COUNT))
+    results = {label: measure(collation, columns) for label, collation in COLLATIONS.items()}
+    print("### With `keep_collation`\n")
+    print(
+        "The same measurements, the best of 3 turns each, beside a twin in the same collation.\n"
+        "Every column has a trained model, and the join is a hash join.\n"
+    )
+    header = ["Time over the twin's", "Collation", "Target: at most", f"{KEY_COUNT:,} keys"]
+    print_table(
+        [*header, "Columns, geometric mean", "Worst"],
+        (row(operation, label, ratios[operation]) for operation in TARGETS for label, ratios in results.items()),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+
+-- The event trigger that looks at each new definition that involves a ztext type.
+
+-- Before version 18 the server accepts such a key, and then fails on each update or delete in the referenced table.
+CREATE FUNCTION ztext_internal.check_foreign_keys() RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    key record;
+BEGIN
+    SELECT conname, confrelid::regclass AS parent, referenced.attname INTO key
+    FROM ztext_internal.operator_users
+    JOIN pg_constraint con ON (classid, objid) = ('pg_constraint'::regclass, con.oid) AND contype = 'f'
+    CROSS JOIN unnest(conkey, confkey) pair (own_number, referenced_number)
+    JOIN pg_attribute own ON (own.attrelid, own.attnum) = (conrelid, own_number)
+    JOIN pg_attribute referenced ON (referenced.attrelid, referenced.attnum) = (confrelid, referenced_number)
+    WHERE is_recent AND referenced.attcollation = 0
+      AND (SELECT collatable FROM ztext_internal.types WHERE type = own.atttypid);
+    IF FOUND THEN
+        RAISE 'ztext: foreign key % joins a column that keeps its collation to one that has none', key.conname
+            USING ERRCODE = 'collation_mismatch', HINT = format(
+                'Run ztext_enable(%L, %L, NULL, ''keep_collation'') first.', key.parent, quote_ident(key.attname));
+    END IF;
+END $$;
+
+-- CREATE INDEX CONCURRENTLY ends in a later transaction than the one that stored its expressions.
+CREATE FUNCTION ztext_internal.after_definition() RETURNS event_trigger LANGUAGE plpgsql SECURITY DEFINER
+SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+BEGIN
+    PERFORM ztext_internal.check_foreign_keys();
+    PERFORM ztext_internal.make_restorable(false, ARRAY(
+        SELECT objid FROM pg_event_trigger_ddl_commands() WHERE command_tag = 'CREATE INDEX'));
+END $$;
+
+CREATE FUNCTION ztext_internal.watch_definitions() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    CREATE EVENT TRIGGER ztext_definitions ON ddl_command_end WHEN TAG IN (
+        'CREATE VIEW', 'ALTER VIEW', 'CREATE MATERIALIZED VIEW', 'CREATE RULE', 'CREATE TABLE', 'ALTER TABLE',
+        'CREATE FOREIGN TABLE', 'ALTER FOREIGN TABLE', 'CREATE INDEX', 'CREATE DOMAIN', 'ALTER DOMAIN',
+        'CREATE POLICY', 'ALTER POLICY', 'CREATE TRIGGER', 'CREATE FUNCTION', 'CREATE PROCEDURE',
+        'CREATE STATISTICS', 'CREATE SCHEMA'
+    ) EXECUTE FUNCTION ztext_internal.after_definition();
+    ALTER EVENT TRIGGER ztext_definitions ENABLE ALWAYS;
+END $$;
+
+SELECT ztext_internal.watch_definitions();
