@@ -2,7 +2,7 @@
 
 import statistics
 
-from postgresql_columns import OPERATIONS, made_up_keys, make_tables, read_columns, time_operations
+from postgresql_columns import OPERATIONS, Operation, made_up_keys, make_tables, read_columns, time_operations
 from postgresql_common import print_table, server
 
 COLLATIONS = {"ICU en-US": "en-US-x-icu", "glibc en_US": "glibc", '"C"': "C"}
@@ -11,19 +11,20 @@ TARGETS = {
     "Sort": (1.6, 0.8),
     "Index build": (1.6, 0.8),
     "Look-up by key": (1.6, 1.15),
-    "COPY in, with an index": (1.6, 1.15),
+    "Insert, with an index": (1.6, 1.15),
     "Join": (0.95, 0.95),
     "GROUP BY": (0.95, 0.95),
 }
+INSERT = Operation("Insert, with an index", 1.6, "INSERT INTO {side}_keyed TABLE plain", "TRUNCATE {side}_keyed")
 KEYS = "made-up keys"
-KEY_COUNT = 300_000
+KEY_COUNT = 200_000
 
 # The time over the twin's, by operation and then by column.
 Ratios = dict[str, dict[str, float]]
 
 
 def measure(collation: str, columns: dict[str, tuple[list[str], list[str]]]) -> Ratios:
-    operations = [operation for operation in OPERATIONS if operation.name in TARGETS]
+    operations = [operation for operation in [*OPERATIONS, INSERT] if operation.name in TARGETS]
     ratios: Ratios = {name: {} for name in TARGETS}
     with server() as (cluster, connection):
         connection.execute("CREATE COLLATION glibc (locale = 'en_US.UTF-8'); SET enable_mergejoin = off")
@@ -52,7 +53,7 @@ def main() -> None:
     print("### With `keep_collation`\n")
     print(
         "The same measurements, the best of 3 turns each, beside a twin in the same collation.\n"
-        "Every column has a trained model, and the join is a hash join.\n"
+        "Every column has a trained model, the join is a hash join, and the insert takes its rows from plain text.\n"
     )
     header = ["Time over the twin's", "Collation", "Target: at most", f"{KEY_COUNT:,} keys"]
     print_table(

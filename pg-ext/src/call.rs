@@ -9,12 +9,20 @@ use std::{ops::Deref, ptr, slice, str::FromStr};
 use ztext::Limits;
 
 /// Exports `fn(&Call) -> Result<Datum>` under a C symbol. `#[pg_extern]` would copy each argument and result.
+///
+/// A function that runs for each comparison may name a shortcut in brackets, a `fn(&Call) -> Option<Datum>`.
+/// It is tried first, outside the guard against errors and panics, so it must not be able to raise either.
 macro_rules! export {
-    ($($symbol:ident => $body:expr;)*) => {$(
+    ($($symbol:ident $([$shortcut:expr])? => $body:expr;)*) => {$(
         #[unsafe(no_mangle)]
         unsafe extern "C-unwind" fn $symbol(info: pgrx::pg_sys::FunctionCallInfo) -> pgrx::pg_sys::Datum {
             // SAFETY: only the function manager calls this symbol, as the extension's SQL declares it.
-            unsafe { $crate::call::Call::run(info, $body) }
+            unsafe {
+                $(if let Some(result) = $crate::call::Call::run_unguarded(info, $shortcut) {
+                    return result;
+                })?
+                $crate::call::Call::run(info, $body)
+            }
         }
 
         const _: () = {
@@ -48,6 +56,28 @@ impl Call {
         let guarded = || body(&call).unwrap_or_else(|failure| failure.raise(&function_name(call.function())));
         // SAFETY: the guard leaves by `longjmp`, and neither this frame nor its caller holds anything to drop.
         unsafe { pg_sys::panic::pgrx_extern_c_guard(guarded) }
+    }
+
+    /// # Safety
+    /// As for [`Call::run`], and `shortcut` neither panics nor calls anything that may raise an error.
+    #[inline(always)]
+    pub unsafe fn run_unguarded(
+        info: FunctionCallInfo,
+        shortcut: impl FnOnce(&Call) -> Option<Datum>,
+    ) -> Option<Datum> {
+        shortcut(&Call(info))
+    }
+
+    /// The bytes of an argument of variable length, if it is there and they need no fetching or decompressing.
+    #[inline(always)]
+    pub fn bytes_at_hand(&self, n: usize) -> Option<&[u8]> {
+        // SAFETY: the array has `nargs` elements, and the bytes of a value that is not toasted follow its header.
+        unsafe {
+            let datum = (n < self.argument_count()).then(|| (*(*self.0).args.as_ptr().add(n)).value)?;
+            let value = datum.cast_mut_ptr();
+            (!is_toasted(datum))
+                .then(|| slice::from_raw_parts(varlena::vardata_any(value).cast(), varlena::varsize_any_exhdr(value)))
+        }
     }
 
     pub fn raw(&self) -> FunctionCallInfo {

@@ -9,16 +9,16 @@ use pgrx::pg_sys::{self, Datum, SortSupport};
 use std::{cmp::Ordering, ffi::c_int};
 
 export! {
-    ztext_code_eq => |call| Ok(equal(call).into());
+    ztext_code_eq [quick_equal] => |call| Ok(equal(call).into());
     ztext_code_ne => |call| Ok((!equal(call)).into());
     ztext_code_lt => |call| Ok(order(call).is_lt().into());
     ztext_code_le => |call| Ok(order(call).is_le().into());
     ztext_code_ge => |call| Ok(order(call).is_ge().into());
     ztext_code_gt => |call| Ok(order(call).is_gt().into());
-    ztext_code_cmp => |call| Ok((order(call) as i32).into());
+    ztext_code_cmp [quick_order] => |call| Ok((order(call) as i32).into());
     ztext_code_smaller => |call| Ok(call.datum(usize::from(order(call).is_gt())));
     ztext_code_larger => |call| Ok(call.datum(usize::from(order(call).is_lt())));
-    ztext_code_hash => |call| Ok(hash(call, &call.bytes(0)));
+    ztext_code_hash [quick_hash] => |call| Ok(hash(call, &call.bytes(0)));
     ztext_code_sort => sort_support;
 }
 
@@ -27,6 +27,29 @@ unsafe extern "C-unwind" {
     fn hash_bytes(key: *const u8, length: c_int) -> u32;
     fn hash_bytes_extended(key: *const u8, length: c_int, seed: u64) -> u64;
     fn ssup_datum_unsigned_cmp(left: Datum, right: Datum, support: SortSupport) -> c_int;
+}
+
+#[inline(always)]
+pub fn quick_equal(call: &Call) -> Option<Datum> {
+    Some((call.bytes_at_hand(0)? == call.bytes_at_hand(1)?).into())
+}
+
+#[inline(always)]
+pub fn quick_order(call: &Call) -> Option<Datum> {
+    let (left, right) = (call.bytes_at_hand(0)?, call.bytes_at_hand(1)?);
+    // The first eight bytes nearly always decide.
+    let order = match (left.first_chunk(), right.first_chunk()) {
+        (Some(&left), Some(&right)) if left != right => u64::from_be_bytes(left).cmp(&u64::from_be_bytes(right)),
+        _ => left.cmp(right),
+    };
+    Some((order as i32).into())
+}
+
+#[inline(always)]
+pub fn quick_hash(call: &Call) -> Option<Datum> {
+    let code = call.bytes_at_hand(0).filter(|_| call.argument_count() == 1)?;
+    // SAFETY: this reads `code` and nothing else. A code is below 1 GB.
+    Some(unsafe { hash_bytes(code.as_ptr(), code.len() as c_int) }.into())
 }
 
 #[inline]
@@ -56,6 +79,13 @@ pub fn hash(call: &Call, code: &[u8]) -> Datum {
             _ => hash_bytes_extended(code.as_ptr(), code.len() as c_int, call.bigint(1) as u64).into(),
         }
     }
+}
+
+/// A hash of a code for tables in memory.
+#[inline]
+pub fn wide_hash(code: &[u8]) -> u64 {
+    // SAFETY: this reads `code` and nothing else. A code is below 1 GB.
+    unsafe { hash_bytes_extended(code.as_ptr(), code.len() as c_int, 0) }
 }
 
 /// Sorts by the first eight bytes as a number, and by the whole code on a tie. Eight compressed bytes nearly always

@@ -2,7 +2,8 @@
 
 use crate::encoding::Encoding;
 use pgrx::pg_sys::{self, Oid, ffi::pg_guard_ffi_boundary};
-use std::{cell::Cell, cmp::Ordering};
+use std::cmp::Ordering;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Collation {
@@ -14,19 +15,23 @@ pub enum Collation {
     Nondeterministic,
 }
 
-thread_local! {
-    /// The collation that was asked about last. A collation's properties never change.
-    static LAST: Cell<(Oid, Collation)> = const { Cell::new((pg_sys::InvalidOid, Collation::Deterministic)) };
-}
+/// The collation that was asked about last, whose properties never change: its OID, above its place in `KINDS`.
+/// The server has one thread, but this is quicker to read than a thread-local value.
+static LAST: AtomicU64 = AtomicU64::new(u64::MAX);
+const KINDS: [Collation; 3] = [Collation::CodePoint, Collation::Deterministic, Collation::Nondeterministic];
 
 impl Collation {
     /// A missing collation counts as deterministic. Equality then works, and [`compare`] raises text's own error.
     #[inline]
     pub fn of(oid: Oid) -> Collation {
-        match LAST.get() {
-            (last, collation) if last == oid => collation,
-            _ => Collation::look_up(oid),
-        }
+        Collation::known(oid).unwrap_or_else(|| Collation::look_up(oid))
+    }
+
+    /// The answer, if it needs no look-up.
+    #[inline(always)]
+    pub fn known(oid: Oid) -> Option<Collation> {
+        let last = LAST.load(Relaxed);
+        KINDS.get(last as u32 as usize).copied().filter(|_| (last >> u32::BITS) as u32 == oid.to_u32())
     }
 
     #[cold]
@@ -41,7 +46,7 @@ impl Collation {
         } else {
             Collation::Nondeterministic
         };
-        LAST.set((oid, collation));
+        LAST.store(u64::from(oid.to_u32()) << u32::BITS | collation as u64, Relaxed);
         collation
     }
 }

@@ -1,78 +1,124 @@
 //! The texts of recently compared codes.
 //!
-//! A comparison under a linguistic collation needs both texts. A sort compares each value many times, and every probe
-//! of a B-tree passes the same few keys, so most of those texts are found here.
+//! A comparison under a linguistic collation needs both texts. Every probe of a B-tree passes the same few keys, and
+//! compares each with the same value, so most of those texts are found here.
 
 use crate::encoding::from_codec;
 use crate::failure::{ERRCODE_OUT_OF_MEMORY, Failure, Result};
-use crate::type_function::TypeFunction;
+use crate::type_function::{KEPT_BYTES, TypeFunction};
 use pgrx::pg_sys::{Datum, VARHDRSZ};
 use pgrx::varlena;
-use std::{cell::RefCell, ops::Deref, rc::Rc};
+use std::{cell::Cell, ops::Deref};
 
-/// The cache has one area for short codes and one for longer ones. Each takes a few megabytes at most.
+/// A slot holds a header, a code and its text, side by side so that a hit reads memory in one place.
+/// The header has the model's key, and the lengths of the code and the text in two bytes each.
+const SLOT_HEADER: usize = 12;
+
+/// The cache has one area of slots for short codes, and one for longer ones.
 struct Area {
-    first_slot: usize,
+    start: usize,
     slot_bits: u32,
-    max_entry_bytes: usize,
+    slot_bytes: usize,
 }
 
-const SHORT: Area = Area { first_slot: 0, slot_bits: 14, max_entry_bytes: 512 };
-const LONG: Area = Area { first_slot: 1 << SHORT.slot_bits, slot_bits: 8, max_entry_bytes: 16 << 10 };
-const SLOT_COUNT: usize = LONG.first_slot + (1 << LONG.slot_bits);
-const MAX_SHORT_CODE: usize = 64;
+const SHORT: Area = Area { start: 0, slot_bits: 16, slot_bytes: 128 };
+const LONG: Area = Area { start: SHORT.slot_bytes << SHORT.slot_bits, slot_bits: 12, slot_bytes: 1024 };
+const CACHE_BYTES: usize = LONG.start + (LONG.slot_bytes << LONG.slot_bits);
+const MAX_SHORT_CODE: usize = 28;
+const CACHE_LINE: usize = 64;
 
-/// An entry holds a `text` value, header and all, followed by its code.
-#[derive(Clone)]
-struct Slot {
-    model: u64,
-    entry: Rc<[u8]>,
-    code_start: usize,
+#[derive(Default)]
+struct Cache {
+    slots: Vec<u8>,
+    /// The operands of the last comparison.
+    pair: [Text; 2],
 }
 
 thread_local! {
-    /// Never borrowed across a call into the server.
-    static SLOTS: RefCell<Vec<Option<Slot>>> = const { RefCell::new(Vec::new()) };
+    /// Taken out while it is in use. After an error it is made anew.
+    static CACHE: Cell<Option<Box<Cache>>> = const { Cell::new(None) };
 }
 
-/// A decoded value in the database's encoding. It stays valid after the cache has dropped it.
-pub struct Text(Storage);
+/// A decoded value in the database's encoding, which remembers its code.
+#[derive(Default)]
+pub struct Text {
+    model: u64,
+    code: Vec<u8>,
+    /// A `text`, header and all. It is empty until the first value is set.
+    value: Vec<u8>,
+}
 
-enum Storage {
-    Shared { entry: Rc<[u8]>, end: usize },
-    Own(Vec<u8>),
+/// Hands `finish` the texts of two codes.
+#[inline]
+pub fn with_pair<R>(function: &TypeFunction, codes: [&[u8]; 2], finish: impl FnOnce(&Text, &Text) -> R) -> Result<R> {
+    with_cache(|Cache { slots, pair }| {
+        pair[0].load(slots, function, codes[0])?;
+        pair[1].load(slots, function, codes[1])?;
+        let result = finish(&pair[0], &pair[1]);
+        pair.iter_mut().filter(|text| text.value.len() > KEPT_BYTES).for_each(|text| *text = Text::default());
+        Ok(result)
+    })
+}
+
+#[inline]
+fn with_cache<R>(body: impl FnOnce(&mut Cache) -> R) -> R {
+    CACHE.with(|cell| {
+        // The system provides the zeroed pages only as they are touched.
+        let new = || Box::new(Cache { slots: vec![0; CACHE_BYTES + CACHE_LINE], ..Cache::default() });
+        let mut cache = cell.take().unwrap_or_else(new);
+        let result = body(&mut cache);
+        cell.set(Some(cache));
+        result
+    })
 }
 
 impl Text {
-    #[inline]
     pub fn of(function: &TypeFunction, code: &[u8]) -> Result<Text> {
-        let area = if code.len() <= MAX_SHORT_CODE { &SHORT } else { &LONG };
-        let index = area.first_slot + (mix(code) >> (u64::BITS - area.slot_bits)) as usize;
-        let found = SLOTS.with_borrow(|slots| {
-            let slot = slots.get(index)?.as_ref()?;
-            (slot.model == function.model_key && slot.entry[slot.code_start..] == *code)
-                .then(|| Text(Storage::Shared { entry: slot.entry.clone(), end: slot.code_start }))
-        });
-        match found {
-            Some(text) => Ok(text),
-            None => {
-                function.decode(code, |text| from_codec(text, |text| keep(function, code, text, area, index)))??
-            }
-        }
+        let mut text = Text::default();
+        text.set(function, code).map(|()| text)
     }
 
-    /// The value as a `text`, which lives as long as `self`.
+    #[inline]
+    pub fn set(&mut self, function: &TypeFunction, code: &[u8]) -> Result<()> {
+        with_cache(|cache| self.load(&mut cache.slots, function, code))
+    }
+
+    /// The value as a `text`, which lasts until `self` changes.
     #[inline]
     pub fn datum(&self) -> Datum {
-        self.with_header().as_ptr().into()
+        self.value.as_ptr().into()
     }
 
     #[inline]
-    fn with_header(&self) -> &[u8] {
-        match &self.0 {
-            Storage::Shared { entry, end } => &entry[..*end],
-            Storage::Own(value) => value,
+    fn load(&mut self, slots: &mut [u8], function: &TypeFunction, code: &[u8]) -> Result<()> {
+        let model = function.model_key;
+        if self.model == model && self.code == code && !self.value.is_empty() {
+            return Ok(());
         }
+        let slot = slot_of(slots, code);
+        if let Some(text) = read_slot(slot, model, code) {
+            return self.fill(model, code, text);
+        }
+        function.decode(code, |text| from_codec(text, |text| self.fill(model, code, text)))???;
+        write_slot(slot, model, code, self);
+        Ok(())
+    }
+
+    #[inline]
+    fn fill(&mut self, model: u64, code: &[u8], text: &[u8]) -> Result<()> {
+        self.code.clear();
+        self.value.clear();
+        if self.code.try_reserve(code.len()).is_err() || self.value.try_reserve(VARHDRSZ + text.len()).is_err() {
+            return Err(Failure::new(ERRCODE_OUT_OF_MEMORY, "out of memory"));
+        }
+        let mut header = 0u32;
+        // SAFETY: this writes the four bytes of a header.
+        unsafe { varlena::set_varsize_4b((&raw mut header).cast(), (VARHDRSZ + text.len()) as i32) };
+        self.model = model;
+        self.code.extend_from_slice(code);
+        self.value.extend_from_slice(&header.to_ne_bytes());
+        self.value.extend_from_slice(text);
+        Ok(())
     }
 }
 
@@ -81,33 +127,35 @@ impl Deref for Text {
 
     #[inline]
     fn deref(&self) -> &[u8] {
-        &self.with_header()[VARHDRSZ..]
+        &self.value[VARHDRSZ..]
     }
 }
 
-fn keep(function: &TypeFunction, code: &[u8], text: &[u8], area: &Area, index: usize) -> Result<Text> {
-    let end = VARHDRSZ + text.len();
-    let mut header = 0u32;
-    // SAFETY: this writes the four bytes of a header.
-    unsafe { varlena::set_varsize_4b((&raw mut header).cast(), end as i32) };
-    let header = header.to_ne_bytes();
-    if end + code.len() > area.max_entry_bytes {
-        let mut value = Vec::new();
-        value.try_reserve_exact(end).map_err(|_| Failure::new(ERRCODE_OUT_OF_MEMORY, "out of memory"))?;
-        value.extend_from_slice(&header);
-        value.extend_from_slice(text);
-        return Ok(Text(Storage::Own(value)));
+#[inline]
+fn slot_of<'a>(slots: &'a mut [u8], code: &[u8]) -> &'a mut [u8] {
+    let area = if code.len() <= MAX_SHORT_CODE { &SHORT } else { &LONG };
+    let index = (mix(code) >> (u64::BITS - area.slot_bits)) as usize;
+    let first = slots.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+    &mut slots[first + area.start + index * area.slot_bytes..][..area.slot_bytes]
+}
+
+#[inline]
+fn read_slot<'a>(slot: &'a [u8], model: u64, code: &[u8]) -> Option<&'a [u8]> {
+    let (header, body) = slot.split_first_chunk::<SLOT_HEADER>()?;
+    let length = |at: usize| usize::from(u16::from_ne_bytes([header[at], header[at + 1]]));
+    let (stored, rest) = body.split_at(length(8));
+    (header[..8] == model.to_ne_bytes() && stored == code).then(|| &rest[..length(10)])
+}
+
+/// Leaves the slot as it is if the value does not fit.
+fn write_slot(slot: &mut [u8], model: u64, code: &[u8], text: &[u8]) {
+    if SLOT_HEADER + code.len() + text.len() <= slot.len() {
+        slot[..8].copy_from_slice(&model.to_ne_bytes());
+        slot[8..10].copy_from_slice(&(code.len() as u16).to_ne_bytes());
+        slot[10..SLOT_HEADER].copy_from_slice(&(text.len() as u16).to_ne_bytes());
+        slot[SLOT_HEADER..][..code.len()].copy_from_slice(code);
+        slot[SLOT_HEADER + code.len()..][..text.len()].copy_from_slice(text);
     }
-    let mut entry: Rc<[u8]> = std::iter::repeat_n(0, end + code.len()).collect();
-    let bytes = Rc::make_mut(&mut entry);
-    bytes[..VARHDRSZ].copy_from_slice(&header);
-    bytes[VARHDRSZ..end].copy_from_slice(text);
-    bytes[end..].copy_from_slice(code);
-    SLOTS.with_borrow_mut(|slots| {
-        slots.resize(SLOT_COUNT, None);
-        slots[index] = Some(Slot { model: function.model_key, entry: entry.clone(), code_start: end });
-    });
-    Ok(Text(Storage::Shared { entry, end }))
 }
 
 /// A hash of a code's first and last eight bytes, whose top bits are the best. A collision only costs a decoding.

@@ -69,7 +69,7 @@ class Installation(Scratch):
         self.has_icu = "--with-icu" in self._config("configure")
         self.bin, self.lib, self.share = (self._copy(name) for name in ("bindir", "pkglibdir", "sharedir"))
         if (staged / "server/conda-meta").exists():
-            self._relocate(staged / "server")
+            self._relocate((staged / "server").resolve())
         shutil.copytree(extension or staged / "root", self.directory, dirs_exist_ok=True)
         shutil.copytree(STAGES / "locales", self.directory / "locales")
         subprocess.run(["chmod", "-R", "a+rX", self.directory], check=True)
