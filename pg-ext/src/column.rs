@@ -16,6 +16,7 @@ export! {
     ztext_type_send => |call| fetch(call, new_message);
     ztext_type_decode => |call| fetch(call, new_varlena);
     ztext_type_limit => limit;
+    ztext_typmod_in => read_limit;
     ztext_type_fault => |call| {
         check(call).map_or_else(|fault| new_text(fault.cause().as_bytes()), |()| Ok(call.null()))
     };
@@ -60,6 +61,23 @@ fn within_limit(text: Bytes, typmod: i32, explicit: bool) -> Bytes {
     let arguments = [new_varlena(&text), typmod.into(), explicit.into()];
     // SAFETY: `varchar(varchar, integer, boolean)` returns a value in the current memory context.
     unsafe { Bytes::of_varlena(call_builtin(pg_sys::F_VARCHAR_VARCHAR_INT4_BOOL, pg_sys::InvalidOid, &arguments)) }
+}
+
+/// The limit that marks a former `varchar` that had none. It is the length of the longest value that can be stored.
+const NO_LIMIT: i32 = 1 << 28;
+
+/// Reads the modifier of a collatable type, which is that of `varchar(n)` or else [`NO_LIMIT`].
+fn read_limit(call: &Call) -> Result<Datum> {
+    let mut count = 0;
+    // SAFETY: the function is given an array of C strings, of which the server makes `count` numbers.
+    unsafe {
+        let numbers =
+            pg_sys::ArrayGetIntegerTypmods(pg_sys::pg_detoast_datum(call.datum(0).cast_mut_ptr()).cast(), &mut count);
+        if count == 1 && *numbers == NO_LIMIT {
+            return Ok((NO_LIMIT + pg_sys::VARHDRSZ as i32).into());
+        }
+        Ok(call_builtin(pg_sys::F_VARCHARTYPMODIN, pg_sys::InvalidOid, &[call.datum(0)]))
+    }
 }
 
 /// Whether `text` is within the limit even if each byte is a character.

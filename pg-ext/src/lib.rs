@@ -18,6 +18,7 @@ mod encoding;
 mod failure;
 mod models;
 mod node;
+mod origin;
 mod other_strings;
 mod planner;
 mod prefix;

@@ -122,6 +122,12 @@ impl Expr {
         })
     }
 
+    pub fn is_implicit_cast(self) -> bool {
+        // SAFETY: the tag gives the node's type.
+        self.tag() == NodeTag::T_FuncExpr
+            && unsafe { (*self.raw::<pg_sys::FuncExpr>()).funcformat } == CoercionForm::COERCE_IMPLICIT_CAST
+    }
+
     /// The operations of an operator, `IS DISTINCT FROM`, `NULLIF`, `ANY`, `ALL` or a row comparison.
     pub fn operations(self) -> Vec<Operation> {
         // SAFETY: the tag gives the node's type. The lists of a row comparison have one length.
@@ -273,6 +279,13 @@ impl Expr {
         let form = CoercionForm::COERCE_IMPLICIT_CAST;
         // SAFETY: a node made of a valid node.
         Expr(unsafe { pg_sys::makeRelabelType(self.raw(), type_oid, typmod, self.collation(), form) }.cast())
+    }
+
+    /// The same value under another collation, in the form that the planner has for that.
+    pub fn under(self, collation: Oid) -> Expr {
+        let form = CoercionForm::COERCE_IMPLICIT_CAST;
+        // SAFETY: a node made of a valid node.
+        Expr(unsafe { pg_sys::applyRelabelType(self.0, self.type_oid(), self.typmod(), collation, form, -1, false) })
     }
 
     /// An array with each element cast to `element_type`.

@@ -9,10 +9,11 @@ use crate::column_type::{ColumnType, operator_of};
 use crate::compare::{Comparison, refuse_collation};
 use crate::encoding::to_codec;
 use crate::failure::Result;
-use crate::node::{Expr, Operation, expressions};
+use crate::node::{Expr, Operation};
+use crate::origin::Scope;
 use crate::text_cache::Text;
 use crate::type_function::TypeFunction;
-use pgrx::pg_sys::{self, Datum, NodeTag, Oid};
+use pgrx::pg_sys::{self, Datum, Oid};
 
 export! {
     ztext_type_compare_other => compare;
@@ -25,7 +26,7 @@ fn compare(call: &Call) -> Result<Datum> {
     let operation = unsafe { Expr::new(call.expression()) }.and_then(|node| node.operations().first().copied());
     let coded = usize::from(ColumnType::of(types[0]).is_none());
     let ignores_blanks = types.contains(&pg_sys::BPCHAROID)
-        && operation.is_some_and(|operation| is_varchar(operation.operands[coded], &|_| false));
+        && operation.is_some_and(|operation| Scope::default().is_varchar(operation.operands[coded]));
     let (left, right) = (operand(call, 0, types[0], ignores_blanks)?, operand(call, 1, types[1], ignores_blanks)?);
 
     let comparison = function.comparison.unwrap_or(Comparison::Less);
@@ -62,31 +63,6 @@ fn operand(call: &Call, n: usize, type_oid: Oid, ignores_blanks: bool) -> Result
         None if type_oid == pg_sys::NAMEOID => copy(&call.cstring(n)),
         None => copy(&call.bytes(n)),
     })
-}
-
-/// Whether a ztext expression stands for a `varchar`, whose trailing blanks do not count beside `char(n)`.
-///
-/// A length limit shows that it does. For a column without one, `was_varchar` is asked.
-/// `COALESCE` and its like take the type of their first argument that is not a literal.
-pub fn is_varchar(value: Expr, was_varchar: &dyn Fn(pg_sys::Var) -> bool) -> bool {
-    let (labelled, value) = (value, value.bare());
-    if labelled.typmod() >= 0 || value.typmod() >= 0 || value.column().is_some_and(was_varchar) {
-        return true;
-    }
-    // SAFETY: the tag gives the node's type.
-    let choices = unsafe {
-        match value.tag() {
-            NodeTag::T_CoalesceExpr => expressions((*value.raw::<pg_sys::CoalesceExpr>()).args),
-            NodeTag::T_MinMaxExpr => expressions((*value.raw::<pg_sys::MinMaxExpr>()).args),
-            NodeTag::T_CaseExpr => {
-                let case = &*value.raw::<pg_sys::CaseExpr>();
-                let results = expressions(case.args).into_iter().map(|when| (*when.raw::<pg_sys::CaseWhen>()).result);
-                [case.defresult].into_iter().chain(results).filter_map(|result| Expr::new(result)).collect()
-            }
-            _ => Vec::new(),
-        }
-    };
-    choices.into_iter().find(|choice| !choice.is_constant()).is_some_and(|choice| is_varchar(choice, was_varchar))
 }
 
 /// A use of one of ztext's own comparison operators.
@@ -128,11 +104,10 @@ impl OwnOperation {
     }
 
     /// If a former `varchar` meets `char(n)`, returns the same comparison with the operator of `char(n)`.
-    pub fn as_char(&self, was_varchar: &dyn Fn(pg_sys::Var) -> bool) -> Option<Operation> {
+    pub fn as_char(&self, scope: &Scope) -> Option<Operation> {
         let mut operands = self.operands;
         let value = operands[self.coded];
-        (self.involves_char() && value.type_oid() == self.column_type.oid && is_varchar(value, was_varchar))
-            .then_some(())?;
+        (self.involves_char() && value.type_oid() == self.column_type.oid && scope.is_varchar(value)).then_some(())?;
         operands[self.coded] = self.column_type.decoded(value, pg_sys::BPCHAROID);
         let collation = if self.goes_by_code_point() { pg_sys::C_COLLATION_OID } else { self.collation };
         Some(Operation { operator: operator_of(pg_sys::BPCHAROID, self.comparison), operands, collation })

@@ -13,8 +13,10 @@
 use crate::call::{Call, export, new_cstring, new_varlena};
 use crate::collation::Collation;
 use crate::column_type::{ColumnType, operator_of, to_text};
+use crate::compare::Comparison;
 use crate::failure::Result;
 use crate::node::{Expr, Operation};
+use crate::origin::Scope;
 use crate::other_strings::OwnOperation;
 use crate::tree;
 use pgrx::pg_sys::{self, Datum, NodeTag};
@@ -29,7 +31,9 @@ export! {
 fn restorable(call: &Call) -> Result<Datum> {
     let Some(stored) = stored_tree(call) else { return Ok(call.null()) };
     let mut changed = false;
-    let new = tree::rebuild(stored, &mut |node| rewritten(node).inspect(|_| changed = true).unwrap_or(node));
+    let new = tree::rebuild(stored, &Scope::default(), &mut |node, scope| {
+        rewritten(node, scope).inspect(|_| changed = true).unwrap_or(node)
+    });
     if !changed {
         return Ok(call.null());
     }
@@ -41,7 +45,7 @@ fn restorable(call: &Call) -> Result<Datum> {
 fn dump_hazard(call: &Call) -> Result<Datum> {
     let Some(stored) = stored_tree(call) else { return Ok(call.null()) };
     let mut found = None;
-    tree::rebuild(stored, &mut |node| {
+    tree::rebuild(stored, &Scope::default(), &mut |node, _| {
         found = found.or(hazard(node));
         node
     });
@@ -53,12 +57,14 @@ fn stored_tree(call: &Call) -> Option<Expr> {
     unsafe { Expr::new(pg_sys::stringToNode(new_cstring(&call.bytes(0)).cast_mut_ptr())) }
 }
 
-fn rewritten(node: Expr) -> Option<Expr> {
+fn rewritten(node: Expr, scope: &Scope) -> Option<Expr> {
+    let with_plain_operator = |operation| with_plain_operator(operation, scope);
     match node.tag() {
         NodeTag::T_RowCompareExpr => node.map_operations(with_plain_operator),
         // Text's `=` means the same here, unless the restore would pick that of char(n).
         NodeTag::T_DistinctExpr if involves_char(node) => node.map_operations(with_plain_operator),
-        NodeTag::T_NullIfExpr => rewritten_nullif(node),
+        NodeTag::T_OpExpr | NodeTag::T_DistinctExpr => node.map_operations(with_own_equality),
+        NodeTag::T_NullIfExpr => rewritten_nullif(node, scope),
         NodeTag::T_SubLink => {
             // SAFETY: the tag gives the node's type. `node` is a fresh copy, so it may be changed.
             unsafe {
@@ -74,8 +80,12 @@ fn rewritten(node: Expr) -> Option<Expr> {
 }
 
 /// `NULLIF(a, b)` would come back as `text`, so it becomes `NULLIF(a::text, b::text)::ztext`.
-fn rewritten_nullif(node: Expr) -> Option<Expr> {
-    let plain = node.map_operations(with_plain_operator)?;
+fn rewritten_nullif(node: Expr, scope: &Scope) -> Option<Expr> {
+    let plain = node.map_operations(|operation| with_plain_operator(operation, scope))?;
+    // A cast from char(n) to text would drop the trailing blanks of the result.
+    if plain.type_oid() == pg_sys::BPCHAROID && node.type_oid() != pg_sys::BPCHAROID {
+        return None;
+    }
     let Some(column_type) = ColumnType::of(node.type_oid()) else {
         // The result must keep its type, which may be a view's.
         return (plain.type_oid() == node.type_oid()).then_some(plain);
@@ -85,9 +95,9 @@ fn rewritten_nullif(node: Expr) -> Option<Expr> {
 }
 
 /// The same comparison with an operator of `text` or `char(n)`. Returns `None` if the operator is not one of ztext's.
-fn with_plain_operator(operation: Operation) -> Option<Operation> {
+fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation> {
     let own = OwnOperation::of(operation)?;
-    let mut plain = own.as_char(&|_| false).unwrap_or_else(|| Operation {
+    let mut plain = own.as_char(scope).unwrap_or_else(|| Operation {
         operator: operator_of(pg_sys::TEXTOID, own.comparison),
         operands: own.operands.map(to_text),
         collation: operation.collation,
@@ -106,6 +116,21 @@ fn with_plain_operator(operation: Operation) -> Option<Operation> {
         plain.collation = pg_sys::DEFAULT_COLLATION_OID;
     }
     Some(plain)
+}
+
+/// `USING`, `CASE column WHEN` and `IS DISTINCT FROM` are restored with text's `=`, on casts that nobody wrote.
+/// That means the same, but an index on such an expression would no longer match its queries.
+fn with_own_equality(operation: Operation) -> Option<Operation> {
+    let is_text_equality = operation.operator == operator_of(pg_sys::TEXTOID, Comparison::Equal);
+    (is_text_equality && operation.operands.iter().all(|operand| operand.is_implicit_cast())).then_some(())?;
+    let [(column_type, left), (other_type, right)] =
+        [ColumnType::under_cast(operation.operands[0])?, ColumnType::under_cast(operation.operands[1])?];
+    // During a restore, a function may be made before the type has its operator class.
+    (column_type.oid == other_type.oid && column_type.family() != pg_sys::InvalidOid).then(|| Operation {
+        operator: operator_of(column_type.oid, Comparison::Equal),
+        operands: [left, right],
+        collation: if column_type.is_collatable() { operation.collation } else { pg_sys::InvalidOid },
+    })
 }
 
 fn involves_char(condition: Expr) -> bool {

@@ -1,11 +1,12 @@
 //! Walks and rebuilds the server's trees with a closure.
 
 use crate::node::Expr;
+use crate::origin::Scope;
 use pgrx::pg_sys::{self, Node, NodeTag, panic::pgrx_extern_c_guard};
 use std::{ffi::c_void, ptr};
 
 type Visit<'a> = &'a mut dyn FnMut(Expr);
-type Replace<'a> = &'a mut dyn FnMut(Expr) -> Expr;
+type Replace<'a> = &'a mut dyn FnMut(Expr, &Scope) -> Expr;
 
 /// Calls `visit` on each child of an expression. It does not enter subqueries.
 pub fn for_each_child(node: Expr, mut visit: Visit) {
@@ -28,12 +29,13 @@ pub fn for_each_node(node: Expr, visit: Visit) {
 
 /// A copy of an expression, a query or a list of them, with each node replaced by what `replace` gives for it.
 /// Children are replaced before their parent.
-pub fn rebuild(node: Expr, mut replace: Replace) -> Expr {
-    unsafe extern "C-unwind" fn step(child: *mut Node, replace: *mut c_void) -> *mut Node {
-        // SAFETY: the mutator passes a child or null, and the closure that it was given.
+pub fn rebuild(node: Expr, scope: &Scope, replace: Replace) -> Expr {
+    unsafe extern "C-unwind" fn step(child: *mut Node, state: *mut c_void) -> *mut Node {
+        // SAFETY: the mutator passes a child or null, and the state that it was given.
         unsafe {
+            let (scope, replace) = &mut *state.cast::<(&Scope, Replace)>();
             pgrx_extern_c_guard(|| {
-                Expr::new(child).map_or(ptr::null_mut(), |child| rebuild(child, *replace.cast::<Replace>()).raw())
+                Expr::new(child).map_or(ptr::null_mut(), |child| rebuild(child, scope, replace).raw())
             })
         }
     }
@@ -44,7 +46,9 @@ pub fn rebuild(node: Expr, mut replace: Replace) -> Expr {
         expression_tree_mutator_impl as expression_tree_mutator, query_tree_mutator_impl as query_tree_mutator,
     };
 
-    let closure = (&raw mut replace).cast();
+    let inner = (node.tag() == NodeTag::T_Query).then(|| scope.inside(node));
+    let mut state: (&Scope, Replace) = (inner.as_ref().unwrap_or(scope), &mut *replace);
+    let closure = (&raw mut state).cast();
     // SAFETY: the tag gives the node's type, and the closure outlives the walk.
     // PostgreSQL 15 declares the callback without its arguments, though it passes these two.
     let copy = unsafe {
@@ -58,5 +62,5 @@ pub fn rebuild(node: Expr, mut replace: Replace) -> Expr {
             Expr::new(expression_tree_mutator(node.raw(), Some(step), closure))
         }
     };
-    replace(copy.expect("the copy of a node is a node"))
+    replace(copy.expect("the copy of a node is a node"), scope)
 }

@@ -8,6 +8,15 @@
 CREATE FUNCTION ztext_internal.support(internal) RETURNS internal
     AS 'MODULE_PATHNAME', 'ztext_support' LANGUAGE C STRICT;
 
+CREATE FUNCTION ztext_internal.pattern_selectivity(internal, oid, internal, integer) RETURNS float8
+    AS 'MODULE_PATHNAME', 'ztext_pattern_selectivity' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+
+-- A collatable type gives a former varchar that had no length limit one that no value can reach: see origin.rs.
+CREATE FUNCTION ztext_internal.typmod_in(cstring[]) RETURNS integer
+    AS 'MODULE_PATHNAME', 'ztext_typmod_in' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION ztext_internal.no_limit() RETURNS integer LANGUAGE sql IMMUTABLE
+    RETURN ztext_internal.typmod_in('{268435456}');
+
 -- `prefix` starts the qualified name of each of the type's functions, and `home` is the schema of its operators.
 -- `stem` starts the unqualified name.
 CREATE VIEW ztext_internal.types AS
@@ -35,7 +44,7 @@ BEGIN
         CREATE FUNCTION %2$ssend(%1$s) RETURNS bytea AS %3$L, 'ztext_type_send' %4$s STABLE;
         CREATE TYPE %1$s (
             INPUT = %2$sin, OUTPUT = %2$sout, RECEIVE = %2$srecv, SEND = %2$ssend, ANALYZE = %2$smodel,
-            TYPMOD_IN = varchartypmodin, TYPMOD_OUT = varchartypmodout,
+            TYPMOD_IN = %8$s, TYPMOD_OUT = varchartypmodout,
             INTERNALLENGTH = VARIABLE, STORAGE = extended, CATEGORY = 'S', COLLATABLE = %7$L);
 
         CREATE FUNCTION %2$sencode(text, integer, boolean) RETURNS %1$s AS %3$L, 'ztext_type_encode' %4$s IMMUTABLE;
@@ -51,7 +60,8 @@ BEGIN
         $sql$,
         type, prefix, 'MODULE_PATHNAME', 'LANGUAGE C STRICT PARALLEL SAFE',
         'SET ztext.model = ' || quote_literal(encode(file, 'hex')),
-        format('IMMUTABLE STRICT PARALLEL SAFE RETURN %sencode($1::text, -1, false)', prefix), collatable::text);
+        format('IMMUTABLE STRICT PARALLEL SAFE RETURN %sencode($1::text, -1, false)', prefix), collatable::text,
+        CASE WHEN collatable THEN 'ztext_internal.typmod_in' ELSE 'varchartypmodin' END);
 END $$;
 
 CREATE FUNCTION ztext_internal.prefix_for(home regnamespace, key text, collatable boolean) RETURNS text

@@ -6,13 +6,21 @@
 CREATE FUNCTION ztext_internal.complete_types() RETURNS integer LANGUAGE plpgsql AS $$
 DECLARE
     cast_function regprocedure;
+    pattern_operator regoperator;
 BEGIN
     -- The support function tells the planner of each cast to text and from it: see planner/mod.rs.
     FOR cast_function IN SELECT p.oid FROM ztext_internal.types t JOIN pg_proc p ON p.prosupport = 0 AND p.oid IN (
         format('%sdecode(%s)', t.prefix, t.type::regtype)::regprocedure,
         format('%sencode(text, integer, boolean)', t.prefix)::regprocedure)
     LOOP
-        EXECUTE format('ALTER FUNCTION %s SUPPORT ztext_internal.support', cast_function);
+        -- Decoding fails only on damaged bytes, so it may run before row security, as text needs no cast at all.
+        EXECUTE format('ALTER FUNCTION %s SUPPORT ztext_internal.support %s',
+            cast_function, CASE WHEN cast_function::text ~ '_decode\(' THEN 'LEAKPROOF' END);
+    END LOOP;
+    FOR pattern_operator IN SELECT o.oid FROM ztext_internal.types t JOIN pg_operator o ON oprleft = t.type
+        WHERE oprrest = 'matchingsel'::regproc AND oprcode::text ~ '_(like|starts)$'
+    LOOP
+        EXECUTE format('ALTER OPERATOR %s SET (RESTRICT = ztext_internal.pattern_selectivity)', pattern_operator);
     END LOOP;
     PERFORM ztext_internal.define_string_operators(t) FROM ztext_internal.types t
     WHERE to_regprocedure(format('%scmp(%s, bpchar)', t.prefix, t.type::regtype)) IS NULL;

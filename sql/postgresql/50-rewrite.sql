@@ -24,22 +24,40 @@ CREATE FUNCTION ztext_internal.literally(text) RETURNS text LANGUAGE sql IMMUTAB
 CREATE FUNCTION ztext_internal.list_item() RETURNS text LANGUAGE sql IMMUTABLE
     RETURN $re$(?:'(?:[^']|'')*'::(?:text|character varying)|\('(?:[^']|'')*'::character varying\)::text)$re$;
 
+-- The pattern of any text whose quotes are closed and whose parentheses are balanced, up to eight deep.
+CREATE FUNCTION ztext_internal.balanced() RETURNS text LANGUAGE sql IMMUTABLE
+    RETURN repeat($re$(?:[^()'"]|'[^']*'|"[^"]*"|\($re$, 8) || repeat('\))*', 8);
+
+-- The pattern of the types to which text has a cast of its own. It is cast to the others as it prints, as ztext is.
+CREATE FUNCTION ztext_internal.cast_targets() RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT 'bpchar|' || string_agg(DISTINCT ztext_internal.literally(casttarget::regtype::text), '|') FROM pg_cast
+    WHERE castsource IN ('text'::regtype, 'varchar'::regtype)
+$$;
+
 -- Tests against constants take the type's own operators, as a query's will, so that partial indexes still match.
 -- Every other mention is cast to what it was. With `exact`, which is for constraints, the collation is kept too;
 -- otherwise the expression is what the same words in a query now mean.
 CREATE FUNCTION ztext_internal.for_ztext(expression text, c ztext_internal.change, exact boolean) RETURNS text
-LANGUAGE plpgsql IMMUTABLE AS $$
+LANGUAGE plpgsql STABLE AS $$
 DECLARE
     restores_collation constant boolean := exact AND NOT (c.new).collatable;
     operators constant text :=
         '=|<>|~~|\^@' || CASE WHEN c.same_order OR NOT restores_collation THEN '|[<>]=?' ELSE '' END;
     keep constant text := CASE WHEN restores_collation THEN c.collate_clause ELSE '' END;
     done constant text := upper(c.token);
+    mention constant text := format('(?:%1$s|\(%1$s\)::text)', c.token);
 BEGIN
     expression := regexp_replace(expression,
-        format('\((?:%1$s|\(%1$s\)::text) (%2$s) (?=''|ANY \(|ALL \()', c.token, operators),
+        format('\(%s (%s) (?=''|ANY \(|ALL \()', mention, operators),
         format('(%s OPERATOR(%s.\1) ', done, replace((c.new).home::text, '\', '\\')), 'g');
     expression := regexp_replace(expression, format('\(%s( IS (NOT )?NULL\))', c.token), format('(%s\1', done), 'g');
+    expression := regexp_replace(expression,
+        format('\(%s\)::(?!%s)', c.token, ztext_internal.cast_targets()), format('(%s)::', done), 'g');
+    -- The other operand's COLLATE clause decides, and a second one would be an error.
+    expression := regexp_replace(expression,
+        format('\(%s (\S+ \(%s COLLATE )', mention, ztext_internal.balanced()), format('(%s::text \1', done), 'g');
+    expression := regexp_replace(expression,
+        format('( COLLATE [^()]+\) \S+) %s\)', mention), format('\1 %s::text)', done), 'g');
     expression := replace(expression, format('(%s)::text', c.token), format('(%s::text%s)', done, keep));
     expression := replace(expression, c.token, format('(%s::%s%s)', done, c.plain_type, keep));
     RETURN replace(expression, done, c.token);
@@ -50,18 +68,26 @@ CREATE FUNCTION ztext_internal.from_ztext(expression text, c ztext_internal.chan
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     operator constant text := format('OPERATOR\(%s\.([^)]+)\)', ztext_internal.literally((c.old).home::text));
-    renewed constant text := coalesce('OPERATOR(' || replace((c.new).home::text, '\', '\\') || '.\1)', '\1');
     type constant text := ztext_internal.literally((c.old).type::regtype::text) || '(?![[:alnum:]_$"])';
     outside_quotes constant text := '(?=[^'']*(?:''[^'']*''[^'']*)*$)';
     cast_to text;
 BEGIN
+    expression := regexp_replace(expression, format('(''|NULL)::%s\[\]%s', type, outside_quotes), '\1', 'g');
+    -- The parser adds such a cast where the column meets one of another ztext type.
+    expression := regexp_replace(expression, format('\(%s\)::(?:%s)(?![[:alnum:]_$"(])', c.token,
+        (SELECT string_agg(ztext_internal.literally(t.type::regtype::text), '|') FROM ztext_internal.types t)),
+        c.token, 'g');
+    -- This is NULLIF as restorable.rs stores it.
+    expression := regexp_replace(expression,
+        format('\(NULLIF\(\(%s\)::text, (%s)\)\)::%s(?:\(\d+\))?', c.token, ztext_internal.balanced(), type),
+        format('NULLIF(%s, \1)', c.token), 'g');
     expression := regexp_replace(expression,
         format('(''|NULL)::%s(?:\(\d+\))?%s', type, outside_quotes), '\1::text', 'g');
     expression := regexp_replace(expression,
         format('\((%s)\)::%s%s', ztext_internal.list_item(), type, outside_quotes), '\1', 'g');
     expression := regexp_replace(expression, '::ztext_internal\.padded' || outside_quotes, '', 'g');
-    expression := regexp_replace(expression, c.token || ' ' || operator, c.token || ' ' || renewed, 'g');
-    expression := regexp_replace(expression, operator || ' ' || c.token, renewed || ' ' || c.token, 'g');
+    -- The parser picks each operator anew, by the types that its operands now have.
+    expression := regexp_replace(expression, operator || outside_quotes, '\1', 'g');
     IF (c.new).type IS NOT NULL THEN
         RETURN expression;
     END IF;
@@ -122,7 +148,7 @@ BEGIN
     -- A query's IN list has the column's type, and the planner matches it to no other.
     FOR c IN SELECT * FROM unnest(changes) WHERE (new).type IS NOT NULL LOOP
         expression := regexp_replace(expression,
-            format('(%s OPERATOR\([^)]+[<=>]\) (?:ANY|ALL) \(%s)\)', c.token, list),
+            format('(%s (?:OPERATOR\([^)]+[<=>]\)|[<=>]+) (?:ANY|ALL) \(%s)\)', c.token, list),
             format('\1::%s[])', replace((c.new).type::regtype::text, '\', '\\')), 'g');
     END LOOP;
     RETURN expression;

@@ -100,9 +100,12 @@ CREATE FUNCTION ztext_internal.column_steps(keys bigint[], changes ztext_interna
 RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
     SELECT 'alter'::ztext_internal.stage, a.relation::oid::bigint,
            format('ALTER TABLE %s ', a.relation) || string_agg(format('ALTER COLUMN %s TYPE %s', c.token, CASE
-               WHEN (c.new).collatable THEN format_type((c.new).type, a.typmod) || c.collate_clause
+               WHEN (c.new).collatable THEN format_type((c.new).type, CASE
+                   WHEN a.typmod < 0 AND c.plain_type <> 'text' THEN ztext_internal.no_limit() ELSE a.typmod
+                   END) || c.collate_clause
                WHEN (c.new).type IS NOT NULL THEN format_type((c.new).type, a.typmod)
-               ELSE format_type(c.plain_type::regtype, a.typmod) || c.collate_clause END), ', '),
+               ELSE format_type(c.plain_type::regtype, coalesce(nullif(a.typmod, ztext_internal.no_limit()), -1))
+                   || c.collate_clause END), ', '),
            format('rewriting %s and its indexes', a.relation)
     FROM unnest(changes) c, ztext_internal.attributes(ARRAY[c.key]) a GROUP BY a.relation
     UNION ALL

@@ -57,6 +57,14 @@ BEGIN
             HINT = 'Create a new partitioned table with the wanted type, and copy the rows into it.';
     END IF;
 
+    SELECT pg_describe_object(d.catalog, d.object, 0) INTO blocker FROM ztext_internal.dependents(ARRAY[a.key]) d
+    WHERE d.catalog = 'pg_statistic_ext'::regclass AND a.model IS NULL AND NOT collatable
+      AND strpos(pg_get_statisticsobjdef(d.object), format('(%I COLLATE ', a.name)) > 0;
+    IF FOUND THEN
+        RAISE '% gives column % a collation', blocker, a.label
+            USING ERRCODE = 'feature_not_supported', HINT = 'Use the option keep_collation, or drop it.';
+    END IF;
+
     SELECT CASE WHEN rule.rulename = '_RETURN' THEN pg_describe_object('pg_class'::regclass, rule.ev_class, 0)
                 WHEN def.oid IS NOT NULL
                     THEN 'generated ' || pg_describe_object('pg_class'::regclass, def.adrelid, def.adnum)
@@ -138,8 +146,9 @@ DECLARE
 BEGIN
     PERFORM ztext_internal.lock_table(a.relation, 'ACCESS EXCLUSIVE') FROM ztext_internal.attributes(keys) a;
     before := ztext_internal.bytes_of(keys);
-    -- NULLIF finds its operator only on the search path.
-    path := path || ARRAY(SELECT nspname FROM pg_namespace WHERE oid = new.home);
+    -- The rewritten definitions find the operators of both types on the search path.
+    path := path || ARRAY(SELECT nspname FROM pg_namespace WHERE oid = new.home OR oid IN (
+        SELECT (ztext_internal.type_of(a)).home FROM ztext_internal.attributes(keys) a));
     plan := ztext_internal.plan(keys, new, path);
     PERFORM ztext_internal.remember(keys, new, plan.lost);
     FOREACH step IN ARRAY plan.steps LOOP

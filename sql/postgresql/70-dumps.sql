@@ -24,11 +24,16 @@ CREATE VIEW ztext_internal.expression_columns (owner, catalog, key, name) AS VAL
     ('pg_statistic_ext', 'pg_statistic_ext', 'oid', 'stxexprs'),
     ('pg_type', 'pg_type', 'oid', 'typdefaultbin');
 
--- The objects that use an operator of a ztext type. `is_recent` holds at least for those of this transaction.
-CREATE VIEW ztext_internal.operator_users AS
-SELECT classid, objid, age(d.xmin) <= 0 AS is_recent FROM pg_depend d
+-- The objects that use an operator of a ztext type, or its cast to text.
+-- `is_recent` holds at least for those of this transaction.
+CREATE VIEW ztext_internal.type_users AS
+SELECT classid, objid, age(xmin) <= 0 AS is_recent FROM pg_depend d
 WHERE refclassid = 'pg_operator'::regclass AND classid <> 'pg_amop'::regclass
-  AND (SELECT oprcode::text ~ '\mztext_' FROM pg_operator WHERE oid = refobjid);
+  AND (SELECT oprcode::text ~ '\mztext_' FROM pg_operator WHERE oid = refobjid)
+UNION ALL
+SELECT classid, objid, age(xmin) <= 0 FROM pg_depend
+WHERE refclassid = 'pg_proc'::regclass
+  AND refobjid = ANY (ARRAY(SELECT oid FROM pg_proc WHERE proname ~ '^ztext_.*_decode$'));
 
 -- Rewrites all such objects, or else the recent ones and those of `named`. Only a superuser can write to the catalog.
 CREATE FUNCTION ztext_internal.make_restorable(everything boolean, named oid[]) RETURNS void LANGUAGE plpgsql AS $$
@@ -37,7 +42,7 @@ DECLARE
     hazard text;
 BEGIN
     FOR place IN
-        SELECT DISTINCT classid, objid, c.* FROM ztext_internal.operator_users
+        SELECT DISTINCT classid, objid, c.* FROM ztext_internal.type_users
         JOIN ztext_internal.expression_columns c ON c.owner = classid::regclass::text
         WHERE everything OR is_recent OR objid = ANY (named)
     LOOP

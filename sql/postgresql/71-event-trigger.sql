@@ -7,7 +7,7 @@ DECLARE
     key record;
 BEGIN
     SELECT conname, confrelid::regclass AS parent, referenced.attname INTO key
-    FROM ztext_internal.operator_users
+    FROM ztext_internal.type_users
     JOIN pg_constraint con ON (classid, objid) = ('pg_constraint'::regclass, con.oid) AND contype = 'f'
     CROSS JOIN unnest(conkey, confkey) pair (own_number, referenced_number)
     JOIN pg_attribute own ON (own.attrelid, own.attnum) = (conrelid, own_number)

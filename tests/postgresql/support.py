@@ -136,7 +136,7 @@ def old_release(db):
 
 
 def make_shop(db):
-    """Tables that use every way in which a schema can depend on a model."""
+    """Tables that use every way in which a schema can depend on a model, with collatable types where there are any."""
     db.run("""
         CREATE TABLE pages (id int, gone int, address varchar(90) COLLATE "C" PRIMARY KEY CHECK (address <> ''));
         ALTER TABLE pages DROP gone;
@@ -155,10 +155,18 @@ def make_shop(db):
         CREATE TABLE blobs (link link, value bytea CHECK (ztext_decompress(value, '{model}') = link));
         INSERT INTO blobs VALUES (DEFAULT, ztext_compress('https://', '{model}'))
     """)
+    if db.one("SELECT to_regtype('ztext_collated') IS NOT NULL"):
+        db.run("CREATE TABLE names (id int, name varchar PRIMARY KEY)")
+        db.fill("names", AWKWARD)
+        db.run("SELECT ztext_enable('names', 'name', $1, 'keep_collation')", model)
+        db.run("CREATE VIEW later_names AS SELECT name FROM names WHERE (name, id) > ('B', 0) ORDER BY name")
 
 
 def assert_shop(db):
     """Checks a copy of what `make_shop` made, and takes it back to plain text."""
+    if db.one("SELECT to_regclass('names') IS NOT NULL"):
+        expected = db.column("SELECT name FROM unnest($1::text[]) name WHERE name >= 'B' ORDER BY 1", AWKWARD)
+        assert db.column("TABLE later_names") == expected
     assert db.column("SELECT url FROM pages JOIN visits USING (url, id) ORDER BY url") == sorted(urls(1000))
     assert db.column("SELECT note FROM notes ORDER BY note") == sorted(AWKWARD)
     assert db.one("SELECT ztext_verify('pages', 'url')") == 1000

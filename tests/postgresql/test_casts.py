@@ -38,17 +38,40 @@ def test_expressions_with_char_and_name(shared, type, other):
 
 @types
 @pytest.mark.parametrize("varchar", ["varchar", "varchar(8)"])
-def test_a_former_varchar_beside_char(shared, type, varchar):
+@pytest.mark.parametrize("options", ["", "keep_collation"])
+def test_a_former_varchar_beside_char(shared, type, varchar, options):
     forms = ["{} = {}", "{} <> {}", "{} > {}", "{} IS DISTINCT FROM {}", "nullif({}, {})", "({}, 1) = ({}, 1)"]
     expressions = [form.format(*pair) for form in forms for pair in [("k", "c"), ("c", "k"), ("k", "'ab'::char(3)")]]
     queries = [f"SELECT {expression}, coalesce(k, '') = c FROM t ORDER BY id" for expression in expressions]
-    queries.append("WITH w AS MATERIALIZED (TABLE t) SELECT id FROM w WHERE k IN (SELECT c FROM t) ORDER BY id")
+    queries += [
+        "WITH w AS MATERIALIZED (TABLE t) SELECT id FROM w WHERE k IN (SELECT c FROM t) ORDER BY id",
+        "SELECT (SELECT count(*) FROM t u WHERE u.c = t.k), c = (SELECT k FROM t WHERE id = 2) FROM t ORDER BY id",
+        "SELECT k = 'ab'::char(3) FROM t GROUP BY k ORDER BY k",
+        "SELECT x = 'ab'::char(3) FROM (SELECT k FROM t UNION SELECT k FROM t) s (x) ORDER BY x",
+        "SELECT first_value(k) OVER (PARTITION BY id) = c, nullif(k, 'z') = c FROM t ORDER BY id",
+        "SELECT x = c FROM t LEFT JOIN (SELECT id, coalesce(k, '') AS x FROM t) u USING (id) ORDER BY id",
+    ]
+    view = "SELECT k IS DISTINCT FROM c AS x, (k, 1) <= (c, 1) AS y, (k, 1) IN (SELECT c, 1 FROM t) AS z FROM t"
     model = shared.one("SELECT model FROM ztext_internal.types WHERE type = $1::regtype", type)
     with shared.connection.transaction(force_rollback=True):
         shared.run(TABLE.format(f'{varchar} COLLATE "C"'))
-        before = {sql: shared.rows(sql) for sql in queries}
-        shared.run("SELECT ztext_enable('t', 'k', $1)", model)
+        before, in_view = {sql: shared.rows(sql) for sql in queries}, shared.rows(view)
+        shared.run("SELECT ztext_enable('t', 'k', $1, $2)", model, options)
         assert {sql: shared.rows(sql) for sql in queries} == before
+        shared.run(f"CREATE VIEW v AS {view}")
+        assert shared.rows(shared.one("SELECT pg_get_viewdef('v')")) == in_view
+
+
+def test_with_its_collation_a_varchar_is_known_wherever_its_type_goes(db):
+    db.run("""
+        CREATE TABLE t (k varchar CHECK (k <> '')); INSERT INTO t VALUES ('a ');
+        SELECT ztext_enable('t', 'k', NULL, 'keep_collation');
+        ALTER TABLE t ADD CHECK (k = 'a'::char(3)); CREATE TABLE copy AS TABLE t;
+        DO $$ DECLARE r t := (SELECT t FROM t); BEGIN ASSERT r.k = 'a'::char(3); END $$
+    """)
+    assert db.one("SELECT CASE k WHEN 'a'::char(3) THEN true END FROM copy")
+    db.run("SELECT ztext_disable('t', 'k')")
+    assert db.type_of("t", "k") == "character varying"
 
 
 @types

@@ -201,6 +201,32 @@ def test_queries_still_match_partial_and_expression_indexes(db, url_model, type)
         assert "late" in db.plan("SELECT * FROM t WHERE -id = 1 AND k > 'y'")
 
 
+@pytest.mark.parametrize("options", ["", "keep_collation"])
+@pytest.mark.parametrize(
+    "check",
+    ["coalesce(k, j) <> 'x'", "nullif(k, j) <> 'x'", "greatest(k, j) <> 'x'", "CASE WHEN true THEN k END < 'x'"]
+    + ["ARRAY[k] <> '{x}'", "'x' > k", "(k, 1) < ('x', 1)", "k <> ALL ('{x}')", "'x'::char(2) <> k"],
+)
+def test_a_check_that_was_added_later_follows_its_columns(db, url_model, check, options):
+    db.run("CREATE TABLE t (k text, j text); INSERT INTO t VALUES ('a', 'b')")
+    db.run("SELECT ztext_enable('t', 'k', $1, $2), ztext_enable('t', 'j', $1, $2)", url_model, options)
+    db.run(f"ALTER TABLE t ADD CHECK ({check})")
+    for call in ["retrain('t', 'k', 'builtin')", "disable('t', 'k')", "disable('t', 'j')"]:
+        db.run(f"SELECT ztext_{call}")
+        db.fails("INSERT INTO t VALUES ('x', 'b')", state="23514", message="check")
+    db.run("SELECT ztext_drop_type(type_name) FROM ztext_models; DROP EXTENSION ztext")
+
+
+def test_a_collate_clause_beside_a_column_of_another_collation(db):
+    db.run("""
+        CREATE TABLE t (k text COLLATE "C" CHECK (k < 'c' COLLATE "default") CHECK ('c' COLLATE "default" > k));
+        CREATE STATISTICS s ON (k COLLATE "POSIX"), (k < 'b') FROM t
+    """)
+    db.fails("SELECT ztext_enable('t', 'k')", state="0A000", message="statistics object .*s gives column")
+    db.run("DROP STATISTICS s; SELECT ztext_enable('t', 'k'); INSERT INTO t VALUES ('B')")
+    db.fails("INSERT INTO t VALUES ('D')", state="23514", message="check")
+
+
 def test_two_columns_of_one_check_are_converted_apart(db, url_model):
     db.run("""CREATE TABLE t (a text COLLATE "C", b text COLLATE "C", CHECK (a < b), UNIQUE (a, b))""")
     before = db.schema()

@@ -110,6 +110,15 @@ def without_filters(plan):
     return re.sub(r"(Filter|Index Cond): .*", r"\1", plan)
 
 
+def test_an_index_on_a_case_still_matches_after_a_restore(db, new_database):
+    key = "CASE k WHEN 'a' THEN k IS DISTINCT FROM j END"
+    db.run(f"CREATE TABLE t (k url, j url); CREATE INDEX ON t (({key}))")
+    with new_database(BLANK) as restored:
+        restored.cluster.psql(db.dump().decode(), restored.name)
+        restored.run("SET enable_seqscan = off")
+        assert "Index Cond" in restored.plan(f"SELECT * FROM t WHERE {key}")
+
+
 def test_other_ways_to_create_an_object(db, new_database):
     db.run("""
         CREATE TABLE t (n int, k ztext); INSERT INTO t VALUES (1, 'Zed'), (1, 'adam');

@@ -19,5 +19,6 @@ def test_a_dump_restores_and_its_models_give_the_same_bytes(blank, new_database,
     assert blank.one(same) == 2 * len(AWKWARD)
     assert blank.column("SELECT k FROM sharded ORDER BY k") == sorted(AWKWARD)
     assert_shop(blank)
+    blank.run("DROP TABLE IF EXISTS names CASCADE")
     blank.run("DROP TABLE blobs; DROP DOMAIN link; SELECT ztext_drop_type(type_name) FROM ztext_models")
     assert blank.rows("TABLE ztext_models") == []

@@ -39,7 +39,7 @@ def test_schema_then_data(shop, blank):
 
 def test_a_dump_that_leaves_out_a_converted_table(shop, blank):
     blank.cluster.psql(shop.dump("--exclude-table", "visits"), blank.name)
-    assert blank.column("SELECT table_name FROM ztext_columns ORDER BY 1") == ["notes", "pages"]
+    assert blank.column("SELECT table_name FROM ztext_columns ORDER BY 1") == ["names", "notes", "pages"]
 
 
 def test_one_table_moves_once_its_type_is_made(shop, blank):

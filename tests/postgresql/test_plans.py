@@ -60,6 +60,8 @@ schemas = pytest.mark.parametrize("schema", ["coded", "collated"])
         ("WHERE s ~ '^key-1234' OR starts_with(s, 'key-4321')", "t_s"),
         ("WHERE g LIKE 'title 1234%'", "t_g"),
         ("WHERE g LIKE '%tle 1234%'", "t_g"),
+        ("WHERE g LIKE ANY ('{%tle 1234%,%tle 4321%}')", "t_g"),
+        ("WHERE p ~>=~ 'path/1234' AND p ~<=~ 'path/1234'", "t_p"),
         ("WHERE g = 'title 1234'", "t_g"),
         ("WHERE p ^@ 'path/1234'", "t_p"),
         ("WHERE p = 'path/1234'", "t_p"),
@@ -94,11 +96,42 @@ def test_an_index_serves_as_it_did(tables, schema, rest, index):
         "SELECT 1 FROM skewed a LEFT JOIN plain_keys b USING (s)",
         "SELECT 1 FROM skewed a WHERE NOT EXISTS (SELECT FROM builtin_keys b WHERE b.s = a.s)",
         "SELECT 1 FROM t WHERE s LIKE 'key-1%7'",
+        "SELECT 1 FROM t WHERE s LIKE ANY ('{%1,%2}')",
+        "SELECT 1 FROM (SELECT * FROM t OFFSET 0) t WHERE s LIKE 'key-1%'",
+        "SELECT 1 FROM plain_keys JOIN (SELECT s FROM t OFFSET 0) t USING (s)",
     ],
 )
 def test_estimates(tables, schema, sql):
     (_, old_estimate, old_rows), (_, estimate, rows) = (first_query(tables, s, sql) for s in ["plain", schema])
     assert rows == old_rows and old_estimate / 2 <= estimate <= old_estimate * 2
+
+
+@schemas
+@pytest.mark.parametrize(
+    "query", ["t JOIN plain_few USING (p)", "t WHERE p = ANY ('{path/1}'::text[])", "barred WHERE p::text = 'path/1'"]
+)
+def test_an_index_serves_under_row_security(tables, schema, query):
+    with tables.connection.transaction(force_rollback=True):
+        tables.run(f"""
+            SET LOCAL search_path = {schema}, public; CREATE ROLE {tables.name}_reader;
+            CREATE VIEW barred WITH (security_barrier) AS SELECT * FROM t WHERE n > 0;
+            ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY odd ON t USING (n % 2 = 1 OR random() < 0);
+            GRANT USAGE ON SCHEMA {schema} TO PUBLIC; GRANT SELECT ON t, plain_few, barred TO PUBLIC;
+            SET LOCAL ROLE {tables.name}_reader
+        """)
+        assert "t_p" in tables.plan(f"SELECT t.n FROM {query}".replace("barred", "barred t"))
+
+
+def test_a_join_caches_its_results_by_the_collation_of_the_comparison(icu, db):
+    db.run("""
+        CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+        CREATE TABLE t (k ztext_collated COLLATE "C") PARTITION BY HASH (k);
+        CREATE TABLE t1 PARTITION OF t FOR VALUES WITH (MODULUS 1, REMAINDER 0);
+        INSERT INTO t SELECT 'x' || n FROM generate_series(1, 10000) n UNION ALL SELECT 'a'; CREATE INDEX ON t (k);
+        CREATE TABLE o AS SELECT (ARRAY['a', 'A'])[n % 2 + 1] COLLATE caseless AS k FROM generate_series(1, 200) n;
+        ANALYZE t, o
+    """)
+    assert db.one('SELECT count(*) FROM o JOIN t ON t.k COLLATE "C" = o.k') == 100
 
 
 @schemas

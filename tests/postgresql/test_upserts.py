@@ -26,6 +26,11 @@ CASES = [
     ("varchar", "(s varchar_pattern_ops)", "(s)"),
     ("varchar", "((s::text))", "((s::text))"),
     ("text", "((s || '!'))", "((s || '!'))"),
+    ('text COLLATE "C"', "((md5(s)::uuid))", "((md5(s)::uuid))"),
+    ('text COLLATE "C"', "(((string_to_array(s, '@'))[1]))", "(((string_to_array(s, '@'))[1]))"),
+    ("text", "((s::bytea))", "((s::bytea))"),
+    ("text", "(n) WHERE 'ab' = s", "(n) WHERE s = 'ab'"),
+    ("text", "(n) WHERE s > 'a'", "(n) WHERE s = 'ab'"),
     *[
         (type, f"(n) WHERE {predicate}", f"(n) WHERE {predicate}")
         for type in ["text", 'varchar COLLATE "sv-x-icu"']

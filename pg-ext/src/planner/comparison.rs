@@ -9,7 +9,7 @@ use crate::collation::{Collation, is_deterministic};
 use crate::column_type::{ColumnType, comparison_in, operator_in, operator_of, to_text};
 use crate::compare::Comparison;
 use crate::node::{Expr, Operation};
-use pgrx::pg_sys::{self, Oid};
+use pgrx::pg_sys::{self, NodeTag, Oid};
 
 /// Whose operator a comparison is written with.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,8 +53,12 @@ impl ColumnComparison {
                 (column_type, column, Form::Text, pg_sys::TEXT_BTREE_FAM_OID)
             }
         };
-        let comparison = comparison_in(family, operation.operator)?;
-        let collation = if form == Form::Text || column_type.is_collatable() {
+        let usual = comparison_in(family, operation.operator);
+        let comparison = usual.or_else(|| comparison_in(pg_sys::TEXT_PATTERN_BTREE_FAM_OID, operation.operator))?;
+        let collation = if usual.is_none() {
+            // `~<~` and its like compare bytes.
+            pg_sys::C_COLLATION_OID
+        } else if form == Form::Text || column_type.is_collatable() {
             // Without a collation, the comparison is an error that must stay one.
             (operation.collation != pg_sys::InvalidOid).then_some(operation.collation)?
         } else {
@@ -103,7 +107,8 @@ impl ColumnComparison {
         (self.column_type.is_collatable() || self.holds_under(pg_sys::InvalidOid)).then_some(())?;
         let types = self.in_order(self.column_type.oid, pg_sys::TEXTOID);
         let operator = operator_in(self.column_type.family(), types, self.comparison);
-        Some(self.operation(operator, self.column.copy(), self.other.copy(), self.collation))
+        // A cache of the join's results tells its keys apart by their own collation.
+        Some(self.operation(operator, self.column.copy(), self.other.copy().under(self.collation), self.collation))
     }
 
     fn other_is_array(&self) -> bool {
@@ -125,11 +130,23 @@ impl ColumnComparison {
 ///
 /// `ANY` stays: it would have to encode an array parameter again for each row.
 pub fn moved_to_codes(condition: Expr) -> Option<Expr> {
-    if condition.tag() == pg_sys::NodeTag::T_ScalarArrayOpExpr {
-        return None;
+    match condition.tag() {
+        NodeTag::T_ScalarArrayOpExpr => return None,
+        NodeTag::T_NullTest => return null_test_on_codes(condition),
+        _ => {}
     }
     condition.map_operations(|operation| {
         let found = ColumnComparison::of(operation).filter(|found| found.form == Form::Text)?;
         (!found.other.mentions_a_column() || found.other_code().is_some()).then(|| found.on_codes())?
     })
+}
+
+fn null_test_on_codes(condition: Expr) -> Option<Expr> {
+    // SAFETY: the caller has checked the tag, and the copy may be changed.
+    unsafe {
+        let (_, value) = ColumnType::under_cast(Expr::new((*condition.raw::<pg_sys::NullTest>()).arg)?)?;
+        let copy = condition.copy();
+        (*copy.raw::<pg_sys::NullTest>()).arg = value.copy().raw();
+        Some(copy)
+    }
 }

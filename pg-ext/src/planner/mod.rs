@@ -12,9 +12,9 @@
 
 mod comparison;
 mod conditions;
-mod origin;
 mod patterns;
 mod scans;
+mod selectivity;
 mod statistics;
 mod support;
 mod table;
@@ -96,6 +96,9 @@ unsafe extern "C-unwind" fn stage_planned(
         }
         if stage == UpperRelationKind::UPPERREL_FINAL {
             upsert::match_target(&*(*root).parse);
+            if !(*root).parent_root.is_null() {
+                statistics::add_indexes_to_subqueries((*root).parent_root);
+            }
         }
     }
 }

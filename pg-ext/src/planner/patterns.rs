@@ -6,12 +6,32 @@
 //! ```
 
 use crate::collation::is_deterministic;
-use crate::column_type::{ColumnType, operator_of};
+use crate::column_type::{ColumnType, operator_of, to_text};
 use crate::compare::Comparison;
 use crate::encoding::{Encoding, to_codec};
 use crate::node::{Expr, FunctionCall, Operation, expressions};
 use crate::prefix::{self, Prefix, Rest};
-use pgrx::pg_sys::{self, NodeTag};
+use pgrx::pg_sys::{self, NodeTag, Oid};
+
+/// `^@(text, text)`, whose OID has no name in the headers of PostgreSQL 15.
+const TEXT_STARTS_WITH_OP: u32 = 3877;
+
+/// Text's operator for a type's function with the role `like` or `starts`.
+pub fn text_operator(role: &str) -> Option<Oid> {
+    match role {
+        "like" => Some(pg_sys::OID_TEXT_LIKE_OP.into()),
+        "starts" => Some(TEXT_STARTS_WITH_OP.into()),
+        _ => None,
+    }
+}
+
+/// A use of a type's own `LIKE` or `^@`, with text's operator on the cast.
+pub fn on_text(operation: Operation) -> Option<Operation> {
+    let [value, pattern] = operation.operands;
+    let (column_type, function) = (ColumnType::of(value.type_oid())?, operation.function());
+    let operator = text_operator(["like", "starts"].into_iter().find(|role| column_type.function(role) == function)?)?;
+    Some(Operation { operator, operands: [to_text(value), pattern.copy()], ..operation })
+}
 
 /// A ztext value that is matched against a pattern, after a cast to text.
 pub struct Match {

@@ -4,7 +4,7 @@
 //! Each index is also offered the comparisons that it could serve if they had the form and collation of its key.
 
 use super::comparison::{ColumnComparison, Form, moved_to_codes};
-use super::patterns::Match;
+use super::patterns::{self, Match};
 use super::statistics;
 use super::table::{Clause, Key, Table};
 use crate::column_type::ColumnType;
@@ -50,19 +50,25 @@ fn move_to_codes(table: Table) -> bool {
 
 /// The clause in the form that `key` needs, if it has another form now.
 fn offers(table: Table, key: &Key, clause: Clause) -> Option<Clause> {
-    let new = clause.condition().map_conditions(&mut |condition| for_key(table, key, condition))?;
+    let is_barred = !table.may_use_index_for(clause);
+    let new = clause.condition().map_conditions(&mut |condition| for_key(table, key, condition, is_barred))?;
     new.is_repeatable().then(|| table.clause_like(clause, new))
 }
 
-fn for_key(table: Table, key: &Key, condition: Expr) -> Option<Expr> {
+/// `is_barred` says that row security keeps the condition from every index, because its operator may raise an error.
+fn for_key(table: Table, key: &Key, condition: Expr, is_barred: bool) -> Option<Expr> {
     if ![NodeTag::T_OpExpr, NodeTag::T_ScalarArrayOpExpr].contains(&condition.tag()) {
         return None;
     }
     condition.map_operations(|operation| {
+        let is_cast_of_left = key.is_cast && table.column_number(operation.operands[0]) == Some(key.column_number);
+        if let Some(on_text) = is_cast_of_left.then(|| patterns::on_text(operation)).flatten() {
+            return Some(on_text);
+        }
         let is_on_key = |found: &ColumnComparison| table.column_number(found.column) == Some(key.column_number);
         let found = (0..2).filter_map(|side| ColumnComparison::with_column_at(side, operation)).find(is_on_key)?;
         let has_collation = key.collation == pg_sys::InvalidOid || key.collation == operation.collation;
-        let has_form = (found.form == Form::Text) == key.is_cast;
+        let has_form = (found.form == Form::Text) == key.is_cast && !(is_barred && found.form == Form::Mixed);
         if has_form && has_collation || found.comparison == Comparison::NotEqual {
             None
         } else if key.is_cast {

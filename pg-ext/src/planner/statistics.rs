@@ -6,7 +6,7 @@
 
 use super::table::Table;
 use crate::column_type::{ColumnType, comparison_in, operator_of};
-use crate::node::{Expr, cells, list_of};
+use crate::node::{Expr, cells, list_of, pointers};
 use crate::row::Row;
 use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, PlannerGlobal, PlannerInfo, RelOptInfo, VariableStatData};
 use pgrx::{pg_guard, pg_sys::ffi::pg_guard_ffi_boundary};
@@ -23,6 +23,8 @@ struct Cast {
     result_type: Oid,
 }
 
+/// The OID of each hypothetical index. It is that of `pg_statistic`, so that other extensions find a name for it.
+const HYPOTHETICAL: Oid = pg_sys::StatisticRelationId;
 const MAX_CASTS: usize = 64;
 
 thread_local! {
@@ -50,32 +52,81 @@ pub unsafe fn expect_cast(root: *mut PlannerInfo, column_type: Oid, result_type:
     });
 }
 
-fn casts_beside(table: Table) -> Vec<Cast> {
-    // SAFETY: a table holds the planner's state.
-    let query = unsafe { (*table.root).glob };
+/// # Safety
+/// `root` is the planner's state.
+unsafe fn casts_in(root: *mut PlannerInfo) -> Vec<Cast> {
+    // SAFETY: as the caller promises.
+    let query = unsafe { (*root).glob };
     CASTS.with_borrow(|casts| casts.iter().copied().filter(|cast| cast.query == query).collect())
 }
 
 /// Whether the table's query may cast a ztext value to text.
 pub fn expects_casts(table: Table) -> bool {
-    !casts_beside(table).is_empty()
+    // SAFETY: a table holds the planner's state.
+    !unsafe { casts_in(table.root) }.is_empty()
 }
 
 pub fn add_indexes(table: Table) {
-    let casts = casts_beside(table);
-    for column in table.columns() {
-        for cast in casts.iter().filter(|cast| cast.column_type == column.type_oid()) {
-            let Some(column_type) = ColumnType::of(cast.column_type) else { continue };
-            let index = unusable_index(table.oid, table.rel, column_type.decoded(column, cast.result_type));
-            // SAFETY: the list holds the table's indexes.
-            unsafe { (*table.rel).indexlist = pg_sys::lappend((*table.rel).indexlist, index.cast()) };
+    // SAFETY: a table holds the planner's state, and its columns are of that query.
+    unsafe { add_indexes_on(table.root, table.rel, table.columns()) }
+}
+
+/// Does the same for the subqueries in a FROM clause, just before their rows are estimated.
+///
+/// # Safety
+/// `root` is the planner's state.
+pub unsafe fn add_indexes_to_subqueries(root: *mut PlannerInfo) {
+    // SAFETY: as the caller promises. Both arrays have the given size, and a subquery has a list of outputs.
+    unsafe {
+        if (*root).simple_rel_array.is_null() || casts_in(root).is_empty() {
+            return;
+        }
+        for n in 1..(*root).simple_rel_array_size as usize {
+            let (rel, entry) = (*(*root).simple_rel_array.add(n), *(*root).simple_rte_array.add(n));
+            if rel.is_null() || (*rel).rtekind != pg_sys::RTEKind::RTE_SUBQUERY || !(*rel).indexlist.is_null() {
+                continue;
+            }
+            let Some(subquery) = (*entry).subquery.as_ref() else { continue };
+            let outputs = pointers(subquery.targetList).into_iter();
+            let columns = outputs.filter_map(|output| Expr::new(pg_sys::makeVarFromTargetEntry(n as c_int, output)));
+            add_indexes_on(root, rel, columns);
+        }
+    }
+}
+
+/// Does the same for one cast of a column.
+///
+/// # Safety
+/// `cast` is in the query of `root`, whose tables the planner has found.
+pub unsafe fn add_index_for(root: *mut PlannerInfo, cast: Expr) {
+    let Some(column) = ColumnType::under_cast(cast).and_then(|(_, value)| value.column()) else { return };
+    // SAFETY: as the caller promises. The array has the given size.
+    unsafe {
+        if (1..(*root).simple_rel_array_size).contains(&column.varno) {
+            let Some(rel) = (*(*root).simple_rel_array.add(column.varno as usize)).as_mut() else { return };
+            rel.indexlist = pg_sys::lappend(rel.indexlist, unusable_index(rel, cast.copy()).cast());
+        }
+    }
+}
+
+/// # Safety
+/// `rel` is in the query of `root`, and has these columns.
+unsafe fn add_indexes_on(root: *mut PlannerInfo, rel: *mut RelOptInfo, columns: impl Iterator<Item = Expr>) {
+    // SAFETY: as the caller promises.
+    unsafe {
+        let casts = casts_in(root);
+        for column in columns {
+            for cast in casts.iter().filter(|cast| cast.column_type == column.type_oid()) {
+                let Some(column_type) = ColumnType::of(cast.column_type) else { continue };
+                let index = unusable_index(rel, column_type.decoded(column, cast.result_type));
+                (*rel).indexlist = pg_sys::lappend((*rel).indexlist, index.cast());
+            }
         }
     }
 }
 
 /// An index of one key, which has no operator family. No condition can match it, and it cannot be scanned without one.
-/// It bears its table's OID, so that other extensions find a name for it.
-fn unusable_index(table: Oid, rel: *mut RelOptInfo, key: Expr) -> *mut pg_sys::IndexOptInfo {
+fn unusable_index(rel: *mut RelOptInfo, key: Expr) -> *mut pg_sys::IndexOptInfo {
     fn zeroed<T>() -> *mut T {
         // SAFETY: this only allocates.
         unsafe { pg_sys::palloc0(size_of::<T>()) }.cast()
@@ -83,7 +134,7 @@ fn unusable_index(table: Oid, rel: *mut RelOptInfo, key: Expr) -> *mut pg_sys::I
     let index: *mut pg_sys::IndexOptInfo = zeroed();
     let description = pg_sys::IndexOptInfo {
         type_: NodeTag::T_IndexOptInfo,
-        indexoid: table,
+        indexoid: HYPOTHETICAL,
         rel,
         ncolumns: 1,
         nkeycolumns: 1,
@@ -115,7 +166,7 @@ unsafe extern "C-unwind" fn find_statistics(
     // SAFETY: the planner passes its state and a record to fill in. For an index of `add_indexes`, the record holds
     // an expression that equals the index's key.
     unsafe {
-        if !is_hypothetical(index) {
+        if index != HYPOTHETICAL {
             return NEXT_INDEX_HOOK
                 .get()
                 .is_some_and(|next| pg_guard_ffi_boundary(|| next(root, index, position, found)));
@@ -132,15 +183,6 @@ unsafe extern "C-unwind" fn find_statistics(
         }
         true
     }
-}
-
-/// Whether `index` is the OID of a table, and so stands for an index of `add_indexes`.
-/// The planner's record cannot tell: for a real index it may be uninitialized.
-fn is_hypothetical(index: Oid) -> bool {
-    use pg_sys::{RELKIND_FOREIGN_TABLE, RELKIND_MATVIEW, RELKIND_PARTITIONED_TABLE, RELKIND_RELATION};
-    // SAFETY: a catalog look-up by OID, which gives 0 for an unknown one.
-    let kind = unsafe { pg_sys::get_rel_relkind(index) } as u8;
-    [RELKIND_RELATION, RELKIND_PARTITIONED_TABLE, RELKIND_MATVIEW, RELKIND_FOREIGN_TABLE].contains(&kind)
 }
 
 /// A copy of a row of `pg_statistic`, with its common values and its histogram as text.

@@ -1,13 +1,14 @@
 //! The support function of a type's operators and casts, which the planner asks to simplify each call.
 
 use super::comparison::ColumnComparison;
-use super::patterns::Match;
+use super::patterns::{self, Match};
 use super::{statistics, unsimplified};
 use crate::call::{Call, export};
 use crate::column_type::{ColumnType, operator_in, operator_of, to_text};
 use crate::compare::Comparison;
 use crate::failure::Result;
 use crate::node::{Expr, FunctionCall, Operation, expressions, list_of};
+use crate::origin::Scope;
 use crate::other_strings::OwnOperation;
 use crate::tree;
 use crate::type_function::TypeFunction;
@@ -16,9 +17,6 @@ use pgrx::pg_sys::{self, Datum, NodeTag, PlannerInfo};
 export! {
     ztext_support => |call| Ok(support(call)?.unwrap_or(Datum::from(0)));
 }
-
-/// `^@(text, text)`, whose OID has no name in the headers of PostgreSQL 15.
-const TEXT_STARTS_WITH_OP: u32 = 3877;
 
 /// Answers a request, or declines it with `None`.
 fn support(call: &Call) -> Result<Option<Datum>> {
@@ -29,7 +27,7 @@ fn support(call: &Call) -> Result<Option<Datum>> {
             NodeTag::T_SupportRequestSimplify => {
                 let request = &*request.cast::<pg_sys::SupportRequestSimplify>();
                 let Some(called) = Expr::new(request.fcall) else { return Ok(None) };
-                let simplified = simplify(called, &|column| super::origin::was_varchar(request.root, column))?;
+                let simplified = simplify(called, &Scope::of_planner(request.root))?;
                 note_casts(request.root, simplified.unwrap_or(called));
                 Ok(simplified.map(Expr::into_datum))
             }
@@ -41,12 +39,12 @@ fn support(call: &Call) -> Result<Option<Datum>> {
             // For `ANY`, `ALL` and row comparisons it does not say which use it means.
             NodeTag::T_SupportRequestCost => {
                 let request = &*request.cast::<pg_sys::SupportRequestCost>();
-                let was_varchar = |column| super::origin::was_varchar(request.root, column);
+                let scope = Scope::of_planner(request.root);
                 if let Some(node) = Expr::new(request.node) {
-                    unsimplified::settle(node, &was_varchar);
+                    unsimplified::settle(node, &scope);
                 } else if let Some(query) = request.root.as_ref().map(|root| &*root.parse) {
                     for part in expressions(query.targetList).into_iter().chain(Expr::new(query.jointree)) {
-                        tree::for_each_node(part, &mut |node| unsimplified::settle(node, &was_varchar));
+                        tree::for_each_node(part, &mut |node| unsimplified::settle(node, &scope));
                     }
                 }
                 Ok(None)
@@ -70,7 +68,7 @@ unsafe fn note_casts(root: *mut PlannerInfo, node: Expr) {
     }
 }
 
-fn simplify(called: Expr, was_varchar: &dyn Fn(pg_sys::Var) -> bool) -> Result<Option<Expr>> {
+fn simplify(called: Expr, scope: &Scope) -> Result<Option<Expr>> {
     let Some(FunctionCall { function, arguments, collation }) = called.function_call() else { return Ok(None) };
     let function = TypeFunction::of(function)?;
     if function.role == "encode" {
@@ -82,13 +80,13 @@ fn simplify(called: Expr, was_varchar: &dyn Fn(pg_sys::Var) -> bool) -> Result<O
         return Ok(None);
     }
     let Some(comparison) = function.comparison else {
-        let operator = if function.role == "like" { pg_sys::OID_TEXT_LIKE_OP } else { TEXT_STARTS_WITH_OP };
-        let on_text = Operation { operator: operator.into(), operands: [to_text(left), right], collation };
+        let Some(operator) = patterns::text_operator(&function.role) else { return Ok(None) };
+        let on_text = Operation { operator, operands: [to_text(left), right], collation };
         let on_text = on_text.into_condition();
         return Ok(Match::of(on_text).and_then(|found| found.with_late_range()).or(Some(on_text)));
     };
     let Some(own) = OwnOperation::new(types, [left, right], collation, comparison) else { return Ok(None) };
-    if let Some(as_char) = own.as_char(was_varchar) {
+    if let Some(as_char) = own.as_char(scope) {
         return Ok(Some(as_char.into_condition()));
     }
     let OwnOperation { coded, column_type, mut operands, mut types, .. } = own;

@@ -139,6 +139,11 @@ impl Table {
         clauses(self.info().baserestrictinfo)
     }
 
+    pub fn may_use_index_for(self, clause: Clause) -> bool {
+        // SAFETY: this reads the clause and the table.
+        unsafe { pg_sys::restriction_is_securely_promotable(clause.0, self.rel) }
+    }
+
     /// Puts `new` in the place of a restriction, for every scan of the table.
     pub fn replace_restriction(self, old: Clause, new: &[Clause]) {
         self.map_restriction_lists(|list| {
@@ -239,6 +244,8 @@ impl Table {
                 (*new).rinfo_serial = old.rinfo_serial;
             }
             (*new).parent_ec = old.parent_ec;
+            // A join's new condition encodes a value of the outer table, whose row security has been applied by then.
+            (*new).leakproof |= old.leakproof && old.can_join;
             Clause(new)
         }
     }

@@ -4,11 +4,12 @@
 use crate::column_type::to_text;
 use crate::compare::refuse_collation;
 use crate::node::{Expr, Operation};
-use crate::other_strings::{OwnOperation, is_varchar};
+use crate::origin::Scope;
+use crate::other_strings::OwnOperation;
 use pgrx::pg_sys::{self, NodeTag};
 
 /// Changes `node`, which is the planner's own copy, so that it gives plain text's answer, or else raises an error.
-pub fn settle(node: Expr, was_varchar: &dyn Fn(pg_sys::Var) -> bool) {
+pub fn settle(node: Expr, scope: &Scope) {
     if node.tag() == NodeTag::T_OpExpr {
         return;
     }
@@ -19,25 +20,21 @@ pub fn settle(node: Expr, was_varchar: &dyn Fn(pg_sys::Var) -> bool) {
             refuse_collation().raise("ztext");
         }
         if node.tag() == NodeTag::T_NullIfExpr && own.involves_char() {
-            return nullif_with_char(operation, &own, was_varchar);
+            return nullif_with_char(operation, &own, scope);
         }
-        own.as_char(was_varchar)
+        own.as_char(scope)
     };
     node.set_operations(&node.operations().into_iter().map(settled).collect::<Vec<_>>());
 }
 
 /// `NULLIF` returns its first operand, so that must keep its type.
-fn nullif_with_char(
-    operation: Operation,
-    own: &OwnOperation,
-    was_varchar: &dyn Fn(pg_sys::Var) -> bool,
-) -> Option<Operation> {
+fn nullif_with_char(operation: Operation, own: &OwnOperation, scope: &Scope) -> Option<Operation> {
     let [first, second] = own.operands;
-    let first = match (own.coded, is_varchar(own.operands[own.coded], was_varchar)) {
+    let first = match (own.coded, scope.is_varchar(own.operands[own.coded])) {
         // A length limit is how the operator knows a varchar. This one is not enforced.
         (0, true) if first.typmod() < 0 => first.relabelled(own.column_type.oid, pg_sys::VARHDRSZ as i32),
         (0, _) => return None,
-        (_, true) => return own.as_char(was_varchar),
+        (_, true) => return own.as_char(scope),
         // Beside text, char(n) is cast to text and so comes back without its trailing blanks.
         (_, false) if first.bare().type_oid() != pg_sys::TEXTOID => to_text(first).relabelled(pg_sys::BPCHAROID, -1),
         (_, false) => return None,

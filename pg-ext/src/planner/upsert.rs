@@ -10,6 +10,7 @@
 //!
 //! Where no index fits as written, the target takes the words of one that differs only in that way.
 
+use super::comparison::{ColumnComparison, moved_to_codes};
 use crate::call::Bytes;
 use crate::collation::is_deterministic;
 use crate::column_type::{ColumnType, to_text};
@@ -80,13 +81,23 @@ impl Arbiter {
             let collation_fits = [pg_sys::InvalidOid, own.collation].contains(&wanted.collation);
             outline(own.value) == outline(wanted.value) && (collation_fits || is_converted && same_equality)
         });
-        let is_stated = |own: &Expr| target.predicate.iter().any(|&stated| outline(stated) == outline(*own));
-        same_keys && self.predicate.iter().all(|own| target.implies(&[*own]) || is_stated(own))
+        same_keys && self.predicate.iter().all(|&own| target.implies_as_text(own))
     }
 
     fn has_keys_of(&self, target: &Arbiter, same: impl Fn(&Key, &Key) -> bool) -> bool {
         self.keys.iter().all(|own| target.keys.iter().any(|wanted| same(own, wanted)))
             && target.keys.iter().all(|wanted| self.keys.iter().any(|own| same(own, wanted)))
+    }
+
+    /// Whether the predicate implies `condition`, once both are written on text or both on codes.
+    fn implies_as_text(&self, condition: Expr) -> bool {
+        let collation = condition.operations().first().map_or(pg_sys::DEFAULT_COLLATION_OID, |first| first.collation);
+        let on_text = |stated: Expr| stated.map_operations(|one| ColumnComparison::of(one)?.on_text_under(collation));
+        let restated = self.predicate.iter().filter_map(|stated| stated.map_conditions(&mut |one| on_text(one)));
+        let both = Arbiter { keys: Vec::new(), predicate: restated.chain(self.predicate.iter().copied()).collect() };
+        both.implies(&[condition])
+            || condition.map_conditions(&mut moved_to_codes).is_some_and(|on_codes| self.implies(&[on_codes]))
+            || self.predicate.iter().any(|&stated| outline(stated) == outline(condition))
     }
 
     fn implies(&self, conditions: &[Expr]) -> bool {
@@ -179,6 +190,10 @@ fn outline(node: Expr) -> Outline {
             NodeTag::T_BooleanTest => Label::Number((*node.raw::<pg_sys::BooleanTest>()).booltesttype),
             NodeTag::T_List | NodeTag::T_CoalesceExpr | NodeTag::T_CaseExpr | NodeTag::T_CaseTestExpr => {
                 Label::Number(0)
+            }
+            NodeTag::T_SubscriptingRef | NodeTag::T_ArrayExpr | NodeTag::T_RowExpr => Label::Number(0),
+            NodeTag::T_CoerceViaIO | NodeTag::T_ArrayCoerceExpr | NodeTag::T_CoerceToDomain => {
+                Label::Number(node.type_oid().into())
             }
             _ => match &node.operations()[..] {
                 [] => Label::Whole(node),
