@@ -11,7 +11,8 @@ use ztext::Limits;
 /// Exports `fn(&Call) -> Result<Datum>` under a C symbol. `#[pg_extern]` would copy each argument and result.
 ///
 /// A function that runs for each comparison may name a shortcut in brackets, a `fn(&Call) -> Option<Datum>`.
-/// It is tried first, outside the guard against errors and panics, so it must not be able to raise either.
+/// It is tried first, outside the guard against errors and panics, so it must not panic.
+/// It may call into the server only while it holds nothing that needs to be dropped.
 macro_rules! export {
     ($($symbol:ident $([$shortcut:expr])? => $body:expr;)*) => {$(
         #[unsafe(no_mangle)]
@@ -59,7 +60,7 @@ impl Call {
     }
 
     /// # Safety
-    /// As for [`Call::run`], and `shortcut` neither panics nor calls anything that may raise an error.
+    /// As for [`Call::run`], and `shortcut` keeps the rules that [`export`] gives.
     #[inline(always)]
     pub unsafe fn run_unguarded(
         info: FunctionCallInfo,

@@ -19,7 +19,7 @@ export! {
     ztext_collated_le => |call| Ok(order(call)?.is_le().into());
     ztext_collated_ge => |call| Ok(order(call)?.is_ge().into());
     ztext_collated_gt => |call| Ok(order(call)?.is_gt().into());
-    ztext_collated_cmp [|call| is_known_by_code_point(call).then(|| codes::quick_order(call))?]
+    ztext_collated_cmp [quick_order]
         => |call| Ok((order(call)? as i32).into());
     // Of two equal values, text's min and max keep the second.
     ztext_collated_smaller => |call| Ok(call.datum(usize::from(order(call)?.is_ge())));
@@ -35,8 +35,13 @@ fn is_known_deterministic(call: &Call) -> bool {
 }
 
 #[inline(always)]
-fn is_known_by_code_point(call: &Call) -> bool {
-    Collation::known(call.collation()) == Some(Collation::CodePoint)
+fn quick_order(call: &Call) -> Option<Datum> {
+    if Collation::known(call.collation())? == Collation::CodePoint {
+        return codes::quick_order(call);
+    }
+    let [left, right] = text_cache::cached_pair(call.function(), [call.bytes_at_hand(0)?, call.bytes_at_hand(1)?])?;
+    // SAFETY: the texts are still in the cache, and no frame between the server and this one has anything to drop.
+    Some((unsafe { collation::compare_unguarded(&*left, &*right, call.collation()) } as i32).into())
 }
 
 #[inline]

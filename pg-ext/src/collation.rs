@@ -59,10 +59,19 @@ pub fn is_deterministic(oid: Oid) -> bool {
 /// Orders two texts of the database's encoding, as `text` does.
 #[inline]
 pub fn compare(left: &[u8], right: &[u8], collation: Oid) -> Ordering {
-    let (left_length, right_length) = (left.len() as i32, right.len() as i32);
+    // SAFETY: the boundary turns the server's error into a panic.
+    unsafe { pg_guard_ffi_boundary(|| compare_unguarded(left, right, collation)) }
+}
+
+/// # Safety
+/// The server may leave by `longjmp`, so no frame up to its own may have anything to drop.
+#[inline(always)]
+pub unsafe fn compare_unguarded(left: &[u8], right: &[u8], collation: Oid) -> Ordering {
+    unsafe extern "C-unwind" {
+        fn varstr_cmp(left: *const u8, left_length: i32, right: *const u8, right_length: i32, collation: Oid) -> i32;
+    }
     // SAFETY: the server reads the given number of bytes of each text, and a text is below 1 GB.
-    unsafe { pg_sys::varstr_cmp(left.as_ptr().cast(), left_length, right.as_ptr().cast(), right_length, collation) }
-        .cmp(&0)
+    unsafe { varstr_cmp(left.as_ptr(), left.len() as i32, right.as_ptr(), right.len() as i32, collation) }.cmp(&0)
 }
 
 #[cfg(not(feature = "pg18"))]

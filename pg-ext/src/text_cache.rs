@@ -6,8 +6,9 @@
 use crate::encoding::from_codec;
 use crate::failure::{ERRCODE_OUT_OF_MEMORY, Failure, Result};
 use crate::type_function::{KEPT_BYTES, TypeFunction};
-use pgrx::pg_sys::{Datum, VARHDRSZ};
+use pgrx::pg_sys::{Datum, Oid, VARHDRSZ};
 use pgrx::varlena;
+use std::rc::{Rc, Weak};
 use std::{cell::Cell, ops::Deref};
 
 /// A slot holds a header, a code and its text, side by side so that a hit reads memory in one place.
@@ -32,6 +33,8 @@ struct Cache {
     slots: Vec<u8>,
     /// The operands of the last comparison.
     pair: [Text; 2],
+    /// The function that made that comparison.
+    function: Weak<TypeFunction>,
 }
 
 thread_local! {
@@ -50,14 +53,30 @@ pub struct Text {
 
 /// Hands `finish` the texts of two codes.
 #[inline]
-pub fn with_pair<R>(function: &TypeFunction, codes: [&[u8]; 2], finish: impl FnOnce(&Text, &Text) -> R) -> Result<R> {
-    with_cache(|Cache { slots, pair }| {
+pub fn with_pair<R>(
+    function: &Rc<TypeFunction>,
+    codes: [&[u8]; 2],
+    finish: impl FnOnce(&Text, &Text) -> R,
+) -> Result<R> {
+    with_cache(|Cache { slots, pair, function: last }| {
+        *last = Rc::downgrade(function);
         pair[0].load(slots, function, codes[0])?;
         pair[1].load(slots, function, codes[1])?;
         let result = finish(&pair[0], &pair[1]);
         pair.iter_mut().filter(|text| text.value.len() > KEPT_BYTES).for_each(|text| *text = Text::default());
         Ok(result)
     })
+}
+
+/// The texts of two codes, if both are cached and `function` made the last comparison. It neither panics nor decodes.
+/// They last until the cache is next used.
+#[inline(always)]
+pub fn cached_pair(function: Oid, codes: [&[u8]; 2]) -> Option<[*const [u8]; 2]> {
+    // SAFETY: the cache is in its cell only while nothing else is using it, and this calls nothing that would.
+    let cache = unsafe { &mut *CACHE.try_with(Cell::as_ptr).ok()? }.as_mut()?;
+    let model = cache.function.upgrade().filter(|last| last.oid == function)?.model_key;
+    let mut find = |code| Some(std::ptr::from_ref(read_slot(slot_of(&mut cache.slots, code), model, code)?));
+    Some([find(codes[0])?, find(codes[1])?])
 }
 
 #[inline]
@@ -131,7 +150,7 @@ impl Deref for Text {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn slot_of<'a>(slots: &'a mut [u8], code: &[u8]) -> &'a mut [u8] {
     let area = if code.len() <= MAX_SHORT_CODE { &SHORT } else { &LONG };
     let index = (mix(code) >> (u64::BITS - area.slot_bits)) as usize;
@@ -139,7 +158,7 @@ fn slot_of<'a>(slots: &'a mut [u8], code: &[u8]) -> &'a mut [u8] {
     &mut slots[first + area.start + index * area.slot_bytes..][..area.slot_bytes]
 }
 
-#[inline]
+#[inline(always)]
 fn read_slot<'a>(slot: &'a [u8], model: u64, code: &[u8]) -> Option<&'a [u8]> {
     let (header, body) = slot.split_first_chunk::<SLOT_HEADER>()?;
     let length = |at: usize| usize::from(u16::from_ne_bytes([header[at], header[at + 1]]));
