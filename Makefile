@@ -5,7 +5,7 @@ LINTS := lint-rust lint-python
 BENCHES :=
 PACKAGES :=
 # Python that is not a test, for mypy.
-PYTHON_SOURCE :=
+PYTHON_SOURCE := scripts/check-layers
 
 DATA ?= ../shared
 CARGO ?= cargo
@@ -54,6 +54,8 @@ test-rust: toolchain
 	$(CARGO) test --locked
 
 lint-rust: toolchain
+	@$(NEED) python3
+	scripts/check-layers codec sqlite-ext pg-ext
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 

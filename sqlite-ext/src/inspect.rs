@@ -1,21 +1,22 @@
 //! `ztext_verify` and `ztext_advise`, which read a table and change nothing.
 
-use crate::api::Statement;
+use crate::api::{Reply, Statement};
+use crate::connection::Host;
 use crate::error::{Error, Result, bail};
-use crate::functions::Reply;
-use crate::host::Host;
-use crate::listings::Rows;
-use crate::models::{self, ModelRef};
+use crate::schema::model_store::{self, ModelRef};
 use crate::schema::{Catalog, Column, Table, find_defect};
 use crate::sql::{literal, quote};
 use crate::storage::{Affinity, Coder};
 use rusqlite::types::ValueRef;
 use ztext::{Advisor, Limits, Model};
 
+/// The rows of a table function.
+pub type Rows = Vec<Vec<Reply>>;
+
 /// The model of a compressed column, read from the table's own database.
 pub fn model_of(host: &Host, table: &Table, column: &Column) -> Result<ModelRef> {
     let Some(id) = &column.model else { bail!("{}.{} is not compressed", table.name, column.name) };
-    match host.nested(|| models::read(host.db, &table.schema, id))? {
+    match host.nested(|| model_store::read(host.db, &table.schema, id))? {
         Some(model) => Ok(model),
         None => bail!("unknown model '{id}': database {} has lost it; restore it with ztext_add_model()", table.schema),
     }

@@ -2,25 +2,18 @@
 
 mod analysis;
 mod api;
-mod collations;
+mod connection;
 mod convert;
-mod counters;
 mod error;
 mod functions;
-mod host;
 mod inspect;
-mod listings;
-mod models;
-mod pool;
-mod reconnecting;
-mod replanning;
 mod schema;
 mod sql;
 mod storage;
 mod vtab;
 
+use connection::{Host, Shared};
 use error::{Result, guarded};
-use host::{Host, Shared};
 use rusqlite::ffi;
 use std::ffi::{c_char, c_int};
 use std::rc::Rc;
@@ -62,8 +55,6 @@ unsafe fn load(db: *mut ffi::sqlite3, routines: *mut ffi::sqlite3_api_routines) 
     };
     let host = Shared(Rc::new(Host::new(db, claim)));
     functions::register(&host)?;
-    collations::register(db)?;
-    listings::register(&host)?;
     vtab::register(&host)?;
     vtab::connect_early(db);
     Ok(())

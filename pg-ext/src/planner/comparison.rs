@@ -5,10 +5,10 @@
 //! on text     k::text < 'abc'::text COLLATE "C"
 //! ```
 
-use crate::collation::{Collation, is_deterministic};
-use crate::column_type::{ColumnType, comparison_in, operator_in, operator_of, to_text};
-use crate::compare::Comparison;
-use crate::node::{Expr, Operation};
+use crate::nodes::expr::{Expr, Operation};
+use crate::server::collation::{Collation, is_deterministic};
+use crate::server::comparison::{Comparison, comparison_in, operator_in, operator_of};
+use crate::types::column_type::{ColumnType, to_text};
 use pgrx::pg_sys::{self, NodeTag, Oid};
 
 /// Whose operator a comparison is written with.

@@ -9,8 +9,8 @@
 use super::comparison::{ColumnComparison, Form, moved_to_codes};
 use super::patterns::Match;
 use super::table::Table;
-use crate::compare::Comparison;
-use crate::node::Expr;
+use crate::nodes::expr::Expr;
+use crate::server::comparison::Comparison;
 use pgrx::pg_sys::{NodeTag, Oid};
 
 /// The planner finds the query's tables one by one, and this runs for each of them.

@@ -5,12 +5,13 @@
 //! k::text ~ '^abc.d'     k >= 'abc' AND k < 'abd' AND k::text ~ '^abc.d'
 //! ```
 
-use crate::collation::is_deterministic;
-use crate::column_type::{ColumnType, operator_of, to_text};
-use crate::compare::Comparison;
-use crate::encoding::{Encoding, to_codec};
-use crate::node::{Expr, FunctionCall, Operation, expressions};
-use crate::prefix::{self, Prefix, Rest};
+use crate::nodes::expr::{Expr, FunctionCall, Operation, expressions};
+use crate::server::collation::is_deterministic;
+use crate::server::comparison::{Comparison, operator_of};
+use crate::server::database_encoding::Encoding;
+use crate::server::encoding::to_codec;
+use crate::types::column_type::{ColumnType, to_text};
+use crate::types::prefix::{self, Prefix, Rest};
 use pgrx::pg_sys::{self, NodeTag, Oid};
 
 /// `^@(text, text)`, whose OID has no name in the headers of PostgreSQL 15.

@@ -7,9 +7,9 @@ use super::comparison::{ColumnComparison, Form, moved_to_codes};
 use super::patterns::{self, Match};
 use super::statistics;
 use super::table::{Clause, Key, Table};
-use crate::column_type::ColumnType;
-use crate::compare::Comparison;
-use crate::node::Expr;
+use crate::nodes::expr::Expr;
+use crate::server::comparison::Comparison;
+use crate::types::column_type::ColumnType;
 use pgrx::pg_sys::{self, NodeTag};
 
 pub fn improve(table: Table) {
@@ -83,5 +83,5 @@ fn for_key(table: Table, key: &Key, condition: Expr, is_barred: bool) -> Option<
 fn is_open_ended(bound: Expr) -> bool {
     // SAFETY: the tag gives the node's type.
     bound.tag() == NodeTag::T_FuncExpr
-        && unsafe { (*bound.raw::<pg_sys::FuncExpr>()).funcformat } == crate::prefix::PLANNED
+        && unsafe { (*bound.raw::<pg_sys::FuncExpr>()).funcformat } == crate::types::prefix::PLANNED
 }

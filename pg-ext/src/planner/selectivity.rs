@@ -1,9 +1,9 @@
 //! Estimates `LIKE ANY` and its like, whose operator the planner never offers to simplify.
 
 use super::{patterns, statistics};
-use crate::call::{Call, export};
-use crate::failure::Result;
-use crate::node::{Operation, expressions, list_of};
+use crate::nodes::expr::{Operation, expressions, list_of};
+use crate::server::call::{Call, export};
+use crate::server::failure::Result;
 use pgrx::pg_sys::{self, Datum, Oid, PlannerInfo};
 
 export! {

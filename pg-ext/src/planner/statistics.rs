@@ -5,9 +5,10 @@
 //! A hook then answers for that index.
 
 use super::table::Table;
-use crate::column_type::{ColumnType, comparison_in, operator_of};
-use crate::node::{Expr, cells, list_of, pointers};
-use crate::row::Row;
+use crate::nodes::expr::{Expr, cells, list_of, pointers};
+use crate::server::comparison::{comparison_in, operator_of};
+use crate::server::row::Row;
+use crate::types::column_type::ColumnType;
 use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, PlannerGlobal, PlannerInfo, RelOptInfo, VariableStatData};
 use pgrx::{pg_guard, pg_sys::ffi::pg_guard_ffi_boundary};
 use std::cell::{Cell, RefCell};

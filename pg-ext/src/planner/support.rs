@@ -3,15 +3,15 @@
 use super::comparison::ColumnComparison;
 use super::patterns::{self, Match};
 use super::{statistics, unsimplified};
-use crate::call::{Call, export};
-use crate::column_type::{ColumnType, operator_in, operator_of, to_text};
-use crate::compare::Comparison;
-use crate::failure::Result;
-use crate::node::{Expr, FunctionCall, Operation, expressions, list_of};
-use crate::origin::Scope;
-use crate::other_strings::OwnOperation;
-use crate::tree;
-use crate::type_function::TypeFunction;
+use crate::nodes::expr::{Expr, FunctionCall, Operation, expressions, list_of};
+use crate::nodes::scope::Scope;
+use crate::nodes::tree;
+use crate::server::call::{Call, export};
+use crate::server::comparison::{Comparison, operator_in, operator_of};
+use crate::server::failure::Result;
+use crate::types::column_type::{ColumnType, to_text};
+use crate::types::own_operation::OwnOperation;
+use crate::types::type_function::TypeFunction;
 use pgrx::pg_sys::{self, Datum, NodeTag, PlannerInfo};
 
 export! {

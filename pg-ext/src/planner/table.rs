@@ -1,7 +1,7 @@
 //! A safe view of a table in a query that is being planned: its conditions, its indexes and their keys.
 
-use crate::column_type::ColumnType;
-use crate::node::{Expr, expressions, list_of, list_of_pointers, pointers};
+use crate::nodes::expr::{Expr, expressions, list_of, list_of_pointers, pointers};
+use crate::types::column_type::ColumnType;
 use pgrx::pg_sys::{self, IndexOptInfo, List, NodeTag, Oid, PlannerInfo, RelOptInfo, RestrictInfo};
 use std::{ffi::c_void, ptr};
 
@@ -273,7 +273,7 @@ fn clause_list(clauses: &[Clause]) -> *mut List {
 unsafe fn map_list(list: &mut *mut List, replace: &mut impl FnMut(Expr) -> Option<Expr>) {
     // SAFETY: as the caller promises.
     let old = unsafe { expressions(*list) };
-    if let Some(new) = crate::node::replace_some(&old, |condition| condition.map_conditions(replace)) {
+    if let Some(new) = crate::nodes::expr::replace_some(&old, |condition| condition.map_conditions(replace)) {
         *list = list_of(&Expr::all(&new).conjuncts());
     }
 }

@@ -1,11 +1,11 @@
 //! Settles the uses of an operator that the planner never offers to simplify:
 //! `IS DISTINCT FROM`, `NULLIF`, `ANY`, `ALL` and row comparisons.
 
-use crate::column_type::to_text;
-use crate::compare::refuse_collation;
-use crate::node::{Expr, Operation};
-use crate::origin::Scope;
-use crate::other_strings::OwnOperation;
+use crate::nodes::expr::{Expr, Operation};
+use crate::nodes::scope::Scope;
+use crate::server::comparison::refuse_collation;
+use crate::types::column_type::to_text;
+use crate::types::own_operation::OwnOperation;
 use pgrx::pg_sys::{self, NodeTag};
 
 /// Changes `node`, which is the planner's own copy, so that it gives plain text's answer, or else raises an error.

@@ -11,11 +11,11 @@
 //! Where no index fits as written, the target takes the words of one that differs only in that way.
 
 use super::comparison::{ColumnComparison, moved_to_codes};
-use crate::call::Bytes;
-use crate::collation::is_deterministic;
-use crate::column_type::{ColumnType, to_text};
-use crate::node::{Expr, cells, expressions, list_of, list_of_pointers, pointers};
-use crate::tree;
+use crate::nodes::expr::{Expr, cells, expressions, list_of, list_of_pointers, pointers};
+use crate::nodes::tree;
+use crate::server::bytes::Bytes;
+use crate::server::collation::is_deterministic;
+use crate::types::column_type::{ColumnType, to_text};
 use pgrx::pg_sys::{self, InferenceElem, NodeTag, Oid, Query, RangeTblEntry};
 use std::ffi::c_int;
 

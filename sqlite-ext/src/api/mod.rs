@@ -5,12 +5,14 @@
 
 mod connection;
 mod newer;
+mod reply;
 mod running;
 mod statement;
 mod value;
 
 pub use connection::Setting;
 pub use newer::{describes_constraints, is_list, is_literal, version};
+pub use reply::Reply;
 pub use running::{Prepared, StatementId};
 pub use statement::Statement;
 pub use value::{Output, OwnedValue, Value, units};

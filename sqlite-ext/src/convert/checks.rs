@@ -6,7 +6,7 @@ use super::{Change, Group};
 use crate::analysis::{Intent, Snapshot};
 use crate::api::{Db, Statement};
 use crate::error::{Result, bail};
-use crate::models::STORE;
+use crate::schema::model_store::STORE;
 use crate::schema::{CONTENT_VIEW, Catalog, Column, Effect, Link, Links, Table};
 use crate::sql::{Sql, Verb, has_marks, qualified, quote, same};
 use crate::storage::Affinity;

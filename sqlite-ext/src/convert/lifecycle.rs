@@ -6,9 +6,9 @@ use super::raise::{self, is_content_view, names_table};
 use super::rewrite::{move_statistics, store_catalog};
 use super::transaction::edit_schema;
 use crate::api::Db;
+use crate::connection::Host;
+use crate::connection::reconnecting::Request;
 use crate::error::{Error, Result, bail};
-use crate::host::Host;
-use crate::reconnecting::Request;
 use crate::schema::{CONTENT_VIEW, Catalog, Link, Links, Object, STORAGE, Table};
 use crate::sql::{Edits, Sql, TableDefinition, qualified, quote, same};
 use rusqlite::ffi;
@@ -160,7 +160,7 @@ fn refuse(host: &Host, table: &Table, error: Error) -> Error {
     if error.primary_code() == ffi::SQLITE_ERROR { reconnect(host, table, Request::Fail(error)) } else { error }
 }
 
-/// The error that makes SQLite [connect the table again](crate::reconnecting).
+/// The error that makes SQLite [connect the table again](crate::connection::reconnecting).
 fn reconnect(host: &Host, table: &Table, request: Request) -> Error {
     let (db, pragma) = (host.db, format!("PRAGMA {}.schema_version", quote(&table.schema)));
     // SQLite remembers one less than the new version, which must not be the one that the rollback restores.

@@ -7,8 +7,7 @@
 use super::{Change, triggers};
 use crate::api::Db;
 use crate::error::{Result, bail};
-use crate::models;
-use crate::schema::{CONTENT_VIEW, Catalog, Column, DECODED, Object, STORAGE};
+use crate::schema::{CONTENT_VIEW, Catalog, Column, DECODED, Object, STORAGE, model_store};
 use crate::sql::{Edits, Kind, Sql, TABLE_CONSTRAINTS, literal, quote, same};
 use crate::storage::Affinity;
 use std::{collections::BTreeSet, ops::Range};
@@ -96,8 +95,9 @@ impl<'a> Lowering<'a> {
         let needed = self.change.compressed().filter(|(column, _)| self.decoded.contains(&column.name));
         let mut copies = BTreeSet::new();
         for (_, id) in needed.filter(|(_, id)| !id.is_builtin()) {
-            copies
-                .extend(models::read(db, &self.change.table.schema, id)?.map(|model| models::copy_as_comment(&model)));
+            copies.extend(
+                model_store::read(db, &self.change.table.schema, id)?.map(|model| model_store::copy_as_comment(&model)),
+            );
         }
         Ok(copies.into_iter().collect())
     }

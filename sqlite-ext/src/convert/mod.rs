@@ -15,11 +15,12 @@ pub use lifecycle::{drop_storage, rename_storage};
 pub use transaction::atomically;
 
 use crate::api::Db;
+use crate::connection::{Host, models};
 use crate::error::{Result, bail};
-use crate::host::Host;
-use crate::models::{self, ModelRef};
+use crate::inspect;
+use crate::schema::model_store::{self, ModelRef};
 use crate::schema::{Catalog, Column, Links, Spec, Table, find_defect};
-use crate::{inspect, sql::same};
+use crate::sql::same;
 use ztext::{ModelId, Trainer};
 
 /// A table as it is, and what it is to become.
@@ -71,7 +72,7 @@ impl Group {
     fn compress(&self, host: &Host, id: Option<&ModelId>, options: &str) -> Result<ModelId> {
         checks::before_compressing(host.db, self)?;
         let model = id.map_or_else(|| self.train(host), |id| models::find(host, id))?;
-        models::add(host.db, &self.catalog.schema, &model)?;
+        model_store::add(host.db, &self.catalog.schema, &model)?;
         self.convert(host.db, Some(&model.id()), options)?;
         Ok(model.id())
     }

@@ -8,7 +8,7 @@ use super::Change;
 use super::transaction::{edit_schema, with_actions};
 use crate::api::{Db, Statement};
 use crate::error::{Result, bail};
-use crate::models::STORE;
+use crate::schema::model_store::STORE;
 use crate::schema::{Catalog, Column, Object};
 use crate::sql::{qualified, quote, same};
 use crate::storage::survives_utf8;

@@ -1,8 +1,8 @@
 //! Makes a change all or nothing, from inside the statement that asked for it.
 
 use crate::api::{Db, Setting, Statement};
+use crate::connection::Host;
 use crate::error::{Result, bail, guarded};
-use crate::host::Host;
 use crate::sql::{Sql, qualified, quote};
 use rusqlite::ffi;
 

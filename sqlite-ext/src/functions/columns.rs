@@ -1,18 +1,19 @@
 //! The functions that manage models and columns.
 
 use super::call::Kind::{Direct, Pure};
-use super::call::{Call, Function, Reply};
+use super::call::{Call, Function};
+use crate::api::Reply;
 use crate::error::{Result, bail, join};
-use crate::schema::Catalog;
+use crate::schema::{Catalog, model_store};
 use crate::sql::same;
-use crate::{convert, inspect, models};
+use crate::{convert, inspect};
 use ztext::{Model, ModelId};
 
 pub const FUNCTIONS: &[Function] = &[
     Function("ztext_model", 1..=1, Pure, |call| join(&[call.model(0)?.as_bytes()]).map(Reply::Blob)),
     Function("ztext_add_model", 1..=2, Direct, |call| {
         let model = Model::from_bytes(call.blob(0)?)?;
-        models::add(call.host.db, &schema(call, 1)?, &model)?;
+        model_store::add(call.host.db, &schema(call, 1)?, &model)?;
         Ok(Reply::text(model.id()))
     }),
     Function("ztext_drop_model", 1..=2, Direct, drop_model),
@@ -53,7 +54,7 @@ fn drop_model(call: &Call) -> Result<Reply> {
             Some([table, column, _]) if !id.is_builtin() => {
                 bail!("model '{id}' is in use by {table}.{column}; retrain or disable that column first")
             }
-            _ => models::remove(db, &schema, &id),
+            _ => model_store::remove(db, &schema, &id),
         }
     })?;
     Ok(Reply::text(id.key()))

@@ -1,20 +1,21 @@
-//! The SQL functions.
+//! The SQL functions, the table functions and the collations.
 
 mod call;
+mod collations;
 mod columns;
+mod listings;
 mod support;
 mod train;
 mod values;
 
-pub use call::Reply;
-pub use support::BATCH_VALUE;
-
+use crate::connection::Shared;
 use crate::error::Result;
-use crate::host::Shared;
 
 pub fn register(host: &Shared) -> Result<()> {
     call::register(host, values::FUNCTIONS)?;
     call::register(host, columns::FUNCTIONS)?;
     support::register(host)?;
-    train::register(host)
+    train::register(host)?;
+    collations::register(host.db)?;
+    listings::register(host)
 }

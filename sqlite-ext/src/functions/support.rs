@@ -1,14 +1,12 @@
 //! The functions that converted tables need: one for their own statements, and two that replace SQLite's.
 
 use super::call::Kind::Direct;
-use super::call::{self, Function, Reply};
-use crate::counters::Counters;
+use super::call::{self, Function};
+use crate::api::{Db, Reply};
+use crate::connection::counters::Counters;
+use crate::connection::{BATCH_VALUE, Shared};
 use crate::error::{Result, bail};
-use crate::{api::Db, host::Shared};
 use rusqlite::functions::FunctionFlags;
-
-/// Gives a statement on a storage table the values of the rows that were held back for it.
-pub const BATCH_VALUE: &str = "ztext_batch_value";
 
 const FUNCTIONS: &[Function] = &[Function(BATCH_VALUE, 1..=1, Direct, |call| {
     let values = call.host.batch_values.borrow();

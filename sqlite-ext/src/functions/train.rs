@@ -1,8 +1,9 @@
 //! The aggregate `ztext_train`.
 
-use super::call::{Call, Reply, run};
+use super::call::{Call, run};
+use crate::api::Reply;
+use crate::connection::Shared;
 use crate::error::{Result, bail};
-use crate::host::Shared;
 use rusqlite::functions::{Aggregate, Context, FunctionFlags};
 use rusqlite::types::ValueRef;
 use std::panic::AssertUnwindSafe;

@@ -1,7 +1,8 @@
 //! The functions of values: each is a codec behind SQLite's calling convention.
 
 use super::call::Kind::Pure;
-use super::call::{Call, Function, Reply};
+use super::call::{Call, Function};
+use crate::api::Reply;
 use crate::error::{Result, bail};
 use crate::storage::{Affinity, Coder};
 use rusqlite::types::ValueRef;

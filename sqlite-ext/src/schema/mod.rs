@@ -5,6 +5,7 @@
 mod catalog;
 mod defects;
 mod links;
+pub mod model_store;
 mod rules;
 mod spec;
 mod table;

@@ -6,10 +6,10 @@
 use super::Vtab;
 use super::key::KeyPart;
 use super::origin::Origin;
-use super::shape::{Row, Shape};
-use crate::api::{Statement, Value};
+use super::shape::Row;
+use crate::api::{Reply, Statement, Value};
+use crate::connection::{BATCH_VALUE, Shape};
 use crate::error::{Error, Result, bail};
-use crate::functions::{BATCH_VALUE, Reply};
 use crate::sql::Verb;
 use crate::storage::survives_utf8;
 use rusqlite::{ffi, types::ValueRef};

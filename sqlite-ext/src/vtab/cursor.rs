@@ -1,12 +1,13 @@
 //! Reads a converted table.
 
 use super::lists::Lists;
-use super::plan::{Argument, Part, Plan, Variant};
+use super::plan::{Argument, Plan};
 use super::search::Search;
 use super::selection::CursorId;
 use super::trust::Trust;
 use super::{Vtab, access, dump};
 use crate::api::{Output, Statement, Value};
+use crate::connection::{Part, Variant};
 use crate::error::{Error, Result};
 use rusqlite::types::ValueRef;
 use std::rc::Rc;

@@ -2,8 +2,9 @@
 
 use super::Vtab;
 use super::origin::Origin;
-use super::shape::{Row, Shape};
+use super::shape::Row;
 use crate::api::{Statement, StatementId, version};
+use crate::connection::Shape;
 use crate::error::{Result, bail};
 use crate::schema::{Effect, Event, describe_late_cascade};
 use crate::sql::{Names, Sql, Verb, quote, same};

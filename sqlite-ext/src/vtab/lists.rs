@@ -1,8 +1,9 @@
 //! The values of a query's `IN` lists. The cursor makes one search for each combination of them.
 
 use super::Vtab;
-use super::plan::{Argument, Plan, Variant};
+use super::plan::{Argument, Plan};
 use crate::api::{OwnedValue, Value};
+use crate::connection::Variant;
 use crate::error::Result;
 use std::collections::HashSet;
 

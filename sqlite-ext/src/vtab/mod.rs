@@ -26,11 +26,11 @@ pub use access::connect_early;
 pub use module::register;
 
 use crate::api::{Statement, Value};
+use crate::connection::pool::Key;
+use crate::connection::{Host, Purpose, models};
 use crate::error::{Error, Result, bail};
-use crate::host::Host;
 use crate::inspect;
-use crate::models::{self, ModelRef};
-use crate::pool::Key;
+use crate::schema::model_store::{self, ModelRef};
 use crate::schema::{Catalog, STORAGE, Spec, Table};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::ffi::c_int;
@@ -39,14 +39,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use ztext::Model;
 
 static CONNECTED: AtomicUsize = AtomicUsize::new(0);
-
-/// What a statement on the storage table is for. Its SQL follows from this alone.
-#[derive(PartialEq)]
-pub enum Purpose {
-    Read(plan::Variant),
-    /// With the generation of the host in which the authorizer was seen to allow it.
-    Write(shape::Shape, u64),
-}
 
 /// A trigger can enter this again while it is writing, so it is only ever shared, and no borrow lasts over a step.
 pub struct Vtab {
@@ -137,7 +129,7 @@ impl Vtab {
         let column = &self.table.columns[position];
         let model = match &column.model {
             // Columns that share a model share its tables too, as long as this database really has it.
-            Some(id) if models::is_stored(self.host.db, &self.table.schema, id)? => models::find(&self.host, id),
+            Some(id) if model_store::is_stored(self.host.db, &self.table.schema, id)? => models::find(&self.host, id),
             _ => inspect::model_of(&self.host, &self.table, column),
         };
         let model = model.map_err(|error| self.in_column(position, error))?;

@@ -3,6 +3,7 @@
 //! The SELECT may return too many rows but never too few, since SQLite tests the conditions again on the text.
 
 use super::sweep::Sweep;
+use crate::connection::{Part, Variant};
 use crate::error::Result;
 use crate::schema::Table;
 use crate::sql::{quote, same};
@@ -122,46 +123,6 @@ pub struct Plan {
     pub order: Vec<(Operand, bool)>,
     /// Where each column is in the result, if it is. The rowid or the primary key comes first.
     pub results: Vec<Option<usize>>,
-}
-
-/// Which statement of a plan.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Variant {
-    pub plan: usize,
-    /// A bit for each term that compares a number with a column that could hold text.
-    ///
-    /// SQLite does not say where the number came from. If it is a numeric column, then the text '05' equals it too,
-    /// so the term also lets through every text that could be a number.
-    pub widened: u64,
-    /// A bit for each term that is left to SQLite, because it may not mean what it says.
-    pub dropped: u64,
-    pub part: Part,
-}
-
-impl Variant {
-    #[inline]
-    pub fn widens(self, term: usize) -> bool {
-        self.widened >> term & 1 == 1
-    }
-
-    #[inline]
-    pub fn drops(self, term: usize) -> bool {
-        self.dropped >> term & 1 == 1
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Part {
-    /// The rows, with no sweep.
-    Whole,
-    /// The rows within one range of the sweep.
-    Range,
-    /// The rows whose swept column is a BLOB.
-    Blobs,
-    /// Whether the index has anything in one range.
-    Probe,
-    /// The first value of the bounded column in one range.
-    Seek,
 }
 
 /// Every text that SQLite would take for a number starts with white space, a sign, a point or a digit.

@@ -1,10 +1,11 @@
 //! One search of the storage table, with one value for each constraint.
 
-use super::plan::{NUMERIC_TEXT, Part, Plan, Source, Term, Variant};
+use super::Vtab;
+use super::plan::{NUMERIC_TEXT, Plan, Source, Term};
 use super::sweep::{Bounds, Span};
 use super::trust::has_numeric_text;
-use super::{Purpose, Vtab};
 use crate::api::{Statement, Value};
+use crate::connection::{Part, Purpose, Variant};
 use crate::error::{Result, join};
 use rusqlite::types::ValueRef;
 

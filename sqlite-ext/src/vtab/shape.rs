@@ -4,6 +4,7 @@ use super::Vtab;
 use super::origin::Origin;
 use crate::analysis::Source;
 use crate::api::Value;
+use crate::connection::Shape;
 use crate::error::{Result, bail};
 use crate::schema::Table;
 use crate::sql::{ROWID_NAMES, Verb, quote, same};
@@ -41,18 +42,6 @@ impl<'a> Row<'a> {
     pub fn column(&self, position: usize) -> Value<'a> {
         self.arguments[position + 1]
     }
-}
-
-/// All that the text of a write depends on.
-#[derive(Clone, PartialEq)]
-pub struct Shape {
-    pub verb: Verb,
-    pub conflict: &'static str,
-    /// Whether the sources disagree about `OR ABORT`. The write then aborts, which is the same unless it has a conflict.
-    pub is_policy_unknown: bool,
-    /// The positions of the columns that are written.
-    pub columns: Vec<usize>,
-    pub sets_rowid: bool,
 }
 
 impl Vtab {

@@ -6,9 +6,8 @@
 use super::Vtab;
 use super::plan::{Argument, Operand, Operator, Source, Term};
 use super::planner::Offer;
-use crate::api::Value;
+use crate::api::{Reply, Value};
 use crate::error::{Result, join};
-use crate::functions::Reply;
 use crate::storage::BLOB_TAG;
 use rusqlite::ffi;
 use ztext::prefix_successor;

@@ -2,15 +2,15 @@
 //!
 //! SQLite passes a constraint's value, but not its affinity, and sometimes the wrong collation. Leaving a constraint out
 //! is always safe, since SQLite tests it again. The exception is a field of `(a, b) IN (SELECT ...)`, where SQLite's
-//! own test is wrong too. That statement has to be [planned again](crate::replanning).
+//! own test is wrong too. That statement has to be [planned again](crate::connection::replanning).
 
 use super::Vtab;
 use super::plan::{Argument, NUMERIC_TEXT, Operand, Operator, Source, Term};
 use super::sweep::Bounds;
 use crate::analysis::Doubts;
 use crate::api::Value;
+use crate::connection::replanning::Caution;
 use crate::error::{Error, Result};
-use crate::replanning::Caution;
 use crate::sql::{Names, quote, same};
 use rusqlite::ffi;
 use ztext::prefix_successor;

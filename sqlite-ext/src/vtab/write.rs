@@ -3,9 +3,10 @@
 use super::batch::End;
 use super::origin::Origin;
 use super::selection::Remaining;
-use super::shape::{Row, Shape};
-use super::{Purpose, Vtab, access};
+use super::shape::Row;
+use super::{Vtab, access};
 use crate::api::{Statement, Value};
+use crate::connection::{Purpose, Shape};
 use crate::error::{Error, Result, bail};
 use crate::sql::Verb;
 use crate::storage::{WRONG_DATATYPE, survives_utf8};

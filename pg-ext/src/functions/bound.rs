@@ -1,0 +1,31 @@
+//! The ends of the range of a pattern that is a parameter.
+
+use super::column::encode_unless_repeated;
+use crate::server::call::{Call, export};
+use crate::server::failure::Result;
+use crate::types::prefix::{PLANNED, Prefix, last_character};
+use pgrx::pg_sys::{self, Datum, NodeTag};
+
+export! {
+    ztext_type_bound => bound;
+}
+
+/// `bound(pattern, is_like, is_upper)`: one end of the range, for a pattern that is not known until the query runs.
+fn bound(call: &Call) -> Result<Datum> {
+    let prefix = Prefix::new(&call.text(0)?, call.boolean(1));
+    let text = if call.boolean(2) { prefix.end().0.unwrap_or_else(|| top(call)) } else { prefix.text };
+    encode_unless_repeated(call, &text)
+}
+
+/// What stands for no upper bound. A byte 0xFF is above all UTF-8, but must never reach a table: any other caller, such
+/// as the planner's estimate, gets the nearest valid text.
+fn top(call: &Call) -> Vec<u8> {
+    let node = call.expression();
+    // SAFETY: the node is null or starts with its tag, which says whether it is a function call.
+    let planned = unsafe {
+        !node.is_null()
+            && (*node).type_ == NodeTag::T_FuncExpr
+            && (*node.cast::<pg_sys::FuncExpr>()).funcformat == PLANNED
+    };
+    if planned { vec![0xFF] } else { last_character().to_string().into_bytes() }
+}

@@ -1,0 +1,5 @@
+//! The server's expression trees: reading, building and walking them.
+
+pub mod expr;
+pub mod scope;
+pub mod tree;

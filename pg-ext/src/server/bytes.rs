@@ -1,0 +1,106 @@
+//! Values of variable length in the server's memory: reading them, and making new ones.
+
+use pgrx::pg_sys::{self, Datum};
+use pgrx::varlena;
+use std::ffi::{CStr, c_char, c_void};
+use std::{ops::Deref, ptr, slice};
+
+/// Whether a value is compressed or out of line.
+///
+/// # Safety
+/// `datum` is a value of variable length.
+#[inline]
+pub unsafe fn is_toasted(datum: Datum) -> bool {
+    // SAFETY: as the caller promises.
+    unsafe { varlena::varatt_is_1b_e(datum.cast_mut_ptr()) || varlena::varatt_is_4b_c(datum.cast_mut_ptr()) }
+}
+
+/// Bytes in the server's memory, for the length of a call. A copy that was made for them is freed with them, since
+/// index and sort support run in contexts that are not reset between rows.
+pub struct Bytes {
+    data: *const [u8],
+    copy: *mut c_void,
+}
+
+impl Bytes {
+    /// # Safety
+    /// `datum` is a value of variable length, toasted or not, that outlives the result.
+    #[inline]
+    pub unsafe fn of_varlena(datum: Datum) -> Bytes {
+        let stored: *mut pg_sys::varlena = datum.cast_mut_ptr();
+        // SAFETY: the bytes of a value that is not toasted follow its header.
+        unsafe {
+            let plain = if is_toasted(datum) { pg_sys::pg_detoast_datum_packed(stored) } else { stored };
+            let data = slice::from_raw_parts(varlena::vardata_any(plain).cast(), varlena::varsize_any_exhdr(plain));
+            Bytes { data, copy: if plain == stored { ptr::null_mut() } else { plain.cast() } }
+        }
+    }
+
+    /// # Safety
+    /// `data` outlives the result.
+    pub unsafe fn borrowed(data: &[u8]) -> Bytes {
+        Bytes { data, copy: ptr::null_mut() }
+    }
+
+    /// # Safety
+    /// `string` is a C string from `palloc` that nothing else frees.
+    pub unsafe fn owned(string: *mut c_char) -> Bytes {
+        // SAFETY: as the caller promises.
+        Bytes { data: unsafe { CStr::from_ptr(string) }.to_bytes(), copy: string.cast() }
+    }
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        // SAFETY: each constructor requires that the bytes outlive `self`.
+        unsafe { &*self.data }
+    }
+}
+
+impl Drop for Bytes {
+    #[inline]
+    fn drop(&mut self) {
+        if !self.copy.is_null() {
+            // SAFETY: the copy is ours. Its context is still there while an error unwinds Rust's frames.
+            unsafe { pg_sys::pfree(self.copy) }
+        }
+    }
+}
+
+/// A new `bytea`, code, or `text` in the database's encoding.
+#[inline]
+pub fn new_varlena(bytes: &[u8]) -> Datum {
+    let size = pg_sys::VARHDRSZ + bytes.len();
+    // SAFETY: `palloc` raises an error past 1 GB, so the size fits the header. The bytes go after the header.
+    unsafe {
+        let value: *mut u8 = pg_sys::palloc(size).cast();
+        varlena::set_varsize_4b(value.cast(), size as i32);
+        ptr::copy_nonoverlapping(bytes.as_ptr(), value.add(pg_sys::VARHDRSZ), bytes.len());
+        value.into()
+    }
+}
+
+#[inline]
+pub fn new_cstring(bytes: &[u8]) -> Datum {
+    // SAFETY: the allocation has room for the bytes and a NUL.
+    unsafe {
+        let string: *mut u8 = pg_sys::palloc(bytes.len() + 1).cast();
+        ptr::copy_nonoverlapping(bytes.as_ptr(), string, bytes.len());
+        string.add(bytes.len()).write(0);
+        string.into()
+    }
+}
+
+/// The result of a send function: `text`, which is in the database's encoding, in the client's.
+pub fn new_message(text: &[u8]) -> Datum {
+    let mut message = pg_sys::StringInfoData::default();
+    // SAFETY: these are the steps of `textsend`. A text is far below 2 GB.
+    unsafe {
+        pg_sys::pq_begintypsend(&mut message);
+        pg_sys::pq_sendtext(&mut message, text.as_ptr().cast(), text.len() as i32);
+        pg_sys::pq_endtypsend(&mut message).into()
+    }
+}

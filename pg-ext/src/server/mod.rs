@@ -1,0 +1,13 @@
+//! The server's C interface: calls, values, memory, errors, encodings and collations. It knows nothing of ztext's types.
+
+mod allocator;
+pub mod bytes;
+pub mod call;
+pub mod collation;
+pub mod comparison;
+pub mod database_encoding;
+pub mod encoding;
+pub mod failure;
+pub mod functions;
+pub mod memory;
+pub mod row;

@@ -1,0 +1,13 @@
+//! What the extension keeps for one connection: its statements, its models, and its notes between SQLite's calls.
+
+pub mod counters;
+mod model_cache;
+pub mod models;
+pub mod pool;
+mod purpose;
+pub mod reconnecting;
+pub mod replanning;
+mod state;
+
+pub use purpose::{Part, Purpose, Shape, Variant};
+pub use state::{BATCH_VALUE, Host, Shared};

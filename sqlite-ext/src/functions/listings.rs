@@ -1,0 +1,183 @@
+//! The read-only table functions: `ztext_models`, `ztext_columns` and `ztext_advise`.
+
+use crate::api::{Output, Reply, Value};
+use crate::connection::Host;
+use crate::error::{Error, Result, bail, guarded};
+use crate::inspect::{self, Rows};
+use crate::schema::{Catalog, model_store};
+use sqlite_loadable::prelude::{sqlite3, sqlite3_context, sqlite3_value, sqlite3_vtab, sqlite3_vtab_cursor};
+use sqlite_loadable::table::{BestIndexError, ConstraintOperator, IndexInfo, VTab, VTabArguments, VTabCursor};
+use std::{ffi::c_int, ptr, rc::Rc};
+
+struct Listing {
+    name: &'static str,
+    columns: &'static str,
+    /// The hidden column that takes the function's argument.
+    argument: Option<c_int>,
+    rows: fn(&Host, Option<&str>) -> Result<Rows>,
+}
+
+const MODELS: &str = "ztext_models";
+
+static LISTINGS: [Listing; 3] = [
+    Listing {
+        name: MODELS,
+        columns: "model TEXT, bytes INTEGER, schema_name TEXT HIDDEN",
+        argument: None,
+        rows: models,
+    },
+    Listing {
+        name: "ztext_columns",
+        columns: "schema_name TEXT, table_name TEXT, column_name TEXT, model TEXT",
+        argument: None,
+        rows: columns,
+    },
+    Listing {
+        name: "ztext_advise",
+        columns: "column_name TEXT, row_count INTEGER, text_bytes INTEGER, stored_bytes INTEGER, builtin_bytes INTEGER, \
+                  trained_bytes INTEGER, unishox_bytes INTEGER, tn31_bytes INTEGER, ppm_bytes INTEGER, advice TEXT, \
+                  table_name TEXT HIDDEN",
+        argument: Some(10),
+        rows: advise,
+    },
+];
+
+fn models(host: &Host, _: Option<&str>) -> Result<Rows> {
+    let mut rows = Vec::new();
+    for schema in host.db.schemas()? {
+        let found = model_store::list(host.db, &schema)?.into_iter();
+        rows.extend(found.map(|(id, bytes)| vec![Reply::text(id), Reply::Integer(bytes), Reply::text(&schema)]));
+    }
+    Ok(rows)
+}
+
+fn columns(host: &Host, _: Option<&str>) -> Result<Rows> {
+    let mut rows = Vec::new();
+    for schema in host.db.schemas()? {
+        let found = Catalog::load(host.db, &schema)?.compressed_columns()?.into_iter();
+        rows.extend(found.map(|[table, column, model]| [&schema, &table, &column, &model].map(Reply::text).into()));
+    }
+    Ok(rows)
+}
+
+fn advise(host: &Host, table: Option<&str>) -> Result<Rows> {
+    let Some(table) = table else { bail!("name a table, as in SELECT * FROM ztext_advise('users')") };
+    let mut rows = inspect::advise(host, table)?;
+    rows.iter_mut().for_each(|row| row.push(Reply::text(table)));
+    Ok(rows)
+}
+
+#[repr(C)]
+struct Table {
+    base: sqlite3_vtab,
+    host: Rc<Host>,
+    listing: &'static Listing,
+    _anchor: Option<Anchor>,
+}
+
+impl<'vtab> VTab<'vtab> for Table {
+    type Aux = (Rc<Host>, &'static Listing);
+    type Cursor = Cursor;
+
+    fn connect(_: *mut sqlite3, aux: Option<&Self::Aux>, _: VTabArguments) -> sqlite_loadable::Result<(String, Table)> {
+        let (host, listing) = aux.cloned().ok_or("the table function has no connection")?;
+        // Advice reads whole tables and trains models, which an untrusted schema must not set off.
+        if listing.argument.is_none() {
+            host.db.declare_innocuous();
+        }
+        let base = sqlite3_vtab { pModule: ptr::null(), nRef: 0, zErrMsg: ptr::null_mut() };
+        let _anchor = (listing.name == MODELS).then(|| Anchor::new(&host));
+        Ok((format!("CREATE TABLE x({})", listing.columns), Table { base, host, listing, _anchor }))
+    }
+
+    fn best_index(&self, mut info: IndexInfo) -> Result<(), BestIndexError> {
+        let mut arguments = info.constraints();
+        arguments.retain(|c| Some(c.column_idx()) == self.listing.argument && c.op() == Some(ConstraintOperator::EQ));
+        let is_given = !arguments.is_empty();
+        match arguments.iter_mut().find(|argument| argument.usable()) {
+            Some(argument) => {
+                argument.set_argv_index(1);
+                argument.set_omit(true);
+            }
+            None if is_given => return Err(BestIndexError::Constraint),
+            None => {}
+        }
+        info.set_estimated_cost(1000.0);
+        Ok(())
+    }
+
+    fn open(&'vtab mut self) -> sqlite_loadable::Result<Cursor> {
+        let base = sqlite3_vtab_cursor { pVtab: ptr::null_mut() };
+        Ok(Cursor { base, host: self.host.clone(), listing: self.listing, rows: Vec::new(), position: 0 })
+    }
+}
+
+/// Holds all its rows, and no statement, so that the functions of the query that reads it may change the schema.
+#[repr(C)]
+struct Cursor {
+    base: sqlite3_vtab_cursor,
+    host: Rc<Host>,
+    listing: &'static Listing,
+    rows: Rows,
+    position: usize,
+}
+
+impl VTabCursor for Cursor {
+    fn filter(&mut self, _: c_int, _: Option<&str>, values: &[*mut sqlite3_value]) -> sqlite_loadable::Result<()> {
+        let rows = guarded(|| {
+            // SAFETY: SQLite's arguments are valid for this call.
+            let argument = values.first().map(|&value| unsafe { Value::new(value.cast()) }).filter(|v| !v.is_null());
+            let argument = argument.map(Value::text).transpose()?.map(String::from_utf8_lossy);
+            self.host.nested(|| (self.listing.rows)(&self.host, argument.as_deref()))
+        });
+        // sqlite-loadable passes the message to printf as its format.
+        let escape = |error: Error| error.within(self.listing.name).message.replace('%', "%%").replace('\0', "\\0");
+        (self.rows, self.position) = (rows.map_err(escape)?, 0);
+        Ok(())
+    }
+
+    fn next(&mut self) -> sqlite_loadable::Result<()> {
+        self.position += 1;
+        Ok(())
+    }
+
+    fn eof(&self) -> bool {
+        self.position >= self.rows.len()
+    }
+
+    fn column(&self, context: *mut sqlite3_context, index: c_int) -> sqlite_loadable::Result<()> {
+        let value = self.rows.get(self.position).and_then(|row| row.get(index as usize)).ok_or("no such column")?;
+        // SAFETY: this is the context of the current `xColumn` call.
+        unsafe { Output::new(context.cast()) }.set(value.as_ref());
+        Ok(())
+    }
+
+    fn rowid(&self) -> sqlite_loadable::Result<i64> {
+        Ok(self.position as i64)
+    }
+}
+
+pub fn register(host: &Rc<Host>) -> Result<()> {
+    for listing in &LISTINGS {
+        let aux = Some((host.clone(), listing));
+        sqlite_loadable::define_table_function::<Table>(host.db.raw().cast(), listing.name, aux)
+            .map_err(|_| host.db.error())?;
+    }
+    Ok(())
+}
+
+/// The pool keeps statements for as long as this exists.
+struct Anchor(Rc<Host>);
+
+impl Anchor {
+    fn new(host: &Rc<Host>) -> Anchor {
+        host.pool.start();
+        Anchor(host.clone())
+    }
+}
+
+impl Drop for Anchor {
+    fn drop(&mut self) {
+        self.0.pool.close();
+    }
+}
