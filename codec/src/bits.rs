@@ -1,7 +1,7 @@
 //! Bit strings, high bit first.
 
 use crate::Result;
-use crate::memory::keep_room;
+use crate::memory::reserve_checked;
 
 /// Up to 32 bits, held in the low end of `bits`.
 #[derive(Clone, Copy, PartialEq)]
@@ -72,9 +72,9 @@ impl<'a> BitWriter<'a> {
         self.out.truncate(end);
     }
 
-    /// See [`keep_room`].
-    pub fn keep_room(&mut self) -> Result<()> {
-        keep_room(self.out, 0)
+    /// See [`reserve_checked`].
+    pub fn reserve_checked(&mut self) -> Result<()> {
+        reserve_checked(self.out, 0)
     }
 
     /// The length of the buffer, less the last few bytes.

@@ -55,7 +55,7 @@ pub use ordered::{Model, ModelId, Trainer, prefix_successor};
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::ordered::{Cue, train_builtin};
+    pub use crate::ordered::{LanguageSwitch, train_builtin};
 }
 
 /// The version of this library, which both extensions report as `ztext_version()`.

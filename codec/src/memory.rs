@@ -3,7 +3,7 @@
 use crate::{Error, ErrorKind, Result};
 use std::alloc::{GlobalAlloc, Layout, System};
 
-/// Less than this is taken without asking. No coder writes more between two calls of [`keep_room`].
+/// Less than this is taken without asking. No coder writes more between two calls of [`reserve_checked`].
 const SMALL: usize = 1 << 18;
 
 /// What must be left over, for the allocations that do not ask.
@@ -17,7 +17,7 @@ pub(crate) fn check_available(bytes: usize) -> Result<()> {
 
 /// Makes room for `more` items, and in a long buffer also for what a coder writes before it asks again.
 #[inline]
-pub(crate) fn keep_room<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
+pub(crate) fn reserve_checked<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
     if buffer.len() + more <= SMALL {
         buffer.reserve(more);
     } else if buffer.capacity() - buffer.len() < more + SMALL {

@@ -78,7 +78,7 @@ impl From<Error> for rusqlite::Error {
 }
 
 /// Joins copies of the user's values, which can be long enough for memory to run out.
-pub fn join<T: Copy>(parts: &[&[T]]) -> Result<Vec<T>> {
+pub fn try_concat<T: Copy>(parts: &[&[T]]) -> Result<Vec<T>> {
     let mut joined = Vec::new();
     joined.try_reserve_exact(parts.iter().map(|part| part.len()).sum())?;
     parts.iter().for_each(|part| joined.extend_from_slice(part));

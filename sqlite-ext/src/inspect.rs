@@ -1,7 +1,7 @@
 //! `ztext_verify` and `ztext_advise`, which read a table and change nothing.
 
-use crate::api::{Reply, Statement};
-use crate::connection::Host;
+use crate::api::{OwnedValue, Statement};
+use crate::connection::ConnectionState;
 use crate::error::{Error, Result, bail};
 use crate::schema::model_store::{self, ModelRef};
 use crate::schema::{Catalog, Column, Table, find_defect};
@@ -11,24 +11,29 @@ use rusqlite::types::ValueRef;
 use ztext::{Advisor, Limits, Model};
 
 /// The rows of a table function.
-pub type Rows = Vec<Vec<Reply>>;
+pub type Rows = Vec<Vec<OwnedValue>>;
 
 /// The model of a compressed column, read from the table's own database.
-pub fn model_of(host: &Host, table: &Table, column: &Column) -> Result<ModelRef> {
+pub fn model_of(connection: &ConnectionState, table: &Table, column: &Column) -> Result<ModelRef> {
     let Some(id) = &column.model else { bail!("{}.{} is not compressed", table.name, column.name) };
-    match host.nested(|| model_store::read(host.db, &table.schema, id))? {
+    match connection.nested(|| model_store::read(connection.db, &table.schema, id))? {
         Some(model) => Ok(model),
         None => bail!("unknown model '{id}': database {} has lost it; restore it with ztext_add_model()", table.schema),
     }
 }
 
 /// Calls `visit` with each text of a column, plain or compressed, and the number of bytes that it is stored in.
-pub fn for_each_text(host: &Host, table: &Table, column: &Column, mut visit: impl FnMut(&[u8], usize)) -> Result<()> {
-    let model = column.model.as_ref().map(|_| model_of(host, table, column)).transpose()?;
-    let (mut coder, limits) = (Coder::default(), host.limits());
+pub fn for_each_text(
+    connection: &ConnectionState,
+    table: &Table,
+    column: &Column,
+    mut visit: impl FnMut(&[u8], usize),
+) -> Result<()> {
+    let model = column.model.as_ref().map(|_| model_of(connection, table, column)).transpose()?;
+    let (mut coder, limits) = (Coder::default(), connection.limits());
     // Without an index, so that the rows come in one order, and the same rows make the same model.
     let mut rows =
-        Statement::new(host.db, &format!("SELECT {} FROM {} NOT INDEXED", quote(&column.name), table.source()))?;
+        Statement::new(connection.db, &format!("SELECT {} FROM {} NOT INDEXED", quote(&column.name), table.source()))?;
     while rows.step()? {
         let stored = rows.column(0).get()?;
         let value = match &model {
@@ -45,20 +50,20 @@ pub fn for_each_text(host: &Host, table: &Table, column: &Column, mut visit: imp
 }
 
 /// Checks every value of a compressed column and the schema around it, and counts those that are not NULL.
-pub fn verify(host: &Host, table: &str, column: &str) -> Result<i64> {
-    let table = Catalog::find_table(host.db, table)?;
-    let count = verify_column(host, &table, table.column(column)?)?;
-    match find_defect(&Catalog::load(host.db, &table.schema)?, &table) {
+pub fn verify(connection: &ConnectionState, table: &str, column: &str) -> Result<i64> {
+    let table = Catalog::find_table(connection.db, table)?;
+    let count = verify_column(connection, &table, table.column(column)?)?;
+    match find_defect(&Catalog::load(connection.db, &table.schema)?, &table) {
         Some(defect) => Err(Error::new(defect)),
         None => Ok(count),
     }
 }
 
-pub fn verify_column(host: &Host, table: &Table, column: &Column) -> Result<i64> {
-    let (model, key) = (model_of(host, table, column)?, table.key_sql()?);
+pub fn verify_column(connection: &ConnectionState, table: &Table, column: &Column) -> Result<i64> {
+    let (model, key) = (model_of(connection, table, column)?, table.key_sql()?);
     let name = quote(&column.name);
     let sql = format!("SELECT {name}, {} FROM {} NOT INDEXED WHERE {name} NOTNULL", key.join(", "), table.source());
-    let (mut rows, mut count, limits) = (Statement::new(host.db, &sql)?, 0, host.limits());
+    let (mut rows, mut count, limits) = (Statement::new(connection.db, &sql)?, 0, connection.limits());
     while rows.step()? {
         if let Err(error) = check(&model, column, rows.column(0).get()?, &limits) {
             let parts =
@@ -99,22 +104,24 @@ fn show(value: ValueRef) -> String {
 }
 
 /// A row for each column that is declared as text or holds some.
-pub fn advise(host: &Host, table: &str) -> Result<Rows> {
-    let table = Catalog::find_table(host.db, table)?;
+pub fn advise(connection: &ConnectionState, table: &str) -> Result<Rows> {
+    let table = Catalog::find_table(connection.db, table)?;
     let mut rows = Vec::new();
     for column in &table.columns {
         let (mut advisor, mut stored, mut has_text) = (Advisor::new(), 0, false);
-        for_each_text(host, &table, column, |text, bytes| {
+        for_each_text(connection, &table, column, |text, bytes| {
             advisor.add(text);
             (stored, has_text) = (stored + bytes as u64, true);
         })?;
         if has_text || column.affinity.is_text() {
-            let a = host.cancellable(|limits| advisor.advise(limits))?;
+            let a = connection.cancellable(|limits| advisor.advise(limits))?;
             let sizes =
                 [a.row_count, a.text_bytes, stored, a.builtin_bytes, a.trained_bytes, a.unishox_bytes].map(Some);
             let sizes = sizes.into_iter().chain([a.tn31_bytes, Some(a.ppm_bytes)]);
-            let sizes = sizes.map(|size| size.map_or(Reply::Null, |size| Reply::Integer(size as i64)));
-            rows.push([Reply::text(&column.name)].into_iter().chain(sizes).chain([Reply::text(a.advice)]).collect());
+            let sizes = sizes.map(|size| size.map_or(OwnedValue::Null, |size| OwnedValue::Integer(size as i64)));
+            rows.push(
+                [OwnedValue::text(&column.name)].into_iter().chain(sizes).chain([OwnedValue::text(a.advice)]).collect(),
+            );
         }
     }
     Ok(rows)

@@ -12,7 +12,7 @@ mod sql;
 mod storage;
 mod vtab;
 
-use connection::{Host, Shared};
+use connection::{ConnectionState, SharedState};
 use error::{Result, guarded};
 use rusqlite::ffi;
 use std::ffi::{c_char, c_int};
@@ -47,15 +47,15 @@ pub unsafe extern "C" fn sqlite3_ztext_init(
 /// As for [`sqlite3_ztext_init`].
 unsafe fn load(db: *mut ffi::sqlite3, routines: *mut ffi::sqlite3_api_routines) -> Result<()> {
     let claim = api::Claim::new(routines)?;
-    // SAFETY: the table is SQLite's. The host is owned by the connection's functions and modules, and so ends with it.
+    // SAFETY: the table is SQLite's. The connection's functions and modules own its state, which so ends with it.
     let db = unsafe {
         ffi::rusqlite_extension_init2(routines).map_err(rusqlite::Error::from)?;
         sqlite_loadable::ext::faux_sqlite_extension_init2(routines.cast());
         api::Db::new(db)
     };
-    let host = Shared(Rc::new(Host::new(db, claim)));
-    functions::register(&host)?;
-    vtab::register(&host)?;
+    let connection = SharedState(Rc::new(ConnectionState::new(db, claim)));
+    functions::register(&connection)?;
+    vtab::register(&connection)?;
     vtab::connect_early(db);
     Ok(())
 }

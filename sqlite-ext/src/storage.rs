@@ -10,7 +10,7 @@
 
 use crate::api::Value;
 use crate::error::{Error, Result, bail};
-use crate::sql::same;
+use crate::sql::eq_identifier;
 use rusqlite::{ffi, types::ValueRef};
 use ztext::{Limits, Model};
 
@@ -53,7 +53,7 @@ impl Affinity {
     }
 
     pub fn parse(name: &str) -> Result<Affinity> {
-        match Affinity::NAMES.iter().find(|(_, known)| same(known, name)) {
+        match Affinity::NAMES.iter().find(|(_, known)| eq_identifier(known, name)) {
             Some(&(affinity, _)) => Ok(affinity),
             None => bail!("unknown affinity {name:?}: it is 'text', 'strict text', 'numeric' or 'none'"),
         }

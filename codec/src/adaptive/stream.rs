@@ -3,7 +3,7 @@
 use super::Method;
 use super::alphabet::{Alphabet, Base, Id};
 use super::range::{Decoder, Encoder};
-use crate::memory::{check_available, keep_room};
+use crate::memory::{check_available, reserve_checked};
 use crate::paged::PagedMap;
 use crate::token;
 use crate::{Limits, Result};
@@ -17,7 +17,7 @@ const TABLE_GROWTH: usize = 64 << 20;
 #[cold]
 fn check_in(limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     limits.check_cancel()?;
-    keep_room(out, 0)?;
+    reserve_checked(out, 0)?;
     check_available(TABLE_GROWTH)
 }
 

@@ -4,7 +4,7 @@ use super::decode_table::{DecodeTable, Entry, MAX_WIDTH, TEXT_COPY};
 use super::graph::{PLAIN_RUN, budget};
 use super::key::MAX_BOUND;
 use super::window::Window;
-use crate::memory::keep_room;
+use crate::memory::reserve_checked;
 use crate::{Error, ErrorKind, Limits, Result};
 use std::mem::MaybeUninit;
 
@@ -55,7 +55,7 @@ fn decode_rest(table: &DecodeTable, mut reader: Reader, base: usize, limits: &Li
                 return Err(malformed(ENDLESS));
             }
         }
-        keep_room(out, 0)?;
+        reserve_checked(out, 0)?;
         reader.run(table, base, out);
     }
 }
@@ -80,7 +80,7 @@ impl Reader<'_> {
         let spare = if spare.len() > STRIDE { &mut spare[..STRIDE] } else { spare };
         let (mut entry, mut position, mut bits) = (self.entry, self.position, self.code.bits_at(self.position));
         'bursts: while let Some(room) = spare[written..].first_chunk_mut::<BURST_ROOM>() {
-            let alarm = self.end.min(budget(before - base + written) + 1);
+            let check_at = self.end.min(budget(before - base + written) + 1);
             let mut len = 0;
             // Each look-up waits for the one before, so all that can be is done beside that wait, not after it.
             for step in 1..=BURST {
@@ -88,11 +88,12 @@ impl Reader<'_> {
                 let index = bits.wrapping_shr(width.wrapping_neg());
                 bits = if step == BURST { self.code.bits_at(position) } else { bits }.rotate_left(width);
                 entry = Entry(u64::from_le_bytes(table[index as usize]));
-                (bits, position) = (bits.rotate_right(entry.slack()), position + u64::from(width - entry.slack()));
+                (bits, position) =
+                    (bits.rotate_right(entry.unused_bits()), position + u64::from(width - entry.unused_bits()));
                 let text: &[u8; TEXT_COPY] = texts[entry.text_offset()..][..TEXT_COPY].try_into().unwrap();
                 room[len..][..TEXT_COPY].copy_from_slice(&text.map(MaybeUninit::new));
                 len += entry.text_len();
-                if position >= alarm && (position >= self.end || position > budget(before - base + written + len)) {
+                if position >= check_at && (position >= self.end || position > budget(before - base + written + len)) {
                     written += len;
                     break 'bursts;
                 }
@@ -112,7 +113,7 @@ fn plain_runs(reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -
     while position < end && position > budget(out.len() - base) {
         limits.check_text(out.len() - base)?;
         limits.check_cancel()?;
-        keep_room(out, 0)?;
+        reserve_checked(out, 0)?;
         for _ in 0..PLAIN_RUN {
             if position >= end {
                 break;

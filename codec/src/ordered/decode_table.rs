@@ -35,7 +35,7 @@ impl Entry {
 
     /// How many of the bits that found this entry belong to the next code.
     #[inline(always)]
-    pub fn slack(self) -> u32 {
+    pub fn unused_bits(self) -> u32 {
         self.0 as u32 & 63
     }
 
@@ -97,9 +97,9 @@ impl DecodeTable {
             let code = graph.edges[span.first as usize].code;
             let next = builder.narrow(roots[edge.target as usize], code, graph.implied_bits(span));
             let offset = texts.add(graph.bounds[index].prefix(edge.text_len.into()));
-            let (slot, slack) = builder.slots[index];
+            let (slot, unused_bits) = builder.slots[index];
             let entry = next.0 | (offset as u64) << 18 | Entry::IS_EDGE | u64::from(edge.text_len) << 12;
-            builder.entries[slot as usize..][..1 << slack].fill((entry | u64::from(slack)).to_le_bytes());
+            builder.entries[slot as usize..][..1 << unused_bits].fill((entry | u64::from(unused_bits)).to_le_bytes());
         }
         texts.bytes.extend([0; TEXT_COPY]);
         DecodeTable { entries: builder.entries.into(), texts: texts.bytes.into() }
@@ -110,7 +110,7 @@ struct Builder<'a> {
     edges: &'a [Edge],
     room: f32,
     entries: Vec<[u8; 8]>,
-    /// Each edge's first entry, and its slack.
+    /// Each edge's first entry, and its unused bits.
     slots: Vec<(u32, u8)>,
 }
 

@@ -3,7 +3,7 @@
 use super::encode_table::{EncodeTable, Link, head, search};
 use super::graph::{PLAIN_RUN, budget};
 use super::window::Window;
-use crate::memory::keep_room;
+use crate::memory::reserve_checked;
 use crate::{Limits, Result};
 use std::mem::MaybeUninit;
 
@@ -19,7 +19,7 @@ pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u
     let window = Window::new(text, &mut spare);
     let mut writer = Writer { text: window, len: text.len(), at: 0, link: start, implied: 0, count: 0, bits: 0 };
     while !writer.is_done() {
-        keep_room(out, 64)?;
+        reserve_checked(out, 64)?;
         writer.run(&table.words, base, out);
         if writer.count > budget(writer.at) {
             writer = Writer { link: start, implied: 0, ..plain_runs(writer, text, limits, out)? };
@@ -93,7 +93,7 @@ impl Writer<'_> {
 fn plain_runs<'a>(mut writer: Writer<'a>, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<Writer<'a>> {
     while writer.at < text.len() && writer.count > budget(writer.at) {
         limits.check_cancel()?;
-        keep_room(out, 0)?;
+        reserve_checked(out, 0)?;
         for &byte in text[writer.at..].iter().take(PLAIN_RUN) {
             let (code, length) = if byte == 0 { (1, 9) } else { (u64::from(byte), 8) };
             let held = writer.count % 8 + length;

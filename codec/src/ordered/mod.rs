@@ -20,4 +20,4 @@ pub use id::ModelId;
 pub use model::{Model, prefix_successor};
 pub use train::Trainer;
 #[cfg(feature = "internals")]
-pub use train::{Cue, train_builtin};
+pub use train::{LanguageSwitch, train_builtin};

@@ -5,7 +5,7 @@ use super::decode::{BITS_AFTER_END, ENDLESS, end_of, malformed};
 use super::graph::{Graph, PLAIN_RUN, budget};
 use super::key::{Key, MAX_BOUND};
 use super::window::Window;
-use crate::memory::keep_room;
+use crate::memory::reserve_checked;
 use crate::{Limits, Result};
 
 /// Appends the code of `text` to `out`.
@@ -48,7 +48,7 @@ pub fn decode(graph: &Graph, code: &[u8], limits: &Limits, out: &mut Vec<u8>) ->
     loop {
         let len = out.len() - base;
         limits.check_text(len)?;
-        keep_room(out, 0)?;
+        reserve_checked(out, 0)?;
         if plain == 0 && position > budget(len) {
             (plain, state, span) = (PLAIN_RUN, 0, graph.start());
         }

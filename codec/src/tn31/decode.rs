@@ -1,7 +1,7 @@
 //! The decoder, which checks every length and offset before it uses it.
 
 use super::{MATCH, MORE, UNITS_PER_CANCEL_CHECK};
-use crate::memory::keep_room;
+use crate::memory::reserve_checked;
 use crate::method::{copy_overlapping, malformed};
 use crate::token::push_utf8;
 use crate::{Error, Limits, Result};
@@ -19,7 +19,7 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
     let width = |&unit: &u16| 1 + usize::from(unit >= 0x80) + usize::from(unit >= 0x800 && unit >> 11 != 0x1B);
     let bytes = units.iter().map(width).sum();
     limits.check_text(bytes)?;
-    keep_room(out, bytes)?;
+    reserve_checked(out, bytes)?;
     if bytes == units.len() {
         out.extend(units.iter().map(|&unit| unit as u8));
         return Ok(());
@@ -44,7 +44,7 @@ fn to_units(stream: &[u8], limits: &Limits) -> Result<Vec<u16>> {
         }
         if length > trusted - units.len() {
             trusted = count_units(Reader(stream), limits)?;
-            keep_room(&mut units, trusted)?;
+            reserve_checked(&mut units, trusted)?;
         }
         if is_match {
             let from = units.len().checked_sub(reader.number()?);

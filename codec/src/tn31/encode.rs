@@ -4,7 +4,7 @@
 //! whether a match starts here: it writes each literal as it goes, and finds a short match's length in one step.
 
 use super::{MATCH, MORE, UNITS_PER_CANCEL_CHECK, utf16};
-use crate::memory::{check_available, keep_room};
+use crate::memory::{check_available, reserve_checked};
 use crate::method::utf8;
 use crate::{Limits, Result};
 use std::hint::select_unpredictable;
@@ -40,7 +40,7 @@ fn tokens<Slot: Copy + Into<u32>>(
         let pause = units.len().min(at + UNITS_PER_CANCEL_CHECK);
         // A unit takes at most three bytes, and the length of a literal seldom more than the one that is kept for it.
         let most = (pause - at) / 4 * 13 + 32;
-        keep_room(out, most)?;
+        reserve_checked(out, most)?;
         out.resize(cursor.end + most, 0);
         let room = &mut out[..];
         while at < pause {

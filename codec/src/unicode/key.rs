@@ -8,7 +8,7 @@ use super::collation_table::{COMMON_SECONDARY, COMMON_TERTIARY, TABLE};
 use super::elements::{COMMON_QUATERNARY, Elements};
 use super::primary_code::PrimaryWriter;
 use crate::bits::{BitWriter, Code};
-use crate::memory::{check_available, keep_room};
+use crate::memory::{check_available, reserve_checked};
 use crate::{Error, ErrorKind, Limits, MAX_TEXT_BYTES, Result};
 use std::cell::Cell;
 
@@ -19,7 +19,7 @@ const RUN_BITS: u32 = 2;
 const WEIGHT_BITS: u32 = 3;
 
 pub(super) fn write(text: &str, options: SortOptions, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-    keep_room(out, text.len() + 8)?;
+    reserve_checked(out, text.len() + 8)?;
     let mut key = Key { text, options, limits, most: out.len() + MAX_TEXT_BYTES, bits: BitWriter::new(out) };
     let mut primaries = PrimaryWriter::new();
     key.level(0, 0, |_, primary, bits| primaries.put(primary, bits))?;
@@ -80,7 +80,7 @@ impl Key<'_> {
             }
             self.check_size()?;
             self.limits.check_cancel()?;
-            self.bits.keep_room()?;
+            self.bits.reserve_checked()?;
         }
     }
 

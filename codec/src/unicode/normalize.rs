@@ -2,7 +2,7 @@
 
 use super::Form;
 use super::normal_table::{Classed, NormalTable, TABLE, leans_back, may_change, reorder};
-use crate::memory::{check_available, keep_room};
+use crate::memory::{check_available, reserve_checked};
 use crate::{Limits, Result};
 
 const BYTES_PER_CHECK: usize = 1 << 16;
@@ -11,7 +11,7 @@ const BYTES_PER_CHECK: usize = 1 << 16;
 const BATCH: usize = 32;
 
 pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-    keep_room(out, text.len())?;
+    reserve_checked(out, text.len())?;
     if text.is_ascii() {
         out.extend_from_slice(text.as_bytes());
         return Ok(());
@@ -20,12 +20,12 @@ pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u
     let (mut at, mut pause) = (0, BYTES_PER_CHECK);
     while at < text.len() {
         let (clean, doubtful) = quick_check(table, &text[at..], form);
-        keep_room(out, clean)?;
+        reserve_checked(out, clean)?;
         out.extend_from_slice(&text.as_bytes()[at..at + clean]);
         at += clean;
         if doubtful {
             at += decompose_batch(table, &text[at..], form, limits, &mut segment)?;
-            keep_room(out, 4 * segment.len())?;
+            reserve_checked(out, 4 * segment.len())?;
             // The sort takes a copy.
             check_available(size_of_val(&segment[..]))?;
             reorder(&mut segment);
@@ -81,7 +81,7 @@ fn decompose_batch(
         }
         if (count + 1) % BYTES_PER_CHECK == 0 {
             limits.check_cancel()?;
-            keep_room(segment, 0)?;
+            reserve_checked(segment, 0)?;
         }
         table.decompose(c.into(), form.is_compatibility(), segment);
     }

@@ -3,7 +3,7 @@
 use super::codes::*;
 use super::preset::{Preset, Scheme};
 use crate::bits::BitReader;
-use crate::memory::keep_room;
+use crate::memory::reserve_checked;
 use crate::method::{copy_overlapping, malformed};
 use crate::token::push_utf8;
 use crate::{Error, Limits, Result};
@@ -38,7 +38,7 @@ pub(super) fn decode(
     if bits.take(1) == 0 {
         return Err(bad(if stream.is_empty() { "it is empty" } else { "its first bit is not 1" }));
     }
-    keep_room(out, (2 * stream.len()).min(limits.max_text))?;
+    reserve_checked(out, (2 * stream.len()).min(limits.max_text))?;
     let (scheme, start) = (preset.scheme(), out.len());
     Decoder { bits, scheme, lines, limits, out, start, state: State::Letters, code_point: 0, ended: false }.run()
 }
@@ -96,7 +96,7 @@ impl Decoder<'_, '_> {
 
     fn make_room(&mut self, bytes: usize) -> Result<()> {
         self.limits.check_text(self.written() + bytes)?;
-        keep_room(self.out, bytes)
+        reserve_checked(self.out, bytes)
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use super::preset::{Preset, Scheme};
 use super::scan::{self, Kind, class};
 use super::search::{Match, Search, Source};
 use crate::bits::{BitWriter, Code};
-use crate::memory::keep_room;
+use crate::memory::reserve_checked;
 use crate::token::wide_character;
 use crate::{Error, ErrorKind, Limits, Result};
 
@@ -18,7 +18,7 @@ pub(super) fn encode(
     limits: &Limits,
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    keep_room(out, text.len() + 8)?;
+    reserve_checked(out, text.len() + 8)?;
     let scheme = preset.scheme();
     let mut encoder = Encoder { text, scheme, bits: BitWriter::new(out), state: State::Letters, code_point: 0 };
     encoder.bits.put(Code::new(1, 1));
@@ -26,7 +26,7 @@ pub(super) fn encode(
     while at < text.len() {
         if at >= pause {
             limits.check_cancel()?;
-            encoder.bits.keep_room()?;
+            encoder.bits.reserve_checked()?;
             pause = at + BYTES_PER_CANCEL_CHECK;
         }
         let found = if scheme.has(Set::Match) { search.find(at) } else { None };

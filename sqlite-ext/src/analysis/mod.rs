@@ -5,21 +5,21 @@
 //! The text gives a set of possibilities. Where they disagree about a row, the virtual table reports an error.
 
 mod doubts;
-mod intent;
 mod snapshot;
+mod write_statement;
 
 pub use doubts::Doubts;
-pub use intent::Intent;
 pub use snapshot::Snapshot;
+pub use write_statement::WriteStatement;
 
 use crate::schema::{Chain, Effect, Event};
-use crate::sql::{Sql, Verb, Write, same};
+use crate::sql::{Sql, Verb, Write, eq_identifier};
 use std::rc::Rc;
 
 /// A write to a converted table that a statement contains.
 #[derive(Clone)]
 pub struct Source {
-    pub intent: Rc<Intent>,
+    pub write_statement: Rc<WriteStatement>,
     /// Whether it runs under `OR ABORT`, its own or one that it inherits.
     pub aborts: bool,
     /// Whether it is the statement itself, and not a step of a trigger.
@@ -58,12 +58,12 @@ impl Analysis {
         };
         let Some(effect) = effect else { return analysis };
         if let Some(write) = write.filter(|_| effect.is_virtual) {
-            let intent = Rc::new(Intent::new(snapshot, &sql, &write, &effect, &chain));
-            analysis.sources.push(Source { intent, aborts: write.aborts, is_direct: true });
+            let write_statement = Rc::new(WriteStatement::new(snapshot, &sql, &write, &effect, &chain));
+            analysis.sources.push(Source { write_statement, aborts: write.aborts, is_direct: true });
         }
         for reached in chain.effects.iter().filter(|reached| !reached.is_nested) {
-            if let Some(intent) = snapshot.step(reached.rule, reached.step) {
-                analysis.sources.push(Source { intent, aborts: reached.effect.aborts, is_direct: false });
+            if let Some(write_statement) = snapshot.step(reached.rule, reached.step) {
+                analysis.sources.push(Source { write_statement, aborts: reached.effect.aborts, is_direct: false });
             }
         }
         analysis.find_shared_counters(snapshot, &effect, &chain);
@@ -79,7 +79,8 @@ impl Analysis {
             matching.any(|(effect, is_nested)| (*is_nested || effect.is_virtual) == nested)
         };
         for table in snapshot.autoincrement_tables().filter(|table| inserts(table, false) && inserts(table, true)) {
-            let deletes = |effect: &Effect| same(&effect.event.table, table) && snapshot.rules.may_delete(effect);
+            let deletes =
+                |effect: &Effect| eq_identifier(&effect.event.table, table) && snapshot.rules.may_delete(effect);
             if effects.iter().any(|(effect, _)| deletes(effect)) {
                 self.endangered_counter = Some(table.into());
             }

@@ -1,9 +1,9 @@
 //! One database's schema, parsed once and kept until it changes.
 
-use super::{Analysis, Intent};
+use super::{Analysis, WriteStatement};
 use crate::api::Prepared;
 use crate::schema::{Catalog, DECODED, Effect, Event, IncompleteTrigger, Link, Links, Rules, STORAGE};
-use crate::sql::{Comparisons, Names, Sql, TableDefinition, Trigger, Write, same};
+use crate::sql::{Comparisons, Names, Sql, TableDefinition, Trigger, Write, eq_identifier};
 use std::{cell::RefCell, collections::HashMap, rc::Rc};
 
 const MAX_CACHED_STATEMENTS: usize = 128;
@@ -32,8 +32,8 @@ pub struct Snapshot {
     pub unenforced_links: Vec<Link>,
     tables: Vec<KnownTable>,
     views: Vec<View>,
-    /// For each effect of each rule, its intent if it writes through a virtual table.
-    steps: Vec<Vec<Option<Rc<Intent>>>>,
+    /// For each effect of each rule, its statement if it writes through a virtual table.
+    steps: Vec<Vec<Option<Rc<WriteStatement>>>>,
     analyses: RefCell<HashMap<Box<[u8]>, Rc<Analysis>>>,
 }
 
@@ -60,28 +60,28 @@ impl Snapshot {
         snapshot
     }
 
-    fn parse_steps(&self, number: usize) -> Vec<Option<Rc<Intent>>> {
+    fn parse_steps(&self, number: usize) -> Vec<Option<Rc<WriteStatement>>> {
         let rule = &self.rules.all[number];
         let sql = Sql::new(&rule.sql);
         let writes = Trigger::parse(&sql).map_or(Vec::new(), |trigger| trigger.writes);
         let related: Vec<Event> =
             rule.effects.iter().map(|effect| &effect.event).chain([&rule.cause]).cloned().collect();
-        let intent = |write: &Write, effect: &Effect| {
-            let mut intent = Intent::new(self, &sql, write, effect, &self.rules.chain(effect));
-            intent.may_mend_keys |= self.has_link_within(&related);
+        let write_statement = |write: &Write, effect: &Effect| {
+            let mut write_statement = WriteStatement::new(self, &sql, write, effect, &self.rules.chain(effect));
+            write_statement.may_mend_keys |= self.has_link_within(&related);
             if self.rules.fires(effect, rule) {
-                intent.refusal = Some(rule.refusal("could fire itself again", &intent.table));
+                write_statement.refusal = Some(rule.refusal("could fire itself again", &write_statement.table));
             }
             if self.links.0.iter().any(|link| rule.cascades(link, &effect.event)) {
-                intent.cascading_trigger = Some(rule.name.clone());
+                write_statement.cascading_trigger = Some(rule.name.clone());
             }
-            Rc::new(intent)
+            Rc::new(write_statement)
         };
         let steps = writes.iter().zip(&rule.effects);
-        steps.map(|(write, effect)| effect.is_virtual.then(|| intent(write, effect))).collect()
+        steps.map(|(write, effect)| effect.is_virtual.then(|| write_statement(write, effect))).collect()
     }
 
-    pub fn step(&self, rule: usize, step: usize) -> Option<Rc<Intent>> {
+    pub fn step(&self, rule: usize, step: usize) -> Option<Rc<WriteStatement>> {
         self.steps.get(rule)?.get(step)?.clone()
     }
 
@@ -139,11 +139,11 @@ impl Snapshot {
     }
 
     fn table(&self, name: &str) -> Option<&KnownTable> {
-        self.tables.iter().find(|table| same(&table.name, name))
+        self.tables.iter().find(|table| eq_identifier(&table.name, name))
     }
 
     pub fn has_column(&self, table: &str, column: &str) -> bool {
-        self.table(table).is_some_and(|table| table.definition.columns.iter().any(|c| same(&c.name, column)))
+        self.table(table).is_some_and(|table| table.definition.columns.iter().any(|c| eq_identifier(&c.name, column)))
     }
 
     pub fn changes_unique_key(&self, update: &Event) -> bool {
@@ -155,7 +155,7 @@ impl Snapshot {
 
     /// Whether these events write to both ends of a foreign key that is checked when the statement ends.
     pub fn has_link_within(&self, events: &[Event]) -> bool {
-        let is_written = |table: &str| events.iter().any(|event| same(&event.table, table));
+        let is_written = |table: &str| events.iter().any(|event| eq_identifier(&event.table, table));
         self.links.0.iter().any(|link| !link.is_deferred && is_written(&link.child) && is_written(&link.parent))
     }
 
@@ -188,7 +188,7 @@ fn known_tables(catalog: &Catalog) -> Vec<KnownTable> {
         for name in definition.keys.iter().flat_map(|key| &key.parts).filter_map(|part| part.name.as_ref()) {
             unique_columns.insert(name);
         }
-        for index in unique_indexes.iter().filter(|index| same(&index.table, &table.name)) {
+        for index in unique_indexes.iter().filter(|index| eq_identifier(&index.table, &table.name)) {
             let sql = Sql::new(&index.sql);
             unique_columns.merge(&sql.names(sql.all()));
         }

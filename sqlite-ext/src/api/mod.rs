@@ -5,17 +5,17 @@
 
 mod connection;
 mod newer;
-mod reply;
+mod owned_value;
 mod running;
 mod statement;
 mod value;
 
 pub use connection::Setting;
 pub use newer::{describes_constraints, is_list, is_literal, version};
-pub use reply::Reply;
+pub use owned_value::OwnedValue;
 pub use running::{Prepared, StatementId};
 pub use statement::Statement;
-pub use value::{Output, OwnedValue, Value, units};
+pub use value::{Output, Value, ValueCopy, units};
 
 use crate::error::{Error, Result, bail};
 use rusqlite::{Connection, ffi};

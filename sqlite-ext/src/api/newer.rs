@@ -1,6 +1,6 @@
 //! Routines that SQLite gained after 3.34, where rusqlite's bindings end. Each has a fallback for an older SQLite.
 
-use super::{Db, OwnedValue, ROUTINES, Value, text};
+use super::{Db, ROUTINES, Value, ValueCopy, text};
 use crate::error::{Error, Result};
 use rusqlite::ffi::{self, sqlite3_index_info, sqlite3_value};
 use std::ffi::{c_char, c_int, c_void};
@@ -63,7 +63,7 @@ pub unsafe fn is_literal(info: *mut sqlite3_index_info, slot: usize) -> bool {
 
 impl Value<'_> {
     /// The values of an `IN` list, without NULL. This must be an argument of `xFilter` that [`is_list`] accepted.
-    pub fn list(self) -> Result<Vec<OwnedValue>> {
+    pub fn list(self) -> Result<Vec<ValueCopy>> {
         assert!(describes_constraints());
         let (mut items, mut item) = (Vec::new(), null_mut());
         // SAFETY: this version has the routines, and each item is copied before the next step.
@@ -72,7 +72,7 @@ impl Value<'_> {
             while code == ffi::SQLITE_OK {
                 if !Value::new(item).is_null() {
                     items.try_reserve(1)?;
-                    items.push(OwnedValue::new(Value::new(item))?);
+                    items.push(ValueCopy::new(Value::new(item))?);
                 }
                 code = ((*routines()).vtab_in_next)(self.0, &mut item);
             }

@@ -1,7 +1,7 @@
 //! A prepared statement that can be kept between calls.
 
 use super::{Db, Value};
-use crate::error::{Error, Result, join};
+use crate::error::{Error, Result, try_concat};
 use crate::sql::highest_parameter;
 use rusqlite::{ffi, types::ValueRef};
 use std::ffi::{CString, c_int, c_uint, c_void};
@@ -109,7 +109,7 @@ impl Statement {
 
     pub fn bind_utf16(&mut self, number: usize, text: &[u16]) -> Result<()> {
         // SQLite takes a byte-order mark off the front of UTF-16, so it gets one to take.
-        let marked = join(&[&[0xFEFF], text])?;
+        let marked = try_concat(&[&[0xFEFF], text])?;
         let (start, len, encoding) = (marked.as_ptr().cast(), 2 * marked.len() as u64, ffi::SQLITE_UTF16 as u8);
         // SAFETY: SQLite copies `len` bytes.
         let code = unsafe {

@@ -115,19 +115,19 @@ impl<'a> Value<'a> {
 
     /// SQLite converts in place, and a constant serves every row, so what changes a value is done to a copy.
     fn with_copy<T>(self, read: impl FnOnce(*mut ffi::sqlite3_value) -> Result<T>) -> Result<T> {
-        let copy = OwnedValue::new(self)?;
+        let copy = ValueCopy::new(self)?;
         read(copy.0)
     }
 }
 
 /// An exact copy of a value, which outlives the call that it came from.
-pub struct OwnedValue(*mut ffi::sqlite3_value);
+pub struct ValueCopy(*mut ffi::sqlite3_value);
 
-impl OwnedValue {
-    pub fn new(value: Value) -> Result<OwnedValue> {
+impl ValueCopy {
+    pub fn new(value: Value) -> Result<ValueCopy> {
         // SAFETY: the value is valid.
         let copy = unsafe { ffi::sqlite3_value_dup(value.0) };
-        if copy.is_null() { Err(Error::out_of_memory()) } else { Ok(OwnedValue(copy)) }
+        if copy.is_null() { Err(Error::out_of_memory()) } else { Ok(ValueCopy(copy)) }
     }
 
     #[inline]
@@ -137,7 +137,7 @@ impl OwnedValue {
     }
 }
 
-impl Drop for OwnedValue {
+impl Drop for ValueCopy {
     fn drop(&mut self) {
         // SAFETY: the copy is ours.
         unsafe { ffi::sqlite3_value_free(self.0) };

@@ -10,4 +10,4 @@ pub mod replanning;
 mod state;
 
 pub use purpose::{Part, Purpose, Shape, Variant};
-pub use state::{BATCH_VALUE, Host, Shared};
+pub use state::{BATCH_VALUE, ConnectionState, SharedState};

@@ -1,6 +1,6 @@
 //! Finds a model for a connection, in its cache or in any of its databases.
 
-use super::Host;
+use super::ConnectionState;
 use super::model_cache::{CACHED_MODELS, Cached};
 use crate::api::Db;
 use crate::error::{Result, bail};
@@ -13,38 +13,38 @@ use ztext::ModelId;
 ///
 /// A cached model counts only while it is still stored, since the cache outlives a rollback or a detach, and nothing
 /// may be compressed under a model that the database has lost.
-pub fn find(host: &Host, id: &ModelId) -> Result<ModelRef> {
-    let position = host.models.stored.borrow().iter().position(|cached| cached.id == *id);
-    let cached = position.map(|position| host.models.stored.borrow_mut().remove(position));
+pub fn find(connection: &ConnectionState, id: &ModelId) -> Result<ModelRef> {
+    let position = connection.models.stored.borrow().iter().position(|cached| cached.id == *id);
+    let cached = position.map(|position| connection.models.stored.borrow_mut().remove(position));
     if cached.is_none() && id.is_builtin() {
         return Ok(ModelRef::Builtin);
     }
-    let found = host.nested(|| match cached {
-        Some(cached) if is_still_stored(host, &cached) => Ok(cached),
-        _ => search(host.db, id),
+    let found = connection.nested(|| match cached {
+        Some(cached) if is_still_stored(connection, &cached) => Ok(cached),
+        _ => search(connection.db, id),
     })?;
-    let (model, mut cache) = (found.model.clone(), host.models.stored.borrow_mut());
+    let (model, mut cache) = (found.model.clone(), connection.models.stored.borrow_mut());
     cache.truncate(CACHED_MODELS - 1);
     cache.insert(0, found);
     Ok(model)
 }
 
 /// The model that `id` names, even if only the schema has it. Its hash shows that it is the right one.
-pub fn find_for_decoding(host: &Host, id: &ModelId) -> Result<ModelRef> {
-    if let Some(model) = host.models.copies.borrow().iter().find(|model| id.matches(model)) {
+pub fn find_for_decoding(connection: &ConnectionState, id: &ModelId) -> Result<ModelRef> {
+    if let Some(model) = connection.models.copies.borrow().iter().find(|model| id.matches(model)) {
         return Ok(model.clone());
     }
-    find(host, id).or_else(|error| {
-        let model = read_copy(host.db, id).ok_or(error)?;
-        let mut copies = host.models.copies.borrow_mut();
+    find(connection, id).or_else(|error| {
+        let model = read_copy(connection.db, id).ok_or(error)?;
+        let mut copies = connection.models.copies.borrow_mut();
         copies.truncate(CACHED_MODELS - 1);
         copies.insert(0, model.clone());
         Ok(model)
     })
 }
 
-fn is_still_stored(host: &Host, cached: &Cached) -> bool {
-    let found = host.with_statement(&cached.probe, |probe| {
+fn is_still_stored(connection: &ConnectionState, cached: &Cached) -> bool {
+    let found = connection.with_statement(&cached.probe, |probe| {
         probe.bind(1, ValueRef::Text(cached.id.key().as_bytes()))?;
         probe.step()
     });

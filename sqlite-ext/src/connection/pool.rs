@@ -2,7 +2,7 @@
 //!
 //! A connection refuses to close while it has any, and the only notice that an extension gets is the disconnection of
 //! its virtual tables. A converted table cannot be the one that frees them: a statement whose trigger writes to that
-//! table would keep it connected. So `ztext_models`, which no such statement uses, holds the anchor.
+//! table would keep it connected. So `ztext_models`, which no such statement uses, holds the pool's owner.
 
 use crate::api::{Db, Statement};
 use crate::connection::Purpose;
@@ -14,19 +14,19 @@ const MAX_STATEMENTS: usize = 128;
 pub enum Key {
     Sql(String),
     /// A statement that shows when something has changed.
-    Watch(String),
+    SchemaWatch(String),
     /// The serial number of a connected table, and what it needs the statement for.
     Table(usize, Purpose),
 }
 
-/// The most recently used comes last. It is `None`, and keeps nothing, while there is no anchor.
+/// The most recently used comes last. It is `None`, and keeps nothing, while there is no owner.
 ///
 /// Finalizing a statement can disconnect a table, which comes back here, so none is dropped during a borrow.
 #[derive(Default)]
 pub struct Pool(RefCell<Option<Vec<(Key, Statement)>>>);
 
 impl Pool {
-    /// Starts to keep statements. Only the anchor calls this and `close`.
+    /// Starts to keep statements. Only the pool's owner calls this and `close`.
     pub fn start(&self) {
         self.0.borrow_mut().get_or_insert_default();
     }
@@ -35,7 +35,7 @@ impl Pool {
         drop(self.0.take());
     }
 
-    /// Connects the table that holds the anchor. If something else has its name, statements are not kept.
+    /// Connects the table that holds the pool's owner. If something else has its name, statements are not kept.
     pub fn open(&self, db: Db) {
         if self.0.borrow().is_none() {
             let _ = Statement::new(db, "SELECT 1 FROM ztext_models");
@@ -44,7 +44,7 @@ impl Pool {
 
     /// Prepares a statement that will be put here, and makes room for it.
     ///
-    /// Nothing else finalizes a statement while there is an anchor. A host that finalizes all statements in a loop may
+    /// Nothing else finalizes a statement while there is an owner. A host that finalizes all statements in a loop may
     /// have noted the next one already, when closing a cursor or a table brings it here.
     pub fn prepare(&self, db: Db, sql: &str) -> Result<Statement> {
         let excess = |idle: &mut Vec<_>| idle.drain(..(idle.len() + 1).saturating_sub(MAX_STATEMENTS)).collect();

@@ -6,7 +6,7 @@ use crate::sql::Verb;
 #[derive(PartialEq)]
 pub enum Purpose {
     Read(Variant),
-    /// With the generation of the host in which the authorizer was seen to allow it.
+    /// With the connection's generation in which the authorizer was seen to allow it.
     Write(Shape, u64),
 }
 
@@ -38,11 +38,11 @@ impl Variant {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Part {
-    /// The rows, with no sweep.
+    /// The rows, with no prefix scan.
     Whole,
-    /// The rows within one range of the sweep.
+    /// The rows within one range of the prefix scan.
     Range,
-    /// The rows whose swept column is a BLOB.
+    /// The rows whose scanned column is a BLOB.
     Blobs,
     /// Whether the index has anything in one range.
     Probe,

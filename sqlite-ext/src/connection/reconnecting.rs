@@ -6,7 +6,7 @@
 
 use crate::api::Db;
 use crate::error::{Error, Result};
-use crate::sql::same;
+use crate::sql::eq_identifier;
 use std::cell::RefCell;
 
 pub enum Request {
@@ -28,7 +28,8 @@ impl Reconnection {
     }
 
     pub fn take(&self, schema: &str, table: &str) -> Option<Request> {
-        let taken = self.0.borrow_mut().take_if(|known| same(&known.0, schema) && same(&known.1, table));
+        let taken =
+            self.0.borrow_mut().take_if(|known| eq_identifier(&known.0, schema) && eq_identifier(&known.1, table));
         taken.map(|(_, _, request)| request)
     }
 

@@ -1,7 +1,7 @@
 //! What the extension keeps for one connection.
 
 use crate::analysis::Snapshot;
-use crate::api::{Claim, Db, Reply, Statement, StatementId, Value};
+use crate::api::{Claim, Db, OwnedValue, Statement, StatementId, Value};
 use crate::connection::counters::Counters;
 use crate::connection::model_cache::ModelCache;
 use crate::connection::pool::{Key, Pool};
@@ -9,7 +9,7 @@ use crate::connection::reconnecting::Reconnection;
 use crate::connection::replanning::Replanning;
 use crate::error::{Result, bail};
 use crate::schema::Catalog;
-use crate::sql::{qualified, same};
+use crate::sql::{eq_identifier, qualified};
 use crate::storage::Coder;
 use rusqlite::{ffi, types::ValueRef};
 use std::cell::{Cell, RefCell};
@@ -22,7 +22,7 @@ pub const BATCH_VALUE: &str = "ztext_batch_value";
 /// How deep the extension's own statements may nest. Only triggers or a forged file go past 2.
 const MAX_DEPTH: u32 = 32;
 
-pub struct Host {
+pub struct ConnectionState {
     pub db: Db,
     pub models: ModelCache,
     pub pool: Pool,
@@ -35,7 +35,7 @@ pub struct Host {
     /// The statements that are waiting for a write to a storage table.
     pub suspended: RefCell<Vec<StatementId>>,
     /// The values of the batch that is being written.
-    pub batch_values: RefCell<Vec<Reply>>,
+    pub batch_values: RefCell<Vec<OwnedValue>>,
     pub reconnection: Reconnection,
     /// Goes up whenever a watch fires.
     generation: Cell<u64>,
@@ -45,9 +45,9 @@ pub struct Host {
     _claim: Claim,
 }
 
-impl Host {
-    pub fn new(db: Db, claim: Claim) -> Host {
-        Host {
+impl ConnectionState {
+    pub fn new(db: Db, claim: Claim) -> ConnectionState {
+        ConnectionState {
             db,
             models: ModelCache::default(),
             coder: RefCell::default(),
@@ -103,11 +103,11 @@ impl Host {
     /// ANALYZE, a change to the temporary schema, or a new authorizer.
     pub fn watch(&self, sql: &str) -> Result<u64> {
         self.pool.open(self.db);
-        let known = self.pool.take(|key| matches!(key, Key::Watch(known) if known == sql));
+        let known = self.pool.take(|key| matches!(key, Key::SchemaWatch(known) if known == sql));
         let is_new = known.is_none();
         let (key, mut statement) = match known {
             Some(entry) => entry,
-            None => (Key::Watch(sql.into()), self.pool.prepare(self.db, sql)?),
+            None => (Key::SchemaWatch(sql.into()), self.pool.prepare(self.db, sql)?),
         };
         statement.run()?;
         if statement.was_recompiled() || is_new {
@@ -120,7 +120,8 @@ impl Host {
 
     /// The parsed schema of a database, as it is now.
     pub fn snapshot(&self, schema: &str) -> Result<Rc<Snapshot>> {
-        let known = || self.snapshots.borrow().iter().find(|(_, known)| same(&known.catalog.schema, schema)).cloned();
+        let known =
+            || self.snapshots.borrow().iter().find(|(_, known)| eq_identifier(&known.catalog.schema, schema)).cloned();
         let sql = known()
             .map_or_else(|| format!("SELECT 1 FROM {} LIMIT 0", qualified(schema, "sqlite_master")).into(), |k| k.0);
         self.watch(&sql)?;
@@ -132,7 +133,7 @@ impl Host {
         Ok(snapshot)
     }
 
-    /// Lends the statement for `sql`, and keeps it for the next time.
+    /// Runs `work` on a prepared statement for `sql`, which is kept for the next time.
     pub fn with_statement<T>(&self, sql: &str, work: impl FnOnce(&mut Statement) -> Result<T>) -> Result<T> {
         self.pool.open(self.db);
         let (key, mut statement) = match self.pool.take(|key| matches!(key, Key::Sql(known) if known == sql)) {
@@ -173,17 +174,17 @@ impl Host {
     }
 }
 
-/// The host, for rusqlite's callbacks, which must be `Send`.
+/// The connection's state, for rusqlite's callbacks, which must be `Send`.
 #[derive(Clone)]
-pub struct Shared(pub Rc<Host>);
+pub struct SharedState(pub Rc<ConnectionState>);
 
 // SAFETY: every clone belongs to one connection, and SQLite lets one thread at a time use a connection.
-unsafe impl Send for Shared {}
+unsafe impl Send for SharedState {}
 
-impl Deref for Shared {
-    type Target = Rc<Host>;
+impl Deref for SharedState {
+    type Target = Rc<ConnectionState>;
 
-    fn deref(&self) -> &Rc<Host> {
+    fn deref(&self) -> &Rc<ConnectionState> {
         &self.0
     }
 }

@@ -1,14 +1,14 @@
 //! The refusals: everything that a conversion could not carry over with its meaning.
 
-use super::lower::fts_content;
+use super::to_storage::fts_content;
 use super::transaction::with_actions;
 use super::{Change, Group};
-use crate::analysis::{Intent, Snapshot};
+use crate::analysis::{Snapshot, WriteStatement};
 use crate::api::{Db, Statement};
 use crate::error::{Result, bail};
 use crate::schema::model_store::STORE;
 use crate::schema::{CONTENT_VIEW, Catalog, Column, Effect, Link, Links, Table};
-use crate::sql::{Sql, Verb, has_marks, qualified, quote, same};
+use crate::sql::{Sql, Verb, eq_identifier, has_marks, qualified, quote};
 use crate::storage::Affinity;
 use rusqlite::ffi;
 use std::{collections::BTreeMap, rc::Rc};
@@ -21,7 +21,7 @@ pub fn before_compressing(db: Db, group: &Group) -> Result<()> {
         own_table(db, &group.catalog, table)?;
         let (name, declared) = (format!("{}.{}", table.name, column.name), &column.declared);
         let is_rowid = table.rowid_alias.is_some_and(|alias| table.columns[alias].name == column.name);
-        if is_rowid || (table.is_strict && !same(declared, "TEXT") && !same(declared, "ANY")) {
+        if is_rowid || (table.is_strict && !eq_identifier(declared, "TEXT") && !eq_identifier(declared, "ANY")) {
             bail!(
                 "{name} is declared {declared}{} and cannot hold text",
                 if is_rowid { " PRIMARY KEY" } else { " in a STRICT table" }
@@ -40,7 +40,7 @@ fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
     let Some(kind) = db.query(&kinds, [], |row| row.get::<_, String>(2))?.pop() else {
         bail!("compressed columns need SQLite 3.37 or later")
     };
-    let is_internal = name.get(..7).is_some_and(|start| same(start, "sqlite_")) || same(name, STORE);
+    let is_internal = name.get(..7).is_some_and(|start| eq_identifier(start, "sqlite_")) || eq_identifier(name, STORE);
     if is_internal || kind == "shadow" || catalog.public_name(name) != name {
         bail!("{name} belongs to SQLite or to an extension; name a table of your own");
     }
@@ -48,12 +48,12 @@ fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
         bail!("{name} is a temporary table; create it in the main database or an attached one");
     }
     let is_ours =
-        |generated: &String| table.columns.iter().any(|c| c.has_decoded && same(&c.decoded_name(), generated));
+        |generated: &String| table.columns.iter().any(|c| c.has_decoded && eq_identifier(&c.decoded_name(), generated));
     if let Some(generated) = table.generated.iter().find(|generated| !is_ours(generated)) {
         bail!("{name}.{generated} is generated, which a virtual table cannot be; move it to a view, or {USE_A_BLOB}");
     }
     if let Some(column) =
-        table.columns.iter().find(|column| column.declared.split(' ').any(|word| same(word, "HIDDEN")))
+        table.columns.iter().find(|column| column.declared.split(' ').any(|word| eq_identifier(word, "HIDDEN")))
     {
         bail!(
             "the type of {name}.{} has the word HIDDEN, which would hide it in a virtual table; change it",
@@ -83,12 +83,12 @@ fn foreign_key(name: &str, child: &Column, link: &Link, target: Option<(Table, C
 pub fn plain_schema(catalog: &Catalog, change: &Change) -> Result<()> {
     let (name, storage) = (&change.table.name, change.physical());
     for needed in [&storage, &format!("{name}{CONTENT_VIEW}")] {
-        if catalog.objects.iter().any(|object| same(&object.name, needed)) {
+        if catalog.objects.iter().any(|object| eq_identifier(&object.name, needed)) {
             bail!("converting {name} needs the name {needed}, which is taken; rename that first");
         }
     }
     let reserved: Vec<_> = change.compressed().map(|(column, _)| column.decoded_name()).chain([storage]).collect();
-    for object in catalog.objects.iter().filter(|object| same(&object.table, name)) {
+    for object in catalog.objects.iter().filter(|object| eq_identifier(&object.table, name)) {
         let (sql, place) = (Sql::new(&object.sql), format!("{} {}", object.kind, object.name));
         if let Some(word) = reserved.iter().find(|word| sql.all().any(|index| sql.at(index).names(word))) {
             bail!("{place} uses the name {word}, which converting {name} needs; rename that first");
@@ -112,12 +112,12 @@ fn hides_trigger_row(sql: &Sql, index: usize) -> bool {
     index > 2 && is_name && is_alias && !sql.at(index + 1).is(".") && !sql.before(index).is("OF")
 }
 
-/// What can be told from the lowered schema.
+/// What can be told from the storage tables' schema.
 pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) -> Result<()> {
     let temp = Catalog::load(db, "temp")?;
     let snapshot = Snapshot::new(catalog.clone(), &temp);
     for change in changes {
-        let is_on_it = |table: &str| same(table, &change.table.physical()) && temp.relation(table).is_none();
+        let is_on_it = |table: &str| eq_identifier(table, &change.table.physical()) && temp.relation(table).is_none();
         if let Some(trigger) = temp.objects.iter().find(|object| object.kind == "trigger" && is_on_it(&object.table)) {
             bail!("the temporary trigger {} is on {}; drop it first", trigger.name, trigger.table);
         }
@@ -134,7 +134,7 @@ pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) 
 
 /// Only a table that was created after its parent was converted can fail this.
 fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
-    for link in links.0.iter().filter(|link| same(&link.parent, table) || same(&link.child, table)) {
+    for link in links.0.iter().filter(|link| eq_identifier(&link.parent, table) || eq_identifier(&link.child, table)) {
         let Link { child, child_column, parent, parent_column: Some(parent_column), .. } = link else { continue };
         if !link.is_stored_alike(catalog) {
             bail!(
@@ -149,7 +149,9 @@ fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
 /// It cannot, if one statement fires triggers whose INSERTs disagree about the column.
 fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
     let table = &change.table;
-    let is_ours = |intent: &Rc<Intent>| intent.verb == Verb::Insert && same(&intent.table, &table.name);
+    let is_ours = |write_statement: &Rc<WriteStatement>| {
+        write_statement.verb == Verb::Insert && eq_identifier(&write_statement.table, &table.name)
+    };
     for rule in snapshot.rules.all.iter().filter(|_| !change.spec.null_means_default) {
         let cause = Effect { event: rule.cause.clone(), is_virtual: false, aborts: false, replaces: false };
         let reached = snapshot.rules.chain(&cause).effects.into_iter().filter(|reached| !reached.is_nested);
@@ -173,7 +175,9 @@ fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
 /// the step mend a foreign key that the outer statement broke.
 fn trigger_steps(snapshot: &Snapshot, table: &str) -> Result<()> {
     for rule in &snapshot.rules.all {
-        for effect in rule.effects.iter().filter(|effect| effect.is_virtual && same(&effect.event.table, table)) {
+        for effect in
+            rule.effects.iter().filter(|effect| effect.is_virtual && eq_identifier(&effect.event.table, table))
+        {
             if snapshot.rules.fires(effect, rule) {
                 bail!("{}", rule.refusal("could fire itself again", table));
             }

@@ -1,35 +1,35 @@
 //! What happens to the storage when a converted table is renamed or dropped. Both run inside the user's statement.
 
 use super::Group;
-use super::lower::{fts_content, rename_rows};
-use super::raise::{self, is_content_view, names_table};
 use super::rewrite::{move_statistics, store_catalog};
+use super::to_plain::{self, is_content_view, names_table};
+use super::to_storage::{fts_content, rename_rows};
 use super::transaction::edit_schema;
 use crate::api::Db;
-use crate::connection::Host;
+use crate::connection::ConnectionState;
 use crate::connection::reconnecting::Request;
 use crate::error::{Error, Result, bail};
 use crate::schema::{CONTENT_VIEW, Catalog, Link, Links, Object, STORAGE, Table};
-use crate::sql::{Edits, Sql, TableDefinition, qualified, quote, same};
+use crate::sql::{Edits, Sql, TableDefinition, eq_identifier, qualified, quote};
 use rusqlite::ffi;
 
 /// SQLite forces a nested ALTER TABLE into its legacy mode, which leaves foreign keys and triggers behind, so this
 /// edits the text. The user's ALTER TABLE then reloads the schema, checks it, and undoes everything if it is wrong.
-pub fn rename_storage(host: &Host, table: &Table, new_name: &str) -> Result<()> {
-    let db = host.db;
+pub fn rename_storage(connection: &ConnectionState, table: &Table, new_name: &str) -> Result<()> {
+    let db = connection.db;
     let old = Catalog::load(db, &table.schema)?;
     let mut new = old.clone();
-    leave_references_in_legacy_mode(host, table, &mut new)?;
+    leave_references_in_legacy_mode(connection, table, &mut new)?;
     for suffix in [STORAGE, CONTENT_VIEW] {
         let (from, to) = (format!("{}{suffix}", table.name), format!("{new_name}{suffix}"));
-        if old.objects.iter().any(|object| object.kind != "trigger" && same(&object.name, &to)) {
+        if old.objects.iter().any(|object| object.kind != "trigger" && eq_identifier(&object.name, &to)) {
             bail!("cannot rename {} to {new_name}: it needs the name {to}, which is taken", table.name);
         }
         for object in &mut new.objects {
             let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
             let content = fts_content(&sql).filter(|&index| sql.at(index).names(&from));
             for index in sql.all().filter(|&index| names_table(&sql, index, &from) || Some(index) == content) {
-                edits.replace(sql.span(index..index + 1), quote(&to));
+                edits.replace(sql.key_range(index..index + 1), quote(&to));
             }
             object.sql = edits.apply(&object.sql);
         }
@@ -46,22 +46,22 @@ pub fn rename_storage(host: &Host, table: &Table, new_name: &str) -> Result<()> 
 
 /// With `PRAGMA legacy_alter_table`, the steps of triggers go on naming the old table.
 /// So do foreign keys, unless they are enforced. Migrations use that to put a new table in its place.
-fn leave_references_in_legacy_mode(host: &Host, table: &Table, catalog: &mut Catalog) -> Result<()> {
+fn leave_references_in_legacy_mode(connection: &ConnectionState, table: &Table, catalog: &mut Catalog) -> Result<()> {
     let mut left = catalog.clone();
-    raise::trigger_steps(&mut left, &table.name);
-    let leaves_keys = !host.db.enforces_foreign_keys()?;
+    to_plain::trigger_steps(&mut left, &table.name);
+    let leaves_keys = !connection.db.enforces_foreign_keys()?;
     if leaves_keys {
-        raise::foreign_keys(&mut left, &table.name);
+        to_plain::foreign_keys(&mut left, &table.name);
     }
-    let answer = host.reconnection.take(&table.schema, &table.name);
+    let answer = connection.reconnection.take(&table.schema, &table.name);
     match answer {
         _ if left.objects == catalog.objects => return Ok(()),
         Some(Request::LegacyMode(false)) => return Ok(()),
         Some(Request::LegacyMode(true)) => {}
-        _ => return Err(reconnect(host, table, Request::AskLegacyMode)),
+        _ => return Err(reconnect(connection, table, Request::AskLegacyMode)),
     }
     let is_compressed = |link: &&Link| {
-        same(&link.parent, &table.physical())
+        eq_identifier(&link.parent, &table.physical())
             && link.parent_column.as_ref().is_some_and(|c| table.spec.model(c).is_some())
     };
     if let Some(Link { child, child_column, .. }) =
@@ -80,19 +80,19 @@ fn leave_references_in_legacy_mode(host: &Host, table: &Table, catalog: &mut Cat
 /// Drops the storage table. Whatever pointed at it gets the table's own name back, for a table that may take that name.
 ///
 /// The columns that refer to a compressed key of the table go back to plain text, which is what a new key would hold.
-pub fn drop_storage(host: &Host, table: &Table) -> Result<()> {
-    let db = host.db;
+pub fn drop_storage(connection: &ConnectionState, table: &Table) -> Result<()> {
+    let db = connection.db;
     // The statement has already deleted the virtual table's own row of `sqlite_schema`.
     let catalog = Catalog::load(db, &table.schema)?;
     let links = Links::new(&catalog);
     if let Some(reason) = reason_to_keep(db, &catalog, table, &links)? {
-        return Err(refuse(host, table, Error::new(reason)));
+        return Err(refuse(connection, table, Error::new(reason)));
     }
     db.run(&format!("DROP TABLE IF EXISTS {}", table.source()))?;
     let old = Catalog::load(db, &table.schema)?;
     let mut new = old.clone();
     new.objects.retain(|object| !is_content_view(object, &table.name));
-    raise::references(&mut new, &table.name);
+    to_plain::references(&mut new, &table.name);
     if new.objects == old.objects {
         return Ok(());
     }
@@ -100,14 +100,16 @@ pub fn drop_storage(host: &Host, table: &Table) -> Result<()> {
         store_catalog(db, &old, &new)?;
         db.run("PRAGMA writable_schema = RESET")
     })?;
-    for link in links.0.iter().filter(|link| same(&link.parent, &table.physical()) && new.is_converted(&link.child)) {
+    for link in
+        links.0.iter().filter(|link| eq_identifier(&link.parent, &table.physical()) && new.is_converted(&link.child))
+    {
         let plain = Group::load(db, &table.schema, &link.child, &link.child_column).and_then(|group| {
             let is_compressed = group.members[0].1.model.is_some();
             if is_compressed { group.convert(db, None, "") } else { Ok(()) }
         });
         let place =
             format!("{} cannot be dropped while {}.{} is compressed", table.name, link.child, link.child_column);
-        plain.map_err(|error| refuse(host, table, error.within(place)))?;
+        plain.map_err(|error| refuse(connection, table, error.within(place)))?;
     }
     Ok(())
 }
@@ -128,7 +130,7 @@ fn reason_to_keep(db: Db, catalog: &Catalog, table: &Table, links: &Links) -> Re
             "{name} is being rebuilt as {copy}, which lacks its primary key, because {cause}; {WAY_FORWARD}"
         )));
     }
-    match links.0.iter().find(|link| same(&link.parent, name)) {
+    match links.0.iter().find(|link| eq_identifier(&link.parent, name)) {
         Some(link) if db.enforces_foreign_keys()? => Ok(Some(link.describe_unenforced(table))),
         _ => Ok(None),
     }
@@ -150,24 +152,24 @@ fn copy_without_key(catalog: &Catalog, temp: &Catalog, table: &Table) -> Option<
     };
     let mut copies = [catalog, temp].into_iter().filter_map(|catalog| {
         let newest = catalog.objects.iter().rfind(|object| object.is_ordinary_table())?;
-        (!same(&newest.name, &table.physical()) && is_copy(catalog, newest)).then(|| newest.name.clone())
+        (!eq_identifier(&newest.name, &table.physical()) && is_copy(catalog, newest)).then(|| newest.name.clone())
     });
     copies.next().filter(|_| table.has_primary_key && table.rowid_alias.is_none())
 }
 
 /// Makes DROP TABLE fail with the message of `error`.
-fn refuse(host: &Host, table: &Table, error: Error) -> Error {
-    if error.primary_code() == ffi::SQLITE_ERROR { reconnect(host, table, Request::Fail(error)) } else { error }
+fn refuse(connection: &ConnectionState, table: &Table, error: Error) -> Error {
+    if error.primary_code() == ffi::SQLITE_ERROR { reconnect(connection, table, Request::Fail(error)) } else { error }
 }
 
 /// The error that makes SQLite [connect the table again](crate::connection::reconnecting).
-fn reconnect(host: &Host, table: &Table, request: Request) -> Error {
-    let (db, pragma) = (host.db, format!("PRAGMA {}.schema_version", quote(&table.schema)));
+fn reconnect(connection: &ConnectionState, table: &Table, request: Request) -> Error {
+    let (db, pragma) = (connection.db, format!("PRAGMA {}.schema_version", quote(&table.schema)));
     // SQLite remembers one less than the new version, which must not be the one that the rollback restores.
     let outdate_schema = || db.run(&format!("{pragma} = {}", db.value::<i32>(&pragma)?.wrapping_add(2)));
     if let Err(error) = edit_schema(db, outdate_schema) {
         return error;
     }
-    host.reconnection.leave(&table.schema, &table.name, request);
+    connection.reconnection.leave(&table.schema, &table.name, request);
     Error::with_code(ffi::SQLITE_SCHEMA, "")
 }

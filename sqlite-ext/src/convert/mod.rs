@@ -5,9 +5,9 @@
 
 mod checks;
 mod lifecycle;
-mod lower;
-mod raise;
 mod rewrite;
+mod to_plain;
+mod to_storage;
 mod transaction;
 mod triggers;
 
@@ -15,19 +15,19 @@ pub use lifecycle::{drop_storage, rename_storage};
 pub use transaction::atomically;
 
 use crate::api::Db;
-use crate::connection::{Host, models};
+use crate::connection::{ConnectionState, models};
 use crate::error::{Result, bail};
 use crate::inspect;
 use crate::schema::model_store::{self, ModelRef};
 use crate::schema::{Catalog, Column, Links, Spec, Table, find_defect};
-use crate::sql::same;
+use crate::sql::eq_identifier;
 use ztext::{ModelId, Trainer};
 
 /// A table as it is, and what it is to become.
 struct Change {
     table: Table,
     spec: Spec,
-    /// The schema has a defect, which lowering it again mends.
+    /// The schema has a defect, which rewriting it mends.
     has_defect: bool,
 }
 
@@ -60,27 +60,27 @@ impl Group {
         Ok(Group { catalog, links, members })
     }
 
-    fn train(&self, host: &Host) -> Result<ModelRef> {
+    fn train(&self, connection: &ConnectionState) -> Result<ModelRef> {
         let mut trainer = Trainer::new();
         for (table, column) in &self.members {
-            inspect::for_each_text(host, table, column, |text, _| trainer.add(text))?;
+            inspect::for_each_text(connection, table, column, |text, _| trainer.add(text))?;
         }
-        Ok(host.cancellable(|limits| trainer.train_for_column(limits))?.map_or(ModelRef::Builtin, ModelRef::new))
+        Ok(connection.cancellable(|limits| trainer.train_for_column(limits))?.map_or(ModelRef::Builtin, ModelRef::new))
     }
 
     /// Moves every member to the model that `id` names, or to a new one.
-    fn compress(&self, host: &Host, id: Option<&ModelId>, options: &str) -> Result<ModelId> {
-        checks::before_compressing(host.db, self)?;
-        let model = id.map_or_else(|| self.train(host), |id| models::find(host, id))?;
-        model_store::add(host.db, &self.catalog.schema, &model)?;
-        self.convert(host.db, Some(&model.id()), options)?;
+    fn compress(&self, connection: &ConnectionState, id: Option<&ModelId>, options: &str) -> Result<ModelId> {
+        checks::before_compressing(connection.db, self)?;
+        let model = id.map_or_else(|| self.train(connection), |id| models::find(connection, id))?;
+        model_store::add(connection.db, &self.catalog.schema, &model)?;
+        self.convert(connection.db, Some(&model.id()), options)?;
         Ok(model.id())
     }
 
     fn convert(&self, db: Db, model: Option<&ModelId>, options: &str) -> Result<()> {
         let mut changes: Vec<Change> = Vec::new();
         for (table, column) in &self.members {
-            let known = changes.iter().position(|change| same(&change.table.name, &table.name));
+            let known = changes.iter().position(|change| eq_identifier(&change.table.name, &table.name));
             let at = known.unwrap_or_else(|| {
                 let has_defect = !table.spec.is_plain() && find_defect(&self.catalog, table).is_some();
                 changes.push(Change { table: table.clone(), spec: table.spec.clone(), has_defect });
@@ -95,40 +95,47 @@ impl Group {
         }
         let mut catalog = self.catalog.clone();
         for change in changes.iter().filter(|change| !change.table.spec.is_plain()) {
-            raise::table(&mut catalog, &change.table)?;
+            to_plain::table(&mut catalog, &change.table)?;
         }
         for change in changes.iter().filter(|change| !change.spec.is_plain()) {
             checks::plain_schema(&catalog, change)?;
         }
-        lower::tables(db, &mut catalog, &changes)?;
+        to_storage::tables(db, &mut catalog, &changes)?;
         checks::new_schema(db, &catalog, &self.links, &changes)?;
         checks::keeps_compiling(db, &catalog.schema, || rewrite::apply(db, &self.catalog, &catalog, &changes))
     }
 }
 
-pub fn enable(host: &Host, table: &str, column: &str, id: Option<ModelId>, options: &str) -> Result<ModelId> {
-    let table = Catalog::find_table(host.db, table)?;
+pub fn enable(
+    connection: &ConnectionState,
+    table: &str,
+    column: &str,
+    id: Option<ModelId>,
+    options: &str,
+) -> Result<ModelId> {
+    let table = Catalog::find_table(connection.db, table)?;
     let mut spec = table.spec.clone();
     spec.add_options(options)?;
-    let is_as_asked = spec == table.spec && find_defect(&Catalog::load(host.db, &table.schema)?, &table).is_none();
+    let is_as_asked =
+        spec == table.spec && find_defect(&Catalog::load(connection.db, &table.schema)?, &table).is_none();
     // Asking again needs no lock, so it also works on a read-only file.
     if let Some(model) = table.column(column)?.model.as_ref().filter(|_| is_as_asked) {
-        return same_model(host, &table, table.column(column)?, id.as_ref()).map(|()| model.clone());
+        return same_model(connection, &table, table.column(column)?, id.as_ref()).map(|()| model.clone());
     }
-    atomically(host, &table.schema, || {
-        let group = Group::load(host.db, &table.schema, &table.name, column)?;
+    atomically(connection, &table.schema, || {
+        let group = Group::load(connection.db, &table.schema, &table.name, column)?;
         let mut id = id;
         for (table, column) in group.members.iter().filter(|(_, column)| column.model.is_some()) {
-            same_model(host, table, column, id.as_ref())?;
+            same_model(connection, table, column, id.as_ref())?;
             id.clone_from(&column.model);
         }
-        group.compress(host, id.as_ref(), options)
+        group.compress(connection, id.as_ref(), options)
     })
 }
 
-fn same_model(host: &Host, table: &Table, column: &Column, wanted: Option<&ModelId>) -> Result<()> {
+fn same_model(connection: &ConnectionState, table: &Table, column: &Column, wanted: Option<&ModelId>) -> Result<()> {
     let Some(wanted) = wanted else { return Ok(()) };
-    let model = inspect::model_of(host, table, column)?;
+    let model = inspect::model_of(connection, table, column)?;
     if !wanted.matches(&model) {
         let (name, id) = (&table.name, model.id());
         bail!("{name}.{} already uses model '{id}'; move it to '{wanted}' with ztext_retrain()", column.name);
@@ -136,14 +143,14 @@ fn same_model(host: &Host, table: &Table, column: &Column, wanted: Option<&Model
     Ok(())
 }
 
-pub fn retrain(host: &Host, table: &str, column: &str, id: Option<ModelId>) -> Result<ModelId> {
-    let table = Catalog::find_table(host.db, table)?;
-    atomically(host, &table.schema, || {
-        let group = Group::load(host.db, &table.schema, &table.name, column)?;
+pub fn retrain(connection: &ConnectionState, table: &str, column: &str, id: Option<ModelId>) -> Result<ModelId> {
+    let table = Catalog::find_table(connection.db, table)?;
+    atomically(connection, &table.schema, || {
+        let group = Group::load(connection.db, &table.schema, &table.name, column)?;
         if group.members[0].1.model.is_none() {
             bail!("{}.{column} is not compressed; convert it with ztext_enable()", table.name);
         }
-        group.compress(host, id.as_ref(), "")
+        group.compress(connection, id.as_ref(), "")
     })
 }
 
@@ -151,17 +158,17 @@ pub fn retrain(host: &Host, table: &str, column: &str, id: Option<ModelId>) -> R
 ///
 /// That is 0 for a plain column, and a bare name finds the first database where the column is compressed. Both let a
 /// query over `ztext_columns` disable everything, though one call takes tied columns with it and names may repeat.
-pub fn disable(host: &Host, table: &str, column: &str) -> Result<i64> {
-    let found = Catalog::locate(host.db, table)?;
+pub fn disable(connection: &ConnectionState, table: &str, column: &str) -> Result<i64> {
+    let found = Catalog::locate(connection.db, table)?;
     let mut tables =
-        found.iter().filter(|(catalog, name)| catalog.is_converted(name)).map(|(c, name)| c.table(host.db, name));
+        found.iter().filter(|(catalog, name)| catalog.is_converted(name)).map(|(c, name)| c.table(connection.db, name));
     let is_plain = |table: &Table| table.column(column).map_or(true, |column| column.model.is_none());
     let Some(table) = tables.find(|table| !table.as_ref().is_ok_and(is_plain)).transpose()? else {
-        return Catalog::find_table(host.db, table)?.column(column).map(|_| 0);
+        return Catalog::find_table(connection.db, table)?.column(column).map(|_| 0);
     };
-    atomically(host, &table.schema, || {
-        let group = Group::load(host.db, &table.schema, &table.name, column)?;
-        group.convert(host.db, None, "")?;
+    atomically(connection, &table.schema, || {
+        let group = Group::load(connection.db, &table.schema, &table.name, column)?;
+        group.convert(connection.db, None, "")?;
         Ok(group.members.iter().filter(|(_, column)| column.model.is_some()).count() as i64)
     })
 }

@@ -10,7 +10,7 @@ use crate::api::{Db, Statement};
 use crate::error::{Result, bail};
 use crate::schema::model_store::STORE;
 use crate::schema::{Catalog, Column, Object};
-use crate::sql::{qualified, quote, same};
+use crate::sql::{eq_identifier, qualified, quote};
 use crate::storage::survives_utf8;
 use rusqlite::{ffi, types::Value};
 
@@ -37,7 +37,7 @@ pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result
 /// A change to options, triggers or other tables' foreign keys leaves the rows and the indexes as they are.
 fn moves_rows(old: &Catalog, new: &Catalog, change: &Change) -> bool {
     let physical = change.table.physical();
-    let is_stored = |object: &&Object| object.kind != "trigger" && same(&object.table, &physical);
+    let is_stored = |object: &&Object| object.kind != "trigger" && eq_identifier(&object.table, &physical);
     change.spec.columns != change.table.spec.columns
         || !old.objects.iter().filter(is_stored).eq(new.objects.iter().filter(is_stored))
 }
@@ -194,7 +194,9 @@ pub fn store_catalog(db: Db, old: &Catalog, new: &Catalog) -> Result<()> {
 /// A dump follows the order of `sqlite_schema`, and reloading a row that has a CHECK on its text needs the model.
 fn put_models_first(db: Db, schema: &str) -> Result<()> {
     let objects = Catalog::load(db, schema)?.objects;
-    if let Some(store) = objects.iter().skip(1).find(|object| object.kind == "table" && same(&object.name, STORE)) {
+    if let Some(store) =
+        objects.iter().skip(1).find(|object| object.kind == "table" && eq_identifier(&object.name, STORE))
+    {
         let sql = format!("UPDATE {} SET rowid = ?1 - 1 WHERE rowid = ?2", qualified(schema, "sqlite_master"));
         db.sql().execute(&sql, (objects[0].rowid, store.rowid))?;
     }

@@ -1,15 +1,15 @@
 //! Makes a change all or nothing, from inside the statement that asked for it.
 
 use crate::api::{Db, Setting, Statement};
-use crate::connection::Host;
+use crate::connection::ConnectionState;
 use crate::error::{Result, bail, guarded};
 use crate::sql::{Sql, qualified, quote};
 use rusqlite::ffi;
 
 /// Runs `work` with the write lock of `schema`, and undoes all of it if it fails.
-pub fn atomically<T>(host: &Host, schema: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    let db = host.db;
-    refuse_other_statements(host)?;
+pub fn atomically<T>(connection: &ConnectionState, schema: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let db = connection.db;
+    refuse_other_statements(connection)?;
     if db.value::<String>(&format!("PRAGMA {}.journal_mode", quote(schema)))? == "off" {
         bail!("with journal_mode=OFF a failure could not be undone; choose another journal mode first");
     }
@@ -51,15 +51,15 @@ fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
 
 /// A statement that reads a table would meet rows and a schema that it was not compiled for, and while one writes
 /// there can be no savepoint.
-fn refuse_other_statements(host: &Host) -> Result<()> {
-    let running: Vec<_> = host
+fn refuse_other_statements(connection: &ConnectionState) -> Result<()> {
+    let running: Vec<_> = connection
         .db
         .running()
         .map(|statement| (statement.writes(), String::from_utf8_lossy(statement.sql()).into_owned()))
         .collect();
     for (writes, sql) in running {
-        if writes || opens_table(host, &sql).unwrap_or(true) {
-            host.db.check_interrupt()?;
+        if writes || opens_table(connection, &sql).unwrap_or(true) {
+            connection.db.check_interrupt()?;
             let sql: String = sql.chars().take(100).collect();
             bail!(
                 "cannot run while a statement reads or writes a table ({sql}); \
@@ -71,16 +71,17 @@ fn refuse_other_statements(host: &Host) -> Result<()> {
 }
 
 /// A statement's program also shows the tables that it has yet to open.
-fn opens_table(host: &Host, sql: &str) -> Result<bool> {
-    host.has_planned.set(false);
+fn opens_table(connection: &ConnectionState, sql: &str) -> Result<bool> {
+    connection.has_planned.set(false);
     let tokens = Sql::new(sql);
-    let mut program = Statement::new(host.db, &format!("EXPLAIN {}", &sql[tokens.span(tokens.statement())]))?;
+    let mut program =
+        Statement::new(connection.db, &format!("EXPLAIN {}", &sql[tokens.key_range(tokens.statement())]))?;
     while program.step()? {
         if matches!(program.column(1).text()?, b"OpenRead" | b"ReopenIdx") {
             return Ok(true);
         }
     }
-    Ok(host.has_planned.get())
+    Ok(connection.has_planned.get())
 }
 
 /// Lets `work` write to `sqlite_schema`, as the last section of SQLite's page on ALTER TABLE describes.

@@ -4,37 +4,37 @@
 //! runs as a statement of its own: SQLite no longer sees that the trigger is already running, and checks foreign keys
 //! at once. So a step goes straight to the storage table where it can, and `checks` looks at those that cannot.
 
-use super::lower::{Lowering, stands_alone};
+use super::to_storage::{StorageRewrite, stands_alone};
 use crate::schema::{Column, STORAGE};
 use crate::sql::{Edits, Sql, Trigger, Verb, Write, quote};
 use std::collections::BTreeSet;
 
-pub fn lower(lowering: &mut Lowering, sql: &Sql, is_own: bool, edits: &mut Edits) {
+pub fn to_storage(rewrite: &mut StorageRewrite, sql: &Sql, is_own: bool, edits: &mut Edits) {
     let Some(trigger) = Trigger::parse(sql) else { return };
     let mut raw = BTreeSet::new();
     for write in &trigger.writes {
-        if write.verb != Verb::Insert && sql.at(write.target).names(&lowering.change.table.name) {
+        if write.verb != Verb::Insert && sql.at(write.target).names(&rewrite.change.table.name) {
             let step = Step { sql, write, is_own, may_recurse: is_own && write.verb == trigger.event };
-            step.send_to_storage(lowering, &mut raw, edits);
+            step.send_to_storage(rewrite, &mut raw, edits);
         }
     }
     if is_own {
         edits.add_suffix(sql.at(trigger.table), STORAGE);
         for index in sql.all().filter(|index| sql.is_of_trigger_row(*index) && !raw.contains(index)) {
-            if let Some(column) = lowering.compressed(sql, index) {
-                lowering.use_text(sql, index, column, edits);
+            if let Some(column) = rewrite.compressed(sql, index) {
+                rewrite.use_text(sql, index, column, edits);
             }
         }
         if trigger.event == Verb::Update && !trigger.is_after {
-            load_new_row(lowering, sql, &trigger, edits);
+            load_new_row(rewrite, sql, &trigger, edits);
         }
     }
 }
 
 /// Adds a step that does nothing but name the compressed columns that a BEFORE UPDATE trigger reads from its new row.
 /// [`IncompleteTrigger`](crate::schema::IncompleteTrigger) says why.
-fn load_new_row(lowering: &Lowering, sql: &Sql, trigger: &Trigger, edits: &mut Edits) {
-    let columns = sql.all().filter(|&index| sql.is_of_new_row(index)).filter_map(|i| lowering.compressed(sql, i));
+fn load_new_row(rewrite: &StorageRewrite, sql: &Sql, trigger: &Trigger, edits: &mut Edits) {
+    let columns = sql.all().filter(|&index| sql.is_of_new_row(index)).filter_map(|i| rewrite.compressed(sql, i));
     let names: BTreeSet<_> = columns.map(|column| format!("NEW.{}", quote(&column.name))).collect();
     if !names.is_empty() {
         let step = format!("SELECT {} WHERE 0;", Vec::from_iter(names).join(", "));
@@ -42,7 +42,7 @@ fn load_new_row(lowering: &Lowering, sql: &Sql, trigger: &Trigger, edits: &mut E
     }
 }
 
-/// An UPDATE or DELETE of the table that is being lowered.
+/// An UPDATE or DELETE of the table that is being rewritten for storage.
 struct Step<'a> {
     sql: &'a Sql<'a>,
     write: &'a Write,
@@ -52,15 +52,15 @@ struct Step<'a> {
 
 impl Step<'_> {
     /// Does nothing if the step has to use the virtual table. Adds to `raw` the names that must keep their bytes.
-    fn send_to_storage(&self, lowering: &mut Lowering, raw: &mut BTreeSet<usize>, edits: &mut Edits) {
-        let (sql, write, table) = (self.sql, self.write, &lowering.change.table.name);
+    fn send_to_storage(&self, rewrite: &mut StorageRewrite, raw: &mut BTreeSet<usize>, edits: &mut Edits) {
+        let (sql, write, table) = (self.sql, self.write, &rewrite.change.table.name);
         let rest = || write.target + 1..write.tokens.end;
         let is_name = |index| sql.at(index).is_identifier() || sql.before(index).is(".") || self.is_assigned(index);
         let is_use = |&index: &usize| {
-            is_name(index) && !sql.is_of_trigger_row(index) && lowering.compressed(sql, index).is_some()
+            is_name(index) && !sql.is_of_trigger_row(index) && rewrite.compressed(sql, index).is_some()
         };
         let (keys, uses): (Vec<_>, Vec<_>) =
-            rest().filter(is_use).partition(|&index| self.is_key_match(lowering, index));
+            rest().filter(is_use).partition(|&index| self.is_key_match(rewrite, index));
         let qualifiers: Vec<_> =
             rest().filter(|&index| sql.at(index).names(table) && sql.at(index + 1).is(".")).collect();
 
@@ -76,12 +76,12 @@ impl Step<'_> {
         qualifiers.into_iter().chain([write.target]).for_each(|index| edits.add_suffix(sql.at(index), STORAGE));
         raw.extend(keys.iter().map(|index| index + 4));
         for index in uses {
-            let column = lowering.compressed(sql, index).expect("a use names a compressed column");
+            let column = rewrite.compressed(sql, index).expect("a use names a compressed column");
             if let Some(part) = write.assignments.iter().find(|part| part.start == index) {
                 edits.mark_insertion(sql.at(index + 2).start, "ztext_to_storage(");
-                edits.mark_insertion(sql.span(part.clone()).end, &lowering.store_arguments(column));
+                edits.mark_insertion(sql.key_range(part.clone()).end, &rewrite.store_arguments(column));
             } else if sql.is_column(index) {
-                lowering.use_text(sql, index, column, edits);
+                rewrite.use_text(sql, index, column, edits);
             }
         }
     }
@@ -91,7 +91,7 @@ impl Step<'_> {
     }
 
     /// `WHERE key = NEW.key` holds for the stored bytes as it does for the text, and can use the index on them.
-    fn is_key_match(&self, lowering: &Lowering, index: usize) -> bool {
+    fn is_key_match(&self, rewrite: &StorageRewrite, index: usize) -> bool {
         let sql = self.sql;
         let is_same = |column: &Column| column.is_binary() && sql.at(index + 4).names(&column.name);
         let is_match = sql.at(index + 1).is_any(&["=", "IS"]) && sql.is_of_trigger_row(index + 4);
@@ -100,6 +100,6 @@ impl Step<'_> {
             && is_match
             && !in_between
             && stands_alone(sql, index..index + 5)
-            && lowering.compressed(sql, index).is_some_and(is_same)
+            && rewrite.compressed(sql, index).is_some_and(is_same)
     }
 }

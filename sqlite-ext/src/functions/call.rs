@@ -1,8 +1,8 @@
 //! The calling convention of the SQL functions: their arguments, results and errors.
 
-use crate::api::Reply;
-use crate::connection::{Host, Shared, models};
-use crate::error::{Error, Result, bail, guarded, join};
+use crate::api::OwnedValue;
+use crate::connection::{ConnectionState, SharedState, models};
+use crate::error::{Error, Result, bail, guarded, try_concat};
 use crate::schema::model_store::ModelRef;
 use rusqlite::functions::{Context, FunctionFlags};
 use rusqlite::types::ValueRef;
@@ -11,7 +11,7 @@ use ztext::ModelId;
 
 /// One call of a function.
 pub struct Call<'a> {
-    pub host: &'a Host,
+    pub connection: &'a ConnectionState,
     pub context: &'a Context<'a>,
 }
 
@@ -31,7 +31,7 @@ impl<'a> Call<'a> {
         match self.value(index) {
             ValueRef::Text(text) => Ok(text.into()),
             ValueRef::Integer(number) => Ok(number.to_string().into_bytes().into()),
-            real @ ValueRef::Real(_) => self.host.with_value(real, |real| Ok(real.text()?.to_vec().into())),
+            real @ ValueRef::Real(_) => self.connection.with_value(real, |real| Ok(real.text()?.to_vec().into())),
             _ => Err(self.wrong_type(index, "TEXT")),
         }
     }
@@ -42,7 +42,7 @@ impl<'a> Call<'a> {
 
     /// The name of a table, a model or an option.
     pub fn name(&self, index: usize) -> Result<String> {
-        match String::from_utf8(join(&[&self.text(index)?])?) {
+        match String::from_utf8(try_concat(&[&self.text(index)?])?) {
             Ok(name) => Ok(name),
             Err(_) => bail!("argument {} is not valid UTF-8", index + 1),
         }
@@ -67,14 +67,14 @@ impl<'a> Call<'a> {
         self.find_model(index, models::find_for_decoding)
     }
 
-    fn find_model(&self, index: usize, find: fn(&Host, &ModelId) -> Result<ModelRef>) -> Result<ModelRef> {
+    fn find_model(&self, index: usize, find: fn(&ConnectionState, &ModelId) -> Result<ModelRef>) -> Result<ModelRef> {
         if index >= self.context.len() {
             return Ok(ModelRef::Builtin);
         }
         if let Some(kept) = self.context.get_aux::<ModelRef>(index as i32)? {
             return Ok(ModelRef::clone(&kept));
         }
-        let model = find(self.host, &self.name(index)?.parse()?)?;
+        let model = find(self.connection, &self.name(index)?.parse()?)?;
         self.context.set_aux(index as i32, model.clone())?;
         Ok(model)
     }
@@ -95,10 +95,10 @@ pub enum Kind {
     Direct,
 }
 
-pub struct Function(pub &'static str, pub RangeInclusive<i32>, pub Kind, pub fn(&Call) -> Result<Reply>);
+pub struct Function(pub &'static str, pub RangeInclusive<i32>, pub Kind, pub fn(&Call) -> Result<OwnedValue>);
 
-pub fn register(host: &Shared, functions: &[Function]) -> Result<()> {
-    let connection = host.db.sql();
+pub fn register(connection: &SharedState, functions: &[Function]) -> Result<()> {
+    let db = connection.db.sql();
     for &Function(name, ref arities, kind, body) in functions {
         let flags = FunctionFlags::SQLITE_UTF8
             | match kind {
@@ -106,14 +106,14 @@ pub fn register(host: &Shared, functions: &[Function]) -> Result<()> {
                 Kind::Direct => FunctionFlags::SQLITE_DIRECTONLY,
             };
         for arity in arities.clone() {
-            let host = host.clone();
-            connection.create_scalar_function(name, arity, flags, move |context| {
+            let connection = connection.clone();
+            db.create_scalar_function(name, arity, flags, move |context| {
                 run(name, || {
                     let is_null = |index| matches!(context.get_raw(index), ValueRef::Null);
                     if kind == Kind::Pure && (0..context.len()).any(is_null) {
-                        return Ok(Reply::Null);
+                        return Ok(OwnedValue::Null);
                     }
-                    body(&Call { host: &host, context })
+                    body(&Call { connection: &connection, context })
                 })
             })?;
         }

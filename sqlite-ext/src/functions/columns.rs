@@ -2,33 +2,34 @@
 
 use super::call::Kind::{Direct, Pure};
 use super::call::{Call, Function};
-use crate::api::Reply;
-use crate::error::{Result, bail, join};
+use crate::api::OwnedValue;
+use crate::error::{Result, bail, try_concat};
 use crate::schema::{Catalog, model_store};
-use crate::sql::same;
+use crate::sql::eq_identifier;
 use crate::{convert, inspect};
 use ztext::{Model, ModelId};
 
 pub const FUNCTIONS: &[Function] = &[
-    Function("ztext_model", 1..=1, Pure, |call| join(&[call.model(0)?.as_bytes()]).map(Reply::Blob)),
+    Function("ztext_model", 1..=1, Pure, |call| try_concat(&[call.model(0)?.as_bytes()]).map(OwnedValue::Blob)),
     Function("ztext_add_model", 1..=2, Direct, |call| {
         let model = Model::from_bytes(call.blob(0)?)?;
-        model_store::add(call.host.db, &schema(call, 1)?, &model)?;
-        Ok(Reply::text(model.id()))
+        model_store::add(call.connection.db, &schema(call, 1)?, &model)?;
+        Ok(OwnedValue::text(model.id()))
     }),
     Function("ztext_drop_model", 1..=2, Direct, drop_model),
     Function("ztext_enable", 2..=4, Direct, |call| {
         let options = call.optional_name(3)?.unwrap_or_default();
-        convert::enable(call.host, &call.name(0)?, &call.name(1)?, model_id(call, 2)?, &options).map(Reply::text)
+        convert::enable(call.connection, &call.name(0)?, &call.name(1)?, model_id(call, 2)?, &options)
+            .map(OwnedValue::text)
     }),
     Function("ztext_retrain", 2..=3, Direct, |call| {
-        convert::retrain(call.host, &call.name(0)?, &call.name(1)?, model_id(call, 2)?).map(Reply::text)
+        convert::retrain(call.connection, &call.name(0)?, &call.name(1)?, model_id(call, 2)?).map(OwnedValue::text)
     }),
     Function("ztext_disable", 2..=2, Direct, |call| {
-        convert::disable(call.host, &call.name(0)?, &call.name(1)?).map(Reply::Integer)
+        convert::disable(call.connection, &call.name(0)?, &call.name(1)?).map(OwnedValue::Integer)
     }),
     Function("ztext_verify", 2..=2, Direct, |call| {
-        inspect::verify(call.host, &call.name(0)?, &call.name(1)?).map(Reply::Integer)
+        inspect::verify(call.connection, &call.name(0)?, &call.name(1)?).map(OwnedValue::Integer)
     }),
 ];
 
@@ -38,16 +39,16 @@ fn model_id(call: &Call, index: usize) -> Result<Option<ModelId>> {
 
 fn schema(call: &Call, index: usize) -> Result<String> {
     let name = call.optional_name(index)?.unwrap_or_else(|| "main".into());
-    match call.host.db.schemas()?.into_iter().find(|schema| same(schema, &name)) {
+    match call.connection.db.schemas()?.into_iter().find(|schema| eq_identifier(schema, &name)) {
         Some(schema) => Ok(schema),
         None => bail!("no such database: {name}"),
     }
 }
 
-fn drop_model(call: &Call) -> Result<Reply> {
-    let (db, id, schema): (_, ModelId, _) = (call.host.db, call.name(0)?.parse()?, schema(call, 1)?);
+fn drop_model(call: &Call) -> Result<OwnedValue> {
+    let (db, id, schema): (_, ModelId, _) = (call.connection.db, call.name(0)?.parse()?, schema(call, 1)?);
     // In one transaction, so that no other connection can start to use the model after the check.
-    convert::atomically(call.host, &schema, || {
+    convert::atomically(call.connection, &schema, || {
         let columns = Catalog::load(db, &schema)?.compressed_columns()?;
         let uses_it = |model: &str| model.parse::<ModelId>().is_ok_and(|model| model.key() == id.key());
         match columns.iter().find(|[_, _, model]| uses_it(model)) {
@@ -57,5 +58,5 @@ fn drop_model(call: &Call) -> Result<Reply> {
             _ => model_store::remove(db, &schema, &id),
         }
     })?;
-    Ok(Reply::text(id.key()))
+    Ok(OwnedValue::text(id.key()))
 }

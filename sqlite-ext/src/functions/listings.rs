@@ -1,7 +1,7 @@
 //! The read-only table functions: `ztext_models`, `ztext_columns` and `ztext_advise`.
 
-use crate::api::{Output, Reply, Value};
-use crate::connection::Host;
+use crate::api::{Output, OwnedValue, Value};
+use crate::connection::ConnectionState;
 use crate::error::{Error, Result, bail, guarded};
 use crate::inspect::{self, Rows};
 use crate::schema::{Catalog, model_store};
@@ -14,7 +14,7 @@ struct Listing {
     columns: &'static str,
     /// The hidden column that takes the function's argument.
     argument: Option<c_int>,
-    rows: fn(&Host, Option<&str>) -> Result<Rows>,
+    rows: fn(&ConnectionState, Option<&str>) -> Result<Rows>,
 }
 
 const MODELS: &str = "ztext_models";
@@ -42,52 +42,56 @@ static LISTINGS: [Listing; 3] = [
     },
 ];
 
-fn models(host: &Host, _: Option<&str>) -> Result<Rows> {
+fn models(connection: &ConnectionState, _: Option<&str>) -> Result<Rows> {
     let mut rows = Vec::new();
-    for schema in host.db.schemas()? {
-        let found = model_store::list(host.db, &schema)?.into_iter();
-        rows.extend(found.map(|(id, bytes)| vec![Reply::text(id), Reply::Integer(bytes), Reply::text(&schema)]));
+    for schema in connection.db.schemas()? {
+        let found = model_store::list(connection.db, &schema)?.into_iter();
+        rows.extend(
+            found.map(|(id, bytes)| vec![OwnedValue::text(id), OwnedValue::Integer(bytes), OwnedValue::text(&schema)]),
+        );
     }
     Ok(rows)
 }
 
-fn columns(host: &Host, _: Option<&str>) -> Result<Rows> {
+fn columns(connection: &ConnectionState, _: Option<&str>) -> Result<Rows> {
     let mut rows = Vec::new();
-    for schema in host.db.schemas()? {
-        let found = Catalog::load(host.db, &schema)?.compressed_columns()?.into_iter();
-        rows.extend(found.map(|[table, column, model]| [&schema, &table, &column, &model].map(Reply::text).into()));
+    for schema in connection.db.schemas()? {
+        let found = Catalog::load(connection.db, &schema)?.compressed_columns()?.into_iter();
+        rows.extend(
+            found.map(|[table, column, model]| [&schema, &table, &column, &model].map(OwnedValue::text).into()),
+        );
     }
     Ok(rows)
 }
 
-fn advise(host: &Host, table: Option<&str>) -> Result<Rows> {
+fn advise(connection: &ConnectionState, table: Option<&str>) -> Result<Rows> {
     let Some(table) = table else { bail!("name a table, as in SELECT * FROM ztext_advise('users')") };
-    let mut rows = inspect::advise(host, table)?;
-    rows.iter_mut().for_each(|row| row.push(Reply::text(table)));
+    let mut rows = inspect::advise(connection, table)?;
+    rows.iter_mut().for_each(|row| row.push(OwnedValue::text(table)));
     Ok(rows)
 }
 
 #[repr(C)]
 struct Table {
     base: sqlite3_vtab,
-    host: Rc<Host>,
+    connection: Rc<ConnectionState>,
     listing: &'static Listing,
-    _anchor: Option<Anchor>,
+    _pool_owner: Option<PoolOwner>,
 }
 
 impl<'vtab> VTab<'vtab> for Table {
-    type Aux = (Rc<Host>, &'static Listing);
+    type Aux = (Rc<ConnectionState>, &'static Listing);
     type Cursor = Cursor;
 
     fn connect(_: *mut sqlite3, aux: Option<&Self::Aux>, _: VTabArguments) -> sqlite_loadable::Result<(String, Table)> {
-        let (host, listing) = aux.cloned().ok_or("the table function has no connection")?;
+        let (connection, listing) = aux.cloned().ok_or("the table function has no connection")?;
         // Advice reads whole tables and trains models, which an untrusted schema must not set off.
         if listing.argument.is_none() {
-            host.db.declare_innocuous();
+            connection.db.declare_innocuous();
         }
         let base = sqlite3_vtab { pModule: ptr::null(), nRef: 0, zErrMsg: ptr::null_mut() };
-        let _anchor = (listing.name == MODELS).then(|| Anchor::new(&host));
-        Ok((format!("CREATE TABLE x({})", listing.columns), Table { base, host, listing, _anchor }))
+        let _pool_owner = (listing.name == MODELS).then(|| PoolOwner::new(&connection));
+        Ok((format!("CREATE TABLE x({})", listing.columns), Table { base, connection, listing, _pool_owner }))
     }
 
     fn best_index(&self, mut info: IndexInfo) -> Result<(), BestIndexError> {
@@ -108,7 +112,7 @@ impl<'vtab> VTab<'vtab> for Table {
 
     fn open(&'vtab mut self) -> sqlite_loadable::Result<Cursor> {
         let base = sqlite3_vtab_cursor { pVtab: ptr::null_mut() };
-        Ok(Cursor { base, host: self.host.clone(), listing: self.listing, rows: Vec::new(), position: 0 })
+        Ok(Cursor { base, connection: self.connection.clone(), listing: self.listing, rows: Vec::new(), position: 0 })
     }
 }
 
@@ -116,7 +120,7 @@ impl<'vtab> VTab<'vtab> for Table {
 #[repr(C)]
 struct Cursor {
     base: sqlite3_vtab_cursor,
-    host: Rc<Host>,
+    connection: Rc<ConnectionState>,
     listing: &'static Listing,
     rows: Rows,
     position: usize,
@@ -128,7 +132,7 @@ impl VTabCursor for Cursor {
             // SAFETY: SQLite's arguments are valid for this call.
             let argument = values.first().map(|&value| unsafe { Value::new(value.cast()) }).filter(|v| !v.is_null());
             let argument = argument.map(Value::text).transpose()?.map(String::from_utf8_lossy);
-            self.host.nested(|| (self.listing.rows)(&self.host, argument.as_deref()))
+            self.connection.nested(|| (self.listing.rows)(&self.connection, argument.as_deref()))
         });
         // sqlite-loadable passes the message to printf as its format.
         let escape = |error: Error| error.within(self.listing.name).message.replace('%', "%%").replace('\0', "\\0");
@@ -157,26 +161,26 @@ impl VTabCursor for Cursor {
     }
 }
 
-pub fn register(host: &Rc<Host>) -> Result<()> {
+pub fn register(connection: &Rc<ConnectionState>) -> Result<()> {
     for listing in &LISTINGS {
-        let aux = Some((host.clone(), listing));
-        sqlite_loadable::define_table_function::<Table>(host.db.raw().cast(), listing.name, aux)
-            .map_err(|_| host.db.error())?;
+        let aux = Some((connection.clone(), listing));
+        sqlite_loadable::define_table_function::<Table>(connection.db.raw().cast(), listing.name, aux)
+            .map_err(|_| connection.db.error())?;
     }
     Ok(())
 }
 
 /// The pool keeps statements for as long as this exists.
-struct Anchor(Rc<Host>);
+struct PoolOwner(Rc<ConnectionState>);
 
-impl Anchor {
-    fn new(host: &Rc<Host>) -> Anchor {
-        host.pool.start();
-        Anchor(host.clone())
+impl PoolOwner {
+    fn new(connection: &Rc<ConnectionState>) -> PoolOwner {
+        connection.pool.start();
+        PoolOwner(connection.clone())
     }
 }
 
-impl Drop for Anchor {
+impl Drop for PoolOwner {
     fn drop(&mut self) {
         self.0.pool.close();
     }

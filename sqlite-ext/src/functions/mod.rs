@@ -8,14 +8,14 @@ mod support;
 mod train;
 mod values;
 
-use crate::connection::Shared;
+use crate::connection::SharedState;
 use crate::error::Result;
 
-pub fn register(host: &Shared) -> Result<()> {
-    call::register(host, values::FUNCTIONS)?;
-    call::register(host, columns::FUNCTIONS)?;
-    support::register(host)?;
-    train::register(host)?;
-    collations::register(host.db)?;
-    listings::register(host)
+pub fn register(connection: &SharedState) -> Result<()> {
+    call::register(connection, values::FUNCTIONS)?;
+    call::register(connection, columns::FUNCTIONS)?;
+    support::register(connection)?;
+    train::register(connection)?;
+    collations::register(connection.db)?;
+    listings::register(connection)
 }

@@ -2,30 +2,30 @@
 
 use super::call::Kind::Direct;
 use super::call::{self, Function};
-use crate::api::{Db, Reply};
+use crate::api::{Db, OwnedValue};
 use crate::connection::counters::Counters;
-use crate::connection::{BATCH_VALUE, Shared};
+use crate::connection::{BATCH_VALUE, SharedState};
 use crate::error::{Result, bail};
 use rusqlite::functions::FunctionFlags;
 
 const FUNCTIONS: &[Function] = &[Function(BATCH_VALUE, 1..=1, Direct, |call| {
-    let values = call.host.batch_values.borrow();
+    let values = call.connection.batch_values.borrow();
     match call.value(0).as_i64().ok().and_then(|index| values.get(usize::try_from(index).ok()?)) {
-        Some(value) => Reply::try_from(value.as_ref()),
+        Some(value) => OwnedValue::try_from(value.as_ref()),
         None => bail!("this function is for ztext's own use"),
     }
 })];
 
-pub fn register(host: &Shared) -> Result<()> {
+pub fn register(connection: &SharedState) -> Result<()> {
     // While `SELECT load_extension(...)` runs, SQLite refuses to replace a function that has the same encoding.
     // These take no text, so they can name another one. SQLite still prefers them to its own.
     let flags = FunctionFlags::SQLITE_UTF16 | FunctionFlags::SQLITE_INNOCUOUS;
     type Count = fn(&Counters, Db) -> i64;
     for (name, count) in [("changes", Counters::changes as Count), ("total_changes", Counters::total_changes)] {
-        let owner = host.clone();
-        host.db.sql().create_scalar_function(name, 0, flags, move |_| {
+        let owner = connection.clone();
+        connection.db.sql().create_scalar_function(name, 0, flags, move |_| {
             call::run(name, || Ok(count(&owner.counters, owner.db)))
         })?;
     }
-    call::register(host, FUNCTIONS)
+    call::register(connection, FUNCTIONS)
 }

@@ -1,8 +1,8 @@
 //! The aggregate `ztext_train`.
 
 use super::call::{Call, run};
-use crate::api::Reply;
-use crate::connection::Shared;
+use crate::api::OwnedValue;
+use crate::connection::SharedState;
 use crate::error::{Result, bail};
 use rusqlite::functions::{Aggregate, Context, FunctionFlags};
 use rusqlite::types::ValueRef;
@@ -11,7 +11,7 @@ use ztext::Trainer;
 
 const NAME: &str = "ztext_train";
 
-struct Train(Shared);
+struct Train(SharedState);
 
 #[derive(Default)]
 struct State {
@@ -36,31 +36,31 @@ impl State {
     }
 }
 
-impl Aggregate<AssertUnwindSafe<State>, Reply> for Train {
+impl Aggregate<AssertUnwindSafe<State>, OwnedValue> for Train {
     fn init(&self, _: &mut Context) -> rusqlite::Result<AssertUnwindSafe<State>> {
         Ok(AssertUnwindSafe(State::default()))
     }
 
     fn step(&self, context: &mut Context, state: &mut AssertUnwindSafe<State>) -> rusqlite::Result<()> {
-        run(NAME, || state.add(&Call { host: &self.0, context })).inspect_err(|_| state.failed = true)
+        run(NAME, || state.add(&Call { connection: &self.0, context })).inspect_err(|_| state.failed = true)
     }
 
-    fn finalize(&self, _: &mut Context, state: Option<AssertUnwindSafe<State>>) -> rusqlite::Result<Reply> {
+    fn finalize(&self, _: &mut Context, state: Option<AssertUnwindSafe<State>>) -> rusqlite::Result<OwnedValue> {
         let state = state.unwrap_or_default().0;
         if state.failed {
-            return Ok(Reply::Null);
+            return Ok(OwnedValue::Null);
         }
         run(NAME, || {
             let model = self.0.cancellable(|limits| state.trainer.train(state.max_bytes, limits))?;
-            Ok(Reply::Blob(model.as_bytes().to_vec()))
+            Ok(OwnedValue::Blob(model.as_bytes().to_vec()))
         })
     }
 }
 
-pub fn register(host: &Shared) -> Result<()> {
+pub fn register(connection: &SharedState) -> Result<()> {
     for arity in 1..=2 {
         let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_INNOCUOUS;
-        host.db.sql().create_aggregate_function(NAME, arity, flags, Train(host.clone()))?;
+        connection.db.sql().create_aggregate_function(NAME, arity, flags, Train(connection.clone()))?;
     }
     Ok(())
 }

@@ -2,14 +2,14 @@
 
 use super::call::Kind::Pure;
 use super::call::{Call, Function};
-use crate::api::Reply;
+use crate::api::OwnedValue;
 use crate::error::{Result, bail};
 use crate::storage::{Affinity, Coder};
 use rusqlite::types::ValueRef;
 use ztext::{Limits, lzw, ppm, tn31, unicode, unishox};
 
 pub const FUNCTIONS: &[Function] = &[
-    Function("ztext_version", 0..=0, Pure, |_| Ok(Reply::text(ztext::VERSION))),
+    Function("ztext_version", 0..=0, Pure, |_| Ok(OwnedValue::text(ztext::VERSION))),
     Function("ztext_compress", 1..=2, Pure, |call| {
         let model = call.model(1)?;
         encode(call, |text, limits, out| model.compress_into(text, limits, out))
@@ -18,10 +18,10 @@ pub const FUNCTIONS: &[Function] = &[
         let model = call.model(1)?;
         decode(call, |value, limits, out| model.decompress_into(value, limits, out))
     }),
-    Function("ztext_prefix_end", 1..=2, Pure, |call| Ok(Reply::Blob(call.model(1)?.prefix_end(&call.text(0)?)?))),
+    Function("ztext_prefix_end", 1..=2, Pure, |call| Ok(OwnedValue::Blob(call.model(1)?.prefix_end(&call.text(0)?)?))),
     Function("ztext_to_storage", 3..=3, Pure, to_storage),
     Function("ztext_from_storage", 2..=2, Pure, |call| {
-        Coder::default().load(&*call.model_for_decoding(1)?, call.value(0), &call.host.limits())?.try_into()
+        Coder::default().load(&*call.model_for_decoding(1)?, call.value(0), &call.connection.limits())?.try_into()
     }),
     Function("unishox_compress", 1..=2, Pure, |call| {
         let preset = call.option(1)?;
@@ -46,7 +46,7 @@ pub const FUNCTIONS: &[Function] = &[
     Function("ztext_normalize", 1..=2, Pure, |call| {
         let form = call.option(1)?;
         transform(call, &call.text(0)?, |text, limits, out| unicode::normalize_into(text, form, limits, out))
-            .map(Reply::Text)
+            .map(OwnedValue::Text)
     }),
     Function("ztext_sort_key", 1..=2, Pure, |call| {
         let options = call.option(1)?;
@@ -60,22 +60,22 @@ impl<F: FnOnce(&[u8], &Limits, &mut Vec<u8>) -> ztext::Result<()>> Transform for
 
 fn transform(call: &Call, input: &[u8], codec: impl Transform) -> Result<Vec<u8>> {
     let mut out = Vec::new();
-    call.host.cancellable(|limits| codec(input, limits, &mut out))?;
+    call.connection.cancellable(|limits| codec(input, limits, &mut out))?;
     Ok(out)
 }
 
-fn encode(call: &Call, codec: impl Transform) -> Result<Reply> {
-    transform(call, &call.text(0)?, codec).map(Reply::Blob)
+fn encode(call: &Call, codec: impl Transform) -> Result<OwnedValue> {
+    transform(call, &call.text(0)?, codec).map(OwnedValue::Blob)
 }
 
-fn decode(call: &Call, codec: impl Transform) -> Result<Reply> {
-    transform(call, call.blob(0)?, codec).map(Reply::Text)
+fn decode(call: &Call, codec: impl Transform) -> Result<OwnedValue> {
+    transform(call, call.blob(0)?, codec).map(OwnedValue::Text)
 }
 
 /// A conversion deletes the original, so this also proves that the stored form gives it back.
-fn to_storage(call: &Call) -> Result<Reply> {
-    let (model, affinity, limits) = (call.model(1)?, Affinity::parse(&call.name(2)?)?, call.host.limits());
-    call.host.with_value(call.value(0), |value| {
+fn to_storage(call: &Call) -> Result<OwnedValue> {
+    let (model, affinity, limits) = (call.model(1)?, Affinity::parse(&call.name(2)?)?, call.connection.limits());
+    call.connection.with_value(call.value(0), |value| {
         affinity.admit(value, || "of a STRICT table".into())?;
         let (mut writer, mut reader) = (Coder::default(), Coder::default());
         let stored = writer.store(&model, affinity, value, &limits)?;

@@ -3,7 +3,7 @@
 use super::{MODULE, STORAGE, Spec, Table};
 use crate::api::Db;
 use crate::error::{Result, bail};
-use crate::sql::{Sql, literal, qualified, same};
+use crate::sql::{Sql, eq_identifier, literal, qualified};
 
 /// A row of `sqlite_schema`. Bytes that are not UTF-8 are replaced here, so such a row must not be written back.
 #[derive(Clone, PartialEq)]
@@ -43,7 +43,7 @@ impl Object {
             return Ok(Spec::default());
         }
         let sql = Sql::new(&self.sql);
-        Spec::parse(&self.sql[sql.span(sql.first_list())]).map_err(|error| error.within(&self.name))
+        Spec::parse(&self.sql[sql.key_range(sql.first_list())]).map_err(|error| error.within(&self.name))
     }
 }
 
@@ -97,7 +97,8 @@ impl Catalog {
         }
         let catalogs = db.schemas()?.iter().map(|schema| Catalog::load(db, schema)).collect::<Result<Vec<_>>>()?;
         for (schema, name) in readings {
-            let searched = catalogs.iter().filter(|c| schema.as_ref().is_none_or(|schema| same(schema, &c.schema)));
+            let searched =
+                catalogs.iter().filter(|c| schema.as_ref().is_none_or(|schema| eq_identifier(schema, &c.schema)));
             let found: Vec<_> = searched.filter_map(|c| Some((c.clone(), c.relation(&name)?.name.clone()))).collect();
             if !found.is_empty() {
                 return Ok(found);
@@ -114,7 +115,9 @@ impl Catalog {
 
     /// A table or a view.
     pub fn relation(&self, name: &str) -> Option<&Object> {
-        self.objects.iter().find(|object| matches!(&*object.kind, "table" | "view") && same(&object.name, name))
+        self.objects
+            .iter()
+            .find(|object| matches!(&*object.kind, "table" | "view") && eq_identifier(&object.name, name))
     }
 
     pub fn ordinary_table(&self, name: &str) -> Option<&Object> {
@@ -137,7 +140,9 @@ impl Catalog {
     /// The name that users know the table `name` by: itself, unless it is a storage table.
     pub fn public_name<'a>(&self, name: &'a str) -> &'a str {
         let parts = name.len().checked_sub(STORAGE.len()).and_then(|len| name.split_at_checked(len));
-        parts.filter(|(stem, suffix)| same(suffix, STORAGE) && self.is_converted(stem)).map_or(name, |(stem, _)| stem)
+        parts
+            .filter(|(stem, suffix)| eq_identifier(suffix, STORAGE) && self.is_converted(stem))
+            .map_or(name, |(stem, _)| stem)
     }
 
     /// Every compressed column: its table, its name and its model.

@@ -1,7 +1,7 @@
 //! What can be wrong in the schema around a converted table. `ztext_enable` mends each, when it is called again.
 
 use super::{Catalog, DECODED, Event, Link, Links, Rules, Table};
-use crate::sql::{Sql, Trigger, Verb, literal, qualified, same};
+use crate::sql::{Sql, Trigger, Verb, eq_identifier, literal, qualified};
 
 /// A BEFORE UPDATE trigger that reads `NEW.<column>_decoded` and never `NEW.<column>`, as release 0.1.0 wrote them.
 ///
@@ -39,7 +39,7 @@ impl IncompleteTrigger {
     /// Whether `event` may fire the trigger without setting the column.
     pub fn misreads(&self, event: &Event) -> bool {
         let cause = Event { verb: Verb::Update, table: self.table.clone(), columns: self.fired_by.clone() };
-        event.overlaps(&cause) && !event.columns.iter().any(|name| same(name, &self.column))
+        event.overlaps(&cause) && !event.columns.iter().any(|name| eq_identifier(name, &self.column))
     }
 
     pub fn describe(&self, table: &Table) -> String {
@@ -83,7 +83,7 @@ impl Link {
 
 /// The first defect of a converted table, with the call that mends it.
 pub fn find_defect(catalog: &Catalog, table: &Table) -> Option<String> {
-    let is_ours = |name: &str| same(name, &table.name);
+    let is_ours = |name: &str| eq_identifier(name, &table.name);
     if let Some(trigger) = IncompleteTrigger::find_all(catalog).iter().find(|trigger| is_ours(&trigger.table)) {
         return Some(trigger.describe(table));
     }

@@ -3,7 +3,7 @@
 use super::{Catalog, Column, DECODED, STORAGE, Table};
 use crate::api::Db;
 use crate::error::Result;
-use crate::sql::{Sql, TableDefinition, same, unmark};
+use crate::sql::{Sql, TableDefinition, eq_identifier, unmark};
 
 #[derive(Clone)]
 pub struct Link {
@@ -22,11 +22,12 @@ pub struct Link {
 
 impl Link {
     pub fn is_from(&self, table: &str, column: &str) -> bool {
-        same(&self.child, table) && same(&self.child_column, column)
+        eq_identifier(&self.child, table) && eq_identifier(&self.child_column, column)
     }
 
     pub fn is_to(&self, table: &str, column: &str) -> bool {
-        same(&self.parent, table) && self.parent_column.as_ref().is_some_and(|name| same(name, column))
+        eq_identifier(&self.parent, table)
+            && self.parent_column.as_ref().is_some_and(|name| eq_identifier(name, column))
     }
 
     /// The parent's table and column, if they exist.
@@ -97,7 +98,7 @@ fn primary_key(catalog: &Catalog, table: &str) -> Vec<String> {
     let physical = if is_converted { format!("{table}{STORAGE}") } else { table.into() };
     let Some(object) = catalog.ordinary_table(&physical) else { return Vec::new() };
     let definition = TableDefinition::parse(&Sql::new(&unmark(&object.sql)));
-    let is_column = |name: &str| definition.columns.iter().any(|column| same(&column.name, name));
+    let is_column = |name: &str| definition.columns.iter().any(|column| eq_identifier(&column.name, name));
     let names = definition.primary_key().into_iter().flat_map(|key| &key.parts).filter_map(|part| part.name.as_deref());
     names.map(|name| name.strip_suffix(DECODED).filter(|_| !is_column(name)).unwrap_or(name).into()).collect()
 }

@@ -4,7 +4,7 @@
 //! trigger. SQLite keeps some state for each statement, so it matters where a chain of rules crosses such a step.
 
 use super::{Catalog, Link, Links};
-use crate::sql::{Names, ROWID_NAMES, Sql, TableDefinition, Trigger, Verb, Write, same};
+use crate::sql::{Names, ROWID_NAMES, Sql, TableDefinition, Trigger, Verb, Write, eq_identifier};
 
 /// A kind of change to a table, by its public name.
 #[derive(Clone)]
@@ -33,8 +33,8 @@ impl Event {
 
     pub fn overlaps(&self, other: &Event) -> bool {
         let any_column = self.verb != Verb::Update || self.columns.is_empty() || other.columns.is_empty();
-        let shared = || self.columns.iter().any(|a| other.columns.iter().any(|b| same(a, b)));
-        self.verb == other.verb && same(&self.table, &other.table) && (any_column || shared())
+        let shared = || self.columns.iter().any(|a| other.columns.iter().any(|b| eq_identifier(a, b)));
+        self.verb == other.verb && eq_identifier(&self.table, &other.table) && (any_column || shared())
     }
 
     fn in_parent(&self, link: &Link, verb: Verb) -> bool {

@@ -2,7 +2,7 @@
 
 use super::MODULE;
 use crate::error::{Result, bail};
-use crate::sql::{Kind, Sql, quote, same};
+use crate::sql::{Kind, Sql, eq_identifier, quote};
 use ztext::ModelId;
 
 /// The version of everything that a conversion stores: these arguments, the values, and the changes to the schema.
@@ -47,12 +47,12 @@ impl Spec {
                     spec.columns.push((first.name().into(), model.name().parse()?));
                 }
                 _ if sql.at(2).text != "1" => {
-                    let (format, argument) = (sql.at(2).text, &arguments[sql.span(part.clone())]);
+                    let (format, argument) = (sql.at(2).text, &arguments[sql.key_range(part.clone())]);
                     bail!(
                         "the table has format {format} with an argument that is unknown here ({argument}): upgrade ztext"
                     )
                 }
-                _ => bail!("unexpected argument: {}", &arguments[sql.span(part.clone())]),
+                _ => bail!("unexpected argument: {}", &arguments[sql.key_range(part.clone())]),
             }
         }
         if spec.is_plain() {
@@ -91,11 +91,11 @@ impl Spec {
     }
 
     pub fn model(&self, column: &str) -> Option<&ModelId> {
-        self.columns.iter().find(|(name, _)| same(name, column)).map(|(_, model)| model)
+        self.columns.iter().find(|(name, _)| eq_identifier(name, column)).map(|(_, model)| model)
     }
 
     pub fn set_model(&mut self, column: &str, model: Option<&ModelId>) {
-        match (self.columns.iter().position(|(name, _)| same(name, column)), model) {
+        match (self.columns.iter().position(|(name, _)| eq_identifier(name, column)), model) {
             (Some(at), Some(model)) => self.columns[at].1 = model.clone(),
             (Some(at), None) => drop(self.columns.remove(at)),
             (None, Some(model)) => self.columns.push((column.into(), model.clone())),

@@ -3,7 +3,7 @@
 use super::{Catalog, DECODED, STORAGE, Spec};
 use crate::api::Db;
 use crate::error::{Result, bail};
-use crate::sql::{KeyDefinition, ROWID_NAMES, Sql, TableDefinition, qualified, quote, same, unmark};
+use crate::sql::{KeyDefinition, ROWID_NAMES, Sql, TableDefinition, eq_identifier, qualified, quote, unmark};
 use crate::storage::Affinity;
 use ztext::ModelId;
 
@@ -23,7 +23,7 @@ pub struct Column {
 
 impl Column {
     pub fn is_binary(&self) -> bool {
-        same(&self.collation, "BINARY")
+        eq_identifier(&self.collation, "BINARY")
     }
 
     /// The declared type, as SQL.
@@ -115,13 +115,14 @@ impl Table {
             let name = column.name.clone();
             let model = self.spec.model(&name).cloned();
             let (mut declared, collation, not_null) = db.column_metadata(&self.schema, &self.physical(), &name)?;
-            if self.is_strict && model.is_some() && same(&declared, "BLOB") {
+            if self.is_strict && model.is_some() && eq_identifier(&declared, "BLOB") {
                 declared = "TEXT".into();
             }
             self.columns.push(Column {
                 affinity: Affinity::of(&declared, self.is_strict),
                 has_default: column.has_default,
-                has_decoded: model.is_some() && self.generated.iter().any(|g| same(g, &format!("{name}{DECODED}"))),
+                has_decoded: model.is_some()
+                    && self.generated.iter().any(|g| eq_identifier(g, &format!("{name}{DECODED}"))),
                 name,
                 declared,
                 collation,
@@ -143,7 +144,7 @@ impl Table {
             self.key = parts;
             self.key_descends = key.parts.iter().map(|part| part.descends).collect();
         } else if let [(position, _)] = parts[..] {
-            let is_alias = same(&self.columns[position].declared, "INTEGER") && !key.is_descending_column;
+            let is_alias = eq_identifier(&self.columns[position].declared, "INTEGER") && !key.is_descending_column;
             self.rowid_alias = is_alias.then_some(position);
         }
     }
@@ -195,12 +196,12 @@ impl Table {
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
-        self.columns.iter().position(|column| same(&column.name, name))
+        self.columns.iter().position(|column| eq_identifier(&column.name, name))
     }
 
     /// The compressed column whose text the generated column `name` gives.
     pub fn decoded_position(&self, name: &str) -> Option<usize> {
-        self.columns.iter().position(|column| column.has_decoded && same(&column.decoded_name(), name))
+        self.columns.iter().position(|column| column.has_decoded && eq_identifier(&column.decoded_name(), name))
     }
 
     /// The column that a user means by `text`, which may be in quotes.
@@ -209,7 +210,9 @@ impl Table {
         let unquoted = || self.position(&sql.at(0).name()).filter(|_| sql.all().len() == 1);
         match self.position(text).or_else(unquoted) {
             Some(position) => Ok(&self.columns[position]),
-            None if self.generated.iter().any(|name| same(name, text)) => bail!("{}.{text} is generated", self.name),
+            None if self.generated.iter().any(|name| eq_identifier(name, text)) => {
+                bail!("{}.{text} is generated", self.name)
+            }
             None => bail!("no such column: {}.{text}", self.name),
         }
     }
@@ -221,7 +224,8 @@ impl Table {
 
     /// One of the rowid's own names. Setting it fires no trigger that is `UPDATE OF` its alias.
     pub fn rowid_name(&self) -> Result<String> {
-        let is_free = |name: &&str| self.position(name).is_none() && !self.generated.iter().any(|g| same(g, name));
+        let is_free =
+            |name: &&str| self.position(name).is_none() && !self.generated.iter().any(|g| eq_identifier(g, name));
         match ROWID_NAMES.into_iter().find(is_free) {
             Some(name) => Ok(name.into()),
             None => bail!("{} has columns named rowid, _rowid_ and oid, which hide its rowid; rename one", self.name),

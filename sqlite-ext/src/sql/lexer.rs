@@ -32,7 +32,7 @@ impl<'a> Token<'a> {
 
     /// Whether this is the keyword or symbol `word`.
     pub fn is(&self, word: &str) -> bool {
-        matches!(self.kind, Kind::Word | Kind::Symbol) && super::same(self.text, word)
+        matches!(self.kind, Kind::Word | Kind::Symbol) && super::eq_identifier(self.text, word)
     }
 
     pub fn is_any(&self, words: &[&str]) -> bool {
@@ -56,7 +56,7 @@ impl<'a> Token<'a> {
     }
 
     pub fn names(&self, name: &str) -> bool {
-        (self.is_identifier() || self.kind == Kind::String) && super::same(&self.name(), name)
+        (self.is_identifier() || self.kind == Kind::String) && super::eq_identifier(&self.name(), name)
     }
 }
 

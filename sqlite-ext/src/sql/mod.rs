@@ -30,7 +30,7 @@ pub fn qualified(schema: &str, name: &str) -> String {
 }
 
 /// SQLite compares names without regard to the case of ASCII letters.
-pub fn same(a: &str, b: &str) -> bool {
+pub fn eq_identifier(a: &str, b: &str) -> bool {
     a.eq_ignore_ascii_case(b)
 }
 
@@ -110,7 +110,7 @@ impl<'a> Sql<'a> {
     }
 
     /// The bytes of the text that some tokens cover.
-    pub fn span(&self, tokens: Range<usize>) -> Range<usize> {
+    pub fn key_range(&self, tokens: Range<usize>) -> Range<usize> {
         let start = self.at(tokens.start).start;
         start..if tokens.is_empty() { start } else { self.before(tokens.end).end() }
     }

@@ -4,10 +4,10 @@
 //! It updates a row once however often it matched, and in the order of the rowids. It undoes all of them on an error.
 
 use super::Vtab;
+use super::candidates::CandidateWrites;
 use super::key::KeyPart;
-use super::origin::Origin;
 use super::shape::Row;
-use crate::api::{Reply, Statement, Value};
+use crate::api::{OwnedValue, Statement, Value};
 use crate::connection::{BATCH_VALUE, Shape};
 use crate::error::{Error, Result, bail};
 use crate::sql::Verb;
@@ -32,14 +32,14 @@ pub enum End {
 
 pub struct Batch {
     shape: Shape,
-    pub origin: Rc<Origin>,
+    pub candidates: Rc<CandidateWrites>,
     pub end: End,
     /// The old rowid of each row.
     rowids: Vec<i64>,
     /// The columns that the new values were computed from, if writing one row can change them in another.
     unstable_inputs: Vec<usize>,
     /// The stored form of each value of each row.
-    values: Vec<Reply>,
+    values: Vec<OwnedValue>,
 }
 
 impl Batch {
@@ -50,23 +50,29 @@ impl Batch {
 
 impl Vtab {
     /// Holds back this row and all that follow it.
-    pub(super) fn start_batch(&self, row: &Row, shape: &Shape, origin: &Rc<Origin>, end: End) -> Result<Option<c_int>> {
+    pub(super) fn start_batch(
+        &self,
+        row: &Row,
+        shape: &Shape,
+        candidates: &Rc<CandidateWrites>,
+        end: End,
+    ) -> Result<Option<c_int>> {
         self.batch.replace(Some(Batch {
             shape: shape.clone(),
-            origin: origin.clone(),
+            candidates: candidates.clone(),
             end,
             rowids: Vec::new(),
-            unstable_inputs: self.unstable_inputs(row, shape, origin),
+            unstable_inputs: self.unstable_inputs(row, shape, candidates),
             values: Vec::new(),
         }));
-        self.add_to_batch(row, shape, origin)
+        self.add_to_batch(row, shape, candidates)
     }
 
     /// Holds a row back. After the last one it writes them all, and returns how many rows changed.
-    pub(super) fn add_to_batch(&self, row: &Row, shape: &Shape, origin: &Origin) -> Result<Option<c_int>> {
+    pub(super) fn add_to_batch(&self, row: &Row, shape: &Shape, candidates: &CandidateWrites) -> Result<Option<c_int>> {
         let mut batch = self.batch.take().ok_or_else(|| Error::new("ztext: internal error: there is no batch"))?;
         let held_back = batch.len();
-        let result = self.append(&mut batch, row, shape, origin).and_then(|()| {
+        let result = self.append(&mut batch, row, shape, candidates).and_then(|()| {
             batch.end = match batch.end {
                 End::AfterRows(1) => End::Now,
                 End::AfterRows(left) => End::AfterRows(left - 1),
@@ -77,11 +83,13 @@ impl Vtab {
             self.batch.replace(Some(batch));
             Ok(None)
         });
-        result.inspect_err(|_| self.host.counters.abandon(held_back))
+        result.inspect_err(|_| self.connection.counters.abandon(held_back))
     }
 
-    fn append(&self, batch: &mut Batch, row: &Row, shape: &Shape, origin: &Origin) -> Result<()> {
-        if batch.shape != *shape || batch.origin.statements != origin.statements || shape.value_count(&self.table) == 0
+    fn append(&self, batch: &mut Batch, row: &Row, shape: &Shape, candidates: &CandidateWrites) -> Result<()> {
+        if batch.shape != *shape
+            || batch.candidates.statements != candidates.statements
+            || shape.value_count(&self.table) == 0
         {
             bail!(
                 "ztext: the rows of this statement must be written to {} together, but they do not all give the same \
@@ -94,7 +102,7 @@ impl Vtab {
         self.copy_row(row, shape, &mut batch.values)
     }
 
-    fn copy_row(&self, row: &Row, shape: &Shape, values: &mut Vec<Reply>) -> Result<()> {
+    fn copy_row(&self, row: &Row, shape: &Shape, values: &mut Vec<OwnedValue>) -> Result<()> {
         values.try_reserve(shape.value_count(&self.table))?;
         for &position in &shape.columns {
             values.push(self.stored_copy(position, row.column(position))?);
@@ -108,36 +116,36 @@ impl Vtab {
         self.for_each_key_part(row.old, |part| {
             values.push(match part {
                 KeyPart::Value(value) => value.try_into()?,
-                KeyPart::Utf16(units) if survives_utf8(&units) => Reply::text(String::from_utf16_lossy(&units)),
+                KeyPart::Utf16(units) if survives_utf8(&units) => OwnedValue::text(String::from_utf16_lossy(&units)),
                 KeyPart::Utf16(_) => bail!("ztext: the key of {}: {NOT_UTF8}", self.table.name),
             });
             Ok(())
         })
     }
 
-    fn stored_copy(&self, position: usize, value: Value) -> Result<Reply> {
+    fn stored_copy(&self, position: usize, value: Value) -> Result<OwnedValue> {
         self.admit(position, value)?;
         if self.is_utf16 && value.kind() == ffi::SQLITE_TEXT && !survives_utf8(&value.utf16()?) {
             return Err(self.in_column(position, Error::new(NOT_UTF8)));
         }
         let Some(model) = self.model(position)? else { return value.get()?.try_into() };
-        let mut coder = self.host.coder.borrow_mut();
-        let stored = coder.store(model, self.table.columns[position].affinity, value, &self.host.limits());
+        let mut coder = self.connection.coder.borrow_mut();
+        let stored = coder.store(model, self.table.columns[position].affinity, value, &self.connection.limits());
         stored.map_err(|error| self.in_column(position, error))?.try_into()
     }
 
     /// Writes the rows that were held back, and returns how many changed.
     pub(super) fn write_batch(&self, batch: &mut Batch) -> Result<c_int> {
         // This fails if an authorizer would drop part of the write in silence.
-        let (purpose, mut single_row) = self.take_write(&batch.shape, &batch.origin)?;
+        let (purpose, mut single_row) = self.take_write(&batch.shape, &batch.candidates)?;
         // A trigger may write a batch of its own meanwhile, so the outer values are put back afterwards.
-        let outer_values = self.host.batch_values.replace(std::mem::take(&mut batch.values));
+        let outer_values = self.connection.batch_values.replace(std::mem::take(&mut batch.values));
         let result = if batch.unstable_inputs.is_empty() {
             self.write_together(batch)
         } else {
             self.write_in_order(batch, &mut single_row)
         };
-        self.host.batch_values.replace(outer_values);
+        self.connection.batch_values.replace(outer_values);
         self.give_back(purpose, single_row);
         result
     }
@@ -145,8 +153,8 @@ impl Vtab {
     fn write_together(&self, batch: &Batch) -> Result<c_int> {
         let sql = batch.shape.sql(&self.table, |index| self.value_sql(batch, index), "FROM ztext_rows")?;
         let mut statement = self.prepare_over_rows(batch, &sql)?;
-        match self.run_write(&mut statement, &batch.shape, &batch.origin) {
-            Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY && batch.origin.may_mend_elsewhere() => {
+        match self.run_write(&mut statement, &batch.shape, &batch.candidates) {
+            Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY && batch.candidates.may_mend_elsewhere() => {
                 Err(self.unmended_key(error))
             }
             result => result,
@@ -178,10 +186,10 @@ impl Vtab {
                     self.table.name
                 );
             }
-            for (number, value) in (1..).zip(&self.host.batch_values.borrow()[row * width..][..width]) {
+            for (number, value) in (1..).zip(&self.connection.batch_values.borrow()[row * width..][..width]) {
                 statement.bind(number, value.as_ref())?;
             }
-            changed += match self.run_write(statement, &batch.shape, &batch.origin) {
+            changed += match self.run_write(statement, &batch.shape, &batch.candidates) {
                 Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => Err(self.unmended_key(error)),
                 result => result,
             }?;
@@ -193,7 +201,7 @@ impl Vtab {
     fn prepare_over_rows(&self, batch: &Batch, sql: &str) -> Result<Statement> {
         let numbers = "SELECT 0 UNION ALL SELECT ztext_number + 1 FROM ztext_rows WHERE ztext_number + 1 < ?1";
         let mut statement =
-            Statement::new(self.host.db, &format!("WITH ztext_rows(ztext_number) AS ({numbers}) {sql}"))?;
+            Statement::new(self.connection.db, &format!("WITH ztext_rows(ztext_number) AS ({numbers}) {sql}"))?;
         statement.bind(1, ValueRef::Integer(batch.len() as i64))?;
         Ok(statement)
     }

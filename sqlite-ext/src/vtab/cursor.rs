@@ -27,8 +27,8 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn open(vtab: &'a Vtab) -> Cursor<'a> {
-        if vtab.host.suspended.borrow().is_empty() {
-            vtab.origins.borrow_mut().change = None;
+        if vtab.connection.suspended.borrow().is_empty() {
+            vtab.candidate_cache.borrow_mut().change = None;
         }
         vtab.note_readers();
         Cursor {
@@ -147,10 +147,12 @@ impl<'a> Cursor<'a> {
         };
         match vtab.model(position)? {
             None => output.copy(stored),
-            Some(model) => match vtab.host.coder.borrow_mut().load(model, stored.get()?, &vtab.host.limits()) {
-                Ok(value) => output.set(value),
-                Err(error) => return Err(vtab.in_column(position, error)),
-            },
+            Some(model) => {
+                match vtab.connection.coder.borrow_mut().load(model, stored.get()?, &vtab.connection.limits()) {
+                    Ok(value) => output.set(value),
+                    Err(error) => return Err(vtab.in_column(position, error)),
+                }
+            }
         }
         Ok(())
     }

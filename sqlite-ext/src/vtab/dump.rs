@@ -18,5 +18,8 @@ pub fn is_reading_rows(vtab: &Vtab) -> bool {
         let values: Vec<_> = vtab.table.columns.iter().map(|c| format!("'||quote({})||'", quote(&c.name))).collect();
         format!("{QUERY_START}{name} VALUES({})' FROM {name};", values.join(","))
     };
-    vtab.host.db.running().any(|statement| statement.starts_with(QUERY_START) && statement.sql() == query().as_bytes())
+    vtab.connection
+        .db
+        .running()
+        .any(|statement| statement.starts_with(QUERY_START) && statement.sql() == query().as_bytes())
 }

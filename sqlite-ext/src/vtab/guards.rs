@@ -1,13 +1,13 @@
 //! Stops a write that would end with other rows than on a plain table, and that cannot be put right.
 
 use super::Vtab;
-use super::origin::Origin;
+use super::candidates::CandidateWrites;
 use super::shape::Row;
 use crate::api::{Statement, StatementId, version};
 use crate::connection::Shape;
 use crate::error::{Result, bail};
 use crate::schema::{Effect, Event, describe_late_cascade};
-use crate::sql::{Names, Sql, Verb, quote, same};
+use crate::sql::{Names, Sql, Verb, eq_identifier, quote};
 use rusqlite::ffi;
 use std::hash::{DefaultHasher, Hasher};
 
@@ -17,17 +17,17 @@ const LOADS_TRIGGER_ROWS: i32 = 3_055_000;
 impl Vtab {
     /// Fails if this row would meet one of the schema's [defects](crate::schema::find_defect).
     #[inline]
-    pub(super) fn check_schema(&self, row: &Row, shape: &Shape, origin: &Origin) -> Result<()> {
-        let snapshot = &origin.snapshot;
+    pub(super) fn check_schema(&self, row: &Row, shape: &Shape, candidates: &CandidateWrites) -> Result<()> {
+        let snapshot = &candidates.snapshot;
         if snapshot.incomplete_triggers.is_empty() && snapshot.unenforced_links.is_empty() {
             return Ok(());
         }
-        let (db, name) = (self.host.db, &self.table.name);
+        let (db, name) = (self.connection.db, &self.table.name);
         let columns = self.table.columns.iter().enumerate().filter(|(position, _)| self.sets(shape, *position));
         let columns = columns.map(|(_, column)| column.name.clone()).collect();
         let mut events = vec![Event { verb: row.verb, table: name.clone(), columns }];
-        events.extend(self.may_delete(row, origin).then(|| Event::new(Verb::Delete, name, None)));
-        events.extend(origin.intents().flat_map(|intent| intent.side_effects.clone()));
+        events.extend(self.may_delete(row, candidates).then(|| Event::new(Verb::Delete, name, None)));
+        events.extend(candidates.intents().flat_map(|write_statement| write_statement.side_effects.clone()));
 
         let mut triggers = snapshot.incomplete_triggers.iter().filter(|_| version() < LOADS_TRIGGER_ROWS);
         if let Some(trigger) = triggers.find(|trigger| events.iter().any(|event| trigger.misreads(event))) {
@@ -43,14 +43,15 @@ impl Vtab {
 
     /// Fails if the row comes from a trigger that was to satisfy a foreign key, which SQLite would then report alone.
     #[inline]
-    pub(super) fn check_cascade(&self, origin: &Origin) -> Result<()> {
-        let Some(trigger) = origin.intents().find_map(|intent| intent.cascading_trigger.as_ref()) else {
+    pub(super) fn check_cascade(&self, candidates: &CandidateWrites) -> Result<()> {
+        let Some(trigger) = candidates.intents().find_map(|write_statement| write_statement.cascading_trigger.as_ref())
+        else {
             return Ok(());
         };
-        if !self.host.db.enforces_foreign_keys()? {
+        if !self.connection.db.enforces_foreign_keys()? {
             return Ok(());
         }
-        let mut defers = Statement::new(self.host.db, "PRAGMA defer_foreign_keys")?;
+        let mut defers = Statement::new(self.connection.db, "PRAGMA defer_foreign_keys")?;
         if defers.step()? && defers.column(0).integer() == 0 {
             bail!("ztext: {}", describe_late_cascade(trigger, &self.table));
         }
@@ -61,7 +62,7 @@ impl Vtab {
     #[inline]
     pub(super) fn note_readers(&self) {
         for selection in self.selections.borrow_mut().computing() {
-            for query in self.host.db.running().filter(|statement| !statement.writes() && !statement.is_own()) {
+            for query in self.connection.db.running().filter(|statement| !statement.writes() && !statement.is_own()) {
                 let text = String::from_utf8_lossy(query.sql());
                 let sql = Sql::new(&text);
                 match selection.readers.iter_mut().find(|(id, _)| *id == query.id()) {
@@ -75,11 +76,15 @@ impl Vtab {
     /// Fails if one of the application's functions has read what this UPDATE changes, while it computed its values.
     ///
     /// A query that is still running is not such a function's: the application runs the UPDATE between its rows.
-    pub(super) fn check_readers(&self, readers: Vec<(StatementId, Names)>, origin: &Origin) -> Result<()> {
+    pub(super) fn check_readers(&self, readers: Vec<(StatementId, Names)>, candidates: &CandidateWrites) -> Result<()> {
         for (id, mut names) in readers {
-            origin.snapshot.follow_views(&mut names);
-            let has_ended = !self.host.db.running().any(|statement| statement.id() == id);
-            if has_ended && origin.intents().any(|intent| !intent.has_from && intent.is_visible_to(&names)) {
+            candidates.snapshot.follow_views(&mut names);
+            let has_ended = !self.connection.db.running().any(|statement| statement.id() == id);
+            if has_ended
+                && candidates
+                    .intents()
+                    .any(|write_statement| !write_statement.has_from && write_statement.is_visible_to(&names))
+            {
                 bail!(
                     "ztext: a function that this UPDATE calls reads what the UPDATE changes, and on {}, a virtual \
                      table, it would not see the rows already written; update one row at a time",
@@ -94,25 +99,25 @@ impl Vtab {
         shape.columns.contains(&position) || (shape.sets_rowid && self.table.rowid_alias == Some(position))
     }
 
-    pub(super) fn may_delete(&self, row: &Row, origin: &Origin) -> bool {
+    pub(super) fn may_delete(&self, row: &Row, candidates: &CandidateWrites) -> bool {
         let (event, replaces) = (Event::new(row.verb, &self.table.name, None), row.policy == ffi::SQLITE_REPLACE);
-        origin.snapshot.rules.may_delete(&Effect { event, is_virtual: true, aborts: false, replaces })
+        candidates.snapshot.rules.may_delete(&Effect { event, is_virtual: true, aborts: false, replaces })
     }
 
     /// The columns that an UPDATE computes its new values from, and that writing one row could change in another.
     #[inline]
-    pub(super) fn unstable_inputs(&self, row: &Row, shape: &Shape, origin: &Origin) -> Vec<usize> {
+    pub(super) fn unstable_inputs(&self, row: &Row, shape: &Shape, candidates: &CandidateWrites) -> Vec<usize> {
         if row.verb != Verb::Update {
             return Vec::new();
         }
         let table = &self.table;
         let is_in_key =
             |position| table.rowid_alias == Some(position) || table.key.iter().any(|part| part.0 == position);
-        let side_effects = || origin.intents().flat_map(|intent| &intent.side_effects);
-        let mut own_changes = side_effects().filter(|event| same(&event.table, &table.name)).peekable();
+        let side_effects = || candidates.intents().flat_map(|write_statement| &write_statement.side_effects);
+        let mut own_changes = side_effects().filter(|event| eq_identifier(&event.table, &table.name)).peekable();
         // A row can take the key of one that has yet to be written, once that is deleted.
         let sets_key = shape.sets_rowid || shape.columns.iter().copied().any(is_in_key);
-        let replaces = sets_key && self.may_delete(row, origin);
+        let replaces = sets_key && self.may_delete(row, candidates);
         if !replaces && own_changes.peek().is_none() {
             return Vec::new();
         }
@@ -121,8 +126,10 @@ impl Vtab {
         let is_unstable = |&position: &usize| {
             let name = &table.columns[position].name;
             let update = Event::new(Verb::Update, &table.name, Some(name));
-            let mut readers = origin.intents().filter(|intent| intent.inputs.contains(name));
-            readers.any(|intent| moves_rows || intent.side_effects.iter().any(|change| change.overlaps(&update)))
+            let mut readers = candidates.intents().filter(|write_statement| write_statement.inputs.contains(name));
+            readers.any(|write_statement| {
+                moves_rows || write_statement.side_effects.iter().any(|change| change.overlaps(&update))
+            })
         };
         (0..table.columns.len()).filter(is_unstable).collect()
     }
@@ -134,7 +141,7 @@ impl Vtab {
         let key = (1..).zip(table.collated_key_sql()?).map(|(number, name)| format!("{name} = ?{number}"));
         let is_row = key.collect::<Vec<_>>().join(" AND ");
         let sql = format!("SELECT {} FROM {} WHERE {is_row}", names.join(", "), table.source());
-        self.host.with_statement(&sql, |statement| {
+        self.connection.with_statement(&sql, |statement| {
             self.bind_key(statement, 1, rowid)?;
             if !statement.step()? {
                 return Ok(None);

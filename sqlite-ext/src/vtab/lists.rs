@@ -2,14 +2,14 @@
 
 use super::Vtab;
 use super::plan::{Argument, Plan};
-use crate::api::{OwnedValue, Value};
+use crate::api::{Value, ValueCopy};
 use crate::connection::Variant;
 use crate::error::Result;
 use std::collections::HashSet;
 
 pub struct Lists {
     /// The values of each argument of `xFilter`. An argument that is no list has one.
-    values: Vec<Vec<OwnedValue>>,
+    values: Vec<Vec<ValueCopy>>,
     /// Which value of each argument the next search takes, or `None` after the last search.
     next: Option<Vec<usize>>,
     /// The rowids that have been returned, if two searches can find the same row.
@@ -24,10 +24,10 @@ impl Lists {
         let (mut values, mut may_overlap) = (Vec::new(), false);
         for (index, (term, &argument)) in plan.all_terms().zip(arguments).enumerate() {
             if term.argument != Argument::List || variant.drops(index) {
-                values.push(vec![OwnedValue::new(argument)?]);
+                values.push(vec![ValueCopy::new(argument)?]);
                 continue;
             }
-            // The values are distinct, but a sweep or a widened term finds more than the rows that equal its value.
+            // The values are distinct, but a prefix scan or a widened term finds more than the rows that equal its value.
             let list = argument.list()?;
             may_overlap |= index >= plan.terms.len() || list.iter().any(|item| vtab.needs_widening(term, item.get()));
             values.push(list);

@@ -4,6 +4,7 @@
 
 mod access;
 mod batch;
+mod candidates;
 mod cursor;
 mod declaration;
 mod dump;
@@ -11,13 +12,12 @@ mod guards;
 mod key;
 mod lists;
 mod module;
-mod origin;
 mod plan;
 mod planner;
+mod prefix_scan;
 mod search;
 mod selection;
 mod shape;
-mod sweep;
 mod transaction;
 mod trust;
 mod write;
@@ -27,7 +27,7 @@ pub use module::register;
 
 use crate::api::{Statement, Value};
 use crate::connection::pool::Key;
-use crate::connection::{Host, Purpose, models};
+use crate::connection::{ConnectionState, Purpose, models};
 use crate::error::{Error, Result, bail};
 use crate::inspect;
 use crate::schema::model_store::{self, ModelRef};
@@ -42,7 +42,7 @@ static CONNECTED: AtomicUsize = AtomicUsize::new(0);
 
 /// A trigger can enter this again while it is writing, so it is only ever shared, and no borrow lasts over a step.
 pub struct Vtab {
-    host: Rc<Host>,
+    connection: Rc<ConnectionState>,
     table: Table,
     /// A table with no storage table can only be dropped, or wait for one while a dump is reloaded.
     is_missing_storage: bool,
@@ -54,7 +54,7 @@ pub struct Vtab {
     /// What a cursor had found out, for the cursor that has taken its place.
     inherited_trust: RefCell<Option<(selection::CursorId, trust::Trust)>>,
     key_numbers: RefCell<key::KeyNumbers>,
-    origins: RefCell<origin::KnownOrigins>,
+    candidate_cache: RefCell<candidates::CandidateCache>,
     batch: RefCell<Option<batch::Batch>>,
     /// The level of the innermost savepoint.
     savepoint: Cell<c_int>,
@@ -65,9 +65,9 @@ pub struct Vtab {
 }
 
 impl Vtab {
-    fn connect(host: &Rc<Host>, schema: &str, name: &str, arguments: &str) -> Result<Vtab> {
-        let db = host.db;
-        host.reconnection.serve(db, schema, name)?;
+    fn connect(connection: &Rc<ConnectionState>, schema: &str, name: &str, arguments: &str) -> Result<Vtab> {
+        let db = connection.db;
+        connection.reconnection.serve(db, schema, name)?;
         let spec = Spec::parse(arguments).map_err(|error| error.within(name))?;
         let storage = format!("{name}{STORAGE}");
         let catalog = Catalog::load_table(db, schema, &storage)?;
@@ -77,15 +77,15 @@ impl Vtab {
             false => Table::load(db, &catalog, name, spec)?,
         };
         let vtab = Vtab {
-            host: host.clone(),
+            connection: connection.clone(),
             is_missing_storage,
             is_utf16: db.is_utf16()?,
             models: vec![OnceCell::new(); table.columns.len()],
-            planner: RefCell::new(planner::Planner::new(host, &table)?),
+            planner: RefCell::new(planner::Planner::new(connection, &table)?),
             selections: RefCell::default(),
             inherited_trust: RefCell::default(),
             key_numbers: RefCell::default(),
-            origins: RefCell::default(),
+            candidate_cache: RefCell::default(),
             batch: RefCell::default(),
             savepoint: Cell::new(transaction::NO_SAVEPOINT),
             shared_counters: RefCell::default(),
@@ -129,8 +129,10 @@ impl Vtab {
         let column = &self.table.columns[position];
         let model = match &column.model {
             // Columns that share a model share its tables too, as long as this database really has it.
-            Some(id) if model_store::is_stored(self.host.db, &self.table.schema, id)? => models::find(&self.host, id),
-            _ => inspect::model_of(&self.host, &self.table, column),
+            Some(id) if model_store::is_stored(self.connection.db, &self.table.schema, id)? => {
+                models::find(&self.connection, id)
+            }
+            _ => inspect::model_of(&self.connection, &self.table, column),
         };
         let model = model.map_err(|error| self.in_column(position, error))?;
         Ok(self.models[position].get_or_init(|| model))
@@ -145,8 +147,8 @@ impl Vtab {
     #[inline]
     fn bind(&self, statement: &mut Statement, number: usize, position: usize, value: Value) -> Result<()> {
         let Some(model) = self.model(position)? else { return statement.bind_value(number, value, self.is_utf16) };
-        let mut coder = self.host.coder.borrow_mut();
-        let stored = coder.store(model, self.table.columns[position].affinity, value, &self.host.limits());
+        let mut coder = self.connection.coder.borrow_mut();
+        let stored = coder.store(model, self.table.columns[position].affinity, value, &self.connection.limits());
         statement.bind(number, stored.map_err(|error| self.in_column(position, error))?)
     }
 
@@ -155,23 +157,23 @@ impl Vtab {
     fn take(&self, purpose: &Purpose, sql: impl FnOnce() -> Result<String>) -> Result<Statement> {
         let is_wanted =
             |key: &Key| matches!(key, Key::Table(serial, known) if *serial == self.serial && known == purpose);
-        match self.host.pool.take(is_wanted) {
+        match self.connection.pool.take(is_wanted) {
             Some((_, statement)) => Ok(statement),
-            None => self.host.pool.prepare(self.host.db, &sql()?),
+            None => self.connection.pool.prepare(self.connection.db, &sql()?),
         }
     }
 
     /// Takes back a statement that has been reset.
     #[inline]
     fn give_back(&self, purpose: Purpose, statement: Statement) {
-        self.host.pool.put(Key::Table(self.serial, purpose), statement);
-        self.host.coder.borrow_mut().trim();
+        self.connection.pool.put(Key::Table(self.serial, purpose), statement);
+        self.connection.coder.borrow_mut().trim();
     }
 
     /// Only `ztext_enable` can fill a storage table, so `CREATE VIRTUAL TABLE` can do no more than adopt a sound one.
     fn check_adoption(&self) -> Result<()> {
         for (column, _) in self.table.spec.columns.iter().filter(|_| !self.is_missing_storage) {
-            inspect::verify_column(&self.host, &self.table, self.table.column(column)?)?;
+            inspect::verify_column(&self.connection, &self.table, self.table.column(column)?)?;
         }
         Ok(())
     }

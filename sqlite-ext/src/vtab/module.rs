@@ -6,7 +6,7 @@ use super::plan::Argument;
 use super::planner::{Constraint, Request};
 use super::transaction::NO_SAVEPOINT;
 use crate::api::{self, Output, Value};
-use crate::connection::Host;
+use crate::connection::ConnectionState;
 use crate::convert;
 use crate::error::{Error, Result, guarded};
 use crate::schema::MODULE;
@@ -52,15 +52,16 @@ static METHODS: ffi::sqlite3_module = ffi::sqlite3_module {
     ..unsafe { std::mem::zeroed() }
 };
 
-pub fn register(host: &Rc<Host>) -> Result<()> {
-    unsafe extern "C" fn free_host(host: *mut c_void) {
+pub fn register(connection: &Rc<ConnectionState>) -> Result<()> {
+    unsafe extern "C" fn free_host(connection: *mut c_void) {
         // SAFETY: this is the box made below, and SQLite releases it once.
-        unsafe { free(host.cast::<Rc<Host>>()) };
+        unsafe { free(connection.cast::<Rc<ConnectionState>>()) };
     }
-    let (name, data) = (CString::new(MODULE).unwrap_or_default(), Box::into_raw(Box::new(host.clone())).cast());
+    let (name, data) = (CString::new(MODULE).unwrap_or_default(), Box::into_raw(Box::new(connection.clone())).cast());
     // SAFETY: the module is static, and SQLite owns `data` from here on, even if the call fails.
-    host.db
-        .check(unsafe { ffi::sqlite3_create_module_v2(host.db.raw(), name.as_ptr(), &METHODS, data, Some(free_host)) })
+    connection.db.check(unsafe {
+        ffi::sqlite3_create_module_v2(connection.db.raw(), name.as_ptr(), &METHODS, data, Some(free_host))
+    })
 }
 
 /// Drops a box. That finalizes statements and so can come back here, and SQLite takes no error from its callers.
@@ -110,17 +111,17 @@ unsafe fn values<'a>(count: c_int, start: *mut *mut sqlite3_value) -> &'a [Value
 
 unsafe extern "C" fn connect<const IS_NEW: bool>(
     _: *mut ffi::sqlite3,
-    host: *mut c_void,
+    connection: *mut c_void,
     count: c_int,
     arguments: *const *const c_char,
     out: *mut *mut sqlite3_vtab,
     message: *mut *mut c_char,
 ) -> c_int {
     let connected = guarded(|| {
-        // SAFETY: `host` is the box of `register`. The strings are the module, the database, the table, then the user's.
-        let (host, words): (&Rc<Host>, Vec<_>) =
-            unsafe { (&*host.cast(), api::slice(arguments, count).iter().map(|&s| api::text(s)).collect()) };
-        let vtab = host.nested(|| Vtab::connect(host, &words[1], &words[2], &words[3..].join(", ")))?;
+        // SAFETY: `connection` is the box of `register`. The strings are the module, the database, the table, then the user's.
+        let (connection, words): (&Rc<ConnectionState>, Vec<_>) =
+            unsafe { (&*connection.cast(), api::slice(arguments, count).iter().map(|&s| api::text(s)).collect()) };
+        let vtab = connection.nested(|| Vtab::connect(connection, &words[1], &words[2], &words[3..].join(", ")))?;
         if IS_NEW { vtab.check_adoption().map(|()| vtab) } else { Ok(vtab) }
     });
     // SAFETY: both outputs are valid, and SQLite fills in a zeroed base.
@@ -148,7 +149,7 @@ unsafe extern "C" fn disconnect(raw: *mut sqlite3_vtab) -> c_int {
 unsafe extern "C" fn destroy(raw: *mut sqlite3_vtab) -> c_int {
     // SAFETY: SQLite passes a connected table, and keeps it if this fails.
     unsafe {
-        match with_table(raw, |vtab| convert::drop_storage(&vtab.host, &vtab.table)) {
+        match with_table(raw, |vtab| convert::drop_storage(&vtab.connection, &vtab.table)) {
             ffi::SQLITE_OK => disconnect(raw),
             code => code,
         }
@@ -157,14 +158,14 @@ unsafe extern "C" fn destroy(raw: *mut sqlite3_vtab) -> c_int {
 
 unsafe extern "C" fn rename(raw: *mut sqlite3_vtab, name: *const c_char) -> c_int {
     // SAFETY: SQLite passes a connected table and a C string.
-    unsafe { with_table(raw, |vtab| convert::rename_storage(&vtab.host, &vtab.table, &api::text(name))) }
+    unsafe { with_table(raw, |vtab| convert::rename_storage(&vtab.connection, &vtab.table, &api::text(name))) }
 }
 
 unsafe extern "C" fn best_index(raw: *mut sqlite3_vtab, info: *mut ffi::sqlite3_index_info) -> c_int {
     // SAFETY: SQLite passes a connected table, and arrays of the lengths that it gives.
     unsafe {
         with_table(raw, |vtab| {
-            vtab.host.has_planned.set(true);
+            vtab.connection.has_planned.set(true);
             let offered = api::slice((*info).aConstraint, (*info).nConstraint).iter().enumerate();
             let constraints = offered.filter(|(_, offer)| offer.usable != 0).map(|(slot, offer)| {
                 let collation = api::text(ffi::sqlite3_vtab_collation(info, slot as c_int));
@@ -178,7 +179,7 @@ unsafe extern "C" fn best_index(raw: *mut sqlite3_vtab, info: *mut ffi::sqlite3_
             let order =
                 api::slice((*info).aOrderBy, (*info).nOrderBy).iter().map(|term| (term.iColumn, term.desc != 0));
             let request = Request { constraints: constraints.collect(), order: order.collect(), used: (*info).colUsed };
-            let answer = vtab.host.nested(|| vtab.choose(&request))?;
+            let answer = vtab.connection.nested(|| vtab.choose(&request))?;
             for (number, argument) in (1..).zip(&answer.arguments) {
                 let usage = &mut *(*info).aConstraintUsage.add(argument.slot);
                 (usage.argvIndex, usage.omit) = (number, argument.is_exact.into());

@@ -2,11 +2,11 @@
 //!
 //! The SELECT may return too many rows but never too few, since SQLite tests the conditions again on the text.
 
-use super::sweep::Sweep;
+use super::prefix_scan::PrefixScan;
 use crate::connection::{Part, Variant};
 use crate::error::Result;
 use crate::schema::Table;
-use crate::sql::{quote, same};
+use crate::sql::{eq_identifier, quote};
 
 /// Something that the storage table can compare.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -45,8 +45,11 @@ impl Operand {
             Source::Decoded(position) => (table.columns[position].decoded_name(), &table.columns[position]),
         };
         // A needless COLLATE would keep SQLite from matching a partial index.
-        let collation =
-            if same(&self.1, &column.collation) { String::new() } else { format!(" COLLATE {}", quote(&self.1)) };
+        let collation = if eq_identifier(&self.1, &column.collation) {
+            String::new()
+        } else {
+            format!(" COLLATE {}", quote(&self.1))
+        };
         Ok(quote(&name) + &collation)
     }
 }
@@ -110,13 +113,13 @@ pub struct Term {
 
 #[derive(PartialEq, Eq, Hash)]
 pub struct Plan {
-    /// Each takes one argument of `xFilter`, and the sweep takes the rest.
+    /// Each takes one argument of `xFilter`, and the prefix scan takes the rest.
     pub terms: Vec<Term>,
     /// How many of the first terms are equalities on the chosen index.
     pub keyed: usize,
     /// The next column of that index.
     pub bounded: Option<Operand>,
-    pub sweep: Option<Sweep>,
+    pub prefix_scan: Option<PrefixScan>,
     /// Whether the rows must come in the order of the table's key, as an UPDATE of a plain table visits them.
     pub is_in_key_order: bool,
     /// Each with whether it descends.
@@ -129,7 +132,7 @@ pub struct Plan {
 pub const NUMERIC_TEXT: [&[u8]; 2] = [b"\t", b":"];
 
 impl Plan {
-    /// Term `i` has the parameters `3i + 1` to `3i + 3`, and the sweep has two after those of the last term.
+    /// Term `i` has the parameters `3i + 1` to `3i + 3`, and the prefix scan has two after those of the last term.
     pub fn parameter(term: usize) -> usize {
         3 * term + 1
     }
@@ -137,7 +140,7 @@ impl Plan {
     /// One for each argument of `xFilter`.
     #[inline]
     pub fn all_terms(&self) -> impl Iterator<Item = &Term> {
-        self.terms.iter().chain(self.sweep.iter().flat_map(|sweep| &sweep.terms))
+        self.terms.iter().chain(self.prefix_scan.iter().flat_map(|prefix_scan| &prefix_scan.terms))
     }
 
     /// The terms that the statement of `variant` has, with their positions.

@@ -1,18 +1,18 @@
 //! `xBestIndex`: which conditions the storage table can take over, and what that will cost.
 //!
 //! SQLite plans the inner SELECT by itself. The choice of an index here only gives the outer query its estimates, and
-//! decides on the order and the sweep, so a wrong guess costs time and never a row.
+//! decides on the order and the prefix scan, so a wrong guess costs time and never a row.
 
 use super::access::{self, Hidden};
 use super::plan::{Argument, Operand, Operator, Plan, Source, Term};
-use super::sweep::Sweep;
+use super::prefix_scan::PrefixScan;
 use super::{Vtab, declaration};
 use crate::api::{Db, Value};
-use crate::connection::Host;
+use crate::connection::ConnectionState;
 use crate::connection::replanning::Caution;
 use crate::error::Result;
 use crate::schema::{Index, Table};
-use crate::sql::{qualified, same};
+use crate::sql::{eq_identifier, qualified};
 use crate::storage::Affinity;
 use rusqlite::ffi;
 use std::{collections::HashMap, ffi::c_int, rc::Rc};
@@ -22,7 +22,7 @@ const DEFAULT_ROWS: f64 = 1_048_576.0;
 const DEFAULT_ROWS_PER_KEY: f64 = 10.0;
 /// SQLite says which constraints are `IN` lists only for this many, and passes whole lists in only this many arguments.
 const MAX_LISTS: usize = 32;
-/// This leaves room for a sweep's arguments among those.
+/// This leaves room for a prefix scan's arguments among those.
 const MAX_TERMS: usize = MAX_LISTS - 2;
 /// Every statement is compiled again after CREATE INDEX or ANALYZE, though no virtual table is connected again.
 const WATCH: &str = "SELECT 1";
@@ -64,7 +64,7 @@ pub struct Usage {
 }
 
 /// A constraint that names a real column, with a known operator.
-pub struct Offer {
+pub struct UsableConstraint {
     pub slot: usize,
     pub column: Option<usize>,
     pub operator: Operator,
@@ -72,7 +72,7 @@ pub struct Offer {
     pub argument: Argument,
 }
 
-impl Offer {
+impl UsableConstraint {
     fn may_be_row_field(&self) -> bool {
         self.operator == Operator::Equal && self.argument == Argument::Unknown
     }
@@ -94,7 +94,7 @@ struct Statistics {
 }
 
 pub struct Planner {
-    /// The generation of the host in which the statistics were read.
+    /// The connection's generation in which the statistics were read.
     generation: u64,
     statistics: Rc<Statistics>,
     /// Prepared statements refer to these by number, so none is ever removed.
@@ -103,8 +103,8 @@ pub struct Planner {
 }
 
 impl Planner {
-    pub fn new(host: &Host, table: &Table) -> Result<Planner> {
-        let (generation, statistics) = (host.watch(WATCH)?, Rc::new(Statistics::load(host.db, table)?));
+    pub fn new(connection: &ConnectionState, table: &Table) -> Result<Planner> {
+        let (generation, statistics) = (connection.watch(WATCH)?, Rc::new(Statistics::load(connection.db, table)?));
         Ok(Planner { generation, statistics, plans: Vec::new(), numbers: HashMap::new() })
     }
 
@@ -130,7 +130,8 @@ impl Statistics {
             analyzed.iter().filter_map(|(_, counts)| counts.first().copied()).reduce(f64::max).unwrap_or(DEFAULT_ROWS);
         let path = |index: Index| {
             let name = if index.is_primary && !table.key.is_empty() { table.physical() } else { index.name.clone() };
-            let counts = analyzed.iter().find(|(known, _)| known.as_ref().is_some_and(|known| same(known, &name)));
+            let counts =
+                analyzed.iter().find(|(known, _)| known.as_ref().is_some_and(|known| eq_identifier(known, &name)));
             let guess =
                 |n| if index.is_unique && n == index.columns.len() { 1.0 } else { DEFAULT_ROWS_PER_KEY.min(rows) };
             let rows_per_key =
@@ -165,19 +166,19 @@ fn indexed(table: &Table, name: &str, collation: &str) -> Option<Operand> {
 
 /// What one path would do for a request.
 #[derive(Default)]
-struct Use<'a> {
+struct IndexChoice<'a> {
     path: Option<&'a Path>,
     /// Positions in the list of terms.
     keyed: Vec<usize>,
     bounds: Vec<usize>,
-    sweep: Option<(Sweep, Vec<usize>)>,
+    prefix_scan: Option<(PrefixScan, Vec<usize>)>,
     rows: f64,
     is_ordered: bool,
 }
 
-impl Use<'_> {
+impl IndexChoice<'_> {
     fn is_search(&self) -> bool {
-        !self.keyed.is_empty() || !self.bounds.is_empty() || self.sweep.is_some()
+        !self.keyed.is_empty() || !self.bounds.is_empty() || self.prefix_scan.is_some()
     }
 
     /// In the units of SQLite's own estimates, so that it weighs a plain table in a join fairly.
@@ -193,8 +194,8 @@ impl Vtab {
         let statistics = self.statistics();
         self.check_columns(request.used, &statistics.hidden)?;
         let mut offers: Vec<_> = request.constraints.iter().filter_map(|constraint| self.offer(constraint)).collect();
-        if let Some(caution) = self.host.replanning.caution(self.host.db) {
-            let is_exempt = |offer: &Offer| offer.column.is_none() && caution == Caution::ExceptRowid;
+        if let Some(caution) = self.connection.replanning.caution(self.connection.db) {
+            let is_exempt = |offer: &UsableConstraint| offer.column.is_none() && caution == Caution::ExceptRowid;
             offers.retain(|offer| !offer.may_be_row_field() || is_exempt(offer));
         }
         let terms: Vec<_> =
@@ -202,13 +203,14 @@ impl Vtab {
         let order = request.order.iter().map(|&(column, descends)| Some((self.sort_operand(column)?, descends)));
         let order = order.collect::<Option<Vec<_>>>().unwrap_or_default();
 
-        let scan = Use { rows: statistics.rows, ..Use::default() };
+        let scan = IndexChoice { rows: statistics.rows, ..IndexChoice::default() };
         let uses = statistics.paths.iter().map(|path| self.try_path(path, statistics.rows, &terms, &offers, &order));
-        let sorting = |u: &Use| if u.is_ordered || request.order.is_empty() { 0.0 } else { u.rows * u.rows.log2() };
-        let total = |u: &Use| u.cost(statistics.rows) + sorting(u);
+        let sorting =
+            |u: &IndexChoice| if u.is_ordered || request.order.is_empty() { 0.0 } else { u.rows * u.rows.log2() };
+        let total = |u: &IndexChoice| u.cost(statistics.rows) + sorting(u);
         let best = uses.fold(scan, |best, next| if total(&next) < total(&best) { next } else { best });
 
-        let is_swept = |slot| best.sweep.as_ref().is_some_and(|(_, slots)| slots.contains(&slot));
+        let is_in_prefix_scan = |slot| best.prefix_scan.as_ref().is_some_and(|(_, slots)| slots.contains(&slot));
         // A list would take one scan for each value. Several equalities may be the fields of a row value, which
         // SQLite compares rightly only if they are left to it. So both are taken only where an index serves them.
         let has_row = offers.iter().filter(|offer| offer.may_be_row_field()).count() > 1;
@@ -218,7 +220,7 @@ impl Vtab {
             Argument::Literal => false,
         };
         let others = (0..terms.len()).filter(|index| {
-            !best.keyed.contains(index) && !is_swept(terms[*index].1) && !needs_index(&terms[*index].0)
+            !best.keyed.contains(index) && !is_in_prefix_scan(terms[*index].1) && !needs_index(&terms[*index].0)
         });
         let chosen: Vec<_> = best.keyed.iter().copied().chain(others).map(|index| &terms[index]).collect();
         // SQLite asks for every column when it plans an UPDATE.
@@ -227,20 +229,21 @@ impl Vtab {
             terms: chosen.iter().map(|(term, _)| term.clone()).collect(),
             keyed: best.keyed.len(),
             bounded: best.path.and_then(|path| path.columns.get(best.keyed.len())).cloned(),
-            sweep: best.sweep.as_ref().map(|(sweep, _)| sweep.clone()),
+            prefix_scan: best.prefix_scan.as_ref().map(|(prefix_scan, _)| prefix_scan.clone()),
             is_in_key_order: is_update && best.rows > 1.0 && chosen.iter().any(|(t, _)| t.operand.0 != Source::Rowid),
             order: if best.is_ordered { order } else { Vec::new() },
             results: self.results(request.used, &statistics.hidden),
         };
-        let slots = chosen.iter().map(|(_, slot)| *slot).chain(best.sweep.iter().flat_map(|(_, slots)| slots.clone()));
+        let slots =
+            chosen.iter().map(|(_, slot)| *slot).chain(best.prefix_scan.iter().flat_map(|(_, slots)| slots.clone()));
         let arguments = slots.zip(plan.all_terms()).map(|(slot, term)| Usage {
             slot,
             is_exact: term.operand.0 == Source::Rowid || term.operator.is_null_test(),
             is_list: term.argument == Argument::List,
         });
         let is_on_rowid = |term: &Term| term.operand.0 == Source::Rowid && term.operator == Operator::Equal;
-        if offers.iter().any(Offer::may_be_row_field) {
-            self.host.replanning.note_plan(self.host.db);
+        if offers.iter().any(UsableConstraint::may_be_row_field) {
+            self.connection.replanning.note_plan(self.connection.db);
         }
         Ok(Answer {
             description: self.describe(&best, &terms)?,
@@ -256,10 +259,10 @@ impl Vtab {
     /// If they cannot be read now, the old ones serve. The statement will meet the same trouble when it runs.
     fn statistics(&self) -> Rc<Statistics> {
         let known = self.planner.borrow().generation;
-        let generation = self.host.watch(WATCH).unwrap_or(known);
+        let generation = self.connection.watch(WATCH).unwrap_or(known);
         // Removing an authorizer does not fire the watch.
         let is_stale = generation != known || !self.planner.borrow().statistics.hidden.is_empty();
-        if let Some(Ok(fresh)) = is_stale.then(|| Statistics::load(self.host.db, &self.table)) {
+        if let Some(Ok(fresh)) = is_stale.then(|| Statistics::load(self.connection.db, &self.table)) {
             let mut planner = self.planner.borrow_mut();
             (planner.generation, planner.statistics) = (generation, Rc::new(fresh));
         }
@@ -285,7 +288,7 @@ impl Vtab {
         is_real.then_some(Some(position).filter(|_| Some(position) != self.table.rowid_alias))
     }
 
-    fn offer(&self, constraint: &Constraint) -> Option<Offer> {
+    fn offer(&self, constraint: &Constraint) -> Option<UsableConstraint> {
         let operator = match constraint.operator {
             ffi::SQLITE_INDEX_CONSTRAINT_EQ => Operator::Equal,
             ffi::SQLITE_INDEX_CONSTRAINT_IS => Operator::Is,
@@ -306,7 +309,13 @@ impl Vtab {
         // SQLite's own loop over a list is exact for the rowid.
         let is_rowid_list = column.is_none() && constraint.argument == Argument::List;
         let argument = if is_rowid_list { Argument::Unknown } else { constraint.argument };
-        Some(Offer { slot, column, operator, collation: constraint.collation.to_ascii_uppercase(), argument })
+        Some(UsableConstraint {
+            slot,
+            column,
+            operator,
+            collation: constraint.collation.to_ascii_uppercase(),
+            argument,
+        })
     }
 
     /// What the storage table can compare in place of a column, under `collation`.
@@ -314,7 +323,8 @@ impl Vtab {
         let Some(position) = column else { return Some(Operand(Source::Rowid, "BINARY".into())) };
         let column = &self.table.columns[position];
         // The codes sort as UTF-8 does, and UTF-16 does not.
-        let bytes_will_do = column.model.is_none() || (same(collation, "BINARY") && !(needs_order && self.is_utf16));
+        let bytes_will_do =
+            column.model.is_none() || (eq_identifier(collation, "BINARY") && !(needs_order && self.is_utf16));
         let source = if bytes_will_do {
             Source::Stored(position)
         } else {
@@ -328,8 +338,8 @@ impl Vtab {
         self.operand(column, column.map_or("BINARY", |position| &self.table.columns[position].collation), true)
     }
 
-    fn term(&self, offer: &Offer, offers: &[Offer]) -> Option<Term> {
-        // SQLite derives `>=` and `<` from a pattern, which leave out the BLOBs that may match it. A sweep has them.
+    fn term(&self, offer: &UsableConstraint, offers: &[UsableConstraint]) -> Option<Term> {
+        // SQLite derives `>=` and `<` from a pattern, which leave out the BLOBs that may match it. A prefix scan has them.
         let pair = [Operator::GreaterOrEqual, Operator::Less];
         let others = || offers.iter().filter(|other| other.column.is_some() && other.column == offer.column);
         let is_offered =
@@ -354,35 +364,37 @@ impl Vtab {
         path: &'a Path,
         rows: f64,
         terms: &[(Term, usize)],
-        offers: &[Offer],
+        offers: &[UsableConstraint],
         order: &[(Operand, bool)],
-    ) -> Use<'a> {
+    ) -> IndexChoice<'a> {
         let on = |operand: &Operand, test: &dyn Fn(Operator) -> bool| {
             let matching = (0..terms.len()).filter(|&i| terms[i].0.operand == *operand && test(terms[i].0.operator));
             matching.min_by_key(|&index| terms[index].0.argument == Argument::List)
         };
         let keyed: Vec<_> = path.columns.iter().map_while(|operand| on(operand, &Operator::is_equality)).collect();
         let rows = keyed.len().checked_sub(1).map_or(rows, |last| path.rows_per_key[last]);
-        let mut found = Use { path: Some(path), keyed, rows, ..Use::default() };
+        let mut found = IndexChoice { path: Some(path), keyed, rows, ..IndexChoice::default() };
         let next = path.columns.get(found.keyed.len());
         if let Some(next) = next {
             let lower = on(next, &|operator| operator.is_range() && !operator.is_upper_bound());
             found.bounds = lower.into_iter().chain(on(next, &Operator::is_upper_bound)).collect();
             let bounded = 1.0 / [1.0, 4.0, 64.0][found.bounds.len()];
-            found.sweep = Sweep::plan(self, next, offers).filter(|(sweep, slots)| {
+            found.prefix_scan = PrefixScan::plan(self, next, offers).filter(|(prefix_scan, slots)| {
                 // A constraint can be passed to `xFilter` only once.
                 let is_free = found.keyed.iter().all(|&index| !slots.contains(&terms[index].1));
-                is_free && sweep.selectivity() < bounded
+                is_free && prefix_scan.selectivity() < bounded
             });
-            found.rows = (found.rows * found.sweep.as_ref().map_or(bounded, |(sweep, _)| sweep.selectivity())).max(1.0);
+            found.rows = (found.rows
+                * found.prefix_scan.as_ref().map_or(bounded, |(prefix_scan, _)| prefix_scan.selectivity()))
+            .max(1.0);
         }
-        // Each range of a sweep is a statement of its own, so only an order that starts with its column comes out right.
-        let is_fixed = |operand| found.sweep.is_none() && path.columns[..found.keyed.len()].contains(operand);
+        // Each range of a prefix scan is a statement of its own, so only an order that starts with its column comes out right.
+        let is_fixed = |operand| found.prefix_scan.is_none() && path.columns[..found.keyed.len()].contains(operand);
         let first_free = order.iter().map(|(operand, _)| operand).find(|operand| !is_fixed(operand));
         let rowid = Operand(Source::Rowid, "BINARY".into());
         // Each value of a list is a statement of its own too.
         let has_list = found.keyed.iter().any(|&index| terms[index].0.argument == Argument::List)
-            || found.sweep.as_ref().is_some_and(|(sweep, _)| sweep.has_list());
+            || found.prefix_scan.as_ref().is_some_and(|(prefix_scan, _)| prefix_scan.has_list());
         found.is_ordered =
             !order.is_empty() && !has_list && first_free.is_none_or(|operand| operand == next.unwrap_or(&rowid));
         found
@@ -399,7 +411,7 @@ impl Vtab {
         (0..table.columns.len()).map(place).collect()
     }
 
-    fn describe(&self, chosen: &Use, terms: &[(Term, usize)]) -> Result<String> {
+    fn describe(&self, chosen: &IndexChoice, terms: &[(Term, usize)]) -> Result<String> {
         let Some(path) = chosen.path else { return Ok("FULL SCAN".into()) };
         let show = |&index: &usize| {
             let Term { operand, operator, .. } = &terms[index].0;
@@ -411,8 +423,8 @@ impl Vtab {
             ))
         };
         let mut conditions = chosen.keyed.iter().chain(&chosen.bounds).map(show).collect::<Result<Vec<_>>>()?;
-        if let Some((sweep, _)) = &chosen.sweep {
-            conditions.push(format!("{} IN RANGES", sweep.operand.sql(&self.table)?));
+        if let Some((prefix_scan, _)) = &chosen.prefix_scan {
+            conditions.push(format!("{} IN RANGES", prefix_scan.operand.sql(&self.table)?));
         }
         let search = if chosen.is_search() {
             format!("SEARCH USING {} ({})", path.name, conditions.join(" AND "))

@@ -2,43 +2,43 @@
 
 use super::Vtab;
 use super::plan::{NUMERIC_TEXT, Plan, Source, Term};
-use super::sweep::{Bounds, Span};
+use super::prefix_scan::{Bounds, KeyRange};
 use super::trust::has_numeric_text;
 use crate::api::{Statement, Value};
 use crate::connection::{Part, Purpose, Variant};
-use crate::error::{Result, join};
+use crate::error::{Result, try_concat};
 use rusqlite::types::ValueRef;
 
 /// A statement that has been taken from the table, with the arguments of the plan's terms bound.
-struct Lent(Variant, Statement);
+struct BorrowedStatement(Variant, Statement);
 
 #[derive(Default)]
 pub struct Search {
-    current: Option<Lent>,
-    /// A sweep has a second statement, since the range of the BLOBs has no end.
-    other: Option<Lent>,
+    current: Option<BorrowedStatement>,
+    /// A prefix scan has a second statement, since the range of the BLOBs has no end.
+    other: Option<BorrowedStatement>,
     /// The ranges still to read, last first.
-    spans: Vec<Span>,
+    ranges: Vec<KeyRange>,
 }
 
 impl Search {
     #[inline]
     pub fn release(&mut self, vtab: &Vtab) {
-        for lent in [&mut self.other, &mut self.current] {
-            give_back(vtab, lent.take());
+        for borrowed in [&mut self.other, &mut self.current] {
+            give_back(vtab, borrowed.take());
         }
     }
 
     /// The statement that is at the current row.
     #[inline]
     pub fn row(&self) -> Option<&Statement> {
-        self.current.as_ref().map(|Lent(_, statement)| statement)
+        self.current.as_ref().map(|BorrowedStatement(_, statement)| statement)
     }
 
     /// Moves to the first row, and returns whether there is one. `variant` says which terms to leave out or to widen.
     #[inline]
     pub fn start(&mut self, vtab: &Vtab, plan: &Plan, mut variant: Variant, arguments: &[Value]) -> Result<bool> {
-        self.spans.clear();
+        self.ranges.clear();
         for (index, (term, &value)) in plan.all_terms().zip(arguments).enumerate() {
             if !variant.drops(index) && must_drop(vtab, plan, variant, arguments, term, value)? {
                 variant.dropped |= 1 << index;
@@ -46,48 +46,51 @@ impl Search {
         }
         let part = |part| Variant { part, ..variant };
         let mut probe = None;
-        let occurs = |span: &Span| {
+        let occurs = |key_range: &KeyRange| {
             let statement = bind_terms(vtab, plan, part(Part::Probe), arguments, &mut probe)?;
-            bind_span(statement, plan, span)?;
-            vtab.host.nested(|| statement.step())
+            bind_span(statement, plan, key_range)?;
+            vtab.connection.nested(|| statement.step())
         };
-        let sweep = plan.sweep.as_ref().filter(|_| variant.dropped >> plan.terms.len() == 0);
-        let spans = sweep.map_or(Ok(None), |sweep| sweep.spans(vtab, &arguments[plan.terms.len()..], occurs));
+        let prefix_scan = plan.prefix_scan.as_ref().filter(|_| variant.dropped >> plan.terms.len() == 0);
+        let ranges = prefix_scan
+            .map_or(Ok(None), |prefix_scan| prefix_scan.ranges(vtab, &arguments[plan.terms.len()..], occurs));
         give_back(vtab, probe);
-        let Some(mut spans) = spans? else {
+        let Some(mut ranges) = ranges? else {
             bind_terms(vtab, plan, part(Part::Whole), arguments, &mut self.current)?;
             return self.advance(vtab, plan);
         };
         if !plan.order.first().is_some_and(|(_, descends)| *descends) {
-            spans.reverse();
+            ranges.reverse();
         }
-        self.spans = spans;
+        self.ranges = ranges;
         bind_terms(vtab, plan, part(Part::Range), arguments, &mut self.current)?;
         bind_terms(vtab, plan, part(Part::Blobs), arguments, &mut self.other)?;
-        Ok(self.next_span(plan)? && self.advance(vtab, plan)?)
+        Ok(self.next_range(plan)? && self.advance(vtab, plan)?)
     }
 
     /// Moves to the next row, and returns whether there is one.
     #[inline]
     pub fn advance(&mut self, vtab: &Vtab, plan: &Plan) -> Result<bool> {
-        while let Some(Lent(_, statement)) = &mut self.current {
-            if vtab.host.nested(|| statement.step())? {
+        while let Some(BorrowedStatement(_, statement)) = &mut self.current {
+            if vtab.connection.nested(|| statement.step())? {
                 return Ok(true);
             }
-            if !self.next_span(plan)? {
+            if !self.next_range(plan)? {
                 break;
             }
         }
         Ok(false)
     }
 
-    fn next_span(&mut self, plan: &Plan) -> Result<bool> {
-        let Some(span) = self.spans.pop() else { return Ok(false) };
-        let part = if span.1.is_some() { Part::Range } else { Part::Blobs };
-        if self.current.as_ref().is_some_and(|Lent(variant, _)| variant.part != part) {
+    fn next_range(&mut self, plan: &Plan) -> Result<bool> {
+        let Some(key_range) = self.ranges.pop() else { return Ok(false) };
+        let part = if key_range.1.is_some() { Part::Range } else { Part::Blobs };
+        if self.current.as_ref().is_some_and(|BorrowedStatement(variant, _)| variant.part != part) {
             std::mem::swap(&mut self.current, &mut self.other);
         }
-        self.current.as_mut().map_or(Ok(false), |Lent(_, statement)| bind_span(statement, plan, &span).map(|()| true))
+        self.current
+            .as_mut()
+            .map_or(Ok(false), |BorrowedStatement(_, statement)| bind_span(statement, plan, &key_range).map(|()| true))
     }
 }
 
@@ -114,14 +117,14 @@ fn must_drop(
     let (bounds, mut seeker) = (Bounds::of(vtab, term.operand.0)?, None);
     let found = has_numeric_text(value.text()?, |from| {
         let statement = bind_terms(vtab, plan, Variant { part: Part::Seek, ..variant }, arguments, &mut seeker)?;
-        bind_span(statement, plan, &Span(bounds.text(from)?, Some(bounds.text(NUMERIC_TEXT[1])?)))?;
-        if !vtab.host.nested(|| statement.step())? {
+        bind_span(statement, plan, &KeyRange(bounds.text(from)?, Some(bounds.text(NUMERIC_TEXT[1])?)))?;
+        if !vtab.connection.nested(|| statement.step())? {
             return Ok(None);
         }
         let stored = statement.column(0).get()?;
         Ok(Some(match (stored, bounds.model()) {
             (ValueRef::Blob(code), Some(model)) => model.decompress(code)?,
-            _ => join(&[stored.as_bytes().unwrap_or_default()])?,
+            _ => try_concat(&[stored.as_bytes().unwrap_or_default()])?,
         }))
     });
     give_back(vtab, seeker);
@@ -129,8 +132,8 @@ fn must_drop(
 }
 
 #[inline]
-fn give_back(vtab: &Vtab, lent: Option<Lent>) {
-    if let Some(Lent(variant, mut statement)) = lent {
+fn give_back(vtab: &Vtab, borrowed: Option<BorrowedStatement>) {
+    if let Some(BorrowedStatement(variant, mut statement)) = borrowed {
         statement.reset();
         vtab.give_back(Purpose::Read(variant), statement);
     }
@@ -143,16 +146,21 @@ fn bind_terms<'a>(
     plan: &Plan,
     variant: Variant,
     arguments: &[Value],
-    slot: &'a mut Option<Lent>,
+    slot: &'a mut Option<BorrowedStatement>,
 ) -> Result<&'a mut Statement> {
-    give_back(vtab, slot.take_if(|Lent(known, statement)| *known != variant || statement.is_finalized()));
+    give_back(vtab, slot.take_if(|BorrowedStatement(known, statement)| *known != variant || statement.is_finalized()));
     let statement = match slot {
-        Some(Lent(_, statement)) => {
+        Some(BorrowedStatement(_, statement)) => {
             statement.reset();
             statement
         }
         None => {
-            &mut slot.insert(Lent(variant, vtab.take(&Purpose::Read(variant), || plan.sql(&vtab.table, variant))?)).1
+            &mut slot
+                .insert(BorrowedStatement(
+                    variant,
+                    vtab.take(&Purpose::Read(variant), || plan.sql(&vtab.table, variant))?,
+                ))
+                .1
         }
     };
     for (index, term) in plan.applied_terms(variant) {
@@ -172,7 +180,7 @@ fn bind_terms<'a>(
     Ok(statement)
 }
 
-fn bind_span(statement: &mut Statement, plan: &Plan, Span(start, end): &Span) -> Result<()> {
+fn bind_span(statement: &mut Statement, plan: &Plan, KeyRange(start, end): &KeyRange) -> Result<()> {
     let number = Plan::parameter(plan.terms.len());
     statement.bind(number, start.as_ref())?;
     end.as_ref().map_or(Ok(()), |end| statement.bind(number + 1, end.as_ref()))

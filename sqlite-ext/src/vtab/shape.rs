@@ -1,13 +1,13 @@
 //! The statement on the storage table that writes a row: which columns it names, and its SQL.
 
 use super::Vtab;
-use super::origin::Origin;
+use super::candidates::CandidateWrites;
 use crate::analysis::Source;
 use crate::api::Value;
 use crate::connection::Shape;
 use crate::error::{Result, bail};
 use crate::schema::Table;
-use crate::sql::{ROWID_NAMES, Verb, quote, same};
+use crate::sql::{ROWID_NAMES, Verb, eq_identifier, quote};
 use rusqlite::{ffi, types::ValueRef};
 use std::ffi::c_int;
 
@@ -47,16 +47,17 @@ impl<'a> Row<'a> {
 impl Vtab {
     /// `marks_unchanged` says whether SQLite marks the columns that an UPDATE does not set.
     #[inline]
-    pub(super) fn shape(&self, row: &Row, origin: &Origin, marks_unchanged: bool) -> Result<Shape> {
+    pub(super) fn shape(&self, row: &Row, candidates: &CandidateWrites, marks_unchanged: bool) -> Result<Shape> {
         let table = &self.table;
         let mut shape =
             Shape { verb: row.verb, conflict: "", is_policy_unknown: false, columns: Vec::new(), sets_rowid: false };
         if row.verb == Verb::Delete {
             return Ok(shape);
         }
-        let sources = || origin.sources.iter().filter(|source| self.could_give(source, row, marks_unchanged));
-        let is_rowid = |name: &str| table.position(name).is_none() && ROWID_NAMES.iter().any(|rowid| same(rowid, name));
-        let names_rowid = sources().any(|source| source.intent.names_any(is_rowid));
+        let sources = || candidates.sources.iter().filter(|source| self.could_give(source, row, marks_unchanged));
+        let is_rowid =
+            |name: &str| table.position(name).is_none() && ROWID_NAMES.iter().any(|rowid| eq_identifier(rowid, name));
+        let names_rowid = sources().any(|source| source.write_statement.names_any(is_rowid));
         if names_rowid && !table.key.is_empty() {
             return Err(self.no_rowid());
         }
@@ -78,7 +79,7 @@ impl Vtab {
         };
         if let Some(alias) = table.rowid_alias.filter(|_| names_rowid || shape.sets_rowid) {
             let name = &table.columns[alias].name;
-            if !sources().any(|source| source.intent.writes(name)) {
+            if !sources().any(|source| source.write_statement.writes(name)) {
                 shape.columns.retain(|&position| position != alias);
             } else if row.new_rowid().get()? == row.column(alias).get()? || sources().count() > 1 && !shape.sets_rowid {
                 shape.sets_rowid = false;
@@ -94,7 +95,7 @@ impl Vtab {
             ffi::SQLITE_REPLACE => "OR REPLACE",
             ffi::SQLITE_FAIL => "OR FAIL",
             // Only SQLite knows which policy a conflict falls under.
-            ffi::SQLITE_ROLLBACK if origin.drops_policy() => "OR ROLLBACK",
+            ffi::SQLITE_ROLLBACK if candidates.drops_policy() => "OR ROLLBACK",
             // The outer statement does the rollback.
             ffi::SQLITE_ROLLBACK => "OR ABORT",
             _ if sources().any(|source| source.aborts) => {
@@ -113,16 +114,18 @@ impl Vtab {
         let mut columns = self.table.columns.iter().enumerate().map(|(position, c)| (&c.name, row.column(position)));
         match row.verb {
             _ if source.is_direct => true,
-            Verb::Insert => columns.all(|(name, value)| value.is_null() || source.intent.writes(name)),
-            _ if marks_unchanged => columns.all(|(name, value)| value.is_unchanged() != source.intent.writes(name)),
-            _ => source.intent.has_from,
+            Verb::Insert => columns.all(|(name, value)| value.is_null() || source.write_statement.writes(name)),
+            _ if marks_unchanged => {
+                columns.all(|(name, value)| value.is_unchanged() != source.write_statement.writes(name))
+            }
+            _ => source.write_statement.has_from,
         }
     }
 
     /// Whether the statement lists or sets a column. Its value does not show that, so the sources must agree.
     fn is_named<'a>(&self, sources: impl Iterator<Item = &'a Source>, position: usize, verb: Verb) -> Result<bool> {
         let (table, column) = (&self.table.name, &self.table.columns[position].name);
-        let mut answers = sources.map(|source| source.intent.writes(column));
+        let mut answers = sources.map(|source| source.write_statement.writes(column));
         match answers.next() {
             Some(first) if answers.all(|other| other == first) => Ok(first),
             _ if verb == Verb::Insert => bail!(

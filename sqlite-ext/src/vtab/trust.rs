@@ -6,12 +6,12 @@
 
 use super::Vtab;
 use super::plan::{Argument, NUMERIC_TEXT, Operand, Operator, Source, Term};
-use super::sweep::Bounds;
+use super::prefix_scan::Bounds;
 use crate::analysis::Doubts;
 use crate::api::Value;
 use crate::connection::replanning::Caution;
 use crate::error::{Error, Result};
-use crate::sql::{Names, quote, same};
+use crate::sql::{Names, eq_identifier, quote};
 use rusqlite::ffi;
 use ztext::prefix_successor;
 
@@ -55,17 +55,18 @@ impl Trust {
             return Ok(!has_other(&doubts.range_collations));
         }
         let column = &vtab.table.columns[position];
-        if doubts.row_in_collations.iter().any(|other| !same(other, &column.collation) || other != collation) {
+        if doubts.row_in_collations.iter().any(|other| !eq_identifier(other, &column.collation) || other != collation) {
             return Err(vtab.plan_again("it under an explicit COLLATE", Caution::ExceptRowid));
         }
         // Texts that are equal under BINARY are equal under every collation.
-        Ok(!doubts.has_row_in || column.is_binary() || same(&column.collation, collation))
+        Ok(!doubts.has_row_in || column.is_binary() || eq_identifier(&column.collation, collation))
     }
 
     fn doubts(&mut self, vtab: &Vtab) -> Result<&Doubts> {
         if self.doubts.is_none() {
-            let (snapshot, mut doubts) = (vtab.host.snapshot(&vtab.table.schema)?, Doubts::default());
-            for statement in vtab.host.db.running().filter(|statement| statement.writes() || !statement.is_own()) {
+            let (snapshot, mut doubts) = (vtab.connection.snapshot(&vtab.table.schema)?, Doubts::default());
+            for statement in vtab.connection.db.running().filter(|statement| statement.writes() || !statement.is_own())
+            {
                 doubts.merge(&snapshot.analyze(statement).doubts);
             }
             self.doubts = Some(doubts.into());
@@ -81,7 +82,7 @@ impl Trust {
         let (name, source) = (quote(&vtab.table.columns[position].name), vtab.table.source());
         let sql = format!("SELECT 1 FROM {source} WHERE {name} COLLATE BINARY >= ?1 AND {name} COLLATE BINARY < ?2");
         let bounds = Bounds::of(vtab, Source::Stored(position))?;
-        let found = vtab.host.with_statement(&sql, |statement| {
+        let found = vtab.connection.with_statement(&sql, |statement| {
             for (number, text) in (1..).zip(NUMERIC_TEXT) {
                 statement.bind(number, bounds.text(text)?.as_ref())?;
             }
@@ -96,17 +97,18 @@ impl Vtab {
     /// The error that makes SQLite compile the running statement again, if it is safe to start that anew.
     #[cold]
     fn plan_again(&self, comparison: &str, caution: Caution) -> Error {
-        let (host, name) = (&self.host, &self.table.name);
-        let Ok(snapshot) = host.snapshot(&self.table.schema) else {
+        let (connection, name) = (&self.connection, &self.table.name);
+        let Ok(snapshot) = connection.snapshot(&self.table.schema) else {
             return Error::new("ztext: cannot read the schema");
         };
-        let running: Vec<_> = host.db.running().filter(|statement| statement.writes() || !statement.is_own()).collect();
+        let running: Vec<_> =
+            connection.db.running().filter(|statement| statement.writes() || !statement.is_own()).collect();
         let mut code = ffi::SQLITE_ERROR;
         if let [statement] = running[..] {
             // An error undoes a statement that writes to a virtual table, or that is a transaction of its own.
-            let is_undone = !host.db.in_transaction() || !snapshot.analyze(statement).sources.is_empty();
-            if host.replanning.is_in_first_step(statement) && (!statement.writes() || is_undone) {
-                host.replanning.request(statement, caution);
+            let is_undone = !connection.db.in_transaction() || !snapshot.analyze(statement).sources.is_empty();
+            if connection.replanning.is_in_first_step(statement) && (!statement.writes() || is_undone) {
+                connection.replanning.request(statement, caution);
                 code = ffi::SQLITE_SCHEMA;
             }
         }

@@ -1,7 +1,7 @@
 //! `xUpdate`: writes each row to the storage table, at once or as part of a batch.
 
 use super::batch::End;
-use super::origin::Origin;
+use super::candidates::CandidateWrites;
 use super::selection::Remaining;
 use super::shape::Row;
 use super::{Vtab, access};
@@ -26,9 +26,9 @@ impl Vtab {
     /// Takes the arguments of `xUpdate`, and returns what `last_insert_rowid()` is to be.
     pub(super) fn write(&self, arguments: &[Value]) -> Result<i64> {
         self.require_storage()?;
-        let (db, counters) = (self.host.db, &self.host.counters);
+        let (db, counters) = (self.connection.db, &self.connection.counters);
         let (row, total_before) = (Row::new(arguments, db.on_conflict()), db.total_changes());
-        let is_outermost = self.host.suspended.borrow().is_empty();
+        let is_outermost = self.connection.suspended.borrow().is_empty();
         match self.write_row(&row) {
             Err(error) => {
                 counters.abandon(self.batch.take().map_or(0, |batch| batch.len()));
@@ -45,36 +45,36 @@ impl Vtab {
 
     /// Returns how many rows of the storage table changed, or `None` if the row was held back.
     fn write_row(&self, row: &Row) -> Result<Option<c_int>> {
-        let origin = self.origin(row.verb)?;
-        origin.rows.set(origin.rows.get() + 1);
+        let candidates = self.candidates(row.verb)?;
+        candidates.rows.set(candidates.rows.get() + 1);
         let progress = self.progress(row);
-        let shape = self.shape(row, &origin, progress.marks_unchanged)?;
-        self.check_schema(row, &shape, &origin)?;
-        self.check_cascade(&origin)?;
+        let shape = self.shape(row, &candidates, progress.marks_unchanged)?;
+        self.check_schema(row, &shape, &candidates)?;
+        self.check_cascade(&candidates)?;
         if progress.done == 0 && progress.left > 0 {
             let readers = self.selections.borrow_mut().of_marker(self.marker(row)).map(|s| take(&mut s.readers));
-            self.check_readers(readers.unwrap_or_default(), &origin)?;
+            self.check_readers(readers.unwrap_or_default(), &candidates)?;
         }
-        self.note_shared_counters(&origin);
+        self.note_shared_counters(&candidates);
         if self.batch.borrow().is_some() {
-            return self.add_to_batch(row, &shape, &origin);
+            return self.add_to_batch(row, &shape, &candidates);
         }
-        let end = || self.end(row, &origin, progress);
-        let needs_batch =
-            self.needs_batch(row, &shape, &origin, progress)? || self.must_keep_changes(row, &origin, progress)?;
+        let end = || self.end(row, &candidates, progress);
+        let needs_batch = self.needs_batch(row, &shape, &candidates, progress)?
+            || self.must_keep_changes(row, &candidates, progress)?;
         if let Some(end) = needs_batch.then(end).flatten() {
-            return self.start_batch(row, &shape, &origin, end);
+            return self.start_batch(row, &shape, &candidates, end);
         }
-        match self.write_at_once(row, &shape, &origin) {
+        match self.write_at_once(row, &shape, &candidates) {
             // A plain table checks its foreign keys when the statement ends, and a later row may mend this one.
             Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
-                let may_mend = origin.intents().any(|intent| intent.may_mend_keys)
-                    || (row.verb != Verb::Delete && self.may_delete(row, &origin));
+                let may_mend = candidates.intents().any(|write_statement| write_statement.may_mend_keys)
+                    || (row.verb != Verb::Delete && self.may_delete(row, &candidates));
                 match end() {
-                    Some(End::Now) if !origin.may_mend_elsewhere() => Err(error),
+                    Some(End::Now) if !candidates.may_mend_elsewhere() => Err(error),
                     Some(End::AtCommit) | None if !may_mend => Err(error),
                     Some(End::Now) | None => Err(self.unmended_key(error)),
-                    Some(end) => self.start_batch(row, &shape, &origin, end),
+                    Some(end) => self.start_batch(row, &shape, &candidates, end),
                 }
             }
             result => result.map(Some),
@@ -102,18 +102,20 @@ impl Vtab {
     }
 
     /// When the statement will have handed over its last row, if that can be known.
-    fn end(&self, row: &Row, origin: &Origin, progress: Progress) -> Option<End> {
+    fn end(&self, row: &Row, candidates: &CandidateWrites, progress: Progress) -> Option<End> {
         let after = |left| Some(if left == 0 { End::Now } else { End::AfterRows(left) });
         match row.verb {
             Verb::Update => after(progress.left),
-            Verb::Insert => match origin.direct()?.row_count {
-                Some(count) => after(count.checked_sub(origin.rows.get())?),
+            Verb::Insert => match candidates.direct()?.row_count {
+                Some(count) => after(count.checked_sub(candidates.rows.get())?),
                 // An error at that point undoes every row, which `OR FAIL` must not.
-                None => (!self.host.db.in_transaction() && row.policy != ffi::SQLITE_FAIL).then_some(End::AtCommit),
+                None => {
+                    (!self.connection.db.in_transaction() && row.policy != ffi::SQLITE_FAIL).then_some(End::AtCommit)
+                }
             },
             Verb::Delete => match self.selections.borrow().remaining_after(row.old) {
                 Remaining::None => Some(End::Now),
-                Remaining::UpTo(last) if !origin.direct()?.reads_rowid || !self.table.key.is_empty() => {
+                Remaining::UpTo(last) if !candidates.direct()?.reads_rowid || !self.table.key.is_empty() => {
                     Some(End::AtRowid(last))
                 }
                 _ => None,
@@ -122,12 +124,12 @@ impl Vtab {
     }
 
     /// Whether writing the statement's rows one by one could give another result than a plain table does.
-    fn needs_batch(&self, row: &Row, shape: &Shape, origin: &Origin, progress: Progress) -> Result<bool> {
-        let changed_source = origin.intents().find_map(|intent| intent.reads_own_writes.as_ref());
+    fn needs_batch(&self, row: &Row, shape: &Shape, candidates: &CandidateWrites, progress: Progress) -> Result<bool> {
+        let changed_source = candidates.intents().find_map(|write_statement| write_statement.reads_own_writes.as_ref());
         let (name, is_keyed) = (&self.table.name, !self.table.key.is_empty());
-        let depends_on_order = origin.intents().any(|intent| intent.depends_on_order);
+        let depends_on_order = candidates.intents().any(|write_statement| write_statement.depends_on_order);
         match (row.verb, changed_source) {
-            (Verb::Insert, Some(source)) if self.end(row, origin, progress).is_none() => bail!(
+            (Verb::Insert, Some(source)) if self.end(row, candidates, progress).is_none() => bail!(
                 "ztext: this INSERT reads {source}, which the triggers of {name} change, and SQLite would let it see \
                  those changes; copy its rows to a temporary table first"
             ),
@@ -139,29 +141,33 @@ impl Vtab {
                  update one row at a time"
             ),
             // SQLite hands over a row once for each match, and keeps no journal to undo the rows before a failure.
-            (Verb::Update, None) if origin.intents().any(|intent| intent.has_from) => Ok(true),
+            (Verb::Update, None) if candidates.intents().any(|write_statement| write_statement.has_from) => Ok(true),
             (Verb::Update, None) if progress.done == 0 => {
                 // A plain table writes the rows in the order of their keys.
                 let is_out_of_order = || {
                     let mut selections = self.selections.borrow_mut();
                     selections.of_marker(self.marker(row)).is_some_and(|found| is_keyed || !found.rows.is_sorted())
                 };
-                Ok((depends_on_order && is_out_of_order()) || !self.unstable_inputs(row, shape, origin).is_empty())
+                Ok((depends_on_order && is_out_of_order()) || !self.unstable_inputs(row, shape, candidates).is_empty())
             }
-            (Verb::Delete, _) if is_keyed && depends_on_order => Ok(self.end(row, origin, progress) != Some(End::Now)),
+            (Verb::Delete, _) if is_keyed && depends_on_order => {
+                Ok(self.end(row, candidates, progress) != Some(End::Now))
+            }
             _ => Ok(false),
         }
     }
 
     /// Whether a write of this row alone would change what `changes()` gives for the next one.
     #[inline]
-    fn must_keep_changes(&self, row: &Row, origin: &Origin, progress: Progress) -> Result<bool> {
-        if !origin.reads_changes() || origin.intents().all(|intent| intent.row_count == Some(1)) {
+    fn must_keep_changes(&self, row: &Row, candidates: &CandidateWrites, progress: Progress) -> Result<bool> {
+        if !candidates.reads_changes()
+            || candidates.intents().all(|write_statement| write_statement.row_count == Some(1))
+        {
             return Ok(false);
         }
-        match self.end(row, origin, progress) {
+        match self.end(row, candidates, progress) {
             Some(end) => Ok(end != End::Now),
-            None if !origin.has_written.get() => Ok(false),
+            None if !candidates.has_written.get() => Ok(false),
             None => bail!(
                 "ztext: cannot tell whether changes() would be right after the first row of this write to {}, a \
                  virtual table; write one row at a time",
@@ -171,45 +177,50 @@ impl Vtab {
     }
 
     #[inline]
-    fn write_at_once(&self, row: &Row, shape: &Shape, origin: &Origin) -> Result<c_int> {
-        let (purpose, mut statement) = self.take_write(shape, origin)?;
+    fn write_at_once(&self, row: &Row, shape: &Shape, candidates: &CandidateWrites) -> Result<c_int> {
+        let (purpose, mut statement) = self.take_write(shape, candidates)?;
         let result = self.bind_row(&mut statement, shape, row);
-        let result = result.and_then(|()| self.run_write(&mut statement, shape, origin));
+        let result = result.and_then(|()| self.run_write(&mut statement, shape, candidates));
         self.give_back(purpose, statement);
         result
     }
 
     /// The statement that writes one row of this shape.
     #[inline]
-    pub(super) fn take_write(&self, shape: &Shape, origin: &Origin) -> Result<(Purpose, Statement)> {
-        let purpose = Purpose::Write(shape.clone(), self.host.generation());
+    pub(super) fn take_write(&self, shape: &Shape, candidates: &CandidateWrites) -> Result<(Purpose, Statement)> {
+        let purpose = Purpose::Write(shape.clone(), self.connection.generation());
         let statement = self.take(&purpose, || {
             let sql = shape.row_sql(&self.table)?;
             // The check sets `changes()` to 0, so it follows the write if a trigger would see that.
-            if !origin.reads_changes() {
-                access::check_write(self.host.db, &sql)?;
+            if !candidates.reads_changes() {
+                access::check_write(self.connection.db, &sql)?;
             }
             Ok(sql)
         })?;
         Ok((purpose, statement))
     }
 
-    /// Runs a write on behalf of its origin, and returns how many rows it changed.
+    /// Runs a write on behalf of the statement that it comes from, and returns how many rows it changed.
     #[inline]
-    pub(super) fn run_write(&self, statement: &mut Statement, shape: &Shape, origin: &Origin) -> Result<c_int> {
-        if origin.is_outermost && origin.rows.get() > 1 {
-            self.host.counters.resume();
+    pub(super) fn run_write(
+        &self,
+        statement: &mut Statement,
+        shape: &Shape,
+        candidates: &CandidateWrites,
+    ) -> Result<c_int> {
+        if candidates.is_outermost && candidates.rows.get() > 1 {
+            self.connection.counters.resume();
         }
-        match self.host.suspending(&origin.statements, || statement.run()) {
+        match self.connection.suspending(&candidates.statements, || statement.run()) {
             Ok(()) => {
-                let changed = self.host.db.changes();
-                origin.has_written.set(true);
-                if origin.reads_changes() {
-                    access::check_write(self.host.db, &shape.row_sql(&self.table)?)?;
+                let changed = self.connection.db.changes();
+                candidates.has_written.set(true);
+                if candidates.reads_changes() {
+                    access::check_write(self.connection.db, &shape.row_sql(&self.table)?)?;
                 }
                 Ok(changed)
             }
-            Err(error) if is_conflict(&error) => Err(self.conflict_error(error, shape, origin)),
+            Err(error) if is_conflict(&error) => Err(self.conflict_error(error, shape, candidates)),
             Err(error) => Err(error),
         }
     }
@@ -217,16 +228,16 @@ impl Vtab {
     /// SQLite applies the outer statement's policy to a conflict, even to one that fell under another policy.
     /// The code `SQLITE_ERROR` makes it undo the statement instead.
     #[cold]
-    fn conflict_error(&self, error: Error, shape: &Shape, origin: &Origin) -> Error {
-        let may_follow_rows = origin.direct().is_none() || origin.has_written.get();
+    fn conflict_error(&self, error: Error, shape: &Shape, candidates: &CandidateWrites) -> Error {
+        let may_follow_rows = candidates.direct().is_none() || candidates.has_written.get();
         let (code, advice) = match shape.conflict {
-            "OR ROLLBACK" if self.host.db.in_transaction() => return Error::new(error.message),
-            "OR FAIL" if origin.drops_policy() && may_follow_rows => (
+            "OR ROLLBACK" if self.connection.db.in_transaction() => return Error::new(error.message),
+            "OR FAIL" if candidates.drops_policy() && may_follow_rows => (
                 ffi::SQLITE_ERROR,
                 "ztext cannot tell whether OR FAIL applies to this conflict, as it does not below a DELETE trigger or \
                  a foreign key, and has undone the whole statement; write one row at a time",
             ),
-            _ if shape.is_policy_unknown && origin.snapshot.has_conflict_clauses() => (
+            _ if shape.is_policy_unknown && candidates.snapshot.has_conflict_clauses() => (
                 error.code,
                 "ztext cannot tell whether this write runs under OR ABORT, which overrides the schema's own conflict \
                  clauses; give every trigger that writes to this table the same policy",

@@ -1,6 +1,6 @@
 //! Chooses the contexts that become states: a mode, and the last few bytes.
 
-use super::modes::{Cue, FOREIGN, History, Machine, Mode, PLAIN};
+use super::modes::{FOREIGN, History, LanguageSwitch, Machine, Mode, PLAIN};
 use foldhash::HashMap;
 
 /// A byte, or [`START`].
@@ -71,9 +71,9 @@ impl Contexts {
             let first = position as usize - usize::from(order);
             (first + 1..=position as usize).for_each(|end| contexts.insert(text.modes[end], &text.symbols[first..end]));
         }
-        for cue in contexts.machine.cues.clone() {
-            let symbols: Vec<Symbol> = cue.text.iter().map(|&byte| byte.into()).collect();
-            (1..symbols.len()).for_each(|end| contexts.insert(contexts.machine.mode_of(cue.from), &symbols[..end]));
+        for switch in contexts.machine.language_switches.clone() {
+            let symbols: Vec<Symbol> = switch.text.iter().map(|&byte| byte.into()).collect();
+            (1..symbols.len()).for_each(|end| contexts.insert(contexts.machine.mode_of(switch.from), &symbols[..end]));
         }
         contexts
     }
@@ -108,7 +108,7 @@ impl Contexts {
     /// The longest context that is known to hold after `text` has been read in `context`.
     pub fn after(&self, context: u32, text: &[u8]) -> u32 {
         let Context { mode, recent, .. } = &self.list[context as usize];
-        let known = recent.iter().take(Cue::MAX_LEN).rev().filter_map(|&symbol| u8::try_from(symbol).ok());
+        let known = recent.iter().take(LanguageSwitch::MAX_LEN).rev().filter_map(|&symbol| u8::try_from(symbol).ok());
         let (mut mode, mut history) = (*mode, History::of(known));
         for &byte in text {
             history = history.then(byte);

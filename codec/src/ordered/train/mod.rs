@@ -17,8 +17,8 @@ mod rounds;
 use crate::sample::Sample;
 use crate::{Error, ErrorKind, Limits, Model, Result};
 #[cfg(feature = "internals")]
-pub use modes::Cue;
-use modes::Memory;
+pub use modes::LanguageSwitch;
+use modes::ModeKind;
 use recipe::Recipe;
 use rounds::Training;
 use std::cmp::min_by_key;
@@ -120,10 +120,10 @@ impl Trainer {
         let recipe = Recipe { prices: recipe::DENSE, ..Recipe::for_column(&rows, budget, limits)? };
         let best = self.fit_with(&rows, recipe, limits)?;
         // Modes keep edges that no pruning removes, which may be too much for a small column.
-        if recipe.memory == Memory::Nothing || 50 * (best.0.as_bytes().len() as u64) < best.1 || !self.is_small() {
+        if recipe.mode_kind == ModeKind::Nothing || 50 * (best.0.as_bytes().len() as u64) < best.1 || !self.is_small() {
             return Ok(best);
         }
-        let plain = self.fit_with(&rows, Recipe { memory: Memory::Nothing, ..recipe }, limits)?;
+        let plain = self.fit_with(&rows, Recipe { mode_kind: ModeKind::Nothing, ..recipe }, limits)?;
         Ok(min_by_key(best, plain, |sized| sized.1))
     }
 
@@ -155,8 +155,8 @@ impl Trainer {
 
 /// The file of a built-in model of at most `max_bytes`, learnt from all of `rows`.
 #[cfg(feature = "internals")]
-pub fn train_builtin(rows: &[&[u8]], cues: &[Cue], max_bytes: usize) -> Result<Vec<u8>> {
+pub fn train_builtin(rows: &[&[u8]], language_switches: &[LanguageSwitch], max_bytes: usize) -> Result<Vec<u8>> {
     let mut sample = Sample::new(usize::MAX, LONGEST_ROW);
     rows.iter().for_each(|row| sample.add(row));
-    Training::run(&sample.rows(), Recipe::for_builtin(cues), &Limits::new())?.shrink_to(max_bytes)
+    Training::run(&sample.rows(), Recipe::for_builtin(language_switches), &Limits::new())?.shrink_to(max_bytes)
 }

@@ -15,7 +15,7 @@ const FIRST_OWN: Mode = 4;
 
 /// The kinds of machine. The trainer tries several on a part of the sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Memory {
+pub enum ModeKind {
     Nothing,
     /// The position, up to a limit: for fixed layouts, such as UUIDs and the times that start log lines.
     Position(u8),
@@ -33,21 +33,21 @@ pub enum Memory {
 /// The longest run of digits that is counted.
 const LONGEST_RUN: u8 = 20;
 
-impl Memory {
+impl ModeKind {
     /// The machines worth trying on rows with these byte counts.
-    pub fn candidates(counts: &[u32; 256], rows: usize) -> Vec<Memory> {
-        let mut all = vec![Memory::Position(16), Memory::Position(40)];
+    pub fn candidates(counts: &[u32; 256], rows: usize) -> Vec<ModeKind> {
+        let mut all = vec![ModeKind::Position(16), ModeKind::Position(40)];
         let total: u32 = counts.iter().sum();
         if counts[usize::from(b'0')..=usize::from(b'9')].iter().sum::<u32>() > total / 16 {
-            all.extend([Memory::Digits, Memory::HexDigits]);
+            all.extend([ModeKind::Digits, ModeKind::HexDigits]);
         }
         let is_delimiter = |&byte: &u8| !byte.is_ascii_alphanumeric() && counts[usize::from(byte)] as usize > rows / 2;
         let mut delimiters: Vec<u8> = (0..128).filter(is_delimiter).collect();
         delimiters.sort_by_key(|&byte| (byte != b'@', std::cmp::Reverse(counts[usize::from(byte)])));
         for &byte in delimiters.iter().take(3) {
             let usual = (counts[usize::from(byte)] as usize).div_ceil(rows).min(8) as u8;
-            all.push(Memory::Count(byte, usual.min(3)));
-            all.extend((usual > 3).then_some(Memory::Count(byte, usual)));
+            all.push(ModeKind::Count(byte, usual.min(3)));
+            all.extend((usual > 3).then_some(ModeKind::Count(byte, usual)));
         }
         all
     }
@@ -55,11 +55,11 @@ impl Memory {
     /// The number of modes of its own, and whether a value starts in the first of them.
     fn shape(self) -> (u8, bool) {
         match self {
-            Memory::Nothing => (0, false),
-            Memory::Position(limit) | Memory::Count(_, limit) => (limit, true),
-            Memory::Digits | Memory::HexDigits => (LONGEST_RUN, false),
+            ModeKind::Nothing => (0, false),
+            ModeKind::Position(limit) | ModeKind::Count(_, limit) => (limit, true),
+            ModeKind::Digits | ModeKind::HexDigits => (LONGEST_RUN, false),
             #[cfg(feature = "internals")]
-            Memory::Identifiers => (identifiers::MODES, false),
+            ModeKind::Identifiers => (identifiers::MODES, false),
         }
     }
 
@@ -67,20 +67,20 @@ impl Memory {
     fn next(self, mode: Option<u8>, byte: u8) -> Option<u8> {
         let longer_run = mode.map_or(0, |run| (run + 1).min(LONGEST_RUN - 1));
         match self {
-            Memory::Nothing => None,
+            ModeKind::Nothing => None,
             #[cfg(feature = "internals")]
-            Memory::Identifiers => identifiers::next(mode, byte),
-            Memory::Position(limit) => Some(mode? + 1).filter(|&next| next < limit),
-            Memory::Count(delimiter, limit) => Some(mode? + u8::from(byte == delimiter)).filter(|&next| next < limit),
-            Memory::Digits => byte.is_ascii_digit().then_some(longer_run),
-            Memory::HexDigits => {
+            ModeKind::Identifiers => identifiers::next(mode, byte),
+            ModeKind::Position(limit) => Some(mode? + 1).filter(|&next| next < limit),
+            ModeKind::Count(delimiter, limit) => Some(mode? + u8::from(byte == delimiter)).filter(|&next| next < limit),
+            ModeKind::Digits => byte.is_ascii_digit().then_some(longer_run),
+            ModeKind::HexDigits => {
                 (byte.is_ascii_digit() || mode.is_some() && byte.is_ascii_hexdigit()).then_some(longer_run)
             }
         }
     }
 }
 
-/// The modes of [`Memory::Identifiers`]. A run starts at a decimal digit, so that words stay plain.
+/// The modes of [`ModeKind::Identifiers`]. A run starts at a decimal digit, so that words stay plain.
 #[cfg(feature = "internals")]
 mod identifiers {
     use super::LONGEST_RUN;
@@ -117,16 +117,16 @@ mod identifiers {
 
 /// A few bytes that lead from one language to another. Languages are numbered from 1, and 0 is none.
 #[derive(Clone, Debug)]
-pub struct Cue {
+pub struct LanguageSwitch {
     /// The language in which the last byte of the text is read.
     pub from: u8,
-    /// One to [`Cue::MAX_LEN`] bytes. Of the cues that end at a byte, the longest holds.
+    /// One to [`LanguageSwitch::MAX_LEN`] bytes. Of the switches that end at a byte, the longest holds.
     pub text: Vec<u8>,
     /// The language after it.
     pub to: u8,
 }
 
-impl Cue {
+impl LanguageSwitch {
     /// The longest text.
     pub const MAX_LEN: usize = 4;
 }
@@ -141,7 +141,7 @@ impl History {
     }
 
     pub fn then(self, byte: u8) -> History {
-        History(self.0 << 8 | u64::from(byte)).last(Cue::MAX_LEN)
+        History(self.0 << 8 | u64::from(byte)).last(LanguageSwitch::MAX_LEN)
     }
 
     fn last(self, len: usize) -> History {
@@ -150,20 +150,20 @@ impl History {
     }
 }
 
-/// A [`Memory`] as a table, with the foreign modes and any languages added.
+/// A [`ModeKind`] as a table, with the foreign modes and any languages added.
 pub struct Machine {
     next: Vec<[Mode; 256]>,
     /// The modes from here on are languages.
     first_language: Mode,
-    pub cues: Vec<Cue>,
-    /// Where each cue leads, by its mode and the [`History`] that it is.
+    pub language_switches: Vec<LanguageSwitch>,
+    /// Where each switch leads, by its mode and the [`History`] that it is.
     switches: HashMap<(Mode, History), Mode>,
     pub start: Mode,
 }
 
 impl Machine {
     /// A byte of a script that the sample's `counts` hardly know leads to the foreign modes.
-    pub fn new(memory: Memory, counts: &[u32; 256]) -> Machine {
+    pub fn new(mode_kind: ModeKind, counts: &[u32; 256]) -> Machine {
         // A few rows of a script teach less than the shape of UTF-8 does.
         let least_lead = (counts.iter().sum::<u32>() / 2000).clamp(super::MIN_ROWS, 512);
         let known: [bool; 256] =
@@ -174,7 +174,7 @@ impl Machine {
             known[usize::from(byte)]
                 && if lacks_latin { byte != b' ' && !byte.is_ascii_alphabetic() } else { byte.is_ascii_alphabetic() }
         };
-        let (own, starts_in_own) = memory.shape();
+        let (own, starts_in_own) = mode_kind.shape();
         let next = |mode: Mode, byte: u8| {
             let is_foreign = FOREIGN.contains(&mode);
             match byte {
@@ -184,28 +184,33 @@ impl Machine {
                 0xE0.. if !known[usize::from(byte)] => FOREIGN[2],
                 ..0x80 if is_foreign && !is_home(byte) => FOREIGN[0],
                 b'a'..=b'z' if mode == PLAIN && lacks_latin && !known[usize::from(byte)] => FOREIGN[0],
-                _ => memory.next(mode.checked_sub(FIRST_OWN), byte).map_or(PLAIN, |own| own + FIRST_OWN),
+                _ => mode_kind.next(mode.checked_sub(FIRST_OWN), byte).map_or(PLAIN, |own| own + FIRST_OWN),
             }
         };
         Machine {
             next: (0..FIRST_OWN + own).map(|mode| std::array::from_fn(|byte| next(mode, byte as u8))).collect(),
             first_language: FIRST_OWN + own,
-            cues: Vec::new(),
+            language_switches: Vec::new(),
             switches: HashMap::default(),
             start: if starts_in_own { FIRST_OWN } else { PLAIN },
         }
     }
 
-    /// Adds a mode for each language. Without a cue it lasts until a digit or a foreign byte.
-    pub fn with_cues(mut self, cues: &[Cue]) -> Machine {
+    /// Adds a mode for each language. Without a switch it lasts until a digit or a foreign byte.
+    pub fn with_language_switches(mut self, language_switches: &[LanguageSwitch]) -> Machine {
         let plain = self.next[usize::from(PLAIN)];
-        for language in 1..=cues.iter().map(|cue| cue.from.max(cue.to)).max().unwrap_or(0) {
+        for language in 1..=language_switches.iter().map(|switch| switch.from.max(switch.to)).max().unwrap_or(0) {
             let mode = self.mode_of(language);
             self.next.push(plain.map(|next| if next == PLAIN { mode } else { next }));
         }
-        let switch =
-            |cue: &Cue| ((self.mode_of(cue.from), History::of(cue.text.iter().copied())), self.mode_of(cue.to));
-        Machine { switches: cues.iter().map(switch).collect(), cues: cues.to_vec(), ..self }
+        let switch = |switch: &LanguageSwitch| {
+            ((self.mode_of(switch.from), History::of(switch.text.iter().copied())), self.mode_of(switch.to))
+        };
+        Machine {
+            switches: language_switches.iter().map(switch).collect(),
+            language_switches: language_switches.to_vec(),
+            ..self
+        }
     }
 
     pub fn mode_of(&self, language: u8) -> Mode {
@@ -220,10 +225,10 @@ impl Machine {
     #[inline]
     pub fn next(&self, mode: Mode, history: History) -> Mode {
         let next = self.next[usize::from(mode)][usize::from(history.0 as u8)];
-        if self.cues.is_empty() || mode != PLAIN && mode < self.first_language {
+        if self.language_switches.is_empty() || mode != PLAIN && mode < self.first_language {
             return next;
         }
-        let switch = (1..=Cue::MAX_LEN).rev().find_map(|len| self.switches.get(&(mode, history.last(len))));
+        let switch = (1..=LanguageSwitch::MAX_LEN).rev().find_map(|len| self.switches.get(&(mode, history.last(len))));
         match switch {
             Some(&PLAIN) => self.next[usize::from(PLAIN)][usize::from(history.0 as u8)],
             other => other.copied().unwrap_or(next),

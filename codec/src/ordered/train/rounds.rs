@@ -36,7 +36,8 @@ pub struct Training<'a> {
 impl<'a> Training<'a> {
     pub fn run(rows: &'a [&'a [u8]], recipe: Recipe<'a>, limits: &Limits<'a>) -> Result<Training<'a>> {
         let rows = &rows[..rows.len().min(recipe.max_rows)];
-        let machine = Machine::new(recipe.memory, &byte_counts(rows)).with_cues(recipe.cues);
+        let machine =
+            Machine::new(recipe.mode_kind, &byte_counts(rows)).with_language_switches(recipe.language_switches);
         let contexts =
             Contexts::choose(&Text::new(rows, &machine), machine, recipe.context_price, MAX_ORDER, recipe.max_contexts);
         limits.check_cancel()?;
@@ -114,7 +115,7 @@ impl<'a> Training<'a> {
             let before = self.cuts.edge_count();
             self.recipe.prices.edge *= (file.len() as f32 / max_bytes as f32).min(8.0).max(least);
             self.recipe.prices.edge = self.recipe.prices.edge.min(PROHIBITIVE);
-            least *= self.recipe.haste;
+            least *= self.recipe.price_acceleration;
             self.prune(self.recipe.prices)?;
             if self.cuts.edge_count() > before - before.div_ceil(100) {
                 self.recipe.prices.edge = (4.0 * self.recipe.prices.edge).min(PROHIBITIVE);

@@ -1,7 +1,7 @@
 //! The common strings of up to four bytes, and what each language pays for their last byte.
 
 use foldhash::HashMap;
-use ztext::internals::Cue;
+use ztext::internals::LanguageSwitch;
 
 /// A rarer string counts as its longest common ending.
 const MIN_COUNT: u32 = 24;
@@ -28,7 +28,7 @@ impl<'a> Grams<'a> {
     pub fn new(texts: &[&'a [u8]]) -> Grams<'a> {
         let mut list = vec![Gram { text: &[], ending: 0, context: 0 }];
         let mut rows: Vec<Vec<u32>> = texts.iter().map(|text| vec![0; text.len()]).collect();
-        for len in 1..=Cue::MAX_LEN {
+        for len in 1..=LanguageSwitch::MAX_LEN {
             let mut seen: HashMap<&[u8], (u32, Option<u32>)> = HashMap::default();
             texts.iter().flat_map(|text| text.windows(len)).for_each(|text| seen.entry(text).or_default().0 += 1);
             for (text, row) in texts.iter().zip(&mut rows) {

@@ -1,10 +1,10 @@
-//! Learns the built-in model's languages, and the cues that lead from one to another. Language 0 is none.
+//! Learns the built-in model's languages, and the switches that lead from one to another. Language 0 is none.
 //!
-//! The rows are clustered first. Then, in rounds, a cue is kept if the rest of its rows is cheaper for the switch. A
-//! language ends up as whatever text its cues lead to, which may be several tongues, or a kind of text such as URLs.
+//! The rows are clustered first. Then, in rounds, a switch is kept if the rest of its rows is cheaper for the switch. A
+//! language ends up as whatever text its switches lead to, which may be several tongues, or a kind of text such as URLs.
 
 use crate::grams::Grams;
-use ztext::internals::Cue;
+use ztext::internals::LanguageSwitch;
 
 /// The bytes at a row's start that stand for text in no language yet.
 const UNDECIDED: usize = 8;
@@ -12,7 +12,7 @@ const UNDECIDED: usize = 8;
 const CLUSTER_ROUNDS: usize = 3;
 const CUE_ROUNDS: usize = 10;
 
-/// A round reconsiders one in so many cues. If all changed at once they would chase each other.
+/// A round reconsiders one in so many switches. If all changed at once they would chase each other.
 const TURNS: usize = 3;
 
 /// A gram is judged in a language once it occurs so often there.
@@ -21,49 +21,55 @@ const MIN_VISITS: f32 = 12.0;
 /// What each later byte counts for, against the one before it.
 const FADE: f32 = 0.98;
 
-/// In bits, for each byte of a cue: its edges, and the detour through them each time it occurs.
+/// In bits, for each byte of a switch: its edges, and the detour through them each time it occurs.
 const BYTE_PRICE: f32 = 45.0;
 const VISIT_PRICE: f32 = 0.2;
 
-/// The share of its price that a cue must save to stay.
+/// The share of its price that a switch must save to stay.
 const SHARE_TO_STAY: f32 = 0.6;
 
 /// `seeds` gives some rows a first language. Those that it gives language 0 keep it.
-pub fn cues(rows: &[&[u8]], seeds: &[Option<u8>]) -> Vec<Cue> {
+pub fn language_switches(rows: &[&[u8]], seeds: &[Option<u8>]) -> Vec<LanguageSwitch> {
     let grams = Grams::new(rows);
     let width = usize::from(seeds.iter().flatten().max().unwrap() + 1);
-    let mut learner = Learner { grams: &grams, width, bits: Vec::new(), cues: Vec::new(), next: Vec::new() };
+    let mut learner =
+        Learner { grams: &grams, width, bits: Vec::new(), language_switches: Vec::new(), next: Vec::new() };
     learner.learn_from_labels(seeds);
     for _ in 0..CLUSTER_ROUNDS {
         let label = |(row, &seed): (&Vec<u32>, _)| if seed == Some(0) { seed } else { Some(learner.label(row)) };
         let labels: Vec<_> = grams.rows.iter().zip(seeds).map(label).collect();
         learner.learn_from_labels(&labels);
     }
-    (learner.cues, learner.next) = learner.choose(|_, _| None);
+    (learner.language_switches, learner.next) = learner.choose(|_, _| None);
     for round in 0..CUE_ROUNDS {
         let visits = learner.visits();
-        // Until every cue has had its turn, they lead too little text to a language to learn it from.
+        // Until every switch has had its turn, they lead too little text to a language to learn it from.
         if round >= TURNS {
             learner.bits = grams.bits(visits.clone(), width);
         }
-        (learner.cues, learner.next) = learner.improve(visits, round);
+        (learner.language_switches, learner.next) = learner.improve(visits, round);
     }
-    let cue = |(at, to): (usize, &Option<u8>)| {
-        Some(Cue { to: (*to)?, from: (at % width) as u8, text: grams.list[at / width].text.to_vec() })
+    let switch = |(at, to): (usize, &Option<u8>)| {
+        Some(LanguageSwitch { to: (*to)?, from: (at % width) as u8, text: grams.list[at / width].text.to_vec() })
     };
-    reachable(learner.cues.iter().enumerate().filter_map(cue).collect())
+    reachable(learner.language_switches.iter().enumerate().filter_map(switch).collect())
 }
 
-/// Leaves out the languages that no cue leads to, and numbers the others without gaps.
-fn reachable(mut cues: Vec<Cue>) -> Vec<Cue> {
+/// Leaves out the languages that no switch leads to, and numbers the others without gaps.
+fn reachable(mut language_switches: Vec<LanguageSwitch>) -> Vec<LanguageSwitch> {
     let mut languages = vec![0];
-    while let Some(cue) = cues.iter().find(|cue| languages.contains(&cue.from) && !languages.contains(&cue.to)) {
-        languages.push(cue.to);
+    while let Some(switch) =
+        language_switches.iter().find(|switch| languages.contains(&switch.from) && !languages.contains(&switch.to))
+    {
+        languages.push(switch.to);
     }
     languages.sort_unstable();
-    cues.retain(|cue| languages.contains(&cue.from));
+    language_switches.retain(|switch| languages.contains(&switch.from));
     let number = |language| languages.binary_search(&language).unwrap() as u8;
-    cues.into_iter().map(|cue| Cue { from: number(cue.from), to: number(cue.to), ..cue }).collect()
+    language_switches
+        .into_iter()
+        .map(|switch| LanguageSwitch { from: number(switch.from), to: number(switch.to), ..switch })
+        .collect()
 }
 
 /// Each table has a place for every gram in every language: `width` places to a gram.
@@ -72,9 +78,9 @@ struct Learner<'a> {
     width: usize,
     /// Of the gram's last byte.
     bits: Vec<f32>,
-    /// Where the gram leads, if it is a cue.
-    cues: Vec<Option<u8>>,
-    /// The language after it, cue or not.
+    /// Where the gram leads, if it is a switch.
+    language_switches: Vec<Option<u8>>,
+    /// The language after it, switch or not.
     next: Vec<u8>,
 }
 
@@ -98,7 +104,7 @@ impl Learner<'_> {
         1 + cheapest(&sums[1..])
     }
 
-    /// The place of each byte of a row, as the cues lead through it.
+    /// The place of each byte of a row, as the switches lead through it.
     fn walk(&self, row: &[u32]) -> impl Iterator<Item = usize> {
         row.iter().scan(0, |language, &gram| {
             let at = gram as usize * self.width + usize::from(*language);
@@ -134,7 +140,7 @@ impl Learner<'_> {
             let slot = Some(slots[at] as usize).filter(|&slot| judged[slot] == at)?;
             let turn = ((at as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize;
             if !(turn + round).is_multiple_of(TURNS) {
-                return self.cues[at].filter(|&to| to != default);
+                return self.language_switches[at].filter(|&to| to != default);
             }
             let (rest, len) = (&rests[slot * self.width..][..self.width], self.grams.list[at / self.width].text.len());
             let best = cheapest(rest);
@@ -169,18 +175,18 @@ impl Learner<'_> {
 
     /// Goes through the places, shortest grams first. `switch` may overrule where a gram's ending leads.
     fn choose(&self, switch: impl Fn(usize, u8) -> Option<u8>) -> Choice {
-        let (mut cues, mut next): Choice = (vec![None; self.width], (0..self.width as u8).collect());
+        let (mut language_switches, mut next): Choice = (vec![None; self.width], (0..self.width as u8).collect());
         for gram in &self.grams.list[1..] {
-            // A digit leads to the modes for numbers, which have no cues, and end in no language.
+            // A digit leads to the modes for numbers, which have no switches, and end in no language.
             let has_digit = gram.text.iter().any(u8::is_ascii_digit);
             for from in 0..self.width {
                 let default = if has_digit && gram.text.len() == 1 { 0 } else { next[self.ending(next.len())] };
                 let to = switch(next.len(), default).filter(|_| from > 0 || !has_digit);
-                cues.push(to);
+                language_switches.push(to);
                 next.push(to.unwrap_or(default));
             }
         }
-        (cues, next)
+        (language_switches, next)
     }
 }
 

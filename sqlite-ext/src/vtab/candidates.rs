@@ -1,14 +1,14 @@
 //! Finds the statement that a row comes from.
 
 use super::Vtab;
-use crate::analysis::{Intent, Snapshot, Source};
+use crate::analysis::{Snapshot, Source, WriteStatement};
 use crate::api::StatementId;
 use crate::error::{Error, Result, bail};
-use crate::sql::{Verb, same};
+use crate::sql::{Verb, eq_identifier};
 use std::{cell::Cell, ffi::c_int, rc::Rc};
 
 /// The writes that a row could come from. Nearly always there is one.
-pub struct Origin {
+pub struct CandidateWrites {
     pub verb: Verb,
     pub snapshot: Rc<Snapshot>,
     pub sources: Vec<Source>,
@@ -20,17 +20,19 @@ pub struct Origin {
     pub shared_counters: Vec<String>,
     /// The innermost savepoint. If the statement has a journal, that is its own.
     pub savepoint: c_int,
-    /// How many rows have come so far. It counts only if [`Origin::direct`] is an INSERT.
+    /// How many rows have come so far. It counts only if [`CandidateWrites::direct`] is an INSERT.
     pub rows: Cell<usize>,
     /// Whether a statement on the storage table has already finished for some of those rows.
     pub has_written: Cell<bool>,
 }
 
-impl Origin {
+impl CandidateWrites {
     /// The write, if it is certain to be the application's own statement, and that is the only one running.
-    pub fn direct(&self) -> Option<&Intent> {
+    pub fn direct(&self) -> Option<&WriteStatement> {
         match &self.sources[..] {
-            [source] if source.is_direct && self.is_outermost && self.statements.len() == 1 => Some(&source.intent),
+            [source] if source.is_direct && self.is_outermost && self.statements.len() == 1 => {
+                Some(&source.write_statement)
+            }
             _ => None,
         }
     }
@@ -38,63 +40,68 @@ impl Origin {
     /// Whether a foreign key that these rows break could be mended by a write that is a statement of its own.
     pub fn may_mend_elsewhere(&self) -> bool {
         let is_direct = self.direct().is_some();
-        self.intents().any(|intent| intent.may_mend_keys && (!is_direct || intent.has_nested_writes))
+        self.intents()
+            .any(|write_statement| write_statement.may_mend_keys && (!is_direct || write_statement.has_nested_writes))
     }
 
     /// Whether a conflict could arise in a write that has a policy of its own.
     pub fn drops_policy(&self) -> bool {
-        self.intents().any(|intent| intent.drops_policy)
+        self.intents().any(|write_statement| write_statement.drops_policy)
     }
 
     #[inline]
     pub fn reads_changes(&self) -> bool {
-        self.intents().any(|intent| intent.reads_changes)
+        self.intents().any(|write_statement| write_statement.reads_changes)
     }
 
-    pub fn intents(&self) -> impl Iterator<Item = &Intent> + Clone {
-        self.sources.iter().map(|source| &*source.intent)
+    pub fn intents(&self) -> impl Iterator<Item = &WriteStatement> + Clone {
+        self.sources.iter().map(|source| &*source.write_statement)
     }
 }
 
-/// The origin of the last row, kept while it is certain that the same statement is still running.
+/// The candidates for the last row, kept while it is certain that the same statement is still running.
 #[derive(Default)]
-pub struct KnownOrigins {
+pub struct CandidateCache {
     /// Kept until the statement's savepoint or transaction ends. An INSERT of one row has neither, and is not kept.
-    pub insert: Option<Rc<Origin>>,
+    pub insert: Option<Rc<CandidateWrites>>,
     /// Kept until a cursor opens, as it does for each UPDATE and DELETE.
-    pub change: Option<Rc<Origin>>,
+    pub change: Option<Rc<CandidateWrites>>,
 }
 
 impl Vtab {
     #[inline]
-    pub(super) fn origin(&self, verb: Verb) -> Result<Rc<Origin>> {
-        let suspended = self.host.suspended.borrow().clone();
+    pub(super) fn candidates(&self, verb: Verb) -> Result<Rc<CandidateWrites>> {
+        let suspended = self.connection.suspended.borrow().clone();
         let is_outermost = suspended.is_empty();
-        if let Some(known) = self.origins.borrow().change.as_ref().filter(|known| is_outermost && known.verb == verb) {
+        if let Some(known) =
+            self.candidate_cache.borrow().change.as_ref().filter(|known| is_outermost && known.verb == verb)
+        {
             return Ok(known.clone());
         }
-        let writers = self.host.db.running().filter(|statement| statement.writes()).map(|statement| statement.id());
+        let writers =
+            self.connection.db.running().filter(|statement| statement.writes()).map(|statement| statement.id());
         let statements: Vec<_> = writers.filter(|id| !suspended.contains(id)).collect();
-        let is_same = |known: &&Rc<Origin>| verb == Verb::Insert && known.statements == statements;
-        if let Some(known) = self.origins.borrow().insert.as_ref().filter(is_same) {
+        let is_same = |known: &&Rc<CandidateWrites>| verb == Verb::Insert && known.statements == statements;
+        if let Some(known) = self.candidate_cache.borrow().insert.as_ref().filter(is_same) {
             return Ok(known.clone());
         }
-        let origin = Rc::new(self.find_origin(verb, statements, is_outermost)?);
-        if is_outermost && origin.statements.len() == 1 {
-            let mut known = self.origins.borrow_mut();
+        let candidates = Rc::new(self.find_origin(verb, statements, is_outermost)?);
+        if is_outermost && candidates.statements.len() == 1 {
+            let mut known = self.candidate_cache.borrow_mut();
             match verb {
-                Verb::Insert if origin.direct().is_some_and(|intent| intent.row_count == Some(1)) => {}
-                Verb::Insert => known.insert = Some(origin.clone()),
-                Verb::Update | Verb::Delete => known.change = Some(origin.clone()),
+                Verb::Insert
+                    if candidates.direct().is_some_and(|write_statement| write_statement.row_count == Some(1)) => {}
+                Verb::Insert => known.insert = Some(candidates.clone()),
+                Verb::Update | Verb::Delete => known.change = Some(candidates.clone()),
             }
         }
-        Ok(origin)
+        Ok(candidates)
     }
 
-    fn find_origin(&self, verb: Verb, statements: Vec<StatementId>, is_outermost: bool) -> Result<Origin> {
-        let (name, snapshot) = (&self.table.name, self.host.snapshot(&self.table.schema)?);
+    fn find_origin(&self, verb: Verb, statements: Vec<StatementId>, is_outermost: bool) -> Result<CandidateWrites> {
+        let (name, snapshot) = (&self.table.name, self.connection.snapshot(&self.table.schema)?);
         let (mut sources, mut shared_counters, mut is_unreadable) = (Vec::new(), Vec::new(), false);
-        for statement in self.host.db.running().filter(|statement| statements.contains(&statement.id())) {
+        for statement in self.connection.db.running().filter(|statement| statements.contains(&statement.id())) {
             let analysis = snapshot.analyze(statement);
             if let Some(table) = &analysis.endangered_counter {
                 bail!(
@@ -103,7 +110,9 @@ impl Vtab {
                      in a statement of its own"
                 );
             }
-            let is_ours = |source: &&Source| source.intent.verb == verb && same(&source.intent.table, name);
+            let is_ours = |source: &&Source| {
+                source.write_statement.verb == verb && eq_identifier(&source.write_statement.table, name)
+            };
             sources.extend(analysis.sources.iter().filter(is_ours).cloned());
             shared_counters.extend_from_slice(&analysis.shared_counters);
             is_unreadable |= analysis.is_unreadable;
@@ -114,11 +123,11 @@ impl Vtab {
                  it means; write it as a plain INSERT, UPDATE or DELETE"
             );
         }
-        if let Some(refusal) = sources.iter().find_map(|source| source.intent.refusal.as_ref()) {
+        if let Some(refusal) = sources.iter().find_map(|source| source.write_statement.refusal.as_ref()) {
             return Err(Error::new(format!("ztext: {refusal}")));
         }
         let savepoint = self.savepoint.get();
-        Ok(Origin {
+        Ok(CandidateWrites {
             verb,
             snapshot,
             sources,

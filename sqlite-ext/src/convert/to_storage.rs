@@ -1,4 +1,4 @@
-//! From the schema of plain tables to the schema of their storage. `raise` is its exact inverse.
+//! From the schema of plain tables to the schema of their storage. `to_plain` is its exact inverse.
 //!
 //! Keys and indexes work on the compressed bytes as they are. Whatever needs the text itself (a CHECK, an expression,
 //! a trigger, a collation other than BINARY) is pointed at a generated column `<column>_decoded`. That column has the
@@ -8,17 +8,17 @@ use super::{Change, triggers};
 use crate::api::Db;
 use crate::error::{Result, bail};
 use crate::schema::{CONTENT_VIEW, Catalog, Column, DECODED, Object, STORAGE, model_store};
-use crate::sql::{Edits, Kind, Sql, TABLE_CONSTRAINTS, literal, quote, same};
+use crate::sql::{Edits, Kind, Sql, TABLE_CONSTRAINTS, eq_identifier, literal, quote};
 use crate::storage::Affinity;
 use std::{collections::BTreeSet, ops::Range};
 
 /// `catalog` has every table of `changes` in its plain form.
 pub fn tables(db: Db, catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
     for change in changes.iter().filter(|change| !change.spec.is_plain()) {
-        Lowering { change, decoded: BTreeSet::new() }.run(db, catalog)?;
+        StorageRewrite { change, decoded: BTreeSet::new() }.run(db, catalog)?;
     }
     // Foreign keys work between ordinary tables only. A table made after its parent was converted is mended here too.
-    let is_changed = |name: &str| changes.iter().any(|change| same(&change.table.name, name));
+    let is_changed = |name: &str| changes.iter().any(|change| eq_identifier(&change.table.name, name));
     let before = catalog.clone();
     for object in catalog.objects.iter_mut().filter(|object| object.is_ordinary_table()) {
         let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
@@ -42,7 +42,7 @@ pub fn fts_content(sql: &Sql) -> Option<usize> {
 
 /// Gives a table's own rows of `sqlite_schema` the table's new name.
 pub fn rename_rows(catalog: &mut Catalog, old: &str, new: &str) {
-    for object in catalog.objects.iter_mut().filter(|object| same(&object.table, old)) {
+    for object in catalog.objects.iter_mut().filter(|object| eq_identifier(&object.table, old)) {
         if object.kind == "table" || object.kind == "view" {
             object.name = new.into();
         } else if let Some((_, number)) = object.name.rsplit_once('_').filter(|_| object.sql.is_empty()) {
@@ -52,23 +52,23 @@ pub fn rename_rows(catalog: &mut Catalog, old: &str, new: &str) {
     }
 }
 
-/// The lowering of one table.
-pub struct Lowering<'a> {
+/// The rewriting of one table's schema for its storage.
+pub struct StorageRewrite<'a> {
     pub change: &'a Change,
     /// The columns whose text something needs.
     decoded: BTreeSet<String>,
 }
 
-impl<'a> Lowering<'a> {
+impl<'a> StorageRewrite<'a> {
     fn run(mut self, db: Db, catalog: &mut Catalog) -> Result<()> {
         let (name, mut feeds_fts) = (&self.change.table.name, false);
         // The table comes last, when it is known which generated columns it needs.
         for kind in ["index", "trigger", "table"] {
             for object in catalog.objects.iter_mut().filter(|object| object.kind == kind) {
                 let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
-                let is_own = same(&object.table, name) && !object.sql.is_empty();
+                let is_own = eq_identifier(&object.table, name) && !object.sql.is_empty();
                 match kind {
-                    "trigger" => triggers::lower(&mut self, &sql, is_own, &mut edits),
+                    "trigger" => triggers::to_storage(&mut self, &sql, is_own, &mut edits),
                     "index" if is_own => self.index(&sql, &mut edits),
                     "table" if is_own => self.table(&sql, &mut edits)?,
                     _ => {
@@ -169,7 +169,7 @@ impl<'a> Lowering<'a> {
                 self.key_columns(sql, sql.inside(index + 1), edits);
             } else if sql.has(index, &["PRIMARY", "KEY", "("]) && self.key_columns(sql, sql.inside(index + 2), edits) {
                 self.demote_primary_key()?;
-                edits.mark(sql.text, sql.span(index..index + 2), "UNIQUE");
+                edits.mark(sql.text, sql.key_range(index..index + 2), "UNIQUE");
             }
         }
         for definition in
@@ -197,7 +197,7 @@ impl<'a> Lowering<'a> {
 
     fn column(&mut self, sql: &Sql, definition: Range<usize>, column: &Column, edits: &mut Edits) -> Result<()> {
         if column.affinity == Affinity::StrictText {
-            edits.mark(sql.text, sql.span(definition.start + 1..definition.start + 2), "BLOB");
+            edits.mark(sql.text, sql.key_range(definition.start + 1..definition.start + 2), "BLOB");
         }
         let mut moved = String::new();
         for index in sql.outer(definition.clone()) {
@@ -210,8 +210,8 @@ impl<'a> Lowering<'a> {
                     end += 1 + usize::from(sql.at(index + 2).is_any(&["ASC", "DESC"]));
                 }
                 let conflict = end..end + if sql.has(end, &["ON", "CONFLICT"]) { 3 } else { 0 };
-                moved += format!(" UNIQUE {}", &sql.text[sql.span(conflict.clone())]).trim_end();
-                edits.mark(sql.text, sql.span(index..conflict.end), "");
+                moved += format!(" UNIQUE {}", &sql.text[sql.key_range(conflict.clone())]).trim_end();
+                edits.mark(sql.text, sql.key_range(index..conflict.end), "");
             }
         }
         if !moved.is_empty() || self.decoded.contains(&column.name) {
@@ -220,7 +220,7 @@ impl<'a> Lowering<'a> {
                 (quote(&column.decoded_name()), quote(&column.collation), self.text_of(column));
             let declared = column.type_sql();
             let generated = format!(", {name} {declared} COLLATE {collation} AS ({text}){moved}");
-            edits.mark_insertion(sql.span(definition).end, &generated);
+            edits.mark_insertion(sql.key_range(definition).end, &generated);
         }
         Ok(())
     }
@@ -233,12 +233,12 @@ impl<'a> Lowering<'a> {
             Kind::Symbol => start + 2,
             _ => start + 1,
         };
-        let span = sql.span(start..end);
+        let key_range = sql.key_range(start..end);
         // A name here is taken for a string.
         let is_name = first.is_identifier()
             && !first.is_any(&["TRUE", "FALSE", "CURRENT_TIME", "CURRENT_DATE", "CURRENT_TIMESTAMP"]);
-        let value = if is_name { literal(&first.name()) } else { sql.text[span.clone()].into() };
-        edits.mark(sql.text, span, &format!("(ztext_to_storage({value}{})", self.store_arguments(column)));
+        let value = if is_name { literal(&first.name()) } else { sql.text[key_range.clone()].into() };
+        edits.mark(sql.text, key_range, &format!("(ztext_to_storage({value}{})", self.store_arguments(column)));
     }
 
     fn text_of(&self, column: &Column) -> String {

@@ -5,9 +5,9 @@
 
 use super::Vtab;
 use super::plan::{Argument, Operand, Operator, Source, Term};
-use super::planner::Offer;
-use crate::api::{Reply, Value};
-use crate::error::{Result, join};
+use super::planner::UsableConstraint;
+use crate::api::{OwnedValue, Value};
+use crate::error::{Result, try_concat};
 use crate::storage::BLOB_TAG;
 use rusqlite::ffi;
 use ztext::prefix_successor;
@@ -17,7 +17,7 @@ const MAX_SPELLINGS: usize = 32;
 const MAX_PREFIX_BYTES: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Basis {
+enum PrefixSource {
     /// `>=` and `<` under the index's own collation.
     Bounds,
     /// `>=` and `<` under NOCASE, which is what SQLite derives from a LIKE that it knows to be its own.
@@ -29,19 +29,19 @@ enum Basis {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Sweep {
+pub struct PrefixScan {
     pub operand: Operand,
-    basis: Basis,
+    source: PrefixSource,
     /// The constraints that give it its arguments.
     pub terms: Vec<Term>,
 }
 
 /// From a value up to another, or from the least BLOB on.
-pub struct Span(pub Reply, pub Option<Reply>);
+pub struct KeyRange(pub OwnedValue, pub Option<OwnedValue>);
 
-impl Sweep {
-    /// The sweep of an indexed operand that the offers allow, with the slots of its arguments.
-    pub fn plan(vtab: &Vtab, operand: &Operand, offers: &[Offer]) -> Option<(Sweep, Vec<usize>)> {
+impl PrefixScan {
+    /// The prefix scan of an indexed operand that the offers allow, with the slots of its arguments.
+    pub fn plan(vtab: &Vtab, operand: &Operand, offers: &[UsableConstraint]) -> Option<(PrefixScan, Vec<usize>)> {
         let position = operand.0.column()?;
         let column = &vtab.table.columns[position];
         if vtab.operand(Some(position), &operand.1, true).as_ref() != Some(operand) {
@@ -55,19 +55,22 @@ impl Sweep {
         let is_compressed = column.model.is_some() && operand.0 == Source::Stored(position);
         let has_known_order = matches!(&*operand.1, "BINARY" | "NOCASE") && column.affinity.is_text();
         let choices = [
-            (Basis::Bounds, bounds(&operand.1)),
-            (Basis::CaseBlindEqual, find(Operator::Equal, "NOCASE").filter(|_| is_compressed).map(|offer| vec![offer])),
-            (Basis::CaseBlindBounds, bounds("NOCASE").filter(|_| is_compressed)),
-            (Basis::Pattern, pattern.filter(|_| has_known_order)),
+            (PrefixSource::Bounds, bounds(&operand.1)),
+            (
+                PrefixSource::CaseBlindEqual,
+                find(Operator::Equal, "NOCASE").filter(|_| is_compressed).map(|offer| vec![offer]),
+            ),
+            (PrefixSource::CaseBlindBounds, bounds("NOCASE").filter(|_| is_compressed)),
+            (PrefixSource::Pattern, pattern.filter(|_| has_known_order)),
         ];
-        let (basis, used) = choices.into_iter().find_map(|(basis, used)| Some((basis, used?)))?;
-        let term = |offer: &&Offer| Term {
+        let (source, used) = choices.into_iter().find_map(|(source, used)| Some((source, used?)))?;
+        let term = |offer: &&UsableConstraint| Term {
             operand: Operand(operand.0, offer.collation.clone()),
             operator: offer.operator,
             argument: offer.argument,
         };
-        let sweep = Sweep { operand: operand.clone(), basis, terms: used.iter().map(term).collect() };
-        Some((sweep, used.iter().map(|offer| offer.slot).collect()))
+        let prefix_scan = PrefixScan { operand: operand.clone(), source, terms: used.iter().map(term).collect() };
+        Some((prefix_scan, used.iter().map(|offer| offer.slot).collect()))
     }
 
     pub fn has_list(&self) -> bool {
@@ -76,20 +79,20 @@ impl Sweep {
 
     /// The share of the rows to expect. A pattern alone most often has no prefix at all.
     pub fn selectivity(&self) -> f64 {
-        match self.basis {
-            Basis::Pattern => 1.0 / 2.0,
-            Basis::Bounds | Basis::CaseBlindBounds => 1.0 / 64.0,
-            Basis::CaseBlindEqual => 1.0 / 4096.0,
+        match self.source {
+            PrefixSource::Pattern => 1.0 / 2.0,
+            PrefixSource::Bounds | PrefixSource::CaseBlindBounds => 1.0 / 64.0,
+            PrefixSource::CaseBlindEqual => 1.0 / 4096.0,
         }
     }
 
     /// The ranges to read, in ascending order, or `None` for every row. `occurs` asks the index about one range.
-    pub fn spans(
+    pub fn ranges(
         &self,
         vtab: &Vtab,
         arguments: &[Value],
-        occurs: impl FnMut(&Span) -> Result<bool>,
-    ) -> Result<Option<Vec<Span>>> {
+        occurs: impl FnMut(&KeyRange) -> Result<bool>,
+    ) -> Result<Option<Vec<KeyRange>>> {
         let bounds = Bounds::of(vtab, self.operand.0)?;
         if arguments.iter().any(|argument| argument.is_null()) {
             return Ok(Some(Vec::new()));
@@ -98,11 +101,11 @@ impl Sweep {
             return Ok(None);
         }
         let first = arguments[0].text()?;
-        let mut spans = match self.basis {
-            Basis::Bounds => vec![Span(bounds.text(first)?, Some(bounds.text(arguments[1].text()?)?))],
-            Basis::CaseBlindEqual => spellings(&bounds, first, occurs)?,
-            Basis::CaseBlindBounds => spellings(&bounds, shared_prefix(first, arguments[1].text()?), occurs)?,
-            Basis::Pattern => {
+        let mut ranges = match self.source {
+            PrefixSource::Bounds => vec![KeyRange(bounds.text(first)?, Some(bounds.text(arguments[1].text()?)?))],
+            PrefixSource::CaseBlindEqual => spellings(&bounds, first, occurs)?,
+            PrefixSource::CaseBlindBounds => spellings(&bounds, shared_prefix(first, arguments[1].text()?), occurs)?,
+            PrefixSource::Pattern => {
                 // The application may have replaced LIKE, so only characters that have no case are trusted.
                 let is_literal = |byte: &&u8| matches!(byte, b' '..=b'9') && !b"%*".contains(byte);
                 match first.iter().take_while(is_literal).count() {
@@ -111,8 +114,8 @@ impl Sweep {
                 }
             }
         };
-        spans.push(Span(bounds.least_blob(), None));
-        Ok(Some(spans))
+        ranges.push(KeyRange(bounds.least_blob(), None));
+        Ok(Some(ranges))
     }
 }
 
@@ -146,20 +149,20 @@ impl<'a> Bounds<'a> {
         Ok(true)
     }
 
-    pub fn text(&self, text: &[u8]) -> Result<Reply> {
+    pub fn text(&self, text: &[u8]) -> Result<OwnedValue> {
         Ok(match self.model {
-            Some(model) => Reply::Blob(model.compress(text)?),
-            None => Reply::Text(join(&[text])?),
+            Some(model) => OwnedValue::Blob(model.compress(text)?),
+            None => OwnedValue::Text(try_concat(&[text])?),
         })
     }
 
-    fn least_blob(&self) -> Reply {
-        Reply::Blob(self.model.map_or(Vec::new(), |_| vec![BLOB_TAG]))
+    fn least_blob(&self) -> OwnedValue {
+        OwnedValue::Blob(self.model.map_or(Vec::new(), |_| vec![BLOB_TAG]))
     }
 
-    fn prefix(&self, prefix: &[u8]) -> Result<Span> {
+    fn prefix(&self, prefix: &[u8]) -> Result<KeyRange> {
         let end = prefix_successor(prefix).map_or(Ok(self.least_blob()), |end| self.text(&end))?;
-        Ok(Span(self.text(prefix)?, Some(end)))
+        Ok(KeyRange(self.text(prefix)?, Some(end)))
     }
 }
 
@@ -172,7 +175,11 @@ fn shared_prefix<'a>(lower: &'a [u8], upper: &[u8]) -> &'a [u8] {
 }
 
 /// The ranges of those spellings of `prefix` that occur.
-fn spellings(bounds: &Bounds, prefix: &[u8], mut occurs: impl FnMut(&Span) -> Result<bool>) -> Result<Vec<Span>> {
+fn spellings(
+    bounds: &Bounds,
+    prefix: &[u8],
+    mut occurs: impl FnMut(&KeyRange) -> Result<bool>,
+) -> Result<Vec<KeyRange>> {
     let mut found = vec![Vec::new()];
     // NOCASE stops comparing at a NUL.
     for &byte in prefix.iter().take(MAX_PREFIX_BYTES).take_while(|&&byte| byte != 0) {

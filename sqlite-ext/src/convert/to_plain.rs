@@ -2,16 +2,18 @@
 //!
 //! It reads only the schema's text, so indexes, columns and triggers that were added later come back too.
 
-use super::lower::{fts_content, rename_rows};
+use super::to_storage::{fts_content, rename_rows};
 use crate::error::{Result, bail};
 use crate::schema::{CONTENT_VIEW, Catalog, DECODED, Object, STORAGE, Table};
-use crate::sql::{Edits, Kind, Sql, Trigger, Verb, same, unmark};
+use crate::sql::{Edits, Kind, Sql, Trigger, Verb, eq_identifier, unmark};
 
 pub fn table(catalog: &mut Catalog, table: &Table) -> Result<()> {
     let storage = table.physical();
-    catalog.objects.retain(|object| !(same(&object.table, &table.name) || is_content_view(object, &table.name)));
+    catalog
+        .objects
+        .retain(|object| !(eq_identifier(&object.table, &table.name) || is_content_view(object, &table.name)));
     for object in &mut catalog.objects {
-        let is_own = same(&object.table, &storage);
+        let is_own = eq_identifier(&object.table, &storage);
         if is_own {
             object.sql = unmark(&object.sql);
         }
@@ -26,7 +28,7 @@ pub fn table(catalog: &mut Catalog, table: &Table) -> Result<()> {
 }
 
 pub fn is_content_view(object: &Object, table: &str) -> bool {
-    object.kind == "view" && same(&object.name, &format!("{table}{CONTENT_VIEW}"))
+    object.kind == "view" && eq_identifier(&object.name, &format!("{table}{CONTENT_VIEW}"))
 }
 
 /// Whether the token at `index` could be the name of the table `name`. A string is a name only in some places.

@@ -2,10 +2,10 @@
 
 use super::Snapshot;
 use crate::schema::{Chain, Effect, Event, ROW_MARKER};
-use crate::sql::{Names, ROWID_NAMES, Sql, Verb, Write, same};
+use crate::sql::{Names, ROWID_NAMES, Sql, Verb, Write, eq_identifier};
 use std::ops::Range;
 
-pub struct Intent {
+pub struct WriteStatement {
     pub verb: Verb,
     pub table: String,
     /// The columns that it lists or sets. `None` stands for all.
@@ -38,15 +38,16 @@ pub struct Intent {
     pub refusal: Option<String>,
 }
 
-impl Intent {
-    pub fn new(snapshot: &Snapshot, sql: &Sql, write: &Write, effect: &Effect, chain: &Chain) -> Intent {
+impl WriteStatement {
+    pub fn new(snapshot: &Snapshot, sql: &Sql, write: &Write, effect: &Effect, chain: &Chain) -> WriteStatement {
         let table = snapshot.catalog.relation(&effect.event.table).map_or(&effect.event.table, |found| &found.name);
         let side_effects: Vec<Event> = chain.effects.iter().flat_map(|at| snapshot.rules.events(&at.effect)).collect();
         let all_effects: Vec<Event> = side_effects.iter().cloned().chain(snapshot.rules.events(effect)).collect();
         let mentions = |name: &str| write.tokens.clone().any(|i| sql.at(i).is_identifier() && sql.at(i).names(name));
-        let is_linked =
-            |name: &str| snapshot.links.0.iter().any(|link| same(&link.child, name) || same(&link.parent, name));
-        let mut intent = Intent {
+        let is_linked = |name: &str| {
+            snapshot.links.0.iter().any(|link| eq_identifier(&link.child, name) || eq_identifier(&link.parent, name))
+        };
+        let mut write_statement = WriteStatement {
             verb: write.verb,
             table: table.clone(),
             columns: write.columns.as_ref().map(|list| list.iter().map(|&index| sql.at(index).name().into()).collect()),
@@ -70,31 +71,32 @@ impl Intent {
         };
         match write.verb {
             Verb::Insert if write.has_clause(sql, "RETURNING") => {
-                intent.refusal = Some(format!(
+                write_statement.refusal = Some(format!(
                     "RETURNING is not available on {table}, a virtual table, where it would show the values from before \
                      the insert; use last_insert_rowid() and a SELECT"
                 ));
             }
-            Verb::Insert if intent.row_count != Some(1) && !side_effects.is_empty() => {
-                intent.reads_own_writes = changed_source(snapshot, sql, write, &side_effects);
+            Verb::Insert if write_statement.row_count != Some(1) && !side_effects.is_empty() => {
+                write_statement.reads_own_writes = changed_source(snapshot, sql, write, &side_effects);
             }
             Verb::Update if mentions(ROW_MARKER) && !snapshot.has_column(table, ROW_MARKER) => {
-                intent.refusal = Some(format!("the hidden column {table}.{ROW_MARKER} is for ztext's own use"));
+                write_statement.refusal =
+                    Some(format!("the hidden column {table}.{ROW_MARKER} is for ztext's own use"));
             }
-            Verb::Update if intent.has_from && write.has_clause(sql, "LIMIT") => {
-                intent.refusal = Some(format!(
+            Verb::Update if write_statement.has_from && write.has_clause(sql, "LIMIT") => {
+                write_statement.refusal = Some(format!(
                     "SQLite ignores the LIMIT of UPDATE ... FROM on {table}, a virtual table; choose the rows in a subquery"
                 ));
             }
             // With a FROM clause, a plain table too computes every new value before it writes the first.
-            Verb::Update if !intent.has_from => {
-                intent.depends_on_order |= snapshot.changes_unique_key(&effect.event);
-                intent.inputs = sql.names(write.assigned_values(sql).flatten());
-                intent.reads_own_writes = changed_subquery(snapshot, sql, write, &all_effects);
+            Verb::Update if !write_statement.has_from => {
+                write_statement.depends_on_order |= snapshot.changes_unique_key(&effect.event);
+                write_statement.inputs = sql.names(write.assigned_values(sql).flatten());
+                write_statement.reads_own_writes = changed_subquery(snapshot, sql, write, &all_effects);
             }
             _ => {}
         }
-        intent
+        write_statement
     }
 
     /// Whether it, or what it sets off, could change the answer of a query that uses these names.
@@ -106,7 +108,7 @@ impl Intent {
 
     /// Whether it lists or sets `column`.
     pub fn writes(&self, column: &str) -> bool {
-        self.columns.as_ref().is_none_or(|columns| columns.iter().any(|name| same(name, column)))
+        self.columns.as_ref().is_none_or(|columns| columns.iter().any(|name| eq_identifier(name, column)))
     }
 
     /// Whether it lists or sets one of these names, and not merely all columns.
