@@ -6,8 +6,6 @@ BENCHES += bench-methods
 # The plain collation algorithm that the tests compare with is slow without optimisation.
 CONFORMANCE_CRATE := --locked -p ztext-conformance --config profile.dev.package.ztext-conformance.opt-level=1
 
-# The benchmarks share one build folder, and so the builds of their peers.
-METHODS_BENCH := --locked --manifest-path bench/methods/Cargo.toml --target-dir bench/target
 FUZZ_CRATE := --locked --manifest-path fuzz/Cargo.toml --no-default-features
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
 FUZZ_SECONDS ?= 600
@@ -21,22 +19,17 @@ conformance-methods: toolchain data
 # Packs codec/data/unicode-* again from DATA.
 unicode-tables: toolchain data
 	@$(NEED) xz-utils
-	$(CARGO) run $(CONFORMANCE_CRATE) --bin pack-unicode
+	$(CARGO) run --locked --release -p ztext-tools --bin pack-unicode
 
-lint-methods: toolchain
-	@$(NEED) pkg-config zlib1g-dev
-	$(CARGO) clippy --locked -p ztext-conformance --all-targets -- -D warnings
-	$(CARGO) fmt --check --manifest-path bench/methods/Cargo.toml
-	$(CARGO) clippy $(METHODS_BENCH) --all-targets -- -D warnings
+lint-methods: toolchain lint-bench
+	$(CARGO) clippy --locked -p ztext-conformance -p ztext-tools --all-targets -- -D warnings
 	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
 	$(CARGO) clippy $(FUZZ_CRATE) --target-dir bench/target --all-targets -- -D warnings
 
-bench-methods: toolchain $(if $(FILES),,data)
-	@$(NEED) xz-utils pkg-config zlib1g-dev
-	$(CARGO) build $(METHODS_BENCH) --release
+bench-methods: bench-program $(if $(FILES),,data)
 	@mkdir -p build/bench
 	set -e; for section in unishox-tn31 ppm-lzw unicode; do \
-		bench/target/release/ztext-bench-methods $$section $(FILES) >build/bench/$$section.md; \
+		$(BENCH_PROGRAM) $$section $(FILES) >build/bench/$$section.md; \
 		cat build/bench/$$section.md; \
 	done
 

@@ -1,4 +1,4 @@
-//! Reads the outside data, for the conformance tests, the packing command and the methods' benchmark.
+//! Reads the outside data, for the conformance tests, the commands in `tools/` and the benchmarks.
 
 pub mod data;
 pub mod ucd;

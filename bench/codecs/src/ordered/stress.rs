@@ -1,8 +1,8 @@
 //! What training costs at its worst, and what becomes of text that the sample did not foresee.
 
-use crate::codecs::{self, Rows};
-use crate::measure::halves;
-use cpu_time::ProcessTime;
+use super::codecs::{self, Rows};
+use super::measure::halves;
+use crate::timer::timed;
 use std::{env, fs, process::Command};
 use ztext::{Limits, Model, Trainer};
 use ztext_conformance::data::lines;
@@ -26,7 +26,7 @@ const KEYS: &str = "5,000 random keys, repeated";
 
 /// The CPU seconds and peak megabytes of training on one of [`KINDS`], in a process of its own.
 pub fn training_cost(kind: usize) -> (f64, f64) {
-    let output = Command::new(env::current_exe().unwrap()).args(["--train", &kind.to_string()]).output().unwrap();
+    let output = Command::new(env::current_exe().unwrap()).args([super::TRAIN, &kind.to_string()]).output().unwrap();
     assert!(output.status.success(), "training on {kind} failed");
     let printed = String::from_utf8(output.stdout).unwrap();
     let (seconds, megabytes) = printed.trim().split_once(' ').unwrap();
@@ -35,9 +35,17 @@ pub fn training_cost(kind: usize) -> (f64, f64) {
 
 /// The other side of [`training_cost`]. The memory includes the rows' own 20 MB, and is known only on Linux.
 pub fn train_and_report(kind: usize, columns: &Files) {
-    let mut random = fastrand::Rng::with_seed(1);
     let mixed: Vec<&[u8]> = columns.iter().flat_map(|(_, file)| lines(file)).collect();
-    let (start, mut trainer, mut row) = (ProcessTime::now(), Trainer::new(), [0; 40]);
+    let (seconds, ()) = timed(|| train_on(kind, &mixed));
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok());
+    println!("{seconds} {}", peak.unwrap_or(f64::NAN) * 1024.0 / 1e6);
+}
+
+fn train_on(kind: usize, mixed: &[&[u8]]) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut trainer = Trainer::new();
+    let mut row = [0; 40];
     let (count, name) = KINDS[kind];
     for _ in 0..count {
         match name {
@@ -56,9 +64,6 @@ pub fn train_and_report(kind: usize, columns: &Files) {
         trainer.add(&row);
     }
     trainer.train_for_column(&Limits::new()).unwrap();
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok());
-    println!("{} {}", start.elapsed().as_secs_f64(), peak.unwrap_or(f64::NAN) * 1024.0 / 1e6);
 }
 
 /// Code bytes for each byte of text.

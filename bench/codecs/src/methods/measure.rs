@@ -1,24 +1,6 @@
-//! Timing, and the rows that are timed.
+//! The rows that are timed, and the arithmetic of the reports.
 
-use cpu_time::ThreadTime;
-use std::hint::black_box;
 use ztext_conformance::data;
-
-/// The CPU seconds that `job` takes, and its result.
-pub fn timed<T>(job: impl FnOnce() -> T) -> (f64, T) {
-    let start = ThreadTime::now();
-    let result = black_box(job());
-    (start.elapsed().as_secs_f64(), result)
-}
-
-/// The best time of each job. They take turns, so that a busy machine slows all alike.
-pub fn race<const N: usize>(rounds: usize, mut jobs: [&mut dyn FnMut(); N]) -> [f64; N] {
-    let mut best = [f64::INFINITY; N];
-    for _ in 0..rounds {
-        best.iter_mut().zip(&mut jobs).for_each(|(best, job)| *best = best.min(timed(job).0));
-    }
-    best
-}
 
 /// The geometric mean of each column.
 pub fn means<const N: usize>(rows: &[[f64; N]]) -> [f64; N] {

@@ -1,7 +1,7 @@
 //! The figures as Markdown.
 
-use crate::codecs::{BUILTIN, TRAINED, UNISHOX, ZSTD};
-use crate::measure::{Figures, Measured, means};
+use super::codecs::{BUILTIN, TRAINED, UNISHOX, ZSTD};
+use super::measure::{Figures, Measured, means};
 
 pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));

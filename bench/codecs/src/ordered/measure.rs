@@ -1,7 +1,7 @@
 //! Runs the codecs on a file of lines.
 
-use crate::codecs::{self, Entrant, Rows};
-use cpu_time::ThreadTime;
+use super::codecs::{self, Entrant, Rows};
+use crate::timer::timed;
 use ztext::Model;
 use ztext_conformance::data::lines;
 
@@ -62,9 +62,9 @@ fn race(name: &str, rows: &Rows, mut entrants: Vec<Entrant>) -> Measured {
     let speed = |run: &mut dyn FnMut()| {
         // The last codec's turn has emptied the caches. A small file is also passed over several times.
         run();
-        let (passes, start) = ((1e6 / text).ceil(), ThreadTime::now());
-        (0..passes as usize).for_each(|_| run());
-        passes * text / start.elapsed().as_secs_f64() / 1e6
+        let passes = (1e6 / text).ceil();
+        let (seconds, ()) = timed(|| (0..passes as usize).for_each(|_| run()));
+        passes * text / seconds / 1e6
     };
     let untimed = |entrant: &Entrant| Figures {
         codec: entrant.name,

@@ -1,7 +1,8 @@
 //! Unishox2 against its C library, and TN31 against zlib.
 
-use crate::Files;
-use crate::measure::{header, joined, means, megabytes_a_second, race, sample, total};
+use super::Files;
+use super::measure::{header, joined, means, megabytes_a_second, sample, total};
+use crate::timer::race;
 use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress};
 use std::hint::black_box;
 use ztext::unishox::{self, Preset};

@@ -1,7 +1,4 @@
 //! Measures the ordered codec beside its peers.
-//!
-//! `ztext-bench-ordered DIR [FILE...]` writes `ordered.md` and `chart.svg` to DIR, and prints the first. It measures the
-//! named files of lines, or else the corpus in `$ZTEXT_DATA`.
 
 mod chart;
 mod codecs;
@@ -10,7 +7,7 @@ mod report;
 mod stress;
 
 use measure::Measured;
-use std::{env, fs, path::Path};
+use std::{fs, path::Path};
 use stress::Files;
 use ztext_conformance::data;
 
@@ -21,12 +18,16 @@ Summaries are geometric means. ztext's model is \
 that of `ztext_train`. zstd is level 3 with a 110 KB dictionary and no magic number. \
 OnPair gets its best of 12, 14 and 16 bits, bit-packed, and encodes in bulk.";
 
-fn main() {
-    let arguments: Vec<String> = env::args().skip(1).collect();
-    let (folder, paths) = arguments.split_first().expect("usage: ztext-bench-ordered DIR [FILE...]");
-    if folder == "--train" {
-        return stress::train_and_report(paths[0].parse().unwrap(), &corpus("columns"));
-    }
+/// The command of the process that trains one model, so that its peak memory is that of the training alone.
+pub const TRAIN: &str = "--train";
+
+pub fn train_and_report(kind: usize) {
+    stress::train_and_report(kind, &corpus("columns"));
+}
+
+/// Writes `ordered.md` and `chart.svg` to `folder`, and prints the first.
+/// It measures the named files of lines, or else the corpus in `ZTEXT_DATA`.
+pub fn run(folder: &str, paths: &[String]) {
     let files = if paths.is_empty() { corpus("columns") } else { paths.iter().map(|path| own_file(path)).collect() };
     let columns = measure_all(&files, measure::column);
     let mut page = format!("## Short values\n\n{METHOD}\n\n![Ratio against decode speed](chart.svg)\n\n");

@@ -1,7 +1,8 @@
 //! PPM and LZW against PPMd, zstd and brotli.
 
-use crate::measure::{header, joined, means, megabytes_a_second, timed, total};
-use crate::{Files, memory};
+use super::measure::{header, joined, means, megabytes_a_second, total};
+use super::{Files, memory};
+use crate::timer::timed;
 use ppmd_rust::{Ppmd7Decoder, Ppmd7Encoder};
 use std::io::{Read, Write};
 use ztext::{Limits, Result, lzw, ppm};

@@ -1,7 +1,7 @@
 //! Ratio against decode speed, as SVG.
 
-use crate::codecs::{BUILTIN, TRAINED};
-use crate::measure::Measured;
+use super::codecs::{BUILTIN, TRAINED};
+use super::measure::Measured;
 
 const LEFT: f64 = 60.0;
 const RIGHT: f64 = 620.0;

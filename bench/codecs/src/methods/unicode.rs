@@ -1,7 +1,8 @@
 //! Normalization against `unicode-normalization`, and collation against ICU4X.
 
-use crate::Files;
-use crate::measure::{header, means, megabytes_a_second, race, sample, timed, total};
+use super::Files;
+use super::measure::{header, means, megabytes_a_second, sample, total};
+use crate::timer::{race, timed};
 use icu_collator::Collator;
 use std::hint::black_box;
 use std::process::Command;

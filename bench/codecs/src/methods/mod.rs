@@ -1,6 +1,4 @@
-//! Usage: `ztext-bench-methods SECTION [FILE...]`. Prints a section of `docs/benchmarks.md`.
-//!
-//! The data is that of `ZTEXT_DATA`, unless files are named.
+//! Measures the published methods beside their peers. The data is that of `ZTEXT_DATA`, unless files are named.
 
 mod documents;
 mod measure;
@@ -8,14 +6,14 @@ mod memory;
 mod short;
 mod unicode;
 
-use std::{env, fs, process::ExitCode};
+use std::fs;
 use ztext_conformance::data;
 
 /// Files by name.
 type Files = Vec<(String, Vec<u8>)>;
 
-fn main() -> ExitCode {
-    let arguments: Vec<String> = env::args().skip(1).collect();
+/// Prints the section that the first argument names. Returns false if there is no such section.
+pub fn run(arguments: &[String]) -> bool {
     let read = |path: &String| (path.clone(), fs::read(path).unwrap_or_else(|error| panic!("{path}: {error}")));
     let own: Files = arguments.iter().skip(1).map(read).collect();
     let sets = |folders: &[&str]| -> Vec<(String, Files)> {
@@ -30,10 +28,7 @@ fn main() -> ExitCode {
         Some("ppm-lzw") => documents::report(&sets(&["corpus/files"])[0]),
         Some("unicode") => unicode::report(&sets(&["corpus/columns", "corpus/sentences"])),
         Some(unicode::FIRST_USE) => unicode::first_use(),
-        _ => {
-            eprintln!("usage: ztext-bench-methods unishox-tn31|ppm-lzw|unicode [FILE...]");
-            return ExitCode::FAILURE;
-        }
+        _ => return false,
     }
-    ExitCode::SUCCESS
+    true
 }

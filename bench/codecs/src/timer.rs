@@ -1,0 +1,20 @@
+//! The one timer of all the codec benchmarks. It counts CPU time, which other programs disturb least.
+
+use cpu_time::ThreadTime;
+use std::hint::black_box;
+
+/// The CPU seconds that `job` takes, and its result.
+pub fn timed<T>(job: impl FnOnce() -> T) -> (f64, T) {
+    let start = ThreadTime::now();
+    let result = black_box(job());
+    (start.elapsed().as_secs_f64(), result)
+}
+
+/// The best time of each job. They take turns, so that a busy machine slows all alike.
+pub fn race<const N: usize>(rounds: usize, mut jobs: [&mut dyn FnMut(); N]) -> [f64; N] {
+    let mut best = [f64::INFINITY; N];
+    for _ in 0..rounds {
+        best.iter_mut().zip(&mut jobs).for_each(|(best, job)| *best = best.min(timed(job).0));
+    }
+    best
+}
