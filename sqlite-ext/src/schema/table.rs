@@ -64,7 +64,8 @@ pub struct Table {
 }
 
 impl Table {
-    fn new(schema: &str, name: &str, spec: Spec) -> Table {
+    /// A table with no columns yet.
+    pub fn new(schema: &str, name: &str, spec: Spec) -> Table {
         Table {
             schema: schema.into(),
             name: name.into(),

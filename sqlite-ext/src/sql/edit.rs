@@ -76,3 +76,50 @@ pub fn unmark(text: &str) -> String {
     }
     edits.apply(text)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Edits, has_marks, unmark};
+    use crate::sql::Sql;
+
+    #[test]
+    fn a_suffix_goes_inside_the_quotes_and_comes_off_again() {
+        let edit = |text: &str, change: fn(&mut Edits, crate::sql::Token, &str)| {
+            let (sql, mut edits) = (Sql::new(text), Edits::default());
+            sql.all().for_each(|index| change(&mut edits, sql.at(index), "_x"));
+            edits.apply(text)
+        };
+        let (plain, suffixed) = ("a \"b c\" [d]", "a_x \"b c_x\" [d_x]");
+        assert_eq!(edit(plain, Edits::add_suffix), suffixed);
+        assert_eq!(edit(suffixed, Edits::strip_suffix), plain);
+    }
+
+    #[test]
+    fn a_marked_change_is_undone_exactly() {
+        let text = "k TEXT /* 5%2A */ NOT NULL";
+        let mut edits = Edits::default();
+        edits.mark(text, 2..17, "BLOB");
+        edits.mark_insertion(text.len(), ", extra");
+        let marked = edits.apply(text);
+        let sql = Sql::new(&marked);
+        let words: Vec<_> = sql.all().map(|index| sql.at(index).text).collect();
+        assert_eq!(words, ["k", "BLOB", "NOT", "NULL", ",", "extra"]);
+        assert!(has_marks(&marked) && !has_marks(text));
+        assert_eq!(unmark(&marked), text);
+    }
+
+    #[test]
+    fn a_mark_in_a_string_is_no_mark() {
+        let text = "DEFAULT '/*ztext:a*/b/*ztext*/'";
+        assert!(!has_marks(text));
+        assert_eq!(unmark(text), text);
+    }
+
+    #[test]
+    fn an_edit_inside_replaced_text_is_dropped() {
+        let mut edits = Edits::default();
+        edits.replace(2..3, "lost");
+        edits.replace(1..4, "-");
+        assert_eq!(edits.apply("abcde"), "a-e");
+    }
+}

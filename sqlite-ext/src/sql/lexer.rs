@@ -113,3 +113,45 @@ fn first(bytes: &[u8]) -> Option<(Kind, usize)> {
         _ => (Kind::Symbol, 1),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Kind, tokens};
+
+    fn texts(sql: &str) -> Vec<&str> {
+        tokens(sql).map(|token| token.text).collect()
+    }
+
+    #[test]
+    fn each_kind_of_token() {
+        let found: Vec<_> = tokens("a \"b\" 'c' 1 < /* d */").map(|token| token.kind).collect();
+        assert!(found == [Kind::Word, Kind::Quoted, Kind::String, Kind::Literal, Kind::Symbol, Kind::Comment]);
+    }
+
+    #[test]
+    fn quotes_and_comments_hide_what_is_in_them() {
+        assert_eq!(texts("'it''s;'[a b]`c``d`-- ';\n;"), ["'it''s;'", "[a b]", "`c``d`", "-- ';\n", ";"]);
+    }
+
+    #[test]
+    fn numbers_blobs_and_parameters() {
+        assert_eq!(texts("1.5e-3-0x1e+2"), ["1.5e-3", "-", "0x1e", "+", "2"]);
+        assert_eq!(texts("x'00' ?12 :a $b::c(d e)"), ["x'00'", "?12", ":a", "$b::c(d e)"]);
+    }
+
+    #[test]
+    fn a_name_loses_its_quotes_and_matches_in_any_letter_case() {
+        let names: Vec<_> = tokens("a \"b\"\"c\" [d e] 'f'").map(|token| token.name()).collect();
+        assert_eq!(names, ["a", "b\"c", "d e", "f"]);
+        let quoted = tokens("\"Order\"").next().unwrap();
+        assert!(quoted.names("ORDER") && !quoted.is("ORDER"));
+    }
+
+    #[test]
+    fn a_text_that_is_cut_off_anywhere_loses_only_its_spaces() {
+        let sql = "é.x'1'||\"a\"\"\"/*é*/[é]+1e+ $a(é) --é";
+        for (end, _) in sql.char_indices() {
+            assert_eq!(texts(&sql[..end]).concat().replace(' ', ""), sql[..end].replace(' ', ""));
+        }
+    }
+}

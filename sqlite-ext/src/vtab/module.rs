@@ -179,14 +179,14 @@ unsafe extern "C" fn best_index(raw: *mut sqlite3_vtab, info: *mut ffi::sqlite3_
             let order =
                 api::slice((*info).aOrderBy, (*info).nOrderBy).iter().map(|term| (term.iColumn, term.desc != 0));
             let request = Request { constraints: constraints.collect(), order: order.collect(), used: (*info).colUsed };
-            let answer = vtab.connection.nested(|| vtab.choose(&request))?;
+            let (plan, answer) = vtab.connection.nested(|| vtab.choose(&request))?;
             for (number, argument) in (1..).zip(&answer.arguments) {
                 let usage = &mut *(*info).aConstraintUsage.add(argument.slot);
                 (usage.argvIndex, usage.omit) = (number, argument.is_exact.into());
                 api::is_list(info, argument.slot, argument.is_list);
             }
             let info = &mut *info;
-            (info.idxNum, info.idxStr, info.needToFreeIdxStr) = (answer.plan, api::allocate(&answer.description), 1);
+            (info.idxNum, info.idxStr, info.needToFreeIdxStr) = (plan, api::allocate(&answer.description), 1);
             (info.estimatedCost, info.estimatedRows) = (answer.cost, answer.rows as i64);
             info.orderByConsumed = answer.is_ordered.into();
             info.idxFlags = if answer.is_one_row { ffi::SQLITE_INDEX_SCAN_UNIQUE } else { 0 };

@@ -2,7 +2,6 @@
 //!
 //! The SELECT may return too many rows but never too few, since SQLite tests the conditions again on the text.
 
-use super::prefix_scan::PrefixScan;
 use crate::connection::{Part, Variant};
 use crate::error::Result;
 use crate::schema::Table;
@@ -29,26 +28,33 @@ impl Source {
 
 /// A source, and the collation that it is compared under, in capitals.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Operand(pub Source, pub String);
+pub struct Operand {
+    pub source: Source,
+    pub collation: String,
+}
 
 impl Operand {
+    pub fn rowid() -> Operand {
+        Operand { source: Source::Rowid, collation: "BINARY".into() }
+    }
+
     /// Whether the collation is one of SQLite's own, which all keep the texts of `NUMERIC_TEXT` together.
     #[inline]
     pub fn has_known_order(&self) -> bool {
-        matches!(&*self.1, "BINARY" | "NOCASE" | "RTRIM")
+        matches!(&*self.collation, "BINARY" | "NOCASE" | "RTRIM")
     }
 
     pub fn sql(&self, table: &Table) -> Result<String> {
-        let (name, column) = match self.0 {
+        let (name, column) = match self.source {
             Source::Rowid => return table.rowid_sql(),
             Source::Stored(position) => (table.columns[position].name.clone(), &table.columns[position]),
             Source::Decoded(position) => (table.columns[position].decoded_name(), &table.columns[position]),
         };
         // A needless COLLATE would keep SQLite from matching a partial index.
-        let collation = if eq_identifier(&self.1, &column.collation) {
+        let collation = if eq_identifier(&self.collation, &column.collation) {
             String::new()
         } else {
-            format!(" COLLATE {}", quote(&self.1))
+            format!(" COLLATE {}", quote(&self.collation))
         };
         Ok(quote(&name) + &collation)
     }
@@ -81,8 +87,12 @@ impl Operator {
         matches!(self, Operator::Less | Operator::LessOrEqual)
     }
 
+    pub fn is_lower_bound(self) -> bool {
+        matches!(self, Operator::Greater | Operator::GreaterOrEqual)
+    }
+
     pub fn is_range(self) -> bool {
-        self.is_upper_bound() || matches!(self, Operator::Greater | Operator::GreaterOrEqual)
+        self.is_upper_bound() || self.is_lower_bound()
     }
 
     pub fn is_pattern(self) -> bool {
@@ -109,6 +119,28 @@ pub struct Term {
     pub operand: Operand,
     pub operator: Operator,
     pub argument: Argument,
+}
+
+/// The constraints from which a prefix scan learns its prefix.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum PrefixSource {
+    /// `>=` and `<` under the index's own collation.
+    Bounds,
+    /// `>=` and `<` under NOCASE, which is what SQLite derives from a LIKE that it knows to be its own.
+    CaseBlindBounds,
+    /// `=` under NOCASE.
+    CaseBlindEqual,
+    /// A pattern alone. SQLite derives no range from one that starts like a number.
+    Pattern,
+}
+
+/// A search for a prefix, as a few ranges of one index. `prefix_scan.rs` works those out.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct PrefixScan {
+    pub operand: Operand,
+    pub source: PrefixSource,
+    /// The constraints that give it its arguments.
+    pub terms: Vec<Term>,
 }
 
 #[derive(PartialEq, Eq, Hash)]

@@ -4,8 +4,7 @@
 //! occur, so `LIKE 'http://example%'` costs some thirty seeks, and then reads one or two ranges.
 
 use super::Vtab;
-use super::plan::{Argument, Operand, Operator, Source, Term};
-use super::planner::UsableConstraint;
+use super::plan::{Argument, PrefixScan, PrefixSource, Source};
 use crate::api::{OwnedValue, Value};
 use crate::error::{Result, try_concat};
 use crate::storage::BLOB_TAG;
@@ -16,63 +15,10 @@ use ztext::prefix_successor;
 const MAX_SPELLINGS: usize = 32;
 const MAX_PREFIX_BYTES: usize = 128;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum PrefixSource {
-    /// `>=` and `<` under the index's own collation.
-    Bounds,
-    /// `>=` and `<` under NOCASE, which is what SQLite derives from a LIKE that it knows to be its own.
-    CaseBlindBounds,
-    /// `=` under NOCASE.
-    CaseBlindEqual,
-    /// A pattern alone. SQLite derives no range from one that starts like a number.
-    Pattern,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct PrefixScan {
-    pub operand: Operand,
-    source: PrefixSource,
-    /// The constraints that give it its arguments.
-    pub terms: Vec<Term>,
-}
-
 /// From a value up to another, or from the least BLOB on.
 pub struct KeyRange(pub OwnedValue, pub Option<OwnedValue>);
 
 impl PrefixScan {
-    /// The prefix scan of an indexed operand that the offers allow, with the slots of its arguments.
-    pub fn plan(vtab: &Vtab, operand: &Operand, offers: &[UsableConstraint]) -> Option<(PrefixScan, Vec<usize>)> {
-        let position = operand.0.column()?;
-        let column = &vtab.table.columns[position];
-        if vtab.operand(Some(position), &operand.1, true).as_ref() != Some(operand) {
-            return None;
-        }
-        let offers = || offers.iter().filter(|offer| offer.column == Some(position));
-        let find = |operator, collation: &str| offers().find(|o| o.operator == operator && o.collation == collation);
-        let bounds =
-            |collation| Some(vec![find(Operator::GreaterOrEqual, collation)?, find(Operator::Less, collation)?]);
-        let pattern = offers().find(|offer| offer.operator.is_pattern()).map(|offer| vec![offer]);
-        let is_compressed = column.model.is_some() && operand.0 == Source::Stored(position);
-        let has_known_order = matches!(&*operand.1, "BINARY" | "NOCASE") && column.affinity.is_text();
-        let choices = [
-            (PrefixSource::Bounds, bounds(&operand.1)),
-            (
-                PrefixSource::CaseBlindEqual,
-                find(Operator::Equal, "NOCASE").filter(|_| is_compressed).map(|offer| vec![offer]),
-            ),
-            (PrefixSource::CaseBlindBounds, bounds("NOCASE").filter(|_| is_compressed)),
-            (PrefixSource::Pattern, pattern.filter(|_| has_known_order)),
-        ];
-        let (source, used) = choices.into_iter().find_map(|(source, used)| Some((source, used?)))?;
-        let term = |offer: &&UsableConstraint| Term {
-            operand: Operand(operand.0, offer.collation.clone()),
-            operator: offer.operator,
-            argument: offer.argument,
-        };
-        let prefix_scan = PrefixScan { operand: operand.clone(), source, terms: used.iter().map(term).collect() };
-        Some((prefix_scan, used.iter().map(|offer| offer.slot).collect()))
-    }
-
     pub fn has_list(&self) -> bool {
         self.terms.iter().any(|term| term.argument == Argument::List)
     }
@@ -93,7 +39,7 @@ impl PrefixScan {
         arguments: &[Value],
         occurs: impl FnMut(&KeyRange) -> Result<bool>,
     ) -> Result<Option<Vec<KeyRange>>> {
-        let bounds = Bounds::of(vtab, self.operand.0)?;
+        let bounds = Bounds::of(vtab, self.operand.source)?;
         if arguments.iter().any(|argument| argument.is_null()) {
             return Ok(Some(Vec::new()));
         }

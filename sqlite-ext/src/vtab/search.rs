@@ -114,7 +114,7 @@ fn must_drop(
     if plan.bounded.as_ref() != Some(&term.operand) || !term.operand.has_known_order() || vtab.is_utf16 {
         return Ok(true);
     }
-    let (bounds, mut seeker) = (Bounds::of(vtab, term.operand.0)?, None);
+    let (bounds, mut seeker) = (Bounds::of(vtab, term.operand.source)?, None);
     let found = has_numeric_text(value.text()?, |from| {
         let statement = bind_terms(vtab, plan, Variant { part: Part::Seek, ..variant }, arguments, &mut seeker)?;
         bind_span(statement, plan, &KeyRange(bounds.text(from)?, Some(bounds.text(NUMERIC_TEXT[1])?)))?;
@@ -164,7 +164,7 @@ fn bind_terms<'a>(
         }
     };
     for (index, term) in plan.applied_terms(variant) {
-        let (number, source, value) = (Plan::parameter(index), term.operand.0, arguments[index]);
+        let (number, source, value) = (Plan::parameter(index), term.operand.source, arguments[index]);
         match source {
             _ if term.operator.is_null_test() => {}
             Source::Stored(position) => vtab.bind(statement, number, position, value)?,

@@ -30,7 +30,7 @@ impl Trust {
     /// Whether `term` means what it says, as far as its collation goes. `value` is `None` for a list.
     #[inline]
     pub fn allows(&mut self, vtab: &Vtab, term: &Term, value: Option<Value>) -> Result<bool> {
-        let Operand(source, collation) = &term.operand;
+        let Operand { source, collation } = &term.operand;
         let is_doubtful = term.operator == Operator::Equal || term.operator.is_range();
         if !is_doubtful || term.argument == Argument::Literal || value.is_some_and(Value::is_parameter) {
             return Ok(true);
@@ -125,7 +125,7 @@ impl Vtab {
     #[inline]
     pub(super) fn may_admit_numeric_text(&self, term: &Term, value: Value) -> Result<bool> {
         let is_variable = term.operator.is_upper_bound() && term.argument != Argument::Literal && !value.is_parameter();
-        if !is_variable || value.kind() != ffi::SQLITE_TEXT || !self.may_hold_numeric_text(term.operand.0) {
+        if !is_variable || value.kind() != ffi::SQLITE_TEXT || !self.may_hold_numeric_text(term.operand.source) {
             return Ok(false);
         }
         let text = value.text()?;

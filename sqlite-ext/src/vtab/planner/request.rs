@@ -1,0 +1,43 @@
+//! What SQLite asks of `xBestIndex`, and what it is told.
+
+use crate::vtab::plan::Argument;
+use std::ffi::c_int;
+
+/// One condition of the query, as SQLite describes it.
+pub struct Constraint {
+    /// Its place in SQLite's list.
+    pub slot: usize,
+    /// The column's position, or -1 for the rowid.
+    pub column: c_int,
+    pub operator: c_int,
+    pub collation: String,
+    pub argument: Argument,
+}
+
+pub struct Request {
+    pub constraints: Vec<Constraint>,
+    /// Each column of the ORDER BY clause, and whether it descends.
+    pub order: Vec<(c_int, bool)>,
+    /// A bit for each column. The last bit stands for all from the 64th on.
+    pub used: u64,
+}
+
+pub struct Answer {
+    /// The constraints to pass to `xFilter`.
+    pub arguments: Vec<Usage>,
+    /// For EXPLAIN QUERY PLAN.
+    pub description: String,
+    pub cost: f64,
+    pub rows: f64,
+    pub is_ordered: bool,
+    pub is_one_row: bool,
+    /// Whether an equality may really be one field of a row value: see `connection::replanning`.
+    pub may_be_unsound: bool,
+}
+
+pub struct Usage {
+    pub slot: usize,
+    /// Whether SQLite can leave out its own test.
+    pub is_exact: bool,
+    pub is_list: bool,
+}
