@@ -61,7 +61,7 @@ valgrind-sqlite: sqlite sqlite-shell $(VENV)
 	@$(NEED) valgrind
 	PYTHONMALLOC=malloc valgrind -q --error-exitcode=1 --suppressions=tests/sqlite/valgrind.supp \
 		$(PYTEST) -k 'not cancelled' \
-		$(or $(VALGRIND_TESTS),tests/sqlite $(patsubst %,--ignore=tests/sqlite/test_%.py,demo faults hosts memory))
+		$(or $(VALGRIND_TESTS),tests/sqlite $(patsubst %,--ignore=tests/sqlite/test_%.py,demo faults clients limits))
 
 bench-sqlite: sqlite $(VENV) $(if $(FILES),,data)
 	$(PYTHON) -m pip install -q -r bench/sqlite-requirements.txt

@@ -85,9 +85,9 @@ FUNCTIONS = {
 def test_every_function_has_an_entry_and_a_test(run, host):
     names = run(host, [FUNCTIONS[host]])[0].split()
     entries = "".join(line.split(" | ")[0] for line in (ROOT / "docs/reference.md").open() if line.startswith("|"))
-    # test_freeze.py lists every name without calling it.
+    # test_interface.py lists every name without calling it.
     tests = "".join(
-        file.read_text() for file in (ROOT / "tests" / host).rglob("test_*.py") if file.name != "test_freeze.py"
+        file.read_text() for file in (ROOT / "tests" / host).rglob("test_*.py") if file.name != "test_interface.py"
     )
     assert len(names) > 20
     assert [name for name in names if not re.search(rf"`{name}[(`]", entries)] == []

@@ -1,5 +1,5 @@
 import pytest
-from hosts import HOSTS, Database
+from support import HOSTS, Database
 
 
 @pytest.fixture(params=HOSTS)

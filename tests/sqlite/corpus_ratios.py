@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import pytest
-from hosts import Database
+from support import Database
 
 CORPUS = Path(os.environ["ZTEXT_DATA"]) / "corpus"
 

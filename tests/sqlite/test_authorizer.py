@@ -3,7 +3,7 @@
 import sqlite3
 
 import pytest
-from hosts import emails
+from support import emails
 
 QUERIES = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION}
 KEYS = emails(100)

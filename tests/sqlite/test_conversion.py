@@ -1,7 +1,7 @@
 """ztext_enable, ztext_retrain and ztext_disable: what they carry over, and from where they can be called."""
 
 import pytest
-from hosts import INVALID_UTF8, REAL_TEXT, emails, quote
+from support import INVALID_UTF8, REAL_TEXT, emails, quote
 
 USERS = "CREATE TABLE users(id INTEGER PRIMARY KEY, email TEXT UNIQUE, note TEXT)"
 

@@ -1,7 +1,7 @@
 import re
 import subprocess
 
-from hosts import ROOT
+from support import ROOT
 
 
 def test_the_demo_shrinks_the_file_uses_the_indexes_and_gets_equal_results(tmp_path):

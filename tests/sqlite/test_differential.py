@@ -8,8 +8,8 @@ from collections import Counter
 
 import pytest
 from grammar import COMPANIONS, OTHER_VALUES, TEXTS, Grammar
-from hosts import SCALE, Database
 from schemas import SCHEMAS
+from support import SCALE, Database
 
 STEPS = 500
 REFUSALS = re.compile(

@@ -11,7 +11,7 @@ import threading
 import time
 
 import pytest
-from hosts import LIBRARY, SCALE, Database, emails, shell
+from support import LIBRARY, SCALE, Database, emails, shell
 
 ROWS = 8000
 COPY = "INSERT INTO t(k) SELECT k || '.copy' FROM t"

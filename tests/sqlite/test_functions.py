@@ -8,7 +8,7 @@ import time
 
 import apsw
 import pytest
-from hosts import ERRORS, INVALID_UTF8, REAL_TEXT, ROOT, emails, shell
+from support import ERRORS, INVALID_UTF8, REAL_TEXT, ROOT, emails, shell
 
 # The name of each codec, and the further arguments of its two functions.
 CODECS = [("ztext", "", ""), ("unishox", "", ""), ("unishox", ", 'URL'", ", 'url'"), ("tn31", "", "")]

@@ -2,7 +2,7 @@
 
 import apsw
 import pytest
-from hosts import Database, emails, shell
+from support import Database, emails, shell
 
 SCHEMA = """
     CREATE TABLE notes(text); INSERT INTO notes VALUES ('plain');

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from hosts import LIBRARY_FILE, emails, shell
+from support import LIBRARY_FILE, emails, shell
 
 HERE = Path(__file__).parent
 PARENT = """CREATE TABLE p(id INTEGER PRIMARY KEY, k TEXT UNIQUE, note TEXT DEFAULT 'none');

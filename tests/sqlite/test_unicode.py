@@ -4,7 +4,7 @@ import itertools
 import unicodedata
 
 import pytest
-from hosts import INVALID_UTF8, REAL_TEXT
+from support import INVALID_UTF8, REAL_TEXT
 
 WORDS = ["co-op", "coop", "cote", "Cote", "coté", "côte", "eagle", "Éclair", "zebra", "Ωμέγα", "яблоко"]
 

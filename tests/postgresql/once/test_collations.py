@@ -1,4 +1,4 @@
-"""What needs ICU, which only Debian's server has. The database's default collation is English."""
+"""A column in code point order, beside text in ICU's collations. The database's default collation is English."""
 
 import pytest
 

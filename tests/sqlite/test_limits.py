@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from hosts import LIBRARY, SCALE, shell
+from support import LIBRARY, SCALE, shell
 
 SIZE = ".shell ps -o rss= -p $PPID\n"
 # A leak of one small allocation a call would be several times this.

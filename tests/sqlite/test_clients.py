@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from hosts import ERRORS, LIBRARY, LIBRARY_FILE, SCALE, emails
+from support import ERRORS, LIBRARY, LIBRARY_FILE, SCALE, emails
 
 HERE = Path(__file__).parent
 

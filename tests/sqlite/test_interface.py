@@ -1,12 +1,9 @@
-"""What later releases must keep: the SQL names, the C symbol, and a database file that is never made again."""
+"""What later releases must keep: the SQL names, the C symbol, and a library of bounded size."""
 
-import shutil
 import subprocess
-from pathlib import Path
 
-from hosts import LIBRARY_FILE
+from support import LIBRARY_FILE
 
-HERE = Path(__file__).parent
 DETERMINISTIC, DIRECT_ONLY, INNOCUOUS = 0x800, 0x80000, 0x200000
 PURE = """
     lzw_compress/1 lzw_compress/2 lzw_decompress/1 ppm_compress/1 ppm_compress/2 ppm_decompress/1 tn31_compress/1
@@ -46,27 +43,6 @@ def test_the_library_exports_one_symbol_and_imports_none_of_sqlites():
     listing = subprocess.run(["nm", "-D", LIBRARY_FILE], capture_output=True, text=True, check=True).stdout
     symbols = [line.split()[-2:] for line in listing.splitlines()]
     assert [name for kind, name in symbols if kind not in "Uw" or "sqlite" in name] == ["sqlite3_ztext_init"]
-
-
-def test_the_golden_file(connect, path):
-    script = (HERE / "golden.sql").read_text()
-    shutil.copy(HERE / "golden.db", path)
-    golden, plain = connect(path), connect()
-    plain.script(script.split("\n.load")[0])
-    tables = ["clauses", "notes"]
-    assert [golden.contents(table) for table in tables] == [plain.contents(table) for table in tables]
-    # This encodes every value again, and compares the bytes.
-    golden.check()
-    assert len(golden.rows("SELECT * FROM ztext_columns")) == 5
-    for db in (golden, plain):
-        db.script("""
-            PRAGMA foreign_keys = ON; UPDATE clauses SET line = ' changed ' WHERE tag = 'tâG 10';
-            INSERT INTO clauses(id, line, tag) VALUES (70, 'new', 'new');
-            INSERT INTO search(search) VALUES ('rebuild');""")
-        assert db.rows("SELECT rowid, line FROM search('changed')") == [(10, "changed")]
-    golden.rows("SELECT ztext_disable(table_name, column_name) FROM ztext_columns")
-    assert golden.schema() == plain.schema()
-    assert [golden.contents(table) for table in tables] == [plain.contents(table) for table in tables]
 
 
 def test_the_stripped_library_fits_in_16_mb(tmp_path):

@@ -1,7 +1,7 @@
 """Which queries use an index: by their plan, and by the work that they really do."""
 
 import pytest
-from hosts import HOSTS, Database, emails
+from support import HOSTS, Database, emails
 
 ROWS = 6000
 KEYS = emails(ROWS)

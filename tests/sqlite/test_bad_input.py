@@ -9,7 +9,7 @@ import subprocess
 import zlib
 
 import pytest
-from hosts import ERRORS, LIBRARY, REAL_TEXT, SCALE, Database, emails
+from support import ERRORS, LIBRARY, REAL_TEXT, SCALE, Database, emails
 
 TABLE = "CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT UNIQUE); INSERT INTO t VALUES (1, 'one'), (2, 'two');"
 
