@@ -3,7 +3,8 @@
 use crate::{Error, ErrorKind, Result};
 use std::alloc::{GlobalAlloc, Layout, System};
 
-/// Less than this is taken without asking. No coder writes more between two calls of [`reserve_checked`].
+/// Allocations up to this size skip the out-of-memory check.
+/// No coder writes more between two calls of [`reserve_checked`].
 const SMALL: usize = 1 << 18;
 
 /// What must be left over, for the allocations that do not ask.

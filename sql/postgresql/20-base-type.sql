@@ -11,7 +11,7 @@ CREATE FUNCTION ztext_internal.support(internal) RETURNS internal
 CREATE FUNCTION ztext_internal.pattern_selectivity(internal, oid, internal, integer) RETURNS float8
     AS 'MODULE_PATHNAME', 'ztext_pattern_selectivity' LANGUAGE C STABLE STRICT PARALLEL SAFE;
 
--- A collatable type gives a former varchar that had no length limit one that no value can reach: see origin.rs.
+-- A collatable type gives a former varchar that had no length limit one that no value can reach: see scope.rs.
 CREATE FUNCTION ztext_internal.typmod_in(cstring[]) RETURNS integer
     AS 'MODULE_PATHNAME', 'ztext_typmod_in' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 CREATE FUNCTION ztext_internal.no_limit() RETURNS integer LANGUAGE sql IMMUTABLE
@@ -30,38 +30,64 @@ CROSS JOIN left(p.proname, -length('model')) stem
 WHERE t.typtype = 'b' AND t.typanalyze::oid >= 16384 AND p.prosrc = 'ztext_type_model';
 GRANT SELECT ON ztext_internal.types TO PUBLIC;
 
+-- Runs SQL in which each {name} stands for that entry of `words`. What is put in is not searched again.
+CREATE FUNCTION ztext_internal.run_template(template text, words jsonb) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    statement text := '';
+    part text[];
+BEGIN
+    words := words || jsonb_build_object(
+        'library', quote_literal('MODULE_PATHNAME'), 'pure', 'IMMUTABLE STRICT PARALLEL SAFE');
+    FOR part IN SELECT regexp_matches(template, '([^{]+)|[{]([a-z_]+)[}]', 'g') LOOP
+        IF part[2] IS NOT NULL AND NOT words ? part[2] THEN
+            RAISE 'the template has an unknown word: %', part[2];
+        END IF;
+        statement := statement || coalesce(part[1], words ->> part[2], '');
+    END LOOP;
+    EXECUTE statement;
+END $$;
+
 -- The type depends on its ANALYZE function, so a model kept in that function's SET clause is dumped and restored before
 -- anything that holds a value of the type. No function that runs for each row may have a SET clause: it is slow.
 CREATE FUNCTION ztext_internal.define_base_type(type text, prefix text, file bytea, collatable boolean) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
-    EXECUTE format($sql$
-        CREATE TYPE %1$s;
-        CREATE FUNCTION %2$smodel(internal) RETURNS boolean AS %3$L, 'ztext_type_model' LANGUAGE C STRICT %5$s;
-        CREATE FUNCTION %2$sin(cstring, oid, integer) RETURNS %1$s AS %3$L, 'ztext_type_in' %4$s IMMUTABLE;
-        CREATE FUNCTION %2$sout(%1$s) RETURNS cstring AS %3$L, 'ztext_type_out' %4$s IMMUTABLE;
-        CREATE FUNCTION %2$srecv(internal, oid, integer) RETURNS %1$s AS %3$L, 'ztext_type_recv' %4$s STABLE;
-        CREATE FUNCTION %2$ssend(%1$s) RETURNS bytea AS %3$L, 'ztext_type_send' %4$s STABLE;
-        CREATE TYPE %1$s (
-            INPUT = %2$sin, OUTPUT = %2$sout, RECEIVE = %2$srecv, SEND = %2$ssend, ANALYZE = %2$smodel,
-            TYPMOD_IN = %8$s, TYPMOD_OUT = varchartypmodout,
-            INTERNALLENGTH = VARIABLE, STORAGE = extended, CATEGORY = 'S', COLLATABLE = %7$L);
+    PERFORM ztext_internal.run_template($sql$
+        CREATE TYPE {type};
+        CREATE FUNCTION {prefix}model(internal) RETURNS boolean
+            AS {library}, 'ztext_type_model' LANGUAGE C STRICT {set_model};
+        CREATE FUNCTION {prefix}in(cstring, oid, integer) RETURNS {type}
+            AS {library}, 'ztext_type_in' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}out({type}) RETURNS cstring
+            AS {library}, 'ztext_type_out' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}recv(internal, oid, integer) RETURNS {type}
+            AS {library}, 'ztext_type_recv' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+        CREATE FUNCTION {prefix}send({type}) RETURNS bytea
+            AS {library}, 'ztext_type_send' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+        CREATE TYPE {type} (
+            INPUT = {prefix}in, OUTPUT = {prefix}out, RECEIVE = {prefix}recv, SEND = {prefix}send,
+            ANALYZE = {prefix}model, TYPMOD_IN = {read_limit}, TYPMOD_OUT = varchartypmodout,
+            INTERNALLENGTH = VARIABLE, STORAGE = extended, CATEGORY = 'S', COLLATABLE = {collatable});
 
-        CREATE FUNCTION %2$sencode(text, integer, boolean) RETURNS %1$s AS %3$L, 'ztext_type_encode' %4$s IMMUTABLE;
-        CREATE FUNCTION %2$sdecode(%1$s) RETURNS text AS %3$L, 'ztext_type_decode' %4$s IMMUTABLE;
-        CREATE FUNCTION %2$slimit(%1$s, integer, boolean) RETURNS %1$s AS %3$L, 'ztext_type_limit' %4$s IMMUTABLE;
-        CREATE FUNCTION %2$sfault(%1$s) RETURNS text AS %3$L, 'ztext_type_fault' %4$s IMMUTABLE;
-        -- STABLE keeps the planner from folding it, and postgres_fdw from sending it: see prefix.rs.
-        CREATE FUNCTION %2$sbound(text, boolean, boolean) RETURNS %1$s AS %3$L, 'ztext_type_bound' %4$s STABLE;
+        CREATE FUNCTION {prefix}encode(text, integer, boolean) RETURNS {type}
+            AS {library}, 'ztext_type_encode' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}decode({type}) RETURNS text
+            AS {library}, 'ztext_type_decode' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}limit({type}, integer, boolean) RETURNS {type}
+            AS {library}, 'ztext_type_limit' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}fault({type}) RETURNS text
+            AS {library}, 'ztext_type_fault' LANGUAGE C {pure};
+        -- STABLE keeps the planner from folding it, and postgres_fdw from sending it: see bound.rs.
+        CREATE FUNCTION {prefix}bound(text, boolean, boolean) RETURNS {type}
+            AS {library}, 'ztext_type_bound' LANGUAGE C STABLE STRICT PARALLEL SAFE;
 
         -- Most other types are assigned as they print. These have a cast to text that differs from that.
-        CREATE FUNCTION %2$sassign(boolean) RETURNS %1$s %6$s;
-        CREATE FUNCTION %2$sassign(inet) RETURNS %1$s %6$s;
-        $sql$,
-        type, prefix, 'MODULE_PATHNAME', 'LANGUAGE C STRICT PARALLEL SAFE',
-        'SET ztext.model = ' || quote_literal(encode(file, 'hex')),
-        format('IMMUTABLE STRICT PARALLEL SAFE RETURN %sencode($1::text, -1, false)', prefix), collatable::text,
-        CASE WHEN collatable THEN 'ztext_internal.typmod_in' ELSE 'varchartypmodin' END);
+        CREATE FUNCTION {prefix}assign(boolean) RETURNS {type} {pure} RETURN {prefix}encode($1::text, -1, false);
+        CREATE FUNCTION {prefix}assign(inet) RETURNS {type} {pure} RETURN {prefix}encode($1::text, -1, false);
+    $sql$, jsonb_build_object(
+        'type', type, 'prefix', prefix, 'collatable', collatable,
+        'set_model', 'SET ztext.model = ' || quote_literal(encode(file, 'hex')),
+        'read_limit', CASE WHEN collatable THEN 'ztext_internal.typmod_in' ELSE 'varchartypmodin' END));
 END $$;
 
 CREATE FUNCTION ztext_internal.prefix_for(home regnamespace, key text, collatable boolean) RETURNS text

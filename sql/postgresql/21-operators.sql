@@ -16,14 +16,17 @@ CREATE FUNCTION ztext_internal.define_operator(
     if_equality text DEFAULT '', mark text DEFAULT '', commutator_mark text DEFAULT ''
 ) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    EXECUTE format(
-        'CREATE FUNCTION %2$s(%3$s, %4$s) RETURNS boolean IMMUTABLE STRICT PARALLEL SAFE %5$s;
-         CREATE OPERATOR %1$s.%6$s (
-             LEFTARG = %3$s, RIGHTARG = %4$s, FUNCTION = %2$s, %7$s
-             NEGATOR = OPERATOR(%1$s.%8$s), RESTRICT = %9$ssel, JOIN = %9$sjoinsel %10$s)',
-        home, prefix || c.role, left_type, right_type, definition, mark || c.operator || mark,
-        'COMMUTATOR = OPERATOR(' || home || '.' || commutator_mark || c.commutator || commutator_mark || '),',
-        mark || c.negator || mark, c.estimator, CASE c.role WHEN 'eq' THEN if_equality END);
+    PERFORM ztext_internal.run_template($sql$
+        CREATE FUNCTION {function}({left}, {right}) RETURNS boolean {pure} {definition};
+        CREATE OPERATOR {home}.{name} (
+            LEFTARG = {left}, RIGHTARG = {right}, FUNCTION = {function}, NEGATOR = OPERATOR({home}.{negator}),
+            RESTRICT = {estimator}sel, JOIN = {estimator}joinsel {commutator} {if_equality})
+    $sql$, jsonb_build_object(
+        'home', home, 'function', prefix || c.role, 'left', left_type, 'right', right_type, 'definition', definition,
+        'name', mark || c.operator || mark, 'negator', mark || c.negator || mark, 'estimator', c.estimator,
+        'commutator',
+            ', COMMUTATOR = OPERATOR(' || home || '.' || commutator_mark || c.commutator || commutator_mark || ')',
+        'if_equality', CASE c.role WHEN 'eq' THEN if_equality END));
     PERFORM ztext_internal.give_to_type(format('%s%s(%s, %s)', prefix, c.role, left_type, right_type));
 END $$;
 
@@ -40,6 +43,12 @@ CREATE FUNCTION ztext_internal.symbols_of(t ztext_internal.types) RETURNS text L
 -- In return `a < b` between two collatable types has one best candidate, so a pair of them needs no operators.
 CREATE FUNCTION ztext_internal.hiding_mark(t ztext_internal.types) RETURNS text LANGUAGE sql IMMUTABLE
     RETURN CASE WHEN t.collatable THEN '@' ELSE '' END;
+
+-- The words that the templates below have in common.
+CREATE FUNCTION ztext_internal.words_for(t ztext_internal.types) RETURNS jsonb LANGUAGE sql STABLE
+    RETURN jsonb_build_object(
+        'type', t.type::regtype, 'prefix', t.prefix, 'home', t.home,
+        'symbols', ztext_internal.symbols_of(t), 'hidden', ztext_internal.hiding_mark(t));
 
 CREATE FUNCTION ztext_internal.define_operators(t ztext_internal.types) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
@@ -65,23 +74,29 @@ BEGIN
                 format('RETURN $1::text OPERATOR(%s.%s) $2', t.home, c.operator));
         END IF;
     END LOOP;
-    EXECUTE format($sql$
-        CREATE FUNCTION %2$slike(%1$s, text) RETURNS boolean AS %4$L, 'ztext_type_like' %5$s
-            SUPPORT ztext_internal.support;
-        CREATE FUNCTION %2$sstarts(%1$s, text) RETURNS boolean AS %4$L, 'ztext_type_starts' %5$s
-            SUPPORT ztext_internal.support;
-        CREATE OPERATOR %3$s.~~ (
-            LEFTARG = %1$s, RIGHTARG = text, FUNCTION = %2$slike, RESTRICT = matchingsel, JOIN = matchingjoinsel);
-        CREATE OPERATOR %3$s.^@ (
-            LEFTARG = %1$s, RIGHTARG = text, FUNCTION = %2$sstarts, RESTRICT = matchingsel, JOIN = matchingjoinsel);
+    PERFORM ztext_internal.run_template($sql$
+        CREATE FUNCTION {prefix}like({type}, text) RETURNS boolean
+            AS {library}, 'ztext_type_like' LANGUAGE C {pure} SUPPORT ztext_internal.support;
+        CREATE FUNCTION {prefix}starts({type}, text) RETURNS boolean
+            AS {library}, 'ztext_type_starts' LANGUAGE C {pure} SUPPORT ztext_internal.support;
+        CREATE OPERATOR {home}.~~ (
+            LEFTARG = {type}, RIGHTARG = text, FUNCTION = {prefix}like,
+            RESTRICT = ztext_internal.pattern_selectivity, JOIN = matchingjoinsel);
+        CREATE OPERATOR {home}.^@ (
+            LEFTARG = {type}, RIGHTARG = text, FUNCTION = {prefix}starts,
+            RESTRICT = ztext_internal.pattern_selectivity, JOIN = matchingjoinsel);
 
-        CREATE FUNCTION %2$ssmaller(%1$s, %1$s) RETURNS %1$s AS %4$L, '%6$ssmaller' %5$s;
-        CREATE FUNCTION %2$slarger(%1$s, %1$s) RETURNS %1$s AS %4$L, '%6$slarger' %5$s;
-        CREATE AGGREGATE %3$s.min(%1$s) (
-            SFUNC = %2$ssmaller, COMBINEFUNC = %2$ssmaller, STYPE = %1$s, SORTOP = OPERATOR(%3$s.<), PARALLEL = SAFE);
-        CREATE AGGREGATE %3$s.max(%1$s) (
-            SFUNC = %2$slarger, COMBINEFUNC = %2$slarger, STYPE = %1$s, SORTOP = OPERATOR(%3$s.>), PARALLEL = SAFE);
-        $sql$, type, t.prefix, t.home, 'MODULE_PATHNAME', 'LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE', symbols);
+        CREATE FUNCTION {prefix}smaller({type}, {type}) RETURNS {type}
+            AS {library}, '{symbols}smaller' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}larger({type}, {type}) RETURNS {type}
+            AS {library}, '{symbols}larger' LANGUAGE C {pure};
+        CREATE AGGREGATE {home}.min({type}) (
+            SFUNC = {prefix}smaller, COMBINEFUNC = {prefix}smaller, STYPE = {type},
+            SORTOP = OPERATOR({home}.<), PARALLEL = SAFE);
+        CREATE AGGREGATE {home}.max({type}) (
+            SFUNC = {prefix}larger, COMBINEFUNC = {prefix}larger, STYPE = {type},
+            SORTOP = OPERATOR({home}.>), PARALLEL = SAFE);
+    $sql$, ztext_internal.words_for(t));
 END $$;
 
 -- An operator family must also order text against text. All types share these operators.
@@ -100,40 +115,48 @@ END $$;
 -- The members for text are what lets `= ANY(text[])` and a row comparison with text use the index.
 CREATE FUNCTION ztext_internal.define_index_support(t ztext_internal.types) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-    hidden constant text := ztext_internal.hiding_mark(t);
-    text_mark constant text := CASE WHEN t.collatable THEN '@' ELSE '#' END;
+    words constant jsonb := ztext_internal.words_for(t) || jsonb_build_object(
+        'text_prefix', ztext_internal.prefix_for(NULL, 'builtin', t.collatable),
+        'text_mark', CASE WHEN t.collatable THEN '@' ELSE '#' END,
+        'equal_image', CASE WHEN t.collatable THEN 'btvarstrequalimage' ELSE 'btequalimage' END);
     c ztext_internal.comparisons;
 BEGIN
-    EXECUTE format($sql$
-        CREATE FUNCTION %2$scmp(%1$s, %1$s) RETURNS integer AS %4$L, '%6$scmp' LEAKPROOF %5$s;
-        CREATE FUNCTION %2$ssort(internal) RETURNS void AS %4$L, '%6$ssort' %5$s;
-        CREATE FUNCTION %2$scmp(%1$s, text) RETURNS integer AS %4$L, 'ztext_type_compare' %5$s;
-        CREATE FUNCTION %2$scmp(text, %1$s) RETURNS integer AS %4$L, 'ztext_type_compare' %5$s;
-        CREATE OPERATOR CLASS %2$sops DEFAULT FOR TYPE %1$s USING btree AS
-            OPERATOR 1 %3$s.<, OPERATOR 2 %3$s.<=, OPERATOR 3 %3$s.=, OPERATOR 4 %3$s.>=, OPERATOR 5 %3$s.>,
-            FUNCTION 1 %2$scmp(%1$s, %1$s), FUNCTION 2 %2$ssort(internal), FUNCTION 4 %7$s(oid);
-        ALTER OPERATOR FAMILY %2$sops USING btree ADD
-            FUNCTION 1 %2$scmp(%1$s, text), FUNCTION 1 %2$scmp(text, %1$s), FUNCTION 1 %8$scmp(text, text);
+    PERFORM ztext_internal.run_template($sql$
+        CREATE FUNCTION {prefix}cmp({type}, {type}) RETURNS integer
+            AS {library}, '{symbols}cmp' LANGUAGE C {pure} LEAKPROOF;
+        CREATE FUNCTION {prefix}sort(internal) RETURNS void
+            AS {library}, '{symbols}sort' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}cmp({type}, text) RETURNS integer
+            AS {library}, 'ztext_type_compare' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}cmp(text, {type}) RETURNS integer
+            AS {library}, 'ztext_type_compare' LANGUAGE C {pure};
+        CREATE OPERATOR CLASS {prefix}ops DEFAULT FOR TYPE {type} USING btree AS
+            OPERATOR 1 {home}.<, OPERATOR 2 {home}.<=, OPERATOR 3 {home}.=, OPERATOR 4 {home}.>=, OPERATOR 5 {home}.>,
+            FUNCTION 1 {prefix}cmp({type}, {type}), FUNCTION 2 {prefix}sort(internal), FUNCTION 4 {equal_image}(oid);
+        ALTER OPERATOR FAMILY {prefix}ops USING btree ADD
+            FUNCTION 1 {prefix}cmp({type}, text),
+            FUNCTION 1 {prefix}cmp(text, {type}),
+            FUNCTION 1 {text_prefix}cmp(text, text);
 
-        CREATE FUNCTION %2$shash(%1$s) RETURNS integer AS %4$L, '%6$shash' %5$s;
-        CREATE FUNCTION %2$shash(%1$s, bigint) RETURNS bigint AS %4$L, '%6$shash' %5$s;
-        CREATE FUNCTION %2$shash(text) RETURNS integer AS %4$L, 'ztext_type_hash' %5$s;
-        CREATE FUNCTION %2$shash(text, bigint) RETURNS bigint AS %4$L, 'ztext_type_hash' %5$s;
-        CREATE OPERATOR CLASS %2$sops DEFAULT FOR TYPE %1$s USING hash AS
-            OPERATOR 1 %3$s.=, FUNCTION 1 %2$shash(%1$s), FUNCTION 2 %2$shash(%1$s, bigint);
-        ALTER OPERATOR FAMILY %2$sops USING hash ADD
-            OPERATOR 1 %3$s.=(%1$s, text), OPERATOR 1 %3$s.%9$s=%9$s(text, %1$s),
-            OPERATOR 1 ztext_internal.%10$s=%10$s(text, text),
-            FUNCTION 1 %2$shash(text), FUNCTION 2 %2$shash(text, bigint);
-        $sql$,
-        t.type::regtype, t.prefix, t.home, 'MODULE_PATHNAME', 'LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE',
-        ztext_internal.symbols_of(t), CASE WHEN t.collatable THEN 'btvarstrequalimage' ELSE 'btequalimage' END,
-        ztext_internal.prefix_for(NULL, 'builtin', t.collatable), hidden, text_mark);
+        CREATE FUNCTION {prefix}hash({type}) RETURNS integer AS {library}, '{symbols}hash' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}hash({type}, bigint) RETURNS bigint AS {library}, '{symbols}hash' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}hash(text) RETURNS integer AS {library}, 'ztext_type_hash' LANGUAGE C {pure};
+        CREATE FUNCTION {prefix}hash(text, bigint) RETURNS bigint AS {library}, 'ztext_type_hash' LANGUAGE C {pure};
+        CREATE OPERATOR CLASS {prefix}ops DEFAULT FOR TYPE {type} USING hash AS
+            OPERATOR 1 {home}.=, FUNCTION 1 {prefix}hash({type}), FUNCTION 2 {prefix}hash({type}, bigint);
+        ALTER OPERATOR FAMILY {prefix}ops USING hash ADD
+            OPERATOR 1 {home}.=({type}, text),
+            OPERATOR 1 {home}.{hidden}={hidden}(text, {type}),
+            OPERATOR 1 ztext_internal.{text_mark}={text_mark}(text, text),
+            FUNCTION 1 {prefix}hash(text), FUNCTION 2 {prefix}hash(text, bigint);
+    $sql$, words);
     FOR c IN SELECT * FROM ztext_internal.comparisons WHERE strategy IS NOT NULL LOOP
-        EXECUTE format(
-            'ALTER OPERATOR FAMILY %2$sops USING btree ADD OPERATOR %4$s %3$s.%5$s(%1$s, text),
-                 OPERATOR %4$s %3$s.%6$s%5$s%6$s(text, %1$s), OPERATOR %4$s ztext_internal.%7$s%5$s%7$s(text, text)',
-            t.type::regtype, t.prefix, t.home, c.strategy, c.operator, hidden, text_mark);
+        PERFORM ztext_internal.run_template($sql$
+            ALTER OPERATOR FAMILY {prefix}ops USING btree ADD
+                OPERATOR {strategy} {home}.{operator}({type}, text),
+                OPERATOR {strategy} {home}.{hidden}{operator}{hidden}(text, {type}),
+                OPERATOR {strategy} ztext_internal.{text_mark}{operator}{text_mark}(text, text)
+        $sql$, words || to_jsonb(c));
     END LOOP;
 END $$;
 
@@ -176,12 +199,13 @@ BEGIN
         PERFORM ztext_internal.define_operator(
             t.home, t.prefix, c, pair[1], pair[2], definition, commutator_mark => NULL)
         FROM ztext_internal.comparisons c;
-        EXECUTE format(
-            'CREATE FUNCTION %1$scmp(%2$s) RETURNS integer IMMUTABLE STRICT PARALLEL SAFE %3$s;
-             ALTER OPERATOR FAMILY %1$sstring_ops USING btree ADD FUNCTION 1 %1$scmp(%2$s), %4$s',
-            t.prefix, operands, format('LANGUAGE C AS %L, %L', 'MODULE_PATHNAME', 'ztext_type_compare_other'),
-            (SELECT string_agg(format('OPERATOR %s %s.%s(%s)', strategy, t.home, operator, operands), ', ')
-             FROM ztext_internal.comparisons WHERE strategy IS NOT NULL));
+        PERFORM ztext_internal.run_template($sql$
+            CREATE FUNCTION {prefix}cmp({operands}) RETURNS integer
+                AS {library}, 'ztext_type_compare_other' LANGUAGE C {pure};
+            ALTER OPERATOR FAMILY {prefix}string_ops USING btree ADD FUNCTION 1 {prefix}cmp({operands}), {operators}
+        $sql$, jsonb_build_object('prefix', t.prefix, 'operands', operands, 'operators', (
+            SELECT string_agg(format('OPERATOR %s %s.%s(%s)', strategy, t.home, operator, operands), ', ')
+            FROM ztext_internal.comparisons WHERE strategy IS NOT NULL)));
         PERFORM ztext_internal.give_to_type(format('%scmp(%s)', t.prefix, operands));
     END LOOP;
 END $$;

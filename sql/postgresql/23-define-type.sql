@@ -15,7 +15,7 @@ BEGIN
     LOOP
         -- Decoding fails only on damaged bytes, so it may run before row security, as text needs no cast at all.
         EXECUTE format('ALTER FUNCTION %s SUPPORT ztext_internal.support %s',
-            cast_function, CASE WHEN cast_function::text ~ '_decode\(' THEN 'LEAKPROOF' END);
+            cast_function, CASE WHEN cast_function::text ~ '_decode[(]' THEN 'LEAKPROOF' END);
     END LOOP;
     FOR pattern_operator IN SELECT o.oid FROM ztext_internal.types t JOIN pg_operator o ON oprleft = t.type
         WHERE oprrest = 'matchingsel'::regproc AND oprcode::text ~ '_(like|starts)$'

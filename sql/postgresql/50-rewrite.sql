@@ -4,6 +4,14 @@
 -- ALTER COLUMN TYPE parses them again as they stand, which fails on text's operator classes and COLLATE, and silently
 -- changes the meaning of `<`. So they are printed while each changing column is renamed to a random token, which makes
 -- its mentions easy to find, and edited as text. The edits for the way back undo those for the way there.
+--
+-- For a column `name text COLLATE "sv-x-icu"` that is converted without keep_collation:
+--
+--   as printed   CHECK (z1f0 <> ''::text AND lower(z1f0) < 'x'::text)
+--   rewritten    CHECK (z1f0 OPERATOR(public.<>) ''::text AND lower(z1f0::text COLLATE "sv-x-icu") < 'x'::text)
+--
+-- The first test moves onto the new type's operator. The second needs the text, in its old collation.
+-- 60-plan.sql then puts `name` back in the place of the token.
 
 -- One column's change of type. Its partitions and child tables share it.
 CREATE TYPE ztext_internal.change AS (

@@ -29,7 +29,7 @@ CREATE VIEW ztext_internal.expression_columns (owner, catalog, key, name) AS VAL
 CREATE VIEW ztext_internal.type_users AS
 SELECT classid, objid, age(xmin) <= 0 AS is_recent FROM pg_depend d
 WHERE refclassid = 'pg_operator'::regclass AND classid <> 'pg_amop'::regclass
-  AND (SELECT oprcode::text ~ '\mztext_' FROM pg_operator WHERE oid = refobjid)
+  AND (SELECT oprcode::text ~ '(^|[.])ztext_' FROM pg_operator WHERE oid = refobjid)
 UNION ALL
 SELECT classid, objid, age(xmin) <= 0 FROM pg_depend
 WHERE refclassid = 'pg_proc'::regclass

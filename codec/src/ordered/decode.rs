@@ -1,4 +1,37 @@
-//! From code to text.
+//! The fast decoder. `walk` is the plain one, and `docs/format.md` has the rules that both follow.
+//!
+//! The plain decoder reads one bit at a time until it has an edge's code. This one looks at several
+//! bits at once, and uses them as an index into a table:
+//!
+//! ```text
+//! entry = the entry that leads to the start state
+//! until the code ends:
+//!     index = the next entry.width() bits
+//!     entry = entry.table()[index]
+//!     give back entry.unused_bits() of those bits
+//!     append entry's text to the output
+//! ```
+//!
+//! Take a state whose edges are `a` = `0`, `ab` = `10` and `b` = `11`, with a table of two bits:
+//!
+//! ```text
+//! index   text   unused bits
+//! 00      a      1
+//! 01      a      1
+//! 10      ab     0
+//! 11      b      0
+//! ```
+//!
+//! The bits `0 10 11` are then read as `01` (append `a`, give back the `1`), `10` and `11`. The
+//! output is `aabb`. A code that is longer than its table's index leads to an entry with no text,
+//! and that entry leads to a table for the further bits. So every step is the same, with no branch.
+//!
+//! Three things keep a step short:
+//!
+//! - It always copies 16 bytes of text, and then advances by the real length.
+//! - The bits are held in a register, which is loaded again only once in a **burst** of steps.
+//! - One comparison, with `check_at`, stands for both reasons to stop: the end of the code, and a
+//!   code that has outgrown its text, after which the format stores bytes as they are.
 
 use super::decode_table::{DecodeTable, Entry, MAX_WIDTH, TEXT_COPY};
 use super::graph::{PLAIN_RUN, budget};
@@ -8,13 +41,16 @@ use crate::memory::reserve_checked;
 use crate::{Error, ErrorKind, Limits, Result};
 use std::mem::MaybeUninit;
 
-/// The look-ups that one load of the window is sure to feed, given that it is loaded one look-up early.
-const BURST: usize = 57 / MAX_WIDTH as usize - 1;
+/// A load of eight bytes gives at least this many bits, since it may start at the last bit of a byte.
+const LOADED_BITS: usize = 57;
 
-/// The room that a burst may write to.
+/// The steps in a burst. The next load is made one step early, so that step's bits do not count.
+const BURST: usize = LOADED_BITS / MAX_WIDTH as usize - 1;
+
+/// The most bytes of output that a burst may write to.
 const BURST_ROOM: usize = BURST * TEXT_COPY;
 
-/// How much text may pass between two looks at the limits.
+/// The most text that is decoded between two checks of the limits.
 const STRIDE: usize = 1 << 16;
 
 /// Appends the text of `code` to `out`. An error may leave part of it there.
@@ -82,14 +118,15 @@ impl Reader<'_> {
         'bursts: while let Some(room) = spare[written..].first_chunk_mut::<BURST_ROOM>() {
             let check_at = self.end.min(budget(before - base + written) + 1);
             let mut len = 0;
-            // Each look-up waits for the one before, so all that can be is done beside that wait, not after it.
+            // Each table load depends on the last. The refill and the shifts do not, so the CPU
+            // overlaps them with it.
             for step in 1..=BURST {
                 let (table, width) = (&entries[entry.table()..], entry.width());
                 let index = bits.wrapping_shr(width.wrapping_neg());
                 bits = if step == BURST { self.code.bits_at(position) } else { bits }.rotate_left(width);
                 entry = Entry(u64::from_le_bytes(table[index as usize]));
-                (bits, position) =
-                    (bits.rotate_right(entry.unused_bits()), position + u64::from(width - entry.unused_bits()));
+                bits = bits.rotate_right(entry.unused_bits());
+                position += u64::from(width - entry.unused_bits());
                 let text: &[u8; TEXT_COPY] = texts[entry.text_offset()..][..TEXT_COPY].try_into().unwrap();
                 room[len..][..TEXT_COPY].copy_from_slice(&text.map(MaybeUninit::new));
                 len += entry.text_len();

@@ -21,7 +21,8 @@ pub struct DecodeTable {
     pub texts: Cow<'static, [u8]>,
 }
 
-/// From the low bit up: slack 6, shift 6, text length 4, is-edge 1, may-end 1, text offset 22, table 24.
+/// One step of decoding. From the low bit up, its fields have these widths: unused bits 6, shift 6,
+/// text length 4, is-edge 1, may-end 1, text offset 22, table 24.
 #[derive(Clone, Copy)]
 pub struct Entry(pub u64);
 

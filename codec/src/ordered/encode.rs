@@ -1,4 +1,33 @@
-//! From text to code.
+//! The fast encoder. `walk` is the plain one, and `docs/format.md` has the rules that both follow.
+//!
+//! Each step must find the last edge whose bound is at most the remaining text. The plain encoder
+//! does a binary search on strings. This one treats the next seven bytes as one number, and walks a
+//! tree in which each node compares that number with up to seven keys:
+//!
+//! ```text
+//! link = the link to the start state's tree
+//! until the text ends:
+//!     link = search(link.node(), the next seven bytes)
+//!     write link's code, without the bits that the last edge implied
+//!     move on in the text by link.advance()
+//! ```
+//!
+//! Take a state whose edges start at `a`, `ab` and `b`, with the codes `0`, `10` and `11`, and the
+//! text `aabb`:
+//!
+//! ```text
+//! remaining   falls between    code   advance
+//! aabb        a and ab         0      1
+//! abb         ab and b         10     2
+//! b           b and the end    11     1
+//! ```
+//!
+//! A link either takes an edge, and leads to the tree of the next state, or goes down one level of
+//! the same tree. The second kind has a code of no bits. So every step is the same, and the loop has
+//! no branch that depends on which kind it met.
+//!
+//! Each step stores eight bytes of output, starting at the first byte that is not yet full. The next
+//! step overwrites those that were not finished.
 
 use super::encode_table::{EncodeTable, Link, head, search};
 use super::graph::{PLAIN_RUN, budget};
@@ -7,7 +36,7 @@ use crate::memory::reserve_checked;
 use crate::{Limits, Result};
 use std::mem::MaybeUninit;
 
-/// How much code may be written between two looks at the limits.
+/// The most code that is written between two checks of the limits.
 const STRIDE: usize = 1 << 16;
 
 /// Appends the code of `text` to `out`. An error may leave part of it there.
@@ -30,7 +59,8 @@ pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u
     }
     // The empty rest of the text lies in the first edge of every state, so its code is all zeros.
     out.push(((writer.bits << 8) >> (writer.count % 8)) as u8);
-    // Whether that byte is zero is hard to guess, so it is dropped with no branch. More zeros are rare.
+    // A code never ends in a zero byte. The CPU cannot predict whether the last one is zero, so that
+    // one is dropped without a branch. The loop is for the rare code that has more.
     out.truncate(out.len() - usize::from(out[out.len() - 1] == 0));
     while out.len() > base && out.last() == Some(&0) {
         out.pop();

@@ -1,7 +1,8 @@
 //! `ztext_enable`, `ztext_retrain` and `ztext_disable`.
 //!
-//! All three are one operation: give some tables a new [`Spec`]. The schema's text is raised to what it would be for
-//! plain tables, lowered again under the new specs, and checked. Then the rows move (see `rewrite`).
+//! All three are one operation: give some tables a new [`Spec`]. `to_plain` first turns the schema's
+//! text into what it would be for plain tables. `to_storage` then rewrites that for the new specs,
+//! and `checks` refuses what would lose its meaning. Last, `rewrite` moves the rows.
 
 mod checks;
 mod lifecycle;

@@ -1,4 +1,5 @@
-//! Lowers triggers. A virtual table cannot have any, so a table's own move to its storage table.
+//! Rewrites triggers for a conversion. A virtual table cannot have any, so a table's own triggers
+//! move to its storage table.
 //!
 //! A step that writes to the converted table has two ways there. Through the virtual table it can do anything, but it
 //! runs as a statement of its own: SQLite no longer sees that the trigger is already running, and checks foreign keys

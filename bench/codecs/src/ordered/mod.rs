@@ -58,7 +58,7 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
     ];
     for ((what, target), growth) in drifts.into_iter().zip(stress::drift(files, &languages)) {
         targets.push([
-            format!("Code over text, under the worst column's model: {what}"),
+            format!("Worst expansion (compressed size over original size): {what}"),
             target.into(),
             format!("{growth:.2}"),
         ]);

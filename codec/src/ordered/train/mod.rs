@@ -1,8 +1,20 @@
-//! Makes a model from rows. The model file does not depend on how, so any of this may change between releases.
+//! Makes a model from rows. The model file does not depend on how, so any of this may change
+//! between releases.
 //!
-//! 1. [`modes`] and [`contexts`] choose what the states remember, and [`estimate`] predicts the next byte in each.
-//! 2. [`grow`] adds an edge for every common pair of edges, and [`prune`] removes those that do not pay, in rounds.
-//! 3. [`code`] gives each state's edges their codes.
+//! Suppose that the rows are `/item/1`, `/item/2`, and so on up to `/item/999`.
+//!
+//! 1. [`modes`] and [`contexts`] choose the states. A state stands for a **context**: the last few
+//!    bytes, and a mode such as "two digits so far". A context is kept if it predicts the next byte
+//!    much better than a shorter one. Here the start of a row is one, since `/` always follows.
+//! 2. [`estimate`] gives each context the probability of each byte. At first a state has edges for
+//!    single bytes only, so `/item/7` takes seven steps.
+//! 3. [`grow`] encodes the rows, and adds one edge for each pair of edges that many rows take in
+//!    turn. The rounds make `/i`, then `/ite`, and then `/item/`. Now `/item/7` takes two steps.
+//! 4. [`prune`] removes each edge that saves fewer bits than its **price**. `/i` and `/ite` go, since
+//!    no row takes them any more. A higher price gives a smaller file.
+//! 5. [`code`] gives each state's edges codes that ascend, and are short for the common ones.
+//!
+//! [`rounds`] alternates steps 3 and 4, and [`recipe`] holds the prices and the limits.
 
 mod code;
 mod contexts;
@@ -32,7 +44,7 @@ const SAMPLE_BYTES: usize = 2 << 20;
 /// Only the start of a longer row is learnt from.
 const LONGEST_ROW: usize = 2048;
 
-/// Unless more is asked for. Each new connection reads the model before its first query.
+/// The default limit on a model's file. It is small because each new connection loads the model.
 const USUAL_LARGEST_MODEL: usize = 256 << 10;
 
 /// The least `max_bytes`. A model that knows only how common each byte is fits in it.

@@ -58,8 +58,8 @@ impl<'a> Training<'a> {
         Ok(training)
     }
 
-    /// The rounds count bits, but values take whole bytes. Random ids fill theirs to the brim, and only an even code of
-    /// pairs keeps them from spilling into one more.
+    /// Pruning minimises bits, but values are stored in whole bytes. So for random ids, also try a
+    /// model of byte pairs only.
     fn try_pairs_alone(&mut self, mut pairs: Cuts, min_rows: u32) -> Result<()> {
         self.limits.check_cancel()?;
         if pairs.edge_count() < self.cuts.edge_count() / 2 {
