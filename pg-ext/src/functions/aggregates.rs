@@ -4,6 +4,7 @@ use crate::server::bytes::{new_cstring, new_varlena};
 use crate::server::call::{Call, export, limits};
 use crate::server::failure::{ERRCODE_INVALID_PARAMETER_VALUE, Failure, Result};
 use crate::server::memory::own;
+
 use pgrx::pg_sys::{self, Datum};
 use std::{ffi::c_char, ptr};
 use ztext::{Advisor, Trainer};

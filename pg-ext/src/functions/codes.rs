@@ -6,6 +6,7 @@
 use crate::server::bytes::{Bytes, is_toasted};
 use crate::server::call::{Call, export};
 use crate::server::failure::Result;
+
 use pgrx::pg_sys::{self, Datum, SortSupport};
 use std::{cmp::Ordering, ffi::c_int};
 

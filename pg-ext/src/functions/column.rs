@@ -6,6 +6,7 @@ use crate::server::encoding::{from_codec, new_text, to_codec};
 use crate::server::failure::{ERRCODE_DATA_CORRUPTED, Failure, Result};
 use crate::server::functions::call_builtin;
 use crate::types::type_function::{KEPT_BYTES, TypeFunction};
+
 use pgrx::pg_sys::{self, Datum};
 
 export! {

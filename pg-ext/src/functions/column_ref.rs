@@ -5,6 +5,7 @@
 
 use crate::server::bytes::{Bytes, new_cstring, new_message};
 use crate::server::call::export;
+
 use pgrx::pg_sys::{self, Datum, Oid};
 use std::{ffi::c_char, ptr};
 
@@ -26,7 +27,7 @@ fn find(name: &[u8]) -> Option<i64> {
         if !pg_sys::SplitIdentifierString(name.cast_mut_ptr(), b'.' as c_char, &mut parts) {
             return None;
         }
-        let [schema, table, column] = crate::nodes::expr::cells(parts) else { return None };
+        let [schema, table, column] = crate::nodes::list::cells(parts) else { return None };
         let table =
             pg_sys::get_relname_relid(table.ptr_value.cast(), pg_sys::get_namespace_oid(schema.ptr_value.cast(), true));
         let column = pg_sys::get_attnum(table, column.ptr_value.cast());

@@ -9,6 +9,7 @@ use crate::server::failure::Result;
 use crate::server::functions::call_builtin;
 use crate::types::text_cache::Text;
 use crate::types::type_function::TypeFunction;
+
 use pgrx::pg_sys::{self, Datum};
 use std::cmp::Ordering;
 

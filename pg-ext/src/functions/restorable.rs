@@ -20,6 +20,7 @@ use crate::server::comparison::{Comparison, operator_of};
 use crate::server::failure::Result;
 use crate::types::column_type::{ColumnType, to_text};
 use crate::types::own_operation::OwnOperation;
+
 use pgrx::pg_sys::{self, Datum, NodeTag};
 use std::ffi::CStr;
 
@@ -152,7 +153,7 @@ fn hazard(node: Expr) -> Option<&'static str> {
             }
             NodeTag::T_CaseExpr => {
                 let case = &*node.raw::<pg_sys::CaseExpr>();
-                let tests = crate::nodes::expr::pointers::<pg_sys::CaseWhen>(case.args);
+                let tests = crate::nodes::list::pointers::<pg_sys::CaseWhen>(case.args);
                 (!case.arg.is_null() && tests.into_iter().filter_map(|when| Expr::new((*when).expr)).any(involves_char))
                     .then_some("a CASE that compares ztext with char(n)")
             }

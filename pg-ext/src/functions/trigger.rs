@@ -8,6 +8,7 @@ use crate::server::failure::{ERRCODE_FEATURE_NOT_SUPPORTED, Failure, Result};
 use crate::server::functions::function_name;
 use crate::server::row::Row;
 use crate::types::models::find_compiled_function;
+
 use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, TriggerData};
 use std::ffi::{CStr, c_char};
 use std::slice;

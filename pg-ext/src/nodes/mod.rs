@@ -1,5 +1,7 @@
 //! The server's expression trees: reading, building and walking them.
 
+mod build;
 pub mod expr;
+pub mod list;
 pub mod scope;
 pub mod tree;

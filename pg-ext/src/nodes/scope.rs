@@ -3,8 +3,10 @@
 //! A length limit shows that it does, and a collatable type gives a limit to every former `varchar`.
 //! Otherwise the expression is traced back to its column, of which the conversion kept a record.
 
-use crate::nodes::expr::{Expr, expressions, list_of_pointers, pointers};
+use crate::nodes::expr::{Expr, expressions};
+use crate::nodes::list::{list_of_pointers, pointers};
 use crate::server::functions::call_builtin;
+
 use pgrx::pg_sys::{self, List, NodeTag, Oid, PlannerInfo, Query, RTEKind, RangeTblEntry};
 use std::ffi::CStr;
 

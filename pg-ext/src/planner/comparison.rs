@@ -9,6 +9,7 @@ use crate::nodes::expr::{Expr, Operation};
 use crate::server::collation::{Collation, is_deterministic};
 use crate::server::comparison::{Comparison, comparison_in, operator_in, operator_of};
 use crate::types::column_type::{ColumnType, to_text};
+
 use pgrx::pg_sys::{self, NodeTag, Oid};
 
 /// Whose operator a comparison is written with.

@@ -12,6 +12,7 @@ use crate::server::database_encoding::Encoding;
 use crate::server::encoding::to_codec;
 use crate::types::column_type::{ColumnType, to_text};
 use crate::types::prefix::{self, Prefix, Rest};
+
 use pgrx::pg_sys::{self, NodeTag, Oid};
 
 /// `^@(text, text)`, whose OID has no name in the headers of PostgreSQL 15.

@@ -5,7 +5,8 @@
 //! A hook then answers for that index.
 
 use super::table::Table;
-use crate::nodes::expr::{Expr, cells, list_of, pointers};
+use crate::nodes::expr::{Expr, list_of};
+use crate::nodes::list::{cells, pointers};
 use crate::server::comparison::{comparison_in, operator_of};
 use crate::server::row::Row;
 use crate::types::column_type::ColumnType;

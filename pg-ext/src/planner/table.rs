@@ -1,7 +1,9 @@
 //! A safe view of a table in a query that is being planned: its conditions, its indexes and their keys.
 
-use crate::nodes::expr::{Expr, expressions, list_of, list_of_pointers, pointers};
+use crate::nodes::expr::{Expr, expressions, list_of};
+use crate::nodes::list::{list_of_pointers, pointers};
 use crate::types::column_type::ColumnType;
+
 use pgrx::pg_sys::{self, IndexOptInfo, List, NodeTag, Oid, PlannerInfo, RelOptInfo, RestrictInfo};
 use std::{ffi::c_void, ptr};
 

@@ -6,6 +6,7 @@ use crate::nodes::scope::Scope;
 use crate::server::comparison::refuse_collation;
 use crate::types::column_type::to_text;
 use crate::types::own_operation::OwnOperation;
+
 use pgrx::pg_sys::{self, NodeTag};
 
 /// Changes `node`, which is the planner's own copy, so that it gives plain text's answer, or else raises an error.

@@ -11,7 +11,8 @@
 //! Where no index fits as written, the target takes the words of one that differs only in that way.
 
 use super::comparison::{ColumnComparison, moved_to_codes};
-use crate::nodes::expr::{Expr, cells, expressions, list_of, list_of_pointers, pointers};
+use crate::nodes::expr::{Expr, expressions, list_of};
+use crate::nodes::list::{cells, list_of_pointers, pointers};
 use crate::nodes::tree;
 use crate::server::bytes::Bytes;
 use crate::server::collation::is_deterministic;

@@ -3,6 +3,7 @@
 use crate::server::bytes::{Bytes, new_varlena};
 use crate::server::database_encoding::Encoding;
 use crate::server::failure::{ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, ERRCODE_UNTRANSLATABLE_CHARACTER, Failure, Result};
+
 use pgrx::pg_sys::{self, Datum, pg_enc};
 use std::ffi::{c_char, c_int};
 
