@@ -1,10 +1,11 @@
 //! The ends of the range of a pattern that is a parameter.
 
 use super::column::encode_unless_repeated;
+use crate::nodes::expr::Expr;
 use crate::server::call::{Call, export};
 use crate::server::failure::Result;
 use crate::types::prefix::{PLANNED, Prefix, last_character};
-use pgrx::pg_sys::{self, Datum, NodeTag};
+use pgrx::pg_sys::Datum;
 
 export! {
     ztext_type_bound => bound;
@@ -20,12 +21,6 @@ fn bound(call: &Call) -> Result<Datum> {
 /// What stands for no upper bound. A byte 0xFF is above all UTF-8, but must never reach a table: any other caller, such
 /// as the planner's estimate, gets the nearest valid text.
 fn top(call: &Call) -> Vec<u8> {
-    let node = call.expression();
-    // SAFETY: the node is null or starts with its tag, which says whether it is a function call.
-    let planned = unsafe {
-        !node.is_null()
-            && (*node).type_ == NodeTag::T_FuncExpr
-            && (*node.cast::<pg_sys::FuncExpr>()).funcformat == PLANNED
-    };
+    let planned = Expr::of_call(call).is_some_and(|node| node.is_call_in(PLANNED));
     if planned { vec![0xFF] } else { last_character().to_string().into_bytes() }
 }

@@ -29,7 +29,7 @@ export! {
 
 /// Hands `finish` the first argument as text in the database's encoding.
 #[inline]
-pub fn fetch(call: &Call, finish: impl FnOnce(&[u8]) -> Datum) -> Result<Datum> {
+pub fn fetch<R>(call: &Call, finish: impl FnOnce(&[u8]) -> R) -> Result<R> {
     TypeFunction::of(call.function())?.decode(&call.bytes(0), |text| from_codec(text, finish))?
 }
 
@@ -90,8 +90,7 @@ fn fits(text: &[u8], typmod: i32) -> bool {
 
 /// The cast from the type to itself with a length limit.
 fn limit(call: &Call) -> Result<Datum> {
-    // SAFETY: the new text lives in the current memory context.
-    let text = unsafe { Bytes::of_varlena(fetch(call, new_varlena)?) };
+    let text = fetch(call, Bytes::copy_of)?;
     if fits(&text, call.int(1)) {
         return Ok(call.datum(0));
     }

@@ -5,7 +5,7 @@
 
 use crate::nodes::expr::Expr;
 use crate::nodes::scope::Scope;
-use crate::server::bytes::{Bytes, new_varlena};
+use crate::server::bytes::Bytes;
 use crate::server::call::{Call, export};
 use crate::server::collation::{self, Collation};
 use crate::server::comparison::{Comparison, refuse_collation};
@@ -24,8 +24,7 @@ export! {
 fn compare(call: &Call) -> Result<Datum> {
     let function = TypeFunction::of(call.function())?;
     let types = [function.argument_types[0], function.argument_types[1]].map(unpadded);
-    // SAFETY: the call's expression is null or a node.
-    let operation = unsafe { Expr::new(call.expression()) }.and_then(|node| node.operations().first().copied());
+    let operation = Expr::of_call(call).and_then(|node| node.operations().first().copied());
     let coded = usize::from(ColumnType::of(types[0]).is_none());
     let ignores_blanks = types.contains(&pg_sys::BPCHAROID)
         && operation.is_some_and(|operation| Scope::default().is_varchar(operation.operands[coded]));
@@ -47,12 +46,11 @@ fn compare(call: &Call) -> Result<Datum> {
 }
 
 /// An argument as text. `char(n)` always loses its trailing blanks.
-fn operand(call: &Call, n: usize, type_oid: Oid, ignores_blanks: bool) -> Result<Bytes> {
+fn operand(call: &Call, n: usize, type_oid: Oid, ignores_blanks: bool) -> Result<Bytes<'_>> {
     let copy = |text: &[u8]| {
         let blanks = text.iter().rev().take_while(|&&byte| byte == b' ').count();
         let end = if ignores_blanks || type_oid == pg_sys::BPCHAROID { text.len() - blanks } else { text.len() };
-        // SAFETY: the new text lives in the current memory context.
-        unsafe { Bytes::of_varlena(new_varlena(&text[..end])) }
+        Bytes::copy_of(&text[..end])
     };
     Ok(match ColumnType::of(type_oid) {
         Some(column_type) => copy(&Text::of(&column_type.input, &call.bytes(n))?),

@@ -107,6 +107,15 @@ impl Expr {
         }
     }
 
+    /// A copy of an `IS NULL` or `IS NOT NULL` that tests another value.
+    pub fn null_test_of(self, value: Expr) -> Expr {
+        assert!(self.tag() == NodeTag::T_NullTest);
+        let copy = self.copy();
+        // SAFETY: the tag gives the node's type, and the copy may be changed.
+        unsafe { (*copy.raw::<pg_sys::NullTest>()).arg = value.copy().raw() };
+        copy
+    }
+
     /// The conjunction of one or more conditions.
     pub fn all(conditions: &[Expr]) -> Expr {
         let flat: Vec<Expr> = conditions.iter().copied().flat_map(Expr::conjuncts).collect();

@@ -2,6 +2,7 @@
 
 use super::list::{cells, list_of_pointers};
 use crate::server::bytes::Bytes;
+use crate::server::call::Call;
 use pgrx::pg_sys::{self, BoolExprType, CoercionForm, Datum, List, Node, NodeTag, Oid};
 
 /// A node in the memory of the planner or the parser, which outlives the call that handles it. It is never null.
@@ -33,6 +34,32 @@ pub fn list_of(items: &[Expr]) -> *mut List {
     list_of_pointers(items.iter().map(|item| item.0))
 }
 
+/// A struct of the server's that a node is if it has this tag.
+///
+/// # Safety
+/// Every node with the tag must have the struct's layout.
+pub unsafe trait NodeKind: Copy {
+    const TAG: NodeTag;
+}
+
+macro_rules! node_kinds {
+    ($($kind:ident = $tag:ident,)*) => {$(
+        // SAFETY: the server names each tag after its struct.
+        unsafe impl NodeKind for pg_sys::$kind {
+            const TAG: NodeTag = NodeTag::$tag;
+        }
+    )*};
+}
+
+node_kinds! {
+    BoolExpr = T_BoolExpr,
+    BooleanTest = T_BooleanTest,
+    FuncExpr = T_FuncExpr,
+    MinMaxExpr = T_MinMaxExpr,
+    NullTest = T_NullTest,
+    Var = T_Var,
+}
+
 impl PartialEq for Expr {
     fn eq(&self, other: &Expr) -> bool {
         // SAFETY: both are nodes.
@@ -45,6 +72,23 @@ impl Expr {
     /// `node` is null, or a node that outlives the result.
     pub unsafe fn new<T>(node: *mut T) -> Option<Expr> {
         (!node.is_null()).then_some(Expr(node.cast()))
+    }
+
+    /// The expression that a call is evaluating. A call from an index or a sort has none.
+    pub fn of_call(call: &Call) -> Option<Expr> {
+        // SAFETY: the call's expression is null, or a node that outlives the call.
+        unsafe { Expr::new(call.expression()) }
+    }
+
+    /// The node's own fields, if it is of the kind `T`.
+    pub fn fields<T: NodeKind>(self) -> Option<T> {
+        // SAFETY: the tag gives the node's type.
+        (self.tag() == T::TAG).then(|| unsafe { *self.raw::<T>() })
+    }
+
+    /// The value that `IS NULL` or `IS NOT NULL` tests.
+    pub fn null_test_operand(self) -> Option<Expr> {
+        Some(Expr(self.fields::<pg_sys::NullTest>()?.arg.cast()))
     }
 
     pub fn raw<T>(self) -> *mut T {
@@ -89,9 +133,7 @@ impl Expr {
 
     /// The column of this query level that the expression is, but for labels.
     pub fn column(self) -> Option<pg_sys::Var> {
-        let bare = self.bare();
-        // SAFETY: the tag gives the node's type.
-        (bare.tag() == NodeTag::T_Var).then(|| unsafe { *bare.raw::<pg_sys::Var>() }).filter(|var| var.varlevelsup == 0)
+        self.bare().fields::<pg_sys::Var>().filter(|var| var.varlevelsup == 0)
     }
 
     pub fn function_call(self) -> Option<FunctionCall> {
@@ -102,10 +144,13 @@ impl Expr {
         })
     }
 
+    /// Whether this is a call of a function, and is written in this form.
+    pub fn is_call_in(self, form: CoercionForm::Type) -> bool {
+        self.fields::<pg_sys::FuncExpr>().is_some_and(|call| call.funcformat == form)
+    }
+
     pub fn is_implicit_cast(self) -> bool {
-        // SAFETY: the tag gives the node's type.
-        self.tag() == NodeTag::T_FuncExpr
-            && unsafe { (*self.raw::<pg_sys::FuncExpr>()).funcformat } == CoercionForm::COERCE_IMPLICIT_CAST
+        self.is_call_in(CoercionForm::COERCE_IMPLICIT_CAST)
     }
 
     /// The operations of an operator, `IS DISTINCT FROM`, `NULLIF`, `ANY`, `ALL` or a row comparison.
@@ -177,7 +222,7 @@ impl Expr {
     }
 
     /// The bytes of a `text` constant other than NULL.
-    pub fn constant_text(self) -> Option<Bytes> {
+    pub fn constant_text(self) -> Option<Bytes<'static>> {
         if !self.is_constant() {
             return None;
         }

@@ -6,6 +6,7 @@
 //! ```
 
 use crate::nodes::expr::{Expr, Operation};
+use crate::server::catalog;
 use crate::server::collation::{Collation, is_deterministic};
 use crate::server::comparison::{Comparison, comparison_in, operator_in, operator_of};
 use crate::types::column_type::{ColumnType, to_text};
@@ -113,8 +114,7 @@ impl ColumnComparison {
     }
 
     fn other_is_array(&self) -> bool {
-        // SAFETY: a catalog look-up by OID.
-        unsafe { pg_sys::get_element_type(self.other.type_oid()) != pg_sys::InvalidOid }
+        catalog::element_type(self.other.type_oid()).is_some()
     }
 
     fn operation(&self, operator: Oid, column: Expr, other: Expr, collation: Oid) -> Operation {
@@ -143,11 +143,6 @@ pub fn moved_to_codes(condition: Expr) -> Option<Expr> {
 }
 
 fn null_test_on_codes(condition: Expr) -> Option<Expr> {
-    // SAFETY: the caller has checked the tag, and the copy may be changed.
-    unsafe {
-        let (_, value) = ColumnType::under_cast(Expr::new((*condition.raw::<pg_sys::NullTest>()).arg)?)?;
-        let copy = condition.copy();
-        (*copy.raw::<pg_sys::NullTest>()).arg = value.copy().raw();
-        Some(copy)
-    }
+    let (_, value) = ColumnType::under_cast(condition.null_test_operand()?)?;
+    Some(condition.null_test_of(value))
 }

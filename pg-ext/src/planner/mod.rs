@@ -12,6 +12,7 @@
 
 mod comparison;
 mod conditions;
+mod outline;
 mod patterns;
 mod scans;
 mod selectivity;

@@ -81,7 +81,5 @@ fn for_key(table: Table, key: &Key, condition: Expr, is_barred: bool) -> Option<
 
 /// Whether `bound` may be the stand-in for a missing upper end, which cannot be decoded: see `prefix`.
 fn is_open_ended(bound: Expr) -> bool {
-    // SAFETY: the tag gives the node's type.
-    bound.tag() == NodeTag::T_FuncExpr
-        && unsafe { (*bound.raw::<pg_sys::FuncExpr>()).funcformat } == crate::types::prefix::PLANNED
+    bound.is_call_in(crate::types::prefix::PLANNED)
 }

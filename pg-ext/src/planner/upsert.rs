@@ -11,12 +11,12 @@
 //! Where no index fits as written, the target takes the words of one that differs only in that way.
 
 use super::comparison::{ColumnComparison, moved_to_codes};
+use super::outline::outline;
 use crate::nodes::expr::{Expr, expressions, list_of};
 use crate::nodes::list::{cells, list_of_pointers, pointers};
 use crate::nodes::tree;
-use crate::server::bytes::Bytes;
 use crate::server::collation::is_deterministic;
-use crate::types::column_type::{ColumnType, to_text};
+use crate::types::column_type::ColumnType;
 use pgrx::pg_sys::{self, InferenceElem, NodeTag, Oid, Query, RangeTblEntry};
 use std::ffi::c_int;
 
@@ -153,66 +153,4 @@ fn mentions_ztext(value: Expr) -> bool {
         found |= node.tag() == NodeTag::T_Var && ColumnType::of(node.type_oid()).is_some();
     });
     found
-}
-
-/// An expression without its string types, casts between them and collations.
-#[derive(PartialEq)]
-struct Outline {
-    tag: NodeTag,
-    label: Label,
-    children: Vec<Outline>,
-}
-
-#[derive(PartialEq)]
-enum Label {
-    Number(u32),
-    Names(Vec<Vec<u8>>),
-    /// A node without children, which must be the same in full.
-    Whole(Expr),
-}
-
-fn outline(node: Expr) -> Outline {
-    let node = node.bare();
-    if let Some((_, value)) = ColumnType::under_cast(node) {
-        return outline(value);
-    }
-    let mut children = Vec::new();
-    tree::for_each_child(node, &mut |child| children.push(outline(child)));
-    // SAFETY: the tag gives the node's type. An operator's name is a fresh C string.
-    let label = unsafe {
-        let name = |operator| Bytes::owned(pg_sys::get_opname(operator)).to_vec();
-        match node.tag() {
-            NodeTag::T_Var => Label::Number((*node.raw::<pg_sys::Var>()).varattno as u32),
-            NodeTag::T_Const => constant_label(node),
-            NodeTag::T_FuncExpr => Label::Number((*node.raw::<pg_sys::FuncExpr>()).funcid.into()),
-            NodeTag::T_BoolExpr => Label::Number((*node.raw::<pg_sys::BoolExpr>()).boolop),
-            NodeTag::T_MinMaxExpr => Label::Number((*node.raw::<pg_sys::MinMaxExpr>()).op),
-            NodeTag::T_NullTest => Label::Number((*node.raw::<pg_sys::NullTest>()).nulltesttype),
-            NodeTag::T_BooleanTest => Label::Number((*node.raw::<pg_sys::BooleanTest>()).booltesttype),
-            NodeTag::T_List | NodeTag::T_CoalesceExpr | NodeTag::T_CaseExpr | NodeTag::T_CaseTestExpr => {
-                Label::Number(0)
-            }
-            NodeTag::T_SubscriptingRef | NodeTag::T_ArrayExpr | NodeTag::T_RowExpr => Label::Number(0),
-            NodeTag::T_CoerceViaIO | NodeTag::T_ArrayCoerceExpr | NodeTag::T_CoerceToDomain => {
-                Label::Number(node.type_oid().into())
-            }
-            _ => match &node.operations()[..] {
-                [] => Label::Whole(node),
-                operations => Label::Names(operations.iter().map(|operation| name(operation.operator)).collect()),
-            },
-        }
-    };
-    Outline { tag: node.tag(), label, children }
-}
-
-fn constant_label(constant: Expr) -> Label {
-    let is_string = |oid| [pg_sys::TEXTOID, pg_sys::VARCHAROID].contains(&oid) || ColumnType::of(oid).is_some();
-    // SAFETY: a catalog look-up by OID.
-    let element_type = unsafe { pg_sys::get_element_type(constant.type_oid()) };
-    let text = match constant.type_oid() {
-        oid if is_string(oid) => Some(to_text(constant)),
-        _ if is_string(element_type) => constant.array_of(pg_sys::TEXTOID),
-        _ => None,
-    };
-    text.map_or(Label::Whole(constant), |text| Label::Names(Vec::from_iter(text.constant_text().map(|t| t.to_vec()))))
 }

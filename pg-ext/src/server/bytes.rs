@@ -3,7 +3,7 @@
 use pgrx::pg_sys::{self, Datum};
 use pgrx::varlena;
 use std::ffi::{CStr, c_char, c_void};
-use std::{ops::Deref, ptr, slice};
+use std::{marker::PhantomData, ops::Deref, ptr, slice};
 
 /// Whether a value is compressed or out of line.
 ///
@@ -17,40 +17,45 @@ pub unsafe fn is_toasted(datum: Datum) -> bool {
 
 /// Bytes in the server's memory, for the length of a call. A copy that was made for them is freed with them, since
 /// index and sort support run in contexts that are not reset between rows.
-pub struct Bytes {
+pub struct Bytes<'a> {
     data: *const [u8],
+    borrow: PhantomData<&'a [u8]>,
     copy: *mut c_void,
 }
 
-impl Bytes {
+impl<'a> Bytes<'a> {
+    /// A copy of `data` in the current memory context.
+    pub fn copy_of(data: &[u8]) -> Bytes<'a> {
+        // SAFETY: the new value lives until the context is reset, which is after the call.
+        unsafe { Bytes::of_varlena(new_varlena(data)) }
+    }
+
     /// # Safety
     /// `datum` is a value of variable length, toasted or not, that outlives the result.
     #[inline]
-    pub unsafe fn of_varlena(datum: Datum) -> Bytes {
+    pub unsafe fn of_varlena(datum: Datum) -> Bytes<'a> {
         let stored: *mut pg_sys::varlena = datum.cast_mut_ptr();
         // SAFETY: the bytes of a value that is not toasted follow its header.
         unsafe {
             let plain = if is_toasted(datum) { pg_sys::pg_detoast_datum_packed(stored) } else { stored };
             let data = slice::from_raw_parts(varlena::vardata_any(plain).cast(), varlena::varsize_any_exhdr(plain));
-            Bytes { data, copy: if plain == stored { ptr::null_mut() } else { plain.cast() } }
+            Bytes { borrow: PhantomData, data, copy: if plain == stored { ptr::null_mut() } else { plain.cast() } }
         }
     }
 
-    /// # Safety
-    /// `data` outlives the result.
-    pub unsafe fn borrowed(data: &[u8]) -> Bytes {
-        Bytes { data, copy: ptr::null_mut() }
+    pub fn borrowed(data: &'a [u8]) -> Bytes<'a> {
+        Bytes { borrow: PhantomData, data, copy: ptr::null_mut() }
     }
 
     /// # Safety
     /// `string` is a C string from `palloc` that nothing else frees.
-    pub unsafe fn owned(string: *mut c_char) -> Bytes {
+    pub unsafe fn owned(string: *mut c_char) -> Bytes<'a> {
         // SAFETY: as the caller promises.
-        Bytes { data: unsafe { CStr::from_ptr(string) }.to_bytes(), copy: string.cast() }
+        Bytes { borrow: PhantomData, data: unsafe { CStr::from_ptr(string) }.to_bytes(), copy: string.cast() }
     }
 }
 
-impl Deref for Bytes {
+impl Deref for Bytes<'_> {
     type Target = [u8];
 
     #[inline]
@@ -60,7 +65,7 @@ impl Deref for Bytes {
     }
 }
 
-impl Drop for Bytes {
+impl Drop for Bytes<'_> {
     #[inline]
     fn drop(&mut self) {
         if !self.copy.is_null() {

@@ -139,13 +139,13 @@ impl Call {
 
     /// A `bytea`, a code, or a `text` in the database's encoding.
     #[inline]
-    pub fn bytes(&self, n: usize) -> Bytes {
+    pub fn bytes(&self, n: usize) -> Bytes<'_> {
         // SAFETY: the argument is declared with a type of variable length.
         unsafe { Bytes::of_varlena(self.datum(n)) }
     }
 
     /// A `text` as the codecs take it.
-    pub fn text(&self, n: usize) -> Result<Bytes> {
+    pub fn text(&self, n: usize) -> Result<Bytes<'_>> {
         encoding::to_codec(self.bytes(n))
     }
 
@@ -154,13 +154,13 @@ impl Call {
         Ok(String::from_utf8_lossy(&self.text(n)?).parse()?)
     }
 
-    pub fn cstring(&self, n: usize) -> Bytes {
+    pub fn cstring(&self, n: usize) -> Bytes<'_> {
         // SAFETY: the argument is declared as `cstring` or `name`, and outlives the call.
         unsafe { Bytes::borrowed(CStr::from_ptr(self.datum(n).cast_mut_ptr()).to_bytes()) }
     }
 
     /// The rest of a message of the binary protocol, as text in the database's encoding.
-    pub fn received(&self, n: usize) -> Bytes {
+    pub fn received(&self, n: usize) -> Bytes<'_> {
         let message: pg_sys::StringInfo = self.datum(n).cast_mut_ptr();
         // SAFETY: a receive function is given a `StringInfo`. The result is a fresh, validated C string.
         unsafe { Bytes::owned(pg_sys::pq_getmsgtext(message, (*message).len - (*message).cursor, &mut 0)) }

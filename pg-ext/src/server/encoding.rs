@@ -68,7 +68,7 @@ fn validate(text: &[u8], encoding: Encoding) -> Result<()> {
 }
 
 /// Converts to or from UTF-8, which is not the database's encoding. `text` is not empty.
-fn convert(direction: unsafe fn(*const c_char, c_int, c_int) -> *mut c_char, text: &[u8]) -> Bytes {
+fn convert(direction: unsafe fn(*const c_char, c_int, c_int) -> *mut c_char, text: &[u8]) -> Bytes<'static> {
     // SAFETY: a text is at most 1 GB. Both functions return their argument only when there is nothing to convert,
     // which the assertion rules out, and otherwise a fresh C string.
     unsafe {

@@ -3,6 +3,7 @@
 mod allocator;
 pub mod bytes;
 pub mod call;
+pub mod catalog;
 pub mod collation;
 pub mod comparison;
 pub mod database_encoding;

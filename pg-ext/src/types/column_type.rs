@@ -1,6 +1,7 @@
 //! A ztext type, found by its OID: its operators, and the casts between it and the plain string types.
 
 use crate::nodes::expr::Expr;
+use crate::server::catalog;
 use crate::server::comparison::family_of;
 use crate::server::failure::OrRaise;
 use crate::server::functions::function_name;
@@ -21,9 +22,7 @@ impl ColumnType {
         if oid.to_u32() < pg_sys::FirstNormalObjectId {
             return None;
         }
-        let (mut input, mut parameter) = (pg_sys::InvalidOid, pg_sys::InvalidOid);
-        // SAFETY: a catalog look-up by OID.
-        unsafe { pg_sys::getTypeInputInfo(oid, &mut input, &mut parameter) };
+        let input = catalog::input_function(oid);
         let input = TypeFunction::known(input).or_else(|| {
             let name = function_name(input);
             (name.starts_with("ztext_") && name.ends_with("_in")).then(|| TypeFunction::of(input).or_raise())

@@ -6,13 +6,14 @@
 //! because an index makes a new call site for each probe, in memory that lasts as long as the query.
 
 use crate::server::call::limits;
+use crate::server::catalog;
 use crate::server::comparison::Comparison;
 use crate::server::failure::{ERRCODE_UNDEFINED_OBJECT, Failure, Result};
 use crate::server::functions::function_name;
 use crate::types::models::{self, SharedModel};
 use pgrx::pg_sys::{self, Datum, Oid, SysCacheIdentifier::PROCOID};
 use std::cell::{Cell, RefCell};
-use std::{ffi::c_int, ptr, rc::Rc, slice, sync::Once};
+use std::{ffi::c_int, rc::Rc, sync::Once};
 use ztext::ModelId;
 
 /// The most that a buffer keeps between rows.
@@ -78,7 +79,7 @@ impl TypeFunction {
             buffer: Cell::default(),
             role: role.into(),
             comparison: Comparison::of_role(role),
-            argument_types: argument_types(oid),
+            argument_types: catalog::argument_types(oid),
         });
         KNOWN.with_borrow_mut(|known| known.push(function.clone()));
         Ok(function)
@@ -86,8 +87,7 @@ impl TypeFunction {
 
     /// The same type's function with another role.
     pub fn sibling(&self, role: &str) -> Result<Oid> {
-        // SAFETY: a catalog look-up by OID.
-        let schema = unsafe { pg_sys::get_func_namespace(self.oid) };
+        let schema = catalog::function_schema(self.oid);
         let role = [if self.is_collatable { COLLATABLE } else { "" }, role].concat();
         let found = models::find_function(&self.id, &role, |_, row| (row.pronamespace == schema).then_some(row.oid));
         found.ok_or_else(|| {
@@ -127,15 +127,4 @@ impl TypeFunction {
 /// Runs when any function changes, so that no OID outlives its function here. It cannot panic, and so needs no guard.
 extern "C-unwind" fn forget(_: Datum, _: c_int, _: u32) {
     _ = KNOWN.try_with(|known| known.try_borrow_mut().map(|mut known| known.clear()));
-}
-
-fn argument_types(function: Oid) -> Vec<Oid> {
-    let (mut types, mut count) = (ptr::null_mut(), 0);
-    // SAFETY: the server fills in a fresh array of `count` types.
-    unsafe {
-        pg_sys::get_func_signature(function, &mut types, &mut count);
-        let copy = slice::from_raw_parts(types, count as usize).to_vec();
-        pg_sys::pfree(types.cast());
-        copy
-    }
 }
