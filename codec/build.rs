@@ -21,12 +21,18 @@ const ROOM: f32 = 2.0;
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed={MODEL}");
     let file = fs::read(MODEL)?;
-    let graph = ordered::file::read(&file).map_err(|fault| io::Error::other(format!("{MODEL}: {fault:?}")))?;
+    let graph = ordered::file::read(&file)
+        .map_err(|fault| io::Error::other(format!("{MODEL}: {fault:?}")))?;
     let out = env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("cargo sets OUT_DIR"))?;
     let write = |name: &str, bytes: &[u8]| fs::write(Path::new(&out).join(name), bytes);
     let decode = ordered::decode_table::DecodeTable::build(&graph, ROOM);
     write("hash", &Sha256::digest(&file))?;
-    write("words", ordered::encode_table::EncodeTable::build(&graph).words.as_flattened())?;
+    write(
+        "words",
+        ordered::encode_table::EncodeTable::build(&graph)
+            .words
+            .as_flattened(),
+    )?;
     write("entries", decode.entries.as_flattened())?;
     write("texts", &decode.texts)
 }

@@ -4,7 +4,9 @@
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(stays_loaded)");
-    if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| ["linux", "android", "freebsd"].contains(&&*os)) {
+    if std::env::var("CARGO_CFG_TARGET_OS")
+        .is_ok_and(|os| ["linux", "android", "freebsd"].contains(&&*os))
+    {
         println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
         println!("cargo::rustc-cfg=stays_loaded");
     }

@@ -58,7 +58,10 @@ impl Default for Advisor {
 impl Advisor {
     /// An advisor that has seen no rows.
     pub fn new() -> Advisor {
-        Advisor { trainer: Trainer::new(), long_rows: Sample::new(1 << 20, 128 << 10) }
+        Advisor {
+            trainer: Trainer::new(),
+            long_rows: Sample::new(1 << 20, 128 << 10),
+        }
     }
 
     /// Counts one row, and offers it to the sample.
@@ -70,22 +73,30 @@ impl Advisor {
     /// Trains a model and measures the sample, which takes up to a few seconds.
     pub fn advise(&self, limits: &Limits) -> Result<Advice> {
         let rows = &self.long_rows;
-        let tn31_bytes = match rows.scaled_size(limits, |row, out| tn31::compress_into(row, limits, out)) {
-            Err(error) if error.kind() == ErrorKind::InvalidText => None,
-            size => Some(size?),
-        };
+        let tn31_bytes =
+            match rows.scaled_size(limits, |row, out| tn31::compress_into(row, limits, out)) {
+                Err(error) if error.kind() == ErrorKind::InvalidText => None,
+                size => Some(size?),
+            };
         let (preset, variant) = (unishox::Preset::default(), ppm::Variant::default());
         let sizes = Advice {
             row_count: rows.row_count,
             text_bytes: rows.text_bytes,
             builtin_bytes: self.trainer.column_bytes(Model::builtin(), limits)?,
             trained_bytes: self.trainer.fit(limits)?.1,
-            unishox_bytes: rows.scaled_size(limits, |row, out| unishox::compress_into(row, preset, limits, out))?,
+            unishox_bytes: rows.scaled_size(limits, |row, out| {
+                unishox::compress_into(row, preset, limits, out)
+            })?,
             tn31_bytes,
-            ppm_bytes: rows.scaled_size(limits, |row, out| ppm::compress_into(row, variant, limits, out))?,
+            ppm_bytes: rows.scaled_size(limits, |row, out| {
+                ppm::compress_into(row, variant, limits, out)
+            })?,
             advice: String::new(),
         };
-        Ok(Advice { advice: sentence(&sizes), ..sizes })
+        Ok(Advice {
+            advice: sentence(&sizes),
+            ..sizes
+        })
     }
 }
 
@@ -94,7 +105,10 @@ fn sentence(sizes: &Advice) -> String {
         return "There is no text to judge by.".into();
     }
     let share = |bytes: u64| bytes as f64 / sizes.text_bytes as f64;
-    let (ordered, ppm) = (share(sizes.builtin_bytes.min(sizes.trained_bytes)), share(sizes.ppm_bytes));
+    let (ordered, ppm) = (
+        share(sizes.builtin_bytes.min(sizes.trained_bytes)),
+        share(sizes.ppm_bytes),
+    );
     if ordered.min(ppm) > 1.0 - LEAST_SAVING {
         "Leave it as it is: no codec saves a tenth of this text.".into()
     } else if ppm < PPM_SHARE * ordered {
@@ -104,7 +118,14 @@ fn sentence(sizes: &Advice) -> String {
             100.0 * ordered
         )
     } else {
-        let model = if sizes.trained_bytes < sizes.builtin_bytes { "a trained" } else { "the built-in" };
-        format!("Use ztext_enable: with {model} model the text shrinks to {:.0}%.", 100.0 * ordered)
+        let model = if sizes.trained_bytes < sizes.builtin_bytes {
+            "a trained"
+        } else {
+            "the built-in"
+        };
+        format!(
+            "Use ztext_enable: with {model} model the text shrinks to {:.0}%.",
+            100.0 * ordered
+        )
     }
 }

@@ -47,7 +47,11 @@ pub(crate) struct BitWriter<'a> {
 
 impl<'a> BitWriter<'a> {
     pub fn new(out: &'a mut Vec<u8>) -> Self {
-        BitWriter { out, pending: 0, count: 0 }
+        BitWriter {
+            out,
+            pending: 0,
+            count: 0,
+        }
     }
 
     #[inline(always)]
@@ -56,7 +60,8 @@ impl<'a> BitWriter<'a> {
         self.count += code.len;
         if self.count >= 32 {
             self.count -= 32;
-            self.out.extend_from_slice(&((self.pending >> self.count) as u32).to_be_bytes());
+            self.out
+                .extend_from_slice(&((self.pending >> self.count) as u32).to_be_bytes());
         }
     }
 
@@ -68,7 +73,8 @@ impl<'a> BitWriter<'a> {
     /// Fills the last byte with zeros.
     pub fn finish(self) {
         let end = self.out.len() + self.count.div_ceil(8) as usize;
-        self.out.extend_from_slice(&((self.pending << (32 - self.count)) as u32).to_be_bytes());
+        self.out
+            .extend_from_slice(&((self.pending << (32 - self.count)) as u32).to_be_bytes());
         self.out.truncate(end);
     }
 
@@ -95,9 +101,15 @@ impl<'a> BitReader<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let tail = match bytes.last_chunk() {
             Some(last) => u64::from_be_bytes(*last),
-            None => bytes.iter().fold(0, |tail, &byte| tail << 8 | u64::from(byte)),
+            None => bytes
+                .iter()
+                .fold(0, |tail, &byte| tail << 8 | u64::from(byte)),
         };
-        BitReader { bytes, tail, position: 0 }
+        BitReader {
+            bytes,
+            tail,
+            position: 0,
+        }
     }
 
     pub fn end(&self) -> usize {
@@ -107,7 +119,11 @@ impl<'a> BitReader<'a> {
     /// At least the next 57 bits, at the top of the word.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
-        match self.bytes.get(self.position / 8..).and_then(<[u8]>::first_chunk) {
+        match self
+            .bytes
+            .get(self.position / 8..)
+            .and_then(<[u8]>::first_chunk)
+        {
             Some(word) => u64::from_be_bytes(*word) << (self.position % 8),
             None if self.position < self.end() => self.tail << (64 + self.position - self.end()),
             None => 0,

@@ -27,27 +27,50 @@ pub struct Limits<'a> {
 impl<'a> Limits<'a> {
     /// Up to [`MAX_TEXT_BYTES`] of text, and no cancelling.
     pub const fn new() -> Self {
-        Limits { max_text: MAX_TEXT_BYTES, cancel: None }
+        Limits {
+            max_text: MAX_TEXT_BYTES,
+            cancel: None,
+        }
     }
 
     /// Lowers the limit on the text. It never rises above [`MAX_TEXT_BYTES`].
     pub const fn max_text_bytes(self, bytes: usize) -> Self {
-        Limits { max_text: if bytes < MAX_TEXT_BYTES { bytes } else { MAX_TEXT_BYTES }, ..self }
+        Limits {
+            max_text: if bytes < MAX_TEXT_BYTES {
+                bytes
+            } else {
+                MAX_TEXT_BYTES
+            },
+            ..self
+        }
     }
 
     /// Long calls ask `cancel` many times a second, and fail with [`ErrorKind::Cancelled`] once it returns true.
     pub const fn cancel_when(self, cancel: &'a dyn Fn() -> bool) -> Self {
-        Limits { cancel: Some(cancel), ..self }
+        Limits {
+            cancel: Some(cancel),
+            ..self
+        }
     }
 
     #[inline]
     pub(crate) fn check_text(&self, bytes: usize) -> Result<()> {
-        if bytes > self.max_text { Err(self.too_large()) } else { Ok(()) }
+        if bytes > self.max_text {
+            Err(self.too_large())
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
     pub(crate) fn too_large(&self) -> Error {
-        Error::new(ErrorKind::TooLarge, format!("the text is longer than the limit of {} bytes", self.max_text))
+        Error::new(
+            ErrorKind::TooLarge,
+            format!(
+                "the text is longer than the limit of {} bytes",
+                self.max_text
+            ),
+        )
     }
 
     #[inline]
@@ -67,6 +90,8 @@ impl Default for Limits<'_> {
 
 impl fmt::Debug for Limits<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Limits").field("max_text_bytes", &self.max_text).finish_non_exhaustive()
+        f.debug_struct("Limits")
+            .field("max_text_bytes", &self.max_text)
+            .finish_non_exhaustive()
     }
 }

@@ -13,7 +13,11 @@ const MARGIN: usize = 4 << 20;
 /// Fails unless `bytes` more can be had. For work that is about to allocate that much, in one piece or in many.
 #[inline]
 pub(crate) fn check_available(bytes: usize) -> Result<()> {
-    if bytes <= SMALL || is_available(bytes.saturating_add(MARGIN)) { Ok(()) } else { Err(lacking(bytes)) }
+    if bytes <= SMALL || is_available(bytes.saturating_add(MARGIN)) {
+        Ok(())
+    } else {
+        Err(lacking(bytes))
+    }
 }
 
 /// Makes room for `more` items, and in a long buffer also for what a coder writes before it asks again.
@@ -29,7 +33,9 @@ pub(crate) fn reserve_checked<T>(buffer: &mut Vec<T>, more: usize) -> Result<()>
 
 #[cold]
 fn grow<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
-    let bytes = (buffer.len() + more).max(2 * buffer.capacity()).saturating_mul(size_of::<T>());
+    let bytes = (buffer.len() + more)
+        .max(2 * buffer.capacity())
+        .saturating_mul(size_of::<T>());
     check_available(bytes)?;
     buffer.try_reserve(more).map_err(|_| lacking(bytes))
 }
@@ -37,7 +43,9 @@ fn grow<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
 /// Goes past the global allocator, which in PostgreSQL does not return from a failure. No page is touched.
 #[cold]
 fn is_available(bytes: usize) -> bool {
-    let Ok(layout) = Layout::array::<u8>(bytes) else { return false };
+    let Ok(layout) = Layout::array::<u8>(bytes) else {
+        return false;
+    };
     // SAFETY: the size is not zero, and the block is freed with the layout that it was made with.
     unsafe {
         let block = std::hint::black_box(System.alloc(layout));
@@ -50,5 +58,8 @@ fn is_available(bytes: usize) -> bool {
 
 #[cold]
 fn lacking(bytes: usize) -> Error {
-    Error::new(ErrorKind::OutOfMemory, format!("out of memory: {bytes} more bytes are needed"))
+    Error::new(
+        ErrorKind::OutOfMemory,
+        format!("out of memory: {bytes} more bytes are needed"),
+    )
 }

@@ -4,7 +4,10 @@ use crate::{Error, ErrorKind, Result};
 
 /// Lets `write` append to `out`, and takes back what it wrote if it fails.
 #[inline]
-pub(crate) fn append(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<()> {
+pub(crate) fn append(
+    out: &mut Vec<u8>,
+    write: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+) -> Result<()> {
     let start = out.len();
     write(out).inspect_err(|_| out.truncate(start))
 }
@@ -18,20 +21,29 @@ pub(crate) fn collect(write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<
 pub(crate) fn utf8(text: &[u8]) -> Result<&str> {
     simdutf8::compat::from_utf8(text).map_err(|error| {
         let at = error.valid_up_to();
-        Error::new(ErrorKind::InvalidText, format!("invalid UTF-8: byte 0x{:02x} at offset {at}", text[at]))
+        Error::new(
+            ErrorKind::InvalidText,
+            format!("invalid UTF-8: byte 0x{:02x} at offset {at}", text[at]),
+        )
     })
 }
 
 #[cold]
 pub(crate) fn malformed(format: &str, cause: &str) -> Error {
-    Error::new(ErrorKind::Malformed, format!("malformed {format} stream: {cause}"))
+    Error::new(
+        ErrorKind::Malformed,
+        format!("malformed {format} stream: {cause}"),
+    )
 }
 
 /// The error for a name that is not one of `expected`. The name is escaped and cut, as it goes into a host's log.
 #[cold]
 pub(crate) fn unknown(what: &str, name: &str, expected: &str) -> Error {
     let shown: String = name.escape_debug().take(60).collect();
-    Error::new(ErrorKind::InvalidArgument, format!("unknown {what} '{shown}': expected {expected}"))
+    Error::new(
+        ErrorKind::InvalidArgument,
+        format!("unknown {what} '{shown}': expected {expected}"),
+    )
 }
 
 /// The number of leading bytes on which `a` and `b` agree.
@@ -45,7 +57,12 @@ pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
         }
         length += 8;
     }
-    length + a[length..].iter().zip(&b[length..]).take_while(|(x, y)| x == y).count()
+    length
+        + a[length..]
+            .iter()
+            .zip(&b[length..])
+            .take_while(|(x, y)| x == y)
+            .count()
 }
 
 /// Appends `length` items, read one at a time from `from` on, so that the copy may run into what it has written.

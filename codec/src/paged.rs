@@ -13,7 +13,10 @@ pub(crate) struct PagedMap<T> {
 
 impl<T: Copy + Default> PagedMap<T> {
     pub fn new() -> Self {
-        PagedMap { directory: Box::new([0; PAGES]), pages: vec![[T::default(); PAGE]] }
+        PagedMap {
+            directory: Box::new([0; PAGES]),
+            pages: vec![[T::default(); PAGE]],
+        }
     }
 
     #[inline(always)]

@@ -67,17 +67,24 @@ impl Sample {
     pub fn rows(&self) -> Vec<&[u8]> {
         let mut rows: Vec<&[u8]> = self.kept_rows().collect();
         rows.sort_unstable();
-        (1..rows.len()).for_each(|index| rows.swap(index, (mix(index as u64) % (index as u64 + 1)) as usize));
+        (1..rows.len())
+            .for_each(|index| rows.swap(index, (mix(index as u64) % (index as u64 + 1)) as usize));
         rows
     }
 
     fn kept_rows(&self) -> impl Iterator<Item = &[u8]> {
         let mut rest = &self.bytes[..];
-        self.kept.iter().filter_map(move |&(_, len)| rest.split_off(..len as usize))
+        self.kept
+            .iter()
+            .filter_map(move |&(_, len)| rest.split_off(..len as usize))
     }
 
     /// What `compress` would make of all the rows, going by the kept ones.
-    pub fn scaled_size(&self, limits: &Limits, compress: impl Fn(&[u8], &mut Vec<u8>) -> Result<()>) -> Result<u64> {
+    pub fn scaled_size(
+        &self,
+        limits: &Limits,
+        compress: impl Fn(&[u8], &mut Vec<u8>) -> Result<()>,
+    ) -> Result<u64> {
         let (mut out, mut total) = (Vec::new(), 0);
         for (index, row) in self.kept_rows().enumerate() {
             if index % 256 == 0 {
@@ -99,7 +106,11 @@ impl Sample {
 /// At most `limit` bytes from the start of a row, not cut inside a UTF-8 character.
 fn head_of(row: &[u8], limit: usize) -> &[u8] {
     let is_cut = |&end: &usize| row.get(end).is_none_or(|byte| byte & 0xC0 != 0x80);
-    &row[..(limit - 3..=limit).rev().find(is_cut).unwrap_or(limit).min(row.len())]
+    &row[..(limit - 3..=limit)
+        .rev()
+        .find(is_cut)
+        .unwrap_or(limit)
+        .min(row.len())]
 }
 
 /// The finaliser of SplitMix64.

@@ -51,10 +51,12 @@ pub(crate) fn wide_character(text: &[u8]) -> Option<(u32, usize)> {
     match *text {
         [a @ 0xC2..=0xDF, b, ..] if is_continuation(b) => Some((low(a) << 6 | low(b), 2)),
         [a @ 0xE0..=0xEF, b, c, ..] if is_continuation(b) && is_continuation(c) => {
-            Some((low(a & 0x0F) << 12 | low(b) << 6 | low(c), 3)).filter(|&(value, _)| value >= 0x800)
+            Some((low(a & 0x0F) << 12 | low(b) << 6 | low(c), 3))
+                .filter(|&(value, _)| value >= 0x800)
         }
         [a @ 0xF0..=0xF7, b, c, d, ..] if [b, c, d].into_iter().all(is_continuation) => {
-            Some((low(a & 7) << 18 | low(b) << 12 | low(c) << 6 | low(d), 4)).filter(|&(value, _)| value >= 0x10000)
+            Some((low(a & 7) << 18 | low(b) << 12 | low(c) << 6 | low(d), 4))
+                .filter(|&(value, _)| value >= 0x10000)
         }
         _ => None,
     }

@@ -5,7 +5,8 @@ use std::process::Command;
 use std::{env, fs};
 
 fn path(name: &str) -> PathBuf {
-    Path::new(&env::var_os("ZTEXT_DATA").expect("ZTEXT_DATA must name the data's folder")).join(name)
+    Path::new(&env::var_os("ZTEXT_DATA").expect("ZTEXT_DATA must name the data's folder"))
+        .join(name)
 }
 
 /// The bytes of a file, unpacked if its name ends in `.xz`.
@@ -14,8 +15,16 @@ pub fn bytes(name: &str) -> Vec<u8> {
     if !name.ends_with(".xz") {
         return fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
     }
-    let xz = Command::new("xz").arg("-dc").arg(&path).output().expect("xz must be installed");
-    assert!(xz.status.success(), "{}", String::from_utf8_lossy(&xz.stderr));
+    let xz = Command::new("xz")
+        .arg("-dc")
+        .arg(&path)
+        .output()
+        .expect("xz must be installed");
+    assert!(
+        xz.status.success(),
+        "{}",
+        String::from_utf8_lossy(&xz.stderr)
+    );
     xz.stdout
 }
 
@@ -26,13 +35,26 @@ pub fn text(name: &str) -> String {
 /// The names and bytes of the `.xz` files in a folder, by name.
 pub fn folder(name: &str) -> Vec<(String, Vec<u8>)> {
     let entries = fs::read_dir(path(name)).unwrap_or_else(|error| panic!("{name}: {error}"));
-    let names = entries.filter_map(|entry| Some(entry.ok()?.file_name().to_str()?.strip_suffix(".xz")?.to_owned()));
-    let mut files: Vec<_> = names.map(|file| (file.clone(), bytes(&format!("{name}/{file}.xz")))).collect();
+    let names = entries.filter_map(|entry| {
+        Some(
+            entry
+                .ok()?
+                .file_name()
+                .to_str()?
+                .strip_suffix(".xz")?
+                .to_owned(),
+        )
+    });
+    let mut files: Vec<_> = names
+        .map(|file| (file.clone(), bytes(&format!("{name}/{file}.xz"))))
+        .collect();
     files.sort();
     files
 }
 
 /// The non-empty lines of `text`, split on LF only.
 pub fn lines(text: &[u8]) -> Vec<&[u8]> {
-    text.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()).collect()
+    text.split(|&byte| byte == b'\n')
+        .filter(|line| !line.is_empty())
+        .collect()
 }

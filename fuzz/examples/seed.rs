@@ -3,7 +3,9 @@
 use std::{env, fs, io, path::Path};
 
 fn main() -> io::Result<()> {
-    let corpora = env::args_os().nth(1).ok_or_else(|| io::Error::other("usage: seed FOLDER"))?;
+    let corpora = env::args_os()
+        .nth(1)
+        .ok_or_else(|| io::Error::other("usage: seed FOLDER"))?;
     for target in ztext_fuzz::inputs::TARGETS {
         let folder = Path::new(&corpora).join(target.name);
         fs::create_dir_all(&folder)?;

@@ -27,7 +27,10 @@ impl Error {
 
     #[cold]
     pub fn with_code(code: c_int, message: impl Into<String>) -> Error {
-        Error { code, message: message.into() }
+        Error {
+            code,
+            message: message.into(),
+        }
     }
 
     pub fn out_of_memory() -> Error {
@@ -65,14 +68,20 @@ impl From<TryReserveError> for Error {
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Error {
-        Error::with_code(error.sqlite_error().map_or(ffi::SQLITE_ERROR, |e| e.extended_code), error.to_string())
+        Error::with_code(
+            error
+                .sqlite_error()
+                .map_or(ffi::SQLITE_ERROR, |e| e.extended_code),
+            error.to_string(),
+        )
     }
 }
 
 impl From<Error> for rusqlite::Error {
     fn from(error: Error) -> rusqlite::Error {
         // rusqlite reports a function's code only if there is no message, and hosts know an interrupt by its code.
-        let message = (error.code != ffi::SQLITE_INTERRUPT).then(|| error.message.replace('\0', "\\0"));
+        let message =
+            (error.code != ffi::SQLITE_INTERRUPT).then(|| error.message.replace('\0', "\\0"));
         rusqlite::Error::SqliteFailure(ffi::Error::new(error.code), message)
     }
 }
@@ -89,7 +98,10 @@ pub fn try_concat<T: Copy>(parts: &[&[T]]) -> Result<Vec<T>> {
 #[inline]
 pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        let text = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
         bail!("internal error: {}", text.unwrap_or("a panic"))
     })
 }

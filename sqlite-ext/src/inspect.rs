@@ -15,10 +15,15 @@ pub type Rows = Vec<Vec<OwnedValue>>;
 
 /// The model of a compressed column, read from the table's own database.
 pub fn model_of(connection: &ConnectionState, table: &Table, column: &Column) -> Result<ModelRef> {
-    let Some(id) = &column.model else { bail!("{}.{} is not compressed", table.name, column.name) };
+    let Some(id) = &column.model else {
+        bail!("{}.{} is not compressed", table.name, column.name)
+    };
     match connection.nested(|| model_store::read(connection.db, &table.schema, id))? {
         Some(model) => Ok(model),
-        None => bail!("unknown model '{id}': database {} has lost it; restore it with ztext_add_model()", table.schema),
+        None => bail!(
+            "unknown model '{id}': database {} has lost it; restore it with ztext_add_model()",
+            table.schema
+        ),
     }
 }
 
@@ -29,17 +34,27 @@ pub fn for_each_text(
     column: &Column,
     mut visit: impl FnMut(&[u8], usize),
 ) -> Result<()> {
-    let model = column.model.as_ref().map(|_| model_of(connection, table, column)).transpose()?;
+    let model = column
+        .model
+        .as_ref()
+        .map(|_| model_of(connection, table, column))
+        .transpose()?;
     let (mut coder, limits) = (Coder::default(), connection.limits());
     // Without an index, so that the rows come in one order, and the same rows make the same model.
-    let mut rows =
-        Statement::new(connection.db, &format!("SELECT {} FROM {} NOT INDEXED", quote(&column.name), table.source()))?;
+    let mut rows = Statement::new(
+        connection.db,
+        &format!(
+            "SELECT {} FROM {} NOT INDEXED",
+            quote(&column.name),
+            table.source()
+        ),
+    )?;
     while rows.step()? {
         let stored = rows.column(0).get()?;
         let value = match &model {
-            Some(model) => {
-                coder.load(model, stored, &limits).map_err(|e| e.within(format!("{}.{}", table.name, column.name)))?
-            }
+            Some(model) => coder
+                .load(model, stored, &limits)
+                .map_err(|e| e.within(format!("{}.{}", table.name, column.name)))?,
             None => stored,
         };
         if let ValueRef::Text(text) = value {
@@ -62,12 +77,19 @@ pub fn verify(connection: &ConnectionState, table: &str, column: &str) -> Result
 pub fn verify_column(connection: &ConnectionState, table: &Table, column: &Column) -> Result<i64> {
     let (model, key) = (model_of(connection, table, column)?, table.key_sql()?);
     let name = quote(&column.name);
-    let sql = format!("SELECT {name}, {} FROM {} NOT INDEXED WHERE {name} NOTNULL", key.join(", "), table.source());
-    let (mut rows, mut count, limits) = (Statement::new(connection.db, &sql)?, 0, connection.limits());
+    let sql = format!(
+        "SELECT {name}, {} FROM {} NOT INDEXED WHERE {name} NOTNULL",
+        key.join(", "),
+        table.source()
+    );
+    let (mut rows, mut count, limits) =
+        (Statement::new(connection.db, &sql)?, 0, connection.limits());
     while rows.step()? {
         if let Err(error) = check(&model, column, rows.column(0).get()?, &limits) {
-            let parts =
-                key.iter().enumerate().map(|(i, name)| Ok(format!("{name} = {}", show(rows.column(i + 1).get()?))));
+            let parts = key
+                .iter()
+                .enumerate()
+                .map(|(i, name)| Ok(format!("{name} = {}", show(rows.column(i + 1).get()?))));
             let row = parts.collect::<Result<Vec<_>>>()?.join(" AND ");
             return Err(error.within(format!(
                 "{}.{}, in the row of {} where {row}",
@@ -88,18 +110,28 @@ fn check(model: &Model, column: &Column, stored: ValueRef, limits: &Limits) -> R
         ValueRef::Blob(_) => column.affinity != Affinity::StrictText,
         _ => !column.affinity.is_text(),
     };
-    canonical.then_some(()).ok_or_else(|| Error::new("malformed value: the encoder would not have written these bytes"))
+    canonical.then_some(()).ok_or_else(|| {
+        Error::new("malformed value: the encoder would not have written these bytes")
+    })
 }
 
 /// A value as an SQL literal, or its size if it is too long for a message.
 fn show(value: ValueRef) -> String {
     match value {
-        ValueRef::Text(bytes) | ValueRef::Blob(bytes) if bytes.len() > 1000 => format!("({} bytes)", bytes.len()),
+        ValueRef::Text(bytes) | ValueRef::Blob(bytes) if bytes.len() > 1000 => {
+            format!("({} bytes)", bytes.len())
+        }
         ValueRef::Null => "NULL".into(),
         ValueRef::Integer(number) => number.to_string(),
         ValueRef::Real(number) => format!("{number:?}"),
         ValueRef::Text(text) => literal(&String::from_utf8_lossy(text)),
-        ValueRef::Blob(bytes) => format!("x'{}'", bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>()),
+        ValueRef::Blob(bytes) => format!(
+            "x'{}'",
+            bytes
+                .iter()
+                .map(|byte| format!("{byte:02x}"))
+                .collect::<String>()
+        ),
     }
 }
 
@@ -115,12 +147,24 @@ pub fn advise(connection: &ConnectionState, table: &str) -> Result<Rows> {
         })?;
         if has_text || column.affinity.is_text() {
             let a = connection.cancellable(|limits| advisor.advise(limits))?;
-            let sizes =
-                [a.row_count, a.text_bytes, stored, a.builtin_bytes, a.trained_bytes, a.unishox_bytes].map(Some);
+            let sizes = [
+                a.row_count,
+                a.text_bytes,
+                stored,
+                a.builtin_bytes,
+                a.trained_bytes,
+                a.unishox_bytes,
+            ]
+            .map(Some);
             let sizes = sizes.into_iter().chain([a.tn31_bytes, Some(a.ppm_bytes)]);
-            let sizes = sizes.map(|size| size.map_or(OwnedValue::Null, |size| OwnedValue::Integer(size as i64)));
+            let sizes = sizes
+                .map(|size| size.map_or(OwnedValue::Null, |size| OwnedValue::Integer(size as i64)));
             rows.push(
-                [OwnedValue::text(&column.name)].into_iter().chain(sizes).chain([OwnedValue::text(a.advice)]).collect(),
+                [OwnedValue::text(&column.name)]
+                    .into_iter()
+                    .chain(sizes)
+                    .chain([OwnedValue::text(a.advice)])
+                    .collect(),
             );
         }
     }

@@ -34,7 +34,11 @@ pub unsafe extern "C" fn sqlite3_ztext_init(
     // SAFETY: the caller's promise.
     let Err(error) = guarded(|| unsafe { load(db, routines) }) else {
         // `sqlite3_auto_extension` takes the second code for a failure, so it is only for where `build.rs` cannot help.
-        return if cfg!(stays_loaded) { ffi::SQLITE_OK } else { ffi::SQLITE_OK_LOAD_PERMANENTLY };
+        return if cfg!(stays_loaded) {
+            ffi::SQLITE_OK
+        } else {
+            ffi::SQLITE_OK_LOAD_PERMANENTLY
+        };
     };
     if !message.is_null() {
         // SAFETY: SQLite frees the message.

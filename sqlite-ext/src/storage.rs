@@ -46,16 +46,26 @@ impl Affinity {
             "TEXT" if is_strict => Affinity::StrictText,
             "ANY" if is_strict => Affinity::None,
             name if name.contains("INT") => Affinity::Numeric,
-            name if ["CHAR", "CLOB", "TEXT"].iter().any(|part| name.contains(part)) => Affinity::Text,
+            name if ["CHAR", "CLOB", "TEXT"]
+                .iter()
+                .any(|part| name.contains(part)) =>
+            {
+                Affinity::Text
+            }
             name if name.is_empty() || name.contains("BLOB") => Affinity::None,
             _ => Affinity::Numeric,
         }
     }
 
     pub fn parse(name: &str) -> Result<Affinity> {
-        match Affinity::NAMES.iter().find(|(_, known)| eq_identifier(known, name)) {
+        match Affinity::NAMES
+            .iter()
+            .find(|(_, known)| eq_identifier(known, name))
+        {
             Some(&(affinity, _)) => Ok(affinity),
-            None => bail!("unknown affinity {name:?}: it is 'text', 'strict text', 'numeric' or 'none'"),
+            None => {
+                bail!("unknown affinity {name:?}: it is 'text', 'strict text', 'numeric' or 'none'")
+            }
         }
     }
 
@@ -82,7 +92,10 @@ impl Affinity {
     #[inline]
     pub fn admit(self, value: Value, name: impl FnOnce() -> String) -> Result<()> {
         if self == Affinity::StrictText && value.kind() == ffi::SQLITE_BLOB {
-            return Err(Error::with_code(WRONG_DATATYPE, format!("cannot store BLOB value in TEXT column {}", name())));
+            return Err(Error::with_code(
+                WRONG_DATATYPE,
+                format!("cannot store BLOB value in TEXT column {}", name()),
+            ));
         }
         Ok(())
     }
@@ -91,7 +104,9 @@ impl Affinity {
 /// The stored form of a value that is not text. `buffer` holds its bytes, if it has any.
 #[inline]
 fn store_other<'a>(value: ValueRef<'a>, buffer: &'a mut Vec<u8>) -> Result<ValueRef<'a>> {
-    let ValueRef::Blob(bytes) = value else { return Ok(value) };
+    let ValueRef::Blob(bytes) = value else {
+        return Ok(value);
+    };
     buffer.clear();
     buffer.try_reserve(1 + bytes.len())?;
     buffer.push(BLOB_TAG);
@@ -135,7 +150,12 @@ impl Coder {
 
     /// The user's value, from its stored form.
     #[inline]
-    pub fn load<'a>(&'a mut self, model: &Model, stored: ValueRef<'a>, limits: &Limits) -> Result<ValueRef<'a>> {
+    pub fn load<'a>(
+        &'a mut self,
+        model: &Model,
+        stored: ValueRef<'a>,
+        limits: &Limits,
+    ) -> Result<ValueRef<'a>> {
         match stored {
             ValueRef::Blob([BLOB_TAG, bytes @ ..]) => Ok(ValueRef::Blob(bytes)),
             ValueRef::Blob(stored) => {
@@ -149,7 +169,9 @@ impl Coder {
                 }
                 Ok(ValueRef::Text(&self.text))
             }
-            ValueRef::Text(_) => bail!("malformed value: the storage table holds text that is not compressed"),
+            ValueRef::Text(_) => {
+                bail!("malformed value: the storage table holds text that is not compressed")
+            }
             other => Ok(other),
         }
     }
@@ -172,5 +194,6 @@ impl Coder {
 
 /// Whether a text of a UTF-16 database comes back from UTF-8. SQLite turns what this refuses into U+FFFD.
 pub fn survives_utf8(units: &[u16]) -> bool {
-    char::decode_utf16(units.iter().copied()).all(|c| c.is_ok_and(|c| !matches!(c, '\u{FFFE}' | '\u{FFFF}')))
+    char::decode_utf16(units.iter().copied())
+        .all(|c| c.is_ok_and(|c| !matches!(c, '\u{FFFE}' | '\u{FFFF}')))
 }

@@ -13,7 +13,9 @@ fn main() -> ExitCode {
     let arguments: Vec<String> = env::args().skip(1).collect();
     match &arguments[..] {
         [command, folder, paths @ ..] if command == "ordered" => ordered::run(folder, paths),
-        [command, kind] if command == ordered::TRAIN => ordered::train_and_report(kind.parse().unwrap()),
+        [command, kind] if command == ordered::TRAIN => {
+            ordered::train_and_report(kind.parse().unwrap())
+        }
         _ if methods::run(&arguments) => {}
         _ => {
             eprintln!("{USAGE}");

@@ -14,7 +14,9 @@ pub fn timed<T>(job: impl FnOnce() -> T) -> (f64, T) {
 pub fn race<const N: usize>(rounds: usize, mut jobs: [&mut dyn FnMut(); N]) -> [f64; N] {
     let mut best = [f64::INFINITY; N];
     for _ in 0..rounds {
-        best.iter_mut().zip(&mut jobs).for_each(|(best, job)| *best = best.min(timed(job).0));
+        best.iter_mut()
+            .zip(&mut jobs)
+            .for_each(|(best, job)| *best = best.min(timed(job).0));
     }
     best
 }

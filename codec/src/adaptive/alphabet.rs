@@ -20,7 +20,11 @@ pub(crate) enum Base {
 
 impl Base {
     pub(super) fn end(self) -> u32 {
-        if self == Base::UniformBytes { END_OF_BYTES } else { END }
+        if self == Base::UniformBytes {
+            END_OF_BYTES
+        } else {
+            END
+        }
     }
 }
 
@@ -38,8 +42,16 @@ pub(super) struct Alphabet {
 
 impl Alphabet {
     pub fn new(base: Base) -> Alphabet {
-        let model = if base == Base::PolyaTokens { Model::Polya(PolyaTree::new()) } else { Model::Uniform(Vec::new()) };
-        Alphabet { base, model, len: 0 }
+        let model = if base == Base::PolyaTokens {
+            Model::Polya(PolyaTree::new())
+        } else {
+            Model::Uniform(Vec::new())
+        };
+        Alphabet {
+            base,
+            model,
+            len: 0,
+        }
     }
 
     /// The id that the next new token gets.
@@ -89,7 +101,11 @@ impl Alphabet {
                 let (mut below, mut above) = (0, seen.len());
                 while below < above {
                     let middle = below.midpoint(above);
-                    if seen[middle] - middle as u32 <= rank { below = middle + 1 } else { above = middle }
+                    if seen[middle] - middle as u32 <= rank {
+                        below = middle + 1
+                    } else {
+                        above = middle
+                    }
                 }
                 seen.insert(below, rank + below as u32);
                 seen[below]

@@ -72,29 +72,46 @@ pub(crate) fn decompress(
 
 /// The base, the length that is claimed for the text, and the range coder's bytes.
 fn open(stream: &[u8], method: Method) -> Result<(Base, usize, &[u8])> {
-    let other = if method == Method::Ppm { Method::Lzw } else { Method::Ppm };
+    let other = if method == Method::Ppm {
+        Method::Lzw
+    } else {
+        Method::Ppm
+    };
     match *stream {
         [] => return Err(method.malformed("it is empty")),
         [first, ..] if first == other as u8 => {
             return Err(method.malformed(&format!("its header is that of {}", other.name())));
         }
-        [first, ..] if first != method as u8 => return Err(method.malformed("it does not start with the header")),
+        [first, ..] if first != method as u8 => {
+            return Err(method.malformed("it does not start with the header"));
+        }
         [_, format, ..] if format >> 4 > VERSION => {
-            let message =
-                format!("the {} stream has format version {}: upgrade ztext to read it", method.name(), format >> 4);
+            let message = format!(
+                "the {} stream has format version {}: upgrade ztext to read it",
+                method.name(),
+                format >> 4
+            );
             return Err(Error::new(ErrorKind::NewerFormat, message));
         }
         _ => {}
     }
-    let sound = stream.split_last_chunk().filter(|(body, sum)| crc32fast::hash(body) == u32::from_le_bytes(**sum));
+    let sound = stream
+        .split_last_chunk()
+        .filter(|(body, sum)| crc32fast::hash(body) == u32::from_le_bytes(**sum));
     let Some(([_, format, rest @ ..], _)) = sound else {
         return Err(method.malformed("its checksum is wrong, so it is damaged or cut"));
     };
     let bases = [Base::UniformBytes, Base::UniformTokens, Base::PolyaTokens];
-    let base = bases.into_iter().find(|&base| VERSION << 4 | base as u8 == *format);
+    let base = bases
+        .into_iter()
+        .find(|&base| VERSION << 4 | base as u8 == *format);
     let base = base.ok_or_else(|| method.malformed("it names an unknown variant"))?;
     let last = rest.iter().take(9).position(|&byte| byte < 0x80);
-    let (digits, code) = rest.split_at(last.ok_or_else(|| method.malformed("its length has no end"))? + 1);
-    let length = digits.iter().rev().fold(0, |length, &digit| length << 7 | u64::from(digit & 0x7F));
+    let (digits, code) =
+        rest.split_at(last.ok_or_else(|| method.malformed("its length has no end"))? + 1);
+    let length = digits
+        .iter()
+        .rev()
+        .fold(0, |length, &digit| length << 7 | u64::from(digit & 0x7F));
     Ok((base, length.try_into().unwrap_or(usize::MAX), code))
 }

@@ -39,7 +39,10 @@ fn weight_below(token: u32) -> u64 {
         (0x1_0000, FIRST_ERROR, 1),
         (FIRST_ERROR, END + 1, 14_385_152),
     ];
-    BLOCKS.iter().map(|&(start, end, weight)| u64::from(token.clamp(start, end) - start) * weight).sum()
+    BLOCKS
+        .iter()
+        .map(|&(start, end, weight)| u64::from(token.clamp(start, end) - start) * weight)
+        .sum()
 }
 
 fn middle(start: u32, end: u32) -> u32 {
@@ -54,7 +57,14 @@ impl Node {
         let right = ((weight_below(end) - weight_below(middle(start, end))) >> shift).max(1);
         let left = (all >> shift).saturating_sub(right).max(1);
         let unseen = if end - start == 1 { 0 } else { WHOLE };
-        Node { children: [UNTOUCHED; 2], parent, count: 0, unseen, prior: [left as u8, right as u8], stale: false }
+        Node {
+            children: [UNTOUCHED; 2],
+            parent,
+            count: 0,
+            unseen,
+            prior: [left as u8, right as u8],
+            stale: false,
+        }
     }
 }
 
@@ -62,7 +72,16 @@ impl PolyaTree {
     pub fn new() -> PolyaTree {
         let root = Node::new(UNTOUCHED, 0, END + 1);
         // The first node is the root's parent too: being stale, it stops the marking in `count`.
-        PolyaTree { nodes: vec![Node { stale: true, ..root }, root], leaves: Vec::new() }
+        PolyaTree {
+            nodes: vec![
+                Node {
+                    stale: true,
+                    ..root
+                },
+                root,
+            ],
+            leaves: Vec::new(),
+        }
     }
 
     /// Counts one more use of a token. The nodes above it catch up only when a new token needs them.
@@ -99,7 +118,10 @@ impl PolyaTree {
         }
         let [left, right] = self.branches(at);
         // Rounding up keeps the share above zero while any token below is unseen.
-        let unseen = quotient(left.1 + right.1 + u128::from(left.0 + right.0 - 1), u128::from(left.0 + right.0));
+        let unseen = quotient(
+            left.1 + right.1 + u128::from(left.0 + right.0 - 1),
+            u128::from(left.0 + right.0),
+        );
         let node = &mut self.nodes[at as usize];
         (node.count, node.unseen, node.stale) = (count, unseen, false);
     }
@@ -114,9 +136,16 @@ impl PolyaTree {
             let right = match self.branches(at) {
                 [(_, 0), _] => true,
                 [_, (_, 0)] => false,
-                [(_, left), (_, right)] => goes_right(middle, quotient(left << 16, left + right).clamp(1, SCALE - 1)),
+                [(_, left), (_, right)] => goes_right(
+                    middle,
+                    quotient(left << 16, left + right).clamp(1, SCALE - 1),
+                ),
             };
-            (start, end) = if right { (middle, end) } else { (start, middle) };
+            (start, end) = if right {
+                (middle, end)
+            } else {
+                (start, middle)
+            };
             let side = usize::from(right);
             if self.nodes[at as usize].children[side] == UNTOUCHED {
                 self.nodes[at as usize].children[side] = self.nodes.len() as u32;
@@ -130,7 +159,11 @@ impl PolyaTree {
 
     pub fn encode(&mut self, token: u32, coder: &mut Encoder) {
         self.descend(|middle, left| {
-            let (start, size) = if token >= middle { (left, SCALE - left) } else { (0, left) };
+            let (start, size) = if token >= middle {
+                (left, SCALE - left)
+            } else {
+                (0, left)
+            };
             coder.encode(start, size, SCALE);
             token >= middle
         });
@@ -153,5 +186,9 @@ impl PolyaTree {
 /// Most operands fit a machine word, where division is several times as fast.
 #[inline(always)]
 fn quotient(dividend: u128, divisor: u128) -> u64 {
-    if (dividend | divisor) >> 64 == 0 { dividend as u64 / divisor as u64 } else { (dividend / divisor) as u64 }
+    if (dividend | divisor) >> 64 == 0 {
+        dividend as u64 / divisor as u64
+    } else {
+        (dividend / divisor) as u64
+    }
 }

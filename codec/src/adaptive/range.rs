@@ -10,7 +10,11 @@ pub(crate) struct Encoder<'a> {
 
 impl<'a> Encoder<'a> {
     pub fn new(out: &'a mut Vec<u8>) -> Self {
-        Encoder { out, low: 0, range: u64::MAX }
+        Encoder {
+            out,
+            low: 0,
+            range: u64::MAX,
+        }
     }
 
     /// Codes the part of `0..total` that starts at `start` and has this `size`.
@@ -55,7 +59,13 @@ pub(crate) struct Decoder<'a> {
 
 impl<'a> Decoder<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        let mut decoder = Decoder { bytes, read: 0, value: 0, range: u64::MAX, unit: 1 };
+        let mut decoder = Decoder {
+            bytes,
+            read: 0,
+            value: 0,
+            range: u64::MAX,
+            unit: 1,
+        };
         (0..8).for_each(|_| decoder.shift());
         decoder
     }

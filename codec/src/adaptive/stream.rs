@@ -42,19 +42,37 @@ pub(crate) struct Next {
 }
 
 impl<'a> Writer<'a> {
-    pub(super) fn new(text: &'a [u8], base: Base, limits: &'a Limits, out: &'a mut Vec<u8>) -> Self {
+    pub(super) fn new(
+        text: &'a [u8],
+        base: Base,
+        limits: &'a Limits,
+        out: &'a mut Vec<u8>,
+    ) -> Self {
         let pause = text.len().saturating_sub(BYTES_PER_CHECK);
-        Writer { coder: Encoder::new(out), alphabet: Alphabet::new(base), ids: PagedMap::new(), text, limits, pause }
+        Writer {
+            coder: Encoder::new(out),
+            alphabet: Alphabet::new(base),
+            ids: PagedMap::new(),
+            text,
+            limits,
+            pause,
+        }
     }
 
     #[inline(always)]
     pub fn peek(&self) -> Next {
         let (token, length) = match self.text.first() {
-            Some(&byte) if byte < 0x80 || self.alphabet.base == Base::UniformBytes => (byte.into(), 1),
+            Some(&byte) if byte < 0x80 || self.alphabet.base == Base::UniformBytes => {
+                (byte.into(), 1)
+            }
             Some(_) => token::read(self.text),
             None => (self.alphabet.base.end(), 0),
         };
-        Next { id: self.ids.get(token).unwrap_or(self.alphabet.next_id()), token, length }
+        Next {
+            id: self.ids.get(token).unwrap_or(self.alphabet.next_id()),
+            token,
+            length,
+        }
     }
 
     /// Codes a new token with the base model. Returns whether it is the end of the text.
@@ -109,15 +127,31 @@ impl<'a> Reader<'a> {
     ) -> Self {
         let (end, pause) = (out.len() + length, out.len() + length.min(BYTES_PER_CHECK));
         let (coder, alphabet) = (Decoder::new(code), Alphabet::new(base));
-        Reader { coder, method, alphabet, spellings: Vec::new(), out, limits, end, pause }
+        Reader {
+            coder,
+            method,
+            alphabet,
+            spellings: Vec::new(),
+            out,
+            limits,
+            end,
+            pause,
+        }
     }
 
     /// Decodes a new token with the base model. `None` is the end of the text.
     pub fn spelled(&mut self) -> Result<Option<Id>> {
-        let (id, token) = (self.alphabet.next_id(), self.alphabet.decode(&mut self.coder));
+        let (id, token) = (
+            self.alphabet.next_id(),
+            self.alphabet.decode(&mut self.coder),
+        );
         if token == self.alphabet.base.end() {
             let exact = self.out.len() == self.end && self.coder.progress() == Ordering::Equal;
-            return if exact { Ok(None) } else { Err(self.method.malformed("its text ends in the wrong place")) };
+            return if exact {
+                Ok(None)
+            } else {
+                Err(self.method.malformed("its text ends in the wrong place"))
+            };
         }
         let bytes = match self.alphabet.base {
             Base::UniformBytes => ([token as u8, 0, 0, 0], 1),
@@ -134,7 +168,11 @@ impl<'a> Reader<'a> {
         let written = self.out.len() + usize::from(length);
         self.out.extend_from_slice(&bytes);
         self.out.truncate(written);
-        if written > self.pause { self.check() } else { Ok(()) }
+        if written > self.pause {
+            self.check()
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]

@@ -46,24 +46,39 @@ struct Phrase {
 }
 
 pub(super) fn decode(reader: &mut Reader) -> Result<bool> {
-    let mut phrases = vec![Phrase { prefix: EMPTY, first: 0, last: 0 }];
+    let mut phrases = vec![Phrase {
+        prefix: EMPTY,
+        first: 0,
+        last: 0,
+    }];
     let mut reversed = Vec::new();
     while phrases.len() < MAX_PHRASES && !reader.is_full() {
         let prefix = reader.coder.uniform(phrases.len() as u64) as u32;
-        let first = if prefix == EMPTY { reader.spelled()? } else { Some(phrases[prefix as usize].first) };
+        let first = if prefix == EMPTY {
+            reader.spelled()?
+        } else {
+            Some(phrases[prefix as usize].first)
+        };
         let Some(first) = first else { return Ok(true) };
         // The item before this one, unless it was an escape, added a phrase that ends with this one's first symbol.
         if let Some(unfinished) = phrases.last_mut().filter(|phrase| phrase.prefix != EMPTY) {
             unfinished.last = first;
         }
-        phrases.push(Phrase { prefix, first, last: first });
+        phrases.push(Phrase {
+            prefix,
+            first,
+            last: first,
+        });
         let mut phrase = phrases[prefix as usize];
         while phrase.prefix != EMPTY {
             reversed.push(phrase.last);
             phrase = phrases[phrase.prefix as usize];
         }
         reader.emit(first)?;
-        reversed.drain(..).rev().try_for_each(|id| reader.emit(id))?;
+        reversed
+            .drain(..)
+            .rev()
+            .try_for_each(|id| reader.emit(id))?;
     }
     Ok(false)
 }

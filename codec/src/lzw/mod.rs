@@ -45,7 +45,12 @@ pub fn decompress(stream: &[u8]) -> Result<Vec<u8>> {
 }
 
 /// Appends the stream of `text` to `out`, which an error leaves as it was.
-pub fn compress_into(text: &[u8], variant: Variant, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+pub fn compress_into(
+    text: &[u8],
+    variant: Variant,
+    limits: &Limits,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     let base = match variant {
         Variant::Lpt => Base::PolyaTokens,
         Variant::Lut => Base::UniformTokens,
@@ -56,5 +61,7 @@ pub fn compress_into(text: &[u8], variant: Variant, limits: &Limits, out: &mut V
 
 /// Appends the text of `stream` to `out`, which an error leaves as it was.
 pub fn decompress_into(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-    adaptive::decompress(stream, Method::Lzw, limits, out, |reader, _| coder::decode(reader))
+    adaptive::decompress(stream, Method::Lzw, limits, out, |reader, _| {
+        coder::decode(reader)
+    })
 }

@@ -10,7 +10,8 @@ struct Aligned<T: ?Sized>(T);
 
 macro_rules! built {
     ($name:literal) => {{
-        static BYTES: &Aligned<[u8]> = &Aligned(*include_bytes!(concat!(env!("OUT_DIR"), "/", $name)));
+        static BYTES: &Aligned<[u8]> =
+            &Aligned(*include_bytes!(concat!(env!("OUT_DIR"), "/", $name)));
         &BYTES.0
     }};
 }
@@ -19,7 +20,11 @@ pub static FILE: &[u8] = include_bytes!("../../data/builtin.model");
 
 pub const HASH: [u8; 32] = *include_bytes!(concat!(env!("OUT_DIR"), "/hash"));
 
-pub static ENCODE: EncodeTable = EncodeTable { words: Cow::Borrowed(built!("words").as_chunks().0) };
+pub static ENCODE: EncodeTable = EncodeTable {
+    words: Cow::Borrowed(built!("words").as_chunks().0),
+};
 
-pub static DECODE: DecodeTable =
-    DecodeTable { entries: Cow::Borrowed(built!("entries").as_chunks().0), texts: Cow::Borrowed(built!("texts")) };
+pub static DECODE: DecodeTable = DecodeTable {
+    entries: Cow::Borrowed(built!("entries").as_chunks().0),
+    texts: Cow::Borrowed(built!("texts")),
+};

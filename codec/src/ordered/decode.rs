@@ -61,7 +61,12 @@ pub fn decode(table: &DecodeTable, code: &[u8], limits: &Limits, out: &mut Vec<u
     }
     let end = end_of(code)?;
     let mut spare = [0; 8];
-    let mut reader = Reader { code: Window::new(code, &mut spare), end, position: 0, entry: table.start() };
+    let mut reader = Reader {
+        code: Window::new(code, &mut spare),
+        end,
+        position: 0,
+        entry: table.start(),
+    };
     let base = out.len();
     reader.run(table, base, out);
     if reader.position >= end && reader.entry.may_end() {
@@ -72,11 +77,21 @@ pub fn decode(table: &DecodeTable, code: &[u8], limits: &Limits, out: &mut Vec<u
 
 /// Goes on with a value that one run did not finish.
 #[inline(never)]
-fn decode_rest(table: &DecodeTable, mut reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+fn decode_rest(
+    table: &DecodeTable,
+    mut reader: Reader,
+    base: usize,
+    limits: &Limits,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     let mut longest = usize::MAX;
     loop {
         if reader.entry.is_edge() && reader.position > budget(out.len() - base) {
-            reader = Reader { position: plain_runs(reader, base, limits, out)?, entry: table.start(), ..reader };
+            reader = Reader {
+                position: plain_runs(reader, base, limits, out)?,
+                entry: table.start(),
+                ..reader
+            };
         }
         let len = out.len() - base;
         limits.check_text(len)?;
@@ -113,8 +128,13 @@ impl Reader<'_> {
         out.reserve(BURST_ROOM);
         let (before, mut written) = (out.len(), 0);
         let spare = out.spare_capacity_mut();
-        let spare = if spare.len() > STRIDE { &mut spare[..STRIDE] } else { spare };
-        let (mut entry, mut position, mut bits) = (self.entry, self.position, self.code.bits_at(self.position));
+        let spare = if spare.len() > STRIDE {
+            &mut spare[..STRIDE]
+        } else {
+            spare
+        };
+        let (mut entry, mut position, mut bits) =
+            (self.entry, self.position, self.code.bits_at(self.position));
         'bursts: while let Some(room) = spare[written..].first_chunk_mut::<BURST_ROOM>() {
             let check_at = self.end.min(budget(before - base + written) + 1);
             let mut len = 0;
@@ -123,14 +143,23 @@ impl Reader<'_> {
             for step in 1..=BURST {
                 let (table, width) = (&entries[entry.table()..], entry.width());
                 let index = bits.wrapping_shr(width.wrapping_neg());
-                bits = if step == BURST { self.code.bits_at(position) } else { bits }.rotate_left(width);
+                bits = if step == BURST {
+                    self.code.bits_at(position)
+                } else {
+                    bits
+                }
+                .rotate_left(width);
                 entry = Entry(u64::from_le_bytes(table[index as usize]));
                 bits = bits.rotate_right(entry.unused_bits());
                 position += u64::from(width - entry.unused_bits());
-                let text: &[u8; TEXT_COPY] = texts[entry.text_offset()..][..TEXT_COPY].try_into().unwrap();
+                let text: &[u8; TEXT_COPY] = texts[entry.text_offset()..][..TEXT_COPY]
+                    .try_into()
+                    .unwrap();
                 room[len..][..TEXT_COPY].copy_from_slice(&text.map(MaybeUninit::new));
                 len += entry.text_len();
-                if position >= check_at && (position >= self.end || position > budget(before - base + written + len)) {
+                if position >= check_at
+                    && (position >= self.end || position > budget(before - base + written + len))
+                {
                     written += len;
                     break 'bursts;
                 }
@@ -146,7 +175,12 @@ impl Reader<'_> {
 /// Reads plain runs until the value is within its budget or ends. Returns the position after them.
 #[cold]
 fn plain_runs(reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -> Result<u64> {
-    let Reader { code, end, mut position, .. } = reader;
+    let Reader {
+        code,
+        end,
+        mut position,
+        ..
+    } = reader;
     while position < end && position > budget(out.len() - base) {
         limits.check_text(out.len() - base)?;
         limits.check_cancel()?;

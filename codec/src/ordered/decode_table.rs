@@ -31,7 +31,11 @@ impl Entry {
     const MAY_END: u64 = 1 << 17;
 
     fn leading_to(table: usize, width: u32, may_end: bool) -> Entry {
-        Entry((table as u64) << 40 | u64::from(64 - width) << 6 | if may_end { Entry::MAY_END } else { 0 })
+        Entry(
+            (table as u64) << 40
+                | u64::from(64 - width) << 6
+                | if may_end { Entry::MAY_END } else { 0 },
+        )
     }
 
     /// How many of the bits that found this entry belong to the next code.
@@ -90,7 +94,9 @@ impl DecodeTable {
             slots: vec![(0, 0); graph.edges.len()],
         };
         builder.entries.push([0; 8]);
-        let roots: Vec<Entry> = (0..graph.state_count()).map(|state| builder.add(graph.edges_of(state), 0)).collect();
+        let roots: Vec<Entry> = (0..graph.state_count())
+            .map(|state| builder.add(graph.edges_of(state), 0))
+            .collect();
         builder.entries[0] = roots[0].0.to_le_bytes();
         let mut texts = Texts::default();
         for (index, edge) in graph.edges.iter().enumerate() {
@@ -99,11 +105,16 @@ impl DecodeTable {
             let next = builder.narrow(roots[edge.target as usize], code, graph.implied_bits(span));
             let offset = texts.add(graph.bounds[index].prefix(edge.text_len.into()));
             let (slot, unused_bits) = builder.slots[index];
-            let entry = next.0 | (offset as u64) << 18 | Entry::IS_EDGE | u64::from(edge.text_len) << 12;
-            builder.entries[slot as usize..][..1 << unused_bits].fill((entry | u64::from(unused_bits)).to_le_bytes());
+            let entry =
+                next.0 | (offset as u64) << 18 | Entry::IS_EDGE | u64::from(edge.text_len) << 12;
+            builder.entries[slot as usize..][..1 << unused_bits]
+                .fill((entry | u64::from(unused_bits)).to_le_bytes());
         }
         texts.bytes.extend([0; TEXT_COPY]);
-        DecodeTable { entries: builder.entries.into(), texts: texts.bytes.into() }
+        DecodeTable {
+            entries: builder.entries.into(),
+            texts: texts.bytes.into(),
+        }
     }
 }
 
@@ -127,7 +138,12 @@ impl Builder<'_> {
             let slot = slot_of(&group[0]);
             match group {
                 [edge] => self.slots[index] = (slot as u32, (depth + width) as u8 - edge.length),
-                _ => self.entries[slot] = self.add(index..index + group.len(), depth + width).0.to_le_bytes(),
+                _ => {
+                    self.entries[slot] = self
+                        .add(index..index + group.len(), depth + width)
+                        .0
+                        .to_le_bytes()
+                }
             }
             index += group.len();
         }
@@ -138,7 +154,9 @@ impl Builder<'_> {
     fn width(&self, edges: &[Edge], depth: u32) -> u32 {
         // An edge starts an entry of its own once the table reaches its code's last 1 bit.
         let mut starting = [0u32; 33];
-        edges[1..].iter().for_each(|edge| starting[(32 - edge.code.trailing_zeros() - depth) as usize] += 1);
+        edges[1..]
+            .iter()
+            .for_each(|edge| starting[(32 - edge.code.trailing_zeros() - depth) as usize] += 1);
         let (mut distinct, mut best) = (1, 1);
         for width in 1..=MAX_WIDTH {
             distinct += starting[width as usize];
@@ -159,7 +177,11 @@ impl Builder<'_> {
             let index = (code >> (32 - width)) as usize;
             if implied < width {
                 let block = index >> (width - implied) << (width - implied);
-                return Entry::leading_to(entry.table() + block, width - implied, entry.may_end() && block == 0);
+                return Entry::leading_to(
+                    entry.table() + block,
+                    width - implied,
+                    entry.may_end() && block == 0,
+                );
             }
             entry = Entry(u64::from_le_bytes(self.entries[entry.table() + index]));
             (code, implied) = (code << width, implied - width);

@@ -46,12 +46,24 @@ pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u
     let mut spare = [0; 8];
     let (base, start) = (out.len(), Link(u64::from_le_bytes(table.words[0])));
     let window = Window::new(text, &mut spare);
-    let mut writer = Writer { text: window, len: text.len(), at: 0, link: start, implied: 0, count: 0, bits: 0 };
+    let mut writer = Writer {
+        text: window,
+        len: text.len(),
+        at: 0,
+        link: start,
+        implied: 0,
+        count: 0,
+        bits: 0,
+    };
     while !writer.is_done() {
         reserve_checked(out, 64)?;
         writer.run(&table.words, base, out);
         if writer.count > budget(writer.at) {
-            writer = Writer { link: start, implied: 0, ..plain_runs(writer, text, limits, out)? };
+            writer = Writer {
+                link: start,
+                implied: 0,
+                ..plain_runs(writer, text, limits, out)?
+            };
         }
         if writer.at < writer.len {
             limits.check_cancel()?;
@@ -92,12 +104,27 @@ impl Writer<'_> {
     /// Takes one step or more, until the text ends, the value is over its budget, or `out` is nearly full.
     #[inline(always)]
     fn run(&mut self, words: &[[u8; 8]], base: usize, out: &mut Vec<u8>) {
-        let Writer { text, len, mut at, mut link, mut implied, mut count, mut bits } = *self;
+        let Writer {
+            text,
+            len,
+            mut at,
+            mut link,
+            mut implied,
+            mut count,
+            mut bits,
+        } = *self;
         let first = (count / 8) as usize;
         let spare = out.spare_capacity_mut();
-        let spare = if spare.len() > STRIDE { &mut spare[..STRIDE] } else { spare };
+        let spare = if spare.len() > STRIDE {
+            &mut spare[..STRIDE]
+        } else {
+            spare
+        };
         let mut word = text.bits_at(8 * at as u64);
-        while let Some(room) = spare.get_mut((count / 8) as usize - first..).and_then(<[_]>::first_chunk_mut::<8>) {
+        while let Some(room) = spare
+            .get_mut((count / 8) as usize - first..)
+            .and_then(<[_]>::first_chunk_mut::<8>)
+        {
             link = search(words, link.node(), head(word));
             at = at.wrapping_add_signed(link.advance());
             // Within a search the length is zero, and the implied bits wait for the edge.
@@ -105,14 +132,25 @@ impl Writer<'_> {
             let length = link.length() - dropped;
             implied = implied - dropped + link.implied();
             bits = bits << length | u64::from(link.code() & ((1 << length) - 1));
-            *room = bits.rotate_right(count as u32 % 8 + length).to_be_bytes().map(MaybeUninit::new);
+            *room = bits
+                .rotate_right(count as u32 % 8 + length)
+                .to_be_bytes()
+                .map(MaybeUninit::new);
             count += u64::from(length);
             if at >= len || count > budget(at) {
                 break;
             }
             word = text.bytes_at(at);
         }
-        *self = Writer { text, len, at, link, implied, count, bits };
+        *self = Writer {
+            text,
+            len,
+            at,
+            link,
+            implied,
+            count,
+            bits,
+        };
         // SAFETY: each step wrote 8 bytes of the spare capacity from the first unfinished one, and finished 3 at most.
         unsafe { out.set_len(base + (count / 8) as usize) };
     }
@@ -120,12 +158,21 @@ impl Writer<'_> {
 
 /// Writes plain runs until the value is within its budget or ends.
 #[cold]
-fn plain_runs<'a>(mut writer: Writer<'a>, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<Writer<'a>> {
+fn plain_runs<'a>(
+    mut writer: Writer<'a>,
+    text: &[u8],
+    limits: &Limits,
+    out: &mut Vec<u8>,
+) -> Result<Writer<'a>> {
     while writer.at < text.len() && writer.count > budget(writer.at) {
         limits.check_cancel()?;
         reserve_checked(out, 0)?;
         for &byte in text[writer.at..].iter().take(PLAIN_RUN) {
-            let (code, length) = if byte == 0 { (1, 9) } else { (u64::from(byte), 8) };
+            let (code, length) = if byte == 0 {
+                (1, 9)
+            } else {
+                (u64::from(byte), 8)
+            };
             let held = writer.count % 8 + length;
             writer.bits = writer.bits << length | code;
             out.extend((1..=held / 8).map(|whole| (writer.bits >> (held - 8 * whole)) as u8));

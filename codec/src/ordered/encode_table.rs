@@ -32,8 +32,15 @@ pub fn search(words: &[[u8; 8]], node: usize, key: u64) -> Link {
     let word = |index: usize| u64::from_le_bytes(node[index]);
     let above = |index: usize| usize::from(key < word(KEYS + 1 + index));
     // The middle key picks a half while each half is counted, which is quicker than one count of all seven.
-    let (low, high) = (4 + above(0) + above(1) + above(2), above(4) + above(5) + above(6));
-    Link(word(std::hint::select_unpredictable(above(3) == 1, low, high)))
+    let (low, high) = (
+        4 + above(0) + above(1) + above(2),
+        above(4) + above(5) + above(6),
+    );
+    Link(word(std::hint::select_unpredictable(
+        above(3) == 1,
+        low,
+        high,
+    )))
 }
 
 /// From the low bit up: advance 5, implied bits 5, code length 5, code 24, node 24, and a 1.
@@ -106,10 +113,14 @@ impl EncodeTable {
             taken: Vec::with_capacity(graph.edges.len() * 5 / 4),
         };
         builder.words.resize(KEYS + 1, [0xFF; 8]);
-        let roots: Vec<usize> = (0..graph.state_count()).map(|state| builder.add(graph.edges_of(state), 0)).collect();
+        let roots: Vec<usize> = (0..graph.state_count())
+            .map(|state| builder.add(graph.edges_of(state), 0))
+            .collect();
         builder.words[0] = (Link::down(roots[0], 0).0 | 1 << 10).to_le_bytes();
         builder.pad(0);
-        let Builder { mut words, taken, .. } = builder;
+        let Builder {
+            mut words, taken, ..
+        } = builder;
         for (word, index, offset) in taken {
             let edge = graph.edges[index as usize];
             let rest = graph.interval(index as usize..index as usize + 1).split().1;
@@ -121,7 +132,9 @@ impl EncodeTable {
                 | u64::from(implied) << 5;
             words[word as usize] = (link | code).to_le_bytes();
         }
-        EncodeTable { words: words.into() }
+        EncodeTable {
+            words: words.into(),
+        }
     }
 }
 
@@ -159,26 +172,51 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// Adds the search among `edges` for strings that agree on their first `offset` bytes. Returns its root.
     fn add(&mut self, edges: Range<usize>, offset: usize) -> usize {
-        let Graph { bounds, edges: coded, .. } = self.graph;
+        let Graph {
+            bounds,
+            edges: coded,
+            ..
+        } = self.graph;
         let base = self.items.len();
-        let take = |edge: usize| Action::Take { edge: edge as u32, offset: offset as u8 };
+        let take = |edge: usize| Action::Take {
+            edge: edge as u32,
+            offset: offset as u8,
+        };
         let item = |key, last: usize, action| {
             let weight_through = u64::from(coded[last].code) + (1 << (32 - coded[last].length));
-            Item { key, weight_through, action }
+            Item {
+                key,
+                weight_through,
+                action,
+            }
         };
-        self.items.push(Item { key: 0, weight_through: coded[edges.start].code.into(), action: take(0) });
+        self.items.push(Item {
+            key: 0,
+            weight_through: coded[edges.start].code.into(),
+            action: take(0),
+        });
         // The first edge may start before the strings that are searched here do.
-        let key_of = |edge: usize| if edge == edges.start { 0 } else { head_of(bounds[edge], offset) };
+        let key_of = |edge: usize| {
+            if edge == edges.start {
+                0
+            } else {
+                head_of(bounds[edge], offset)
+            }
+        };
         let mut edge = edges.start;
         while edge < edges.end {
             let key = key_of(edge);
-            let last = edge + (edge + 1..edges.end).take_while(|&next| key_of(next) == key).count();
+            let last = edge
+                + (edge + 1..edges.end)
+                    .take_while(|&next| key_of(next) == key)
+                    .count();
             if last == edges.start || bounds[last].len() <= offset + HEAD {
                 // Only the empty bound ties with a short one, which is a NUL, and no search is for an empty text.
                 self.items.push(item(key, last, take(last)));
             } else {
                 // Seven bytes cannot place these bounds. The edges around them may also reach past this key.
-                let first = edge - usize::from(edge > edges.start && bounds[edge].len() > offset + HEAD);
+                let first =
+                    edge - usize::from(edge > edges.start && bounds[edge].len() > offset + HEAD);
                 let first = first + usize::from(bounds[first + 1] == Key::byte(0));
                 let deeper = Link::down(self.add(first..last + 1, offset + HEAD), HEAD as isize);
                 self.items.push(item(key, last, Action::Follow(deeper)));
@@ -213,7 +251,11 @@ impl Builder<'_> {
             });
         }
         self.keys_start = self.words.len();
-        self.words.extend(cuts[1..count].iter().map(|&item| self.items[item].key.to_le_bytes()));
+        self.words.extend(
+            cuts[1..count]
+                .iter()
+                .map(|&item| self.items[item].key.to_le_bytes()),
+        );
         self.keys_start - (KEYS + 1)
     }
 
@@ -236,7 +278,11 @@ impl Builder<'_> {
             let sum = before(cuts[part]) + before(cuts[part + 1]);
             while low < high {
                 let middle = (low + high) / 2;
-                if before(middle) + before(middle + 1) < sum { low = middle + 1 } else { high = middle }
+                if before(middle) + before(middle + 1) < sum {
+                    low = middle + 1
+                } else {
+                    high = middle
+                }
             }
             cuts.copy_within(part + 1..=count, part + 2);
             cuts[part + 1] = low;
@@ -246,7 +292,10 @@ impl Builder<'_> {
 
     /// Makes sure that a search of the latest node sees none of the keys that come after `links` more words.
     fn pad(&mut self, links: usize) {
-        let len = self.words.len().max((self.keys_start + KEYS).saturating_sub(links));
+        let len = self
+            .words
+            .len()
+            .max((self.keys_start + KEYS).saturating_sub(links));
         self.words.resize(len, [0xFF; 8]);
     }
 }

@@ -31,21 +31,35 @@ pub fn read(file: &[u8]) -> Result<Graph, Fault> {
     if version > VERSION || kind > KIND {
         return Err(Fault::Newer { version, kind });
     }
-    let (content, checksum) = file.split_last_chunk::<CHECKSUM>().filter(|(c, _)| c.len() >= HEADER).ok_or(CUT)?;
+    let (content, checksum) = file
+        .split_last_chunk::<CHECKSUM>()
+        .filter(|(c, _)| c.len() >= HEADER)
+        .ok_or(CUT)?;
     if crc32fast::hash(content) != u32::from_be_bytes(*checksum) {
-        return Err(Fault::Invalid("its checksum is wrong, so the file is cut or damaged"));
+        return Err(Fault::Invalid(
+            "its checksum is wrong, so the file is cut or damaged",
+        ));
     }
     let states = u32::from_be_bytes([content[6], content[7], content[8], content[9]]);
     if (version, kind) != (VERSION, KIND) || states == 0 || states as usize > MAX_EDGES / 2 {
         return Err(Fault::Invalid("its header is out of range"));
     }
-    read_states(&mut Reader { bytes: &content[HEADER..], position: 0 }, states)
+    read_states(
+        &mut Reader {
+            bytes: &content[HEADER..],
+            position: 0,
+        },
+        states,
+    )
 }
 
 fn read_states(bits: &mut Reader, states: u32) -> Result<Graph, Fault> {
     let expected = (bits.bytes.len() * 2 / 3).min(MAX_EDGES);
-    let mut graph =
-        Graph { bounds: Vec::with_capacity(expected), edges: Vec::with_capacity(expected), starts: vec![0] };
+    let mut graph = Graph {
+        bounds: Vec::with_capacity(expected),
+        edges: Vec::with_capacity(expected),
+        starts: vec![0],
+    };
     for state in 0..states as usize {
         read_code(bits, &mut graph.edges)?;
         graph.starts.push(graph.edges.len() as u32);
@@ -62,9 +76,12 @@ fn read_states(bits: &mut Reader, states: u32) -> Result<Graph, Fault> {
                 recent[text_len] = bits.take(target_bits(states));
             }
             if recent[text_len] >= states {
-                return Err(Fault::Invalid("an edge leads to a state that does not exist"));
+                return Err(Fault::Invalid(
+                    "an edge leads to a state that does not exist",
+                ));
             }
-            (graph.edges[edge].target, graph.edges[edge].text_len) = (recent[text_len], text_len as u8);
+            (graph.edges[edge].target, graph.edges[edge].text_len) =
+                (recent[text_len], text_len as u8);
         }
         if bits.position > 8 * bits.bytes.len() {
             return Err(CUT);
@@ -73,7 +90,13 @@ fn read_states(bits: &mut Reader, states: u32) -> Result<Graph, Fault> {
     if bits.position.div_ceil(8) != bits.bytes.len() || bits.peek() != 0 {
         return Err(Fault::Invalid("it has bits after its last state"));
     }
-    if graph.edges.iter().map(|edge| usize::from(edge.text_len)).sum::<usize>() > MAX_TEXT_TOTAL {
+    if graph
+        .edges
+        .iter()
+        .map(|edge| usize::from(edge.text_len))
+        .sum::<usize>()
+        > MAX_TEXT_TOTAL
+    {
         return Err(Fault::Invalid("its edges hold too much text"));
     }
     Ok(graph)
@@ -99,7 +122,11 @@ fn read_code(bits: &mut Reader, edges: &mut Vec<Edge>) -> Result<(), Fault> {
         if edges.len() == MAX_EDGES {
             return Err(Fault::Invalid("it has too many edges"));
         }
-        edges.push(Edge { code, length: length as u8, ..Edge::default() });
+        edges.push(Edge {
+            code,
+            length: length as u8,
+            ..Edge::default()
+        });
         match code.checked_add(1 << (32 - length)) {
             Some(next) => code = next,
             None => return Ok(()),
@@ -114,26 +141,50 @@ fn swap_zero_and_one(dropped: u32) -> u32 {
 
 fn read_bound(bits: &mut Reader, previous: Key) -> Result<Key, Fault> {
     let dropped = swap_zero_and_one(bits.gamma()) as usize;
-    let kept = previous.len().checked_sub(dropped).ok_or(Fault::Invalid("a bound drops bytes that are not there"))?;
-    let byte = if dropped == 0 { bits.take(8) } else { u32::from(previous.at(kept)) + 1 + bits.gamma() };
+    let kept = previous
+        .len()
+        .checked_sub(dropped)
+        .ok_or(Fault::Invalid("a bound drops bytes that are not there"))?;
+    let byte = if dropped == 0 {
+        bits.take(8)
+    } else {
+        u32::from(previous.at(kept)) + 1 + bits.gamma()
+    };
     let byte = u8::try_from(byte).map_err(|_| Fault::Invalid("a bound has a byte above 255"))?;
-    let mut bound = previous.prefix(kept).concat(Key::byte(byte)).ok_or(LONG_BOUND)?;
+    let mut bound = previous
+        .prefix(kept)
+        .concat(Key::byte(byte))
+        .ok_or(LONG_BOUND)?;
     while bits.take(1) == 1 {
-        bound = bound.concat(Key::byte(bits.take(8) as u8)).ok_or(LONG_BOUND)?;
+        bound = bound
+            .concat(Key::byte(bits.take(8) as u8))
+            .ok_or(LONG_BOUND)?;
     }
-    if bound.ends_in_nul() { Err(Fault::Invalid("a bound ends in a NUL")) } else { Ok(bound) }
+    if bound.ends_in_nul() {
+        Err(Fault::Invalid("a bound ends in a NUL"))
+    } else {
+        Ok(bound)
+    }
 }
 
 pub fn write(graph: &Graph) -> Vec<u8> {
     let states = graph.state_count() as u32;
-    let mut bits = Writer { bytes: [&MAGIC[..], &[VERSION, KIND], &states.to_be_bytes()].concat(), free: 0 };
+    let mut bits = Writer {
+        bytes: [&MAGIC[..], &[VERSION, KIND], &states.to_be_bytes()].concat(),
+        free: 0,
+    };
     for state in 0..graph.state_count() {
         let edges = &graph.edges[graph.edges_of(state)];
-        edges.iter().for_each(|edge| bits.put(1, u32::from(edge.length) - least_length(edge.code) + 1));
-        graph.bounds[graph.edges_of(state)].windows(2).for_each(|pair| write_bound(&mut bits, pair[0], pair[1]));
+        edges
+            .iter()
+            .for_each(|edge| bits.put(1, u32::from(edge.length) - least_length(edge.code) + 1));
+        graph.bounds[graph.edges_of(state)]
+            .windows(2)
+            .for_each(|pair| write_bound(&mut bits, pair[0], pair[1]));
         let mut recent = [0; MAX_BOUND + 1];
         for edge in edges {
-            let changed = std::mem::replace(&mut recent[usize::from(edge.text_len)], edge.target) != edge.target;
+            let changed = std::mem::replace(&mut recent[usize::from(edge.text_len)], edge.target)
+                != edge.target;
             bits.put(changed.into(), 1);
             bits.put(edge.target, if changed { target_bits(states) } else { 0 });
         }
@@ -165,7 +216,10 @@ impl Reader<'_> {
     #[inline]
     fn peek(&self) -> u32 {
         let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
-        let word = rest.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|i| *rest.get(i).unwrap_or(&0)));
+        let word = rest
+            .first_chunk()
+            .copied()
+            .unwrap_or_else(|| std::array::from_fn(|i| *rest.get(i).unwrap_or(&0)));
         (u64::from_be_bytes(word) << (self.position % 8) >> 32) as u32
     }
 

@@ -56,20 +56,34 @@ impl Graph {
     #[inline]
     pub fn interval(&self, edges: Range<usize>) -> Interval {
         // Only the first edge of a state has the empty bound.
-        let high = self.bounds.get(edges.end).copied().filter(|&bound| bound != Key::EMPTY).unwrap_or(Key::TOP);
-        Interval { low: self.bounds[edges.start], high }
+        let high = self
+            .bounds
+            .get(edges.end)
+            .copied()
+            .filter(|&bound| bound != Key::EMPTY)
+            .unwrap_or(Key::TOP);
+        Interval {
+            low: self.bounds[edges.start],
+            high,
+        }
     }
 
     #[inline]
     pub fn span(&self, state: usize, strings: Interval) -> Span {
-        let Range { start: mut first, mut end } = self.edges_of(state);
+        let Range {
+            start: mut first,
+            mut end,
+        } = self.edges_of(state);
         if strings.low != Key::EMPTY {
             first += self.bounds[first..end].partition_point(|&bound| bound <= strings.low) - 1;
         }
         if strings.high != Key::TOP {
             end = first + self.bounds[first..end].partition_point(|&bound| bound < strings.high);
         }
-        Span { first: first as u32, last: end as u32 - 1 }
+        Span {
+            first: first as u32,
+            last: end as u32 - 1,
+        }
     }
 
     /// Where every value starts.
@@ -81,20 +95,29 @@ impl Graph {
     #[inline]
     pub fn find(&self, span: Span, head: Key) -> usize {
         span.first as usize
-            + self.bounds[span.first as usize + 1..=span.last as usize].partition_point(|&bound| bound <= head)
+            + self.bounds[span.first as usize + 1..=span.last as usize]
+                .partition_point(|&bound| bound <= head)
     }
 
     /// Where the rest of an edge's strings lie.
     #[inline]
     pub fn span_after(&self, edge: usize) -> Span {
-        self.span(self.edges[edge].target as usize, self.interval(edge..edge + 1).split().1)
+        self.span(
+            self.edges[edge].target as usize,
+            self.interval(edge..edge + 1).split().1,
+        )
     }
 
     /// How many leading code bits go without saying in a span. One bit always remains, so every step reads one.
     #[inline]
     pub fn implied_bits(&self, span: Span) -> u32 {
-        let (first, last) = (self.edges[span.first as usize], self.edges[span.last as usize]);
-        (first.code ^ last.code).leading_zeros().min(u32::from(first.length) - 1)
+        let (first, last) = (
+            self.edges[span.first as usize],
+            self.edges[span.last as usize],
+        );
+        (first.code ^ last.code)
+            .leading_zeros()
+            .min(u32::from(first.length) - 1)
     }
 }
 

@@ -22,12 +22,20 @@ pub struct ModelId(String);
 
 impl ModelId {
     pub(super) fn of_hash(hash: &[u8; 32]) -> ModelId {
-        if hash == Model::builtin().hash() { ModelId(BUILTIN.into()) } else { ModelId(hex(&hash[..DIGITS / 2])) }
+        if hash == Model::builtin().hash() {
+            ModelId(BUILTIN.into())
+        } else {
+            ModelId(hex(&hash[..DIGITS / 2]))
+        }
     }
 
     /// Whether this names `model`.
     pub fn matches(&self, model: &Model) -> bool {
-        if self.0 == BUILTIN { model.is_builtin() } else { hex(model.hash()).starts_with(&self.0) }
+        if self.0 == BUILTIN {
+            model.is_builtin()
+        } else {
+            hex(model.hash()).starts_with(&self.0)
+        }
     }
 
     /// Whether this names the built-in model, by that word or by its hash.
@@ -43,19 +51,25 @@ impl ModelId {
 
 fn hex(bytes: &[u8]) -> String {
     let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
-    bytes.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]).collect()
+    bytes
+        .iter()
+        .flat_map(|byte| [digit(byte >> 4), digit(byte & 15)])
+        .collect()
 }
 
 impl FromStr for ModelId {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<ModelId> {
-        let is_hash = (DIGITS..=64).contains(&name.len()) && name.bytes().all(|b| b.is_ascii_hexdigit());
+        let is_hash =
+            (DIGITS..=64).contains(&name.len()) && name.bytes().all(|b| b.is_ascii_hexdigit());
         if is_hash || name.eq_ignore_ascii_case(BUILTIN) {
             return Ok(ModelId(name.to_ascii_lowercase()));
         }
         let shown: String = name.chars().take(70).collect();
-        let message = format!("unknown model {shown:?}: a model is 'builtin' or an id of 16 to 64 hex digits");
+        let message = format!(
+            "unknown model {shown:?}: a model is 'builtin' or an id of 16 to 64 hex digits"
+        );
         Err(Error::new(ErrorKind::InvalidArgument, message))
     }
 }

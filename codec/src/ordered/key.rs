@@ -48,7 +48,8 @@ impl Key {
 
     pub fn concat(self, tail: Key) -> Option<Key> {
         let len = self.len() + tail.len();
-        (len <= MAX_BOUND).then(|| Key(self.0 & !0xFF | (tail.0 & !0xFF) >> (8 * self.len()) | len as u128))
+        (len <= MAX_BOUND)
+            .then(|| Key(self.0 & !0xFF | (tail.0 & !0xFF) >> (8 * self.len()) | len as u128))
     }
 
     /// Whether a NUL follows other bytes at the end. No bound is like that, so the encoder can pad a text with zeros.
@@ -58,7 +59,9 @@ impl Key {
 
     /// How many leading bytes the two share.
     pub fn shared(self, other: Key) -> usize {
-        ((self.0 ^ other.0).leading_zeros() as usize / 8).min(self.len()).min(other.len())
+        ((self.0 ^ other.0).leading_zeros() as usize / 8)
+            .min(self.len())
+            .min(other.len())
     }
 }
 
@@ -70,7 +73,10 @@ pub struct Interval {
 }
 
 impl Interval {
-    pub const ALL: Interval = Interval { low: Key::EMPTY, high: Key::TOP };
+    pub const ALL: Interval = Interval {
+        low: Key::EMPTY,
+        high: Key::TOP,
+    };
 
     /// The longest text that all these strings start with, and the interval of what follows it.
     #[inline]
@@ -79,15 +85,28 @@ impl Interval {
         let mut len = 0;
         if high != Key::TOP {
             len = low.shared(high);
-            let ends_a_prefix = len < low.len() && high.len() == len + 1 && high.at(len) - 1 == low.at(len);
+            let ends_a_prefix =
+                len < low.len() && high.len() == len + 1 && high.at(len) - 1 == low.at(len);
             if !ends_a_prefix {
-                return (low.prefix(len), Interval { low: low.skip(len), high: high.skip(len) });
+                return (
+                    low.prefix(len),
+                    Interval {
+                        low: low.skip(len),
+                        high: high.skip(len),
+                    },
+                );
             }
             len += 1;
         }
         while len < low.len() && low.at(len) == 0xFF {
             len += 1;
         }
-        (low.prefix(len), Interval { low: low.skip(len), high: Key::TOP })
+        (
+            low.prefix(len),
+            Interval {
+                low: low.skip(len),
+                high: Key::TOP,
+            },
+        )
     }
 }

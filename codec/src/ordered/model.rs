@@ -50,7 +50,10 @@ struct Deferred<T> {
 
 impl<T> Deferred<T> {
     const fn new() -> Self {
-        Deferred { table: OnceLock::new(), bytes_seen: AtomicUsize::new(0) }
+        Deferred {
+            table: OnceLock::new(),
+            bytes_seen: AtomicUsize::new(0),
+        }
     }
 
     /// The table for a call on so many `bytes`, if it is worth having by now.
@@ -65,7 +68,11 @@ impl<T> Deferred<T> {
 
 impl Model {
     const fn new(hash: [u8; 32], loaded: Option<Loaded>) -> Model {
-        Model { hash, check_byte: (u16::from_be_bytes([hash[0], hash[1]]) % 255) as u8, loaded }
+        Model {
+            hash,
+            check_byte: (u16::from_be_bytes([hash[0], hash[1]]) % 255) as u8,
+            loaded,
+        }
     }
 
     /// The built-in model, for text in many languages. It costs nothing to load.
@@ -86,13 +93,22 @@ impl Model {
         }
         check_available((MEMORY_PER_FILE_BYTE * file.len()).min(MAX_MEMORY))?;
         let graph = file::read(file).map_err(|fault| match fault {
-            Fault::Invalid(cause) => Error::new(ErrorKind::InvalidModel, format!("invalid model: {cause}")),
+            Fault::Invalid(cause) => {
+                Error::new(ErrorKind::InvalidModel, format!("invalid model: {cause}"))
+            }
             Fault::Newer { version, kind } => {
-                let message = format!("the model has a newer format (version {version}, kind {kind}): upgrade ztext");
+                let message = format!(
+                    "the model has a newer format (version {version}, kind {kind}): upgrade ztext"
+                );
                 Error::new(ErrorKind::NewerFormat, message)
             }
         })?;
-        let loaded = Loaded { file: file.to_vec(), graph, encode: Deferred::new(), decode: Deferred::new() };
+        let loaded = Loaded {
+            file: file.to_vec(),
+            graph,
+            encode: Deferred::new(),
+            decode: Deferred::new(),
+        };
         Ok(Model::new(hash, Some(loaded)))
     }
 
@@ -134,13 +150,16 @@ impl Model {
     /// Appends the check byte and the code of `text` to `out`, which an error leaves as it was.
     pub fn compress_into(&self, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
         out.push(self.check_byte());
-        self.encode_into(text, limits, out).inspect_err(|_| _ = out.pop())
+        self.encode_into(text, limits, out)
+            .inspect_err(|_| _ = out.pop())
     }
 
     /// Appends the text of a compressed value to `out`, which an error leaves as it was.
     pub fn decompress_into(&self, value: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
         match value.split_first() {
-            Some((&check, code)) if check == self.check_byte() => self.decode_into(code, limits, out),
+            Some((&check, code)) if check == self.check_byte() => {
+                self.decode_into(code, limits, out)
+            }
             other => Err(self.not_ours(other.map(|(&check, _)| check))),
         }
     }
@@ -148,7 +167,10 @@ impl Model {
     #[cold]
     fn not_ours(&self, check: Option<u8>) -> Error {
         let Some(check) = check else {
-            return Error::new(ErrorKind::Malformed, "malformed value: it is empty, and so has no check byte");
+            return Error::new(
+                ErrorKind::Malformed,
+                "malformed value: it is empty, and so has no check byte",
+            );
         };
         let (id, own) = (self.id(), self.check_byte());
         let message = format!(
@@ -173,7 +195,9 @@ impl Model {
     pub fn decode_into(&self, code: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
         let table = match &self.loaded {
             None => &builtin::DECODE,
-            Some(own) => match own.decode.get(code.len(), &own.graph, |graph| DecodeTable::build(graph, ROOM)) {
+            Some(own) => match own.decode.get(code.len(), &own.graph, |graph| {
+                DecodeTable::build(graph, ROOM)
+            }) {
                 Some(table) => table,
                 None => return append(out, |out| walk::decode(&own.graph, code, limits, out)),
             },
@@ -185,7 +209,10 @@ impl Model {
     pub fn prefix_end(&self, prefix: &[u8]) -> Result<Vec<u8>> {
         Limits::new().check_text(prefix.len())?;
         check_available(prefix.len())?;
-        prefix_successor(prefix).map_or_else(|| Ok(vec![self.check_byte() + 1]), |next| self.compress(&next))
+        prefix_successor(prefix).map_or_else(
+            || Ok(vec![self.check_byte() + 1]),
+            |next| self.compress(&next),
+        )
     }
 }
 

@@ -15,26 +15,50 @@ fn string(random: &mut Rng, longest: usize) -> Vec<u8> {
     let alphabet = &b"\0a\xFFb\x01\xFEc"[..random.usize(1..8)];
     let rarely = random.u8(1..10);
     (0..random.usize(..=longest))
-        .map(|_| alphabet[if random.u8(..rarely) == 0 { random.usize(..alphabet.len()) } else { 0 }])
+        .map(|_| {
+            alphabet[if random.u8(..rarely) == 0 {
+                random.usize(..alphabet.len())
+            } else {
+                0
+            }]
+        })
         .collect()
 }
 
 /// Appends the leaves of a random subtree.
 fn random_code(random: &mut Rng, leaves: usize, code: u32, length: u32, edges: &mut Vec<Edge>) {
     if leaves == 1 {
-        return edges.push(Edge { code, length: length as u8, ..Edge::default() });
+        return edges.push(Edge {
+            code,
+            length: length as u8,
+            ..Edge::default()
+        });
     }
     let most = (leaves - 1).min(1 << (MAX_CODE - length - 1));
     let left = [leaves - most, most, random.usize(leaves - most..=most)][random.usize(..3)];
     random_code(random, left, code, length + 1, edges);
-    random_code(random, leaves - left, code | 1 << (31 - length), length + 1, edges);
+    random_code(
+        random,
+        leaves - left,
+        code | 1 << (31 - length),
+        length + 1,
+        edges,
+    );
 }
 
 fn random_graph(random: &mut Rng) -> Graph {
-    let (mut graph, states) = (Graph { starts: vec![0], ..Graph::default() }, random.u32(1..6));
+    let (mut graph, states) = (
+        Graph {
+            starts: vec![0],
+            ..Graph::default()
+        },
+        random.u32(1..6),
+    );
     for state in 0..states as usize {
         let count = 1 << random.u32(..9);
-        let mut bounds: Vec<Key> = (0..count).map(|_| Key::head_of(&string(random, MAX_BOUND))).collect();
+        let mut bounds: Vec<Key> = (0..count)
+            .map(|_| Key::head_of(&string(random, MAX_BOUND)))
+            .collect();
         bounds.extend([Key::EMPTY, Key::byte(random.u8(..))]);
         bounds.retain(|bound| !bound.ends_in_nul());
         bounds.sort();
@@ -56,20 +80,45 @@ fn any_graph_codes_every_string_in_order() {
     for round in 0..1500 {
         let graph = random_graph(&mut random);
         assert_eq!(file::read(&file::write(&graph)).as_ref(), Ok(&graph));
-        let (words, entries) = (EncodeTable::build(&graph), DecodeTable::build(&graph, [1.0, 2.5, 8.0][round % 3]));
-        let mut texts: Vec<Vec<u8>> =
-            (0..60).map(|index| string(&mut random, if index == 0 { 900 } else { 24 })).collect();
-        texts.extend(graph.bounds.iter().take(20).map(|bound| bound.0.to_be_bytes()[..bound.len()].to_vec()));
+        let (words, entries) = (
+            EncodeTable::build(&graph),
+            DecodeTable::build(&graph, [1.0, 2.5, 8.0][round % 3]),
+        );
+        let mut texts: Vec<Vec<u8>> = (0..60)
+            .map(|index| string(&mut random, if index == 0 { 900 } else { 24 }))
+            .collect();
+        texts.extend(
+            graph
+                .bounds
+                .iter()
+                .take(20)
+                .map(|bound| bound.0.to_be_bytes()[..bound.len()].to_vec()),
+        );
         texts.sort();
         texts.dedup();
         let mut codes = Vec::new();
         for text in &texts {
             let code = collect(|out| encode(&words, text, &limits, out)).unwrap();
-            assert_eq!(collect(|out| walk::encode(&graph, text, &limits, out)).as_ref(), Ok(&code), "{round} {text:?}");
-            assert_eq!(collect(|out| decode(&entries, &code, &limits, out)).as_ref(), Ok(text), "{round}");
-            assert_eq!(collect(|out| walk::decode(&graph, &code, &limits, out)).as_ref(), Ok(text), "{round}");
+            assert_eq!(
+                collect(|out| walk::encode(&graph, text, &limits, out)).as_ref(),
+                Ok(&code),
+                "{round} {text:?}"
+            );
+            assert_eq!(
+                collect(|out| decode(&entries, &code, &limits, out)).as_ref(),
+                Ok(text),
+                "{round}"
+            );
+            assert_eq!(
+                collect(|out| walk::decode(&graph, &code, &limits, out)).as_ref(),
+                Ok(text),
+                "{round}"
+            );
             let nuls = text.iter().filter(|&&byte| byte == 0).count();
-            assert!(code.len() <= text.len() + text.len() / 32 + nuls / 8 + 9, "{round} {text:?}");
+            assert!(
+                code.len() <= text.len() + text.len() / 32 + nuls / 8 + 9,
+                "{round} {text:?}"
+            );
             codes.push(code);
         }
         assert!(codes.is_sorted_by(|a, b| a < b), "{round}");
@@ -89,7 +138,11 @@ fn both_decoders_agree_on_any_bytes() {
                 (0..random.usize(..12)).map(|_| random.u8(..)).collect()
             };
             let plain = collect(|out| walk::decode(&graph, &code, &limits, out));
-            assert_eq!(collect(|out| decode(&entries, &code, &limits, out)), plain, "{round} {code:?}");
+            assert_eq!(
+                collect(|out| decode(&entries, &code, &limits, out)),
+                plain,
+                "{round} {code:?}"
+            );
         }
     }
 }
@@ -105,7 +158,12 @@ fn a_damaged_file_is_refused_or_is_another_graph() {
         bytes[at] ^= 1 << random.u8(..8);
         bytes.extend(crc32fast::hash(&bytes).to_be_bytes());
         match file::read(&bytes) {
-            Ok(graph) => assert!(graph.bounds.windows(2).all(|pair| pair[0] < pair[1] || pair[1] == Key::EMPTY)),
+            Ok(graph) => assert!(
+                graph
+                    .bounds
+                    .windows(2)
+                    .all(|pair| pair[0] < pair[1] || pair[1] == Key::EMPTY)
+            ),
             Err(Fault::Invalid(cause)) => _ = causes.insert(cause),
             Err(newer) => panic!("{newer:?}"),
         }

@@ -44,7 +44,8 @@ pub fn encode(graph: &Graph, text: &[u8], limits: &Limits, out: &mut Vec<u8>) ->
 pub fn decode(graph: &Graph, code: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     let (mut spare, end) = ([0; 8], end_of(code)?);
     let (code, base) = (Window::new(code, &mut spare), out.len());
-    let (mut position, mut state, mut span, mut plain, mut longest) = (0, 0, graph.start(), 0, usize::MAX);
+    let (mut position, mut state, mut span, mut plain, mut longest) =
+        (0, 0, graph.start(), 0, usize::MAX);
     loop {
         let len = out.len() - base;
         limits.check_text(len)?;
@@ -52,7 +53,10 @@ pub fn decode(graph: &Graph, code: &[u8], limits: &Limits, out: &mut Vec<u8>) ->
         if plain == 0 && position > budget(len) {
             (plain, state, span) = (PLAIN_RUN, 0, graph.start());
         }
-        let (bits, implied) = ((code.bits_at(position) >> 32) as u32, graph.implied_bits(span));
+        let (bits, implied) = (
+            (code.bits_at(position) >> 32) as u32,
+            graph.implied_bits(span),
+        );
         let prefix = graph.edges[span.first as usize].code & !(u32::MAX >> implied);
         if position >= end && prefix == 0 {
             return Ok(());
@@ -72,10 +76,15 @@ pub fn decode(graph: &Graph, code: &[u8], limits: &Limits, out: &mut Vec<u8>) ->
             }
         }
         let edges = graph.edges_of(state);
-        let index = edges.start + graph.edges[edges].partition_point(|edge| edge.code <= prefix | bits >> implied) - 1;
+        let index = edges.start
+            + graph.edges[edges].partition_point(|edge| edge.code <= prefix | bits >> implied)
+            - 1;
         let edge = graph.edges[index];
         out.extend(&graph.bounds[index].0.to_be_bytes()[..edge.text_len.into()]);
-        (position, state, span) =
-            (position + u64::from(edge.length) - u64::from(implied), edge.target as usize, graph.span_after(index));
+        (position, state, span) = (
+            position + u64::from(edge.length) - u64::from(implied),
+            edge.target as usize,
+            graph.span_after(index),
+        );
     }
 }

@@ -18,10 +18,13 @@ impl<'a> Window<'a> {
         // Overlapping loads and a single store, which the processor can forward to the loads that follow.
         let word = match (bytes.first_chunk(), bytes.last_chunk()) {
             (Some(&head), Some(&tail)) => {
-                u64::from(u32::from_le_bytes(head)) | u64::from(u32::from_le_bytes(tail)) << (8 * (len - 4))
+                u64::from(u32::from_le_bytes(head))
+                    | u64::from(u32::from_le_bytes(tail)) << (8 * (len - 4))
             }
             _ if len == 0 => 0,
-            _ => [0, len / 2, len - 1].iter().fold(0, |word, &at| word | u64::from(bytes[at]) << (8 * at)),
+            _ => [0, len / 2, len - 1]
+                .iter()
+                .fold(0, |word, &at| word | u64::from(bytes[at]) << (8 * at)),
         };
         *spare = word.to_le_bytes();
         Window { bytes: spare }
@@ -39,7 +42,11 @@ impl<'a> Window<'a> {
     pub fn bits_at(self, position: u64) -> u64 {
         let start = (position / 8).min(self.bytes.len() as u64 - 8);
         let shift = position - 8 * start;
-        std::hint::select_unpredictable(shift < 64, self.word(start as usize).wrapping_shl(shift as u32), 0)
+        std::hint::select_unpredictable(
+            shift < 64,
+            self.word(start as usize).wrapping_shl(shift as u32),
+            0,
+        )
     }
 
     #[inline(always)]
@@ -58,10 +65,17 @@ mod tests {
     fn agrees_with_reading_bit_by_bit() {
         let bytes: Vec<u8> = (1..=20u8).map(|i| i.wrapping_mul(157)).collect();
         for len in 0..=bytes.len() {
-            let bit = |at: usize| bytes[..len].get(at / 8).map_or(0, |byte| u64::from(byte >> (7 - at % 8) & 1));
+            let bit = |at: usize| {
+                bytes[..len]
+                    .get(at / 8)
+                    .map_or(0, |byte| u64::from(byte >> (7 - at % 8) & 1))
+            };
             for position in 0..8 * len + 100 {
                 let expected = (position..position + 57).fold(0, |word, at| word << 1 | bit(at));
-                assert_eq!(Window::new(&bytes[..len], &mut [0; 8]).bits_at(position as u64) >> 7, expected);
+                assert_eq!(
+                    Window::new(&bytes[..len], &mut [0; 8]).bits_at(position as u64) >> 7,
+                    expected
+                );
             }
         }
     }

@@ -16,9 +16,21 @@ struct Parameters {
 impl Parameters {
     fn of(base: Base) -> Parameters {
         match base {
-            Base::UniformBytes => Parameters { depth: 6, alpha: 95, beta: 409 },
-            Base::UniformTokens => Parameters { depth: 5, alpha: -1, beta: 514 },
-            Base::PolyaTokens => Parameters { depth: 5, alpha: 0, beta: 513 },
+            Base::UniformBytes => Parameters {
+                depth: 6,
+                alpha: 95,
+                beta: 409,
+            },
+            Base::UniformTokens => Parameters {
+                depth: 5,
+                alpha: -1,
+                beta: 514,
+            },
+            Base::PolyaTokens => Parameters {
+                depth: 5,
+                alpha: 0,
+                beta: 513,
+            },
         }
     }
 
@@ -62,10 +74,13 @@ pub(super) fn decode(reader: &mut Reader, base: Base) -> Result<bool> {
     while !contexts.is_full() && !reader.is_full() {
         let (mut id, mut missed): (Id, _) = (0, Missed::default());
         let found = search(&contexts, &mut missed, |_, step| {
-            step.decode(parameters, &mut scratch, &mut reader.coder).inspect(|&place| id = step.entries[place].id)
+            step.decode(parameters, &mut scratch, &mut reader.coder)
+                .inspect(|&place| id = step.entries[place].id)
         });
         if found.is_none() {
-            let Some(new) = reader.spelled()? else { return Ok(true) };
+            let Some(new) = reader.spelled()? else {
+                return Ok(true);
+            };
             id = new;
         }
         contexts.update(id, found, &missed);
@@ -85,7 +100,15 @@ fn search(
     loop {
         let (entries, counts) = contexts.get(context);
         if entries.len() > excluded.len()
-            && let Some(place) = code(context, Step { entries, counts, groups: contexts.groups(context), excluded })
+            && let Some(place) = code(
+                context,
+                Step {
+                    entries,
+                    counts,
+                    groups: contexts.groups(context),
+                    excluded,
+                },
+            )
         {
             return Some((context, place));
         }
@@ -111,27 +134,54 @@ impl Step<'_> {
         let (mut symbols_before, mut counts_before) = match place {
             Some(place) => {
                 let groups = &self.groups[..self.groups.len().min(place / GROUP)];
-                let rest = self.entries[groups.len() * GROUP..place].iter().map(|entry| entry.count);
+                let rest = self.entries[groups.len() * GROUP..place]
+                    .iter()
+                    .map(|entry| entry.count);
                 (place, groups.iter().sum::<u32>() + rest.sum::<u32>())
             }
             None => (self.entries.len(), self.counts),
         };
         let (mut counts, end) = (self.counts, symbols_before);
-        for other in self.excluded.iter().map(|entry| usize::from(entry.place_below)) {
+        for other in self
+            .excluded
+            .iter()
+            .map(|entry| usize::from(entry.place_below))
+        {
             let count = self.entries[other].count;
             counts -= count;
             counts_before -= count * u32::from(other < end);
             symbols_before -= usize::from(other < end);
         }
-        let (start, total) = (parameters.size(counts_before, symbols_before), parameters.total(counts));
-        coder.encode(start, place.map_or(total - start, |place| parameters.size(self.entries[place].count, 1)), total);
+        let (start, total) = (
+            parameters.size(counts_before, symbols_before),
+            parameters.total(counts),
+        );
+        coder.encode(
+            start,
+            place.map_or(total - start, |place| {
+                parameters.size(self.entries[place].count, 1)
+            }),
+            total,
+        );
     }
 
     /// `scratch` is all zeros between calls.
     #[inline(always)]
-    fn decode(self, parameters: Parameters, scratch: &mut Vec<u64>, coder: &mut Decoder) -> Option<usize> {
-        let excluded = || self.excluded.iter().map(|entry| usize::from(entry.place_below));
-        let counts = self.counts - excluded().map(|place| self.entries[place].count).sum::<u32>();
+    fn decode(
+        self,
+        parameters: Parameters,
+        scratch: &mut Vec<u64>,
+        coder: &mut Decoder,
+    ) -> Option<usize> {
+        let excluded = || {
+            self.excluded
+                .iter()
+                .map(|entry| usize::from(entry.place_below))
+        };
+        let counts = self.counts
+            - excluded()
+                .map(|place| self.entries[place].count)
+                .sum::<u32>();
         let escape = parameters.size(counts, self.entries.len() - self.excluded.len());
         coder.divide(parameters.total(counts));
         if !coder.is_below(escape) {
@@ -148,14 +198,21 @@ impl Step<'_> {
         let (mut start, mut first) = (0, 0);
         if !self.groups.is_empty() {
             excluded().for_each(|place| of_groups[place / GROUP] += size(place));
-            let sizes =
-                self.groups.iter().zip(&*of_groups).map(|(&counts, less)| parameters.size(counts, GROUP) - less);
+            let sizes = self
+                .groups
+                .iter()
+                .zip(&*of_groups)
+                .map(|(&counts, less)| parameters.size(counts, GROUP) - less);
             first = GROUP * pass(sizes, &mut start, coder);
             of_groups[..=self.groups.len()].fill(0);
         }
         let entries = self.entries[first..].iter().zip(&of_entries[first..]);
-        let place =
-            first + pass(entries.map(|(entry, less)| parameters.size(entry.count, 1) - less), &mut start, coder);
+        let place = first
+            + pass(
+                entries.map(|(entry, less)| parameters.size(entry.count, 1) - less),
+                &mut start,
+                coder,
+            );
         excluded().for_each(|place| of_entries[place] = 0);
         coder.take(start, size(place));
         Some(place)

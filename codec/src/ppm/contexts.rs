@@ -69,7 +69,15 @@ impl Contexts {
     pub fn new(depth: usize) -> Contexts {
         let (contexts, free) = (vec![Context::default()], Default::default());
         let group_counts = [0; MAX_TOKENS / GROUP];
-        Contexts { contexts, pool: Vec::new(), free, entries: 0, group_counts, top: ROOT, shortfall: depth }
+        Contexts {
+            contexts,
+            pool: Vec::new(),
+            free,
+            entries: 0,
+            group_counts,
+            top: ROOT,
+            shortfall: depth,
+        }
     }
 
     #[inline(always)]
@@ -91,7 +99,11 @@ impl Contexts {
     /// The sum of the counts of each whole group of entries, if the context keeps them.
     #[inline(always)]
     pub fn groups(&self, context: u32) -> &[u32] {
-        if context == ROOT { &self.group_counts[..self.contexts[0].len as usize / GROUP] } else { &[] }
+        if context == ROOT {
+            &self.group_counts[..self.contexts[0].len as usize / GROUP]
+        } else {
+            &[]
+        }
     }
 
     #[inline(always)]
@@ -109,10 +121,21 @@ impl Contexts {
         for (index, &context) in missed.contexts[..missed.len].iter().enumerate().rev() {
             // A context of the full depth leads to the same context as the one below it does.
             if index > 0 || self.shortfall > 0 {
-                self.contexts.push(Context { shorter: next, ..Context::default() });
+                self.contexts.push(Context {
+                    shorter: next,
+                    ..Context::default()
+                });
                 next = self.contexts.len() as u32 - 1;
             }
-            place = self.add(context, Entry { id, place_below: place as u16, count: 1, next });
+            place = self.add(
+                context,
+                Entry {
+                    id,
+                    place_below: place as u16,
+                    count: 1,
+                    next,
+                },
+            );
         }
         if found.is_none_or(|(context, _)| context == ROOT) {
             self.group_counts[usize::from(id) / GROUP] += 1;
@@ -144,7 +167,9 @@ impl Contexts {
         }
         if place.is_power_of_two() {
             let (size, old) = (place.trailing_zeros() as usize, head.next as usize);
-            let block = self.free[size + 1].pop().map_or(self.pool.len(), |block| block as usize);
+            let block = self.free[size + 1]
+                .pop()
+                .map_or(self.pool.len(), |block| block as usize);
             if block == self.pool.len() {
                 self.pool.resize(block + 2 * place, Entry::default());
             }

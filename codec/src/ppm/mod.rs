@@ -47,13 +47,20 @@ pub fn decompress(stream: &[u8]) -> Result<Vec<u8>> {
 }
 
 /// Appends the stream of `text` to `out`, which an error leaves as it was.
-pub fn compress_into(text: &[u8], variant: Variant, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+pub fn compress_into(
+    text: &[u8],
+    variant: Variant,
+    limits: &Limits,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     let base = match variant {
         Variant::Ppt => Base::PolyaTokens,
         Variant::Put => Base::UniformTokens,
         Variant::Pub => Base::UniformBytes,
     };
-    adaptive::compress(text, (Method::Ppm, base), limits, out, |writer| coder::encode(writer, base))
+    adaptive::compress(text, (Method::Ppm, base), limits, out, |writer| {
+        coder::encode(writer, base)
+    })
 }
 
 /// Appends the text of `stream` to `out`, which an error leaves as it was.

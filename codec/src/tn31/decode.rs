@@ -16,7 +16,9 @@ fn bad(cause: &str) -> Error {
 pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     let units = to_units(stream, limits)?;
     // Each half of a surrogate pair stands for two bytes.
-    let width = |&unit: &u16| 1 + usize::from(unit >= 0x80) + usize::from(unit >= 0x800 && unit >> 11 != 0x1B);
+    let width = |&unit: &u16| {
+        1 + usize::from(unit >= 0x80) + usize::from(unit >= 0x800 && unit >> 11 != 0x1B)
+    };
     let bytes = units.iter().map(width).sum();
     limits.check_text(bytes)?;
     reserve_checked(out, bytes)?;
@@ -28,7 +30,12 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
         if (index + 1) % UNITS_PER_CANCEL_CHECK == 0 {
             limits.check_cancel()?;
         }
-        push_utf8(character.map_err(|_| bad("it has an unpaired surrogate"))?.into(), out);
+        push_utf8(
+            character
+                .map_err(|_| bad("it has an unpaired surrogate"))?
+                .into(),
+            out,
+        );
     }
     Ok(())
 }
@@ -36,7 +43,11 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
 /// A unit is at least one byte of text, so the limit on the text is one on the units too.
 fn to_units(stream: &[u8], limits: &Limits) -> Result<Vec<u16>> {
     let mut units: Vec<u16> = Vec::with_capacity(stream.len().min(FEW_UNITS));
-    let (mut reader, mut pause, mut trusted) = (Reader(stream), UNITS_PER_CANCEL_CHECK, limits.max_text.min(FEW_UNITS));
+    let (mut reader, mut pause, mut trusted) = (
+        Reader(stream),
+        UNITS_PER_CANCEL_CHECK,
+        limits.max_text.min(FEW_UNITS),
+    );
     while let Some((is_match, length)) = reader.token()? {
         if units.len() >= pause {
             limits.check_cancel()?;
@@ -48,7 +59,11 @@ fn to_units(stream: &[u8], limits: &Limits) -> Result<Vec<u16>> {
         }
         if is_match {
             let from = units.len().checked_sub(reader.number()?);
-            copy_overlapping(&mut units, from.ok_or_else(|| bad("it has a match outside the text before it"))?, length);
+            copy_overlapping(
+                &mut units,
+                from.ok_or_else(|| bad("it has a match outside the text before it"))?,
+                length,
+            );
         } else {
             reader.literal(length, |unit| units.push(unit))?;
         }
@@ -63,7 +78,11 @@ fn count_units(mut reader: Reader, limits: &Limits) -> Result<usize> {
     while let Some((is_match, length)) = reader.token()? {
         units = units.saturating_add(length);
         limits.check_text(units)?;
-        if is_match { _ = reader.number()? } else { reader.literal(length, drop)? }
+        if is_match {
+            _ = reader.number()?
+        } else {
+            reader.literal(length, drop)?
+        }
     }
     Ok(units)
 }
@@ -73,13 +92,18 @@ struct Reader<'a>(&'a [u8]);
 impl Reader<'_> {
     #[inline(always)]
     fn byte(&mut self) -> Result<u8> {
-        self.0.split_off_first().copied().ok_or_else(|| bad("it ends inside a token"))
+        self.0
+            .split_off_first()
+            .copied()
+            .ok_or_else(|| bad("it ends inside a token"))
     }
 
     /// Whether the next token is a match, and its length.
     #[inline(always)]
     fn token(&mut self) -> Result<Option<(bool, usize)>> {
-        let Some(&first) = self.0.first() else { return Ok(None) };
+        let Some(&first) = self.0.first() else {
+            return Ok(None);
+        };
         Ok(Some((first & MATCH != 0, self.number()?)))
     }
 
@@ -104,9 +128,17 @@ impl Reader<'_> {
                 return Err(bad("it has a number of more than five bytes"));
             }
             let byte = self.byte()?;
-            (value, more, shift) = (value | u64::from(byte & 0x7F) << shift, byte >= 0x80, shift + 7);
+            (value, more, shift) = (
+                value | u64::from(byte & 0x7F) << shift,
+                byte >= 0x80,
+                shift + 7,
+            );
         }
-        if value == 0 { Err(bad("it has a length or an offset of zero")) } else { Ok(value.try_into().unwrap_or(!0)) }
+        if value == 0 {
+            Err(bad("it has a length or an offset of zero"))
+        } else {
+            Ok(value.try_into().unwrap_or(!0))
+        }
     }
 
     /// Modulo 65,536.
@@ -119,6 +151,10 @@ impl Reader<'_> {
         }
         let middle = u16::from(self.byte()?);
         let bits = low & 0x7F | (middle & 0x7F) << 7;
-        Ok(if middle < 0x80 { extend(bits, 14) } else { bits | u16::from(self.byte()?) << 14 })
+        Ok(if middle < 0x80 {
+            extend(bits, 14)
+        } else {
+            bits | u16::from(self.byte()?) << 14
+        })
     }
 }

@@ -20,7 +20,13 @@ pub(super) fn encode(text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<
     if padded.len() <= 1 << 16 {
         tokens(&padded, &mut [0; SLOTS], |at| at as u16, limits, out)
     } else {
-        tokens(&padded, &mut Box::new([0; SLOTS]), |at| at as u32, limits, out)
+        tokens(
+            &padded,
+            &mut Box::new([0; SLOTS]),
+            |at| at as u32,
+            limits,
+            out,
+        )
     }
 }
 
@@ -35,7 +41,15 @@ fn tokens<Slot: Copy + Into<u32>>(
     out: &mut Vec<u8>,
 ) -> Result<()> {
     let units = &padded[..padded.len() - AHEAD];
-    let (mut at, mut cursor) = (0, Cursor { end: out.len(), literal: out.len(), count: 0, previous: 0 });
+    let (mut at, mut cursor) = (
+        0,
+        Cursor {
+            end: out.len(),
+            literal: out.len(),
+            count: 0,
+            previous: 0,
+        },
+    );
     while at < units.len() {
         let pause = units.len().min(at + UNITS_PER_CANCEL_CHECK);
         // A unit takes at most three bytes, and the length of a literal seldom more than the one that is kept for it.
@@ -55,7 +69,11 @@ fn tokens<Slot: Copy + Into<u32>>(
                 continue;
             }
             let length = match differ {
-                0 => units[at..].iter().zip(&units[from..]).take_while(|(a, b)| a == b).count(),
+                0 => units[at..]
+                    .iter()
+                    .zip(&units[from..])
+                    .take_while(|(a, b)| a == b)
+                    .count(),
                 _ => (differ.trailing_zeros() as usize / 16).min(units.len() - at),
             };
             cursor.copy(length, at - from, room);
@@ -73,7 +91,10 @@ fn tokens<Slot: Copy + Into<u32>>(
 
 #[inline(always)]
 fn four(units: &[u16], at: usize) -> u64 {
-    units[at..at + AHEAD].iter().rev().fold(0, |word, &unit| word << 16 | u64::from(unit))
+    units[at..at + AHEAD]
+        .iter()
+        .rev()
+        .fold(0, |word, &unit| word << 16 | u64::from(unit))
 }
 
 /// Where the stream stands in its buffer. Writes may go a few bytes past `end`.
@@ -89,10 +110,14 @@ impl Cursor {
     /// The first unit of a literal comes after one byte that is kept for the length.
     #[inline(always)]
     fn unit(&mut self, unit: u16, room: &mut [u8]) {
-        let code =
-            select_unpredictable(self.count == 0, 3 << 24 | u32::from(unit) << 8, difference(self.previous, unit));
+        let code = select_unpredictable(
+            self.count == 0,
+            3 << 24 | u32::from(unit) << 8,
+            difference(self.previous, unit),
+        );
         room[self.end..self.end + 4].copy_from_slice(&code.to_le_bytes());
-        (self.end, self.count, self.previous) = (self.end + (code >> 24) as usize, self.count + 1, unit);
+        (self.end, self.count, self.previous) =
+            (self.end + (code >> 24) as usize, self.count + 1, unit);
     }
 
     #[inline(always)]
@@ -120,7 +145,10 @@ impl Cursor {
 fn difference(previous: u16, unit: u16) -> u32 {
     let value = i32::from(previous) - i32::from(unit);
     let (bits, size) = (value as u32, value ^ value >> 31);
-    let (two, three) = (if size >= 64 { 0x0100_0080 } else { 0 }, if size >= 8192 { 0x0100_8000 } else { 0 });
+    let (two, three) = (
+        if size >= 64 { 0x0100_0080 } else { 0 },
+        if size >= 8192 { 0x0100_8000 } else { 0 },
+    );
     (bits & 0x7F | bits << 1 & 0x7F00 | bits << 2 & 0xFF_0000) + 0x0100_0000 + two + three
 }
 
@@ -128,7 +156,10 @@ fn difference(previous: u16, unit: u16) -> u32 {
 #[inline(always)]
 fn number(flag: u8, value: usize, room: &mut [u8]) -> usize {
     let more = value >= usize::from(MORE);
-    room[..2].copy_from_slice(&[flag | (u8::from(more) * MORE) | value as u8 & 0x3F, (value >> 6) as u8]);
+    room[..2].copy_from_slice(&[
+        flag | (u8::from(more) * MORE) | value as u8 & 0x3F,
+        (value >> 6) as u8,
+    ]);
     let (mut size, mut rest) = (1 + usize::from(more), value >> 13);
     while rest > 0 {
         room[size - 1] |= 0x80;

@@ -9,10 +9,15 @@ pub(super) fn from_utf8(text: &str, padding: usize) -> Vec<u16> {
     let mut units = vec![0; text.len() + CHUNK + padding];
     let (mut at, mut count) = (0, 0);
     while let Some(bytes) = text.as_bytes()[at..].first_chunk::<{ CHUNK + 2 }>() {
-        let out = units[count..].first_chunk_mut::<{ 2 * CHUNK }>().expect("a unit takes at least one byte");
+        let out = units[count..]
+            .first_chunk_mut::<{ 2 * CHUNK }>()
+            .expect("a unit takes at least one byte");
         count += match bytes[..CHUNK].iter().fold(0, |top, &byte| top.max(byte)) {
             ..0x80 => {
-                out[..CHUNK].iter_mut().zip(bytes).for_each(|(unit, &byte)| *unit = byte.into());
+                out[..CHUNK]
+                    .iter_mut()
+                    .zip(bytes)
+                    .for_each(|(unit, &byte)| *unit = byte.into());
                 CHUNK
             }
             0x80..0xF0 => basic_plane(bytes, out),
@@ -48,5 +53,8 @@ fn basic_plane(bytes: &[u8; CHUNK + 2], out: &mut [u16; 2 * CHUNK]) -> usize {
 fn any_plane(text: &str, range: std::ops::Range<usize>, out: &mut [u16]) -> usize {
     let boundary = |at| (at..).find(|&at| text.is_char_boundary(at)).unwrap_or(at);
     let units = text[boundary(range.start)..boundary(range.end)].encode_utf16();
-    out.iter_mut().zip(units).map(|(slot, unit)| *slot = unit).count()
+    out.iter_mut()
+        .zip(units)
+        .map(|(slot, unit)| *slot = unit)
+        .count()
 }

@@ -35,7 +35,11 @@ pub(super) struct Element {
 
 impl Element {
     fn plain(primary: u32) -> Element {
-        Element { primary, secondary: COMMON_SECONDARY, tertiary: COMMON_TERTIARY }
+        Element {
+            primary,
+            secondary: COMMON_SECONDARY,
+            tertiary: COMMON_TERTIARY,
+        }
     }
 }
 
@@ -72,11 +76,27 @@ pub(super) struct CollationTable {
 
 impl CollationTable {
     fn unpack() -> CollationTable {
-        let (entries, elements, contractions) = (PagedMap::new(), Vec::with_capacity(80_000), HashMap::default());
-        let mut table = CollationTable { entries, elements, contractions, implicit: Vec::new(), variable: 0..=0 };
+        let (entries, elements, contractions) = (
+            PagedMap::new(),
+            Vec::with_capacity(80_000),
+            HashMap::default(),
+        );
+        let mut table = CollationTable {
+            entries,
+            elements,
+            contractions,
+            implicit: Vec::new(),
+            variable: 0..=0,
+        };
         each_row(shipped!("variable"), |row| table.variable = row[0]..=row[1]);
-        each_row(shipped!("implicit"), |row| table.implicit.push([row[0], row[1], implicit_primary(row[2], row[3])]));
-        each_row(shipped!("collation"), |row| table.add_row([row[0], row[1], row[2]], row[3..].as_chunks().0));
+        each_row(shipped!("implicit"), |row| {
+            table
+                .implicit
+                .push([row[0], row[1], implicit_primary(row[2], row[3])])
+        });
+        each_row(shipped!("collation"), |row| {
+            table.add_row([row[0], row[1], row[2]], row[3..].as_chunks().0)
+        });
         each_row(shipped!("classes"), |row| {
             let entry = table.entries.get_mut(row[0]);
             (entry.before, entry.after) = (entry.before | MARK, entry.after | MARK);
@@ -97,7 +117,11 @@ impl CollationTable {
                 (FIRST_IMPLICIT.., _) => implicit_primary(primary, 0),
                 _ => primary,
             };
-            self.elements.push(Element { primary, secondary: secondary as u16, tertiary: tertiary as u16 });
+            self.elements.push(Element {
+                primary,
+                secondary: secondary as u16,
+                tertiary: tertiary as u16,
+            });
         }
         let (start, len) = (start as u32, (self.elements.len() - start) as u8);
         if key[1] == 0 {
@@ -105,7 +129,14 @@ impl CollationTable {
             (entry.start, entry.len) = (start, len);
             return;
         }
-        self.contractions.insert(key, Entry { start, len, ..Entry::default() });
+        self.contractions.insert(
+            key,
+            Entry {
+                start,
+                len,
+                ..Entry::default()
+            },
+        );
         for pair in key.windows(2).filter(|pair| pair[1] != 0) {
             self.entries.get_mut(pair[0]).after |= MARK | CONTRACTION;
             self.entries.get_mut(pair[1]).before |= CONTRACTION;
@@ -114,15 +145,26 @@ impl CollationTable {
 
     /// Weighs each character that decomposes ahead of time, so that most text is never normalized.
     fn add_composites(&mut self) {
-        let (normal, mut segment, mut elements) = (&*normal_table::TABLE, Segment::default(), Vec::new());
+        let (normal, mut segment, mut elements) =
+            (&*normal_table::TABLE, Segment::default(), Vec::new());
         for code_point in normal.composites.iter().copied().chain(SYLLABLES) {
             normal.decompose(code_point, false, &mut segment.text);
-            let parts = || segment.text.iter().map(|part| self.entries.get(part.code_point()));
+            let parts = || {
+                segment
+                    .text
+                    .iter()
+                    .map(|part| self.entries.get(part.code_point()))
+            };
             let before = parts().next().map_or(0, |first| first.before);
             let after = parts().fold(0, |after, part| after | part.after);
             segment.weigh(self, &mut elements, &|_| false);
             let (start, len) = (self.elements.len() as u32, elements.len() as u8);
-            *self.entries.get_mut(code_point) = Entry { start, len, before, after };
+            *self.entries.get_mut(code_point) = Entry {
+                start,
+                len,
+                before,
+                after,
+            };
             self.elements.append(&mut elements);
         }
     }

@@ -13,18 +13,27 @@ pub(super) fn compare(a: &[u8], b: &[u8], options: SortOptions) -> Ordering {
         return Ordering::Equal;
     }
     let table = &*TABLE;
-    while shared > 0 && !(starts_afresh(table, &a[shared..], options) && starts_afresh(table, &b[shared..], options)) {
+    while shared > 0
+        && !(starts_afresh(table, &a[shared..], options)
+            && starts_afresh(table, &b[shared..], options))
+    {
         shared -= 1;
     }
     let (a, b) = (&a[shared..], &b[shared..]);
-    let order = if options.shifted { at_level(table, a, b, 0, true) } else { at_level(table, a, b, 0, false) };
+    let order = if options.shifted {
+        at_level(table, a, b, 0, true)
+    } else {
+        at_level(table, a, b, 0, false)
+    };
     order.then_with(|| finer(table, a, b, options))
 }
 
 /// Whether `rest` has the same weights whatever text comes before it, and leaves that text's weights alone.
 #[inline(always)]
 fn starts_afresh(table: &CollationTable, rest: &[u8], options: SortOptions) -> bool {
-    let Some((token, _)) = split_token(rest) else { return true };
+    let Some((token, _)) = split_token(rest) else {
+        return true;
+    };
     if is_continuation(rest[0]) {
         return false;
     }
@@ -46,6 +55,9 @@ fn at_level(table: &CollationTable, a: &[u8], b: &[u8], level: usize, shifted: b
 
 #[inline(never)]
 fn finer(table: &CollationTable, a: &[u8], b: &[u8], options: SortOptions) -> Ordering {
-    let mut orders = (1..options.levels()).map(|level| at_level(table, a, b, level, options.shifted));
-    orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+    let mut orders =
+        (1..options.levels()).map(|level| at_level(table, a, b, level, options.shifted));
+    orders
+        .find(|order| order.is_ne())
+        .unwrap_or(Ordering::Equal)
 }

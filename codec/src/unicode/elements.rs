@@ -39,7 +39,12 @@ pub(super) struct Segment {
 
 impl Segment {
     /// Appends the elements of the text, and empties it. `None` means that it gave up.
-    pub fn weigh(&mut self, table: &CollationTable, out: &mut Vec<Element>, gives_up: GivesUp) -> Option<()> {
+    pub fn weigh(
+        &mut self,
+        table: &CollationTable,
+        out: &mut Vec<Element>,
+        gives_up: GivesUp,
+    ) -> Option<()> {
         reorder(&mut self.text);
         let mut count = 0;
         let mut push = |code_point, entry| {
@@ -49,21 +54,36 @@ impl Segment {
             count += 1;
             go_on(count, gives_up)
         };
-        if !self.text.iter().any(|c| table.entries.get(c.code_point()).may_contract()) {
-            return self.text.drain(..).try_for_each(|c| push(c.code_point(), table.entries.get(c.code_point())));
+        if !self
+            .text
+            .iter()
+            .any(|c| table.entries.get(c.code_point()).may_contract())
+        {
+            return self
+                .text
+                .drain(..)
+                .try_for_each(|c| push(c.code_point(), table.entries.get(c.code_point())));
         }
         let mut end = 0;
-        self.runs.extend(self.text.chunk_by(|a, b| a.class() == b.class()).map(|run| {
-            end += run.len() as u32;
-            end - run.len() as u32..end
-        }));
+        self.runs.extend(
+            self.text
+                .chunk_by(|a, b| a.class() == b.class())
+                .map(|run| {
+                    end += run.len() as u32;
+                    end - run.len() as u32..end
+                }),
+        );
         for run in 0..self.runs.len() {
             while let Some(at) = self.runs[run].next() {
                 let first = self.text[at as usize].code_point();
                 let entry = table.entries.get(first);
                 push(
                     first,
-                    if entry.may_contract() { self.contract(table, first, run).unwrap_or(entry) } else { entry },
+                    if entry.may_contract() {
+                        self.contract(table, first, run).unwrap_or(entry)
+                    } else {
+                        entry
+                    },
                 )?;
             }
         }
@@ -75,12 +95,19 @@ impl Segment {
     /// The longest contraction that starts with `first`, whose other code points it takes out of the runs from `run` on.
     fn contract(&mut self, table: &CollationTable, first: u32, run: usize) -> Option<Entry> {
         let (text, runs) = (&self.text, &mut self.runs[run..]);
-        let mut ahead = runs.iter().cloned().flatten().map(|at| text[at as usize].code_point());
+        let mut ahead = runs
+            .iter()
+            .cloned()
+            .flatten()
+            .map(|at| text[at as usize].code_point());
         let whole = [first, ahead.next().unwrap_or(0), ahead.next().unwrap_or(0)];
         // Some keys of three have no key of two before them.
-        let adjacent = [(whole, 2 + usize::from(whole[2] != 0)), ([first, whole[1], 0], 2)]
-            .into_iter()
-            .find_map(|(key, length)| Some((key, length, Some(table.contraction(key)?))));
+        let adjacent = [
+            (whole, 2 + usize::from(whole[2] != 0)),
+            ([first, whole[1], 0], 2),
+        ]
+        .into_iter()
+        .find_map(|(key, length)| Some((key, length, Some(table.contraction(key)?))));
         let (mut key, mut length, mut found) = adjacent.unwrap_or(([first, 0, 0], 1, None));
         runs.iter_mut().flatten().take(length - 1).for_each(drop);
         for run in runs.iter_mut().filter(|run| run.start < run.end) {
@@ -89,7 +116,9 @@ impl Segment {
             }
             while run.start < run.end && length < 3 {
                 key[length] = text[run.start as usize].code_point();
-                let Some(entry) = table.contraction(key) else { break };
+                let Some(entry) = table.contraction(key) else {
+                    break;
+                };
                 (found, length) = (Some(entry), length + 1);
                 run.start += 1;
             }
@@ -112,7 +141,14 @@ pub(super) struct Elements<'a> {
 impl<'a> Elements<'a> {
     #[inline(always)]
     pub fn new(table: &'a CollationTable, text: &'a [u8]) -> Self {
-        Elements { table, text, pending: &[], spilled: Vec::new(), after_variable: false, gives_up: &|_| false }
+        Elements {
+            table,
+            text,
+            pending: &[],
+            spilled: Vec::new(),
+            after_variable: false,
+            gives_up: &|_| false,
+        }
     }
 
     #[inline(always)]
@@ -122,7 +158,12 @@ impl<'a> Elements<'a> {
 
     #[inline(always)]
     fn element(&mut self) -> Option<Element> {
-        if let Some(element) = self.pending.split_off_first().copied().or_else(|| self.spilled.pop()) {
+        if let Some(element) = self
+            .pending
+            .split_off_first()
+            .copied()
+            .or_else(|| self.spilled.pop())
+        {
             return Some(element);
         }
         let (token, rest) = split_token(self.text)?;
@@ -140,7 +181,12 @@ impl<'a> Elements<'a> {
     #[inline(always)]
     pub fn weight(&mut self, level: usize, shifted: bool) -> u32 {
         while let Some(element) = self.element() {
-            let mut weights = [element.primary, element.secondary.into(), element.tertiary.into(), COMMON_QUATERNARY];
+            let mut weights = [
+                element.primary,
+                element.secondary.into(),
+                element.tertiary.into(),
+                COMMON_QUATERNARY,
+            ];
             if shifted {
                 if element.primary != 0 {
                     self.after_variable = self.table.variable.contains(&element.primary);
@@ -160,7 +206,9 @@ impl<'a> Elements<'a> {
 /// Whether a character with this entry must be weighed with the first of `rest`.
 #[inline(always)]
 pub(super) fn is_tied(table: &CollationTable, entry: Entry, rest: &[u8]) -> bool {
-    entry.after != 0 && split_token(rest).is_some_and(|(next, _)| entry.after & table.entries.get(next).before != 0)
+    entry.after != 0
+        && split_token(rest)
+            .is_some_and(|(next, _)| entry.after & table.entries.get(next).before != 0)
 }
 
 /// Weighs the segment that `text` starts with, last element first, and returns the text after it.
@@ -187,5 +235,6 @@ fn spill<'a>(
 
 #[inline(always)]
 fn go_on(marks: usize, gives_up: GivesUp) -> Option<()> {
-    (!marks.is_multiple_of(MARKS_PER_CHECK) || !gives_up(marks.saturating_mul(BYTES_PER_MARK))).then_some(())
+    (!marks.is_multiple_of(MARKS_PER_CHECK) || !gives_up(marks.saturating_mul(BYTES_PER_MARK)))
+        .then_some(())
 }

@@ -17,8 +17,14 @@ impl<'a> FieldReader<'a> {
     #[inline(always)]
     pub fn peek(&self) -> u64 {
         let rest = &self.bytes[self.position / 8..];
-        let short = || rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-        rest.first_chunk().map_or_else(short, |word| u64::from_le_bytes(*word)) >> (self.position % 8)
+        let short = || {
+            rest.iter()
+                .rev()
+                .fold(0, |word, &byte| word << 8 | u64::from(byte))
+        };
+        rest.first_chunk()
+            .map_or_else(short, |word| u64::from_le_bytes(*word))
+            >> (self.position % 8)
     }
 
     #[inline(always)]
@@ -38,7 +44,11 @@ impl<'a> FieldReader<'a> {
 
     pub fn finish(&self) -> Result<()> {
         let is_padding = self.position.div_ceil(8) == self.bytes.len() && self.peek() == 0;
-        if is_padding { Ok(()) } else { Err(malformed("UDDC", "it has bits after its end")) }
+        if is_padding {
+            Ok(())
+        } else {
+            Err(malformed("UDDC", "it has bits after its end"))
+        }
     }
 }
 
@@ -52,7 +62,10 @@ pub(super) struct FieldWriter {
 #[cfg(feature = "internals")]
 impl FieldWriter {
     pub fn put(&mut self, field: u32, width: u32) {
-        assert!(u64::from(field) >> width == 0, "{field} does not fit {width} bits");
+        assert!(
+            u64::from(field) >> width == 0,
+            "{field} does not fit {width} bits"
+        );
         for bit in 0..width {
             self.bytes.resize(self.position / 8 + 1, 0);
             self.bytes[self.position / 8] |= ((field >> bit & 1) as u8) << (self.position % 8);

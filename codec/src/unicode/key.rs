@@ -18,9 +18,20 @@ const WEIGHTS_PER_CHECK: u32 = 1 << 14;
 const RUN_BITS: u32 = 2;
 const WEIGHT_BITS: u32 = 3;
 
-pub(super) fn write(text: &str, options: SortOptions, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn write(
+    text: &str,
+    options: SortOptions,
+    limits: &Limits,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     reserve_checked(out, text.len() + 8)?;
-    let mut key = Key { text, options, limits, most: out.len() + MAX_TEXT_BYTES, bits: BitWriter::new(out) };
+    let mut key = Key {
+        text,
+        options,
+        limits,
+        most: out.len() + MAX_TEXT_BYTES,
+        bits: BitWriter::new(out),
+    };
     let mut primaries = PrimaryWriter::new();
     key.level(0, 0, |_, primary, bits| primaries.put(primary, bits))?;
     for (level, common) in [(1, COMMON_SECONDARY.into()), (2, COMMON_TERTIARY.into())] {
@@ -28,15 +39,21 @@ pub(super) fn write(text: &str, options: SortOptions, limits: &Limits, out: &mut
         key.level(level, common, |run, weight, bits| {
             bits.put(Code::new(u32::from(weight != 0), 1));
             if weight != 0 {
-                number(run, RUN_BITS).into_iter().for_each(|code| bits.put(inverse(code)));
-                number(weight - common - 1, WEIGHT_BITS).into_iter().for_each(|code| bits.put(code));
+                number(run, RUN_BITS)
+                    .into_iter()
+                    .for_each(|code| bits.put(inverse(code)));
+                number(weight - common - 1, WEIGHT_BITS)
+                    .into_iter()
+                    .for_each(|code| bits.put(code));
             }
         })?;
     }
     // Here it is the highest, so a longer run sorts later.
     let mut variables = PrimaryWriter::new();
     key.level(3, COMMON_QUATERNARY, |run, weight, bits| {
-        number(run, RUN_BITS).into_iter().for_each(|code| bits.put(code));
+        number(run, RUN_BITS)
+            .into_iter()
+            .for_each(|code| bits.put(code));
         variables.put(weight, bits);
     })?;
     key.bits.finish();
@@ -56,7 +73,12 @@ impl Key<'_> {
     /// If the key has this level, calls `put` on each weight that is not `common` and on a last one of zero, with the
     /// number of common weights just before it.
     #[inline(always)]
-    fn level(&mut self, level: usize, common: u32, mut put: impl FnMut(u32, u32, &mut BitWriter)) -> Result<()> {
+    fn level(
+        &mut self,
+        level: usize,
+        common: u32,
+        mut put: impl FnMut(u32, u32, &mut BitWriter),
+    ) -> Result<()> {
         if level >= self.options.levels() {
             return Ok(());
         }
@@ -65,7 +87,10 @@ impl Key<'_> {
             let checked = limits.check_cancel().and_then(|()| check_available(bytes));
             checked.map_err(|error| failure.set(Err(error))).is_err()
         };
-        let (mut elements, mut run) = (Elements::new(&TABLE, self.text.as_bytes()).unless(&gives_up), 0);
+        let (mut elements, mut run) = (
+            Elements::new(&TABLE, self.text.as_bytes()).unless(&gives_up),
+            0,
+        );
         loop {
             for _ in 0..WEIGHTS_PER_CHECK {
                 let weight = elements.weight(level, self.options.shifted);
@@ -88,7 +113,10 @@ impl Key<'_> {
         if self.bits.flushed() + 4 <= self.most {
             return Ok(());
         }
-        Err(Error::new(ErrorKind::TooLarge, format!("the sort key is longer than the limit of {MAX_TEXT_BYTES} bytes")))
+        Err(Error::new(
+            ErrorKind::TooLarge,
+            format!("the sort key is longer than the limit of {MAX_TEXT_BYTES} bytes"),
+        ))
     }
 }
 
@@ -97,7 +125,10 @@ impl Key<'_> {
 fn number(value: u32, low_bits: u32) -> [Code; 2] {
     let value = value + (1 << low_bits);
     let (width, ones) = (value.ilog2(), value.ilog2() - low_bits);
-    [Code::new(((1 << ones) - 1) << 1, ones + 1), Code::new(value - (1 << width), width)]
+    [
+        Code::new(((1 << ones) - 1) << 1, ones + 1),
+        Code::new(value - (1 << width), width),
+    ]
 }
 
 fn inverse(code: Code) -> Code {

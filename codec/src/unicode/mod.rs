@@ -54,7 +54,9 @@ pub fn normalize(text: &[u8], form: Form) -> Result<Vec<u8>> {
 /// Appends the normalized `text` to `out`, which an error leaves as it was. The limit applies to the result too.
 pub fn normalize_into(text: &[u8], form: Form, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     limits.check_text(text.len())?;
-    append(out, |out| normalize::normalize(utf8(text)?, form, limits, out))
+    append(out, |out| {
+        normalize::normalize(utf8(text)?, form, limits, out)
+    })
 }
 
 /// Bytes that sort as [`compare`] sorts the texts, which must be valid UTF-8. Later releases give the same bytes.
@@ -63,7 +65,12 @@ pub fn sort_key(text: &[u8], options: SortOptions) -> Result<Vec<u8>> {
 }
 
 /// Appends the sort key of `text` to `out`, which an error leaves as it was. No key is the start of another.
-pub fn sort_key_into(text: &[u8], options: SortOptions, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+pub fn sort_key_into(
+    text: &[u8],
+    options: SortOptions,
+    limits: &Limits,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     limits.check_text(text.len())?;
     append(out, |out| key::write(utf8(text)?, options, limits, out))
 }

@@ -38,7 +38,8 @@ pub(super) const fn leans_back(form: Form) -> u8 {
 
 const ANY_FORM_LEANS: u8 = 0xF0;
 /// The flags of the second of a pair.
-const COMBINES: u8 = may_change(Form::Nfc) | may_change(Form::Nfkc) | leans_back(Form::Nfc) | leans_back(Form::Nfkc);
+const COMBINES: u8 =
+    may_change(Form::Nfc) | may_change(Form::Nfkc) | leans_back(Form::Nfc) | leans_back(Form::Nfkc);
 
 /// A code point, with its class in the top byte.
 #[derive(Clone, Copy)]
@@ -79,17 +80,31 @@ impl NormalTable {
     fn unpack() -> NormalTable {
         let mut properties = PagedMap::<Properties>::new();
         each_row(shipped!("classes"), |row| {
-            *properties.get_mut(row[0]) = Properties { class: row[1] as u8, flags: ANY_FORM_LEANS, expansion: 0 };
+            *properties.get_mut(row[0]) = Properties {
+                class: row[1] as u8,
+                flags: ANY_FORM_LEANS,
+                expansion: 0,
+            };
         });
         let (mut mappings, mut parts) = (Vec::new(), Vec::new());
         each_row(shipped!("decompositions"), |row| {
             let start = parts.len();
             parts.extend_from_slice(&row[2..]);
-            mappings.push(Mapping { code_point: row[0], compatibility: row[1] == 1, parts: start..parts.len() });
+            mappings.push(Mapping {
+                code_point: row[0],
+                compatibility: row[1] == 1,
+                parts: start..parts.len(),
+            });
             properties.get_mut(row[0]).expansion = mappings.len() as u16;
         });
         let (expansions, pairs) = (vec![[0..0, 0..0]], HashMap::default());
-        let mut table = NormalTable { properties, expansions, expanded: Vec::new(), pairs, composites: Vec::new() };
+        let mut table = NormalTable {
+            properties,
+            expansions,
+            expanded: Vec::new(),
+            pairs,
+            composites: Vec::new(),
+        };
         table.add_pairs(&mappings, &parts);
         for mapping in &mappings {
             let ranges = [false, true].map(|compatibility| {
@@ -100,7 +115,9 @@ impl NormalTable {
             table.expansions.push(ranges);
         }
         mappings.iter().for_each(|mapping| table.add_flags(mapping));
-        SYLLABLES.for_each(|c| table.properties.get_mut(c).flags = may_change(Form::Nfd) | may_change(Form::Nfkd));
+        SYLLABLES.for_each(|c| {
+            table.properties.get_mut(c).flags = may_change(Form::Nfd) | may_change(Form::Nfkd)
+        });
         table
     }
 
@@ -108,25 +125,46 @@ impl NormalTable {
         let mut excluded = Vec::new();
         each_row(shipped!("exclusions"), |row| excluded.push(row[0]));
         for mapping in mappings.iter().filter(|mapping| !mapping.compatibility) {
-            let (code_point, class) = (mapping.code_point, |code_point| self.properties.get(code_point).class);
+            let (code_point, class) = (mapping.code_point, |code_point| {
+                self.properties.get(code_point).class
+            });
             self.composites.push(code_point);
             match parts[mapping.parts.clone()] {
-                [first, second] if class(code_point) == 0 && class(first) == 0 && !excluded.contains(&code_point) => {
+                [first, second]
+                    if class(code_point) == 0
+                        && class(first) == 0
+                        && !excluded.contains(&code_point) =>
+                {
                     self.pairs.insert((first, second), code_point);
                     self.properties.get_mut(second).flags |= COMBINES;
                 }
-                _ => self.properties.get_mut(code_point).flags |= may_change(Form::Nfc) | may_change(Form::Nfkc),
+                _ => {
+                    self.properties.get_mut(code_point).flags |=
+                        may_change(Form::Nfc) | may_change(Form::Nfkc)
+                }
             }
         }
-        VOWELS.chain(TRAILING.skip(1)).for_each(|jamo| self.properties.get_mut(jamo).flags |= COMBINES);
+        VOWELS
+            .chain(TRAILING.skip(1))
+            .for_each(|jamo| self.properties.get_mut(jamo).flags |= COMBINES);
     }
 
-    fn expand(&mut self, code_point: u32, compatibility: bool, mappings: &[Mapping], parts: &[u32]) {
+    fn expand(
+        &mut self,
+        code_point: u32,
+        compatibility: bool,
+        mappings: &[Mapping],
+        parts: &[u32],
+    ) {
         let properties = self.properties.get(code_point);
-        let mapping = usize::from(properties.expansion).checked_sub(1).map(|index| &mappings[index]);
+        let mapping = usize::from(properties.expansion)
+            .checked_sub(1)
+            .map(|index| &mappings[index]);
         match mapping.filter(|mapping| compatibility || !mapping.compatibility) {
             Some(mapping) => {
-                parts[mapping.parts.clone()].iter().for_each(|&part| self.expand(part, compatibility, mappings, parts));
+                parts[mapping.parts.clone()]
+                    .iter()
+                    .for_each(|&part| self.expand(part, compatibility, mappings, parts));
             }
             None => push_simple(code_point, properties.class, &mut self.expanded),
         }
@@ -134,16 +172,31 @@ impl NormalTable {
 
     /// A decomposition leans back if its first code point does, and the text before may then compose with that one.
     fn add_flags(&mut self, mapping: &Mapping) {
-        let [canonical, compatible] = self.expansions[usize::from(self.properties.get(mapping.code_point).expansion)]
-            .clone()
-            .map(|range| &self.expanded[range.start.into()..range.end.into()]);
-        let mut flags = may_change(Form::Nfkd) | if mapping.compatibility { 0 } else { may_change(Form::Nfd) };
-        if !canonical.iter().map(|part| part.0).eq(compatible.iter().map(|part| part.0)) {
+        let [canonical, compatible] = self.expansions
+            [usize::from(self.properties.get(mapping.code_point).expansion)]
+        .clone()
+        .map(|range| &self.expanded[range.start.into()..range.end.into()]);
+        let mut flags = may_change(Form::Nfkd)
+            | if mapping.compatibility {
+                0
+            } else {
+                may_change(Form::Nfd)
+            };
+        if !canonical
+            .iter()
+            .map(|part| part.0)
+            .eq(compatible.iter().map(|part| part.0))
+        {
             flags |= may_change(Form::Nfkc);
         }
         for &form in Form::ALL {
-            let first = if form.is_compatibility() { compatible[0] } else { canonical[0] };
-            flags |= self.properties.get(first.code_point()).flags & (leans_back(form) | may_change(form));
+            let first = if form.is_compatibility() {
+                compatible[0]
+            } else {
+                canonical[0]
+            };
+            flags |= self.properties.get(first.code_point()).flags
+                & (leans_back(form) | may_change(form));
         }
         self.properties.get_mut(mapping.code_point).flags |= flags;
     }
@@ -156,15 +209,22 @@ impl NormalTable {
             return push_simple(code_point, properties.class, out);
         }
         let range = &self.expansions[usize::from(properties.expansion)][usize::from(compatibility)];
-        self.expanded[range.start.into()..range.end.into()].iter().for_each(|&part| out.push(part));
+        self.expanded[range.start.into()..range.end.into()]
+            .iter()
+            .for_each(|&part| out.push(part));
     }
 
     #[inline(always)]
     pub fn compose(&self, first: u32, second: u32) -> Option<u32> {
         if VOWELS.contains(&second) && LEADING.contains(&first) {
             Some(SYLLABLES.start + ((first - LEADING.start) * 21 + second - VOWELS.start) * 28)
-        } else if TRAILING.contains(&second) && second != TRAILING.start && SYLLABLES.contains(&first) {
-            (first - SYLLABLES.start).is_multiple_of(28).then_some(first + second - TRAILING.start)
+        } else if TRAILING.contains(&second)
+            && second != TRAILING.start
+            && SYLLABLES.contains(&first)
+        {
+            (first - SYLLABLES.start)
+                .is_multiple_of(28)
+                .then_some(first + second - TRAILING.start)
         } else if self.properties.get(second).flags & may_change(Form::Nfc) != 0 {
             self.pairs.get(&(first, second)).copied()
         } else {
@@ -180,7 +240,10 @@ fn push_simple(code_point: u32, class: u8, out: &mut Vec<Classed>) {
         return out.push(Classed::new(code_point, class));
     }
     let index = code_point - SYLLABLES.start;
-    out.extend([Classed(LEADING.start + index / (21 * 28)), Classed(VOWELS.start + index / 28 % 21)]);
+    out.extend([
+        Classed(LEADING.start + index / (21 * 28)),
+        Classed(VOWELS.start + index / 28 % 21),
+    ]);
     if !index.is_multiple_of(28) {
         out.push(Classed(TRAILING.start + index % 28));
     }
@@ -190,6 +253,7 @@ fn push_simple(code_point: u32, class: u8, out: &mut Vec<Classed>) {
 #[inline]
 pub(super) fn reorder(text: &mut [Classed]) {
     if !text.is_sorted_by(|a, b| a.class() <= b.class() || b.class() == 0) {
-        text.split_mut(|c| c.class() == 0).for_each(|marks| marks.sort_by_key(|mark| mark.class()));
+        text.split_mut(|c| c.class() == 0)
+            .for_each(|marks| marks.sort_by_key(|mark| mark.class()));
     }
 }

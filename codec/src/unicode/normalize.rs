@@ -32,7 +32,9 @@ pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u
             if form.composes() {
                 compose(table, &mut segment);
             }
-            segment.drain(..).for_each(|c| crate::token::push_utf8(c.code_point(), out));
+            segment
+                .drain(..)
+                .for_each(|c| crate::token::push_utf8(c.code_point(), out));
         }
         limits.check_text(out.len() - start)?;
         if at >= pause {
@@ -48,7 +50,11 @@ pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u
 fn quick_check(table: &NormalTable, text: &str, form: Form) -> (usize, bool) {
     let (mut boundary, mut class) = (0, 0);
     for (at, c) in text.char_indices() {
-        let properties = if c.is_ascii() { Default::default() } else { table.properties.get(c.into()) };
+        let properties = if c.is_ascii() {
+            Default::default()
+        } else {
+            table.properties.get(c.into())
+        };
         if properties.flags & leans_back(form) == 0 {
             boundary = at;
             if at >= BYTES_PER_CHECK {
@@ -94,7 +100,8 @@ fn compose(table: &NormalTable, text: &mut Vec<Classed>) {
     let (mut starter, mut kept): (Option<usize>, usize) = (None, 0);
     for at in 0..text.len() {
         let c = text[at];
-        if let Some(starter) = starter.filter(|&starter| starter + 1 == kept || text[kept - 1].class() < c.class())
+        if let Some(starter) =
+            starter.filter(|&starter| starter + 1 == kept || text[kept - 1].class() < c.class())
             && let Some(composite) = table.compose(text[starter].code_point(), c.code_point())
         {
             text[starter] = Classed::new(composite, 0);

@@ -19,7 +19,11 @@ pub enum Form {
     Nfkd,
 }
 
-named_options!(Form, "form", [Nfc = "nfc", Nfd = "nfd", Nfkc = "nfkc", Nfkd = "nfkd"]);
+named_options!(
+    Form,
+    "form",
+    [Nfc = "nfc", Nfd = "nfd", Nfkc = "nfkc", Nfkd = "nfkd"]
+);
 
 impl Form {
     pub(super) fn composes(self) -> bool {
@@ -62,21 +66,31 @@ pub struct SortOptions {
 impl SortOptions {
     /// The default options.
     pub const fn new() -> SortOptions {
-        SortOptions { strength: None, shifted: false }
+        SortOptions {
+            strength: None,
+            shifted: false,
+        }
     }
 
     /// Ignores the differences that are finer than `strength`.
     pub const fn strength(self, strength: Strength) -> SortOptions {
-        SortOptions { strength: Some(strength), ..self }
+        SortOptions {
+            strength: Some(strength),
+            ..self
+        }
     }
 
     /// Ignores spaces, punctuation and most symbols. Unless a strength is set, they still break ties, as a fourth level.
     pub const fn shifted(self) -> SortOptions {
-        SortOptions { shifted: true, ..self }
+        SortOptions {
+            shifted: true,
+            ..self
+        }
     }
 
     pub(super) fn levels(self) -> usize {
-        self.strength.map_or(3 + usize::from(self.shifted), |strength| strength as usize)
+        self.strength
+            .map_or(3 + usize::from(self.shifted), |strength| strength as usize)
     }
 }
 
@@ -86,7 +100,10 @@ impl FromStr for SortOptions {
     fn from_str(list: &str) -> Result<SortOptions, Error> {
         let (mut strength, mut shifted) = (None, None);
         let list = list.split('=').map(str::trim).collect::<Vec<_>>().join("=");
-        for option in list.split(|c: char| c == ',' || c.is_whitespace()).filter(|option| !option.is_empty()) {
+        for option in list
+            .split(|c: char| c == ',' || c.is_whitespace())
+            .filter(|option| !option.is_empty())
+        {
             let agrees = match option.to_ascii_lowercase().as_str() {
                 "strength=1" => set(&mut strength, Strength::Primary),
                 "strength=2" => set(&mut strength, Strength::Secondary),
@@ -95,15 +112,23 @@ impl FromStr for SortOptions {
                 "non-ignorable" | "non_ignorable" => set(&mut shifted, false),
                 "unicode=17" | "unicode=17.0" | "unicode=17.0.0" => true,
                 _ => {
-                    let expected = format!("strength=1 to 3, shifted, non-ignorable or unicode={UNICODE_VERSION}");
+                    let expected = format!(
+                        "strength=1 to 3, shifted, non-ignorable or unicode={UNICODE_VERSION}"
+                    );
                     return Err(unknown("option", option, &expected));
                 }
             };
             if !agrees {
-                return Err(Error::new(ErrorKind::InvalidArgument, format!("option '{option}' contradicts another")));
+                return Err(Error::new(
+                    ErrorKind::InvalidArgument,
+                    format!("option '{option}' contradicts another"),
+                ));
             }
         }
-        Ok(SortOptions { strength, shifted: shifted == Some(true) })
+        Ok(SortOptions {
+            strength,
+            shifted: shifted == Some(true),
+        })
     }
 }
 

@@ -37,15 +37,24 @@ pub fn unpack_rows(table: &[u8], mut row: impl FnMut(&[u32])) -> Result<()> {
         if repeats == 0 {
             return reader.finish();
         }
-        (columns, rows) = (columns.wrapping_add(difference(&mut reader)?), rows + repeats);
-        let Some(registers) = registers.get_mut(..columns as usize).filter(|_| rows <= MAX_ROWS) else {
+        (columns, rows) = (
+            columns.wrapping_add(difference(&mut reader)?),
+            rows + repeats,
+        );
+        let Some(registers) = registers
+            .get_mut(..columns as usize)
+            .filter(|_| rows <= MAX_ROWS)
+        else {
             return Err(malformed("UDDC", "its table is too large"));
         };
         for increment in &mut increments[..registers.len()] {
             *increment = difference(&mut reader)?;
         }
         for _ in 0..repeats {
-            registers.iter_mut().zip(&increments).for_each(|(value, &step)| *value = value.wrapping_add(step));
+            registers
+                .iter_mut()
+                .zip(&increments)
+                .for_each(|(value, &step)| *value = value.wrapping_add(step));
             row(registers);
         }
     }
@@ -57,7 +66,10 @@ fn number(reader: &mut FieldReader) -> Result<u32> {
     let bits = reader.peek();
     let zeros = bits.trailing_zeros();
     if zeros > MAX_ZEROS {
-        return Err(malformed("UDDC", "it has a number that is too long or cut short"));
+        return Err(malformed(
+            "UDDC",
+            "it has a number that is too long or cut short",
+        ));
     }
     reader.skip(2 * zeros + 1)?;
     let mask = (1 << zeros) - 1;
@@ -73,11 +85,19 @@ fn difference(reader: &mut FieldReader) -> Result<u32> {
 /// Packs up to 65,536 rows, each of up to 64 numbers below 2^26.
 #[cfg(feature = "internals")]
 pub fn pack_rows(rows: &[Vec<u32>]) -> Vec<u8> {
-    assert!(rows.len() <= MAX_ROWS && rows.iter().flatten().all(|value| value >> (MAX_ZEROS - 1) == 0));
+    assert!(
+        rows.len() <= MAX_ROWS
+            && rows
+                .iter()
+                .flatten()
+                .all(|value| value >> (MAX_ZEROS - 1) == 0)
+    );
     let mut registers = [0; MAX_COLUMNS];
     let mut differences = |row: &[u32]| -> Vec<i32> {
         let columns = registers[..row.len()].iter_mut().zip(row);
-        columns.map(|(register, &value)| value as i32 - std::mem::replace(register, value) as i32).collect()
+        columns
+            .map(|(register, &value)| value as i32 - std::mem::replace(register, value) as i32)
+            .collect()
     };
     let steps: Vec<Vec<i32>> = rows.iter().map(|row| differences(row)).collect();
     let mut writer = super::fields::FieldWriter::default();

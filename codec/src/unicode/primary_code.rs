@@ -40,11 +40,16 @@ const SCRIPTS: [&[RangeInclusive<char>]; 18] = [
     &['\u{D05}'..='\u{D4D}'],
     &['\u{E01}'..='\u{E45}'],
     &['ა'..='ჰ'],
-    &['\u{1100}'..='\u{1112}', '\u{1161}'..='\u{1175}', '\u{11A8}'..='\u{11C2}'],
+    &[
+        '\u{1100}'..='\u{1112}',
+        '\u{1161}'..='\u{1175}',
+        '\u{11A8}'..='\u{11C2}',
+    ],
     &['ぁ'..='ん'],
 ];
 /// The last script has these ideographs too, in slots of [`HAN_BLOCK`].
-const HAN: RangeInclusive<u32> = implicit_primary(0xFB40, 0x4E00)..=implicit_primary(0xFB40, 0x9FFF);
+const HAN: RangeInclusive<u32> =
+    implicit_primary(0xFB40, 0x4E00)..=implicit_primary(0xFB40, 0x9FFF);
 const HAN_BLOCK: usize = 256;
 const BLOCK: usize = 128;
 
@@ -75,39 +80,69 @@ struct Slots {
 }
 
 fn primary(c: char) -> u32 {
-    Elements::new(&collation_table::TABLE, c.encode_utf8(&mut [0; 4]).as_bytes()).weight(0, false)
+    Elements::new(
+        &collation_table::TABLE,
+        c.encode_utf8(&mut [0; 4]).as_bytes(),
+    )
+    .weight(0, false)
 }
 
 impl Slots {
     fn new() -> Slots {
-        let everywhere =
-            || EVERYWHERE.iter().flat_map(|&(list, weight)| list.chars().map(move |c| (primary(c), weight)));
+        let everywhere = || {
+            EVERYWHERE
+                .iter()
+                .flat_map(|&(list, weight)| list.chars().map(move |c| (primary(c), weight)))
+        };
         let letters = |script: usize| {
             let primaries = SCRIPTS[script].iter().cloned().flatten().map(primary);
             primaries.filter(|primary| (1..FIRST_IMPLICIT).contains(primary))
         };
-        let singles = everywhere().map(|(primary, _)| primary).chain((0..SCRIPTS.len()).flat_map(letters)).chain([0]);
+        let singles = everywhere()
+            .map(|(primary, _)| primary)
+            .chain((0..SCRIPTS.len()).flat_map(letters))
+            .chain([0]);
         let mut starts: Vec<u32> = singles.flat_map(|primary| [primary, primary + 1]).collect();
-        starts.extend((0..=FIRST_IMPLICIT).step_by(BLOCK).chain(HAN.step_by(HAN_BLOCK)));
+        starts.extend(
+            (0..=FIRST_IMPLICIT)
+                .step_by(BLOCK)
+                .chain(HAN.step_by(HAN_BLOCK)),
+        );
         starts.extend([HAN.end() + 1, LAST_PRIMARY, LAST_PRIMARY + 1]);
         starts.sort_unstable();
         starts.dedup();
 
         let count = starts.len() - 1;
         let mut slot_of = Vec::with_capacity(FIRST_IMPLICIT as usize);
-        (0..count).for_each(|slot| slot_of.resize(starts[slot + 1].min(FIRST_IMPLICIT) as usize, slot as u16));
+        (0..count).for_each(|slot| {
+            slot_of.resize(starts[slot + 1].min(FIRST_IMPLICIT) as usize, slot as u16)
+        });
         let others = primary('z') + 1..FIRST_IMPLICIT;
-        let code_after = (0..count).map(|slot| others.contains(&starts[slot]).then_some((SCRIPTS.len() + slot) as u16));
+        let code_after = (0..count).map(|slot| {
+            others
+                .contains(&starts[slot])
+                .then_some((SCRIPTS.len() + slot) as u16)
+        });
         let (code_after, weights) = (code_after.collect(), vec![1; count]);
         let codes = vec![OnceLock::new(); SCRIPTS.len() + count];
-        let mut slots = Slots { starts, slot_of, code_after, weights, codes };
+        let mut slots = Slots {
+            starts,
+            slot_of,
+            code_after,
+            weights,
+            codes,
+        };
 
         for (primary, weight) in everywhere().chain([(0, END_WEIGHT)]) {
             let slot = slots.slot(primary);
             slots.weights[slot] = weight;
         }
-        let scripts = (0..SCRIPTS.len()).flat_map(|script| letters(script).map(move |primary| (primary, script)));
-        for (primary, script) in scripts.chain(HAN.step_by(HAN_BLOCK).map(|primary| (primary, SCRIPTS.len() - 1))) {
+        let scripts = (0..SCRIPTS.len())
+            .flat_map(|script| letters(script).map(move |primary| (primary, script)));
+        for (primary, script) in scripts.chain(
+            HAN.step_by(HAN_BLOCK)
+                .map(|primary| (primary, SCRIPTS.len() - 1)),
+        ) {
             let slot = slots.slot(primary);
             slots.code_after[slot] = Some(script as u16);
         }
@@ -125,7 +160,9 @@ impl Slots {
     fn code(&self, number: usize) -> &[Code] {
         self.codes[number].get_or_init(|| {
             let is_member = |slot: usize| self.code_after[slot] == Some(number as u16);
-            let members = (0..self.weights.len()).filter(|&slot| is_member(slot)).count() as u32;
+            let members = (0..self.weights.len())
+                .filter(|&slot| is_member(slot))
+                .count() as u32;
             let mut sums = vec![0];
             for (slot, &weight) in self.weights.iter().enumerate() {
                 let favour = match number.checked_sub(SCRIPTS.len()) {
@@ -144,8 +181,11 @@ impl Slots {
 /// Appends the codes of the slots between these running sums of weights, by cutting them where the halves are most
 /// nearly equal, and at the earlier of two such places.
 fn split(sums: &[u32], prefix: Code, codes: &mut Vec<Code>) {
-    let &[first, ref inner @ .., last] = sums else { return };
-    let Some(cut) = (1..=inner.len()).min_by_key(|&cut| (2 * sums[cut]).abs_diff(first + last)) else {
+    let &[first, ref inner @ .., last] = sums else {
+        return;
+    };
+    let Some(cut) = (1..=inner.len()).min_by_key(|&cut| (2 * sums[cut]).abs_diff(first + last))
+    else {
         return codes.push(prefix);
     };
     split(&sums[..=cut], prefix.then(Code::new(0, 1)), codes);
@@ -160,7 +200,11 @@ pub(super) struct PrimaryWriter {
 
 impl PrimaryWriter {
     pub fn new() -> PrimaryWriter {
-        PrimaryWriter { slots: &SLOTS, number: 0, code: SLOTS.code(0) }
+        PrimaryWriter {
+            slots: &SLOTS,
+            number: 0,
+            code: SLOTS.code(0),
+        }
     }
 
     /// Zero ends the level.
@@ -169,7 +213,10 @@ impl PrimaryWriter {
         let slot = self.slots.slot(primary);
         let (start, end) = (self.slots.starts[slot], self.slots.starts[slot + 1]);
         bits.put(self.code[slot]);
-        bits.put(Code::new(primary - start, u32::BITS - (end - start - 1).leading_zeros()));
+        bits.put(Code::new(
+            primary - start,
+            u32::BITS - (end - start - 1).leading_zeros(),
+        ));
         if let Some(number) = self.slots.code_after[slot].filter(|&number| number != self.number) {
             (self.number, self.code) = (number, self.slots.code(number.into()));
         }

@@ -13,7 +13,11 @@ pub(super) enum State {
 impl State {
     /// The code that comes before a horizontal code.
     pub const fn switch(self) -> Code {
-        if matches!(self, State::CodePoints) { const { Code::parse("1111110") } } else { VERTICAL[SWITCH] }
+        if matches!(self, State::CodePoints) {
+            const { Code::parse("1111110") }
+        } else {
+            VERTICAL[SWITCH]
+        }
     }
 }
 
@@ -30,7 +34,9 @@ pub(super) enum Set {
 /// The vertical codes, which pick a row of a set.
 pub(super) const VERTICAL: [Code; 28] = {
     // The code is canonical, so its lengths define it.
-    let lengths = [2, 3, 3, 4, 4, 4, 4, 4, 5, 5, 6, 6, 6, 7, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8];
+    let lengths = [
+        2, 3, 3, 4, 4, 4, 4, 4, 5, 5, 6, 6, 6, 7, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8,
+    ];
     let (mut codes, mut row, mut next) = ([Code::EMPTY; 28], 0, 0);
     while row < 28 {
         codes[row] = Code::new(next >> (8 - lengths[row]), lengths[row]);
@@ -78,8 +84,12 @@ pub(super) const ESCAPE_UPPER_GUID: usize = 4;
 pub(super) const ESCAPE_BYTES: usize = 5;
 
 /// A pattern's `f`, `r`, `t` and `o` are digits of 4, 3, 2 and 1 bits. Beside it is the shortest prefix that is used.
-pub(super) const TEMPLATES: [(&[u8], usize); 4] =
-    [(b"tfff-of-tfTtf:rf:rf.fffZ", 16), (b"tfff-of-tf", 7), (b"(fff) fff-ffff", 10), (b"tf:rf:rf", 6)];
+pub(super) const TEMPLATES: [(&[u8], usize); 4] = [
+    (b"tfff-of-tfTtf:rf:rf.fffZ", 16),
+    (b"tfff-of-tf", 7),
+    (b"(fff) fff-ffff", 10),
+    (b"tf:rf:rf", 6),
+];
 pub(super) const GUID: &[u8; 36] = b"ffffffff-ffff-ffff-ffff-ffffffffffff";
 
 /// The width of a pattern's field, or 0 for a character that stands for itself.
@@ -95,7 +105,8 @@ pub(super) fn field_width(pattern: u8) -> u32 {
 
 /// The width and the base of each row of a count, and of a difference between code points.
 pub(super) const COUNT_ROWS: [(u32, u32); 5] = [(2, 0), (4, 4), (7, 20), (11, 148), (16, 2196)];
-pub(super) const DELTA_ROWS: [(u32, u32); 5] = [(6, 0), (12, 64), (14, 4160), (16, 20544), (21, 86080)];
+pub(super) const DELTA_ROWS: [(u32, u32); 5] =
+    [(6, 0), (12, 64), (14, 4160), (16, 20544), (21, 86080)];
 pub(super) const MAX_COUNT: usize = 67_731;
 
 // What the counts of a match and of a repeat leave out.
@@ -111,7 +122,10 @@ pub(super) const fn unary(ones: usize, most: usize) -> Code {
 
 #[inline]
 fn row_of(rows: &[(u32, u32); 5], value: u32) -> usize {
-    rows[1..].iter().map(|&(_, base)| usize::from(value >= base)).sum()
+    rows[1..]
+        .iter()
+        .map(|&(_, base)| usize::from(value >= base))
+        .sum()
 }
 
 pub(super) fn count(value: usize) -> Code {
@@ -126,5 +140,7 @@ pub(super) fn delta(previous: u32, code_point: u32) -> Code {
     let size = code_point.abs_diff(previous);
     let row = row_of(&DELTA_ROWS, size);
     let (width, base) = DELTA_ROWS[row];
-    unary(row, 5).then(Code::new(u32::from(code_point < previous), 1)).then(Code::new(size - base, width))
+    unary(row, 5)
+        .then(Code::new(u32::from(code_point < previous), 1))
+        .then(Code::new(size - base, width))
 }

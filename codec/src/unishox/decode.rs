@@ -36,11 +36,26 @@ pub(super) fn decode(
 ) -> Result<()> {
     let mut bits = BitReader::new(stream);
     if bits.take(1) == 0 {
-        return Err(bad(if stream.is_empty() { "it is empty" } else { "its first bit is not 1" }));
+        return Err(bad(if stream.is_empty() {
+            "it is empty"
+        } else {
+            "its first bit is not 1"
+        }));
     }
     reserve_checked(out, (2 * stream.len()).min(limits.max_text))?;
     let (scheme, start) = (preset.scheme(), out.len());
-    Decoder { bits, scheme, lines, limits, out, start, state: State::Letters, code_point: 0, ended: false }.run()
+    Decoder {
+        bits,
+        scheme,
+        lines,
+        limits,
+        out,
+        start,
+        state: State::Letters,
+        code_point: 0,
+        ended: false,
+    }
+    .run()
 }
 
 struct Decoder<'a, 'text> {
@@ -87,7 +102,10 @@ impl Decoder<'_, '_> {
     #[inline(always)]
     fn at_padding(&self) -> bool {
         let left = self.bits.end() - self.bits.position;
-        left < 8 && self.bits.starts_with(self.scheme.terminator(self.state).first(left as u32))
+        left < 8
+            && self
+                .bits
+                .starts_with(self.scheme.terminator(self.state).first(left as u32))
     }
 
     fn written(&self) -> usize {
@@ -172,7 +190,9 @@ impl Decoder<'_, '_> {
                 row if set == Set::Sym => {
                     match row {
                         SYM_CRLF => self.out.extend_from_slice(b"\r\n"),
-                        SYM_SEQUENCES.. => self.out.extend_from_slice(self.scheme.sequences[row - SYM_SEQUENCES]),
+                        SYM_SEQUENCES.. => self
+                            .out
+                            .extend_from_slice(self.scheme.sequences[row - SYM_SEQUENCES]),
                         _ => self.out.push(SYM[row]),
                     }
                     Ok(())
@@ -187,7 +207,9 @@ impl Decoder<'_, '_> {
     fn alpha(&mut self) -> Result<()> {
         if self.state != State::Letters {
             // Without the Num set, the terminator is a second switch after the one that leaves the lock.
-            self.ended = self.state == State::UpperLock && !self.scheme.has(Set::Num) && self.bits.peek() >> 62 == 0;
+            self.ended = self.state == State::UpperLock
+                && !self.scheme.has(Set::Num)
+                && self.bits.peek() >> 62 == 0;
             self.bits.skip(2 * u32::from(self.ended));
             self.state = State::Letters;
             return Ok(());
@@ -210,7 +232,9 @@ impl Decoder<'_, '_> {
         match row {
             NUM_END => self.ended = true,
             NUM_REPEAT => return self.repeat(),
-            NUM_SEQUENCES.. => self.out.extend_from_slice(self.scheme.sequences[3 + row - NUM_SEQUENCES]),
+            NUM_SEQUENCES.. => self
+                .out
+                .extend_from_slice(self.scheme.sequences[3 + row - NUM_SEQUENCES]),
             _ => {
                 if NUM[row].is_ascii_digit() {
                     if self.state == State::UpperLock {
@@ -229,7 +253,11 @@ impl Decoder<'_, '_> {
         let (width, base) = DELTA_ROWS[row];
         let field = self.bits.take(1 + width);
         let size = base + (field & ((1 << width) - 1));
-        let c = self.code_point.wrapping_add(if field >> width == 0 { size } else { size.wrapping_neg() });
+        let c = self.code_point.wrapping_add(if field >> width == 0 {
+            size
+        } else {
+            size.wrapping_neg()
+        });
         self.code_point = c;
         if !(0x80..0x20_0000).contains(&c) {
             return Err(bad("it has a code point out of range"));
@@ -240,7 +268,9 @@ impl Decoder<'_, '_> {
 
     fn repeat(&mut self) -> Result<()> {
         let length = self.count() + REPEAT_BIAS;
-        let &byte = self.out[self.start..].last().ok_or_else(|| bad("it has a repeat before any text"))?;
+        let &byte = self.out[self.start..]
+            .last()
+            .ok_or_else(|| bad("it has a repeat before any text"))?;
         self.make_room(length)?;
         self.out.resize(self.out.len() + length, byte);
         Ok(())
@@ -262,7 +292,11 @@ impl Decoder<'_, '_> {
         match self.count() {
             0 if field < self.written() => copy_overlapping(self.out, self.start + field, length),
             0 => return Err(outside()),
-            back => self.out.extend(lines(back).and_then(|line| line.get(field..field + length)).ok_or_else(outside)?),
+            back => self.out.extend(
+                lines(back)
+                    .and_then(|line| line.get(field..field + length))
+                    .ok_or_else(outside)?,
+            ),
         }
         Ok(())
     }
@@ -270,11 +304,16 @@ impl Decoder<'_, '_> {
     fn escape(&mut self) -> Result<()> {
         let kind = self.bits.unary(ESCAPE_BYTES as u32);
         let upper = matches!(kind, ESCAPE_UPPER_HEX | ESCAPE_UPPER_GUID);
-        let digits = if upper { b"0123456789ABCDEF" } else { b"0123456789abcdef" };
+        let digits = if upper {
+            b"0123456789ABCDEF"
+        } else {
+            b"0123456789abcdef"
+        };
         let pattern = match kind {
             ESCAPE_TEMPLATE => {
-                let (pattern, _) =
-                    TEMPLATES.get(self.bits.unary(4)).ok_or_else(|| bad("it has an unknown template"))?;
+                let (pattern, _) = TEMPLATES
+                    .get(self.bits.unary(4))
+                    .ok_or_else(|| bad("it has an unknown template"))?;
                 let length = pattern.len().checked_sub(self.count());
                 &pattern[..length.ok_or_else(|| bad("it leaves off more than a whole template"))?]
             }
@@ -282,10 +321,11 @@ impl Decoder<'_, '_> {
             ESCAPE_BYTES => return self.counted(8, |byte| byte as u8),
             _ => return self.counted(4, |nibble| digits[nibble as usize & 15]),
         };
-        self.out.extend(pattern.iter().map(|&field| match field_width(field) {
-            0 => field,
-            width => digits[self.bits.take(width) as usize & 15],
-        }));
+        self.out
+            .extend(pattern.iter().map(|&field| match field_width(field) {
+                0 => field,
+                width => digits[self.bits.take(width) as usize & 15],
+            }));
         Ok(())
     }
 
@@ -299,7 +339,8 @@ impl Decoder<'_, '_> {
         if self.bits.position + length * width as usize > self.bits.end() {
             return Err(cut());
         }
-        self.out.extend((0..length).map(|_| byte(self.bits.take(width))));
+        self.out
+            .extend((0..length).map(|_| byte(self.bits.take(width))));
         Ok(())
     }
 }

@@ -20,7 +20,13 @@ pub(super) fn encode(
 ) -> Result<()> {
     reserve_checked(out, text.len() + 8)?;
     let scheme = preset.scheme();
-    let mut encoder = Encoder { text, scheme, bits: BitWriter::new(out), state: State::Letters, code_point: 0 };
+    let mut encoder = Encoder {
+        text,
+        scheme,
+        bits: BitWriter::new(out),
+        state: State::Letters,
+        code_point: 0,
+    };
     encoder.bits.put(Code::new(1, 1));
     let (mut at, mut pause) = (encoder.guid(), BYTES_PER_CANCEL_CHECK);
     while at < text.len() {
@@ -29,14 +35,20 @@ pub(super) fn encode(
             encoder.bits.reserve_checked()?;
             pause = at + BYTES_PER_CANCEL_CHECK;
         }
-        let found = if scheme.has(Set::Match) { search.find(at) } else { None };
+        let found = if scheme.has(Set::Match) {
+            search.find(at)
+        } else {
+            None
+        };
         let covered = match found {
             Some(found) => Some(encoder.copy(found)),
             None => encoder.token(at),
         };
         at += covered.ok_or_else(|| refusal(text, at))?;
     }
-    let Encoder { mut bits, state, .. } = encoder;
+    let Encoder {
+        mut bits, state, ..
+    } = encoder;
     bits.put(scheme.terminator(state).first(bits.spare()));
     let spare = bits.spare();
     bits.finish();
@@ -50,11 +62,16 @@ pub(super) fn encode(
 #[cold]
 fn refusal(text: &[u8], at: usize) -> Error {
     let what = match text[at] {
-        _ if wide_character(&text[at..]).is_some() => "a character beyond ASCII right after five capitals".to_owned(),
+        _ if wide_character(&text[at..]).is_some() => {
+            "a character beyond ASCII right after five capitals".to_owned()
+        }
         byte @ b'!'..=b'~' => format!("'{}'", char::from(byte)),
         byte => format!("byte 0x{byte:02x}"),
     };
-    Error::new(ErrorKind::InvalidText, format!("preset 'alpha_only' has no code for {what}, at offset {at}"))
+    Error::new(
+        ErrorKind::InvalidText,
+        format!("preset 'alpha_only' has no code for {what}, at offset {at}"),
+    )
 }
 
 /// Each method that writes a token returns the number of bytes that it covers.
@@ -96,7 +113,8 @@ impl Encoder<'_> {
 
     fn escape(&mut self, kind: usize) {
         self.switch(Set::Num);
-        self.bits.put(VERTICAL[SWITCH].then(unary(kind, ESCAPE_BYTES)));
+        self.bits
+            .put(VERTICAL[SWITCH].then(unary(kind, ESCAPE_BYTES)));
     }
 
     fn copy(&mut self, found: Match) -> usize {
@@ -104,7 +122,9 @@ impl Encoder<'_> {
         self.bits.put(count(found.length - LENGTH_BIAS));
         match found.source {
             Source::Back { distance } => self.bits.put(count(distance - DISTANCE_BIAS)),
-            Source::Line { start, line } => [start, line].into_iter().for_each(|field| self.bits.put(count(field))),
+            Source::Line { start, line } => [start, line]
+                .into_iter()
+                .for_each(|field| self.bits.put(count(field))),
         }
         found.length
     }
@@ -138,7 +158,11 @@ impl Encoder<'_> {
     }
 
     fn repeat(&mut self, ahead: &[u8]) -> usize {
-        let length = ahead.iter().take(MAX_COUNT + REPEAT_BIAS).take_while(|&&byte| byte == ahead[0]).count();
+        let length = ahead
+            .iter()
+            .take(MAX_COUNT + REPEAT_BIAS)
+            .take_while(|&&byte| byte == ahead[0])
+            .count();
         self.num(NUM_REPEAT);
         self.bits.put(count(length - REPEAT_BIAS));
         length
@@ -146,23 +170,36 @@ impl Encoder<'_> {
 
     /// A GUID has a token of its own only at the start of the text.
     fn guid(&mut self) -> usize {
-        let Some(upper) = scan::guid(self.text).filter(|_| self.scheme.has(Set::Num)) else { return 0 };
-        self.escape(if upper { ESCAPE_UPPER_GUID } else { ESCAPE_LOWER_GUID });
+        let Some(upper) = scan::guid(self.text).filter(|_| self.scheme.has(Set::Num)) else {
+            return 0;
+        };
+        self.escape(if upper {
+            ESCAPE_UPPER_GUID
+        } else {
+            ESCAPE_LOWER_GUID
+        });
         self.fields(GUID, self.text);
         GUID.len()
     }
 
     fn hex(&mut self, digits: &[u8], upper: bool) -> usize {
-        self.escape(if upper { ESCAPE_UPPER_HEX } else { ESCAPE_LOWER_HEX });
+        self.escape(if upper {
+            ESCAPE_UPPER_HEX
+        } else {
+            ESCAPE_LOWER_HEX
+        });
         self.bits.put(count(digits.len()));
-        digits.iter().for_each(|&digit| self.bits.put(Code::new(scan::nibble(digit), 4)));
+        digits
+            .iter()
+            .for_each(|&digit| self.bits.put(Code::new(scan::nibble(digit), 4)));
         digits.len()
     }
 
     fn template(&mut self, number: usize, text: &[u8]) -> usize {
         let pattern = TEMPLATES[number].0;
         self.escape(ESCAPE_TEMPLATE);
-        self.bits.put(unary(number, 4).then(count(pattern.len() - text.len())));
+        self.bits
+            .put(unary(number, 4).then(count(pattern.len() - text.len())));
         self.fields(pattern, text);
         text.len()
     }
@@ -181,8 +218,14 @@ impl Encoder<'_> {
         if first[usize::from(a)] & second[usize::from(b)] == 0 {
             return None;
         }
-        let usable = if self.scheme.has(Set::Sym) { 0..6 } else { 3..6 };
-        let number = usable.into_iter().find(|&number| ahead.starts_with(self.scheme.sequences[number]))?;
+        let usable = if self.scheme.has(Set::Sym) {
+            0..6
+        } else {
+            3..6
+        };
+        let number = usable
+            .into_iter()
+            .find(|&number| ahead.starts_with(self.scheme.sequences[number]))?;
         if number < 3 {
             self.sym(SYM_SEQUENCES + number)
         } else {
@@ -214,11 +257,21 @@ impl Encoder<'_> {
             (Kind::Space, State::CodePoints) => self.bits.put(const { Code::parse("111110") }),
             (Kind::Space, State::Numbers) => self.bits.put(VERTICAL[NUM_SPACE]),
             (Kind::Space, _) => self.bits.put(VERTICAL[ALPHA_SPACE]),
-            (_, State::CodePoints) if byte == b',' => self.bits.put(const { Code::parse("11111110") }),
-            (_, State::CodePoints) if byte == b'.' => self.bits.put(const { Code::parse("111111110") }),
-            (_, State::CodePoints) if byte == b'\n' => self.bits.put(const { Code::parse("111111111") }),
+            (_, State::CodePoints) if byte == b',' => {
+                self.bits.put(const { Code::parse("11111110") })
+            }
+            (_, State::CodePoints) if byte == b'.' => {
+                self.bits.put(const { Code::parse("111111110") })
+            }
+            (_, State::CodePoints) if byte == b'\n' => {
+                self.bits.put(const { Code::parse("111111111") })
+            }
             (Kind::Sym, _) => {
-                let (row, length) = if ahead.starts_with(b"\r\n") { (SYM_CRLF, 2) } else { (row, 1) };
+                let (row, length) = if ahead.starts_with(b"\r\n") {
+                    (SYM_CRLF, 2)
+                } else {
+                    (row, 1)
+                };
                 if !self.scheme.has(Set::Sym) {
                     return self.raw(&ahead[..length]);
                 }
@@ -241,7 +294,10 @@ impl Encoder<'_> {
         if self.state != State::UpperLock {
             self.enter_letters();
             self.switch(Set::Alpha);
-            if ahead.first_chunk::<5>().is_some_and(|five| five.iter().all(u8::is_ascii_uppercase)) {
+            if ahead
+                .first_chunk::<5>()
+                .is_some_and(|five| five.iter().all(u8::is_ascii_uppercase))
+            {
                 self.switch(Set::Alpha);
                 self.state = State::UpperLock;
             }
@@ -270,7 +326,9 @@ impl Encoder<'_> {
         self.scheme.has(Set::Num).then(|| {
             self.escape(ESCAPE_BYTES);
             self.bits.put(count(bytes.len()));
-            bytes.iter().for_each(|&byte| self.bits.put(Code::new(byte.into(), 8)));
+            bytes
+                .iter()
+                .for_each(|&byte| self.bits.put(Code::new(byte.into(), 8)));
             bytes.len()
         })
     }

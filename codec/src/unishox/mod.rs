@@ -36,13 +36,25 @@ pub fn decompress(stream: &[u8], preset: Preset) -> Result<Vec<u8>> {
 }
 
 /// Appends the stream of `text` to `out`, which an error leaves as it was.
-pub fn compress_into(text: &[u8], preset: Preset, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+pub fn compress_into(
+    text: &[u8],
+    preset: Preset,
+    limits: &Limits,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     limits.check_text(text.len())?;
-    append(out, |out| encode::encode(text, preset, WindowSearch::new(text), limits, out))
+    append(out, |out| {
+        encode::encode(text, preset, WindowSearch::new(text), limits, out)
+    })
 }
 
 /// Appends the text of `stream` to `out`, which an error leaves as it was.
-pub fn decompress_into(stream: &[u8], preset: Preset, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+pub fn decompress_into(
+    stream: &[u8],
+    preset: Preset,
+    limits: &Limits,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     append(out, |out| decode::decode(stream, preset, None, limits, out))
 }
 
@@ -69,7 +81,16 @@ pub fn compress_line(text: &[u8], earlier: &[impl AsRef<[u8]>], preset: Preset) 
 }
 
 /// The text of a stream that [`compress_line`] made from the same `earlier` lines and preset.
-pub fn decompress_line(stream: &[u8], earlier: &[impl AsRef<[u8]>], preset: Preset) -> Result<Vec<u8>> {
-    let line = |back: usize| earlier.len().checked_sub(back).map(|index| earlier[index].as_ref());
+pub fn decompress_line(
+    stream: &[u8],
+    earlier: &[impl AsRef<[u8]>],
+    preset: Preset,
+) -> Result<Vec<u8>> {
+    let line = |back: usize| {
+        earlier
+            .len()
+            .checked_sub(back)
+            .map(|index| earlier[index].as_ref())
+    };
     collect(|out| decode::decode(stream, preset, Some(&line), &Limits::new(), out))
 }

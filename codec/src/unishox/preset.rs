@@ -84,15 +84,23 @@ impl FromStr for Preset {
 
     fn from_str(name: &str) -> Result<Preset, Error> {
         fn letters(name: &str) -> impl Iterator<Item = u8> {
-            name.bytes().filter(|byte| !b" ,-_".contains(byte)).map(|byte| byte.to_ascii_lowercase())
+            name.bytes()
+                .filter(|byte| !b" ,-_".contains(byte))
+                .map(|byte| byte.to_ascii_lowercase())
         }
         let scheme = match name.parse::<usize>() {
             Ok(number) => SCHEMES.get(number),
-            Err(_) => SCHEMES.iter().find(|scheme| letters(scheme.name).eq(letters(name))),
+            Err(_) => SCHEMES
+                .iter()
+                .find(|scheme| letters(scheme.name).eq(letters(name))),
         };
         scheme.map(|scheme| scheme.preset).ok_or_else(|| {
             let names = SCHEMES.each_ref().map(|scheme| scheme.name).join(", ");
-            unknown("preset", name, &format!("a number from 0 to 16, or one of {names}"))
+            unknown(
+                "preset",
+                name,
+                &format!("a number from 0 to 16, or one of {names}"),
+            )
         })
     }
 }
@@ -111,7 +119,12 @@ pub(super) struct Scheme {
 
 impl Scheme {
     /// `codes` are those of the five sets in order, with `-` for one that the preset lacks.
-    const fn new(preset: Preset, name: &'static str, codes: [&str; 5], sequences: [&'static [u8]; 6]) -> Scheme {
+    const fn new(
+        preset: Preset,
+        name: &'static str,
+        codes: [&str; 5],
+        sequences: [&'static [u8]; 6],
+    ) -> Scheme {
         let sets = [Set::Alpha, Set::Sym, Set::Num, Set::Match, Set::CodePoint];
         let (mut horizontal, mut set_of_bits) = ([None; 5], [(Set::Alpha, 0); 8]);
         let mut i = 0;
@@ -134,7 +147,14 @@ impl Scheme {
             }
             i += 1;
         }
-        Scheme { preset, name, horizontal, set_of_bits, sequences, sequence_starts }
+        Scheme {
+            preset,
+            name,
+            horizontal,
+            set_of_bits,
+            sequences,
+            sequence_starts,
+        }
     }
 
     #[inline]
@@ -146,7 +166,9 @@ impl Scheme {
     #[inline]
     pub fn switch(&self, state: State, set: Set) -> Code {
         debug_assert!(self.has(set));
-        state.switch().then(self.horizontal[set as usize].unwrap_or(Code::EMPTY))
+        state
+            .switch()
+            .then(self.horizontal[set as usize].unwrap_or(Code::EMPTY))
     }
 
     pub fn terminator(&self, state: State) -> Code {
@@ -163,7 +185,14 @@ const DEFAULT: [&[u8]; 6] = [b"\": \"", b"\": ", b"</", b"=\"", b"\":\"", b"://"
 const TEXT: [&[u8]; 6] = [b" the ", b" and ", b"tion", b" with", b"ing", b"ment"];
 const URL: [&[u8]; 6] = [b"https://", b"www.", b".com", b"http://", b".org", b".net"];
 const JSON: [&[u8]; 6] = [b"\": \"", b"\": ", b"\",", b"}}}", b"\":\"", b"}}"];
-const XML: [&[u8]; 6] = [b"</", b"=\"", b"\">", b"<?xml version=\"1.0\"", b"xmlns:", b"://"];
+const XML: [&[u8]; 6] = [
+    b"</",
+    b"=\"",
+    b"\">",
+    b"<?xml version=\"1.0\"",
+    b"xmlns:",
+    b"://",
+];
 const HTML: [&[u8]; 6] = [b"</", b"=\"", b"div", b"href", b"class", b"<p>"];
 
 const USUAL: [&str; 5] = ["00", "01", "10", "110", "111"];
@@ -172,15 +201,60 @@ const THREE_SETS: [&str; 5] = ["0", "10", "11", "-", "-"];
 
 static SCHEMES: [Scheme; 17] = [
     Scheme::new(Preset::Default, "default", USUAL, DEFAULT),
-    Scheme::new(Preset::AlphaOnly, "alpha_only", ["", "-", "-", "-", "-"], TEXT),
-    Scheme::new(Preset::AlphaNumOnly, "alpha_num_only", ["0", "-", "1", "-", "-"], TEXT),
-    Scheme::new(Preset::AlphaNumSymOnly, "alpha_num_sym_only", THREE_SETS, DEFAULT),
-    Scheme::new(Preset::AlphaNumSymOnlyText, "alpha_num_sym_only_text", THREE_SETS, DEFAULT),
-    Scheme::new(Preset::FavourAlpha, "favour_alpha", ["0", "100", "101", "110", "111"], TEXT),
-    Scheme::new(Preset::FavourDictionary, "favour_dictionary", ["00", "01", "110", "10", "111"], DEFAULT),
-    Scheme::new(Preset::FavourSymbols, "favour_symbols", ["100", "0", "101", "110", "111"], DEFAULT),
-    Scheme::new(Preset::FavourUmlaut, "favour_umlaut", ["100", "101", "110", "111", "0"], DEFAULT),
-    Scheme::new(Preset::NoDictionary, "no_dictionary", ["00", "01", "10", "-", "11"], DEFAULT),
+    Scheme::new(
+        Preset::AlphaOnly,
+        "alpha_only",
+        ["", "-", "-", "-", "-"],
+        TEXT,
+    ),
+    Scheme::new(
+        Preset::AlphaNumOnly,
+        "alpha_num_only",
+        ["0", "-", "1", "-", "-"],
+        TEXT,
+    ),
+    Scheme::new(
+        Preset::AlphaNumSymOnly,
+        "alpha_num_sym_only",
+        THREE_SETS,
+        DEFAULT,
+    ),
+    Scheme::new(
+        Preset::AlphaNumSymOnlyText,
+        "alpha_num_sym_only_text",
+        THREE_SETS,
+        DEFAULT,
+    ),
+    Scheme::new(
+        Preset::FavourAlpha,
+        "favour_alpha",
+        ["0", "100", "101", "110", "111"],
+        TEXT,
+    ),
+    Scheme::new(
+        Preset::FavourDictionary,
+        "favour_dictionary",
+        ["00", "01", "110", "10", "111"],
+        DEFAULT,
+    ),
+    Scheme::new(
+        Preset::FavourSymbols,
+        "favour_symbols",
+        ["100", "0", "101", "110", "111"],
+        DEFAULT,
+    ),
+    Scheme::new(
+        Preset::FavourUmlaut,
+        "favour_umlaut",
+        ["100", "101", "110", "111", "0"],
+        DEFAULT,
+    ),
+    Scheme::new(
+        Preset::NoDictionary,
+        "no_dictionary",
+        ["00", "01", "10", "-", "11"],
+        DEFAULT,
+    ),
     Scheme::new(Preset::NoUnicode, "no_unicode", NO_UNICODE, DEFAULT),
     Scheme::new(Preset::NoUnicodeText, "no_unicode_text", NO_UNICODE, TEXT),
     Scheme::new(Preset::Url, "url", USUAL, URL),

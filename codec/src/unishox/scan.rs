@@ -30,7 +30,12 @@ static CLASSES: [Class; 256] = {
     const fn class(byte: u8, kind: Kind, row: usize) -> Class {
         let lower = matches!(byte, b'0'..=b'9' | b'a'..=b'f') as u8 * LOWER_HEX;
         let upper = matches!(byte, b'0'..=b'9' | b'A'..=b'F') as u8 * UPPER_HEX;
-        Class { kind, row: row as u8, hex: lower | upper, starts_template: matches!(byte, b'0'..=b'3' | b'(') }
+        Class {
+            kind,
+            row: row as u8,
+            hex: lower | upper,
+            starts_template: matches!(byte, b'0'..=b'3' | b'('),
+        }
     }
     let (mut classes, mut row) = ([class(0, Kind::Other, 0); 256], 0);
     while row < 28 {
@@ -61,7 +66,11 @@ pub(super) fn nibble(digit: u8) -> u32 {
 pub(super) fn guid(text: &[u8]) -> Option<bool> {
     let mut cases = LOWER_HEX | UPPER_HEX;
     for (&byte, &pattern) in text.first_chunk::<36>()?.iter().zip(GUID) {
-        cases &= if pattern == b'-' { 3 * u8::from(byte == b'-') } else { class(byte).hex };
+        cases &= if pattern == b'-' {
+            3 * u8::from(byte == b'-')
+        } else {
+            class(byte).hex
+        };
         if cases == 0 {
             return None;
         }
@@ -76,7 +85,11 @@ pub(super) fn hex_run(text: &[u8]) -> Option<(usize, bool)> {
         cases &= class(text[length]).hex;
         length += 1;
     }
-    let shortest = if cases == LOWER_HEX | UPPER_HEX { 11 } else { 4 };
+    let shortest = if cases == LOWER_HEX | UPPER_HEX {
+        11
+    } else {
+        4
+    };
     (length >= shortest).then_some((length, cases == UPPER_HEX))
 }
 
@@ -91,21 +104,29 @@ pub(super) fn template(text: &[u8]) -> Option<(usize, usize)> {
         0 => byte == pattern,
         width => class(byte).hex & LOWER_HEX != 0 && nibble(byte) >> width == 0,
     };
-    TEMPLATES.iter().enumerate().find_map(|(number, &(pattern, shortest))| {
-        let length = pattern.iter().zip(text).take_while(fits).count();
-        (length >= shortest).then_some((number, length))
-    })
+    TEMPLATES
+        .iter()
+        .enumerate()
+        .find_map(|(number, &(pattern, shortest))| {
+            let length = pattern.iter().zip(text).take_while(fits).count();
+            (length >= shortest).then_some((number, length))
+        })
 }
 
 /// Whether the byte before `at` comes four more times, with a fifth byte of any value after them.
 #[inline(always)]
 pub(super) fn repeats(text: &[u8], at: usize) -> bool {
-    let window = text.get(at.wrapping_sub(1)..).and_then(<[u8]>::first_chunk::<6>);
+    let window = text
+        .get(at.wrapping_sub(1)..)
+        .and_then(<[u8]>::first_chunk::<6>);
     window.is_some_and(|window| window[..4] == window[1..5])
 }
 
 /// The length of the run of raw bytes that starts at `at`.
 pub(super) fn raw_run(text: &[u8], at: usize) -> usize {
     let end = text.len().min(at + MAX_COUNT);
-    (at + 1..end).find(|&next| wide_character(&text[next..]).is_some() || repeats(text, next)).unwrap_or(end) - at
+    (at + 1..end)
+        .find(|&next| wide_character(&text[next..]).is_some() || repeats(text, next))
+        .unwrap_or(end)
+        - at
 }

@@ -49,7 +49,13 @@ pub(super) struct WindowSearch<'a> {
 impl<'a> WindowSearch<'a> {
     pub fn new(text: &'a [u8]) -> Self {
         let slots = (4 * text.len()).min(WINDOW).next_power_of_two();
-        WindowSearch { text, links: Vec::new(), slots, indexed: 0, continuations: 0..0 }
+        WindowSearch {
+            text,
+            links: Vec::new(),
+            slots,
+            indexed: 0,
+            continuations: 0..0,
+        }
     }
 
     #[inline(always)]
@@ -75,20 +81,35 @@ impl<'a> WindowSearch<'a> {
             let offset = need - GRAM;
             let mut link = self.links[self.hash(at + offset)] as usize;
             for _ in 0..budget {
-                let Some(start) = link.checked_sub(1 + offset).filter(|start| at - start <= WINDOW) else {
+                let Some(start) = link
+                    .checked_sub(1 + offset)
+                    .filter(|start| at - start <= WINDOW)
+                else {
                     return best;
                 };
                 link = self.links[self.ring(link - 1)] as usize;
                 let distance = at - start;
-                if distance <= tried || distance < need || self.text[start + need - 1] != ahead[need - 1] {
+                if distance <= tried
+                    || distance < need
+                    || self.text[start + need - 1] != ahead[need - 1]
+                {
                     continue;
                 }
                 tried = distance;
                 let agreed = common_prefix(&self.text[start..at], ahead);
                 if agreed >= need {
-                    best = Some(Match { length: whole_characters(ahead, agreed), source: Source::Back { distance } });
-                    let known = if agreed == distance { self.periodic_length(at, distance) } else { 0 };
-                    let Some(longer) = self.usable_length(at, known.max(agreed + 1)) else { return best };
+                    best = Some(Match {
+                        length: whole_characters(ahead, agreed),
+                        source: Source::Back { distance },
+                    });
+                    let known = if agreed == distance {
+                        self.periodic_length(at, distance)
+                    } else {
+                        0
+                    };
+                    let Some(longer) = self.usable_length(at, known.max(agreed + 1)) else {
+                        return best;
+                    };
                     need = longer;
                 }
             }
@@ -101,7 +122,13 @@ impl<'a> WindowSearch<'a> {
         let mut end = at + least;
         if self.continuations.contains(&end) {
             end = self.continuations.end;
-        } else if let run @ 1.. = self.text.get(end..)?.iter().take_while(|&&byte| is_continuation(byte)).count() {
+        } else if let run @ 1.. = self
+            .text
+            .get(end..)?
+            .iter()
+            .take_while(|&&byte| is_continuation(byte))
+            .count()
+        {
             self.continuations = end..end + run;
             end += run;
         }
@@ -112,7 +139,10 @@ impl<'a> WindowSearch<'a> {
     /// Without it each period would improve on the last by a little, at the cost of a whole comparison.
     fn periodic_length(&self, at: usize, period: usize) -> usize {
         let (behind, ahead) = (&self.text[at.saturating_sub(WINDOW)..at], &self.text[at..]);
-        let forward = common_prefix(&self.text[at - period..], &ahead[..ahead.len().min(behind.len())]);
+        let forward = common_prefix(
+            &self.text[at - period..],
+            &ahead[..ahead.len().min(behind.len())],
+        );
         let pairs = behind.iter().rev().zip(behind.iter().rev().skip(period));
         let backward = period + pairs.take(forward).take_while(|(a, b)| a == b).count();
         whole_characters(ahead, forward.min(backward / period * period))
@@ -133,7 +163,11 @@ impl Search for WindowSearch<'_> {
             self.indexed += 1;
             self.links[ring] = std::mem::replace(&mut self.links[head], self.indexed as u32);
         }
-        if self.links[self.hash(at)] == 0 { None } else { self.longest(at) }
+        if self.links[self.hash(at)] == 0 {
+            None
+        } else {
+            self.longest(at)
+        }
     }
 }
 
@@ -171,7 +205,10 @@ impl Search for LineSearch<'_> {
                 let start = cursor + skipped;
                 let length = whole_characters(&line[start..], common_prefix(&line[start..], ahead));
                 if length >= LENGTH_BIAS {
-                    let source = Source::Line { start, line: number };
+                    let source = Source::Line {
+                        start,
+                        line: number,
+                    };
                     return (length - LENGTH_BIAS <= MAX_COUNT).then_some(Match { length, source });
                 }
                 cursor = start + 1;
@@ -189,10 +226,17 @@ mod tests {
     /// The rule as the specification words it.
     fn naive(text: &[u8], at: usize) -> Option<(usize, usize)> {
         let length = |start: usize| {
-            let agreed = text[start..at].iter().zip(&text[at..]).take_while(|(a, b)| a == b).count();
+            let agreed = text[start..at]
+                .iter()
+                .zip(&text[at..])
+                .take_while(|(a, b)| a == b)
+                .count();
             whole_characters(&text[at..], agreed)
         };
-        (0..at).map(|start| (length(start), start)).max().filter(|&(length, _)| length >= GRAM)
+        (0..at)
+            .map(|start| (length(start), start))
+            .max()
+            .filter(|&(length, _)| length >= GRAM)
     }
 
     #[test]
@@ -202,7 +246,9 @@ mod tests {
         for _ in 0..150 {
             let mut text = Vec::new();
             while text.len() < 400 {
-                let unit: Vec<u8> = (0..1 + below(5)).map(|_| b"aab\xD0\x80"[below(5)]).collect();
+                let unit: Vec<u8> = (0..1 + below(5))
+                    .map(|_| b"aab\xD0\x80"[below(5)])
+                    .collect();
                 text.extend(unit.iter().cycle().take(below(120)));
             }
             let mut search = WindowSearch::new(&text);

@@ -9,7 +9,11 @@ use ztext::{tn31, unishox};
 const TEXT: &str = include_str!("../golden/methods/text.txt");
 
 fn file(name: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/tests/golden/methods/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read(format!(
+        "{}/tests/golden/methods/{name}",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap()
 }
 
 /// Each row of such a file has an option, the index of a line of the text, and what is made of the two, in hex.
@@ -18,7 +22,11 @@ fn rows(name: &str, count: usize) -> Vec<(String, usize, Vec<u8>)> {
         [option, line, bytes] => (option.to_owned(), line.parse().unwrap(), hex(bytes)),
         _ => panic!("{name}: {row}"),
     };
-    let rows: Vec<_> = String::from_utf8(file(name)).unwrap().lines().map(row).collect();
+    let rows: Vec<_> = String::from_utf8(file(name))
+        .unwrap()
+        .lines()
+        .map(row)
+        .collect();
     assert_eq!(rows.len(), count);
     rows
 }
@@ -41,14 +49,23 @@ fn unishox_streams() {
     }
     for (preset, line, stream) in rows("unishox-lines.tsv", 16) {
         let (preset, text) = (preset.parse().unwrap(), lines[line]);
-        assert_eq!(unishox::decompress_line(&stream, &lines[..line], preset).unwrap(), text);
-        assert_eq!(unishox::compress_line(text, &lines[..line], preset).unwrap(), stream);
+        assert_eq!(
+            unishox::decompress_line(&stream, &lines[..line], preset).unwrap(),
+            text
+        );
+        assert_eq!(
+            unishox::compress_line(text, &lines[..line], preset).unwrap(),
+            stream
+        );
     }
 }
 
 #[test]
 fn tn31_stream() {
-    assert_eq!(tn31::decompress(&file("text.tn31")).unwrap(), TEXT.as_bytes());
+    assert_eq!(
+        tn31::decompress(&file("text.tn31")).unwrap(),
+        TEXT.as_bytes()
+    );
     assert_eq!(tn31::compress(TEXT.as_bytes()).unwrap(), file("text.tn31"));
 }
 
@@ -70,7 +87,10 @@ fn ppm_and_lzw_start_afresh_at_the_same_places() {
     text.extend((0..25_000u32).flat_map(|block| Sha256::digest(block.to_le_bytes())));
     let digests = VARIANTS.map(|variant| {
         let stream = adaptive::compress(variant, &text);
-        assert!(adaptive::decompress(variant, &stream).unwrap() == text, "{variant}");
+        assert!(
+            adaptive::decompress(variant, &stream).unwrap() == text,
+            "{variant}"
+        );
         digest(&stream)
     });
     assert_eq!(
@@ -89,7 +109,11 @@ fn ppm_and_lzw_start_afresh_at_the_same_places() {
 #[test]
 fn sort_keys() {
     for (options, line, key) in rows("sort-keys.tsv", 16 * 7) {
-        assert_eq!(unicode::sort_key(lines()[line], options.parse().unwrap()).unwrap(), key, "{options} {line}");
+        assert_eq!(
+            unicode::sort_key(lines()[line], options.parse().unwrap()).unwrap(),
+            key,
+            "{options} {line}"
+        );
     }
 }
 
@@ -98,9 +122,16 @@ fn sort_keys() {
 fn every_character_keeps_its_key_and_its_forms() {
     let scattered = (0..0x11_0000u64).filter_map(|c| char::from_u32((c * 7919 % 0x2_0000) as u32));
     let text: String = ('\0'..=char::MAX).chain(scattered.take(0x2_0000)).collect();
-    let keys = ["", "shifted"].map(|options| unicode::sort_key(text.as_bytes(), options.parse().unwrap()));
-    let forms = Form::ALL.iter().map(|&form| unicode::normalize(text.as_bytes(), form));
-    let digests: Vec<String> = keys.into_iter().chain(forms).map(|bytes| digest(&bytes.unwrap())).collect();
+    let keys =
+        ["", "shifted"].map(|options| unicode::sort_key(text.as_bytes(), options.parse().unwrap()));
+    let forms = Form::ALL
+        .iter()
+        .map(|&form| unicode::normalize(text.as_bytes(), form));
+    let digests: Vec<String> = keys
+        .into_iter()
+        .chain(forms)
+        .map(|bytes| digest(&bytes.unwrap()))
+        .collect();
     assert_eq!(
         digests,
         [

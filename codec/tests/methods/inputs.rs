@@ -18,12 +18,42 @@ pub struct Target {
 }
 
 pub const TARGETS: [Target; 6] = [
-    Target { name: "unishox_and_tn31", check: checks::unishox_and_tn31, sound: short_stream, rounds: 30_000 },
-    Target { name: "ppm_and_lzw", check: checks::ppm_and_lzw, sound: unsealed_stream, rounds: 3000 },
-    Target { name: "unicode", check: checks::unicode, sound: lines, rounds: 5000 },
-    Target { name: "uddc", check: checks::uddc, sound: uddc_stream, rounds: 4000 },
-    Target { name: "model", check: checks::model, sound: lines_and_model, rounds: 3000 },
-    Target { name: "ordered", check: checks::ordered, sound: lines, rounds: 2000 },
+    Target {
+        name: "unishox_and_tn31",
+        check: checks::unishox_and_tn31,
+        sound: short_stream,
+        rounds: 30_000,
+    },
+    Target {
+        name: "ppm_and_lzw",
+        check: checks::ppm_and_lzw,
+        sound: unsealed_stream,
+        rounds: 3000,
+    },
+    Target {
+        name: "unicode",
+        check: checks::unicode,
+        sound: lines,
+        rounds: 5000,
+    },
+    Target {
+        name: "uddc",
+        check: checks::uddc,
+        sound: uddc_stream,
+        rounds: 4000,
+    },
+    Target {
+        name: "model",
+        check: checks::model,
+        sound: lines_and_model,
+        rounds: 3000,
+    },
+    Target {
+        name: "ordered",
+        check: checks::ordered,
+        sound: lines,
+        rounds: 2000,
+    },
 ];
 
 impl Target {
@@ -31,8 +61,16 @@ impl Target {
     pub fn inputs(&self, rounds: usize) -> impl Iterator<Item = Vec<u8>> {
         let mut rng = Rng::new(1);
         (0..rounds).flat_map(move |_| {
-            let (options, text, length) = (rng.below(256) as u8, rng.text(12).into_bytes(), rng.below(40));
-            let bodies = [rng.damage((self.sound)(options, &text)), rng.damage(text), rng.bytes(length)];
+            let (options, text, length) = (
+                rng.below(256) as u8,
+                rng.text(12).into_bytes(),
+                rng.below(40),
+            );
+            let bodies = [
+                rng.damage((self.sound)(options, &text)),
+                rng.damage(text),
+                rng.bytes(length),
+            ];
             bodies.map(|body| [&[options], &body[..]].concat())
         })
     }
@@ -40,7 +78,11 @@ impl Target {
 
 fn short_stream(options: u8, text: &[u8]) -> Vec<u8> {
     let preset = Preset::ALL[usize::from(options) % Preset::ALL.len()];
-    if options < 170 { unishox::compress(text, preset).unwrap_or_default() } else { tn31::compress(text).unwrap() }
+    if options < 170 {
+        unishox::compress(text, preset).unwrap_or_default()
+    } else {
+        tn31::compress(text).unwrap()
+    }
 }
 
 fn unsealed_stream(options: u8, text: &[u8]) -> Vec<u8> {
@@ -57,10 +99,16 @@ fn lines_and_model(length: u8, text: &[u8]) -> Vec<u8> {
         let mut rng = Rng::new(2);
         [0, 1, 50, 300].map(|count| {
             let rows: Vec<String> = (0..count).map(|_| rng.text(4)).collect();
-            checks::train(&rows.iter().map(String::as_bytes).collect::<Vec<_>>(), Some(2048))
+            checks::train(
+                &rows.iter().map(String::as_bytes).collect::<Vec<_>>(),
+                Some(2048),
+            )
         })
     });
-    let (mut input, file) = (lines(length, text), MODELS[usize::from(length) % 4].as_bytes());
+    let (mut input, file) = (
+        lines(length, text),
+        MODELS[usize::from(length) % 4].as_bytes(),
+    );
     input.resize(length.into(), b' ');
     [&input, &file[..file.len() - 4]].concat()
 }
@@ -81,11 +129,21 @@ fn uddc_stream(options: u8, text: &[u8]) -> Vec<u8> {
             internals::pack_decompositions(&groups.map(entry).collect::<Vec<_>>())
         }
         _ => {
-            let weights = |group: &[char]| group.iter().flat_map(|&c| [u32::from(c as u16), 0x20, 2]).collect();
-            let entries =
-                groups.map(|group| internals::CollationEntry { key: numbers(group), weights: weights(group) });
+            let weights = |group: &[char]| {
+                group
+                    .iter()
+                    .flat_map(|&c| [u32::from(c as u16), 0x20, 2])
+                    .collect()
+            };
+            let entries = groups.map(|group| internals::CollationEntry {
+                key: numbers(group),
+                weights: weights(group),
+            });
             let implicit = vec![[0xFB00, 0x17000, 0x187FF]; usize::from(options % 2)];
-            internals::pack_collation(&internals::CollationTable { implicit, entries: entries.collect() })
+            internals::pack_collation(&internals::CollationTable {
+                implicit,
+                entries: entries.collect(),
+            })
         }
     }
 }

@@ -7,7 +7,11 @@ use std::panic::catch_unwind;
 fn every_target_passes_its_seeded_inputs() {
     for target in TARGETS {
         for input in target.inputs(target.rounds) {
-            assert!(catch_unwind(|| (target.check)(&input)).is_ok(), "{} fails on {input:02x?}", target.name);
+            assert!(
+                catch_unwind(|| (target.check)(&input)).is_ok(),
+                "{} fails on {input:02x?}",
+                target.name
+            );
         }
     }
 }

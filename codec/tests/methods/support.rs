@@ -61,13 +61,19 @@ impl Rng {
 }
 
 pub fn hex(digits: &str) -> Vec<u8> {
-    (0..digits.len()).step_by(2).map(|at| u8::from_str_radix(&digits[at..at + 2], 16).unwrap()).collect()
+    (0..digits.len())
+        .step_by(2)
+        .map(|at| u8::from_str_radix(&digits[at..at + 2], 16).unwrap())
+        .collect()
 }
 
 #[track_caller]
 pub fn assert_fails<T: std::fmt::Debug>(result: Result<T>, kind: ErrorKind, cause: &str) {
     let error = result.unwrap_err();
-    assert!(error.kind() == kind && error.to_string().contains(cause), "{error:?} is not {kind:?} with '{cause}'");
+    assert!(
+        error.kind() == kind && error.to_string().contains(cause),
+        "{error:?} is not {kind:?} with '{cause}'"
+    );
 }
 
 pub type Call<'a> = &'a dyn Fn(&[u8], &Limits, &mut Vec<u8>) -> Result<()>;
@@ -76,10 +82,22 @@ pub type Call<'a> = &'a dyn Fn(&[u8], &Limits, &mut Vec<u8>) -> Result<()>;
 /// it fails. The input must be long enough to be cancelled. Returns what was appended.
 pub fn check_call(call: Call, input: &[u8], text_bytes: usize) -> Vec<u8> {
     let mut out = b"kept".to_vec();
-    assert_fails(call(input, &Limits::new().max_text_bytes(text_bytes - 1), &mut out), ErrorKind::TooLarge, "limit");
+    assert_fails(
+        call(
+            input,
+            &Limits::new().max_text_bytes(text_bytes - 1),
+            &mut out,
+        ),
+        ErrorKind::TooLarge,
+        "limit",
+    );
     let asked = Cell::new(0);
     let second_time = || asked.replace(asked.get() + 1) == 1;
-    assert_fails(call(input, &Limits::new().cancel_when(&second_time), &mut out), ErrorKind::Cancelled, "cancelled");
+    assert_fails(
+        call(input, &Limits::new().cancel_when(&second_time), &mut out),
+        ErrorKind::Cancelled,
+        "cancelled",
+    );
     assert_eq!(out, b"kept");
     call(input, &Limits::new().max_text_bytes(text_bytes), &mut out).unwrap();
     out.strip_prefix(b"kept").unwrap().to_vec()
@@ -87,7 +105,9 @@ pub fn check_call(call: Call, input: &[u8], text_bytes: usize) -> Vec<u8> {
 
 pub fn long_text() -> Vec<u8> {
     let mut rng = Rng::new(1);
-    (0..12_000).flat_map(|_| rng.text(20).into_bytes()).collect()
+    (0..12_000)
+        .flat_map(|_| rng.text(20).into_bytes())
+        .collect()
 }
 
 pub fn check_codec(compress: Call, decompress: Call) {

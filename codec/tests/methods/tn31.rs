@@ -18,10 +18,18 @@ fn writes_the_examples_of_the_specification() {
 #[test]
 fn texts_come_back_on_both_sides_of_each_width() {
     let mut rng = Rng::new(2);
-    for units in [1, 2, 3, 63, 64, 65, 8191, 8192, 8193, 65_535, 65_536, 65_537, 65_540] {
-        let literal: String = (0..units).map(|_| char::from_u32(rng.below(0xD800) as u32).unwrap()).collect();
+    for units in [
+        1, 2, 3, 63, 64, 65, 8191, 8192, 8193, 65_535, 65_536, 65_537, 65_540,
+    ] {
+        let literal: String = (0..units)
+            .map(|_| char::from_u32(rng.below(0xD800) as u32).unwrap())
+            .collect();
         for text in [literal.repeat(2), literal, "é".repeat(units)] {
-            assert!(tn31::decompress(&tn31::compress(text.as_bytes()).unwrap()).unwrap() == text.as_bytes(), "{units}");
+            assert!(
+                tn31::decompress(&tn31::compress(text.as_bytes()).unwrap()).unwrap()
+                    == text.as_bytes(),
+                "{units}"
+            );
         }
     }
 }
@@ -63,16 +71,36 @@ fn malformed_streams_are_named() {
 
 #[test]
 fn a_claim_of_gigabytes_is_refused() {
-    assert_fails(tn31::decompress(&hex("016100ffffffff7f81")), ErrorKind::TooLarge, "limit");
+    assert_fails(
+        tn31::decompress(&hex("016100ffffffff7f81")),
+        ErrorKind::TooLarge,
+        "limit",
+    );
     // Each of these matches is within the limit, and the first would be refused as malformed if it were carried out.
-    assert_fails(tn31::decompress(&hex(&"c080808001c1ff7f".repeat(9))), ErrorKind::TooLarge, "limit");
-    assert_fails(tn31::decompress(&hex("7fffffff7f6100")), ErrorKind::TooLarge, "limit");
+    assert_fails(
+        tn31::decompress(&hex(&"c080808001c1ff7f".repeat(9))),
+        ErrorKind::TooLarge,
+        "limit",
+    );
+    assert_fails(
+        tn31::decompress(&hex("7fffffff7f6100")),
+        ErrorKind::TooLarge,
+        "limit",
+    );
 }
 
 #[test]
 fn invalid_utf8_is_refused() {
-    assert_fails(tn31::compress(b"caf\xe9"), ErrorKind::InvalidText, "byte 0xe9 at offset 3");
-    assert_fails(tn31::compress(b"\xed\xa0\x80"), ErrorKind::InvalidText, "offset 0");
+    assert_fails(
+        tn31::compress(b"caf\xe9"),
+        ErrorKind::InvalidText,
+        "byte 0xe9 at offset 3",
+    );
+    assert_fails(
+        tn31::compress(b"\xed\xa0\x80"),
+        ErrorKind::InvalidText,
+        "offset 0",
+    );
 }
 
 #[test]

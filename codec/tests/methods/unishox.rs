@@ -4,14 +4,28 @@ use ztext::unishox::{self, Preset};
 
 /// The stream with these binary digits, and zeros up to a whole byte.
 fn stream(digits: &str) -> Vec<u8> {
-    let bits: Vec<u8> = digits.bytes().filter(|&digit| digit != b' ').map(|digit| digit - b'0').collect();
-    bits.chunks(8).map(|byte| byte.iter().zip((0..8).rev()).map(|(bit, shift)| bit << shift).sum()).collect()
+    let bits: Vec<u8> = digits
+        .bytes()
+        .filter(|&digit| digit != b' ')
+        .map(|digit| digit - b'0')
+        .collect();
+    bits.chunks(8)
+        .map(|byte| {
+            byte.iter()
+                .zip((0..8).rev())
+                .map(|(bit, shift)| bit << shift)
+                .sum()
+        })
+        .collect()
 }
 
 #[track_caller]
 fn round_trip(text: &[u8], preset: Preset) -> Vec<u8> {
     let stream = unishox::compress(text, preset).unwrap();
-    assert!(unishox::decompress(&stream, preset).unwrap() == text, "{preset}");
+    assert!(
+        unishox::decompress(&stream, preset).unwrap() == text,
+        "{preset}"
+    );
     stream
 }
 
@@ -30,32 +44,54 @@ fn writes_the_examples_of_the_specification() {
 
 #[test]
 fn reads_what_other_builds_of_the_library_write() {
-    let read = |bytes: &[u8], preset| String::from_utf8(unishox::decompress(bytes, preset).unwrap()).unwrap();
+    let read = |bytes: &[u8], preset| {
+        String::from_utf8(unishox::decompress(bytes, preset).unwrap()).unwrap()
+    };
     assert_eq!(read(&hex("876b459fff"), Preset::Default), "Hi 5");
     assert_eq!(read(&hex("876b459fff1234"), Preset::Default), "Hi 5");
     let guid = hex("97d1197470279ece911be27081fa07da8f516c");
-    assert_eq!(read(&guid, Preset::Default), "#5d1c09e7-b3a4-46f8-9c20-7e81f6a3d45b");
+    assert_eq!(
+        read(&guid, Preset::Default),
+        "#5d1c09e7-b3a4-46f8-9c20-7e81f6a3d45b"
+    );
     assert_eq!(read(&hex("80"), Preset::AlphaOnly), "");
-    assert_eq!(read(&stream("1 011 000000 111111 11111111"), Preset::AlphaOnly), "e");
-    assert_eq!(read(&stream("1 0000 011 0000 1111 11111111"), Preset::AlphaOnly), "E");
+    assert_eq!(
+        read(&stream("1 011 000000 111111 11111111"), Preset::AlphaOnly),
+        "e"
+    );
+    assert_eq!(
+        read(&stream("1 0000 011 0000 1111 11111111"), Preset::AlphaOnly),
+        "E"
+    );
 }
 
 #[test]
 fn presets_parse_from_numbers_and_names() {
     for (number, preset) in Preset::ALL.into_iter().enumerate() {
         assert_eq!(preset as usize, number);
-        for name in [number.to_string(), preset.to_string(), preset.to_string().to_uppercase().replace('_', " ")] {
+        for name in [
+            number.to_string(),
+            preset.to_string(),
+            preset.to_string().to_uppercase().replace('_', " "),
+        ] {
             assert_eq!(name.parse(), Ok(preset));
         }
     }
     for name in ["17", "-1", "", "jsonn", "99999999999999999999999"] {
-        assert_fails(name.parse::<Preset>(), ErrorKind::InvalidArgument, &format!("unknown preset '{name}'"));
+        assert_fails(
+            name.parse::<Preset>(),
+            ErrorKind::InvalidArgument,
+            &format!("unknown preset '{name}'"),
+        );
     }
 }
 
 #[test]
 fn symbols_and_lone_characters_survive_presets_that_lack_their_codes() {
-    for preset in Preset::ALL.into_iter().filter(|&preset| preset != Preset::AlphaOnly) {
+    for preset in Preset::ALL
+        .into_iter()
+        .filter(|&preset| preset != Preset::AlphaOnly)
+    {
         for text in ["a:b\tc\r\nd\n", "HELLO:é", "1é2", "éé~", "café"] {
             round_trip(text.as_bytes(), preset);
         }
@@ -72,7 +108,11 @@ fn alpha_only_refuses_what_it_would_lose() {
         ("a\u{1}", "byte 0x01"),
         ("HELLOé", "five capitals, at offset 5"),
     ] {
-        assert_fails(unishox::compress(text.as_bytes(), Preset::AlphaOnly), ErrorKind::InvalidText, cause);
+        assert_fails(
+            unishox::compress(text.as_bytes(), Preset::AlphaOnly),
+            ErrorKind::InvalidText,
+            cause,
+        );
     }
 }
 
@@ -86,8 +126,14 @@ fn counts_past_the_largest_field_are_split() {
             round_trip(&text, Preset::NoDictionary);
         }
         let filler: Vec<u8> = (0..length - 20).map(|_| rng.pick(b"ghijklmnop")).collect();
-        let far = [b"qrstuvwxyzzyxwvutsrq", &filler[..], b"qrstuvwxyzzyxwvutsrq"].concat();
-        let grown = round_trip(&far, Preset::Default).len() - round_trip(&far[..length], Preset::Default).len();
+        let far = [
+            b"qrstuvwxyzzyxwvutsrq",
+            &filler[..],
+            b"qrstuvwxyzzyxwvutsrq",
+        ]
+        .concat();
+        let grown = round_trip(&far, Preset::Default).len()
+            - round_trip(&far[..length], Preset::Default).len();
         assert_eq!(grown < 10, length <= 67_735, "a match {length} bytes back");
     }
 }
@@ -95,10 +141,19 @@ fn counts_past_the_largest_field_are_split() {
 #[test]
 fn line_fields_past_the_largest_count_are_not_used() {
     let long = ["x".repeat(70_000) + "a needle"];
-    let many: Vec<&str> = ["a needle"].into_iter().chain(std::iter::repeat_n("", 70_000)).collect();
-    for (text, earlier) in [("a needle", &[&*long[0]][..]), ("a needle", &many), (&long[0][2200..], &[&*long[0]])] {
+    let many: Vec<&str> = ["a needle"]
+        .into_iter()
+        .chain(std::iter::repeat_n("", 70_000))
+        .collect();
+    for (text, earlier) in [
+        ("a needle", &[&*long[0]][..]),
+        ("a needle", &many),
+        (&long[0][2200..], &[&*long[0]]),
+    ] {
         let stream = unishox::compress_line(text.as_bytes(), earlier, Preset::Default).unwrap();
-        assert!(unishox::decompress_line(&stream, earlier, Preset::Default).unwrap() == text.as_bytes());
+        assert!(
+            unishox::decompress_line(&stream, earlier, Preset::Default).unwrap() == text.as_bytes()
+        );
     }
 }
 
@@ -114,7 +169,12 @@ fn a_megabyte_of_one_pattern_is_a_few_long_matches() {
 /// No match may end before such a byte. A search that tried each candidate all the same would not end.
 #[test]
 fn a_megabyte_of_continuation_bytes_comes_back() {
-    for pattern in [&[0xA0][..], &[0xA0, 0xA0, 0xA0, 0xA0, 0xA0, 0xA0, 0xB7, 0xB7, 0xB7, 0xB7, 0xB7, 0xB7]] {
+    for pattern in [
+        &[0xA0][..],
+        &[
+            0xA0, 0xA0, 0xA0, 0xA0, 0xA0, 0xA0, 0xB7, 0xB7, 0xB7, 0xB7, 0xB7, 0xB7,
+        ],
+    ] {
         round_trip(&pattern.repeat((1 << 20) / pattern.len()), Preset::Default);
     }
 }
@@ -143,9 +203,17 @@ fn malformed_streams_are_named() {
         ("1 00 00 010 1111110 111 0 0 000001", "not allowed"),
         ("1 00 111 11111", "not allowed"),
     ] {
-        assert_fails(unishox::decompress(&stream(digits), Preset::Default), ErrorKind::Malformed, cause);
+        assert_fails(
+            unishox::decompress(&stream(digits), Preset::Default),
+            ErrorKind::Malformed,
+            cause,
+        );
     }
-    for digits in ["1 00 110 000 000 000", "1 00 110 000 001 001", "1 00 110 000 000 010"] {
+    for digits in [
+        "1 00 110 000 000 000",
+        "1 00 110 000 001 001",
+        "1 00 110 000 000 010",
+    ] {
         assert_fails(
             unishox::decompress_line(&stream(digits), &["12345"], Preset::Default),
             ErrorKind::Malformed,

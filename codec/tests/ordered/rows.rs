@@ -5,21 +5,32 @@ use std::sync::LazyLock;
 use ztext::{Limits, Model, Trainer};
 
 const WORDS: [&str; 16] = [
-    "amber", "birch", "cedar", "delta", "ember", "fjord", "grove", "heath", "inlet", "juniper", "kelp", "larch",
-    "moor", "north", "orchard", "pine",
+    "amber", "birch", "cedar", "delta", "ember", "fjord", "grove", "heath", "inlet", "juniper",
+    "kelp", "larch", "moor", "north", "orchard", "pine",
 ];
 
 pub fn column(count: usize, mut row: impl FnMut(&mut Rng, usize) -> String) -> Vec<Vec<u8>> {
     let mut rng = Rng::new(count as u64);
-    (0..count).map(|number| row(&mut rng, number).into_bytes()).collect()
+    (0..count)
+        .map(|number| row(&mut rng, number).into_bytes())
+        .collect()
 }
 
 pub fn email(rng: &mut Rng, _: usize) -> String {
-    format!("{}.{}{}@{}.example", rng.pick(&WORDS), rng.pick(&WORDS), rng.below(100), rng.pick(&WORDS[..4]))
+    format!(
+        "{}.{}{}@{}.example",
+        rng.pick(&WORDS),
+        rng.pick(&WORDS),
+        rng.below(100),
+        rng.pick(&WORDS[..4])
+    )
 }
 
 pub fn sentence(rng: &mut Rng, _: usize) -> String {
-    (0..3 + rng.below(8)).map(|_| rng.pick(&WORDS)).collect::<Vec<_>>().join(" ")
+    (0..3 + rng.below(8))
+        .map(|_| rng.pick(&WORDS))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 pub fn drawn_from(rng: &mut Rng, alphabet: impl IntoIterator<Item = char>, count: usize) -> String {
@@ -39,7 +50,9 @@ pub fn train(rows: &[Vec<u8>]) -> Model {
 
 /// Without check bytes.
 pub fn code_bytes(model: &Model, rows: &[Vec<u8>]) -> usize {
-    rows.iter().map(|row| model.compress(row).unwrap().len() - 1).sum()
+    rows.iter()
+        .map(|row| model.compress(row).unwrap().len() - 1)
+        .sum()
 }
 
 pub fn ratio(model: &Model, rows: &[Vec<u8>]) -> f64 {
@@ -63,7 +76,11 @@ pub fn models() -> Vec<&'static Model> {
     static TRAINED: LazyLock<Vec<Model>> = LazyLock::new(|| {
         let mut rng = Rng::new(7);
         let columns = [0, 1, 50, 10_000].map(|count| column(count, email));
-        columns.into_iter().chain([(0..3000).map(|_| awkward(&mut rng)).collect()]).map(|rows| train(&rows)).collect()
+        columns
+            .into_iter()
+            .chain([(0..3000).map(|_| awkward(&mut rng)).collect()])
+            .map(|rows| train(&rows))
+            .collect()
     });
     TRAINED.iter().chain([Model::builtin()]).collect()
 }

@@ -21,8 +21,14 @@ fn round_trip(variant: &str, text: &[u8]) -> (Vec<u8>, ztext::Result<Vec<u8>>) {
 #[test]
 fn every_cell_is_within_half_a_percent() {
     let table = data::text("formats/ppm-lzw-table4.tsv");
-    let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split('\t').collect()).collect();
-    assert_eq!((rows.len() - 1, &rows[0][3..9]), (22, &["LUB", "LUT", "LPT", "PUB", "PUT", "PPT"][..]));
+    let rows: Vec<Vec<&str>> = table
+        .lines()
+        .map(|line| line.split('\t').collect())
+        .collect();
+    assert_eq!(
+        (rows.len() - 1, &rows[0][3..9]),
+        (22, &["LUB", "LUT", "LPT", "PUB", "PUT", "PPT"][..])
+    );
     let mut worst: f64 = 0.0;
     for row in &rows[1..] {
         let text = data::bytes(&format!("corpus/files/{}.xz", row[0]));
@@ -31,7 +37,11 @@ fn every_cell_is_within_half_a_percent() {
             assert!(decoded.unwrap() == text, "{} {variant}", row[0]);
             let bits_per_byte = 8.0 * (stream.len() - overhead(&text)) as f64 / text.len() as f64;
             let deviation = (bits_per_byte / published.parse::<f64>().unwrap() - 1.0).abs();
-            assert!(deviation <= 0.005, "{} {variant}: {bits_per_byte:.3}, not {published}", row[0]);
+            assert!(
+                deviation <= 0.005,
+                "{} {variant}: {bits_per_byte:.3}, not {published}",
+                row[0]
+            );
             worst = worst.max(deviation);
         }
     }

@@ -6,12 +6,18 @@ use ztext::unicode::internals::*;
 use ztext_conformance::{data, ucd};
 
 fn size_and_hash(stream: &[u8]) -> (usize, String) {
-    (stream.len(), format!("{:x}", Sha256::digest(stream))[..16].to_owned())
+    (
+        stream.len(),
+        format!("{:x}", Sha256::digest(stream))[..16].to_owned(),
+    )
 }
 
 #[test]
 fn decompositions_pack_to_the_published_bytes() {
-    for (version, size, hash) in [("13.0.0", 19_072, "44b305a32aa73095"), ("17.0.0", 19_498, "b6680b7a868f9977")] {
+    for (version, size, hash) in [
+        ("13.0.0", 19_072, "44b305a32aa73095"),
+        ("17.0.0", 19_498, "b6680b7a868f9977"),
+    ] {
         let entries = ucd::decompositions(version);
         let stream = pack_decompositions(&entries);
         assert_eq!(size_and_hash(&stream), (size, hash.to_owned()));
@@ -21,7 +27,10 @@ fn decompositions_pack_to_the_published_bytes() {
 
 #[test]
 fn collation_elements_pack_to_the_published_bytes() {
-    for (version, size, hash) in [("13.0.0", 100_907, "da695bed11f2ee36"), ("17.0.0", 106_484, "b5cd378a32cbf3c9")] {
+    for (version, size, hash) in [
+        ("13.0.0", 100_907, "da695bed11f2ee36"),
+        ("17.0.0", 106_484, "b5cd378a32cbf3c9"),
+    ] {
         let table = ucd::collation(version);
         let stream = pack_collation(&table);
         assert_eq!(size_and_hash(&stream), (size, hash.to_owned()));

@@ -11,7 +11,10 @@ static PLAIN: LazyLock<PlainKeys> = LazyLock::new(PlainKeys::default);
 
 /// `None` if the field holds a surrogate, which UTF-8 cannot.
 fn text(field: &str) -> Option<String> {
-    ucd::numbers(field).into_iter().map(char::from_u32).collect()
+    ucd::numbers(field)
+        .into_iter()
+        .map(char::from_u32)
+        .collect()
 }
 
 fn normalize(text: &str, form: Form) -> String {
@@ -26,11 +29,21 @@ fn normalization_test() {
             part = fields[0].clone();
             continue;
         }
-        let columns: Vec<String> = fields[..5].iter().map(|field| text(field).unwrap()).collect();
+        let columns: Vec<String> = fields[..5]
+            .iter()
+            .map(|field| text(field).unwrap())
+            .collect();
         let expected = [[1, 1, 1, 3, 3], [2, 2, 2, 4, 4], [3; 5], [4; 5]];
-        for (form, expected) in [Form::Nfc, Form::Nfd, Form::Nfkc, Form::Nfkd].into_iter().zip(expected) {
+        for (form, expected) in [Form::Nfc, Form::Nfd, Form::Nfkc, Form::Nfkd]
+            .into_iter()
+            .zip(expected)
+        {
             for (source, expected) in columns.iter().zip(expected) {
-                assert_eq!(normalize(source, form), columns[expected], "{form} of {fields:?}");
+                assert_eq!(
+                    normalize(source, form),
+                    columns[expected],
+                    "{form} of {fields:?}"
+                );
             }
         }
         if part == "@Part1" {
@@ -39,21 +52,37 @@ fn normalization_test() {
         lines += 1;
     }
     assert_eq!(lines, 20_034);
-    for c in ('\0'..=char::MAX).filter(|c| !listed.contains(c)).map(String::from) {
-        Form::ALL.iter().for_each(|&form| assert_eq!(normalize(&c, form), c));
+    for c in ('\0'..=char::MAX)
+        .filter(|c| !listed.contains(c))
+        .map(String::from)
+    {
+        Form::ALL
+            .iter()
+            .for_each(|&form| assert_eq!(normalize(&c, form), c));
     }
 }
 
 /// Each line must sort at or after the one before it, with ties broken by the code points of NFD.
 fn collation_test(file: &str, options: SortOptions, lines: usize) {
     let records = ucd::records(UNICODE_VERSION, file);
-    let texts: Vec<String> = records.iter().filter_map(|fields| text(&fields[0])).collect();
+    let texts: Vec<String> = records
+        .iter()
+        .filter_map(|fields| text(&fields[0]))
+        .collect();
     assert_eq!((records.len(), texts.len()), (lines, lines - 30));
-    let keys: Vec<Vec<u8>> = texts.iter().map(|text| unicode::sort_key(text.as_bytes(), options).unwrap()).collect();
+    let keys: Vec<Vec<u8>> = texts
+        .iter()
+        .map(|text| unicode::sort_key(text.as_bytes(), options).unwrap())
+        .collect();
     for (pair, keys) in texts.windows(2).zip(keys.windows(2)) {
         let (a, b, order) = (&pair[0], &pair[1], keys[0].cmp(&keys[1]));
         let shown = || format!("{} and {}", a.escape_unicode(), b.escape_unicode());
-        assert_eq!(unicode::compare(a.as_bytes(), b.as_bytes(), options), order, "{}", shown());
+        assert_eq!(
+            unicode::compare(a.as_bytes(), b.as_bytes(), options),
+            order,
+            "{}",
+            shown()
+        );
         let order = order.then_with(|| normalize(a, Form::Nfd).cmp(&normalize(b, Form::Nfd)));
         assert_ne!(order, Ordering::Greater, "{}", shown());
     }
@@ -61,12 +90,20 @@ fn collation_test(file: &str, options: SortOptions, lines: usize) {
 
 #[test]
 fn collation_test_non_ignorable() {
-    collation_test("CollationTest_NON_IGNORABLE_SHORT", SortOptions::new(), 208_070);
+    collation_test(
+        "CollationTest_NON_IGNORABLE_SHORT",
+        SortOptions::new(),
+        208_070,
+    );
 }
 
 #[test]
 fn collation_test_shifted() {
-    collation_test("CollationTest_SHIFTED_SHORT", SortOptions::new().shifted(), 229_860);
+    collation_test(
+        "CollationTest_SHIFTED_SHORT",
+        SortOptions::new().shifted(),
+        229_860,
+    );
 }
 
 /// The keys leave out the runs of common weights at the end of levels 2 and 3, which is sound only while this holds.
@@ -74,7 +111,10 @@ fn collation_test_shifted() {
 fn the_earlier_levels_fix_the_number_of_common_weights() {
     for entry in ucd::collation(UNICODE_VERSION).entries {
         for element in entry.weights.chunks(3) {
-            let usual = matches!(element, [(1..), 0x20, (2..)] | [0, (0x21..), (2..)] | [0, 0, 0] | [(0x8000..), 0, 0]);
+            let usual = matches!(
+                element,
+                [(1..), 0x20, (2..)] | [0, (0x21..), (2..)] | [0, 0, 0] | [(0x8000..), 0, 0]
+            );
             assert!(usual, "{entry:x?}");
         }
     }
@@ -94,13 +134,24 @@ fn keys_are_at_most_half_of_the_plain_form() {
     ] {
         let mut keys = Vec::new();
         for line in files.iter().flat_map(|(_, text)| data::lines(text)) {
-            keys.push((PLAIN.key(line, levels, shifted), unicode::sort_key(line, options.parse().unwrap()).unwrap()));
+            keys.push((
+                PLAIN.key(line, levels, shifted),
+                unicode::sort_key(line, options.parse().unwrap()).unwrap(),
+            ));
         }
-        let (long, short) = keys.iter().fold((0, 0), |sums, keys| (sums.0 + 2 * keys.0.len(), sums.1 + keys.1.len()));
-        println!("'{options}': {:.1}% of the plain form", 100.0 * short as f64 / long as f64);
+        let (long, short) = keys.iter().fold((0, 0), |sums, keys| {
+            (sums.0 + 2 * keys.0.len(), sums.1 + keys.1.len())
+        });
+        println!(
+            "'{options}': {:.1}% of the plain form",
+            100.0 * short as f64 / long as f64
+        );
         assert!(2 * short <= long, "'{options}': {short} of {long} bytes");
         keys.sort();
-        assert!(keys.is_sorted_by(|a, b| a.0.cmp(&b.0) == a.1.cmp(&b.1)), "'{options}'");
+        assert!(
+            keys.is_sorted_by(|a, b| a.0.cmp(&b.0) == a.1.cmp(&b.1)),
+            "'{options}'"
+        );
     }
 }
 
@@ -121,17 +172,37 @@ fn keys_and_comparisons_agree_with_the_plain_algorithm() {
     for alphabet in alphabets {
         let mut texts = vec![String::new()];
         for at in 0..1 + 8 + 64 + 512 {
-            texts.extend(alphabet.chars().map(|c| format!("{}{c}", texts[at])).collect::<Vec<_>>());
+            texts.extend(
+                alphabet
+                    .chars()
+                    .map(|c| format!("{}{c}", texts[at]))
+                    .collect::<Vec<_>>(),
+            );
         }
-        for (options, levels, shifted) in [("", 3, false), ("strength=1", 1, false), ("shifted", 4, true)] {
+        for (options, levels, shifted) in [
+            ("", 3, false),
+            ("strength=1", 1, false),
+            ("shifted", 4, true),
+        ] {
             let options = options.parse().unwrap();
-            let mut keyed: Vec<_> =
-                texts.iter().map(|text| (PLAIN.key(text.as_bytes(), levels, shifted), text)).collect();
+            let mut keyed: Vec<_> = texts
+                .iter()
+                .map(|text| (PLAIN.key(text.as_bytes(), levels, shifted), text))
+                .collect();
             keyed.sort();
             for pair in keyed.windows(2) {
-                let (order, [a, b]) = (pair[0].0.cmp(&pair[1].0), [pair[0].1.as_bytes(), pair[1].1.as_bytes()]);
-                let by_key = unicode::sort_key(a, options).unwrap().cmp(&unicode::sort_key(b, options).unwrap());
-                assert_eq!((by_key, unicode::compare(a, b, options)), (order, order), "{pair:x?} {options:?}");
+                let (order, [a, b]) = (
+                    pair[0].0.cmp(&pair[1].0),
+                    [pair[0].1.as_bytes(), pair[1].1.as_bytes()],
+                );
+                let by_key = unicode::sort_key(a, options)
+                    .unwrap()
+                    .cmp(&unicode::sort_key(b, options).unwrap());
+                assert_eq!(
+                    (by_key, unicode::compare(a, b, options)),
+                    (order, order),
+                    "{pair:x?} {options:?}"
+                );
             }
         }
     }

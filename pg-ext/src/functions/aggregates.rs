@@ -36,7 +36,12 @@ struct Training {
 impl Training {
     fn add(&mut self, call: &Call) -> Result<()> {
         if call.argument_count() > 2 && !call.is_null(2) {
-            let negative = |_| Failure::new(ERRCODE_INVALID_PARAMETER_VALUE, "max_bytes must not be negative");
+            let negative = |_| {
+                Failure::new(
+                    ERRCODE_INVALID_PARAMETER_VALUE,
+                    "max_bytes must not be negative",
+                )
+            };
             self.max_bytes = Some(call.bigint(2).try_into().map_err(negative)?);
         }
         if !call.is_null(1) {
@@ -51,8 +56,15 @@ fn step<T: Default>(call: &Call, add: impl FnOnce(&mut T, &Call) -> Result<()>) 
     let mut context = ptr::null_mut();
     // SAFETY: within an aggregate, the first argument is NULL or what this function returned for the last row.
     unsafe {
-        assert!(pg_sys::AggCheckCallContext(call.raw(), &mut context) != 0, "called outside an aggregate");
-        let state = if call.is_null(0) { own(context, T::default()) } else { call.datum(0).cast_mut_ptr() };
+        assert!(
+            pg_sys::AggCheckCallContext(call.raw(), &mut context) != 0,
+            "called outside an aggregate"
+        );
+        let state = if call.is_null(0) {
+            own(context, T::default())
+        } else {
+            call.datum(0).cast_mut_ptr()
+        };
         add(&mut *state, call)?;
         Ok(state.into())
     }
@@ -84,9 +96,13 @@ fn advice_row(call: &Call, advisor: &Advisor) -> Result<Datum> {
     ];
     // SAFETY: the row type has as many columns as there are fields, and a null field stands for NULL.
     unsafe {
-        let row_type = pg_sys::lookup_rowtype_tupdesc_copy(pg_sys::get_func_rettype(call.function()), -1);
+        let row_type =
+            pg_sys::lookup_rowtype_tupdesc_copy(pg_sys::get_func_rettype(call.function()), -1);
         assert_eq!((*row_type).natts as usize, fields.len());
-        let row = pg_sys::BuildTupleFromCStrings(pg_sys::TupleDescGetAttInMetadata(row_type), fields.as_mut_ptr());
+        let row = pg_sys::BuildTupleFromCStrings(
+            pg_sys::TupleDescGetAttInMetadata(row_type),
+            fields.as_mut_ptr(),
+        );
         Ok(pg_sys::HeapTupleHeaderGetDatum((*row).t_data))
     }
 }

@@ -14,7 +14,11 @@ export! {
 /// `bound(pattern, is_like, is_upper)`: one end of the range, for a pattern that is not known until the query runs.
 fn bound(call: &Call) -> Result<Datum> {
     let prefix = Prefix::new(&call.text(0)?, call.boolean(1));
-    let text = if call.boolean(2) { prefix.end().0.unwrap_or_else(|| top(call)) } else { prefix.text };
+    let text = if call.boolean(2) {
+        prefix.end().0.unwrap_or_else(|| top(call))
+    } else {
+        prefix.text
+    };
     encode_unless_repeated(call, &text)
 }
 
@@ -22,5 +26,9 @@ fn bound(call: &Call) -> Result<Datum> {
 /// as the planner's estimate, gets the nearest valid text.
 fn top(call: &Call) -> Vec<u8> {
     let planned = Expr::of_call(call).is_some_and(|node| node.is_call_in(PLANNED));
-    if planned { vec![0xFF] } else { last_character().to_string().into_bytes() }
+    if planned {
+        vec![0xFF]
+    } else {
+        last_character().to_string().into_bytes()
+    }
 }

@@ -41,7 +41,9 @@ pub fn quick_order(call: &Call) -> Option<Datum> {
     let (left, right) = (call.bytes_at_hand(0)?, call.bytes_at_hand(1)?);
     // The first eight bytes nearly always decide.
     let order = match (left.first_chunk(), right.first_chunk()) {
-        (Some(&left), Some(&right)) if left != right => u64::from_be_bytes(left).cmp(&u64::from_be_bytes(right)),
+        (Some(&left), Some(&right)) if left != right => {
+            u64::from_be_bytes(left).cmp(&u64::from_be_bytes(right))
+        }
         _ => left.cmp(right),
     };
     Some((order as i32).into())
@@ -49,7 +51,9 @@ pub fn quick_order(call: &Call) -> Option<Datum> {
 
 #[inline(always)]
 pub fn quick_hash(call: &Call) -> Option<Datum> {
-    let code = call.bytes_at_hand(0).filter(|_| call.argument_count() == 1)?;
+    let code = call
+        .bytes_at_hand(0)
+        .filter(|_| call.argument_count() == 1)?;
     // SAFETY: this reads `code` and nothing else. A code is below 1 GB.
     Some(unsafe { hash_bytes(code.as_ptr(), code.len() as c_int) }.into())
 }
@@ -78,7 +82,8 @@ pub fn hash(call: &Call, code: &[u8]) -> Datum {
     unsafe {
         match call.argument_count() {
             1 => hash_bytes(code.as_ptr(), code.len() as c_int).into(),
-            _ => hash_bytes_extended(code.as_ptr(), code.len() as c_int, call.bigint(1) as u64).into(),
+            _ => hash_bytes_extended(code.as_ptr(), code.len() as c_int, call.bigint(1) as u64)
+                .into(),
         }
     }
 }
@@ -108,7 +113,11 @@ unsafe extern "C-unwind" fn compare_whole(left: Datum, right: Datum, _: SortSupp
     // SAFETY: the sort passes two values of the column type. Only fetching a toasted one can fail, and need the guard.
     unsafe {
         let compare = || (*Bytes::of_varlena(left)).cmp(&Bytes::of_varlena(right)) as c_int;
-        if is_toasted(left) || is_toasted(right) { pg_sys::panic::pgrx_extern_c_guard(compare) } else { compare() }
+        if is_toasted(left) || is_toasted(right) {
+            pg_sys::panic::pgrx_extern_c_guard(compare)
+        } else {
+            compare()
+        }
     }
 }
 
@@ -118,7 +127,9 @@ unsafe extern "C-unwind" fn abbreviate(value: Datum, _: SortSupport) -> Datum {
     unsafe {
         pg_sys::panic::pgrx_extern_c_guard(|| {
             let (code, mut head) = (Bytes::of_varlena(value), [0; size_of::<usize>()]);
-            head.iter_mut().zip(&*code).for_each(|(slot, byte)| *slot = *byte);
+            head.iter_mut()
+                .zip(&*code)
+                .for_each(|(slot, byte)| *slot = *byte);
             usize::from_be_bytes(head).into()
         })
     }

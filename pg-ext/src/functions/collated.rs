@@ -33,7 +33,8 @@ export! {
 
 #[inline(always)]
 fn is_known_deterministic(call: &Call) -> bool {
-    Collation::known(call.collation()).is_some_and(|collation| collation != Collation::Nondeterministic)
+    Collation::known(call.collation())
+        .is_some_and(|collation| collation != Collation::Nondeterministic)
 }
 
 #[inline(always)]
@@ -41,19 +42,30 @@ fn quick_order(call: &Call) -> Option<Datum> {
     if Collation::known(call.collation())? == Collation::CodePoint {
         return codes::quick_order(call);
     }
-    let [left, right] = text_cache::cached_pair(call.function(), [call.bytes_at_hand(0)?, call.bytes_at_hand(1)?])?;
+    let [left, right] = text_cache::cached_pair(
+        call.function(),
+        [call.bytes_at_hand(0)?, call.bytes_at_hand(1)?],
+    )?;
     // SAFETY: the texts are still in the cache, and no frame between the server and this one has anything to drop.
     Some((unsafe { collation::compare_unguarded(&*left, &*right, call.collation()) } as i32).into())
 }
 
 #[inline]
 fn equal(call: &Call) -> Result<bool> {
-    if collation::is_deterministic(call.collation()) { Ok(codes::equal(call)) } else { Ok(order_texts(call)?.is_eq()) }
+    if collation::is_deterministic(call.collation()) {
+        Ok(codes::equal(call))
+    } else {
+        Ok(order_texts(call)?.is_eq())
+    }
 }
 
 #[inline]
 fn order(call: &Call) -> Result<Ordering> {
-    if Collation::of(call.collation()) == Collation::CodePoint { Ok(codes::order(call)) } else { order_texts(call) }
+    if Collation::of(call.collation()) == Collation::CodePoint {
+        Ok(codes::order(call))
+    } else {
+        order_texts(call)
+    }
 }
 
 #[inline(never)]
@@ -63,7 +75,9 @@ fn order_texts(call: &Call) -> Result<Ordering> {
         return Ok(Ordering::Equal);
     }
     let function = TypeFunction::of(call.function())?;
-    text_cache::with_pair(&function, [&left, &right], |left, right| collation::compare(left, right, call.collation()))
+    text_cache::with_pair(&function, [&left, &right], |left, right| {
+        collation::compare(left, right, call.collation())
+    })
 }
 
 #[inline]
@@ -81,7 +95,11 @@ pub fn hash_as_text(call: &Call, text: Datum) -> Datum {
     unsafe {
         match call.argument_count() {
             1 => call_builtin(pg_sys::F_HASHTEXT, call.collation(), &[text]),
-            _ => call_builtin(pg_sys::F_HASHTEXTEXTENDED, call.collation(), &[text, call.datum(1)]),
+            _ => call_builtin(
+                pg_sys::F_HASHTEXTEXTENDED,
+                call.collation(),
+                &[text, call.datum(1)],
+            ),
         }
     }
 }

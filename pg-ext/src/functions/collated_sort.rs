@@ -58,7 +58,8 @@ pub fn sort_support(call: &Call) -> Result<Datum> {
         return codes::sort_support(call);
     }
     // Under a nondeterministic collation, equal values may have different codes, and so different handles.
-    support.abbreviate &= collation == Collation::Deterministic && size_of::<Datum>() == size_of::<Handle>();
+    support.abbreviate &=
+        collation == Collation::Deterministic && size_of::<Datum>() == size_of::<Handle>();
     let function = TypeFunction::of(call.function())?;
     let mut for_text = *support;
     // SAFETY: these are the steps of `bttextsortsupport`. After an error the server resets the current context.
@@ -70,7 +71,11 @@ pub fn sort_support(call: &Call) -> Result<Datum> {
         pg_sys::work_mem.max(pg_sys::maintenance_work_mem)
     };
     let has_keys = for_text.abbrev_converter.is_some();
-    let compare_texts = if has_keys { for_text.abbrev_full_comparator } else { for_text.comparator };
+    let compare_texts = if has_keys {
+        for_text.abbrev_full_comparator
+    } else {
+        for_text.comparator
+    };
     let sort = Sort {
         function,
         for_text,
@@ -122,12 +127,18 @@ impl Sort {
             Found::Missing(hash) => hash,
             Found::Refused => return None,
         };
-        let added = self.function.decode(code, |text| from_codec(text, |text| self.texts.add(hash, code, text)));
+        let added = self.function.decode(code, |text| {
+            from_codec(text, |text| self.texts.add(hash, code, text))
+        });
         Some((self.checked(added.and_then(|added| added))?, true))
     }
 }
 
-unsafe extern "C-unwind" fn compare_codes(left: Datum, right: Datum, support: SortSupport) -> c_int {
+unsafe extern "C-unwind" fn compare_codes(
+    left: Datum,
+    right: Datum,
+    support: SortSupport,
+) -> c_int {
     // SAFETY: the sort passes two values of the column type, and the record that `sort_support` filled in.
     unsafe {
         let sort = Sort::of(support);
@@ -135,7 +146,9 @@ unsafe extern "C-unwind" fn compare_codes(left: Datum, right: Datum, support: So
             let (left, right) = (Bytes::of_varlena(left), Bytes::of_varlena(right));
             (*left != *right).then(|| (sort.hold(0, &left), sort.hold(1, &right)))
         });
-        texts.map_or(0, |(left, right)| (sort.compare_texts)(left, right, &mut sort.for_text))
+        texts.map_or(0, |(left, right)| {
+            (sort.compare_texts)(left, right, &mut sort.for_text)
+        })
     }
 }
 
@@ -143,11 +156,18 @@ unsafe extern "C-unwind" fn make_handle(value: Datum, support: SortSupport) -> D
     // SAFETY: as in `compare_codes`. Text's converter takes a text, and its own record.
     unsafe {
         let sort = Sort::of(support);
-        let Some((place, is_new)) = pgrx_extern_c_guard(|| sort.record(&Bytes::of_varlena(value))) else {
+        let Some((place, is_new)) = pgrx_extern_c_guard(|| sort.record(&Bytes::of_varlena(value)))
+        else {
             return Handle::NONE.0.into();
         };
-        let Some((mut key, text)) = sort.texts.get(place) else { return Handle::NONE.0.into() };
-        if let Some(convert) = sort.for_text.abbrev_converter.filter(|_| is_new && sort.has_keys) {
+        let Some((mut key, text)) = sort.texts.get(place) else {
+            return Handle::NONE.0.into();
+        };
+        if let Some(convert) = sort
+            .for_text
+            .abbrev_converter
+            .filter(|_| is_new && sort.has_keys)
+        {
             key = convert(text, &mut sort.for_text).value() as u64;
             sort.texts.set_key(place, key);
         }
@@ -156,7 +176,11 @@ unsafe extern "C-unwind" fn make_handle(value: Datum, support: SortSupport) -> D
 }
 
 /// An answer of 0 makes the server compare the values themselves.
-unsafe extern "C-unwind" fn compare_handles(left: Datum, right: Datum, support: SortSupport) -> c_int {
+unsafe extern "C-unwind" fn compare_handles(
+    left: Datum,
+    right: Datum,
+    support: SortSupport,
+) -> c_int {
     // SAFETY: the sort passes the record that `sort_support` filled in.
     let sort = unsafe { Sort::of(support) };
     sort.is_sorted = true;
@@ -168,7 +192,9 @@ unsafe extern "C-unwind" fn compare_handles(left: Datum, right: Datum, support: 
         return left.0.cmp(&right.0) as c_int;
     }
     let records = (sort.texts.get(left.place()), sort.texts.get(right.place()));
-    let (Some((left_key, left_text)), Some((right_key, right_text))) = records else { return 0 };
+    let (Some((left_key, left_text)), Some((right_key, right_text))) = records else {
+        return 0;
+    };
     if sort.has_keys && left_key != right_key {
         return left_key.cmp(&right_key) as c_int;
     }

@@ -63,7 +63,13 @@ fn within_limit(text: Bytes, typmod: i32, explicit: bool) -> Bytes {
     }
     let arguments = [new_varlena(&text), typmod.into(), explicit.into()];
     // SAFETY: `varchar(varchar, integer, boolean)` returns a value in the current memory context.
-    unsafe { Bytes::of_varlena(call_builtin(pg_sys::F_VARCHAR_VARCHAR_INT4_BOOL, pg_sys::InvalidOid, &arguments)) }
+    unsafe {
+        Bytes::of_varlena(call_builtin(
+            pg_sys::F_VARCHAR_VARCHAR_INT4_BOOL,
+            pg_sys::InvalidOid,
+            &arguments,
+        ))
+    }
 }
 
 /// The limit that marks a former `varchar` that had none. It is the length of the longest value that can be stored.
@@ -74,12 +80,18 @@ fn read_limit(call: &Call) -> Result<Datum> {
     let mut count = 0;
     // SAFETY: the function is given an array of C strings, of which the server makes `count` numbers.
     unsafe {
-        let numbers =
-            pg_sys::ArrayGetIntegerTypmods(pg_sys::pg_detoast_datum(call.datum(0).cast_mut_ptr()).cast(), &mut count);
+        let numbers = pg_sys::ArrayGetIntegerTypmods(
+            pg_sys::pg_detoast_datum(call.datum(0).cast_mut_ptr()).cast(),
+            &mut count,
+        );
         if count == 1 && *numbers == NO_LIMIT {
             return Ok((NO_LIMIT + pg_sys::VARHDRSZ as i32).into());
         }
-        Ok(call_builtin(pg_sys::F_VARCHARTYPMODIN, pg_sys::InvalidOid, &[call.datum(0)]))
+        Ok(call_builtin(
+            pg_sys::F_VARCHARTYPMODIN,
+            pg_sys::InvalidOid,
+            &[call.datum(0)],
+        ))
     }
 }
 
@@ -103,7 +115,10 @@ fn check(call: &Call) -> Result<()> {
     let text = function.decode(&code, <[u8]>::to_vec)?;
     from_codec(&text, |_| ())?;
     if function.encode(&text, |again| *again != *code)? {
-        return Err(Failure::new(ERRCODE_DATA_CORRUPTED, "the encoder writes other bytes for its text"));
+        return Err(Failure::new(
+            ERRCODE_DATA_CORRUPTED,
+            "the encoder writes other bytes for its text",
+        ));
     }
     Ok(())
 }

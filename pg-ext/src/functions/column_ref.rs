@@ -27,9 +27,13 @@ fn find(name: &[u8]) -> Option<i64> {
         if !pg_sys::SplitIdentifierString(name.cast_mut_ptr(), b'.' as c_char, &mut parts) {
             return None;
         }
-        let [schema, table, column] = crate::nodes::list::cells(parts) else { return None };
-        let table =
-            pg_sys::get_relname_relid(table.ptr_value.cast(), pg_sys::get_namespace_oid(schema.ptr_value.cast(), true));
+        let [schema, table, column] = crate::nodes::list::cells(parts) else {
+            return None;
+        };
+        let table = pg_sys::get_relname_relid(
+            table.ptr_value.cast(),
+            pg_sys::get_namespace_oid(schema.ptr_value.cast(), true),
+        );
         let column = pg_sys::get_attnum(table, column.ptr_value.cast());
         (column > 0).then(|| i64::from(table.to_u32()) << COLUMN_BITS | i64::from(column))
     }
@@ -40,13 +44,22 @@ fn name(key: i64) -> Option<Vec<u8>> {
     // SAFETY: each look-up gives a fresh C string, or null if the object is gone.
     unsafe {
         let schema = pg_sys::get_namespace_name(pg_sys::get_rel_namespace(table));
-        let parts = [schema, pg_sys::get_rel_name(table), pg_sys::get_attname(table, key as i16, true)];
-        let quoted = parts.into_iter().map(|part| (!part.is_null()).then(|| quote(&Bytes::owned(part))));
+        let parts = [
+            schema,
+            pg_sys::get_rel_name(table),
+            pg_sys::get_attname(table, key as i16, true),
+        ];
+        let quoted = parts
+            .into_iter()
+            .map(|part| (!part.is_null()).then(|| quote(&Bytes::owned(part))));
         Some(quoted.collect::<Option<Vec<_>>>()?.join(&b'.'))
     }
 }
 
 fn quote(name: &[u8]) -> Vec<u8> {
-    let escaped = name.split(|&byte| byte == b'"').collect::<Vec<_>>().join(&b"\"\""[..]);
+    let escaped = name
+        .split(|&byte| byte == b'"')
+        .collect::<Vec<_>>()
+        .join(&b"\"\""[..]);
     [b"\"", &escaped[..], b"\""].concat()
 }

@@ -23,19 +23,31 @@ export! {
 /// An operator, or the support function of a B-tree. It decodes rather than encodes, which is several times faster.
 fn compare(call: &Call) -> Result<Datum> {
     let function = TypeFunction::of(call.function())?;
-    let order =
-        if function.is_collatable { collated_order(call, &function)? } else { code_point_order(call, &function)? };
-    Ok(function.comparison.map_or((order as i32).into(), |comparison| comparison.holds(order).into()))
+    let order = if function.is_collatable {
+        collated_order(call, &function)?
+    } else {
+        code_point_order(call, &function)?
+    };
+    Ok(function
+        .comparison
+        .map_or((order as i32).into(), |comparison| {
+            comparison.holds(order).into()
+        }))
 }
 
 fn code_point_order(call: &Call, function: &TypeFunction) -> Result<Ordering> {
     // The planner turns a plain comparison under another collation into one of text. It cannot do so in `ANY`,
     // `NULLIF` or `IS DISTINCT FROM`, so they are refused rather than answered wrongly.
     // An index calls its support function for equality too.
-    if !function.comparison.unwrap_or(Comparison::Equal).ignores(call.collation()) {
+    if !function
+        .comparison
+        .unwrap_or(Comparison::Equal)
+        .ignores(call.collation())
+    {
         return Err(refuse_collation());
     }
-    let with_text = |coded, text: Bytes| function.decode(&call.bytes(coded), |decoded| decoded.cmp(&text));
+    let with_text =
+        |coded, text: Bytes| function.decode(&call.bytes(coded), |decoded| decoded.cmp(&text));
     Ok(match function.argument_types[..] {
         [pg_sys::TEXTOID, pg_sys::TEXTOID] => (*call.text(0)?).cmp(&call.text(1)?),
         [pg_sys::TEXTOID, _] => with_text(1, call.text(0)?)?.reverse(),
@@ -44,10 +56,14 @@ fn code_point_order(call: &Call, function: &TypeFunction) -> Result<Ordering> {
 }
 
 fn collated_order(call: &Call, function: &TypeFunction) -> Result<Ordering> {
-    let bytes_decide =
-        function.comparison.is_some_and(Comparison::is_equality) && collation::is_deterministic(call.collation());
+    let bytes_decide = function.comparison.is_some_and(Comparison::is_equality)
+        && collation::is_deterministic(call.collation());
     let order = |left: &[u8], right: &[u8]| {
-        if bytes_decide { left.cmp(right) } else { collation::compare(left, right, call.collation()) }
+        if bytes_decide {
+            left.cmp(right)
+        } else {
+            collation::compare(left, right, call.collation())
+        }
     };
     let (left, right) = (call.bytes(0), call.bytes(1));
     Ok(match function.argument_types[..] {

@@ -27,29 +27,44 @@ fn compare(call: &Call) -> Result<Datum> {
     let operation = Expr::of_call(call).and_then(|node| node.operations().first().copied());
     let coded = usize::from(ColumnType::of(types[0]).is_none());
     let ignores_blanks = types.contains(&pg_sys::BPCHAROID)
-        && operation.is_some_and(|operation| Scope::default().is_varchar(operation.operands[coded]));
-    let (left, right) = (operand(call, 0, types[0], ignores_blanks)?, operand(call, 1, types[1], ignores_blanks)?);
+        && operation
+            .is_some_and(|operation| Scope::default().is_varchar(operation.operands[coded]));
+    let (left, right) = (
+        operand(call, 0, types[0], ignores_blanks)?,
+        operand(call, 1, types[1], ignores_blanks)?,
+    );
 
     let comparison = function.comparison.unwrap_or(Comparison::Less);
-    let is_collatable = ColumnType::of(types[coded]).is_some_and(|column_type| column_type.is_collatable());
+    let is_collatable =
+        ColumnType::of(types[coded]).is_some_and(|column_type| column_type.is_collatable());
     let order = if !is_collatable {
         if !comparison.ignores(call.collation()) {
             return Err(refuse_collation());
         }
         (*to_codec(left)?).cmp(&to_codec(right)?)
-    } else if comparison.is_equality() && Collation::of(call.collation()) != Collation::Nondeterministic {
+    } else if comparison.is_equality()
+        && Collation::of(call.collation()) != Collation::Nondeterministic
+    {
         (*left).cmp(&right)
     } else {
         collation::compare(&left, &right, call.collation())
     };
-    Ok(function.comparison.map_or((order as i32).into(), |comparison| comparison.holds(order).into()))
+    Ok(function
+        .comparison
+        .map_or((order as i32).into(), |comparison| {
+            comparison.holds(order).into()
+        }))
 }
 
 /// An argument as text. `char(n)` always loses its trailing blanks.
 fn operand(call: &Call, n: usize, type_oid: Oid, ignores_blanks: bool) -> Result<Bytes<'_>> {
     let copy = |text: &[u8]| {
         let blanks = text.iter().rev().take_while(|&&byte| byte == b' ').count();
-        let end = if ignores_blanks || type_oid == pg_sys::BPCHAROID { text.len() - blanks } else { text.len() };
+        let end = if ignores_blanks || type_oid == pg_sys::BPCHAROID {
+            text.len() - blanks
+        } else {
+            text.len()
+        };
         Bytes::copy_of(&text[..end])
     };
     Ok(match ColumnType::of(type_oid) {

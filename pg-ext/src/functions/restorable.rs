@@ -31,21 +31,29 @@ export! {
 
 /// Returns the rewritten `pg_node_tree`, or NULL if it needs no change.
 fn restorable(call: &Call) -> Result<Datum> {
-    let Some(stored) = stored_tree(call) else { return Ok(call.null()) };
+    let Some(stored) = stored_tree(call) else {
+        return Ok(call.null());
+    };
     let mut changed = false;
     let new = tree::rebuild(stored, &Scope::default(), &mut |node, scope| {
-        rewritten(node, scope).inspect(|_| changed = true).unwrap_or(node)
+        rewritten(node, scope)
+            .inspect(|_| changed = true)
+            .unwrap_or(node)
     });
     if !changed {
         return Ok(call.null());
     }
     // SAFETY: the server prints any node, as a fresh C string.
-    Ok(new_varlena(unsafe { CStr::from_ptr(pg_sys::nodeToString(new.raw())) }.to_bytes()))
+    Ok(new_varlena(
+        unsafe { CStr::from_ptr(pg_sys::nodeToString(new.raw())) }.to_bytes(),
+    ))
 }
 
 /// Names what a rewritten tree still holds that a dump would restore with another meaning, or returns NULL.
 fn dump_hazard(call: &Call) -> Result<Datum> {
-    let Some(stored) = stored_tree(call) else { return Ok(call.null()) };
+    let Some(stored) = stored_tree(call) else {
+        return Ok(call.null());
+    };
     let mut found = None;
     tree::rebuild(stored, &Scope::default(), &mut |node, _| {
         found = found.or(hazard(node));
@@ -56,7 +64,11 @@ fn dump_hazard(call: &Call) -> Result<Datum> {
 
 fn stored_tree(call: &Call) -> Option<Expr> {
     // SAFETY: SQL cannot forge a `pg_node_tree`, so the argument is a tree that the server printed.
-    unsafe { Expr::new(pg_sys::stringToNode(new_cstring(&call.bytes(0)).cast_mut_ptr())) }
+    unsafe {
+        Expr::new(pg_sys::stringToNode(
+            new_cstring(&call.bytes(0)).cast_mut_ptr(),
+        ))
+    }
 }
 
 fn rewritten(node: Expr, scope: &Scope) -> Option<Expr> {
@@ -73,7 +85,9 @@ fn rewritten(node: Expr, scope: &Scope) -> Option<Expr> {
                 let link = &mut *node.raw::<pg_sys::SubLink>();
                 // `(a, b) IN (SELECT ...)` has one operator for each column, joined by AND or OR.
                 let test = Expr::new(link.testexpr).filter(|test| test.logic().is_some())?;
-                link.testexpr = test.map_conditions(&mut |column| column.map_operations(with_plain_operator))?.raw();
+                link.testexpr = test
+                    .map_conditions(&mut |column| column.map_operations(with_plain_operator))?
+                    .raw();
             }
             Some(node)
         }
@@ -93,7 +107,11 @@ fn rewritten_nullif(node: Expr, scope: &Scope) -> Option<Expr> {
         return (plain.type_oid() == node.type_oid()).then_some(plain);
     };
     let arguments = [plain, Expr::int(node.typmod()), Expr::boolean(true)];
-    Some(Expr::cast(column_type.function("encode"), &arguments, column_type.oid))
+    Some(Expr::cast(
+        column_type.function("encode"),
+        &arguments,
+        column_type.oid,
+    ))
 }
 
 /// The same comparison with an operator of `text` or `char(n)`. Returns `None` if the operator is not one of ztext's.
@@ -124,19 +142,36 @@ fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation>
 /// That means the same, but an index on such an expression would no longer match its queries.
 fn with_own_equality(operation: Operation) -> Option<Operation> {
     let is_text_equality = operation.operator == operator_of(pg_sys::TEXTOID, Comparison::Equal);
-    (is_text_equality && operation.operands.iter().all(|operand| operand.is_implicit_cast())).then_some(())?;
-    let [(column_type, left), (other_type, right)] =
-        [ColumnType::under_cast(operation.operands[0])?, ColumnType::under_cast(operation.operands[1])?];
+    (is_text_equality
+        && operation
+            .operands
+            .iter()
+            .all(|operand| operand.is_implicit_cast()))
+    .then_some(())?;
+    let [(column_type, left), (other_type, right)] = [
+        ColumnType::under_cast(operation.operands[0])?,
+        ColumnType::under_cast(operation.operands[1])?,
+    ];
     // During a restore, a function may be made before the type has its operator class.
-    (column_type.oid == other_type.oid && column_type.family() != pg_sys::InvalidOid).then(|| Operation {
-        operator: operator_of(column_type.oid, Comparison::Equal),
-        operands: [left, right],
-        collation: if column_type.is_collatable() { operation.collation } else { pg_sys::InvalidOid },
+    (column_type.oid == other_type.oid && column_type.family() != pg_sys::InvalidOid).then(|| {
+        Operation {
+            operator: operator_of(column_type.oid, Comparison::Equal),
+            operands: [left, right],
+            collation: if column_type.is_collatable() {
+                operation.collation
+            } else {
+                pg_sys::InvalidOid
+            },
+        }
     })
 }
 
 fn involves_char(condition: Expr) -> bool {
-    condition.operations().into_iter().filter_map(OwnOperation::of).any(|own| own.involves_char())
+    condition
+        .operations()
+        .into_iter()
+        .filter_map(OwnOperation::of)
+        .any(|own| own.involves_char())
 }
 
 fn hazard(node: Expr) -> Option<&'static str> {

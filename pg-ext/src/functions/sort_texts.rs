@@ -35,7 +35,11 @@ pub enum Found {
 impl SortTexts {
     pub fn new(max_bytes: usize) -> SortTexts {
         let max_words = (max_bytes / WORD).min((1 << PLACE_BITS) - 1);
-        SortTexts { words: Vec::new(), places: HashMap::default(), max_words }
+        SortTexts {
+            words: Vec::new(),
+            places: HashMap::default(),
+            max_words,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -78,7 +82,9 @@ impl SortTexts {
     /// A record's abbreviated key, and its `text`, which stays where it is until the next `add`.
     #[inline]
     pub fn get(&self, place: Place) -> Option<(u64, Datum)> {
-        let [key, _lengths, text, ..] = self.words.get(place.0 as usize..)? else { return None };
+        let [key, _lengths, text, ..] = self.words.get(place.0 as usize..)? else {
+            return None;
+        };
         Some((*key, ptr::from_ref(text).into()))
     }
 
@@ -91,7 +97,11 @@ impl SortTexts {
     fn code(&self, place: Place) -> &[u8] {
         let lengths = self.words[place.0 as usize + 1];
         // SAFETY: any words may be viewed as bytes.
-        let bytes = unsafe { self.words[place.0 as usize + HEADER_WORDS..].align_to::<u8>().1 };
+        let bytes = unsafe {
+            self.words[place.0 as usize + HEADER_WORDS..]
+                .align_to::<u8>()
+                .1
+        };
         &bytes[(lengths >> u32::BITS) as usize..][..lengths as u32 as usize]
     }
 }

@@ -18,14 +18,20 @@ export! {
 }
 
 /// These only read the table's descriptor, so a shallow copy of the table is safe with them.
-const KNOWN: [&str; 3] = ["tsvector_update_trigger", "tsvector_update_trigger_column", "insert_username"];
+const KNOWN: [&str; 3] = [
+    "tsvector_update_trigger",
+    "tsvector_update_trigger_column",
+    "insert_username",
+];
 
 /// The trigger's first argument names the real function, and the others are that function's.
 fn run_on_text(call: &Call) -> Result<Datum> {
     // SAFETY: the context is null or a node. A trigger's data, table and rows stay valid for the call.
     unsafe {
         let Some(data) = before_row((*call.raw()).context) else {
-            return Err(refusal("this runs only BEFORE INSERT or UPDATE, for each row, with a function's name"));
+            return Err(refusal(
+                "this runs only BEFORE INSERT or UPDATE, for each row, with a function's name",
+            ));
         };
         let mut trigger = *data.tg_trigger;
         let arguments = slice::from_raw_parts(trigger.tgargs, trigger.tgnargs as usize);
@@ -35,15 +41,35 @@ fn run_on_text(call: &Call) -> Result<Datum> {
         let stored_form = (*data.tg_relation).rd_att;
         let mut table = *data.tg_relation;
         table.rd_att = pg_sys::CreateTupleDescCopy(stored_form);
-        let is_update = data.tg_event & pg_sys::TRIGGER_EVENT_OPMASK == pg_sys::TRIGGER_EVENT_UPDATE;
-        let stored = Row::new(if is_update { data.tg_newtuple } else { data.tg_trigtuple }, stored_form);
+        let is_update =
+            data.tg_event & pg_sys::TRIGGER_EVENT_OPMASK == pg_sys::TRIGGER_EVENT_UPDATE;
+        let stored = Row::new(
+            if is_update {
+                data.tg_newtuple
+            } else {
+                data.tg_trigtuple
+            },
+            stored_form,
+        );
         let mut shown = stored.clone();
         let mut columns = Vec::new();
         for &name in &arguments[1..] {
-            let Some(column) = Column::find(&table, name) else { continue };
-            pg_sys::TupleDescInitEntry(table.rd_att, column.index as i16 + 1, name, pg_sys::TEXTOID, -1, 0);
+            let Some(column) = Column::find(&table, name) else {
+                continue;
+            };
+            pg_sys::TupleDescInitEntry(
+                table.rd_att,
+                column.index as i16 + 1,
+                name,
+                pg_sys::TEXTOID,
+                -1,
+                0,
+            );
             if !stored.nulls[column.index] {
-                let text = Bytes::owned(pg_sys::OidOutputFunctionCall(column.output, stored.values[column.index]));
+                let text = Bytes::owned(pg_sys::OidOutputFunctionCall(
+                    column.output,
+                    stored.values[column.index],
+                ));
                 shown.values[column.index] = new_varlena(&text);
             }
             columns.push(column);
@@ -61,8 +87,13 @@ fn run_on_text(call: &Call) -> Result<Datum> {
         for column in columns.iter().filter(|column| !result.nulls[column.index]) {
             let value = &mut result.values[column.index];
             let text = Bytes::of_varlena(*value);
-            let is_same = !stored.nulls[column.index] && *text == *Bytes::of_varlena(shown.values[column.index]);
-            *value = if is_same { stored.values[column.index] } else { column.encode(&text) };
+            let is_same = !stored.nulls[column.index]
+                && *text == *Bytes::of_varlena(shown.values[column.index]);
+            *value = if is_same {
+                stored.values[column.index]
+            } else {
+                column.encode(&text)
+            };
         }
         Ok(result.form(stored_form).into())
     }
@@ -92,11 +123,20 @@ unsafe fn before_row<'a>(context: *mut pg_sys::Node) -> Option<&'a TriggerData> 
 /// Any table's owner can write the name. So it must be a known one, in a language that only a superuser can use.
 /// It has no schema, since a trigger needs no right to its function's schema, and follows a function that moves.
 fn known_function(name: &CStr) -> Result<Oid> {
-    let Some(name) = KNOWN.iter().find(|known| known.as_bytes() == name.to_bytes()) else {
+    let Some(name) = KNOWN
+        .iter()
+        .find(|known| known.as_bytes() == name.to_bytes())
+    else {
         return Err(refusal(&format!("this runs only {}", KNOWN.join(", "))));
     };
-    find_compiled_function(name, |_, row| (row.prorettype == pg_sys::TRIGGEROID).then_some(row.oid))
-        .ok_or_else(|| refusal(&format!("this runs only PostgreSQL's own {name}, which is not installed")))
+    find_compiled_function(name, |_, row| {
+        (row.prorettype == pg_sys::TRIGGEROID).then_some(row.oid)
+    })
+    .ok_or_else(|| {
+        refusal(&format!(
+            "this runs only PostgreSQL's own {name}, which is not installed"
+        ))
+    })
 }
 
 /// # Safety
@@ -108,7 +148,11 @@ unsafe fn call_trigger(function: Oid, mut data: TriggerData) -> HeapTuple {
         pg_sys::fmgr_info(function, &mut site);
         let body = site.fn_addr.expect("the server found the function");
         let context = (&raw mut data).cast();
-        let mut info = pg_sys::FunctionCallInfoBaseData { flinfo: &mut site, context, ..Default::default() };
+        let mut info = pg_sys::FunctionCallInfoBaseData {
+            flinfo: &mut site,
+            context,
+            ..Default::default()
+        };
         pg_sys::ffi::pg_guard_ffi_boundary(|| body(&mut info)).cast_mut_ptr()
     }
 }
@@ -129,11 +173,27 @@ impl Column {
         unsafe {
             let number = pg_sys::SPI_fnumber(table.rd_att, name);
             let index = usize::try_from(number - 1).ok()?;
-            let (type_oid, mut output) = (pg_sys::SPI_gettypeid(table.rd_att, number), pg_sys::InvalidOid);
+            let (type_oid, mut output) = (
+                pg_sys::SPI_gettypeid(table.rd_att, number),
+                pg_sys::InvalidOid,
+            );
             pg_sys::getTypeOutputInfo(type_oid, &mut output, &mut false);
             let (mut typmod, mut declared, mut collation) = (-1, type_oid, pg_sys::InvalidOid);
-            pg_sys::get_atttypetypmodcoll(table.rd_id, number as i16, &mut declared, &mut typmod, &mut collation);
-            function_name(output).starts_with("ztext_").then_some(Column { index, type_oid, typmod, output })
+            pg_sys::get_atttypetypmodcoll(
+                table.rd_id,
+                number as i16,
+                &mut declared,
+                &mut typmod,
+                &mut collation,
+            );
+            function_name(output)
+                .starts_with("ztext_")
+                .then_some(Column {
+                    index,
+                    type_oid,
+                    typmod,
+                    output,
+                })
         }
     }
 
@@ -142,7 +202,12 @@ impl Column {
         // SAFETY: the type's input function is given a C string.
         unsafe {
             pg_sys::getTypeInputInfo(self.type_oid, &mut input, &mut parameter);
-            pg_sys::OidInputFunctionCall(input, new_cstring(text).cast_mut_ptr(), parameter, self.typmod)
+            pg_sys::OidInputFunctionCall(
+                input,
+                new_cstring(text).cast_mut_ptr(),
+                parameter,
+                self.typmod,
+            )
         }
     }
 }

@@ -22,13 +22,37 @@ impl Expr {
         let value = crate::server::bytes::new_varlena(code);
         // SAFETY: the type has a variable length and is passed by reference.
         unsafe {
-            Expr(pg_sys::makeConst(type_oid, -1, pg_sys::get_typcollation(type_oid), -1, value, false, false).cast())
+            Expr(
+                pg_sys::makeConst(
+                    type_oid,
+                    -1,
+                    pg_sys::get_typcollation(type_oid),
+                    -1,
+                    value,
+                    false,
+                    false,
+                )
+                .cast(),
+            )
         }
     }
 
     pub fn int(value: i32) -> Expr {
         // SAFETY: an integer has four bytes and is passed by value.
-        Expr(unsafe { pg_sys::makeConst(pg_sys::INT4OID, -1, pg_sys::InvalidOid, 4, value.into(), false, true) }.cast())
+        Expr(
+            unsafe {
+                pg_sys::makeConst(
+                    pg_sys::INT4OID,
+                    -1,
+                    pg_sys::InvalidOid,
+                    4,
+                    value.into(),
+                    false,
+                    true,
+                )
+            }
+            .cast(),
+        )
     }
 
     pub fn boolean(value: bool) -> Expr {
@@ -38,27 +62,54 @@ impl Expr {
 
     /// A table's column. `position` is the table's place in the query's range table.
     pub fn table_column(position: u32, table: Oid, number: i16) -> Expr {
-        let (mut column_type, mut typmod, mut collation) = (pg_sys::InvalidOid, -1, pg_sys::InvalidOid);
+        let (mut column_type, mut typmod, mut collation) =
+            (pg_sys::InvalidOid, -1, pg_sys::InvalidOid);
         // SAFETY: a catalog look-up, which raises an error if there is no such column.
         unsafe {
-            pg_sys::get_atttypetypmodcoll(table, number, &mut column_type, &mut typmod, &mut collation);
+            pg_sys::get_atttypetypmodcoll(
+                table,
+                number,
+                &mut column_type,
+                &mut typmod,
+                &mut collation,
+            );
             Expr(pg_sys::makeVar(position as i32, number, column_type, typmod, collation, 0).cast())
         }
     }
 
     /// A call of a function that uses no collation. postgres_fdw would not send one that had an input collation.
-    pub fn call(function: Oid, arguments: &[Expr], result_type: Oid, form: CoercionForm::Type) -> Expr {
+    pub fn call(
+        function: Oid,
+        arguments: &[Expr],
+        result_type: Oid,
+        form: CoercionForm::Type,
+    ) -> Expr {
         // SAFETY: a catalog look-up by OID, and a node made of valid nodes.
         unsafe {
             let (collation, none) = (pg_sys::get_typcollation(result_type), pg_sys::InvalidOid);
-            Expr(pg_sys::makeFuncExpr(function, result_type, list_of(arguments), collation, none, form).cast())
+            Expr(
+                pg_sys::makeFuncExpr(
+                    function,
+                    result_type,
+                    list_of(arguments),
+                    collation,
+                    none,
+                    form,
+                )
+                .cast(),
+            )
         }
     }
 
     /// The same node as the parser makes for a cast, so that it matches an index on that cast.
     /// It passes its argument's collation on.
     pub fn cast(function: Oid, arguments: &[Expr], result_type: Oid) -> Expr {
-        let cast = Expr::call(function, arguments, result_type, CoercionForm::COERCE_EXPLICIT_CAST);
+        let cast = Expr::call(
+            function,
+            arguments,
+            result_type,
+            CoercionForm::COERCE_EXPLICIT_CAST,
+        );
         // SAFETY: `call` makes a new `FuncExpr`.
         let node = unsafe { &mut *cast.raw::<pg_sys::FuncExpr>() };
         node.inputcollid = arguments[0].collation();
@@ -72,23 +123,50 @@ impl Expr {
     pub fn relabelled(self, type_oid: Oid, typmod: i32) -> Expr {
         let form = CoercionForm::COERCE_IMPLICIT_CAST;
         // SAFETY: a node made of a valid node.
-        Expr(unsafe { pg_sys::makeRelabelType(self.raw(), type_oid, typmod, self.collation(), form) }.cast())
+        Expr(
+            unsafe {
+                pg_sys::makeRelabelType(self.raw(), type_oid, typmod, self.collation(), form)
+            }
+            .cast(),
+        )
     }
 
     /// The same value under another collation, in the form that the planner has for that.
     pub fn under(self, collation: Oid) -> Expr {
         let form = CoercionForm::COERCE_IMPLICIT_CAST;
         // SAFETY: a node made of a valid node.
-        Expr(unsafe { pg_sys::applyRelabelType(self.0, self.type_oid(), self.typmod(), collation, form, -1, false) })
+        Expr(unsafe {
+            pg_sys::applyRelabelType(
+                self.0,
+                self.type_oid(),
+                self.typmod(),
+                collation,
+                form,
+                -1,
+                false,
+            )
+        })
     }
 
     /// An array with each element cast to `element_type`.
     pub fn array_of(self, element_type: Oid) -> Option<Expr> {
-        let (context, form) = (pg_sys::CoercionContext::COERCION_EXPLICIT, CoercionForm::COERCE_EXPLICIT_CAST);
+        let (context, form) = (
+            pg_sys::CoercionContext::COERCION_EXPLICIT,
+            CoercionForm::COERCE_EXPLICIT_CAST,
+        );
         // SAFETY: `self` is an expression, and the parser's state is optional.
         let cast = unsafe {
             let (from, to) = (self.type_oid(), pg_sys::get_array_type(element_type));
-            Expr::new(pg_sys::coerce_to_target_type(ptr::null_mut(), self.copy().0, from, to, -1, context, form, -1))
+            Expr::new(pg_sys::coerce_to_target_type(
+                ptr::null_mut(),
+                self.copy().0,
+                from,
+                to,
+                -1,
+                context,
+                form,
+                -1,
+            ))
         };
         cast.map(Expr::folded)
     }
@@ -100,9 +178,17 @@ impl Expr {
             if self.tag() == NodeTag::T_CollateExpr {
                 return Expr((*self.raw::<pg_sys::CollateExpr>()).arg.cast()).collate(collation);
             }
-            let node: *mut pg_sys::CollateExpr = pg_sys::palloc(size_of::<pg_sys::CollateExpr>()).cast();
-            let xpr = pg_sys::Expr { type_: NodeTag::T_CollateExpr };
-            node.write(pg_sys::CollateExpr { xpr, arg: self.raw(), collOid: collation, location: -1 });
+            let node: *mut pg_sys::CollateExpr =
+                pg_sys::palloc(size_of::<pg_sys::CollateExpr>()).cast();
+            let xpr = pg_sys::Expr {
+                type_: NodeTag::T_CollateExpr,
+            };
+            node.write(pg_sys::CollateExpr {
+                xpr,
+                arg: self.raw(),
+                collOid: collation,
+                location: -1,
+            });
             Expr(node.cast())
         }
     }
@@ -118,7 +204,11 @@ impl Expr {
 
     /// The conjunction of one or more conditions.
     pub fn all(conditions: &[Expr]) -> Expr {
-        let flat: Vec<Expr> = conditions.iter().copied().flat_map(Expr::conjuncts).collect();
+        let flat: Vec<Expr> = conditions
+            .iter()
+            .copied()
+            .flat_map(Expr::conjuncts)
+            .collect();
         // SAFETY: a node made of valid nodes.
         Expr(unsafe { pg_sys::make_ands_explicit(list_of(&flat)) }.cast())
     }
@@ -126,18 +216,25 @@ impl Expr {
     /// Replaces each condition below `AND`, `OR` and `NOT` for which `replace` gives another.
     /// Returns `None` if it gives none.
     pub fn map_conditions(self, replace: &mut impl FnMut(Expr) -> Option<Expr>) -> Option<Expr> {
-        let Some((kind, arguments)) = self.logic() else { return replace(self) };
+        let Some((kind, arguments)) = self.logic() else {
+            return replace(self);
+        };
         let arguments = replace_some(&arguments, |argument| argument.map_conditions(replace))?;
         if kind == BoolExprType::AND_EXPR {
             return Some(Expr::all(&arguments));
         }
         // SAFETY: a node made of valid nodes.
-        Some(Expr(unsafe { pg_sys::makeBoolExpr(kind, list_of(&arguments), -1) }.cast()))
+        Some(Expr(
+            unsafe { pg_sys::makeBoolExpr(kind, list_of(&arguments), -1) }.cast(),
+        ))
     }
 
     /// A copy of the node, with each of its [`Expr::operations`] for which `replace` gives another.
     /// Returns `None` if it gives none.
-    pub fn map_operations(self, mut replace: impl FnMut(Operation) -> Option<Operation>) -> Option<Expr> {
+    pub fn map_operations(
+        self,
+        mut replace: impl FnMut(Operation) -> Option<Operation>,
+    ) -> Option<Expr> {
         let new: Vec<Option<Operation>> = self.operations().into_iter().map(&mut replace).collect();
         new.iter().any(Option::is_some).then(|| {
             let copy = self.copy();
@@ -146,8 +243,11 @@ impl Expr {
                 // SAFETY: the tag gives the node's type.
                 let node = unsafe { &mut *copy.raw::<pg_sys::NullIfExpr>() };
                 node.opresulttype = new.operands[0].type_oid();
-                node.opcollid =
-                    if new.operands[0].collation() == pg_sys::InvalidOid { 0.into() } else { new.collation };
+                node.opcollid = if new.operands[0].collation() == pg_sys::InvalidOid {
+                    0.into()
+                } else {
+                    new.collation
+                };
             }
             copy
         })
@@ -156,7 +256,9 @@ impl Expr {
     /// Changes the node itself, but not its type. `new` has an element for each of its [`Expr::operations`].
     pub fn set_operations(self, new: &[Option<Operation>]) {
         assert_eq!(new.len(), self.operations().len());
-        let Some(&first) = new.iter().flatten().next() else { return };
+        let Some(&first) = new.iter().flatten().next() else {
+            return;
+        };
         // SAFETY: the tag gives the node's type, and only the tags that have operations get here.
         unsafe {
             match self.tag() {
@@ -166,7 +268,8 @@ impl Expr {
                         let Some(new) = new else { continue };
                         let cell = |list: *mut List| &mut *(*list).elements.add(n);
                         cell(node.opnos).oid_value = new.operator;
-                        cell(node.opfamilies).oid_value = crate::server::comparison::family_of(new.operand_types()[0]);
+                        cell(node.opfamilies).oid_value =
+                            crate::server::comparison::family_of(new.operand_types()[0]);
                         cell(node.inputcollids).oid_value = new.collation;
                         cell(node.largs).ptr_value = new.operands[0].raw();
                         cell(node.rargs).ptr_value = new.operands[1].raw();
@@ -193,7 +296,15 @@ impl Operation {
         let ([left, right], none) = (self.operands.map(Expr::raw), pg_sys::InvalidOid);
         // SAFETY: a node made of valid nodes, which `make_opclause` returns as an `OpExpr`.
         unsafe {
-            let node = pg_sys::make_opclause(self.operator, pg_sys::BOOLOID, false, left, right, none, self.collation);
+            let node = pg_sys::make_opclause(
+                self.operator,
+                pg_sys::BOOLOID,
+                false,
+                left,
+                right,
+                none,
+                self.collation,
+            );
             pg_sys::set_opfuncid(node.cast());
             Expr(node.cast())
         }

@@ -27,7 +27,12 @@ pub struct Operation {
 /// `list` is null, or a list of nodes.
 pub unsafe fn expressions(list: *mut List) -> Vec<Expr> {
     // SAFETY: as the caller promises.
-    unsafe { cells(list).iter().filter_map(|cell| Expr::new(cell.ptr_value)).collect() }
+    unsafe {
+        cells(list)
+            .iter()
+            .filter_map(|cell| Expr::new(cell.ptr_value))
+            .collect()
+    }
 }
 
 pub fn list_of(items: &[Expr]) -> *mut List {
@@ -124,8 +129,12 @@ impl Expr {
         // SAFETY: the tag gives the node's type, and either node has an argument.
         unsafe {
             match self.tag() {
-                NodeTag::T_RelabelType => Expr((*self.raw::<pg_sys::RelabelType>()).arg.cast()).bare(),
-                NodeTag::T_CollateExpr => Expr((*self.raw::<pg_sys::CollateExpr>()).arg.cast()).bare(),
+                NodeTag::T_RelabelType => {
+                    Expr((*self.raw::<pg_sys::RelabelType>()).arg.cast()).bare()
+                }
+                NodeTag::T_CollateExpr => {
+                    Expr((*self.raw::<pg_sys::CollateExpr>()).arg.cast()).bare()
+                }
                 _ => self,
             }
         }
@@ -133,20 +142,27 @@ impl Expr {
 
     /// The column of this query level that the expression is, but for labels.
     pub fn column(self) -> Option<pg_sys::Var> {
-        self.bare().fields::<pg_sys::Var>().filter(|var| var.varlevelsup == 0)
+        self.bare()
+            .fields::<pg_sys::Var>()
+            .filter(|var| var.varlevelsup == 0)
     }
 
     pub fn function_call(self) -> Option<FunctionCall> {
         // SAFETY: the tag gives the node's type.
         (self.tag() == NodeTag::T_FuncExpr).then(|| unsafe {
             let call = &*self.raw::<pg_sys::FuncExpr>();
-            FunctionCall { function: call.funcid, arguments: expressions(call.args), collation: call.inputcollid }
+            FunctionCall {
+                function: call.funcid,
+                arguments: expressions(call.args),
+                collation: call.inputcollid,
+            }
         })
     }
 
     /// Whether this is a call of a function, and is written in this form.
     pub fn is_call_in(self, form: CoercionForm::Type) -> bool {
-        self.fields::<pg_sys::FuncExpr>().is_some_and(|call| call.funcformat == form)
+        self.fields::<pg_sys::FuncExpr>()
+            .is_some_and(|call| call.funcformat == form)
     }
 
     pub fn is_implicit_cast(self) -> bool {
@@ -158,7 +174,11 @@ impl Expr {
         // SAFETY: the tag gives the node's type. The lists of a row comparison have one length.
         unsafe {
             let single = |operator, arguments, collation| match expressions(arguments)[..] {
-                [left, right] => vec![Operation { operator, operands: [left, right], collation }],
+                [left, right] => vec![Operation {
+                    operator,
+                    operands: [left, right],
+                    collation,
+                }],
                 _ => Vec::new(),
             };
             match self.tag() {
@@ -197,7 +217,9 @@ impl Expr {
     /// The conditions that must all hold for this one to hold.
     pub fn conjuncts(self) -> Vec<Expr> {
         match self.logic() {
-            Some((BoolExprType::AND_EXPR, arguments)) => arguments.into_iter().flat_map(Expr::conjuncts).collect(),
+            Some((BoolExprType::AND_EXPR, arguments)) => {
+                arguments.into_iter().flat_map(Expr::conjuncts).collect()
+            }
             _ => vec![self],
         }
     }
@@ -229,15 +251,24 @@ impl Expr {
         // SAFETY: the tag says that it is a constant, and its length that the value is a varlena.
         unsafe {
             let constant = &*self.raw::<pg_sys::Const>();
-            (!constant.constisnull && constant.constlen == -1).then(|| Bytes::of_varlena(constant.constvalue))
+            (!constant.constisnull && constant.constlen == -1)
+                .then(|| Bytes::of_varlena(constant.constvalue))
         }
     }
 }
 
 /// The items, with those replaced for which `replace` gives another. Returns `None` if it gives none.
-pub fn replace_some(items: &[Expr], mut replace: impl FnMut(Expr) -> Option<Expr>) -> Option<Vec<Expr>> {
+pub fn replace_some(
+    items: &[Expr],
+    mut replace: impl FnMut(Expr) -> Option<Expr>,
+) -> Option<Vec<Expr>> {
     let new: Vec<Option<Expr>> = items.iter().map(|&item| replace(item)).collect();
-    new.iter().any(Option::is_some).then(|| new.iter().zip(items).map(|(new, old)| new.unwrap_or(*old)).collect())
+    new.iter().any(Option::is_some).then(|| {
+        new.iter()
+            .zip(items)
+            .map(|(new, old)| new.unwrap_or(*old))
+            .collect()
+    })
 }
 
 impl Operation {

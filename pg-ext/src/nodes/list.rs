@@ -7,17 +7,30 @@ use std::{ptr, slice};
 /// `list` is null, which is the empty list, or a list that outlives the result and does not change meanwhile.
 pub unsafe fn cells<'a>(list: *mut List) -> &'a [ListCell] {
     // SAFETY: as the caller promises.
-    unsafe { list.as_ref().map_or(&[], |list| slice::from_raw_parts(list.elements, list.length as usize)) }
+    unsafe {
+        list.as_ref().map_or(&[], |list| {
+            slice::from_raw_parts(list.elements, list.length as usize)
+        })
+    }
 }
 
 /// # Safety
 /// `list` is null, or a list of pointers to `T`.
 pub unsafe fn pointers<T>(list: *mut List) -> Vec<*mut T> {
     // SAFETY: as the caller promises.
-    unsafe { cells(list).iter().map(|cell| cell.ptr_value.cast()).collect() }
+    unsafe {
+        cells(list)
+            .iter()
+            .map(|cell| cell.ptr_value.cast())
+            .collect()
+    }
 }
 
 pub fn list_of_pointers<T>(items: impl IntoIterator<Item = *mut T>) -> *mut List {
     // SAFETY: each step appends a pointer to a list of pointers.
-    items.into_iter().fold(ptr::null_mut(), |list, item| unsafe { pg_sys::lappend(list, item.cast()) })
+    items
+        .into_iter()
+        .fold(ptr::null_mut(), |list, item| unsafe {
+            pg_sys::lappend(list, item.cast())
+        })
 }

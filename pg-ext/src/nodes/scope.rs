@@ -19,8 +19,12 @@ impl Scope {
     /// `root` is null, or the planner's state.
     pub unsafe fn of_planner(root: *mut PlannerInfo) -> Scope {
         // SAFETY: as the caller promises.
-        let levels = unsafe { std::iter::successors(root.as_ref(), |level| level.parent_root.as_ref()) };
-        let mut queries: Vec<_> = levels.map(|level| level.parse).filter(|query| !query.is_null()).collect();
+        let levels =
+            unsafe { std::iter::successors(root.as_ref(), |level| level.parent_root.as_ref()) };
+        let mut queries: Vec<_> = levels
+            .map(|level| level.parse)
+            .filter(|query| !query.is_null())
+            .collect();
         queries.reverse();
         Scope(queries)
     }
@@ -35,7 +39,9 @@ impl Scope {
         let bare = value.bare();
         // NULLIF of a varchar is a text, though it keeps the limit here.
         bare.tag() != NodeTag::T_NullIfExpr
-            && (value.typmod() >= 0 || bare.typmod() >= 0 || self.comes_from_varchar(bare).unwrap_or(false))
+            && (value.typmod() >= 0
+                || bare.typmod() >= 0
+                || self.comes_from_varchar(bare).unwrap_or(false))
     }
 
     fn comes_from_varchar(&self, value: Expr) -> Option<bool> {
@@ -44,29 +50,48 @@ impl Scope {
             pg_sys::check_stack_depth();
             match value.tag() {
                 NodeTag::T_Var => return self.column_was_varchar(&*value.raw()),
-                NodeTag::T_SubLink => return self.output_is_varchar((*value.raw::<pg_sys::SubLink>()).subselect, 1),
-                NodeTag::T_PlaceHolderVar => vec![Expr::new((*value.raw::<pg_sys::PlaceHolderVar>()).phexpr)?],
+                NodeTag::T_SubLink => {
+                    return self.output_is_varchar((*value.raw::<pg_sys::SubLink>()).subselect, 1);
+                }
+                NodeTag::T_PlaceHolderVar => {
+                    vec![Expr::new((*value.raw::<pg_sys::PlaceHolderVar>()).phexpr)?]
+                }
                 NodeTag::T_CoalesceExpr => expressions((*value.raw::<pg_sys::CoalesceExpr>()).args),
                 NodeTag::T_MinMaxExpr => expressions((*value.raw::<pg_sys::MinMaxExpr>()).args),
                 // `min` and `max` of a varchar are texts. Other window functions return what they are given.
                 NodeTag::T_WindowFunc => {
                     let function = &*value.raw::<pg_sys::WindowFunc>();
-                    if function.winagg { Vec::new() } else { expressions(function.args) }
+                    if function.winagg {
+                        Vec::new()
+                    } else {
+                        expressions(function.args)
+                    }
                 }
                 NodeTag::T_CaseExpr => {
                     let case = &*value.raw::<pg_sys::CaseExpr>();
-                    let results = pointers::<pg_sys::CaseWhen>(case.args).into_iter().map(|when| (*when).result);
-                    [case.defresult].into_iter().chain(results).filter_map(|result| Expr::new(result)).collect()
+                    let results = pointers::<pg_sys::CaseWhen>(case.args)
+                        .into_iter()
+                        .map(|when| (*when).result);
+                    [case.defresult]
+                        .into_iter()
+                        .chain(results)
+                        .filter_map(|result| Expr::new(result))
+                        .collect()
                 }
                 _ => Vec::new(),
             }
         };
         // The first choice that is not a literal decides the type.
-        choices.into_iter().find(|choice| !choice.is_constant()).map(|choice| self.is_varchar(choice))
+        choices
+            .into_iter()
+            .find(|choice| !choice.is_constant())
+            .map(|choice| self.is_varchar(choice))
     }
 
     fn outer(&self, levels: u32) -> Option<Scope> {
-        Some(Scope(self.0[..self.0.len().checked_sub(levels as usize)?].to_vec()))
+        Some(Scope(
+            self.0[..self.0.len().checked_sub(levels as usize)?].to_vec(),
+        ))
     }
 
     fn column_was_varchar(&self, column: &pg_sys::Var) -> Option<bool> {
@@ -76,7 +101,9 @@ impl Scope {
         unsafe {
             let entries = pointers::<RangeTblEntry>((**scope.0.last()?).rtable);
             let entry = &**entries.get(usize::try_from(column.varno - 1).ok()?)?;
-            let nth = |list: *mut List| Expr::new(*pointers::<Expr>(list).get(usize::try_from(number - 1).ok()?)?);
+            let nth = |list: *mut List| {
+                Expr::new(*pointers::<Expr>(list).get(usize::try_from(number - 1).ok()?)?)
+            };
             match entry.rtekind {
                 RTEKind::RTE_RELATION if entry.relkind as u8 == pg_sys::RELKIND_VIEW => {
                     let view = pg_sys::table_open(entry.relid, pg_sys::AccessShareLock as i32);
@@ -93,7 +120,9 @@ impl Scope {
                     let owner = scope.outer(entry.ctelevelsup)?;
                     let name = CStr::from_ptr(entry.ctename);
                     let all = pointers::<pg_sys::CommonTableExpr>((**owner.0.last()?).cteList);
-                    let found = all.into_iter().find(|&one| CStr::from_ptr((*one).ctename) == name)?;
+                    let found = all
+                        .into_iter()
+                        .find(|&one| CStr::from_ptr((*one).ctename) == name)?;
                     owner.output_is_varchar((*found).ctequery, number)
                 }
                 _ => None,
@@ -108,8 +137,14 @@ impl Scope {
         unsafe {
             let scope = self.inside(Expr::new(query)?);
             let query = &*query.cast::<Query>();
-            let outputs = if query.returningList.is_null() { query.targetList } else { query.returningList };
-            Some(scope.is_varchar(Expr::new(pg_sys::get_tle_by_resno(outputs, number).as_ref()?.expr)?))
+            let outputs = if query.returningList.is_null() {
+                query.targetList
+            } else {
+                query.returningList
+            };
+            Some(scope.is_varchar(Expr::new(
+                pg_sys::get_tle_by_resno(outputs, number).as_ref()?.expr,
+            )?))
         }
     }
 }
@@ -117,11 +152,18 @@ impl Scope {
 fn was_varchar(table: Oid, number: i16) -> bool {
     // SAFETY: the function takes an OID and an integer, and never returns NULL. It reads a table, so needs a snapshot.
     unsafe {
-        let name = [c"ztext_internal", c"was_varchar"].map(|part| pg_sys::makeString(pg_sys::pstrdup(part.as_ptr())));
+        let name = [c"ztext_internal", c"was_varchar"]
+            .map(|part| pg_sys::makeString(pg_sys::pstrdup(part.as_ptr())));
         let types = [pg_sys::OIDOID, pg_sys::INT4OID];
         let function = pg_sys::LookupFuncName(list_of_pointers(name), 2, types.as_ptr(), true);
         function != pg_sys::InvalidOid
             && pg_sys::ActiveSnapshotSet()
-            && call_builtin(function.into(), pg_sys::InvalidOid, &[table.into(), i32::from(number).into()]).value() != 0
+            && call_builtin(
+                function.into(),
+                pg_sys::InvalidOid,
+                &[table.into(), i32::from(number).into()],
+            )
+            .value()
+                != 0
     }
 }

@@ -35,7 +35,9 @@ pub fn rebuild(node: Expr, scope: &Scope, replace: Replace) -> Expr {
         unsafe {
             let (scope, replace) = &mut *state.cast::<(&Scope, Replace)>();
             pgrx_extern_c_guard(|| {
-                Expr::new(child).map_or(ptr::null_mut(), |child| rebuild(child, scope, replace).raw())
+                Expr::new(child).map_or(ptr::null_mut(), |child| {
+                    rebuild(child, scope, replace).raw()
+                })
             })
         }
     }
@@ -43,7 +45,8 @@ pub fn rebuild(node: Expr, scope: &Scope, replace: Replace) -> Expr {
     use pg_sys::{expression_tree_mutator, query_tree_mutator};
     #[cfg(not(feature = "pg15"))]
     use pg_sys::{
-        expression_tree_mutator_impl as expression_tree_mutator, query_tree_mutator_impl as query_tree_mutator,
+        expression_tree_mutator_impl as expression_tree_mutator,
+        query_tree_mutator_impl as query_tree_mutator,
     };
 
     let inner = (node.tag() == NodeTag::T_Query).then(|| scope.inside(node));
@@ -53,9 +56,11 @@ pub fn rebuild(node: Expr, scope: &Scope, replace: Replace) -> Expr {
     // PostgreSQL 15 declares the callback without its arguments, though it passes these two.
     let copy = unsafe {
         #[cfg(feature = "pg15")]
-        let step = std::mem::transmute::<unsafe extern "C-unwind" fn(_, _) -> _, unsafe extern "C-unwind" fn() -> _>(
-            step as unsafe extern "C-unwind" fn(*mut Node, *mut c_void) -> *mut Node,
-        );
+        let step =
+            std::mem::transmute::<
+                unsafe extern "C-unwind" fn(_, _) -> _,
+                unsafe extern "C-unwind" fn() -> _,
+            >(step as unsafe extern "C-unwind" fn(*mut Node, *mut c_void) -> *mut Node);
         if node.tag() == NodeTag::T_Query {
             Expr::new(query_tree_mutator(node.raw(), Some(step), closure, 0))
         } else {

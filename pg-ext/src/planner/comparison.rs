@@ -44,8 +44,11 @@ impl ColumnComparison {
         let (operand, other) = (operation.operands[side], operation.operands[1 - side]);
         let (column_type, column, form, family) = match ColumnType::of(operand.type_oid()) {
             Some(column_type) => {
-                let form =
-                    if operation.operand_types()[1 - side] == column_type.oid { Form::Codes } else { Form::Mixed };
+                let form = if operation.operand_types()[1 - side] == column_type.oid {
+                    Form::Codes
+                } else {
+                    Form::Mixed
+                };
                 let family = column_type.family();
                 (column_type, operand, form, family)
             }
@@ -56,7 +59,8 @@ impl ColumnComparison {
             }
         };
         let usual = comparison_in(family, operation.operator);
-        let comparison = usual.or_else(|| comparison_in(pg_sys::TEXT_PATTERN_BTREE_FAM_OID, operation.operator))?;
+        let comparison = usual
+            .or_else(|| comparison_in(pg_sys::TEXT_PATTERN_BTREE_FAM_OID, operation.operator))?;
         let collation = if usual.is_none() {
             // `~<~` and its like compare bytes.
             pg_sys::C_COLLATION_OID
@@ -64,9 +68,19 @@ impl ColumnComparison {
             // Without a collation, the comparison is an error that must stay one.
             (operation.collation != pg_sys::InvalidOid).then_some(operation.collation)?
         } else {
-            comparison.ignores(operation.collation).then_some(pg_sys::InvalidOid)?
+            comparison
+                .ignores(operation.collation)
+                .then_some(pg_sys::InvalidOid)?
         };
-        Some(ColumnComparison { column_type, column, other, comparison, form, column_first: side == 0, collation })
+        Some(ColumnComparison {
+            column_type,
+            column,
+            other,
+            comparison,
+            form,
+            column_first: side == 0,
+            collation,
+        })
     }
 
     /// The other operand as a code, if it is a cast from the column's type.
@@ -77,15 +91,22 @@ impl ColumnComparison {
 
     /// Whether the answer would be the same under `collation`.
     pub fn holds_under(&self, collation: Oid) -> bool {
-        let by_code_point = |oid| oid == pg_sys::InvalidOid || Collation::of(oid) == Collation::CodePoint;
+        let by_code_point =
+            |oid| oid == pg_sys::InvalidOid || Collation::of(oid) == Collation::CodePoint;
         collation == self.collation
             || by_code_point(collation) && by_code_point(self.collation)
-            || self.comparison.is_equality() && is_deterministic(collation) && is_deterministic(self.collation)
+            || self.comparison.is_equality()
+                && is_deterministic(collation)
+                && is_deterministic(self.collation)
     }
 
     /// The same comparison of codes, under its own collation if the type has one.
     pub fn on_codes(&self) -> Option<Operation> {
-        self.on_codes_under(if self.column_type.is_collatable() { self.collation } else { pg_sys::InvalidOid })
+        self.on_codes_under(if self.column_type.is_collatable() {
+            self.collation
+        } else {
+            pg_sys::InvalidOid
+        })
     }
 
     pub fn on_codes_under(&self, collation: Oid) -> Option<Operation> {
@@ -93,15 +114,31 @@ impl ColumnComparison {
         let other = match self.form {
             Form::Codes => self.other.copy(),
             _ if self.other_is_array() => self.other.array_of(self.column_type.oid)?,
-            _ => self.other_code().map_or_else(|| self.column_type.encoded(self.other), Expr::copy),
+            _ => self
+                .other_code()
+                .map_or_else(|| self.column_type.encoded(self.other), Expr::copy),
         };
-        Some(self.operation(operator_of(self.column_type.oid, self.comparison), self.column.copy(), other, collation))
+        Some(self.operation(
+            operator_of(self.column_type.oid, self.comparison),
+            self.column.copy(),
+            other,
+            collation,
+        ))
     }
 
     pub fn on_text_under(&self, collation: Oid) -> Option<Operation> {
         self.holds_under(collation).then_some(())?;
-        let other = if self.other_is_array() { self.other.array_of(pg_sys::TEXTOID)? } else { to_text(self.other) };
-        Some(self.operation(operator_of(pg_sys::TEXTOID, self.comparison), to_text(self.column), other, collation))
+        let other = if self.other_is_array() {
+            self.other.array_of(pg_sys::TEXTOID)?
+        } else {
+            to_text(self.other)
+        };
+        Some(self.operation(
+            operator_of(pg_sys::TEXTOID, self.comparison),
+            to_text(self.column),
+            other,
+            collation,
+        ))
     }
 
     /// The same comparison with the operator that takes a code and a text. `self` is on text.
@@ -110,7 +147,12 @@ impl ColumnComparison {
         let types = self.in_order(self.column_type.oid, pg_sys::TEXTOID);
         let operator = operator_in(self.column_type.family(), types, self.comparison);
         // A cache of the join's results tells its keys apart by their own collation.
-        Some(self.operation(operator, self.column.copy(), self.other.copy().under(self.collation), self.collation))
+        Some(self.operation(
+            operator,
+            self.column.copy(),
+            self.other.copy().under(self.collation),
+            self.collation,
+        ))
     }
 
     fn other_is_array(&self) -> bool {
@@ -118,12 +160,20 @@ impl ColumnComparison {
     }
 
     fn operation(&self, operator: Oid, column: Expr, other: Expr, collation: Oid) -> Operation {
-        Operation { operator, operands: self.in_order(column, other), collation }
+        Operation {
+            operator,
+            operands: self.in_order(column, other),
+            collation,
+        }
     }
 
     /// Operands keep their sides, which a hashed subquery relies on.
     fn in_order<T>(&self, for_column: T, for_other: T) -> [T; 2] {
-        if self.column_first { [for_column, for_other] } else { [for_other, for_column] }
+        if self.column_first {
+            [for_column, for_other]
+        } else {
+            [for_other, for_column]
+        }
     }
 }
 
@@ -138,7 +188,8 @@ pub fn moved_to_codes(condition: Expr) -> Option<Expr> {
     }
     condition.map_operations(|operation| {
         let found = ColumnComparison::of(operation).filter(|found| found.form == Form::Text)?;
-        (!found.other.mentions_a_column() || found.other_code().is_some()).then(|| found.on_codes())?
+        (!found.other.mentions_a_column() || found.other_code().is_some())
+            .then(|| found.on_codes())?
     })
 }
 

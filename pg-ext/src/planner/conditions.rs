@@ -42,8 +42,11 @@ pub fn restate(table: Table) {
 fn joined_equality(condition: Expr, joins: &[ColumnComparison]) -> Option<(ColumnComparison, Oid)> {
     (!joins.is_empty() && condition.tag() == NodeTag::T_OpExpr).then_some(())?;
     let found = ColumnComparison::of(*condition.operations().first()?)?;
-    let join = joins.iter().find(|join| join.column.bare() == found.column.bare())?;
-    (found.comparison == Comparison::Equal && !found.other.mentions_a_column()).then_some((found, join.collation))
+    let join = joins
+        .iter()
+        .find(|join| join.column.bare() == found.column.bare())?;
+    (found.comparison == Comparison::Equal && !found.other.mentions_a_column())
+        .then_some((found, join.collation))
 }
 
 /// A partial index serves only if its predicate has the form that the query's conditions have.
@@ -53,13 +56,19 @@ pub fn restate_index_predicates(table: Table) {
 
 /// Reads `column::text = other` from each side that is such a cast, unless it can become a comparison of codes.
 fn text_joins(condition: Expr) -> impl Iterator<Item = ColumnComparison> {
-    let operation = condition.operations().first().copied().filter(|_| condition.tag() == NodeTag::T_OpExpr);
-    (0..2).filter_map(move |side| ColumnComparison::with_column_at(side, operation?)).filter(|found| {
-        found.form == Form::Text
-            && found.comparison == Comparison::Equal
-            && found.other.mentions_a_column()
-            && found.other_code().is_none()
-    })
+    let operation = condition
+        .operations()
+        .first()
+        .copied()
+        .filter(|_| condition.tag() == NodeTag::T_OpExpr);
+    (0..2)
+        .filter_map(move |side| ColumnComparison::with_column_at(side, operation?))
+        .filter(|found| {
+            found.form == Form::Text
+                && found.comparison == Comparison::Equal
+                && found.other.mentions_a_column()
+                && found.other_code().is_none()
+        })
 }
 
 /// Partitions are chosen, and conditions are sent to a foreign server, before the rows are estimated.
@@ -69,5 +78,10 @@ fn for_choosing_partitions(table: Table, condition: Expr) -> Option<Expr> {
         let is_sent = table.is_foreign() && table.column_number(found.column).is_some();
         return (is_sent || table.is_partitioned_by(found.column)).then(|| found.on_codes())?;
     }
-    Some(text_joins(condition).find(|join| table.is_partitioned_by(join.column))?.mixed()?.into_condition())
+    Some(
+        text_joins(condition)
+            .find(|join| table.is_partitioned_by(join.column))?
+            .mixed()?
+            .into_condition(),
+    )
 }

@@ -37,15 +37,29 @@ thread_local! {
 pub fn install_hooks() {
     // SAFETY: the server has one thread, and never unloads the library.
     unsafe {
-        NEXT_TABLE_HOOK.set(ptr::replace(&raw mut pg_sys::get_relation_info_hook, Some(table_found)));
-        NEXT_SCAN_HOOK.set(ptr::replace(&raw mut pg_sys::set_rel_pathlist_hook, Some(scans_planned)));
-        NEXT_STAGE_HOOK.set(ptr::replace(&raw mut pg_sys::create_upper_paths_hook, Some(stage_planned)));
+        NEXT_TABLE_HOOK.set(ptr::replace(
+            &raw mut pg_sys::get_relation_info_hook,
+            Some(table_found),
+        ));
+        NEXT_SCAN_HOOK.set(ptr::replace(
+            &raw mut pg_sys::set_rel_pathlist_hook,
+            Some(scans_planned),
+        ));
+        NEXT_STAGE_HOOK.set(ptr::replace(
+            &raw mut pg_sys::create_upper_paths_hook,
+            Some(stage_planned),
+        ));
     }
     statistics::install_hook();
 }
 
 #[pg_guard]
-unsafe extern "C-unwind" fn table_found(root: *mut PlannerInfo, oid: Oid, is_parent: bool, rel: *mut RelOptInfo) {
+unsafe extern "C-unwind" fn table_found(
+    root: *mut PlannerInfo,
+    oid: Oid,
+    is_parent: bool,
+    rel: *mut RelOptInfo,
+) {
     // SAFETY: the planner passes its state, and a table that it has locked.
     let table = unsafe {
         if let Some(next) = NEXT_TABLE_HOOK.get() {
@@ -70,7 +84,8 @@ unsafe extern "C-unwind" fn scans_planned(
     // SAFETY: the planner passes its state, and an item of the FROM clause.
     unsafe {
         let is_plain_table = (*entry).rtekind == pg_sys::RTEKind::RTE_RELATION
-            && [pg_sys::RELKIND_RELATION, pg_sys::RELKIND_MATVIEW].contains(&((*entry).relkind as u8))
+            && [pg_sys::RELKIND_RELATION, pg_sys::RELKIND_MATVIEW]
+                .contains(&((*entry).relkind as u8))
             && !(*entry).inh
             && (*entry).tablesample.is_null();
         if is_plain_table && !pg_sys::is_dummy_rel(rel) {

@@ -28,7 +28,11 @@ pub fn outline(node: Expr) -> Outline {
     }
     let mut children = Vec::new();
     tree::for_each_child(node, &mut |child| children.push(outline(child)));
-    Outline { tag: node.tag(), label: label(node).unwrap_or(Label::Whole(node)), children }
+    Outline {
+        tag: node.tag(),
+        label: label(node).unwrap_or(Label::Whole(node)),
+        children,
+    }
 }
 
 /// What tells a node from others of its kind, apart from its children.
@@ -41,7 +45,9 @@ fn label(node: Expr) -> Option<Label> {
         NodeTag::T_MinMaxExpr => node.fields::<pg_sys::MinMaxExpr>()?.op,
         NodeTag::T_NullTest => node.fields::<pg_sys::NullTest>()?.nulltesttype,
         NodeTag::T_BooleanTest => node.fields::<pg_sys::BooleanTest>()?.booltesttype,
-        NodeTag::T_CoerceViaIO | NodeTag::T_ArrayCoerceExpr | NodeTag::T_CoerceToDomain => node.type_oid().into(),
+        NodeTag::T_CoerceViaIO | NodeTag::T_ArrayCoerceExpr | NodeTag::T_CoerceToDomain => {
+            node.type_oid().into()
+        }
         NodeTag::T_List
         | NodeTag::T_CoalesceExpr
         | NodeTag::T_CaseExpr
@@ -50,19 +56,30 @@ fn label(node: Expr) -> Option<Label> {
         | NodeTag::T_ArrayExpr
         | NodeTag::T_RowExpr => 0,
         _ => {
-            let names = node.operations().into_iter().map(|operation| catalog::operator_name(operation.operator));
-            return names.collect::<Option<Vec<_>>>().filter(|names| !names.is_empty()).map(Label::Names);
+            let names = node
+                .operations()
+                .into_iter()
+                .map(|operation| catalog::operator_name(operation.operator));
+            return names
+                .collect::<Option<Vec<_>>>()
+                .filter(|names| !names.is_empty())
+                .map(Label::Names);
         }
     };
     Some(Label::Number(number))
 }
 
 fn constant_label(constant: Expr) -> Label {
-    let is_string = |oid| [pg_sys::TEXTOID, pg_sys::VARCHAROID].contains(&oid) || ColumnType::of(oid).is_some();
+    let is_string =
+        |oid| [pg_sys::TEXTOID, pg_sys::VARCHAROID].contains(&oid) || ColumnType::of(oid).is_some();
     let text = match constant.type_oid() {
         oid if is_string(oid) => Some(to_text(constant)),
-        _ if catalog::element_type(constant.type_oid()).is_some_and(is_string) => constant.array_of(pg_sys::TEXTOID),
+        _ if catalog::element_type(constant.type_oid()).is_some_and(is_string) => {
+            constant.array_of(pg_sys::TEXTOID)
+        }
         _ => None,
     };
-    text.map_or(Label::Whole(constant), |text| Label::Names(Vec::from_iter(text.constant_text().map(|t| t.to_vec()))))
+    text.map_or(Label::Whole(constant), |text| {
+        Label::Names(Vec::from_iter(text.constant_text().map(|t| t.to_vec())))
+    })
 }

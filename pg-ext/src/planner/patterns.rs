@@ -31,8 +31,16 @@ pub fn text_operator(role: &str) -> Option<Oid> {
 pub fn on_text(operation: Operation) -> Option<Operation> {
     let [value, pattern] = operation.operands;
     let (column_type, function) = (ColumnType::of(value.type_oid())?, operation.function());
-    let operator = text_operator(["like", "starts"].into_iter().find(|role| column_type.function(role) == function)?)?;
-    Some(Operation { operator, operands: [to_text(value), pattern.copy()], ..operation })
+    let operator = text_operator(
+        ["like", "starts"]
+            .into_iter()
+            .find(|role| column_type.function(role) == function)?,
+    )?;
+    Some(Operation {
+        operator,
+        operands: [to_text(value), pattern.copy()],
+        ..operation
+    })
 }
 
 /// A ztext value that is matched against a pattern, after a cast to text.
@@ -46,28 +54,44 @@ pub struct Match {
 impl Match {
     pub fn of(condition: Expr) -> Option<Match> {
         let call = match condition.tag() {
-            NodeTag::T_OpExpr => condition.operations().first().map(|operation| FunctionCall {
-                function: operation.function(),
-                arguments: operation.operands.to_vec(),
-                collation: operation.collation,
-            }),
+            NodeTag::T_OpExpr => condition
+                .operations()
+                .first()
+                .map(|operation| FunctionCall {
+                    function: operation.function(),
+                    arguments: operation.operands.to_vec(),
+                    collation: operation.collation,
+                }),
             _ => condition.function_call(),
         }?;
         use pg_sys::{F_STARTS_WITH, F_TEXTICLIKE, F_TEXTICREGEXEQ, F_TEXTLIKE, F_TEXTREGEXEQ};
-        let is_pattern =
-            [F_TEXTLIKE, F_STARTS_WITH, F_TEXTICLIKE, F_TEXTREGEXEQ, F_TEXTICREGEXEQ].contains(&call.function.to_u32());
-        if !is_pattern || call.collation == pg_sys::InvalidOid || !is_deterministic(call.collation) {
+        let is_pattern = [
+            F_TEXTLIKE,
+            F_STARTS_WITH,
+            F_TEXTICLIKE,
+            F_TEXTREGEXEQ,
+            F_TEXTICREGEXEQ,
+        ]
+        .contains(&call.function.to_u32());
+        if !is_pattern || call.collation == pg_sys::InvalidOid || !is_deterministic(call.collation)
+        {
             return None;
         }
         let (column_type, column) = ColumnType::under_cast(call.arguments[0])?;
-        column.is_repeatable().then_some(Match { condition, call, column_type, column })
+        column.is_repeatable().then_some(Match {
+            condition,
+            call,
+            column_type,
+            column,
+        })
     }
 
     /// The same condition as a range, with the match itself where the range does not decide.
     /// Returns `None` unless the pattern is a constant with a prefix.
     pub fn on_codes(&self) -> Option<Expr> {
         let prefix = self.prefix()?;
-        let bounded = |comparison, text: &[u8]| self.bounded(comparison, self.column_type.constant(text));
+        let bounded =
+            |comparison, text: &[u8]| self.bounded(comparison, self.column_type.constant(text));
         if prefix.rest == Rest::Nothing {
             return Some(bounded(Comparison::Equal, &prefix.text));
         }
@@ -88,8 +112,12 @@ impl Match {
         if [pg_sys::F_TEXTLIKE, pg_sys::F_STARTS_WITH].contains(&self.call.function.to_u32()) {
             return Some(Prefix::new(&to_codec(pattern).ok()?, self.is_like()));
         }
-        let start = self.first_index_condition()?.operations().first()?.operands[1].constant_text()?;
-        Some(Prefix { text: to_codec(start).ok()?.to_vec(), rest: Rest::Pattern })
+        let start =
+            self.first_index_condition()?.operations().first()?.operands[1].constant_text()?;
+        Some(Prefix {
+            text: to_codec(start).ok()?.to_vec(),
+            rest: Rest::Pattern,
+        })
     }
 
     /// Asks the server what it would search a `text_pattern_ops` index for. The first condition holds the prefix.
@@ -105,7 +133,11 @@ impl Match {
         // SAFETY: the support of a pattern match reads only these fields, and returns a list of conditions or null.
         unsafe {
             let support = pg_sys::get_func_support(self.call.function);
-            let found = pg_sys::OidFunctionCall1Coll(support, pg_sys::InvalidOid, (&raw mut request).into());
+            let found = pg_sys::OidFunctionCall1Coll(
+                support,
+                pg_sys::InvalidOid,
+                (&raw mut request).into(),
+            );
             expressions(found.cast_mut_ptr()).first().copied()
         }
     }
@@ -118,17 +150,29 @@ impl Match {
         let pattern = self.call.arguments[1];
         // SAFETY: this reads a setting, on the server's only thread.
         let mode = unsafe { pg_sys::plan_cache_mode } as pg_sys::PlanCacheMode::Type;
-        let is_wanted = (!self.is_like() || mode == pg_sys::PlanCacheMode::PLAN_CACHE_MODE_FORCE_GENERIC_PLAN)
+        let is_wanted = (!self.is_like()
+            || mode == pg_sys::PlanCacheMode::PLAN_CACHE_MODE_FORCE_GENERIC_PLAN)
             && !pattern.is_constant()
             && pattern.is_repeatable()
             && !pattern.mentions_a_column();
         // The stand-in for a missing upper end is no text, so a type that decodes to compare cannot use it.
-        if !is_wanted || self.column_type.is_collatable() && Encoding::of_database() == Encoding::Other {
+        if !is_wanted
+            || self.column_type.is_collatable() && Encoding::of_database() == Encoding::Other
+        {
             return None;
         }
         let end = |is_upper| {
-            let arguments = [pattern.copy(), Expr::boolean(self.is_like()), Expr::boolean(is_upper)];
-            Expr::call(self.column_type.function("bound"), &arguments, self.column_type.oid, prefix::PLANNED)
+            let arguments = [
+                pattern.copy(),
+                Expr::boolean(self.is_like()),
+                Expr::boolean(is_upper),
+            ];
+            Expr::call(
+                self.column_type.function("bound"),
+                &arguments,
+                self.column_type.oid,
+                prefix::PLANNED,
+            )
         };
         let mut conditions = vec![self.bounded(Comparison::GreaterOrEqual, end(false))];
         // In SQL_ASCII no value is above all others, so nothing can stand for a missing upper end.
@@ -145,8 +189,17 @@ impl Match {
 
     fn bounded(&self, comparison: Comparison, bound: Expr) -> Expr {
         let keeps_collation = comparison == Comparison::Equal && self.column_type.is_collatable();
-        let collation = if keeps_collation { self.call.collation } else { self.column_type.code_point_collation() };
+        let collation = if keeps_collation {
+            self.call.collation
+        } else {
+            self.column_type.code_point_collation()
+        };
         let operator = operator_of(self.column_type.oid, comparison);
-        Operation { operator, operands: [self.column.copy(), bound], collation }.into_condition()
+        Operation {
+            operator,
+            operands: [self.column.copy(), bound],
+            collation,
+        }
+        .into_condition()
     }
 }

@@ -17,14 +17,24 @@ pub fn improve(table: Table) {
     let keys = table.ztext_keys();
     let (mut restrictions, mut joins) = (Vec::new(), Vec::new());
     for key in &keys {
-        restrictions.extend(table.restrictions().into_iter().flat_map(|clause| offers(table, key, clause)));
+        restrictions.extend(
+            table
+                .restrictions()
+                .into_iter()
+                .flat_map(|clause| offers(table, key, clause)),
+        );
         let is_other_form = |member: Expr| {
             let under_cast = ColumnType::under_cast(member).map(|(_, value)| value);
             let has_other_collation = member.collation() != key.collation;
             table.column_number(under_cast.unwrap_or(member)) == Some(key.column_number)
                 && (under_cast.is_some() != key.is_cast || has_other_collation)
         };
-        joins.extend(table.join_clauses(&is_other_form).into_iter().flat_map(|clause| offers(table, key, clause)));
+        joins.extend(
+            table
+                .join_clauses(&is_other_form)
+                .into_iter()
+                .flat_map(|clause| offers(table, key, clause)),
+        );
     }
     if moved && !keys.is_empty() || !restrictions.is_empty() || !joins.is_empty() {
         table.plan_index_scans(&restrictions, &joins);
@@ -40,7 +50,11 @@ fn move_to_codes(table: Table) -> bool {
             None => moved_to_codes(condition),
         };
         if let Some(new) = clause.condition().map_conditions(&mut on_codes) {
-            let parts: Vec<Clause> = new.conjuncts().into_iter().map(|part| table.clause_like(clause, part)).collect();
+            let parts: Vec<Clause> = new
+                .conjuncts()
+                .into_iter()
+                .map(|part| table.clause_like(clause, part))
+                .collect();
             table.replace_restriction(clause, &parts);
             moved = true;
         }
@@ -51,7 +65,9 @@ fn move_to_codes(table: Table) -> bool {
 /// The clause in the form that `key` needs, if it has another form now.
 fn offers(table: Table, key: &Key, clause: Clause) -> Option<Clause> {
     let is_barred = !table.may_use_index_for(clause);
-    let new = clause.condition().map_conditions(&mut |condition| for_key(table, key, condition, is_barred))?;
+    let new = clause
+        .condition()
+        .map_conditions(&mut |condition| for_key(table, key, condition, is_barred))?;
     new.is_repeatable().then(|| table.clause_like(clause, new))
 }
 
@@ -61,14 +77,23 @@ fn for_key(table: Table, key: &Key, condition: Expr, is_barred: bool) -> Option<
         return None;
     }
     condition.map_operations(|operation| {
-        let is_cast_of_left = key.is_cast && table.column_number(operation.operands[0]) == Some(key.column_number);
-        if let Some(on_text) = is_cast_of_left.then(|| patterns::on_text(operation)).flatten() {
+        let is_cast_of_left =
+            key.is_cast && table.column_number(operation.operands[0]) == Some(key.column_number);
+        if let Some(on_text) = is_cast_of_left
+            .then(|| patterns::on_text(operation))
+            .flatten()
+        {
             return Some(on_text);
         }
-        let is_on_key = |found: &ColumnComparison| table.column_number(found.column) == Some(key.column_number);
-        let found = (0..2).filter_map(|side| ColumnComparison::with_column_at(side, operation)).find(is_on_key)?;
-        let has_collation = key.collation == pg_sys::InvalidOid || key.collation == operation.collation;
-        let has_form = (found.form == Form::Text) == key.is_cast && !(is_barred && found.form == Form::Mixed);
+        let is_on_key =
+            |found: &ColumnComparison| table.column_number(found.column) == Some(key.column_number);
+        let found = (0..2)
+            .filter_map(|side| ColumnComparison::with_column_at(side, operation))
+            .find(is_on_key)?;
+        let has_collation =
+            key.collation == pg_sys::InvalidOid || key.collation == operation.collation;
+        let has_form =
+            (found.form == Form::Text) == key.is_cast && !(is_barred && found.form == Form::Mixed);
         if has_form && has_collation || found.comparison == Comparison::NotEqual {
             None
         } else if key.is_cast {

@@ -20,15 +20,30 @@ fn estimate(call: &Call) -> Result<Datum> {
     // SAFETY: a selectivity function is given the planner's state, an operator, its operands and a table's number.
     let share = unsafe {
         let on_text = match expressions(call.datum(2).cast_mut_ptr())[..] {
-            [left, right] => {
-                patterns::on_text(Operation { operator, operands: [left, right], collation: call.collation() })
-            }
+            [left, right] => patterns::on_text(Operation {
+                operator,
+                operands: [left, right],
+                collation: call.collation(),
+            }),
             _ => None,
         };
-        on_text.map_or(UNKNOWN_SHARE, |Operation { operator, operands, collation }| {
-            statistics::add_index_for(root, operands[0]);
-            pg_sys::restriction_selectivity(root, operator, list_of(&operands), collation, call.int(3))
-        })
+        on_text.map_or(
+            UNKNOWN_SHARE,
+            |Operation {
+                 operator,
+                 operands,
+                 collation,
+             }| {
+                statistics::add_index_for(root, operands[0]);
+                pg_sys::restriction_selectivity(
+                    root,
+                    operator,
+                    list_of(&operands),
+                    collation,
+                    call.int(3),
+                )
+            },
+        )
     };
     Ok(share.to_bits().into())
 }

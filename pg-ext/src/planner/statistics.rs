@@ -10,7 +10,9 @@ use crate::nodes::list::{cells, pointers};
 use crate::server::comparison::{comparison_in, operator_of};
 use crate::server::row::Row;
 use crate::types::column_type::ColumnType;
-use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, PlannerGlobal, PlannerInfo, RelOptInfo, VariableStatData};
+use pgrx::pg_sys::{
+    self, Datum, HeapTuple, NodeTag, Oid, PlannerGlobal, PlannerInfo, RelOptInfo, VariableStatData,
+};
 use pgrx::{pg_guard, pg_sys::ffi::pg_guard_ffi_boundary};
 use std::cell::{Cell, RefCell};
 use std::{ffi::c_int, ptr, slice};
@@ -36,7 +38,8 @@ thread_local! {
 
 pub fn install_hook() {
     // SAFETY: the server has one thread, and never unloads the library.
-    NEXT_INDEX_HOOK.set(unsafe { ptr::replace(&raw mut pg_sys::get_index_stats_hook, Some(find_statistics)) });
+    NEXT_INDEX_HOOK
+        .set(unsafe { ptr::replace(&raw mut pg_sys::get_index_stats_hook, Some(find_statistics)) });
 }
 
 /// Notes that a query casts `column_type` to text. The planner simplifies expressions before it looks at their tables.
@@ -45,8 +48,14 @@ pub fn install_hook() {
 /// `root` is null, or the planner's state.
 pub unsafe fn expect_cast(root: *mut PlannerInfo, column_type: Oid, result_type: Oid) {
     // SAFETY: as the caller promises.
-    let Some(root) = (unsafe { root.as_ref() }) else { return };
-    let cast = Cast { query: root.glob, column_type, result_type };
+    let Some(root) = (unsafe { root.as_ref() }) else {
+        return;
+    };
+    let cast = Cast {
+        query: root.glob,
+        column_type,
+        result_type,
+    };
     CASTS.with_borrow_mut(|casts| {
         casts.retain(|known| *known != cast);
         casts.truncate(MAX_CASTS - 1);
@@ -59,7 +68,13 @@ pub unsafe fn expect_cast(root: *mut PlannerInfo, column_type: Oid, result_type:
 unsafe fn casts_in(root: *mut PlannerInfo) -> Vec<Cast> {
     // SAFETY: as the caller promises.
     let query = unsafe { (*root).glob };
-    CASTS.with_borrow(|casts| casts.iter().copied().filter(|cast| cast.query == query).collect())
+    CASTS.with_borrow(|casts| {
+        casts
+            .iter()
+            .copied()
+            .filter(|cast| cast.query == query)
+            .collect()
+    })
 }
 
 /// Whether the table's query may cast a ztext value to text.
@@ -84,13 +99,22 @@ pub unsafe fn add_indexes_to_subqueries(root: *mut PlannerInfo) {
             return;
         }
         for n in 1..(*root).simple_rel_array_size as usize {
-            let (rel, entry) = (*(*root).simple_rel_array.add(n), *(*root).simple_rte_array.add(n));
-            if rel.is_null() || (*rel).rtekind != pg_sys::RTEKind::RTE_SUBQUERY || !(*rel).indexlist.is_null() {
+            let (rel, entry) = (
+                *(*root).simple_rel_array.add(n),
+                *(*root).simple_rte_array.add(n),
+            );
+            if rel.is_null()
+                || (*rel).rtekind != pg_sys::RTEKind::RTE_SUBQUERY
+                || !(*rel).indexlist.is_null()
+            {
                 continue;
             }
-            let Some(subquery) = (*entry).subquery.as_ref() else { continue };
+            let Some(subquery) = (*entry).subquery.as_ref() else {
+                continue;
+            };
             let outputs = pointers(subquery.targetList).into_iter();
-            let columns = outputs.filter_map(|output| Expr::new(pg_sys::makeVarFromTargetEntry(n as c_int, output)));
+            let columns = outputs
+                .filter_map(|output| Expr::new(pg_sys::makeVarFromTargetEntry(n as c_int, output)));
             add_indexes_on(root, rel, columns);
         }
     }
@@ -101,11 +125,15 @@ pub unsafe fn add_indexes_to_subqueries(root: *mut PlannerInfo) {
 /// # Safety
 /// `cast` is in the query of `root`, whose tables the planner has found.
 pub unsafe fn add_index_for(root: *mut PlannerInfo, cast: Expr) {
-    let Some(column) = ColumnType::under_cast(cast).and_then(|(_, value)| value.column()) else { return };
+    let Some(column) = ColumnType::under_cast(cast).and_then(|(_, value)| value.column()) else {
+        return;
+    };
     // SAFETY: as the caller promises. The array has the given size.
     unsafe {
         if (1..(*root).simple_rel_array_size).contains(&column.varno) {
-            let Some(rel) = (*(*root).simple_rel_array.add(column.varno as usize)).as_mut() else { return };
+            let Some(rel) = (*(*root).simple_rel_array.add(column.varno as usize)).as_mut() else {
+                return;
+            };
             rel.indexlist = pg_sys::lappend(rel.indexlist, unusable_index(rel, cast.copy()).cast());
         }
     }
@@ -113,13 +141,22 @@ pub unsafe fn add_index_for(root: *mut PlannerInfo, cast: Expr) {
 
 /// # Safety
 /// `rel` is in the query of `root`, and has these columns.
-unsafe fn add_indexes_on(root: *mut PlannerInfo, rel: *mut RelOptInfo, columns: impl Iterator<Item = Expr>) {
+unsafe fn add_indexes_on(
+    root: *mut PlannerInfo,
+    rel: *mut RelOptInfo,
+    columns: impl Iterator<Item = Expr>,
+) {
     // SAFETY: as the caller promises.
     unsafe {
         let casts = casts_in(root);
         for column in columns {
-            for cast in casts.iter().filter(|cast| cast.column_type == column.type_oid()) {
-                let Some(column_type) = ColumnType::of(cast.column_type) else { continue };
+            for cast in casts
+                .iter()
+                .filter(|cast| cast.column_type == column.type_oid())
+            {
+                let Some(column_type) = ColumnType::of(cast.column_type) else {
+                    continue;
+                };
                 let index = unusable_index(rel, column_type.decoded(column, cast.result_type));
                 (*rel).indexlist = pg_sys::lappend((*rel).indexlist, index.cast());
             }
@@ -152,7 +189,9 @@ fn unusable_index(rel: *mut RelOptInfo, key: Expr) -> *mut pg_sys::IndexOptInfo 
     // SAFETY: each allocation has the size of its type.
     unsafe {
         // PostgreSQL 18 looks the collation up before it finds that no operator fits.
-        description.indexcollations.write(pg_sys::DEFAULT_COLLATION_OID);
+        description
+            .indexcollations
+            .write(pg_sys::DEFAULT_COLLATION_OID);
         index.write(description);
     }
     index
@@ -200,19 +239,33 @@ unsafe fn decoded(statistics: HeapTuple, column_type: Oid, function: Oid) -> Hea
     unsafe {
         let catalog = pg_sys::table_open(pg_sys::StatisticRelationId, lock);
         let mut row = Row::new(statistics, (*catalog).rd_att);
-        for slot in (first..first + pg_sys::STATISTIC_NUM_SLOTS as usize).filter(|&slot| !row.nulls[slot]) {
+        for slot in
+            (first..first + pg_sys::STATISTIC_NUM_SLOTS as usize).filter(|&slot| !row.nulls[slot])
+        {
             let array = pg_sys::pg_detoast_datum(row.values[slot].cast_mut_ptr()).cast();
             let (mut codes, mut count): (*mut Datum, _) = (ptr::null_mut(), 0);
-            pg_sys::deconstruct_array(array, column_type, -1, false, align, &mut codes, ptr::null_mut(), &mut count);
+            pg_sys::deconstruct_array(
+                array,
+                column_type,
+                -1,
+                false,
+                align,
+                &mut codes,
+                ptr::null_mut(),
+                &mut count,
+            );
             for value in slice::from_raw_parts_mut(codes, count as usize) {
                 *value = pg_sys::OidFunctionCall1Coll(function, pg_sys::InvalidOid, *value);
             }
-            row.values[slot] = pg_sys::construct_array(codes, count, pg_sys::TEXTOID, -1, false, align).into();
+            row.values[slot] =
+                pg_sys::construct_array(codes, count, pg_sys::TEXTOID, -1, false, align).into();
         }
         if let Some(column_type) = ColumnType::of(column_type).filter(ColumnType::is_collatable) {
             let first = pg_sys::Anum_pg_statistic_staop1 as usize - 1;
             for operator in &mut row.values[first..first + pg_sys::STATISTIC_NUM_SLOTS as usize] {
-                if let Some(comparison) = comparison_in(column_type.family(), Oid::from(operator.value() as u32)) {
+                if let Some(comparison) =
+                    comparison_in(column_type.family(), Oid::from(operator.value() as u32))
+                {
                     *operator = operator_of(pg_sys::TEXTOID, comparison).into();
                 }
             }

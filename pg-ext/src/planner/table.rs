@@ -49,7 +49,10 @@ impl Table {
 
     /// The number of the table's column that `value` is.
     pub fn column_number(self, value: Expr) -> Option<i16> {
-        value.column().filter(|column| column.varno as u32 == self.info().relid).map(|column| column.varattno)
+        value
+            .column()
+            .filter(|column| column.varno as u32 == self.info().relid)
+            .map(|column| column.varattno)
     }
 
     pub fn columns(self) -> impl Iterator<Item = Expr> {
@@ -64,7 +67,9 @@ impl Table {
             && !info.part_scheme.is_null()
             && unsafe {
                 let parts = 0..(*info.part_scheme).partnatts as usize;
-                parts.flat_map(|n| expressions(*info.partexprs.add(n))).any(|key| self.column_number(key) == number)
+                parts
+                    .flat_map(|n| expressions(*info.partexprs.add(n)))
+                    .any(|key| self.column_number(key) == number)
             }
     }
 
@@ -75,17 +80,27 @@ impl Table {
 
     pub fn has_partial_index(self) -> bool {
         // SAFETY: each pointer is an index of the table.
-        self.indexes().into_iter().any(|index| unsafe { !(*index).indpred.is_null() })
+        self.indexes()
+            .into_iter()
+            .any(|index| unsafe { !(*index).indpred.is_null() })
     }
 
     pub fn ztext_keys(self) -> Vec<Key> {
         let mut keys = Vec::new();
         // SAFETY: each array has an element for each key. A column number of 0 takes the next expression.
         unsafe {
-            for index in self.indexes().into_iter().map(|index| &*index).filter(|index| !index.hypothetical) {
+            for index in self
+                .indexes()
+                .into_iter()
+                .map(|index| &*index)
+                .filter(|index| !index.hypothetical)
+            {
                 let mut computed = expressions(index.indexprs).into_iter();
                 for n in 0..index.nkeycolumns as usize {
-                    let (number, collation) = (*index.indexkeys.add(n) as i16, *index.indexcollations.add(n));
+                    let (number, collation) = (
+                        *index.indexkeys.add(n) as i16,
+                        *index.indexcollations.add(n),
+                    );
                     let column_number = if number == 0 {
                         computed
                             .next()
@@ -94,7 +109,11 @@ impl Table {
                     } else {
                         ColumnType::of(*index.opcintype.add(n)).map(|_| number)
                     };
-                    let key = column_number.map(|column_number| Key { column_number, is_cast: number == 0, collation });
+                    let key = column_number.map(|column_number| Key {
+                        column_number,
+                        is_cast: number == 0,
+                        collation,
+                    });
                     keys.extend(key.filter(|key| !keys.contains(key)));
                 }
             }
@@ -114,7 +133,9 @@ impl Table {
     pub fn map_query_conditions(self, replace: &mut impl FnMut(Expr) -> Option<Expr>) {
         // SAFETY: the query has a join tree, in which the planner has made each condition a list.
         unsafe {
-            let mut pending: Vec<Expr> = Expr::new((*(*self.root).parse).jointree).into_iter().collect();
+            let mut pending: Vec<Expr> = Expr::new((*(*self.root).parse).jointree)
+                .into_iter()
+                .collect();
             while let Some(node) = pending.pop() {
                 let conditions = match node.tag() {
                     NodeTag::T_FromExpr => {
@@ -124,7 +145,11 @@ impl Table {
                     }
                     NodeTag::T_JoinExpr => {
                         let join = &mut *node.raw::<pg_sys::JoinExpr>();
-                        pending.extend([join.larg, join.rarg].into_iter().filter_map(|side| Expr::new(side)));
+                        pending.extend(
+                            [join.larg, join.rarg]
+                                .into_iter()
+                                .filter_map(|side| Expr::new(side)),
+                        );
                         &mut join.quals
                     }
                     _ => continue,
@@ -149,14 +174,25 @@ impl Table {
     /// Puts `new` in the place of a restriction, for every scan of the table.
     pub fn replace_restriction(self, old: Clause, new: &[Clause]) {
         self.map_restriction_lists(|list| {
-            list.into_iter().flat_map(|clause| if clause == old { new.to_vec() } else { vec![clause] }).collect()
+            list.into_iter()
+                .flat_map(|clause| {
+                    if clause == old {
+                        new.to_vec()
+                    } else {
+                        vec![clause]
+                    }
+                })
+                .collect()
         });
     }
 
     fn map_restriction_lists(self, change: impl Fn(Vec<Clause>) -> Vec<Clause>) {
         // SAFETY: each is a list of clauses. They may be one and the same list, so none is changed in place.
         unsafe {
-            let of_indexes = self.indexes().into_iter().map(|index| &raw mut (*index).indrestrictinfo);
+            let of_indexes = self
+                .indexes()
+                .into_iter()
+                .map(|index| &raw mut (*index).indrestrictinfo);
             for list in of_indexes.chain([&raw mut (*self.rel).baserestrictinfo]) {
                 *list = clause_list(&change(clauses(*list)));
             }
@@ -175,16 +211,24 @@ impl Table {
             is_wanted: *mut c_void,
         ) -> bool {
             // SAFETY: the planner passes a member of the class, and the closure that it was given.
-            unsafe { Expr::new((*member).em_expr).is_some_and(*is_wanted.cast::<&dyn Fn(Expr) -> bool>()) }
+            unsafe {
+                Expr::new((*member).em_expr).is_some_and(*is_wanted.cast::<&dyn Fn(Expr) -> bool>())
+            }
         }
         let mut found = clauses(self.info().joininfo);
         // SAFETY: these are the calls with which the planner itself finds the join clauses of an index.
         unsafe {
             found.retain(|clause| pg_sys::join_clause_is_movable_to(clause.0, self.rel));
             if self.info().has_eclass_joins {
-                let (closure, barred) = ((&raw mut is_wanted).cast(), self.info().lateral_referencers);
-                let implied =
-                    pg_sys::generate_implied_equalities_for_column(self.root, self.rel, Some(accepts), closure, barred);
+                let (closure, barred) =
+                    ((&raw mut is_wanted).cast(), self.info().lateral_referencers);
+                let implied = pg_sys::generate_implied_equalities_for_column(
+                    self.root,
+                    self.rel,
+                    Some(accepts),
+                    closure,
+                    barred,
+                );
                 found.extend(clauses(implied));
             }
         }
@@ -206,7 +250,11 @@ impl Table {
             (*self.rel).joininfo = clause_list(&[&clauses(own_joins), joins].concat());
             self.map_restriction_lists(|list| [&list, restrictions].concat());
             pg_sys::create_index_paths(self.root, self.rel);
-            self.map_restriction_lists(|list| list.into_iter().filter(|own| !restrictions.contains(own)).collect());
+            self.map_restriction_lists(|list| {
+                list.into_iter()
+                    .filter(|own| !restrictions.contains(own))
+                    .collect()
+            });
             (*self.rel).joininfo = own_joins;
         }
     }
@@ -275,7 +323,9 @@ fn clause_list(clauses: &[Clause]) -> *mut List {
 unsafe fn map_list(list: &mut *mut List, replace: &mut impl FnMut(Expr) -> Option<Expr>) {
     // SAFETY: as the caller promises.
     let old = unsafe { expressions(*list) };
-    if let Some(new) = crate::nodes::expr::replace_some(&old, |condition| condition.map_conditions(replace)) {
+    if let Some(new) =
+        crate::nodes::expr::replace_some(&old, |condition| condition.map_conditions(replace))
+    {
         *list = list_of(&Expr::all(&new).conjuncts());
     }
 }

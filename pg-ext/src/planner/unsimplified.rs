@@ -25,7 +25,13 @@ pub fn settle(node: Expr, scope: &Scope) {
         }
         own.as_char(scope)
     };
-    node.set_operations(&node.operations().into_iter().map(settled).collect::<Vec<_>>());
+    node.set_operations(
+        &node
+            .operations()
+            .into_iter()
+            .map(settled)
+            .collect::<Vec<_>>(),
+    );
 }
 
 /// `NULLIF` returns its first operand, so that must keep its type.
@@ -33,12 +39,19 @@ fn nullif_with_char(operation: Operation, own: &OwnOperation, scope: &Scope) -> 
     let [first, second] = own.operands;
     let first = match (own.coded, scope.is_varchar(own.operands[own.coded])) {
         // A length limit is how the operator knows a varchar. This one is not enforced.
-        (0, true) if first.typmod() < 0 => first.relabelled(own.column_type.oid, pg_sys::VARHDRSZ as i32),
+        (0, true) if first.typmod() < 0 => {
+            first.relabelled(own.column_type.oid, pg_sys::VARHDRSZ as i32)
+        }
         (0, _) => return None,
         (_, true) => return own.as_char(scope),
         // Beside text, char(n) is cast to text and so comes back without its trailing blanks.
-        (_, false) if first.bare().type_oid() != pg_sys::TEXTOID => to_text(first).relabelled(pg_sys::BPCHAROID, -1),
+        (_, false) if first.bare().type_oid() != pg_sys::TEXTOID => {
+            to_text(first).relabelled(pg_sys::BPCHAROID, -1)
+        }
         (_, false) => return None,
     };
-    Some(Operation { operands: [first, second], ..operation })
+    Some(Operation {
+        operands: [first, second],
+        ..operation
+    })
 }

@@ -38,16 +38,40 @@ struct Arbiter {
 pub unsafe fn match_target(query: &Query) {
     // SAFETY: as the caller promises. The planner has made the target's predicate a list.
     unsafe {
-        let Some(clause) = query.onConflict.as_mut().filter(|clause| !clause.arbiterElems.is_null()) else { return };
+        let Some(clause) = query
+            .onConflict
+            .as_mut()
+            .filter(|clause| !clause.arbiterElems.is_null())
+        else {
+            return;
+        };
         let elements = pointers::<InferenceElem>(clause.arbiterElems);
         let key_of = |element: &InferenceElem| {
             let class = Some(element.inferopclass).filter(|&class| class != pg_sys::InvalidOid);
-            let family = class.map_or(pg_sys::InvalidOid, |class| pg_sys::get_opclass_family(class));
-            Some(Key { value: Expr::new(element.expr)?, collation: element.infercollid, family })
+            let family = class.map_or(pg_sys::InvalidOid, |class| {
+                pg_sys::get_opclass_family(class)
+            });
+            Some(Key {
+                value: Expr::new(element.expr)?,
+                collation: element.infercollid,
+                family,
+            })
         };
-        let keys = elements.iter().filter_map(|&element| key_of(&*element)).collect();
-        let target = Arbiter { keys, predicate: expressions(clause.arbiterWhere.cast()) };
-        if !target.keys.iter().map(|key| key.value).chain(target.predicate.iter().copied()).any(mentions_ztext) {
+        let keys = elements
+            .iter()
+            .filter_map(|&element| key_of(&*element))
+            .collect();
+        let target = Arbiter {
+            keys,
+            predicate: expressions(clause.arbiterWhere.cast()),
+        };
+        if !target
+            .keys
+            .iter()
+            .map(|key| key.value)
+            .chain(target.predicate.iter().copied())
+            .any(mentions_ztext)
+        {
             return;
         }
         let position = query.resultRelation;
@@ -56,7 +80,9 @@ pub unsafe fn match_target(query: &Query) {
         if indexes.iter().any(|index| index.fits_exactly(&target)) {
             return;
         }
-        let Some(index) = indexes.iter().find(|index| index.fits_as_text(&target)) else { return };
+        let Some(index) = indexes.iter().find(|index| index.fits_as_text(&target)) else {
+            return;
+        };
         clause.arbiterElems = list_of_pointers(index.keys.iter().map(|key| {
             let element: *mut InferenceElem = pg_sys::copyObjectImpl(elements[0].cast()).cast();
             ((*element).expr, (*element).infercollid) = (key.value.raw(), key.collation);
@@ -71,39 +97,70 @@ impl Arbiter {
     fn fits_exactly(&self, target: &Arbiter) -> bool {
         let allows = |named: Oid, actual: Oid| named == pg_sys::InvalidOid || named == actual;
         self.has_keys_of(target, |own, wanted| {
-            own.value == wanted.value && allows(wanted.collation, own.collation) && allows(wanted.family, own.family)
+            own.value == wanted.value
+                && allows(wanted.collation, own.collation)
+                && allows(wanted.family, own.family)
         }) && target.implies(&self.predicate)
     }
 
     fn fits_as_text(&self, target: &Arbiter) -> bool {
         let same_keys = self.has_keys_of(target, |own, wanted| {
             let is_converted = mentions_ztext(own.value);
-            let same_equality = is_deterministic(own.collation) == is_deterministic(wanted.collation);
+            let same_equality =
+                is_deterministic(own.collation) == is_deterministic(wanted.collation);
             let collation_fits = [pg_sys::InvalidOid, own.collation].contains(&wanted.collation);
-            outline(own.value) == outline(wanted.value) && (collation_fits || is_converted && same_equality)
+            outline(own.value) == outline(wanted.value)
+                && (collation_fits || is_converted && same_equality)
         });
-        same_keys && self.predicate.iter().all(|&own| target.implies_as_text(own))
+        same_keys
+            && self
+                .predicate
+                .iter()
+                .all(|&own| target.implies_as_text(own))
     }
 
     fn has_keys_of(&self, target: &Arbiter, same: impl Fn(&Key, &Key) -> bool) -> bool {
-        self.keys.iter().all(|own| target.keys.iter().any(|wanted| same(own, wanted)))
-            && target.keys.iter().all(|wanted| self.keys.iter().any(|own| same(own, wanted)))
+        self.keys
+            .iter()
+            .all(|own| target.keys.iter().any(|wanted| same(own, wanted)))
+            && target
+                .keys
+                .iter()
+                .all(|wanted| self.keys.iter().any(|own| same(own, wanted)))
     }
 
     /// Whether the predicate implies `condition`, once both are written on text or both on codes.
     fn implies_as_text(&self, condition: Expr) -> bool {
-        let collation = condition.operations().first().map_or(pg_sys::DEFAULT_COLLATION_OID, |first| first.collation);
-        let on_text = |stated: Expr| stated.map_operations(|one| ColumnComparison::of(one)?.on_text_under(collation));
-        let restated = self.predicate.iter().filter_map(|stated| stated.map_conditions(&mut |one| on_text(one)));
-        let both = Arbiter { keys: Vec::new(), predicate: restated.chain(self.predicate.iter().copied()).collect() };
+        let collation = condition
+            .operations()
+            .first()
+            .map_or(pg_sys::DEFAULT_COLLATION_OID, |first| first.collation);
+        let on_text = |stated: Expr| {
+            stated.map_operations(|one| ColumnComparison::of(one)?.on_text_under(collation))
+        };
+        let restated = self
+            .predicate
+            .iter()
+            .filter_map(|stated| stated.map_conditions(&mut |one| on_text(one)));
+        let both = Arbiter {
+            keys: Vec::new(),
+            predicate: restated.chain(self.predicate.iter().copied()).collect(),
+        };
         both.implies(&[condition])
-            || condition.map_conditions(&mut moved_to_codes).is_some_and(|on_codes| self.implies(&[on_codes]))
-            || self.predicate.iter().any(|&stated| outline(stated) == outline(condition))
+            || condition
+                .map_conditions(&mut moved_to_codes)
+                .is_some_and(|on_codes| self.implies(&[on_codes]))
+            || self
+                .predicate
+                .iter()
+                .any(|&stated| outline(stated) == outline(condition))
     }
 
     fn implies(&self, conditions: &[Expr]) -> bool {
         // SAFETY: both are lists of conditions.
-        unsafe { pg_sys::predicate_implied_by(list_of(conditions), list_of(&self.predicate), false) }
+        unsafe {
+            pg_sys::predicate_implied_by(list_of(conditions), list_of(&self.predicate), false)
+        }
     }
 }
 
@@ -125,7 +182,8 @@ unsafe fn unique_indexes(table: Oid, position: c_int) -> Vec<Arbiter> {
             let index = pg_sys::index_open(cell.oid_value, lock);
             let row = (*index).rd_index;
             if (*row).indisunique && (*row).indisvalid {
-                let mut computed = renumbered(pg_sys::RelationGetIndexExpressions(index)).into_iter();
+                let mut computed =
+                    renumbered(pg_sys::RelationGetIndexExpressions(index)).into_iter();
                 let key = |n: usize| {
                     let value = match *(*row).indkey.values.as_ptr().add(n) {
                         0 => computed.next()?,
@@ -138,7 +196,10 @@ unsafe fn unique_indexes(table: Oid, position: c_int) -> Vec<Arbiter> {
                     })
                 };
                 let keys = (0..(*row).indnkeyatts as usize).filter_map(key).collect();
-                found.push(Arbiter { keys, predicate: renumbered(pg_sys::RelationGetIndexPredicate(index)) });
+                found.push(Arbiter {
+                    keys,
+                    predicate: renumbered(pg_sys::RelationGetIndexPredicate(index)),
+                });
             }
             pg_sys::index_close(index, held);
         }

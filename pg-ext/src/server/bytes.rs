@@ -12,7 +12,10 @@ use std::{marker::PhantomData, ops::Deref, ptr, slice};
 #[inline]
 pub unsafe fn is_toasted(datum: Datum) -> bool {
     // SAFETY: as the caller promises.
-    unsafe { varlena::varatt_is_1b_e(datum.cast_mut_ptr()) || varlena::varatt_is_4b_c(datum.cast_mut_ptr()) }
+    unsafe {
+        varlena::varatt_is_1b_e(datum.cast_mut_ptr())
+            || varlena::varatt_is_4b_c(datum.cast_mut_ptr())
+    }
 }
 
 /// Bytes in the server's memory, for the length of a call. A copy that was made for them is freed with them, since
@@ -37,21 +40,44 @@ impl<'a> Bytes<'a> {
         let stored: *mut pg_sys::varlena = datum.cast_mut_ptr();
         // SAFETY: the bytes of a value that is not toasted follow its header.
         unsafe {
-            let plain = if is_toasted(datum) { pg_sys::pg_detoast_datum_packed(stored) } else { stored };
-            let data = slice::from_raw_parts(varlena::vardata_any(plain).cast(), varlena::varsize_any_exhdr(plain));
-            Bytes { borrow: PhantomData, data, copy: if plain == stored { ptr::null_mut() } else { plain.cast() } }
+            let plain = if is_toasted(datum) {
+                pg_sys::pg_detoast_datum_packed(stored)
+            } else {
+                stored
+            };
+            let data = slice::from_raw_parts(
+                varlena::vardata_any(plain).cast(),
+                varlena::varsize_any_exhdr(plain),
+            );
+            Bytes {
+                borrow: PhantomData,
+                data,
+                copy: if plain == stored {
+                    ptr::null_mut()
+                } else {
+                    plain.cast()
+                },
+            }
         }
     }
 
     pub fn borrowed(data: &'a [u8]) -> Bytes<'a> {
-        Bytes { borrow: PhantomData, data, copy: ptr::null_mut() }
+        Bytes {
+            borrow: PhantomData,
+            data,
+            copy: ptr::null_mut(),
+        }
     }
 
     /// # Safety
     /// `string` is a C string from `palloc` that nothing else frees.
     pub unsafe fn owned(string: *mut c_char) -> Bytes<'a> {
         // SAFETY: as the caller promises.
-        Bytes { borrow: PhantomData, data: unsafe { CStr::from_ptr(string) }.to_bytes(), copy: string.cast() }
+        Bytes {
+            borrow: PhantomData,
+            data: unsafe { CStr::from_ptr(string) }.to_bytes(),
+            copy: string.cast(),
+        }
     }
 }
 

@@ -56,7 +56,8 @@ impl Call {
     #[inline]
     pub unsafe fn run(info: FunctionCallInfo, body: impl FnOnce(&Call) -> Result<Datum>) -> Datum {
         let call = Call(info);
-        let guarded = || body(&call).unwrap_or_else(|failure| failure.raise(&function_name(call.function())));
+        let guarded =
+            || body(&call).unwrap_or_else(|failure| failure.raise(&function_name(call.function())));
         // SAFETY: the guard leaves by `longjmp`, and neither this frame nor its caller holds anything to drop.
         unsafe { pg_sys::panic::pgrx_extern_c_guard(guarded) }
     }
@@ -76,10 +77,15 @@ impl Call {
     pub fn bytes_at_hand(&self, n: usize) -> Option<&[u8]> {
         // SAFETY: the array has `nargs` elements, and the bytes of a value that is not toasted follow its header.
         unsafe {
-            let datum = (n < self.argument_count()).then(|| (*(*self.0).args.as_ptr().add(n)).value)?;
+            let datum =
+                (n < self.argument_count()).then(|| (*(*self.0).args.as_ptr().add(n)).value)?;
             let value = datum.cast_mut_ptr();
-            (!is_toasted(datum))
-                .then(|| slice::from_raw_parts(varlena::vardata_any(value).cast(), varlena::varsize_any_exhdr(value)))
+            (!is_toasted(datum)).then(|| {
+                slice::from_raw_parts(
+                    varlena::vardata_any(value).cast(),
+                    varlena::varsize_any_exhdr(value),
+                )
+            })
         }
     }
 
@@ -111,7 +117,10 @@ impl Call {
 
     #[inline]
     fn argument(&self, n: usize) -> pg_sys::NullableDatum {
-        assert!(n < self.argument_count(), "the function is declared with too few arguments");
+        assert!(
+            n < self.argument_count(),
+            "the function is declared with too few arguments"
+        );
         // SAFETY: the array has `nargs` elements.
         unsafe { *(*self.0).args.as_ptr().add(n) }
     }
@@ -163,7 +172,13 @@ impl Call {
     pub fn received(&self, n: usize) -> Bytes<'_> {
         let message: pg_sys::StringInfo = self.datum(n).cast_mut_ptr();
         // SAFETY: a receive function is given a `StringInfo`. The result is a fresh, validated C string.
-        unsafe { Bytes::owned(pg_sys::pq_getmsgtext(message, (*message).len - (*message).cursor, &mut 0)) }
+        unsafe {
+            Bytes::owned(pg_sys::pq_getmsgtext(
+                message,
+                (*message).len - (*message).cursor,
+                &mut 0,
+            ))
+        }
     }
 
     pub fn null(&self) -> Datum {

@@ -18,7 +18,11 @@ pub enum Collation {
 /// The collation that was asked about last, whose properties never change: its OID, above its place in `KINDS`.
 /// The server has one thread, but this is quicker to read than a thread-local value.
 static LAST: AtomicU64 = AtomicU64::new(u64::MAX);
-const KINDS: [Collation; 3] = [Collation::CodePoint, Collation::Deterministic, Collation::Nondeterministic];
+const KINDS: [Collation; 3] = [
+    Collation::CodePoint,
+    Collation::Deterministic,
+    Collation::Nondeterministic,
+];
 
 impl Collation {
     /// A missing collation counts as deterministic. Equality then works, and [`compare`] raises text's own error.
@@ -31,7 +35,10 @@ impl Collation {
     #[inline(always)]
     pub fn known(oid: Oid) -> Option<Collation> {
         let last = LAST.load(Relaxed);
-        KINDS.get(last as u32 as usize).copied().filter(|_| (last >> u32::BITS) as u32 == oid.to_u32())
+        KINDS
+            .get(last as u32 as usize)
+            .copied()
+            .filter(|_| (last >> u32::BITS) as u32 == oid.to_u32())
     }
 
     #[cold]
@@ -46,7 +53,10 @@ impl Collation {
         } else {
             Collation::Nondeterministic
         };
-        LAST.store(u64::from(oid.to_u32()) << u32::BITS | collation as u64, Relaxed);
+        LAST.store(
+            u64::from(oid.to_u32()) << u32::BITS | collation as u64,
+            Relaxed,
+        );
         collation
     }
 }
@@ -68,10 +78,25 @@ pub fn compare(left: &[u8], right: &[u8], collation: Oid) -> Ordering {
 #[inline(always)]
 pub unsafe fn compare_unguarded(left: &[u8], right: &[u8], collation: Oid) -> Ordering {
     unsafe extern "C-unwind" {
-        fn varstr_cmp(left: *const u8, left_length: i32, right: *const u8, right_length: i32, collation: Oid) -> i32;
+        fn varstr_cmp(
+            left: *const u8,
+            left_length: i32,
+            right: *const u8,
+            right_length: i32,
+            collation: Oid,
+        ) -> i32;
     }
     // SAFETY: the server reads the given number of bytes of each text, and a text is below 1 GB.
-    unsafe { varstr_cmp(left.as_ptr(), left.len() as i32, right.as_ptr(), right.len() as i32, collation) }.cmp(&0)
+    unsafe {
+        varstr_cmp(
+            left.as_ptr(),
+            left.len() as i32,
+            right.as_ptr(),
+            right.len() as i32,
+            collation,
+        )
+    }
+    .cmp(&0)
 }
 
 #[cfg(not(feature = "pg18"))]

@@ -31,7 +31,9 @@ impl Comparison {
 
     pub fn of_strategy(strategy: i32) -> Option<Comparison> {
         use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
-        [Less, LessOrEqual, Equal, GreaterOrEqual, Greater].into_iter().find(|&known| known as i32 == strategy)
+        [Less, LessOrEqual, Equal, GreaterOrEqual, Greater]
+            .into_iter()
+            .find(|&known| known as i32 == strategy)
     }
 
     pub fn is_equality(self) -> bool {
@@ -52,8 +54,14 @@ impl Comparison {
     /// Whether a type without a collation may compare by code point, under the collation of the text operand.
     /// The default collation yields to the column's order, as it would to a column declared `COLLATE "C"`.
     pub fn ignores(self, collation: Oid) -> bool {
-        let bytewise = [pg_sys::InvalidOid, pg_sys::DEFAULT_COLLATION_OID, pg_sys::C_COLLATION_OID, POSIX.into()];
-        bytewise.contains(&collation) || self.is_equality() && collation::is_deterministic(collation)
+        let bytewise = [
+            pg_sys::InvalidOid,
+            pg_sys::DEFAULT_COLLATION_OID,
+            pg_sys::C_COLLATION_OID,
+            POSIX.into(),
+        ];
+        bytewise.contains(&collation)
+            || self.is_equality() && collation::is_deterministic(collation)
     }
 }
 
@@ -68,7 +76,9 @@ pub fn refuse_collation() -> Failure {
 /// A type's default B-tree family.
 pub fn family_of(type_oid: Oid) -> Oid {
     // SAFETY: a catalog look-up by OID. Entries of the type cache are never freed.
-    unsafe { (*pg_sys::lookup_type_cache(type_oid, pg_sys::TYPECACHE_BTREE_OPFAMILY as i32)).btree_opf }
+    unsafe {
+        (*pg_sys::lookup_type_cache(type_oid, pg_sys::TYPECACHE_BTREE_OPFAMILY as i32)).btree_opf
+    }
 }
 
 /// The operator between two values of one type.
@@ -86,7 +96,10 @@ pub fn operator_in(family: Oid, [left, right]: [Oid; 2], comparison: Comparison)
             pg_sys::get_opfamily_member(family, left, right, comparison as i16)
         }
     };
-    assert!(operator != pg_sys::InvalidOid, "a ztext type has lost one of its operators");
+    assert!(
+        operator != pg_sys::InvalidOid,
+        "a ztext type has lost one of its operators"
+    );
     operator
 }
 
@@ -94,9 +107,11 @@ pub fn operator_in(family: Oid, [left, right]: [Oid; 2], comparison: Comparison)
 pub fn comparison_in(family: Oid, operator: Oid) -> Option<Comparison> {
     // SAFETY: catalog look-ups by OIDs, which give 0 where they find nothing.
     unsafe {
-        let strategy = |operator| Comparison::of_strategy(pg_sys::get_op_opfamily_strategy(operator, family));
+        let strategy =
+            |operator| Comparison::of_strategy(pg_sys::get_op_opfamily_strategy(operator, family));
         strategy(operator).or_else(|| {
-            (strategy(pg_sys::get_negator(operator)) == Some(Comparison::Equal)).then_some(Comparison::NotEqual)
+            (strategy(pg_sys::get_negator(operator)) == Some(Comparison::Equal))
+                .then_some(Comparison::NotEqual)
         })
     }
 }

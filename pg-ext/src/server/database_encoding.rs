@@ -18,11 +18,13 @@ impl Encoding {
     pub fn of_database() -> Encoding {
         static ENCODING: OnceLock<Encoding> = OnceLock::new();
         // SAFETY: this only reads a global.
-        *ENCODING.get_or_init(|| match unsafe { pg_sys::GetDatabaseEncoding() } as pg_enc::Type {
-            pg_enc::PG_UTF8 => Encoding::Utf8,
-            pg_enc::PG_SQL_ASCII => Encoding::Raw,
-            pg_enc::PG_LATIN1 => Encoding::Latin1,
-            _ => Encoding::Other,
-        })
+        *ENCODING.get_or_init(
+            || match unsafe { pg_sys::GetDatabaseEncoding() } as pg_enc::Type {
+                pg_enc::PG_UTF8 => Encoding::Utf8,
+                pg_enc::PG_SQL_ASCII => Encoding::Raw,
+                pg_enc::PG_LATIN1 => Encoding::Latin1,
+                _ => Encoding::Other,
+            },
+        )
     }
 }

@@ -2,7 +2,9 @@
 
 use crate::server::bytes::{Bytes, new_varlena};
 use crate::server::database_encoding::Encoding;
-use crate::server::failure::{ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, ERRCODE_UNTRANSLATABLE_CHARACTER, Failure, Result};
+use crate::server::failure::{
+    ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, ERRCODE_UNTRANSLATABLE_CHARACTER, Failure, Result,
+};
 
 use pgrx::pg_sys::{self, Datum, pg_enc};
 use std::ffi::{c_char, c_int};
@@ -19,7 +21,8 @@ pub fn to_codec(text: Bytes) -> Result<Bytes> {
     let utf8 = convert(pg_sys::pg_server_to_any, &text);
     // EUC_JP, for one, has pairs of characters that share a code point.
     if *convert(pg_sys::pg_any_to_server, &utf8) != *text {
-        let cause = "the text has a character that would not come back from Unicode as the same bytes";
+        let cause =
+            "the text has a character that would not come back from Unicode as the same bytes";
         return Err(Failure::new(ERRCODE_UNTRANSLATABLE_CHARACTER, cause));
     }
     Ok(utf8)
@@ -52,8 +55,14 @@ fn is_ascii_without_nul(text: &[u8]) -> bool {
         return text.iter().all(|byte| (1..0x80).contains(byte));
     };
     // Taking one from each byte sets the top bit of the first NUL.
-    let suspects = |word: &[u8; 8]| u64::from_ne_bytes(*word) | u64::from_ne_bytes(*word).wrapping_sub(ONES);
-    text.as_chunks().0.iter().fold(suspects(last), |found, word| found | suspects(word)) & (ONES << 7) == 0
+    let suspects =
+        |word: &[u8; 8]| u64::from_ne_bytes(*word) | u64::from_ne_bytes(*word).wrapping_sub(ONES);
+    text.as_chunks()
+        .0
+        .iter()
+        .fold(suspects(last), |found, word| found | suspects(word))
+        & (ONES << 7)
+        == 0
 }
 
 fn validate(text: &[u8], encoding: Encoding) -> Result<()> {
@@ -68,11 +77,18 @@ fn validate(text: &[u8], encoding: Encoding) -> Result<()> {
 }
 
 /// Converts to or from UTF-8, which is not the database's encoding. `text` is not empty.
-fn convert(direction: unsafe fn(*const c_char, c_int, c_int) -> *mut c_char, text: &[u8]) -> Bytes<'static> {
+fn convert(
+    direction: unsafe fn(*const c_char, c_int, c_int) -> *mut c_char,
+    text: &[u8],
+) -> Bytes<'static> {
     // SAFETY: a text is at most 1 GB. Both functions return their argument only when there is nothing to convert,
     // which the assertion rules out, and otherwise a fresh C string.
     unsafe {
-        let converted = direction(text.as_ptr().cast(), text.len() as c_int, pg_enc::PG_UTF8 as c_int);
+        let converted = direction(
+            text.as_ptr().cast(),
+            text.len() as c_int,
+            pg_enc::PG_UTF8 as c_int,
+        );
         assert!(converted.cast_const() != text.as_ptr().cast());
         Bytes::owned(converted)
     }

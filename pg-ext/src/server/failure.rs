@@ -28,7 +28,13 @@ impl Failure {
         let mut message = format!("{function}: {}", self.cause());
         // The server takes a message to be in the database's encoding, and all of those agree on ASCII.
         if Encoding::of_database() != Encoding::Utf8 {
-            let ascii = |c: char| if c.is_ascii() { c.to_string() } else { c.escape_unicode().to_string() };
+            let ascii = |c: char| {
+                if c.is_ascii() {
+                    c.to_string()
+                } else {
+                    c.escape_unicode().to_string()
+                }
+            };
             message = message.chars().map(ascii).collect();
         }
         ErrorReport::new(self.0.0, message.replace('\0', "\\0"), "ztext").report(PgLogLevel::ERROR);

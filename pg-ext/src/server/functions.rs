@@ -7,7 +7,11 @@ pub fn function_name(function: Oid) -> String {
     // SAFETY: the result is a fresh C string, or null if the function was dropped.
     unsafe {
         let name = pg_sys::get_func_name(function);
-        if name.is_null() { "ztext".into() } else { String::from_utf8_lossy(&Bytes::owned(name)).into_owned() }
+        if name.is_null() {
+            "ztext".into()
+        } else {
+            String::from_utf8_lossy(&Bytes::owned(name)).into_owned()
+        }
     }
 }
 

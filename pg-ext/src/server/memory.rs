@@ -16,7 +16,8 @@ pub unsafe fn own<T>(context: MemoryContext, value: T) -> *mut T {
     // SAFETY: the callback's record lives in the context that it watches, as the server requires.
     unsafe {
         let callback: *mut pg_sys::MemoryContextCallback =
-            pg_sys::MemoryContextAllocZero(context, size_of::<pg_sys::MemoryContextCallback>()).cast();
+            pg_sys::MemoryContextAllocZero(context, size_of::<pg_sys::MemoryContextCallback>())
+                .cast();
         let value = Box::into_raw(Box::new(value));
         (*callback).func = Some(release::<T>);
         (*callback).arg = value.cast();

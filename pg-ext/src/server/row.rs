@@ -15,7 +15,10 @@ impl Row {
         // SAFETY: both arrays have an element for each column.
         unsafe {
             let count = (*form).natts as usize;
-            let mut row = Row { values: vec![Datum::from(0); count], nulls: vec![false; count] };
+            let mut row = Row {
+                values: vec![Datum::from(0); count],
+                nulls: vec![false; count],
+            };
             pg_sys::heap_deform_tuple(tuple, form, row.values.as_mut_ptr(), row.nulls.as_mut_ptr());
             row
         }

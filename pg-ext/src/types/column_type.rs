@@ -25,7 +25,8 @@ impl ColumnType {
         let input = catalog::input_function(oid);
         let input = TypeFunction::known(input).or_else(|| {
             let name = function_name(input);
-            (name.starts_with("ztext_") && name.ends_with("_in")).then(|| TypeFunction::of(input).or_raise())
+            (name.starts_with("ztext_") && name.ends_with("_in"))
+                .then(|| TypeFunction::of(input).or_raise())
         })?;
         Some(ColumnType { oid, input })
     }
@@ -33,7 +34,9 @@ impl ColumnType {
     /// If `expression` casts a ztext value to a plain string type, returns that value and its type.
     pub fn under_cast(expression: Expr) -> Option<(ColumnType, Expr)> {
         let call = expression.bare().function_call()?;
-        let [value] = call.arguments[..] else { return None };
+        let [value] = call.arguments[..] else {
+            return None;
+        };
         let column_type = ColumnType::of(value.type_oid())?;
         (call.function == column_type.function("decode")).then_some((column_type, value))
     }
@@ -54,13 +57,24 @@ impl ColumnType {
     /// The cast from `text`, which is evaluated now if `text` is a constant.
     pub fn encoded(&self, text: Expr) -> Expr {
         let arguments = [text.copy(), Expr::int(-1), Expr::boolean(false)];
-        let cast = Expr::call(self.function("encode"), &arguments, self.oid, CoercionForm::COERCE_EXPLICIT_CAST);
-        if text.is_constant() { cast.folded() } else { cast }
+        let cast = Expr::call(
+            self.function("encode"),
+            &arguments,
+            self.oid,
+            CoercionForm::COERCE_EXPLICIT_CAST,
+        );
+        if text.is_constant() {
+            cast.folded()
+        } else {
+            cast
+        }
     }
 
     /// The constant that stands for `text`, which is as the codecs take it.
     pub fn constant(&self, text: &[u8]) -> Expr {
-        self.input.encode(text, |code| Expr::code(self.oid, code)).or_raise()
+        self.input
+            .encode(text, |code| Expr::code(self.oid, code))
+            .or_raise()
     }
 
     pub fn family(&self) -> Oid {
@@ -69,7 +83,11 @@ impl ColumnType {
 
     /// The collation of a comparison of codes that is to go by code point.
     pub fn code_point_collation(&self) -> Oid {
-        if self.is_collatable() { pg_sys::C_COLLATION_OID } else { pg_sys::InvalidOid }
+        if self.is_collatable() {
+            pg_sys::C_COLLATION_OID
+        } else {
+            pg_sys::InvalidOid
+        }
     }
 }
 
@@ -84,5 +102,9 @@ pub fn to_text(value: Expr) -> Expr {
             None => return value.copy(),
         },
     };
-    if value.is_constant() { text.folded() } else { text }
+    if value.is_constant() {
+        text.folded()
+    } else {
+        text
+    }
 }

@@ -38,26 +38,45 @@ pub fn find(id: &ModelId) -> Result<SharedModel> {
     if id.is_builtin() {
         return Ok(SharedModel::Builtin(Model::builtin()));
     }
-    let unknown = || Failure::new(ERRCODE_UNDEFINED_OBJECT, format!("unknown model '{id}': it is not in ztext_models"));
+    let unknown = || {
+        Failure::new(
+            ERRCODE_UNDEFINED_OBJECT,
+            format!("unknown model '{id}': it is not in ztext_models"),
+        )
+    };
     if !is_stored(id) {
         return Err(unknown());
     }
-    let model = match LOADED.with_borrow(|loaded| loaded.iter().find(|model| id.matches(model)).cloned()) {
-        Some(model) => model,
-        None => load(id)?,
-    };
-    if id.matches(&model) { Ok(SharedModel::Trained(model)) } else { Err(unknown()) }
+    let model =
+        match LOADED.with_borrow(|loaded| loaded.iter().find(|model| id.matches(model)).cloned()) {
+            Some(model) => model,
+            None => load(id)?,
+        };
+    if id.matches(&model) {
+        Ok(SharedModel::Trained(model))
+    } else {
+        Err(unknown())
+    }
 }
 
 fn is_stored(id: &ModelId) -> bool {
-    HOLDERS.iter().any(|role| find_function(id, role, |_, _| Some(())).is_some())
+    HOLDERS
+        .iter()
+        .any(|role| find_function(id, role, |_, _| Some(())).is_some())
 }
 
 /// Reads a model into the cache, and lets go of those that have been dropped since.
 fn load(id: &ModelId) -> Result<Rc<Model>> {
-    let damaged = || Failure::new(ERRCODE_DATA_CORRUPTED, format!("the stored file of model '{id}' is damaged"));
-    let file =
-        HOLDERS.iter().find_map(|role| find_function(id, role, |tuple, _| stored_file(tuple))).ok_or_else(damaged)?;
+    let damaged = || {
+        Failure::new(
+            ERRCODE_DATA_CORRUPTED,
+            format!("the stored file of model '{id}' is damaged"),
+        )
+    };
+    let file = HOLDERS
+        .iter()
+        .find_map(|role| find_function(id, role, |tuple, _| stored_file(tuple)))
+        .ok_or_else(damaged)?;
     let model = Rc::new(Model::from_bytes(&file)?);
     if model.id().key() != id.key() {
         return Err(damaged());
@@ -87,12 +106,21 @@ pub fn find_compiled_function<T>(
     let none = Datum::from(0);
     // SAFETY: the list pins its tuples until it is released; after an error the resource owner releases it.
     unsafe {
-        let list = pg_sys::SearchSysCacheList(PROCNAMEARGSNSP as i32, 1, name.as_ptr().into(), none, none);
-        let found = (*list).members.as_slice((*list).n_members as usize).iter().find_map(|&member| {
-            let tuple = &raw mut (*member).tuple;
-            let row = &*pg_sys::heap_tuple_get_struct::<pg_sys::FormData_pg_proc>(tuple);
-            if COMPILED_LANGUAGES.contains(&row.prolang.into()) { read(tuple, row) } else { None }
-        });
+        let list =
+            pg_sys::SearchSysCacheList(PROCNAMEARGSNSP as i32, 1, name.as_ptr().into(), none, none);
+        let found = (*list)
+            .members
+            .as_slice((*list).n_members as usize)
+            .iter()
+            .find_map(|&member| {
+                let tuple = &raw mut (*member).tuple;
+                let row = &*pg_sys::heap_tuple_get_struct::<pg_sys::FormData_pg_proc>(tuple);
+                if COMPILED_LANGUAGES.contains(&row.prolang.into()) {
+                    read(tuple, row)
+                } else {
+                    None
+                }
+            });
         pg_sys::ReleaseCatCacheList(list);
         found
     }
@@ -113,8 +141,18 @@ fn stored_file(function: HeapTuple) -> Option<Vec<u8>> {
         }
         let array = pg_sys::pg_detoast_datum_copy(stored.cast_mut_ptr());
         let (text, align) = (pg_sys::TEXTOID, pg_sys::TYPALIGN_INT as _);
-        pg_sys::deconstruct_array(array.cast(), text, -1, false, align, &mut settings, ptr::null_mut(), &mut count);
-        let file = (0..count as usize).find_map(|n| unhex(Bytes::of_varlena(*settings.add(n)).strip_prefix(SETTING)?));
+        pg_sys::deconstruct_array(
+            array.cast(),
+            text,
+            -1,
+            false,
+            align,
+            &mut settings,
+            ptr::null_mut(),
+            &mut count,
+        );
+        let file = (0..count as usize)
+            .find_map(|n| unhex(Bytes::of_varlena(*settings.add(n)).strip_prefix(SETTING)?));
         pg_sys::pfree(array.cast());
         file
     }
@@ -123,6 +161,15 @@ fn stored_file(function: HeapTuple) -> Option<Vec<u8>> {
 fn unhex(digits: &[u8]) -> Option<Vec<u8>> {
     // A digit's low four bits are its value, and a letter's are nine less.
     let value = |digit: u8| (digit & 15) + 9 * (digit >> 6);
-    let valid = digits.iter().fold(true, |valid, digit| valid & digit.is_ascii_hexdigit());
-    valid.then(|| digits.as_chunks().0.iter().map(|&[high, low]| value(high) << 4 | value(low)).collect())
+    let valid = digits
+        .iter()
+        .fold(true, |valid, digit| valid & digit.is_ascii_hexdigit());
+    valid.then(|| {
+        digits
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[high, low]| value(high) << 4 | value(low))
+            .collect()
+    })
 }

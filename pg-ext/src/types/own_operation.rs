@@ -21,19 +21,38 @@ pub struct OwnOperation {
 impl OwnOperation {
     pub fn of(operation: Operation) -> Option<OwnOperation> {
         let types = operation.operand_types();
-        types.iter().find_map(|&type_oid| ColumnType::of(type_oid))?;
+        types
+            .iter()
+            .find_map(|&type_oid| ColumnType::of(type_oid))?;
         let name = function_name(operation.function());
         let comparison = Comparison::of_role(name.strip_prefix("ztext_")?.rsplit('_').next()?)?;
         OwnOperation::new(types, operation.operands, operation.collation, comparison)
     }
 
-    pub fn new(types: [Oid; 2], mut operands: [Expr; 2], collation: Oid, comparison: Comparison) -> Option<Self> {
-        let (coded, column_type) = (0..2).find_map(|side| Some((side, ColumnType::of(types[side])?)))?;
+    pub fn new(
+        types: [Oid; 2],
+        mut operands: [Expr; 2],
+        collation: Oid,
+        comparison: Comparison,
+    ) -> Option<Self> {
+        let (coded, column_type) =
+            (0..2).find_map(|side| Some((side, ColumnType::of(types[side])?)))?;
         if unpadded(types[0]) != types[0] {
             let as_char = operands[0].relabelled(pg_sys::BPCHAROID, -1);
-            operands[0] = if operands[0].is_constant() { as_char.folded() } else { as_char };
+            operands[0] = if operands[0].is_constant() {
+                as_char.folded()
+            } else {
+                as_char
+            };
         }
-        Some(OwnOperation { types: types.map(unpadded), operands, collation, comparison, coded, column_type })
+        Some(OwnOperation {
+            types: types.map(unpadded),
+            operands,
+            collation,
+            comparison,
+            coded,
+            column_type,
+        })
     }
 
     pub fn involves_char(&self) -> bool {
@@ -42,22 +61,40 @@ impl OwnOperation {
 
     /// Whether it orders by code point because the type has no collation.
     pub fn goes_by_code_point(&self) -> bool {
-        !self.column_type.is_collatable() && !self.comparison.is_equality() && self.comparison.ignores(self.collation)
+        !self.column_type.is_collatable()
+            && !self.comparison.is_equality()
+            && self.comparison.ignores(self.collation)
     }
 
     /// If a former `varchar` meets `char(n)`, returns the same comparison with the operator of `char(n)`.
     pub fn as_char(&self, scope: &Scope) -> Option<Operation> {
         let mut operands = self.operands;
         let value = operands[self.coded];
-        (self.involves_char() && value.type_oid() == self.column_type.oid && scope.is_varchar(value)).then_some(())?;
+        (self.involves_char()
+            && value.type_oid() == self.column_type.oid
+            && scope.is_varchar(value))
+        .then_some(())?;
         operands[self.coded] = self.column_type.decoded(value, pg_sys::BPCHAROID);
-        let collation = if self.goes_by_code_point() { pg_sys::C_COLLATION_OID } else { self.collation };
-        Some(Operation { operator: operator_of(pg_sys::BPCHAROID, self.comparison), operands, collation })
+        let collation = if self.goes_by_code_point() {
+            pg_sys::C_COLLATION_OID
+        } else {
+            self.collation
+        };
+        Some(Operation {
+            operator: operator_of(pg_sys::BPCHAROID, self.comparison),
+            operands,
+            collation,
+        })
     }
 }
 
 /// Gives `char(n)` for `ztext_internal.padded`, the only type of these operators that is neither built in nor ztext.
 pub fn unpadded(type_oid: Oid) -> Oid {
-    let is_padded = type_oid.to_u32() >= pg_sys::FirstNormalObjectId && ColumnType::of(type_oid).is_none();
-    if is_padded { pg_sys::BPCHAROID } else { type_oid }
+    let is_padded =
+        type_oid.to_u32() >= pg_sys::FirstNormalObjectId && ColumnType::of(type_oid).is_none();
+    if is_padded {
+        pg_sys::BPCHAROID
+    } else {
+        type_oid
+    }
 }

@@ -24,13 +24,18 @@ pub enum Rest {
 impl Prefix {
     pub fn new(pattern: &[u8], is_like: bool) -> Prefix {
         if !is_like {
-            return Prefix { text: pattern.to_vec(), rest: Rest::Anything };
+            return Prefix {
+                text: pattern.to_vec(),
+                rest: Rest::Anything,
+            };
         }
         let (mut text, mut unread) = (Vec::new(), pattern);
         let rest = loop {
             match unread {
                 [] => break Rest::Nothing,
-                [b'%' | b'_' | b'\\', ..] if unread.iter().all(|&byte| byte == b'%') => break Rest::Anything,
+                [b'%' | b'_' | b'\\', ..] if unread.iter().all(|&byte| byte == b'%') => {
+                    break Rest::Anything;
+                }
                 [b'%' | b'_', ..] | [b'\\'] => break Rest::Pattern,
                 [b'\\', byte, tail @ ..] | [byte, tail @ ..] => {
                     text.push(*byte);

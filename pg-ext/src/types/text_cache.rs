@@ -22,8 +22,16 @@ struct Area {
     slot_bytes: usize,
 }
 
-const SHORT: Area = Area { start: 0, slot_bits: 16, slot_bytes: 128 };
-const LONG: Area = Area { start: SHORT.slot_bytes << SHORT.slot_bits, slot_bits: 12, slot_bytes: 1024 };
+const SHORT: Area = Area {
+    start: 0,
+    slot_bits: 16,
+    slot_bytes: 128,
+};
+const LONG: Area = Area {
+    start: SHORT.slot_bytes << SHORT.slot_bits,
+    slot_bits: 12,
+    slot_bytes: 1024,
+};
 const CACHE_BYTES: usize = LONG.start + (LONG.slot_bytes << LONG.slot_bits);
 const MAX_SHORT_CODE: usize = 28;
 const CACHE_LINE: usize = 64;
@@ -58,14 +66,22 @@ pub fn with_pair<R>(
     codes: [&[u8]; 2],
     finish: impl FnOnce(&Text, &Text) -> R,
 ) -> Result<R> {
-    with_cache(|Cache { slots, pair, function: last }| {
-        *last = Rc::downgrade(function);
-        pair[0].load(slots, function, codes[0])?;
-        pair[1].load(slots, function, codes[1])?;
-        let result = finish(&pair[0], &pair[1]);
-        pair.iter_mut().filter(|text| text.value.len() > KEPT_BYTES).for_each(|text| *text = Text::default());
-        Ok(result)
-    })
+    with_cache(
+        |Cache {
+             slots,
+             pair,
+             function: last,
+         }| {
+            *last = Rc::downgrade(function);
+            pair[0].load(slots, function, codes[0])?;
+            pair[1].load(slots, function, codes[1])?;
+            let result = finish(&pair[0], &pair[1]);
+            pair.iter_mut()
+                .filter(|text| text.value.len() > KEPT_BYTES)
+                .for_each(|text| *text = Text::default());
+            Ok(result)
+        },
+    )
 }
 
 /// The texts of two codes, if both are cached and `function` made the last comparison. It neither panics nor decodes.
@@ -74,8 +90,18 @@ pub fn with_pair<R>(
 pub fn cached_pair(function: Oid, codes: [&[u8]; 2]) -> Option<[*const [u8]; 2]> {
     // SAFETY: the cache is in its cell only while nothing else is using it, and this calls nothing that would.
     let cache = unsafe { &mut *CACHE.try_with(Cell::as_ptr).ok()? }.as_mut()?;
-    let model = cache.function.upgrade().filter(|last| last.oid == function)?.model_key;
-    let mut find = |code| Some(std::ptr::from_ref(read_slot(slot_of(&mut cache.slots, code), model, code)?));
+    let model = cache
+        .function
+        .upgrade()
+        .filter(|last| last.oid == function)?
+        .model_key;
+    let mut find = |code| {
+        Some(std::ptr::from_ref(read_slot(
+            slot_of(&mut cache.slots, code),
+            model,
+            code,
+        )?))
+    };
     Some([find(codes[0])?, find(codes[1])?])
 }
 
@@ -83,7 +109,12 @@ pub fn cached_pair(function: Oid, codes: [&[u8]; 2]) -> Option<[*const [u8]; 2]>
 fn with_cache<R>(body: impl FnOnce(&mut Cache) -> R) -> R {
     CACHE.with(|cell| {
         // The system provides the zeroed pages only as they are touched.
-        let new = || Box::new(Cache { slots: vec![0; CACHE_BYTES + CACHE_LINE], ..Cache::default() });
+        let new = || {
+            Box::new(Cache {
+                slots: vec![0; CACHE_BYTES + CACHE_LINE],
+                ..Cache::default()
+            })
+        };
         let mut cache = cell.take().unwrap_or_else(new);
         let result = body(&mut cache);
         cell.set(Some(cache));
@@ -118,7 +149,9 @@ impl Text {
         if let Some(text) = read_slot(slot, model, code) {
             return self.fill(model, code, text);
         }
-        function.decode(code, |text| from_codec(text, |text| self.fill(model, code, text)))???;
+        function.decode(code, |text| {
+            from_codec(text, |text| self.fill(model, code, text))
+        })???;
         write_slot(slot, model, code, self);
         Ok(())
     }
@@ -127,12 +160,16 @@ impl Text {
     fn fill(&mut self, model: u64, code: &[u8], text: &[u8]) -> Result<()> {
         self.code.clear();
         self.value.clear();
-        if self.code.try_reserve(code.len()).is_err() || self.value.try_reserve(VARHDRSZ + text.len()).is_err() {
+        if self.code.try_reserve(code.len()).is_err()
+            || self.value.try_reserve(VARHDRSZ + text.len()).is_err()
+        {
             return Err(Failure::new(ERRCODE_OUT_OF_MEMORY, "out of memory"));
         }
         let mut header = 0u32;
         // SAFETY: this writes the four bytes of a header.
-        unsafe { varlena::set_varsize_4b((&raw mut header).cast(), (VARHDRSZ + text.len()) as i32) };
+        unsafe {
+            varlena::set_varsize_4b((&raw mut header).cast(), (VARHDRSZ + text.len()) as i32)
+        };
         self.model = model;
         self.code.extend_from_slice(code);
         self.value.extend_from_slice(&header.to_ne_bytes());
@@ -152,7 +189,11 @@ impl Deref for Text {
 
 #[inline(always)]
 fn slot_of<'a>(slots: &'a mut [u8], code: &[u8]) -> &'a mut [u8] {
-    let area = if code.len() <= MAX_SHORT_CODE { &SHORT } else { &LONG };
+    let area = if code.len() <= MAX_SHORT_CODE {
+        &SHORT
+    } else {
+        &LONG
+    };
     let index = (mix(code) >> (u64::BITS - area.slot_bits)) as usize;
     let first = slots.as_ptr().addr().wrapping_neg() % CACHE_LINE;
     &mut slots[first + area.start + index * area.slot_bytes..][..area.slot_bytes]
@@ -183,9 +224,15 @@ fn mix(code: &[u8]) -> u64 {
     const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
     let word = match (code.first_chunk(), code.last_chunk()) {
         (Some(&first), Some(&last)) => {
-            u64::from_le_bytes(first).wrapping_mul(GOLDEN_RATIO).rotate_left(32) ^ u64::from_le_bytes(last)
+            u64::from_le_bytes(first)
+                .wrapping_mul(GOLDEN_RATIO)
+                .rotate_left(32)
+                ^ u64::from_le_bytes(last)
         }
-        _ => code.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+        _ => code
+            .iter()
+            .fold(0, |word, &byte| word << 8 | u64::from(byte)),
     };
-    word.wrapping_add(code.len() as u64).wrapping_mul(GOLDEN_RATIO)
+    word.wrapping_add(code.len() as u64)
+        .wrapping_mul(GOLDEN_RATIO)
 }

@@ -60,19 +60,29 @@ impl TypeFunction {
     fn look_up(oid: Oid) -> Result<Rc<TypeFunction>> {
         static WATCH: Once = Once::new();
         // SAFETY: the library is never unloaded, so the callback stays valid.
-        WATCH.call_once(|| unsafe { pg_sys::CacheRegisterSyscacheCallback(PROCOID as c_int, Some(forget), 0.into()) });
+        WATCH.call_once(|| unsafe {
+            pg_sys::CacheRegisterSyscacheCallback(PROCOID as c_int, Some(forget), 0.into())
+        });
 
         let name = function_name(oid);
-        let parts = name.strip_prefix("ztext_").and_then(|rest| rest.split_once('_'));
+        let parts = name
+            .strip_prefix("ztext_")
+            .and_then(|rest| rest.split_once('_'));
         let Some((Ok(id), role)) = parts.map(|(id, role)| (id.parse(), role)) else {
             let cause = "this function of a ztext type was renamed: give it back its name";
             return Err(Failure::new(ERRCODE_UNDEFINED_OBJECT, cause));
         };
-        let (is_collatable, role) = role.strip_prefix(COLLATABLE).map_or((false, role), |role| (true, role));
+        let (is_collatable, role) = role
+            .strip_prefix(COLLATABLE)
+            .map_or((false, role), |role| (true, role));
         let model = models::find(&id)?;
         let function = Rc::new(TypeFunction {
             oid,
-            model_key: model.hash().iter().take(8).fold(0, |key, &byte| key << 8 | u64::from(byte)),
+            model_key: model
+                .hash()
+                .iter()
+                .take(8)
+                .fold(0, |key, &byte| key << 8 | u64::from(byte)),
             is_collatable,
             model,
             id,
@@ -89,9 +99,14 @@ impl TypeFunction {
     pub fn sibling(&self, role: &str) -> Result<Oid> {
         let schema = catalog::function_schema(self.oid);
         let role = [if self.is_collatable { COLLATABLE } else { "" }, role].concat();
-        let found = models::find_function(&self.id, &role, |_, row| (row.pronamespace == schema).then_some(row.oid));
+        let found = models::find_function(&self.id, &role, |_, row| {
+            (row.pronamespace == schema).then_some(row.oid)
+        });
         found.ok_or_else(|| {
-            Failure::new(ERRCODE_UNDEFINED_OBJECT, format!("the function ztext_{}_{role} is missing", self.id))
+            Failure::new(
+                ERRCODE_UNDEFINED_OBJECT,
+                format!("the function ztext_{}_{role} is missing", self.id),
+            )
         })
     }
 

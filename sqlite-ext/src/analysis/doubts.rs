@@ -40,13 +40,18 @@ impl Doubts {
             found.merge(&view.comparisons);
         }
 
-        let mut doubts = Doubts { has_row_in: found.has_row_in, ..Doubts::default() };
+        let mut doubts = Doubts {
+            has_row_in: found.has_row_in,
+            ..Doubts::default()
+        };
         if found.has_in_subquery {
             doubts.list_collations.merge(&found.result_collations);
         }
         if found.has_or {
             doubts.list_collations.merge(&found.collations);
-            doubts.list_collations.merge(&snapshot.collations_of(&found.equated_columns));
+            doubts
+                .list_collations
+                .merge(&snapshot.collations_of(&found.equated_columns));
         }
         if found.has_row_in {
             doubts.has_row_in_right_join = found.has_right_join && version() < JOINS_ROW_VALUES;

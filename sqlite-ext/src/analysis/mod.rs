@@ -49,21 +49,37 @@ impl Analysis {
             Some(write) => Some(snapshot.effect(&sql, write)),
             None => dropped_table(snapshot, &sql, tokens.start),
         };
-        let chain = effect.as_ref().map(|effect| snapshot.rules.chain(effect)).unwrap_or_default();
+        let chain = effect
+            .as_ref()
+            .map(|effect| snapshot.rules.chain(effect))
+            .unwrap_or_default();
         let mut analysis = Analysis {
             doubts: Doubts::new(snapshot, (!is_own).then_some(&sql), &chain),
             is_unreadable: write.is_none()
-                && sql.at(tokens.start).is_any(&["INSERT", "REPLACE", "UPDATE", "DELETE", "WITH"]),
+                && sql
+                    .at(tokens.start)
+                    .is_any(&["INSERT", "REPLACE", "UPDATE", "DELETE", "WITH"]),
             ..Analysis::default()
         };
-        let Some(effect) = effect else { return analysis };
+        let Some(effect) = effect else {
+            return analysis;
+        };
         if let Some(write) = write.filter(|_| effect.is_virtual) {
-            let write_statement = Rc::new(WriteStatement::new(snapshot, &sql, &write, &effect, &chain));
-            analysis.sources.push(Source { write_statement, aborts: write.aborts, is_direct: true });
+            let write_statement =
+                Rc::new(WriteStatement::new(snapshot, &sql, &write, &effect, &chain));
+            analysis.sources.push(Source {
+                write_statement,
+                aborts: write.aborts,
+                is_direct: true,
+            });
         }
         for reached in chain.effects.iter().filter(|reached| !reached.is_nested) {
             if let Some(write_statement) = snapshot.step(reached.rule, reached.step) {
-                analysis.sources.push(Source { write_statement, aborts: reached.effect.aborts, is_direct: false });
+                analysis.sources.push(Source {
+                    write_statement,
+                    aborts: reached.effect.aborts,
+                    is_direct: false,
+                });
             }
         }
         analysis.find_shared_counters(snapshot, &effect, &chain);
@@ -71,16 +87,25 @@ impl Analysis {
     }
 
     fn find_shared_counters(&mut self, snapshot: &Snapshot, start: &Effect, chain: &Chain) {
-        let reached = chain.effects.iter().map(|reached| (&reached.effect, reached.is_nested));
+        let reached = chain
+            .effects
+            .iter()
+            .map(|reached| (&reached.effect, reached.is_nested));
         let effects: Vec<_> = reached.chain([(start, false)]).collect();
         let inserts = |table: &str, nested: bool| {
             let insertion = Event::new(Verb::Insert, table, None);
-            let mut matching = effects.iter().filter(|(effect, _)| effect.event.overlaps(&insertion));
+            let mut matching = effects
+                .iter()
+                .filter(|(effect, _)| effect.event.overlaps(&insertion));
             matching.any(|(effect, is_nested)| (*is_nested || effect.is_virtual) == nested)
         };
-        for table in snapshot.autoincrement_tables().filter(|table| inserts(table, false) && inserts(table, true)) {
-            let deletes =
-                |effect: &Effect| eq_identifier(&effect.event.table, table) && snapshot.rules.may_delete(effect);
+        for table in snapshot
+            .autoincrement_tables()
+            .filter(|table| inserts(table, false) && inserts(table, true))
+        {
+            let deletes = |effect: &Effect| {
+                eq_identifier(&effect.event.table, table) && snapshot.rules.may_delete(effect)
+            };
             if effects.iter().any(|(effect, _)| deletes(effect)) {
                 self.endangered_counter = Some(table.into());
             }
@@ -91,9 +116,25 @@ impl Analysis {
 
 /// DROP TABLE deletes the table's rows first, which sets off the actions of foreign keys.
 fn dropped_table(snapshot: &Snapshot, sql: &Sql, start: usize) -> Option<Effect> {
-    let name = sql.unqualified(start + if sql.has(start + 2, &["IF", "EXISTS"]) { 4 } else { 2 });
+    let name = sql.unqualified(
+        start
+            + if sql.has(start + 2, &["IF", "EXISTS"]) {
+                4
+            } else {
+                2
+            },
+    );
     sql.has(start, &["DROP", "TABLE"]).then(|| {
-        let event = Event::new(Verb::Delete, snapshot.catalog.public_name(&sql.at(name).name()), None);
-        Effect { event, is_virtual: false, aborts: false, replaces: false }
+        let event = Event::new(
+            Verb::Delete,
+            snapshot.catalog.public_name(&sql.at(name).name()),
+            None,
+        );
+        Effect {
+            event,
+            is_virtual: false,
+            aborts: false,
+            replaces: false,
+        }
     })
 }

@@ -39,30 +39,68 @@ pub struct WriteStatement {
 }
 
 impl WriteStatement {
-    pub fn new(snapshot: &Snapshot, sql: &Sql, write: &Write, effect: &Effect, chain: &Chain) -> WriteStatement {
-        let table = snapshot.catalog.relation(&effect.event.table).map_or(&effect.event.table, |found| &found.name);
-        let side_effects: Vec<Event> = chain.effects.iter().flat_map(|at| snapshot.rules.events(&at.effect)).collect();
-        let all_effects: Vec<Event> = side_effects.iter().cloned().chain(snapshot.rules.events(effect)).collect();
-        let mentions = |name: &str| write.tokens.clone().any(|i| sql.at(i).is_identifier() && sql.at(i).names(name));
-        let is_linked = |name: &str| {
-            snapshot.links.0.iter().any(|link| eq_identifier(&link.child, name) || eq_identifier(&link.parent, name))
+    pub fn new(
+        snapshot: &Snapshot,
+        sql: &Sql,
+        write: &Write,
+        effect: &Effect,
+        chain: &Chain,
+    ) -> WriteStatement {
+        let table = snapshot
+            .catalog
+            .relation(&effect.event.table)
+            .map_or(&effect.event.table, |found| &found.name);
+        let side_effects: Vec<Event> = chain
+            .effects
+            .iter()
+            .flat_map(|at| snapshot.rules.events(&at.effect))
+            .collect();
+        let all_effects: Vec<Event> = side_effects
+            .iter()
+            .cloned()
+            .chain(snapshot.rules.events(effect))
+            .collect();
+        let mentions = |name: &str| {
+            write
+                .tokens
+                .clone()
+                .any(|i| sql.at(i).is_identifier() && sql.at(i).names(name))
         };
+        let is_linked =
+            |name: &str| {
+                snapshot.links.0.iter().any(|link| {
+                    eq_identifier(&link.child, name) || eq_identifier(&link.parent, name)
+                })
+            };
         let mut write_statement = WriteStatement {
             verb: write.verb,
             table: table.clone(),
-            columns: write.columns.as_ref().map(|list| list.iter().map(|&index| sql.at(index).name().into()).collect()),
-            row_count: (write.verb == Verb::Insert).then(|| write.row_count(sql)).flatten(),
+            columns: write.columns.as_ref().map(|list| {
+                list.iter()
+                    .map(|&index| sql.at(index).name().into())
+                    .collect()
+            }),
+            row_count: (write.verb == Verb::Insert)
+                .then(|| write.row_count(sql))
+                .flatten(),
             has_from: write.verb == Verb::Update && sql.at(write.rest).is("FROM"),
             reads_rowid: write.verb == Verb::Delete && reads_rowid(sql, write),
             may_mend_keys: snapshot.has_link_within(&all_effects),
-            has_nested_writes: chain.effects.iter().any(|at| at.effect.is_virtual && is_linked(&at.effect.event.table)),
-            depends_on_order: !chain.rules.is_empty(),
-            drops_policy: chain
+            has_nested_writes: chain
                 .effects
                 .iter()
-                .any(|at| at.effect.event.verb != Verb::Delete && !snapshot.rules.all[at.rule].inherits_policy()),
-            reads_changes: (write.verb == Verb::Insert && sql.calls(write.tokens.clone(), "changes"))
-                || chain.rules.iter().any(|&(rule, _)| snapshot.rules.all[rule].reads_changes),
+                .any(|at| at.effect.is_virtual && is_linked(&at.effect.event.table)),
+            depends_on_order: !chain.rules.is_empty(),
+            drops_policy: chain.effects.iter().any(|at| {
+                at.effect.event.verb != Verb::Delete
+                    && !snapshot.rules.all[at.rule].inherits_policy()
+            }),
+            reads_changes: (write.verb == Verb::Insert
+                && sql.calls(write.tokens.clone(), "changes"))
+                || chain
+                    .rules
+                    .iter()
+                    .any(|&(rule, _)| snapshot.rules.all[rule].reads_changes),
             cascading_trigger: None,
             inputs: Names::default(),
             side_effects: side_effects.clone(),
@@ -77,11 +115,13 @@ impl WriteStatement {
                 ));
             }
             Verb::Insert if write_statement.row_count != Some(1) && !side_effects.is_empty() => {
-                write_statement.reads_own_writes = changed_source(snapshot, sql, write, &side_effects);
+                write_statement.reads_own_writes =
+                    changed_source(snapshot, sql, write, &side_effects);
             }
             Verb::Update if mentions(ROW_MARKER) && !snapshot.has_column(table, ROW_MARKER) => {
-                write_statement.refusal =
-                    Some(format!("the hidden column {table}.{ROW_MARKER} is for ztext's own use"));
+                write_statement.refusal = Some(format!(
+                    "the hidden column {table}.{ROW_MARKER} is for ztext's own use"
+                ));
             }
             Verb::Update if write_statement.has_from && write.has_clause(sql, "LIMIT") => {
                 write_statement.refusal = Some(format!(
@@ -92,7 +132,8 @@ impl WriteStatement {
             Verb::Update if !write_statement.has_from => {
                 write_statement.depends_on_order |= snapshot.changes_unique_key(&effect.event);
                 write_statement.inputs = sql.names(write.assigned_values(sql).flatten());
-                write_statement.reads_own_writes = changed_subquery(snapshot, sql, write, &all_effects);
+                write_statement.reads_own_writes =
+                    changed_subquery(snapshot, sql, write, &all_effects);
             }
             _ => {}
         }
@@ -101,14 +142,22 @@ impl WriteStatement {
 
     /// Whether it, or what it sets off, could change the answer of a query that uses these names.
     pub fn is_visible_to(&self, names: &Names) -> bool {
-        let own =
-            Event { verb: self.verb, table: self.table.clone(), columns: self.columns.clone().unwrap_or_default() };
-        self.side_effects.iter().chain([&own]).any(|event| event.is_visible_to(names))
+        let own = Event {
+            verb: self.verb,
+            table: self.table.clone(),
+            columns: self.columns.clone().unwrap_or_default(),
+        };
+        self.side_effects
+            .iter()
+            .chain([&own])
+            .any(|event| event.is_visible_to(names))
     }
 
     /// Whether it lists or sets `column`.
     pub fn writes(&self, column: &str) -> bool {
-        self.columns.as_ref().is_none_or(|columns| columns.iter().any(|name| eq_identifier(name, column)))
+        self.columns
+            .as_ref()
+            .is_none_or(|columns| columns.iter().any(|name| eq_identifier(name, column)))
     }
 
     /// Whether it lists or sets one of these names, and not merely all columns.
@@ -120,68 +169,110 @@ impl WriteStatement {
 fn reads_rowid(sql: &Sql, write: &Write) -> bool {
     let row = sql.at(write.alias).name();
     let is_of_row = |index: usize| !sql.before(index).is(".") || sql.at(index - 2).names(&row);
-    write.tokens.clone().any(|index| ROWID_NAMES.iter().any(|name| sql.at(index).names(name)) && is_of_row(index))
+    write
+        .tokens
+        .clone()
+        .any(|index| ROWID_NAMES.iter().any(|name| sql.at(index).names(name)) && is_of_row(index))
 }
 
 /// A table that the source of an INSERT reads, and that the INSERT's triggers change.
 ///
 /// SQLite reads the whole source first if a plain table has triggers, but it knows of none on a virtual table.
-fn changed_source(snapshot: &Snapshot, sql: &Sql, write: &Write, effects: &[Event]) -> Option<String> {
+fn changed_source(
+    snapshot: &Snapshot,
+    sql: &Sql,
+    write: &Write,
+    effects: &[Event],
+) -> Option<String> {
     let source = (write.tokens.start..write.target).chain(write.rest..write.tokens.end);
-    let mut names = sql.names(source.filter(|&index| !is_in_another_database(snapshot, sql, index)));
+    let mut names =
+        sql.names(source.filter(|&index| !is_in_another_database(snapshot, sql, index)));
     snapshot.follow_views(&mut names);
     // SQLite also reads the whole source first if that reads the target.
     let target = sql.at(write.target).name();
-    let is_target = |index| sql.before(index).is_any(&["FROM", "JOIN"]) && sql.at(index).names(&target);
+    let is_target =
+        |index| sql.before(index).is_any(&["FROM", "JOIN"]) && sql.at(index).names(&target);
     if (write.rest..write.tokens.end).any(is_target) {
         return None;
     }
-    effects.iter().find(|event| event.is_visible_to(&names)).map(|event| event.table.clone())
+    effects
+        .iter()
+        .find(|event| event.is_visible_to(&names))
+        .map(|event| event.table.clone())
 }
 
 /// A table that a correlated subquery in an UPDATE's new values reads, and that the UPDATE changes.
 ///
 /// A plain table runs such a subquery after it has written the rows before. A virtual table runs it before any.
-fn changed_subquery(snapshot: &Snapshot, sql: &Sql, write: &Write, effects: &[Event]) -> Option<String> {
+fn changed_subquery(
+    snapshot: &Snapshot,
+    sql: &Sql,
+    write: &Write,
+    effects: &[Event],
+) -> Option<String> {
     let row = sql.at(write.alias).name();
-    let starts = write.assigned_values(sql).flatten().filter(|&index| sql.is_subquery(index));
-    let mut subqueries = starts.map(|open| sql.inside(open)).filter(|body| is_correlated(snapshot, sql, write, body));
+    let starts = write
+        .assigned_values(sql)
+        .flatten()
+        .filter(|&index| sql.is_subquery(index));
+    let mut subqueries = starts
+        .map(|open| sql.inside(open))
+        .filter(|body| is_correlated(snapshot, sql, write, body));
     subqueries.find_map(|body| {
         let is_qualifier = |index: usize| sql.at(index).names(&row) && sql.at(index + 1).is(".");
-        let others = body.filter(|&index| !is_qualifier(index) && !is_qualifier(index.wrapping_sub(2)));
+        let others =
+            body.filter(|&index| !is_qualifier(index) && !is_qualifier(index.wrapping_sub(2)));
         let tokens = others.chain(recomputed_ctes(sql, write));
-        let mut names = sql.names(tokens.filter(|&index| !is_in_another_database(snapshot, sql, index)));
+        let mut names =
+            sql.names(tokens.filter(|&index| !is_in_another_database(snapshot, sql, index)));
         snapshot.follow_views(&mut names);
-        effects.iter().find(|event| event.is_visible_to(&names)).map(|event| event.table.clone())
+        effects
+            .iter()
+            .find(|event| event.is_visible_to(&names))
+            .map(|event| event.table.clone())
     })
 }
 
 /// The tokens of the statement's common table expressions, but for those that are computed only once.
 fn recomputed_ctes(sql: &Sql, write: &Write) -> impl Iterator<Item = usize> {
     let tokens = write.tokens.start..write.target;
-    let materialized = sql.outer(tokens.clone()).filter(|&index| sql.has(index, &["AS", "MATERIALIZED"]));
+    let materialized = sql
+        .outer(tokens.clone())
+        .filter(|&index| sql.has(index, &["AS", "MATERIALIZED"]));
     let bodies: Vec<_> = materialized.map(|index| sql.inside(index + 2)).collect();
     tokens.filter(move |index| !bodies.iter().any(|body| body.contains(index)))
 }
 
 /// Whether the token is the table of `FROM other.table`. A temporary view may read any database, so it does not count.
 fn is_in_another_database(snapshot: &Snapshot, sql: &Sql, index: usize) -> bool {
-    let is_qualified = index >= 4 && sql.before(index).is(".") && sql.at(index - 3).is_any(&["FROM", "JOIN"]);
+    let is_qualified =
+        index >= 4 && sql.before(index).is(".") && sql.at(index - 3).is_any(&["FROM", "JOIN"]);
     let is_near = |schema: &&str| sql.at(index - 2).names(schema);
-    is_qualified && !sql.at(index - 4).is("DISTINCT") && ![&*snapshot.catalog.schema, "temp"].iter().any(is_near)
+    is_qualified
+        && !sql.at(index - 4).is("DISTINCT")
+        && ![&*snapshot.catalog.schema, "temp"].iter().any(is_near)
 }
 
 /// Whether a subquery could refer to the row that is being updated.
 fn is_correlated(snapshot: &Snapshot, sql: &Sql, write: &Write, body: &Range<usize>) -> bool {
-    const AFTER_A_TABLE: &[&str] = &[")", ",", "WHERE", "GROUP", "ORDER", "LIMIT", "JOIN", "LEFT", "ON", "USING"];
+    const AFTER_A_TABLE: &[&str] = &[
+        ")", ",", "WHERE", "GROUP", "ORDER", "LIMIT", "JOIN", "LEFT", "ON", "USING",
+    ];
     let (row, table) = (sql.at(write.alias).name(), sql.at(write.target).name());
-    let is_source = |index: usize, name: &str| sql.at(index).names(name) && !sql.at(index + 1).is(".");
-    let is_shadowed = body.clone().any(|index| is_source(index, &row) && sql.at(index + 1).is_any(AFTER_A_TABLE));
-    let is_qualified = body.clone().any(|index| sql.at(index).names(&row) && sql.at(index + 1).is("."));
+    let is_source =
+        |index: usize, name: &str| sql.at(index).names(name) && !sql.at(index + 1).is(".");
+    let is_shadowed = body
+        .clone()
+        .any(|index| is_source(index, &row) && sql.at(index + 1).is_any(AFTER_A_TABLE));
+    let is_qualified = body
+        .clone()
+        .any(|index| sql.at(index).names(&row) && sql.at(index + 1).is("."));
     // A bare column belongs to the nearest table that has it, so never to the row if the subquery reads its table.
     let reads_table = body.clone().any(|index| is_source(index, &table));
     let is_bare_column = |index| {
-        sql.is_column(index) && !sql.before(index).is(".") && snapshot.has_column(&table, &sql.at(index).name())
+        sql.is_column(index)
+            && !sql.before(index).is(".")
+            && snapshot.has_column(&table, &sql.at(index).name())
     };
     (is_qualified && !is_shadowed) || (!reads_table && body.clone().any(is_bare_column))
 }

@@ -32,7 +32,10 @@ impl Db {
         // SAFETY: every option that `Setting` is used with takes an int and a pointer to an int.
         match unsafe { routine!(db_config)(self.0, option, value, &raw mut now) } {
             ffi::SQLITE_OK => Ok(now != 0),
-            code => Err(Error::with_code(code, format!("this SQLite lacks the setting {option} of sqlite3_db_config"))),
+            code => Err(Error::with_code(
+                code,
+                format!("this SQLite lacks the setting {option} of sqlite3_db_config"),
+            )),
         }
     }
 
@@ -111,8 +114,14 @@ impl Db {
     }
 
     /// The declared type and the collation of a column, and whether it is NOT NULL.
-    pub fn column_metadata(self, schema: &str, table: &str, column: &str) -> Result<(String, String, bool)> {
-        let [schema, table, column] = [schema, table, column].map(|name| CString::new(name).unwrap_or_default());
+    pub fn column_metadata(
+        self,
+        schema: &str,
+        table: &str,
+        column: &str,
+    ) -> Result<(String, String, bool)> {
+        let [schema, table, column] =
+            [schema, table, column].map(|name| CString::new(name).unwrap_or_default());
         let [schema, table, column] = [&*schema, &*table, &*column].map(CStr::as_ptr);
         let (mut declared, mut collation, mut not_null, unused) = (null(), null(), 0, null_mut());
         // SAFETY: the names end with a NUL, outputs may be null, and the strings are copied before the next call.
@@ -128,7 +137,8 @@ impl Db {
                 unused,
                 unused,
             );
-            self.check(code).map(|()| (text(declared), text(collation), not_null != 0))
+            self.check(code)
+                .map(|()| (text(declared), text(collation), not_null != 0))
         }
     }
 
@@ -139,7 +149,11 @@ impl Db {
         unsafe {
             self.check(ffi::sqlite3_declare_vtab(self.0, sql.as_ptr()))?;
             // rusqlite's wrapper cannot pass the third argument.
-            self.check(routine!(vtab_config)(self.0, ffi::SQLITE_VTAB_CONSTRAINT_SUPPORT, 1 as c_int))
+            self.check(routine!(vtab_config)(
+                self.0,
+                ffi::SQLITE_VTAB_CONSTRAINT_SUPPORT,
+                1 as c_int,
+            ))
         }
     }
 

@@ -30,7 +30,9 @@ static CONNECTIONS: Mutex<usize> = Mutex::new(0);
 /// One entry of SQLite's table of routines. An older SQLite has a shorter table, so no reference to the whole is made.
 macro_rules! routine {
     ($name:ident) => {
-        (*$crate::api::ROUTINES.load(std::sync::atomic::Ordering::Acquire)).$name.expect(stringify!($name))
+        (*$crate::api::ROUTINES.load(std::sync::atomic::Ordering::Acquire))
+            .$name
+            .expect(stringify!($name))
     };
 }
 use routine;
@@ -41,9 +43,13 @@ pub struct Claim(());
 impl Claim {
     /// Fails while connections of another copy of SQLite use this library, since they would call the wrong copy.
     pub fn new(routines: *mut ffi::sqlite3_api_routines) -> Result<Claim> {
-        let mut connections = CONNECTIONS.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let mut connections = CONNECTIONS
+            .lock()
+            .unwrap_or_else(|poisoned| poisoned.into_inner());
         if *connections > 0 && ROUTINES.load(Ordering::Acquire) != routines {
-            bail!("another copy of SQLite in this process is using this library; load a copy of its file");
+            bail!(
+                "another copy of SQLite in this process is using this library; load a copy of its file"
+            );
         }
         ROUTINES.store(routines, Ordering::Release);
         *connections += 1;
@@ -53,7 +59,9 @@ impl Claim {
 
 impl Drop for Claim {
     fn drop(&mut self) {
-        *CONNECTIONS.lock().unwrap_or_else(|poisoned| poisoned.into_inner()) -= 1;
+        *CONNECTIONS
+            .lock()
+            .unwrap_or_else(|poisoned| poisoned.into_inner()) -= 1;
     }
 }
 
@@ -95,7 +103,11 @@ impl Db {
         parameters: impl rusqlite::Params,
         read: impl FnMut(&rusqlite::Row) -> rusqlite::Result<T>,
     ) -> Result<Vec<T>> {
-        Ok(self.sql().prepare(sql)?.query_map(parameters, read)?.collect::<rusqlite::Result<_>>()?)
+        Ok(self
+            .sql()
+            .prepare(sql)?
+            .query_map(parameters, read)?
+            .collect::<rusqlite::Result<_>>()?)
     }
 
     /// The one value of a query or a pragma.
@@ -107,12 +119,21 @@ impl Db {
     #[cold]
     pub fn error(self) -> Error {
         // SAFETY: the connection is open, and its message is copied before the next call.
-        unsafe { Error::with_code(ffi::sqlite3_extended_errcode(self.0), text(ffi::sqlite3_errmsg(self.0))) }
+        unsafe {
+            Error::with_code(
+                ffi::sqlite3_extended_errcode(self.0),
+                text(ffi::sqlite3_errmsg(self.0)),
+            )
+        }
     }
 
     #[inline]
     pub fn check(self, code: c_int) -> Result<()> {
-        if code == ffi::SQLITE_OK { Ok(()) } else { Err(self.error()) }
+        if code == ffi::SQLITE_OK {
+            Ok(())
+        } else {
+            Err(self.error())
+        }
     }
 }
 
@@ -122,7 +143,13 @@ impl Db {
 /// `string` must be null or end with a NUL.
 pub unsafe fn text(string: *const c_char) -> String {
     // SAFETY: the caller's promise.
-    if string.is_null() { String::new() } else { unsafe { CStr::from_ptr(string) }.to_string_lossy().into_owned() }
+    if string.is_null() {
+        String::new()
+    } else {
+        unsafe { CStr::from_ptr(string) }
+            .to_string_lossy()
+            .into_owned()
+    }
 }
 
 /// A copy of `text` that SQLite will free. It is null if memory ran out.
@@ -132,7 +159,10 @@ pub unsafe fn text(string: *const c_char) -> String {
 pub unsafe fn allocate_with(routines: *const ffi::sqlite3_api_routines, text: &str) -> *mut c_char {
     // SAFETY: the allocation has room for the bytes and their NUL.
     unsafe {
-        let copy = (*routines).malloc64.map_or(ptr::null_mut(), |malloc| malloc(text.len() as u64 + 1)).cast::<u8>();
+        let copy = (*routines)
+            .malloc64
+            .map_or(ptr::null_mut(), |malloc| malloc(text.len() as u64 + 1))
+            .cast::<u8>();
         if !copy.is_null() {
             ptr::copy_nonoverlapping(text.as_ptr(), copy, text.len());
             copy.add(text.len()).write(0);
@@ -148,7 +178,11 @@ pub unsafe fn allocate_with(routines: *const ffi::sqlite3_api_routines, text: &s
 #[inline]
 pub unsafe fn slice<'a, T>(start: *const T, len: c_int) -> &'a [T] {
     // SAFETY: the caller's promise.
-    if len <= 0 { &[] } else { unsafe { std::slice::from_raw_parts(start, len as usize) } }
+    if len <= 0 {
+        &[]
+    } else {
+        unsafe { std::slice::from_raw_parts(start, len as usize) }
+    }
 }
 
 /// The same, once the extension is loaded.

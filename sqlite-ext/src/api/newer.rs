@@ -16,7 +16,8 @@ struct Routines {
     changes64: unsafe extern "C" fn(*mut ffi::sqlite3) -> i64,
     total_changes64: unsafe extern "C" fn(*mut ffi::sqlite3) -> i64,
     unused_of_3_37_and_3_38: [*const c_void; 2],
-    vtab_rhs_value: unsafe extern "C" fn(*mut sqlite3_index_info, c_int, *mut *mut sqlite3_value) -> c_int,
+    vtab_rhs_value:
+        unsafe extern "C" fn(*mut sqlite3_index_info, c_int, *mut *mut sqlite3_value) -> c_int,
     vtab_distinct: *const c_void,
     vtab_in: unsafe extern "C" fn(*mut sqlite3_index_info, c_int, c_int) -> c_int,
     vtab_in_first: ListStep,
@@ -47,7 +48,8 @@ pub fn describes_constraints() -> bool {
 /// `info` must be the argument of the current `xBestIndex` call.
 pub unsafe fn is_list(info: *mut sqlite3_index_info, slot: usize, accept: bool) -> bool {
     // SAFETY: the caller's promise, and this version has the routine.
-    describes_constraints() && unsafe { ((*routines()).vtab_in)(info, slot as c_int, if accept { 1 } else { -1 }) } != 0
+    describes_constraints()
+        && unsafe { ((*routines()).vtab_in)(info, slot as c_int, if accept { 1 } else { -1 }) } != 0
 }
 
 /// Whether the constraint in `slot` compares its column with a literal.
@@ -58,7 +60,8 @@ pub unsafe fn is_literal(info: *mut sqlite3_index_info, slot: usize) -> bool {
     let mut value = null_mut();
     // SAFETY: the caller's promise, and this version has the routine.
     describes_constraints()
-        && unsafe { ((*routines()).vtab_rhs_value)(info, slot as c_int, &mut value) } == ffi::SQLITE_OK
+        && unsafe { ((*routines()).vtab_rhs_value)(info, slot as c_int, &mut value) }
+            == ffi::SQLITE_OK
 }
 
 impl Value<'_> {
@@ -76,7 +79,11 @@ impl Value<'_> {
                 }
                 code = ((*routines()).vtab_in_next)(self.0, &mut item);
             }
-            if code == ffi::SQLITE_DONE { Ok(items) } else { Err(Error::with_code(code, "cannot read an IN list")) }
+            if code == ffi::SQLITE_DONE {
+                Ok(items)
+            } else {
+                Err(Error::with_code(code, "cannot read an IN list"))
+            }
         }
     }
 }
@@ -84,7 +91,11 @@ impl Value<'_> {
 impl Db {
     pub fn exact_changes(self) -> i64 {
         // SAFETY: the connection is open, and this version has the routine.
-        if version() >= 3_037_000 { unsafe { ((*routines()).changes64)(self.0) } } else { self.changes().into() }
+        if version() >= 3_037_000 {
+            unsafe { ((*routines()).changes64)(self.0) }
+        } else {
+            self.changes().into()
+        }
     }
 
     pub fn exact_total_changes(self) -> i64 {
@@ -102,8 +113,12 @@ impl Db {
             // SAFETY: this version has the routine, which returns null after the last database.
             let names = (0..).map(|index| unsafe { ((*routines()).db_name)(self.0, index) });
             // SAFETY: each name ends with a NUL.
-            let names = names.take_while(|name| !name.is_null()).map(|name| unsafe { text(name) });
-            names.filter(|name| name != "temp" || self.has_temp()).collect()
+            let names = names
+                .take_while(|name| !name.is_null())
+                .map(|name| unsafe { text(name) });
+            names
+                .filter(|name| name != "temp" || self.has_temp())
+                .collect()
         } else {
             self.query("PRAGMA database_list", [], |row| row.get(1))?
         };

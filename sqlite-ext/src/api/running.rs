@@ -38,7 +38,11 @@ impl Prepared {
         // SAFETY: the statement is valid, and its text is null or ends with a NUL.
         unsafe {
             let text = ffi::sqlite3_sql(self.0);
-            if text.is_null() { b"" } else { CStr::from_ptr(text).to_bytes() }
+            if text.is_null() {
+                b""
+            } else {
+                CStr::from_ptr(text).to_bytes()
+            }
         }
     }
 
@@ -73,12 +77,15 @@ impl Db {
     #[inline]
     pub fn statements(self) -> impl Iterator<Item = Prepared> {
         // SAFETY: each statement comes from the list just before it is used, and its owner is suspended meanwhile.
-        let next = move |after| Some(unsafe { ffi::sqlite3_next_stmt(self.0, after) }).filter(|next| !next.is_null());
+        let next = move |after| {
+            Some(unsafe { ffi::sqlite3_next_stmt(self.0, after) }).filter(|next| !next.is_null())
+        };
         std::iter::successors(next(null_mut()), move |&statement| next(statement)).map(Prepared)
     }
 
     pub fn idle(self) -> impl Iterator<Item = Prepared> {
-        self.statements().filter(|statement| !statement.is_running())
+        self.statements()
+            .filter(|statement| !statement.is_running())
     }
 
     /// The statements that have started and not finished.

@@ -39,7 +39,13 @@ impl Statement {
         let reference = Rc::into_raw(statement.handle.clone()).cast_mut().cast();
         // SAFETY: the statement has this parameter and has not started, and the name of the pointer's type is static.
         db.check(unsafe {
-            ffi::sqlite3_bind_pointer(statement.raw(), spare as c_int, reference, c"ztext".as_ptr(), Some(forget))
+            ffi::sqlite3_bind_pointer(
+                statement.raw(),
+                spare as c_int,
+                reference,
+                c"ztext".as_ptr(),
+                Some(forget),
+            )
         })?;
         Ok(statement)
     }
@@ -48,8 +54,13 @@ impl Statement {
         let sql = CString::new(sql).map_err(|_| Error::new("a name holds a NUL character"))?;
         let mut raw = ptr::null_mut();
         // SAFETY: the connection is open, and the text ends with a NUL.
-        db.check(unsafe { ffi::sqlite3_prepare_v3(db.0, sql.as_ptr(), -1, flags, &mut raw, ptr::null_mut()) })?;
-        Ok(Statement { handle: Rc::new(Cell::new(raw)), db })
+        db.check(unsafe {
+            ffi::sqlite3_prepare_v3(db.0, sql.as_ptr(), -1, flags, &mut raw, ptr::null_mut())
+        })?;
+        Ok(Statement {
+            handle: Rc::new(Cell::new(raw)),
+            db,
+        })
     }
 
     #[inline]
@@ -71,7 +82,9 @@ impl Statement {
     /// Whether SQLite has compiled this statement again since the last call.
     pub fn was_recompiled(&mut self) -> bool {
         // SAFETY: the statement is valid.
-        self.is_finalized() || unsafe { ffi::sqlite3_stmt_status(self.raw(), ffi::SQLITE_STMTSTATUS_REPREPARE, 1) } > 0
+        self.is_finalized()
+            || unsafe { ffi::sqlite3_stmt_status(self.raw(), ffi::SQLITE_STMTSTATUS_REPREPARE, 1) }
+                > 0
     }
 
     /// Binds a copy of `value` to the parameter `?number`.
@@ -84,7 +97,9 @@ impl Statement {
                 ValueRef::Null => ffi::sqlite3_bind_null(raw, at),
                 ValueRef::Integer(number) => ffi::sqlite3_bind_int64(raw, at, number),
                 ValueRef::Real(number) => ffi::sqlite3_bind_double(raw, at, number),
-                ValueRef::Blob(b) => ffi::sqlite3_bind_blob64(raw, at, b.as_ptr().cast(), b.len() as u64, transient),
+                ValueRef::Blob(b) => {
+                    ffi::sqlite3_bind_blob64(raw, at, b.as_ptr().cast(), b.len() as u64, transient)
+                }
                 ValueRef::Text(b) => ffi::sqlite3_bind_text64(
                     raw,
                     at,
@@ -104,16 +119,28 @@ impl Statement {
             return self.bind_utf16(number, &value.utf16()?);
         }
         // SAFETY: both are valid, and SQLite makes a copy.
-        self.db.check(unsafe { ffi::sqlite3_bind_value(self.raw(), number as c_int, value.0) })
+        self.db
+            .check(unsafe { ffi::sqlite3_bind_value(self.raw(), number as c_int, value.0) })
     }
 
     pub fn bind_utf16(&mut self, number: usize, text: &[u16]) -> Result<()> {
         // SQLite takes a byte-order mark off the front of UTF-16, so it gets one to take.
         let marked = try_concat(&[&[0xFEFF], text])?;
-        let (start, len, encoding) = (marked.as_ptr().cast(), 2 * marked.len() as u64, ffi::SQLITE_UTF16 as u8);
+        let (start, len, encoding) = (
+            marked.as_ptr().cast(),
+            2 * marked.len() as u64,
+            ffi::SQLITE_UTF16 as u8,
+        );
         // SAFETY: SQLite copies `len` bytes.
         let code = unsafe {
-            ffi::sqlite3_bind_text64(self.raw(), number as c_int, start, len, ffi::SQLITE_TRANSIENT(), encoding)
+            ffi::sqlite3_bind_text64(
+                self.raw(),
+                number as c_int,
+                start,
+                len,
+                ffi::SQLITE_TRANSIENT(),
+                encoding,
+            )
         };
         self.db.check(code)
     }
@@ -125,7 +152,9 @@ impl Statement {
         let result = match unsafe { ffi::sqlite3_step(self.raw()) } {
             ffi::SQLITE_ROW => return Ok(true),
             ffi::SQLITE_DONE => Ok(false),
-            _ if self.is_finalized() => Err(Error::new("ztext: the application finalized a statement of ztext's")),
+            _ if self.is_finalized() => Err(Error::new(
+                "ztext: the application finalized a statement of ztext's",
+            )),
             _ => Err(self.db.error()),
         };
         self.reset();

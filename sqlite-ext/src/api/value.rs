@@ -61,8 +61,15 @@ impl<'a> Value<'a> {
     pub fn blob(self) -> Result<&'a [u8]> {
         // SAFETY: the length is read after the pointer. The pointer is null for no bytes, or when memory ran out.
         unsafe {
-            let (start, len) = (ffi::sqlite3_value_blob(self.0), ffi::sqlite3_value_bytes(self.0));
-            if start.is_null() && len > 0 { Err(Error::out_of_memory()) } else { Ok(slice(start.cast(), len)) }
+            let (start, len) = (
+                ffi::sqlite3_value_blob(self.0),
+                ffi::sqlite3_value_bytes(self.0),
+            );
+            if start.is_null() && len > 0 {
+                Err(Error::out_of_memory())
+            } else {
+                Ok(slice(start.cast(), len))
+            }
         }
     }
 
@@ -95,7 +102,9 @@ impl<'a> Value<'a> {
     /// Whether a numeric column would turn this text into a number.
     pub fn looks_numeric(self) -> Result<bool> {
         // SAFETY: the copy is valid.
-        self.with_copy(|copy| Ok(unsafe { ffi::sqlite3_value_numeric_type(copy) } != ffi::SQLITE_TEXT))
+        self.with_copy(|copy| {
+            Ok(unsafe { ffi::sqlite3_value_numeric_type(copy) } != ffi::SQLITE_TEXT)
+        })
     }
 
     /// The code units of a text, as a UTF-16 database holds them.
@@ -127,7 +136,11 @@ impl ValueCopy {
     pub fn new(value: Value) -> Result<ValueCopy> {
         // SAFETY: the value is valid.
         let copy = unsafe { ffi::sqlite3_value_dup(value.0) };
-        if copy.is_null() { Err(Error::out_of_memory()) } else { Ok(ValueCopy(copy)) }
+        if copy.is_null() {
+            Err(Error::out_of_memory())
+        } else {
+            Ok(ValueCopy(copy))
+        }
     }
 
     #[inline]
@@ -148,7 +161,13 @@ impl Drop for ValueCopy {
 pub fn units(bytes: &[u8]) -> Result<Vec<u16>> {
     let mut units = Vec::new();
     units.try_reserve_exact(bytes.len() / 2)?;
-    units.extend(bytes.as_chunks().0.iter().map(|&unit| u16::from_ne_bytes(unit)));
+    units.extend(
+        bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&unit| u16::from_ne_bytes(unit)),
+    );
     Ok(units)
 }
 
@@ -186,10 +205,16 @@ impl Output {
                 ValueRef::Null => ffi::sqlite3_result_null(self.0),
                 ValueRef::Integer(number) => ffi::sqlite3_result_int64(self.0, number),
                 ValueRef::Real(number) => ffi::sqlite3_result_double(self.0, number),
-                ValueRef::Text(b) => {
-                    ffi::sqlite3_result_text64(self.0, b.as_ptr().cast(), b.len() as u64, transient, utf8)
+                ValueRef::Text(b) => ffi::sqlite3_result_text64(
+                    self.0,
+                    b.as_ptr().cast(),
+                    b.len() as u64,
+                    transient,
+                    utf8,
+                ),
+                ValueRef::Blob(b) => {
+                    ffi::sqlite3_result_blob64(self.0, b.as_ptr().cast(), b.len() as u64, transient)
                 }
-                ValueRef::Blob(b) => ffi::sqlite3_result_blob64(self.0, b.as_ptr().cast(), b.len() as u64, transient),
             }
         }
     }

@@ -28,14 +28,25 @@ impl Counters {
     /// Notes one row, whether SQLite is going to count it, and how many rows the storage table changed for it.
     /// `total_before` is `sqlite3_total_changes` from before that write. If it has moved, a new statement has begun.
     #[inline]
-    pub fn add(&self, db: Db, total_before: c_int, is_counted: bool, changed: c_int, is_outermost: bool) {
+    pub fn add(
+        &self,
+        db: Db,
+        total_before: c_int,
+        is_counted: bool,
+        changed: c_int,
+        is_outermost: bool,
+    ) {
         self.exclude(is_counted.into());
         if is_outermost {
             let earlier = self.tally.get().filter(|tally| tally.total == total_before);
             self.tally.set(Some(Tally {
                 total: db.total_changes(),
-                counted: earlier.map_or(0, |tally| tally.counted).wrapping_add(is_counted.into()),
-                changed: earlier.map_or(0, |tally| tally.changed).wrapping_add(changed),
+                counted: earlier
+                    .map_or(0, |tally| tally.counted)
+                    .wrapping_add(is_counted.into()),
+                changed: earlier
+                    .map_or(0, |tally| tally.changed)
+                    .wrapping_add(changed),
                 is_writing: false,
             }));
         }
@@ -44,7 +55,10 @@ impl Counters {
     /// Notes that the statement of the last row is about to write again.
     #[inline]
     pub fn resume(&self) {
-        self.tally.set(self.tally.get().map(|tally| Tally { is_writing: true, ..tally }));
+        self.tally.set(self.tally.get().map(|tally| Tally {
+            is_writing: true,
+            ..tally
+        }));
     }
 
     /// Notes that rows which were held back have now changed `changed` rows, after SQLite counted the last of them.
@@ -61,13 +75,15 @@ impl Counters {
     /// The statement failed. `unwritten` of the rows that were noted never reached the storage table.
     pub fn abandon(&self, unwritten: usize) {
         self.tally.set(None);
-        self.counted_twice.set(self.counted_twice.get() - unwritten as i64);
+        self.counted_twice
+            .set(self.counted_twice.get() - unwritten as i64);
     }
 
     /// Takes rows out of the total.
     #[inline]
     pub fn exclude(&self, rows: c_int) {
-        self.counted_twice.set(self.counted_twice.get() + i64::from(rows));
+        self.counted_twice
+            .set(self.counted_twice.get() + i64::from(rows));
     }
 
     pub fn changes(&self, db: Db) -> i64 {
@@ -76,7 +92,10 @@ impl Counters {
                 && db.changes() == tally.counted
                 && db.total_changes() == tally.total.wrapping_add(tally.counted)
         };
-        self.tally.get().filter(is_last_statement).map_or(db.exact_changes(), |tally| tally.changed.into())
+        self.tally
+            .get()
+            .filter(is_last_statement)
+            .map_or(db.exact_changes(), |tally| tally.changed.into())
     }
 
     pub fn total_changes(&self, db: Db) -> i64 {

@@ -14,7 +14,12 @@ use ztext::ModelId;
 /// A cached model counts only while it is still stored, since the cache outlives a rollback or a detach, and nothing
 /// may be compressed under a model that the database has lost.
 pub fn find(connection: &ConnectionState, id: &ModelId) -> Result<ModelRef> {
-    let position = connection.models.stored.borrow().iter().position(|cached| cached.id == *id);
+    let position = connection
+        .models
+        .stored
+        .borrow()
+        .iter()
+        .position(|cached| cached.id == *id);
     let cached = position.map(|position| connection.models.stored.borrow_mut().remove(position));
     if cached.is_none() && id.is_builtin() {
         return Ok(ModelRef::Builtin);
@@ -31,7 +36,13 @@ pub fn find(connection: &ConnectionState, id: &ModelId) -> Result<ModelRef> {
 
 /// The model that `id` names, even if only the schema has it. Its hash shows that it is the right one.
 pub fn find_for_decoding(connection: &ConnectionState, id: &ModelId) -> Result<ModelRef> {
-    if let Some(model) = connection.models.copies.borrow().iter().find(|model| id.matches(model)) {
+    if let Some(model) = connection
+        .models
+        .copies
+        .borrow()
+        .iter()
+        .find(|model| id.matches(model))
+    {
         return Ok(model.clone());
     }
     find(connection, id).or_else(|error| {
@@ -55,7 +66,11 @@ fn search(db: Db, id: &ModelId) -> Result<Cached> {
     for schema in db.schemas()? {
         if let Some(model) = read(db, &schema, id)? {
             let probe = format!("SELECT 1 FROM {} WHERE id = ?1", qualified(&schema, STORE)).into();
-            return Ok(Cached { id: id.clone(), model, probe });
+            return Ok(Cached {
+                id: id.clone(),
+                model,
+                probe,
+            });
         }
     }
     bail!("unknown model '{id}': no attached database stores it; add it with ztext_add_model()")

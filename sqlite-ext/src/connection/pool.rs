@@ -47,7 +47,10 @@ impl Pool {
     /// Nothing else finalizes a statement while there is an owner. A host that finalizes all statements in a loop may
     /// have noted the next one already, when closing a cursor or a table brings it here.
     pub fn prepare(&self, db: Db, sql: &str) -> Result<Statement> {
-        let excess = |idle: &mut Vec<_>| idle.drain(..(idle.len() + 1).saturating_sub(MAX_STATEMENTS)).collect();
+        let excess = |idle: &mut Vec<_>| {
+            idle.drain(..(idle.len() + 1).saturating_sub(MAX_STATEMENTS))
+                .collect()
+        };
         let oldest: Option<Vec<_>> = self.0.borrow_mut().as_mut().map(excess);
         drop(oldest);
         Statement::persistent(db, sql)
@@ -57,7 +60,9 @@ impl Pool {
     pub fn take(&self, is_wanted: impl Fn(&Key) -> bool) -> Option<(Key, Statement)> {
         let mut idle = self.0.borrow_mut();
         let idle = idle.as_mut()?;
-        idle.iter().rposition(|(key, statement)| is_wanted(key) && !statement.is_finalized()).map(|at| idle.remove(at))
+        idle.iter()
+            .rposition(|(key, statement)| is_wanted(key) && !statement.is_finalized())
+            .map(|at| idle.remove(at))
     }
 
     /// The statement must have been reset.

@@ -28,8 +28,10 @@ impl Reconnection {
     }
 
     pub fn take(&self, schema: &str, table: &str) -> Option<Request> {
-        let taken =
-            self.0.borrow_mut().take_if(|known| eq_identifier(&known.0, schema) && eq_identifier(&known.1, table));
+        let taken = self
+            .0
+            .borrow_mut()
+            .take_if(|known| eq_identifier(&known.0, schema) && eq_identifier(&known.1, table));
         taken.map(|(_, _, request)| request)
     }
 
@@ -37,7 +39,11 @@ impl Reconnection {
     pub fn serve(&self, db: Db, schema: &str, table: &str) -> Result<()> {
         match self.take(schema, table) {
             Some(Request::Fail(error)) => return Err(error),
-            Some(_) => self.leave(schema, table, Request::LegacyMode(db.alters_in_legacy_mode()?)),
+            Some(_) => self.leave(
+                schema,
+                table,
+                Request::LegacyMode(db.alters_in_legacy_mode()?),
+            ),
             None => {}
         }
         Ok(())

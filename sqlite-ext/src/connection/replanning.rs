@@ -35,25 +35,39 @@ impl Replanning {
     pub fn note_plan(&self, db: Db) {
         let mut instructions = self.instructions.borrow_mut();
         instructions.clear();
-        instructions.extend(db.idle().map(|statement| (statement.id(), statement.instructions())));
+        instructions.extend(
+            db.idle()
+                .map(|statement| (statement.id(), statement.instructions())),
+        );
     }
 
     /// Whether `statement` has certainly not returned a row yet, so that starting it again repeats none.
     pub fn is_in_first_step(&self, statement: Prepared) -> bool {
         let count = statement.instructions();
-        count == 0 || self.instructions.borrow().contains(&(statement.id(), count))
+        count == 0
+            || self
+                .instructions
+                .borrow()
+                .contains(&(statement.id(), count))
     }
 
     pub fn request(&self, statement: Prepared, caution: Caution) {
         let (sql, recompilations) = (statement.sql().to_vec(), statement.recompilations());
-        self.request.replace(Some(Request { caution, statement: statement.id(), sql, recompilations }));
+        self.request.replace(Some(Request {
+            caution,
+            statement: statement.id(),
+            sql,
+            recompilations,
+        }));
     }
 
     /// The caution of the last request, if its statement has yet to be compiled again.
     pub fn caution(&self, db: Db) -> Option<Caution> {
         let request = self.request.borrow();
         let request = request.as_ref()?;
-        let statement = db.statements().find(|statement| statement.id() == request.statement)?;
+        let statement = db
+            .statements()
+            .find(|statement| statement.id() == request.statement)?;
         (statement.recompilations() == request.recompilations && statement.sql() == request.sql)
             .then_some(request.caution)
     }

@@ -84,7 +84,11 @@ impl ConnectionState {
 
     /// Runs a write on behalf of the statements `callers`.
     #[inline]
-    pub fn suspending<T>(&self, callers: &[StatementId], work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn suspending<T>(
+        &self,
+        callers: &[StatementId],
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
         let len = self.suspended.borrow().len();
         self.suspended.borrow_mut().extend_from_slice(callers);
         let result = self.nested(work);
@@ -103,11 +107,16 @@ impl ConnectionState {
     /// ANALYZE, a change to the temporary schema, or a new authorizer.
     pub fn watch(&self, sql: &str) -> Result<u64> {
         self.pool.open(self.db);
-        let known = self.pool.take(|key| matches!(key, Key::SchemaWatch(known) if known == sql));
+        let known = self
+            .pool
+            .take(|key| matches!(key, Key::SchemaWatch(known) if known == sql));
         let is_new = known.is_none();
         let (key, mut statement) = match known {
             Some(entry) => entry,
-            None => (Key::SchemaWatch(sql.into()), self.pool.prepare(self.db, sql)?),
+            None => (
+                Key::SchemaWatch(sql.into()),
+                self.pool.prepare(self.db, sql)?,
+            ),
         };
         statement.run()?;
         if statement.was_recompiled() || is_new {
@@ -120,23 +129,46 @@ impl ConnectionState {
 
     /// The parsed schema of a database, as it is now.
     pub fn snapshot(&self, schema: &str) -> Result<Rc<Snapshot>> {
-        let known =
-            || self.snapshots.borrow().iter().find(|(_, known)| eq_identifier(&known.catalog.schema, schema)).cloned();
-        let sql = known()
-            .map_or_else(|| format!("SELECT 1 FROM {} LIMIT 0", qualified(schema, "sqlite_master")).into(), |k| k.0);
+        let known = || {
+            self.snapshots
+                .borrow()
+                .iter()
+                .find(|(_, known)| eq_identifier(&known.catalog.schema, schema))
+                .cloned()
+        };
+        let sql = known().map_or_else(
+            || {
+                format!(
+                    "SELECT 1 FROM {} LIMIT 0",
+                    qualified(schema, "sqlite_master")
+                )
+                .into()
+            },
+            |k| k.0,
+        );
         self.watch(&sql)?;
         if let Some((_, snapshot)) = known() {
             return Ok(snapshot);
         }
-        let snapshot = Rc::new(Snapshot::new(Catalog::load(self.db, schema)?, &Catalog::load_temp(self.db)?));
+        let snapshot = Rc::new(Snapshot::new(
+            Catalog::load(self.db, schema)?,
+            &Catalog::load_temp(self.db)?,
+        ));
         self.snapshots.borrow_mut().push((sql, snapshot.clone()));
         Ok(snapshot)
     }
 
     /// Runs `work` on a prepared statement for `sql`, which is kept for the next time.
-    pub fn with_statement<T>(&self, sql: &str, work: impl FnOnce(&mut Statement) -> Result<T>) -> Result<T> {
+    pub fn with_statement<T>(
+        &self,
+        sql: &str,
+        work: impl FnOnce(&mut Statement) -> Result<T>,
+    ) -> Result<T> {
         self.pool.open(self.db);
-        let (key, mut statement) = match self.pool.take(|key| matches!(key, Key::Sql(known) if known == sql)) {
+        let (key, mut statement) = match self
+            .pool
+            .take(|key| matches!(key, Key::Sql(known) if known == sql))
+        {
             Some(entry) => entry,
             None => (Key::Sql(sql.into()), self.pool.prepare(self.db, sql)?),
         };
@@ -147,7 +179,11 @@ impl ConnectionState {
     }
 
     /// Hands `value` to SQLite and back, for the conversions that only SQLite can define.
-    pub fn with_value<T>(&self, value: ValueRef, read: impl FnOnce(Value) -> Result<T>) -> Result<T> {
+    pub fn with_value<T>(
+        &self,
+        value: ValueRef,
+        read: impl FnOnce(Value) -> Result<T>,
+    ) -> Result<T> {
         self.with_statement("SELECT ?1", |echo| {
             echo.bind(1, value)?;
             echo.step()?;

@@ -20,14 +20,29 @@ pub fn before_compressing(db: Db, group: &Group) -> Result<()> {
     for (table, column) in &group.members {
         own_table(db, &group.catalog, table)?;
         let (name, declared) = (format!("{}.{}", table.name, column.name), &column.declared);
-        let is_rowid = table.rowid_alias.is_some_and(|alias| table.columns[alias].name == column.name);
-        if is_rowid || (table.is_strict && !eq_identifier(declared, "TEXT") && !eq_identifier(declared, "ANY")) {
+        let is_rowid = table
+            .rowid_alias
+            .is_some_and(|alias| table.columns[alias].name == column.name);
+        if is_rowid
+            || (table.is_strict
+                && !eq_identifier(declared, "TEXT")
+                && !eq_identifier(declared, "ANY"))
+        {
             bail!(
                 "{name} is declared {declared}{} and cannot hold text",
-                if is_rowid { " PRIMARY KEY" } else { " in a STRICT table" }
+                if is_rowid {
+                    " PRIMARY KEY"
+                } else {
+                    " in a STRICT table"
+                }
             );
         }
-        for link in group.links.0.iter().filter(|link| link.is_from(&table.name, &column.name)) {
+        for link in group
+            .links
+            .0
+            .iter()
+            .filter(|link| link.is_from(&table.name, &column.name))
+        {
             foreign_key(&name, column, link, link.target(db, &group.catalog)?)?;
         }
     }
@@ -36,25 +51,41 @@ pub fn before_compressing(db: Db, group: &Group) -> Result<()> {
 
 fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
     let name = &table.name;
-    let kinds = format!("PRAGMA {}.table_list({})", quote(&table.schema), quote(name));
+    let kinds = format!(
+        "PRAGMA {}.table_list({})",
+        quote(&table.schema),
+        quote(name)
+    );
     let Some(kind) = db.query(&kinds, [], |row| row.get::<_, String>(2))?.pop() else {
         bail!("compressed columns need SQLite 3.37 or later")
     };
-    let is_internal = name.get(..7).is_some_and(|start| eq_identifier(start, "sqlite_")) || eq_identifier(name, STORE);
+    let is_internal = name
+        .get(..7)
+        .is_some_and(|start| eq_identifier(start, "sqlite_"))
+        || eq_identifier(name, STORE);
     if is_internal || kind == "shadow" || catalog.public_name(name) != name {
         bail!("{name} belongs to SQLite or to an extension; name a table of your own");
     }
     if table.schema == "temp" {
         bail!("{name} is a temporary table; create it in the main database or an attached one");
     }
-    let is_ours =
-        |generated: &String| table.columns.iter().any(|c| c.has_decoded && eq_identifier(&c.decoded_name(), generated));
+    let is_ours = |generated: &String| {
+        table
+            .columns
+            .iter()
+            .any(|c| c.has_decoded && eq_identifier(&c.decoded_name(), generated))
+    };
     if let Some(generated) = table.generated.iter().find(|generated| !is_ours(generated)) {
-        bail!("{name}.{generated} is generated, which a virtual table cannot be; move it to a view, or {USE_A_BLOB}");
+        bail!(
+            "{name}.{generated} is generated, which a virtual table cannot be; move it to a view, or {USE_A_BLOB}"
+        );
     }
-    if let Some(column) =
-        table.columns.iter().find(|column| column.declared.split(' ').any(|word| eq_identifier(word, "HIDDEN")))
-    {
+    if let Some(column) = table.columns.iter().find(|column| {
+        column
+            .declared
+            .split(' ')
+            .any(|word| eq_identifier(word, "HIDDEN"))
+    }) {
         bail!(
             "the type of {name}.{} has the word HIDDEN, which would hide it in a virtual table; change it",
             column.name
@@ -64,17 +95,31 @@ fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
 }
 
 /// SQLite matches a foreign key under the parent's affinity and collation, and compressed bytes have neither.
-fn foreign_key(name: &str, child: &Column, link: &Link, target: Option<(Table, Column)>) -> Result<()> {
+fn foreign_key(
+    name: &str,
+    child: &Column,
+    link: &Link,
+    target: Option<(Table, Column)>,
+) -> Result<()> {
     let Some((table, parent)) = target else {
-        bail!("{name} references {}, which has no such key; create it, or remove the reference", link.parent)
+        bail!(
+            "{name} references {}, which has no such key; create it, or remove the reference",
+            link.parent
+        )
     };
     let place = format!("{name} references {}.{}", table.name, parent.name);
     if !parent.is_binary() {
-        bail!("{place} under COLLATE {}, which compressed bytes cannot follow; use BINARY there", parent.collation);
+        bail!(
+            "{place} under COLLATE {}, which compressed bytes cannot follow; use BINARY there",
+            parent.collation
+        );
     }
-    let agree = parent.affinity == child.affinity || (child.affinity.is_text() && parent.affinity != Affinity::Numeric);
+    let agree = parent.affinity == child.affinity
+        || (child.affinity.is_text() && parent.affinity != Affinity::Numeric);
     if !agree {
-        bail!("{place}, whose type has another affinity, so a number could match a text; declare both TEXT");
+        bail!(
+            "{place}, whose type has another affinity, so a number could match a text; declare both TEXT"
+        );
     }
     Ok(())
 }
@@ -83,21 +128,43 @@ fn foreign_key(name: &str, child: &Column, link: &Link, target: Option<(Table, C
 pub fn plain_schema(catalog: &Catalog, change: &Change) -> Result<()> {
     let (name, storage) = (&change.table.name, change.physical());
     for needed in [&storage, &format!("{name}{CONTENT_VIEW}")] {
-        if catalog.objects.iter().any(|object| eq_identifier(&object.name, needed)) {
+        if catalog
+            .objects
+            .iter()
+            .any(|object| eq_identifier(&object.name, needed))
+        {
             bail!("converting {name} needs the name {needed}, which is taken; rename that first");
         }
     }
-    let reserved: Vec<_> = change.compressed().map(|(column, _)| column.decoded_name()).chain([storage]).collect();
-    for object in catalog.objects.iter().filter(|object| eq_identifier(&object.table, name)) {
-        let (sql, place) = (Sql::new(&object.sql), format!("{} {}", object.kind, object.name));
-        if let Some(word) = reserved.iter().find(|word| sql.all().any(|index| sql.at(index).names(word))) {
+    let reserved: Vec<_> = change
+        .compressed()
+        .map(|(column, _)| column.decoded_name())
+        .chain([storage])
+        .collect();
+    for object in catalog
+        .objects
+        .iter()
+        .filter(|object| eq_identifier(&object.table, name))
+    {
+        let (sql, place) = (
+            Sql::new(&object.sql),
+            format!("{} {}", object.kind, object.name),
+        );
+        if let Some(word) = reserved
+            .iter()
+            .find(|word| sql.all().any(|index| sql.at(index).names(word)))
+        {
             bail!("{place} uses the name {word}, which converting {name} needs; rename that first");
         }
         if has_marks(&object.sql) {
-            bail!("{place} has a comment that starts with /*ztext, as ztext's own do; remove it first");
+            bail!(
+                "{place} has a comment that starts with /*ztext, as ztext's own do; remove it first"
+            );
         }
         if sql.contains(&["CONFLICT", "FAIL"]) || sql.contains(&["RAISE", "(", "FAIL"]) {
-            bail!("{place} uses FAIL, but a virtual table would undo the whole statement; use ABORT, or {USE_A_BLOB}");
+            bail!(
+                "{place} uses FAIL, but a virtual table would undo the whole statement; use ABORT, or {USE_A_BLOB}"
+            );
         }
         if object.kind == "trigger" && sql.all().any(|index| hides_trigger_row(&sql, index)) {
             bail!("{place} calls a table NEW or OLD; give it another alias");
@@ -107,8 +174,10 @@ pub fn plain_schema(catalog: &Catalog, change: &Change) -> Result<()> {
 }
 
 fn hides_trigger_row(sql: &Sql, index: usize) -> bool {
-    let is_alias = sql.before(index).is_any(&["FROM", "JOIN", "UPDATE"]) || !sql.expects_operand(index);
-    let is_name = sql.at(index).is_identifier() && (sql.at(index).names("NEW") || sql.at(index).names("OLD"));
+    let is_alias =
+        sql.before(index).is_any(&["FROM", "JOIN", "UPDATE"]) || !sql.expects_operand(index);
+    let is_name =
+        sql.at(index).is_identifier() && (sql.at(index).names("NEW") || sql.at(index).names("OLD"));
     index > 2 && is_name && is_alias && !sql.at(index + 1).is(".") && !sql.before(index).is("OF")
 }
 
@@ -117,14 +186,27 @@ pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) 
     let temp = Catalog::load(db, "temp")?;
     let snapshot = Snapshot::new(catalog.clone(), &temp);
     for change in changes {
-        let is_on_it = |table: &str| eq_identifier(table, &change.table.physical()) && temp.relation(table).is_none();
-        if let Some(trigger) = temp.objects.iter().find(|object| object.kind == "trigger" && is_on_it(&object.table)) {
-            bail!("the temporary trigger {} is on {}; drop it first", trigger.name, trigger.table);
+        let is_on_it = |table: &str| {
+            eq_identifier(table, &change.table.physical()) && temp.relation(table).is_none()
+        };
+        if let Some(trigger) = temp
+            .objects
+            .iter()
+            .find(|object| object.kind == "trigger" && is_on_it(&object.table))
+        {
+            bail!(
+                "the temporary trigger {} is on {}; drop it first",
+                trigger.name,
+                trigger.table
+            );
         }
         if !change.spec.is_plain() {
             shared_models(catalog, links, &change.table.name)?;
         }
-        if change.compressed().any(|(column, _)| column.model.is_none()) {
+        if change
+            .compressed()
+            .any(|(column, _)| column.model.is_none())
+        {
             defaults(&snapshot, change)?;
             trigger_steps(&snapshot, &change.table.name)?;
         }
@@ -134,8 +216,21 @@ pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) 
 
 /// Only a table that was created after its parent was converted can fail this.
 fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
-    for link in links.0.iter().filter(|link| eq_identifier(&link.parent, table) || eq_identifier(&link.child, table)) {
-        let Link { child, child_column, parent, parent_column: Some(parent_column), .. } = link else { continue };
+    for link in links
+        .0
+        .iter()
+        .filter(|link| eq_identifier(&link.parent, table) || eq_identifier(&link.child, table))
+    {
+        let Link {
+            child,
+            child_column,
+            parent,
+            parent_column: Some(parent_column),
+            ..
+        } = link
+        else {
+            continue;
+        };
         if !link.is_stored_alike(catalog) {
             bail!(
                 "{child}.{child_column} references {parent}.{parent_column} but is not stored as it is; enable that column first"
@@ -152,12 +247,38 @@ fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
     let is_ours = |write_statement: &Rc<WriteStatement>| {
         write_statement.verb == Verb::Insert && eq_identifier(&write_statement.table, &table.name)
     };
-    for rule in snapshot.rules.all.iter().filter(|_| !change.spec.null_means_default) {
-        let cause = Effect { event: rule.cause.clone(), is_virtual: false, aborts: false, replaces: false };
-        let reached = snapshot.rules.chain(&cause).effects.into_iter().filter(|reached| !reached.is_nested);
-        let inserts: Vec<_> = reached.filter_map(|at| snapshot.step(at.rule, at.step)).filter(is_ours).collect();
-        let is_mixed = |name: &str| inserts.iter().any(|insert| insert.writes(name) != inserts[0].writes(name));
-        if let Some(column) = table.columns.iter().find(|column| column.has_default && is_mixed(&column.name)) {
+    for rule in snapshot
+        .rules
+        .all
+        .iter()
+        .filter(|_| !change.spec.null_means_default)
+    {
+        let cause = Effect {
+            event: rule.cause.clone(),
+            is_virtual: false,
+            aborts: false,
+            replaces: false,
+        };
+        let reached = snapshot
+            .rules
+            .chain(&cause)
+            .effects
+            .into_iter()
+            .filter(|reached| !reached.is_nested);
+        let inserts: Vec<_> = reached
+            .filter_map(|at| snapshot.step(at.rule, at.step))
+            .filter(is_ours)
+            .collect();
+        let is_mixed = |name: &str| {
+            inserts
+                .iter()
+                .any(|insert| insert.writes(name) != inserts[0].writes(name))
+        };
+        if let Some(column) = table
+            .columns
+            .iter()
+            .find(|column| column.has_default && is_mixed(&column.name))
+        {
             bail!(
                 "some triggers that insert into {} leave out {}, which has a DEFAULT, and others do not; make them \
                  agree, or pass the option 'null_means_default'",
@@ -175,14 +296,27 @@ fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
 /// the step mend a foreign key that the outer statement broke.
 fn trigger_steps(snapshot: &Snapshot, table: &str) -> Result<()> {
     for rule in &snapshot.rules.all {
-        for effect in
-            rule.effects.iter().filter(|effect| effect.is_virtual && eq_identifier(&effect.event.table, table))
+        for effect in rule
+            .effects
+            .iter()
+            .filter(|effect| effect.is_virtual && eq_identifier(&effect.event.table, table))
         {
             if snapshot.rules.fires(effect, rule) {
                 bail!("{}", rule.refusal("could fire itself again", table));
             }
-            if snapshot.links.0.iter().any(|link| rule.mends(link, &effect.event)) {
-                bail!("{}", rule.refusal("could no longer mend a foreign key for the statement that fired it", table));
+            if snapshot
+                .links
+                .0
+                .iter()
+                .any(|link| rule.mends(link, &effect.event))
+            {
+                bail!(
+                    "{}",
+                    rule.refusal(
+                        "could no longer mend a foreign key for the statement that fired it",
+                        table
+                    )
+                );
             }
         }
     }
@@ -197,7 +331,9 @@ pub fn keeps_compiling(db: Db, schema: &str, change: impl FnOnce() -> Result<()>
         if let (Some(problem), Some(None)) = (outcome, before.get(&what)) {
             // SQLite 3.40 reports an interrupt in a virtual table's constructor as an ordinary error.
             db.check_interrupt()?;
-            bail!("{what} would stop working ({problem}); rewrite or drop what causes that, or {USE_A_BLOB}");
+            bail!(
+                "{what} would stop working ({problem}); rewrite or drop what causes that, or {USE_A_BLOB}"
+            );
         }
     }
     Ok(())
@@ -208,31 +344,62 @@ fn compile_everything(db: Db, schema: &str) -> Result<BTreeMap<String, Option<St
     let mut probes = Vec::new();
     for catalog in [Catalog::load(db, schema)?, Catalog::load(db, "temp")?] {
         for object in &catalog.objects {
-            let (name, source) = (catalog.public_name(&object.name), qualified(&catalog.schema, &object.name));
+            let (name, source) = (
+                catalog.public_name(&object.name),
+                qualified(&catalog.schema, &object.name),
+            );
             let label = |doing: &str| format!("{doing} {}.{name}", catalog.schema);
             let sql = Sql::new(&object.sql);
-            if let Some(content) = fts_content(&sql).map(|index| qualified(&catalog.schema, &sql.at(index).name())) {
-                probes.push((label("rebuilding"), format!("SELECT * FROM {content}"), ffi::SQLITE_PREPARE_NO_VTAB));
+            if let Some(content) =
+                fts_content(&sql).map(|index| qualified(&catalog.schema, &sql.at(index).name()))
+            {
+                probes.push((
+                    label("rebuilding"),
+                    format!("SELECT * FROM {content}"),
+                    ffi::SQLITE_PREPARE_NO_VTAB,
+                ));
             } else if catalog.is_converted(&object.name) && object.kind == "table" {
                 probes.push((label("reading"), format!("SELECT * FROM {source}"), 0));
             } else if object.kind == "view" || object.is_ordinary_table() {
-                let info = format!("PRAGMA {}.table_info({})", quote(&catalog.schema), quote(&object.name));
-                let sets = db.query(&info, [], |row| Ok(format!("{} = NULL", quote(&row.get::<_, String>(1)?))));
-                let reading = (name == object.name).then(|| (label("reading"), format!("SELECT * FROM {source}"), 0));
+                let info = format!(
+                    "PRAGMA {}.table_info({})",
+                    quote(&catalog.schema),
+                    quote(&object.name)
+                );
+                let sets = db.query(&info, [], |row| {
+                    Ok(format!("{} = NULL", quote(&row.get::<_, String>(1)?)))
+                });
+                let reading = (name == object.name)
+                    .then(|| (label("reading"), format!("SELECT * FROM {source}"), 0));
                 let writing = [
-                    (label("inserting into"), format!("INSERT INTO {source} DEFAULT VALUES"), 0),
-                    (label("updating"), format!("UPDATE {source} SET {}", sets.unwrap_or_default().join(", ")), 0),
+                    (
+                        label("inserting into"),
+                        format!("INSERT INTO {source} DEFAULT VALUES"),
+                        0,
+                    ),
+                    (
+                        label("updating"),
+                        format!(
+                            "UPDATE {source} SET {}",
+                            sets.unwrap_or_default().join(", ")
+                        ),
+                        0,
+                    ),
                     (label("deleting from"), format!("DELETE FROM {source}"), 0),
                 ];
                 probes.extend(reading.into_iter().chain(writing));
             }
         }
     }
-    let compile = |(what, sql, flags): (String, String, _)| match Statement::with_flags(db, &sql, flags) {
-        Err(error) if error.primary_code() != ffi::SQLITE_ERROR && error.primary_code() != ffi::SQLITE_AUTH => {
+    let compile =
+        |(what, sql, flags): (String, String, _)| match Statement::with_flags(db, &sql, flags) {
             Err(error)
-        }
-        outcome => Ok((what, outcome.err().map(|error| error.message))),
-    };
+                if error.primary_code() != ffi::SQLITE_ERROR
+                    && error.primary_code() != ffi::SQLITE_AUTH =>
+            {
+                Err(error)
+            }
+            outcome => Ok((what, outcome.err().map(|error| error.message))),
+        };
     with_actions(db, true, || probes.into_iter().map(compile).collect())
 }

@@ -21,14 +21,27 @@ pub fn rename_storage(connection: &ConnectionState, table: &Table, new_name: &st
     let mut new = old.clone();
     leave_references_in_legacy_mode(connection, table, &mut new)?;
     for suffix in [STORAGE, CONTENT_VIEW] {
-        let (from, to) = (format!("{}{suffix}", table.name), format!("{new_name}{suffix}"));
-        if old.objects.iter().any(|object| object.kind != "trigger" && eq_identifier(&object.name, &to)) {
-            bail!("cannot rename {} to {new_name}: it needs the name {to}, which is taken", table.name);
+        let (from, to) = (
+            format!("{}{suffix}", table.name),
+            format!("{new_name}{suffix}"),
+        );
+        if old
+            .objects
+            .iter()
+            .any(|object| object.kind != "trigger" && eq_identifier(&object.name, &to))
+        {
+            bail!(
+                "cannot rename {} to {new_name}: it needs the name {to}, which is taken",
+                table.name
+            );
         }
         for object in &mut new.objects {
             let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
             let content = fts_content(&sql).filter(|&index| sql.at(index).names(&from));
-            for index in sql.all().filter(|&index| names_table(&sql, index, &from) || Some(index) == content) {
+            for index in sql
+                .all()
+                .filter(|&index| names_table(&sql, index, &from) || Some(index) == content)
+            {
                 edits.replace(sql.key_range(index..index + 1), quote(&to));
             }
             object.sql = edits.apply(&object.sql);
@@ -37,7 +50,10 @@ pub fn rename_storage(connection: &ConnectionState, table: &Table, new_name: &st
     }
     let (from, to) = (table.physical(), format!("{new_name}{STORAGE}"));
     if old.relation("sqlite_sequence").is_some() {
-        let sql = format!("UPDATE {} SET name = ?2 WHERE name = ?1", qualified(&table.schema, "sqlite_sequence"));
+        let sql = format!(
+            "UPDATE {} SET name = ?2 WHERE name = ?1",
+            qualified(&table.schema, "sqlite_sequence")
+        );
         db.sql().execute(&sql, [&from, &to])?;
     }
     move_statistics(db, &old, &from, &to)?;
@@ -46,7 +62,11 @@ pub fn rename_storage(connection: &ConnectionState, table: &Table, new_name: &st
 
 /// With `PRAGMA legacy_alter_table`, the steps of triggers go on naming the old table.
 /// So do foreign keys, unless they are enforced. Migrations use that to put a new table in its place.
-fn leave_references_in_legacy_mode(connection: &ConnectionState, table: &Table, catalog: &mut Catalog) -> Result<()> {
+fn leave_references_in_legacy_mode(
+    connection: &ConnectionState,
+    table: &Table,
+    catalog: &mut Catalog,
+) -> Result<()> {
     let mut left = catalog.clone();
     to_plain::trigger_steps(&mut left, &table.name);
     let leaves_keys = !connection.db.enforces_foreign_keys()?;
@@ -62,10 +82,20 @@ fn leave_references_in_legacy_mode(connection: &ConnectionState, table: &Table, 
     }
     let is_compressed = |link: &&Link| {
         eq_identifier(&link.parent, &table.physical())
-            && link.parent_column.as_ref().is_some_and(|c| table.spec.model(c).is_some())
+            && link
+                .parent_column
+                .as_ref()
+                .is_some_and(|c| table.spec.model(c).is_some())
     };
-    if let Some(Link { child, child_column, .. }) =
-        Links::new(catalog).0.iter().filter(|_| leaves_keys).find(is_compressed)
+    if let Some(Link {
+        child,
+        child_column,
+        ..
+    }) = Links::new(catalog)
+        .0
+        .iter()
+        .filter(|_| leaves_keys)
+        .find(is_compressed)
     {
         bail!(
             "with legacy_alter_table, {child}.{child_column} would go on referring to the name {}, but it holds \
@@ -91,7 +121,8 @@ pub fn drop_storage(connection: &ConnectionState, table: &Table) -> Result<()> {
     db.run(&format!("DROP TABLE IF EXISTS {}", table.source()))?;
     let old = Catalog::load(db, &table.schema)?;
     let mut new = old.clone();
-    new.objects.retain(|object| !is_content_view(object, &table.name));
+    new.objects
+        .retain(|object| !is_content_view(object, &table.name));
     to_plain::references(&mut new, &table.name);
     if new.objects == old.objects {
         return Ok(());
@@ -100,21 +131,33 @@ pub fn drop_storage(connection: &ConnectionState, table: &Table) -> Result<()> {
         store_catalog(db, &old, &new)?;
         db.run("PRAGMA writable_schema = RESET")
     })?;
-    for link in
-        links.0.iter().filter(|link| eq_identifier(&link.parent, &table.physical()) && new.is_converted(&link.child))
-    {
-        let plain = Group::load(db, &table.schema, &link.child, &link.child_column).and_then(|group| {
-            let is_compressed = group.members[0].1.model.is_some();
-            if is_compressed { group.convert(db, None, "") } else { Ok(()) }
-        });
-        let place =
-            format!("{} cannot be dropped while {}.{} is compressed", table.name, link.child, link.child_column);
+    for link in links.0.iter().filter(|link| {
+        eq_identifier(&link.parent, &table.physical()) && new.is_converted(&link.child)
+    }) {
+        let plain =
+            Group::load(db, &table.schema, &link.child, &link.child_column).and_then(|group| {
+                let is_compressed = group.members[0].1.model.is_some();
+                if is_compressed {
+                    group.convert(db, None, "")
+                } else {
+                    Ok(())
+                }
+            });
+        let place = format!(
+            "{} cannot be dropped while {}.{} is compressed",
+            table.name, link.child, link.child_column
+        );
         plain.map_err(|error| refuse(connection, table, error.within(place)))?;
     }
     Ok(())
 }
 
-fn reason_to_keep(db: Db, catalog: &Catalog, table: &Table, links: &Links) -> Result<Option<String>> {
+fn reason_to_keep(
+    db: Db,
+    catalog: &Catalog,
+    table: &Table,
+    links: &Links,
+) -> Result<Option<String>> {
     const WAY_FORWARD: &str = "call ztext_disable() on each of its compressed columns first";
     let name = &table.name;
     if catalog.relation(&table.physical()).is_none() {
@@ -122,7 +165,9 @@ fn reason_to_keep(db: Db, catalog: &Catalog, table: &Table, links: &Links) -> Re
     }
     if table.spec.refuse_drop {
         let cause = "a tool that rebuilds it would lose its indexes, defaults and foreign keys";
-        return Ok(Some(format!("{name} has the option refuse_drop, because {cause}; {WAY_FORWARD}")));
+        return Ok(Some(format!(
+            "{name} has the option refuse_drop, because {cause}; {WAY_FORWARD}"
+        )));
     }
     if let Some(copy) = copy_without_key(catalog, &Catalog::load_temp(db)?, table) {
         let cause = "PRAGMA table_info cannot show it on a virtual table";
@@ -130,7 +175,11 @@ fn reason_to_keep(db: Db, catalog: &Catalog, table: &Table, links: &Links) -> Re
             "{name} is being rebuilt as {copy}, which lacks its primary key, because {cause}; {WAY_FORWARD}"
         )));
     }
-    match links.0.iter().find(|link| eq_identifier(&link.parent, name)) {
+    match links
+        .0
+        .iter()
+        .find(|link| eq_identifier(&link.parent, name))
+    {
         Some(link) if db.enforces_foreign_keys()? => Ok(Some(link.describe_unenforced(table))),
         _ => Ok(None),
     }
@@ -141,35 +190,65 @@ fn reason_to_keep(db: Db, catalog: &Catalog, table: &Table, links: &Links) -> Re
 /// Tools make the copy last, and name it after the table: `t_new_1a2b`, `_alembic_tmp_t`, `new__t` or `temp.at`.
 fn copy_without_key(catalog: &Catalog, temp: &Catalog, table: &Table) -> Option<String> {
     let is_copy = |catalog: &Catalog, copy: &Object| {
-        let (name, original) = (copy.name.to_ascii_lowercase(), table.name.to_ascii_lowercase());
-        let is_temporary = catalog.schema == "temp" || ["new", "tmp", "temp"].iter().any(|word| name.contains(word));
+        let (name, original) = (
+            copy.name.to_ascii_lowercase(),
+            table.name.to_ascii_lowercase(),
+        );
+        let is_temporary = catalog.schema == "temp"
+            || ["new", "tmp", "temp"]
+                .iter()
+                .any(|word| name.contains(word));
         let definition = TableDefinition::parse(&Sql::new(&copy.sql));
-        let shared = definition.columns.iter().filter(|column| table.position(&column.name).is_some()).count();
+        let shared = definition
+            .columns
+            .iter()
+            .filter(|column| table.position(&column.name).is_some())
+            .count();
         is_temporary
             && name.contains(&original)
             && 2 * shared >= table.columns.len()
             && definition.primary_key().is_none()
     };
     let mut copies = [catalog, temp].into_iter().filter_map(|catalog| {
-        let newest = catalog.objects.iter().rfind(|object| object.is_ordinary_table())?;
-        (!eq_identifier(&newest.name, &table.physical()) && is_copy(catalog, newest)).then(|| newest.name.clone())
+        let newest = catalog
+            .objects
+            .iter()
+            .rfind(|object| object.is_ordinary_table())?;
+        (!eq_identifier(&newest.name, &table.physical()) && is_copy(catalog, newest))
+            .then(|| newest.name.clone())
     });
-    copies.next().filter(|_| table.has_primary_key && table.rowid_alias.is_none())
+    copies
+        .next()
+        .filter(|_| table.has_primary_key && table.rowid_alias.is_none())
 }
 
 /// Makes DROP TABLE fail with the message of `error`.
 fn refuse(connection: &ConnectionState, table: &Table, error: Error) -> Error {
-    if error.primary_code() == ffi::SQLITE_ERROR { reconnect(connection, table, Request::Fail(error)) } else { error }
+    if error.primary_code() == ffi::SQLITE_ERROR {
+        reconnect(connection, table, Request::Fail(error))
+    } else {
+        error
+    }
 }
 
 /// The error that makes SQLite [connect the table again](crate::connection::reconnecting).
 fn reconnect(connection: &ConnectionState, table: &Table, request: Request) -> Error {
-    let (db, pragma) = (connection.db, format!("PRAGMA {}.schema_version", quote(&table.schema)));
+    let (db, pragma) = (
+        connection.db,
+        format!("PRAGMA {}.schema_version", quote(&table.schema)),
+    );
     // SQLite remembers one less than the new version, which must not be the one that the rollback restores.
-    let outdate_schema = || db.run(&format!("{pragma} = {}", db.value::<i32>(&pragma)?.wrapping_add(2)));
+    let outdate_schema = || {
+        db.run(&format!(
+            "{pragma} = {}",
+            db.value::<i32>(&pragma)?.wrapping_add(2)
+        ))
+    };
     if let Err(error) = edit_schema(db, outdate_schema) {
         return error;
     }
-    connection.reconnection.leave(&table.schema, &table.name, request);
+    connection
+        .reconnection
+        .leave(&table.schema, &table.name, request);
     Error::with_code(ffi::SQLITE_SCHEMA, "")
 }

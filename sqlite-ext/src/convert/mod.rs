@@ -35,7 +35,10 @@ struct Change {
 impl Change {
     /// The columns that will be compressed, each with its model.
     fn compressed(&self) -> impl Iterator<Item = (&Column, &ModelId)> {
-        self.table.columns.iter().filter_map(|column| Some((column, self.spec.model(&column.name)?)))
+        self.table
+            .columns
+            .iter()
+            .filter_map(|column| Some((column, self.spec.model(&column.name)?)))
     }
 
     fn physical(&self) -> String {
@@ -58,7 +61,11 @@ impl Group {
         let table = catalog.table(db, table)?;
         let column = table.column(column)?.clone();
         let members = links.closure(db, &catalog, table, column)?;
-        Ok(Group { catalog, links, members })
+        Ok(Group {
+            catalog,
+            links,
+            members,
+        })
     }
 
     fn train(&self, connection: &ConnectionState) -> Result<ModelRef> {
@@ -66,11 +73,18 @@ impl Group {
         for (table, column) in &self.members {
             inspect::for_each_text(connection, table, column, |text, _| trainer.add(text))?;
         }
-        Ok(connection.cancellable(|limits| trainer.train_for_column(limits))?.map_or(ModelRef::Builtin, ModelRef::new))
+        Ok(connection
+            .cancellable(|limits| trainer.train_for_column(limits))?
+            .map_or(ModelRef::Builtin, ModelRef::new))
     }
 
     /// Moves every member to the model that `id` names, or to a new one.
-    fn compress(&self, connection: &ConnectionState, id: Option<&ModelId>, options: &str) -> Result<ModelId> {
+    fn compress(
+        &self,
+        connection: &ConnectionState,
+        id: Option<&ModelId>,
+        options: &str,
+    ) -> Result<ModelId> {
         checks::before_compressing(connection.db, self)?;
         let model = id.map_or_else(|| self.train(connection), |id| models::find(connection, id))?;
         model_store::add(connection.db, &self.catalog.schema, &model)?;
@@ -81,10 +95,17 @@ impl Group {
     fn convert(&self, db: Db, model: Option<&ModelId>, options: &str) -> Result<()> {
         let mut changes: Vec<Change> = Vec::new();
         for (table, column) in &self.members {
-            let known = changes.iter().position(|change| eq_identifier(&change.table.name, &table.name));
+            let known = changes
+                .iter()
+                .position(|change| eq_identifier(&change.table.name, &table.name));
             let at = known.unwrap_or_else(|| {
-                let has_defect = !table.spec.is_plain() && find_defect(&self.catalog, table).is_some();
-                changes.push(Change { table: table.clone(), spec: table.spec.clone(), has_defect });
+                let has_defect =
+                    !table.spec.is_plain() && find_defect(&self.catalog, table).is_some();
+                changes.push(Change {
+                    table: table.clone(),
+                    spec: table.spec.clone(),
+                    has_defect,
+                });
                 changes.len() - 1
             });
             changes[at].spec.set_model(&column.name, model);
@@ -95,7 +116,10 @@ impl Group {
             return Ok(());
         }
         let mut catalog = self.catalog.clone();
-        for change in changes.iter().filter(|change| !change.table.spec.is_plain()) {
+        for change in changes
+            .iter()
+            .filter(|change| !change.table.spec.is_plain())
+        {
             to_plain::table(&mut catalog, &change.table)?;
         }
         for change in changes.iter().filter(|change| !change.spec.is_plain()) {
@@ -103,7 +127,9 @@ impl Group {
         }
         to_storage::tables(db, &mut catalog, &changes)?;
         checks::new_schema(db, &catalog, &self.links, &changes)?;
-        checks::keeps_compiling(db, &catalog.schema, || rewrite::apply(db, &self.catalog, &catalog, &changes))
+        checks::keeps_compiling(db, &catalog.schema, || {
+            rewrite::apply(db, &self.catalog, &catalog, &changes)
+        })
     }
 }
 
@@ -117,16 +143,21 @@ pub fn enable(
     let table = Catalog::find_table(connection.db, table)?;
     let mut spec = table.spec.clone();
     spec.add_options(options)?;
-    let is_as_asked =
-        spec == table.spec && find_defect(&Catalog::load(connection.db, &table.schema)?, &table).is_none();
+    let is_as_asked = spec == table.spec
+        && find_defect(&Catalog::load(connection.db, &table.schema)?, &table).is_none();
     // Asking again needs no lock, so it also works on a read-only file.
     if let Some(model) = table.column(column)?.model.as_ref().filter(|_| is_as_asked) {
-        return same_model(connection, &table, table.column(column)?, id.as_ref()).map(|()| model.clone());
+        return same_model(connection, &table, table.column(column)?, id.as_ref())
+            .map(|()| model.clone());
     }
     atomically(connection, &table.schema, || {
         let group = Group::load(connection.db, &table.schema, &table.name, column)?;
         let mut id = id;
-        for (table, column) in group.members.iter().filter(|(_, column)| column.model.is_some()) {
+        for (table, column) in group
+            .members
+            .iter()
+            .filter(|(_, column)| column.model.is_some())
+        {
             same_model(connection, table, column, id.as_ref())?;
             id.clone_from(&column.model);
         }
@@ -134,22 +165,38 @@ pub fn enable(
     })
 }
 
-fn same_model(connection: &ConnectionState, table: &Table, column: &Column, wanted: Option<&ModelId>) -> Result<()> {
+fn same_model(
+    connection: &ConnectionState,
+    table: &Table,
+    column: &Column,
+    wanted: Option<&ModelId>,
+) -> Result<()> {
     let Some(wanted) = wanted else { return Ok(()) };
     let model = inspect::model_of(connection, table, column)?;
     if !wanted.matches(&model) {
         let (name, id) = (&table.name, model.id());
-        bail!("{name}.{} already uses model '{id}'; move it to '{wanted}' with ztext_retrain()", column.name);
+        bail!(
+            "{name}.{} already uses model '{id}'; move it to '{wanted}' with ztext_retrain()",
+            column.name
+        );
     }
     Ok(())
 }
 
-pub fn retrain(connection: &ConnectionState, table: &str, column: &str, id: Option<ModelId>) -> Result<ModelId> {
+pub fn retrain(
+    connection: &ConnectionState,
+    table: &str,
+    column: &str,
+    id: Option<ModelId>,
+) -> Result<ModelId> {
     let table = Catalog::find_table(connection.db, table)?;
     atomically(connection, &table.schema, || {
         let group = Group::load(connection.db, &table.schema, &table.name, column)?;
         if group.members[0].1.model.is_none() {
-            bail!("{}.{column} is not compressed; convert it with ztext_enable()", table.name);
+            bail!(
+                "{}.{column} is not compressed; convert it with ztext_enable()",
+                table.name
+            );
         }
         group.compress(connection, id.as_ref(), "")
     })
@@ -161,15 +208,30 @@ pub fn retrain(connection: &ConnectionState, table: &str, column: &str, id: Opti
 /// query over `ztext_columns` disable everything, though one call takes tied columns with it and names may repeat.
 pub fn disable(connection: &ConnectionState, table: &str, column: &str) -> Result<i64> {
     let found = Catalog::locate(connection.db, table)?;
-    let mut tables =
-        found.iter().filter(|(catalog, name)| catalog.is_converted(name)).map(|(c, name)| c.table(connection.db, name));
-    let is_plain = |table: &Table| table.column(column).map_or(true, |column| column.model.is_none());
-    let Some(table) = tables.find(|table| !table.as_ref().is_ok_and(is_plain)).transpose()? else {
-        return Catalog::find_table(connection.db, table)?.column(column).map(|_| 0);
+    let mut tables = found
+        .iter()
+        .filter(|(catalog, name)| catalog.is_converted(name))
+        .map(|(c, name)| c.table(connection.db, name));
+    let is_plain = |table: &Table| {
+        table
+            .column(column)
+            .map_or(true, |column| column.model.is_none())
+    };
+    let Some(table) = tables
+        .find(|table| !table.as_ref().is_ok_and(is_plain))
+        .transpose()?
+    else {
+        return Catalog::find_table(connection.db, table)?
+            .column(column)
+            .map(|_| 0);
     };
     atomically(connection, &table.schema, || {
         let group = Group::load(connection.db, &table.schema, &table.name, column)?;
         group.convert(connection.db, None, "")?;
-        Ok(group.members.iter().filter(|(_, column)| column.model.is_some()).count() as i64)
+        Ok(group
+            .members
+            .iter()
+            .filter(|(_, column)| column.model.is_some())
+            .count() as i64)
     })
 }

@@ -17,14 +17,19 @@ use rusqlite::{ffi, types::Value};
 pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result<()> {
     with_actions(db, false, || {
         let moving = changes.iter().filter(|change| moves_rows(old, new, change));
-        let moves = moving.enumerate().map(|(number, change)| Move::out(db, old, change, number));
+        let moves = moving
+            .enumerate()
+            .map(|(number, change)| Move::out(db, old, change, number));
         let moves = moves.collect::<Result<Vec<_>>>()?;
         edit_schema(db, || {
             store_catalog(db, old, new)?;
             put_models_first(db, &old.schema)?;
             // A new version makes other connections read the schema again, and RESET makes this one.
             let pragma = format!("PRAGMA {}.schema_version", quote(&old.schema));
-            db.run(&format!("{pragma} = {}", db.value::<i32>(&pragma)?.wrapping_add(1)))?;
+            db.run(&format!(
+                "{pragma} = {}",
+                db.value::<i32>(&pragma)?.wrapping_add(1)
+            ))?;
             db.run("PRAGMA writable_schema = RESET")
         })?;
         // RESET also forgets that the transaction changed the schema, which a rollback must know. Any DDL tells it again.
@@ -37,9 +42,14 @@ pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result
 /// A change to options, triggers or other tables' foreign keys leaves the rows and the indexes as they are.
 fn moves_rows(old: &Catalog, new: &Catalog, change: &Change) -> bool {
     let physical = change.table.physical();
-    let is_stored = |object: &&Object| object.kind != "trigger" && eq_identifier(&object.table, &physical);
+    let is_stored =
+        |object: &&Object| object.kind != "trigger" && eq_identifier(&object.table, &physical);
     change.spec.columns != change.table.spec.columns
-        || !old.objects.iter().filter(is_stored).eq(new.objects.iter().filter(is_stored))
+        || !old
+            .objects
+            .iter()
+            .filter(is_stored)
+            .eq(new.objects.iter().filter(is_stored))
 }
 
 /// The rows of one table, while they wait.
@@ -57,53 +67,94 @@ impl<'a> Move<'a> {
         let table = &change.table;
         // The columns were parsed from the table's definition, and one that was missed would lose its values.
         let columns = db.query(
-            &format!("PRAGMA {}.table_info({})", quote(&table.schema), quote(&table.physical())),
+            &format!(
+                "PRAGMA {}.table_info({})",
+                quote(&table.schema),
+                quote(&table.physical())
+            ),
             [],
             |row| row.get::<_, String>(1),
         )?;
-        if !columns.iter().eq(table.columns.iter().map(|column| &column.name)) {
-            bail!("cannot read the columns of {} from its definition", table.name);
+        if !columns
+            .iter()
+            .eq(table.columns.iter().map(|column| &column.name))
+        {
+            bail!(
+                "cannot read the columns of {} from its definition",
+                table.name
+            );
         }
-        let rowid = (table.key.is_empty() && table.rowid_alias.is_none()).then(|| table.rowid_sql()).transpose()?;
-        let names: Vec<_> =
-            rowid.iter().cloned().chain(table.columns.iter().map(|column| quote(&column.name))).collect();
-        let values: Vec<_> =
-            rowid.into_iter().chain(table.columns.iter().map(|column| converted(change, column))).collect();
+        let rowid = (table.key.is_empty() && table.rowid_alias.is_none())
+            .then(|| table.rowid_sql())
+            .transpose()?;
+        let names: Vec<_> = rowid
+            .iter()
+            .cloned()
+            .chain(table.columns.iter().map(|column| quote(&column.name)))
+            .collect();
+        let values: Vec<_> = rowid
+            .into_iter()
+            .chain(table.columns.iter().map(|column| converted(change, column)))
+            .collect();
         if db.is_utf16()? {
-            let mut fresh = change.compressed().filter(|(column, _)| column.model.is_none());
+            let mut fresh = change
+                .compressed()
+                .filter(|(column, _)| column.model.is_none());
             fresh.try_for_each(|(column, _)| refuse_bad_utf16(db, change, column))?;
         }
         let staging = format!("temp.ztext_staging_{number}_{}", names.len());
         let untyped: Vec<_> = (0..names.len()).map(|index| format!("c{index}")).collect();
-        db.run(&format!("CREATE TABLE IF NOT EXISTS {staging}({})", untyped.join(", ")))?;
+        db.run(&format!(
+            "CREATE TABLE IF NOT EXISTS {staging}({})",
+            untyped.join(", ")
+        ))?;
         db.run(&format!("DELETE FROM {staging}"))?;
-        let copied =
-            db.run(&format!("INSERT INTO {staging} SELECT {} FROM {} NOT INDEXED", values.join(", "), table.source()));
+        let copied = db.run(&format!(
+            "INSERT INTO {staging} SELECT {} FROM {} NOT INDEXED",
+            values.join(", "),
+            table.source()
+        ));
         copied.map_err(|error| error.within(&table.name))?;
         db.run(&format!("DELETE FROM {}", table.source()))?;
         move_statistics(db, catalog, &table.physical(), &change.physical())?;
         let sequence = take_sequence(db, catalog, &table.physical())?;
-        Ok(Move { change, staging, columns: names.join(", "), sequence })
+        Ok(Move {
+            change,
+            staging,
+            columns: names.join(", "),
+            sequence,
+        })
     }
 
     fn back(&self, db: Db, catalog: &Catalog) -> Result<()> {
-        let Move { change, staging, columns, sequence } = self;
+        let Move {
+            change,
+            staging,
+            columns,
+            sequence,
+        } = self;
         let (schema, physical) = (&change.table.schema, change.physical());
         // OR ABORT overrides any ON CONFLICT clause, which could drop a row in silence.
         let sql = format!(
             "INSERT OR ABORT INTO {}({columns}) SELECT * FROM {staging} ORDER BY rowid",
             qualified(schema, &physical)
         );
-        db.run(&sql).map_err(|error| error.within(format!("rewriting {}", change.table.name)))?;
+        db.run(&sql)
+            .map_err(|error| error.within(format!("rewriting {}", change.table.name)))?;
         take_sequence(db, catalog, &physical)?;
         if let Some(value) = sequence {
-            let sql = format!("INSERT INTO {}(name, seq) VALUES (?1, ?2)", qualified(schema, "sqlite_sequence"));
+            let sql = format!(
+                "INSERT INTO {}(name, seq) VALUES (?1, ?2)",
+                qualified(schema, "sqlite_sequence")
+            );
             db.sql().execute(&sql, (&physical, value))?;
         }
 
         match db.run(&format!("DROP TABLE {staging}")) {
             // Nothing can be dropped while the calling statement has a FROM clause. The empty table is used again.
-            Err(error) if error.primary_code() == ffi::SQLITE_LOCKED => db.run(&format!("DELETE FROM {staging}")),
+            Err(error) if error.primary_code() == ffi::SQLITE_LOCKED => {
+                db.run(&format!("DELETE FROM {staging}"))
+            }
             dropped => dropped,
         }
     }
@@ -126,8 +177,13 @@ fn converted(change: &Change, column: &Column) -> String {
 
 fn refuse_bad_utf16(db: Db, change: &Change, column: &Column) -> Result<()> {
     let name = quote(&column.name);
-    let mut texts =
-        Statement::new(db, &format!("SELECT {name} FROM {} WHERE typeof({name}) = 'text'", change.table.source()))?;
+    let mut texts = Statement::new(
+        db,
+        &format!(
+            "SELECT {name} FROM {} WHERE typeof({name}) = 'text'",
+            change.table.source()
+        ),
+    )?;
     while texts.step()? {
         if !survives_utf8(&texts.column(0).utf16()?) {
             bail!(
@@ -146,7 +202,10 @@ fn take_sequence(db: Db, catalog: &Catalog, table: &str) -> Result<Option<Value>
     if catalog.relation("sqlite_sequence").is_none() {
         return Ok(None);
     }
-    let rows = format!("FROM {} WHERE name = ?1", qualified(&catalog.schema, "sqlite_sequence"));
+    let rows = format!(
+        "FROM {} WHERE name = ?1",
+        qualified(&catalog.schema, "sqlite_sequence")
+    );
     let values = db.query(&format!("SELECT seq {rows}"), [table], |row| row.get(0))?;
     db.sql().execute(&format!("DELETE {rows}"), [table])?;
     Ok(values.into_iter().next())
@@ -155,13 +214,21 @@ fn take_sequence(db: Db, catalog: &Catalog, table: &str) -> Result<Option<Value>
 /// The counts of ANALYZE still hold. Its samples of keys do not.
 pub fn move_statistics(db: Db, catalog: &Catalog, old: &str, new: &str) -> Result<()> {
     if catalog.relation("sqlite_stat4").is_some() {
-        db.sql()
-            .execute(&format!("DELETE FROM {} WHERE tbl = ?1", qualified(&catalog.schema, "sqlite_stat4")), [old])?;
+        db.sql().execute(
+            &format!(
+                "DELETE FROM {} WHERE tbl = ?1",
+                qualified(&catalog.schema, "sqlite_stat4")
+            ),
+            [old],
+        )?;
     }
     if catalog.relation("sqlite_stat1").is_some() {
-        let index = "iif(idx = ?1, ?2, replace(idx, 'sqlite_autoindex_' || ?1, 'sqlite_autoindex_' || ?2))";
-        let sql =
-            format!("UPDATE {} SET tbl = ?2, idx = {index} WHERE tbl = ?1", qualified(&catalog.schema, "sqlite_stat1"));
+        let index =
+            "iif(idx = ?1, ?2, replace(idx, 'sqlite_autoindex_' || ?1, 'sqlite_autoindex_' || ?2))";
+        let sql = format!(
+            "UPDATE {} SET tbl = ?2, idx = {index} WHERE tbl = ?1",
+            qualified(&catalog.schema, "sqlite_stat1")
+        );
         db.sql().execute(&sql, [old, new])?;
     }
     Ok(())
@@ -174,18 +241,27 @@ pub fn store_catalog(db: Db, old: &Catalog, new: &Catalog) -> Result<()> {
         match new.objects.iter().find(|after| after.rowid == before.rowid) {
             Some(after) if after == before => 0,
             Some(_) if before.is_lossy => {
-                bail!("the definition of {} is not valid UTF-8; create it again first", before.name)
+                bail!(
+                    "the definition of {} is not valid UTF-8; create it again first",
+                    before.name
+                )
             }
             Some(after) => {
-                let sql =
-                    format!("UPDATE {master} SET name = ?1, tbl_name = ?2, sql = nullif(?3, '') WHERE rowid = ?4");
+                let sql = format!(
+                    "UPDATE {master} SET name = ?1, tbl_name = ?2, sql = nullif(?3, '') WHERE rowid = ?4"
+                );
                 connection.execute(&sql, (&after.name, &after.table, &after.sql, after.rowid))?
             }
-            None => connection.execute(&format!("DELETE FROM {master} WHERE rowid = ?1"), [before.rowid])?,
+            None => connection.execute(
+                &format!("DELETE FROM {master} WHERE rowid = ?1"),
+                [before.rowid],
+            )?,
         };
     }
     for added in new.objects.iter().filter(|object| object.rowid.is_none()) {
-        let sql = format!("INSERT INTO {master}(type, name, tbl_name, rootpage, sql) VALUES (?1, ?2, ?2, 0, ?3)");
+        let sql = format!(
+            "INSERT INTO {master}(type, name, tbl_name, rootpage, sql) VALUES (?1, ?2, ?2, 0, ?3)"
+        );
         connection.execute(&sql, (&added.kind, &added.name, &added.sql))?;
     }
     Ok(())
@@ -194,10 +270,15 @@ pub fn store_catalog(db: Db, old: &Catalog, new: &Catalog) -> Result<()> {
 /// A dump follows the order of `sqlite_schema`, and reloading a row that has a CHECK on its text needs the model.
 fn put_models_first(db: Db, schema: &str) -> Result<()> {
     let objects = Catalog::load(db, schema)?.objects;
-    if let Some(store) =
-        objects.iter().skip(1).find(|object| object.kind == "table" && eq_identifier(&object.name, STORE))
+    if let Some(store) = objects
+        .iter()
+        .skip(1)
+        .find(|object| object.kind == "table" && eq_identifier(&object.name, STORE))
     {
-        let sql = format!("UPDATE {} SET rowid = ?1 - 1 WHERE rowid = ?2", qualified(schema, "sqlite_master"));
+        let sql = format!(
+            "UPDATE {} SET rowid = ?1 - 1 WHERE rowid = ?2",
+            qualified(schema, "sqlite_master")
+        );
         db.sql().execute(&sql, (objects[0].rowid, store.rowid))?;
     }
     Ok(())

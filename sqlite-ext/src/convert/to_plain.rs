@@ -9,9 +9,9 @@ use crate::sql::{Edits, Kind, Sql, Trigger, Verb, eq_identifier, unmark};
 
 pub fn table(catalog: &mut Catalog, table: &Table) -> Result<()> {
     let storage = table.physical();
-    catalog
-        .objects
-        .retain(|object| !(eq_identifier(&object.table, &table.name) || is_content_view(object, &table.name)));
+    catalog.objects.retain(|object| {
+        !(eq_identifier(&object.table, &table.name) || is_content_view(object, &table.name))
+    });
     for object in &mut catalog.objects {
         let is_own = eq_identifier(&object.table, &storage);
         if is_own {
@@ -47,7 +47,10 @@ pub fn names_table(sql: &Sql, index: usize, name: &str) -> bool {
         "ROLLBACK",
     ]);
     token.names(name)
-        && (token.kind != Kind::String || follows_keyword || previous.is(".") || sql.at(index + 1).is("."))
+        && (token.kind != Kind::String
+            || follows_keyword
+            || previous.is(".")
+            || sql.at(index + 1).is("."))
 }
 
 /// The table itself, one of its indexes, or one of its triggers.
@@ -58,13 +61,19 @@ fn own_object(text: &str, table: &Table) -> String {
         let token = sql.at(index);
         if names_table(&sql, index, &storage) {
             edits.strip_suffix(token, STORAGE);
-        } else if compressed().any(|column| column.has_decoded && token.names(&column.decoded_name())) {
+        } else if compressed()
+            .any(|column| column.has_decoded && token.names(&column.decoded_name()))
+        {
             edits.strip_suffix(token, DECODED);
-        } else if token.is_any(&["ztext_from_storage", "ztext_decompress"]) && sql.at(index + 1).is("(") {
+        } else if token.is_any(&["ztext_from_storage", "ztext_decompress"])
+            && sql.at(index + 1).is("(")
+        {
             // The user decoded the column by hand, in something added later. On plain text that would be an error.
             let arguments = sql.inside(index + 1);
             let column = sql.unqualified(arguments.start);
-            if sql.at(column + 1).is_any(&[",", ")"]) && compressed().any(|c| sql.at(column).names(&c.name)) {
+            if sql.at(column + 1).is_any(&[",", ")"])
+                && compressed().any(|c| sql.at(column).names(&c.name))
+            {
                 edits.replace(token.start..sql.at(arguments.start).start, "");
                 edits.replace(sql.at(column).end()..sql.at(arguments.end).end(), "");
             }
@@ -77,11 +86,17 @@ fn own_object(text: &str, table: &Table) -> String {
 pub fn references(catalog: &mut Catalog, table: &str) {
     foreign_keys(catalog, table);
     trigger_steps(catalog, table);
-    strip_suffixes(catalog, table, CONTENT_VIEW, |sql| Vec::from_iter(fts_content(sql)));
+    strip_suffixes(catalog, table, CONTENT_VIEW, |sql| {
+        Vec::from_iter(fts_content(sql))
+    });
 }
 
 pub fn foreign_keys(catalog: &mut Catalog, table: &str) {
-    let parents = |sql: &Sql| sql.all().filter(|&index| sql.before(index).is("REFERENCES")).collect();
+    let parents = |sql: &Sql| {
+        sql.all()
+            .filter(|&index| sql.before(index).is("REFERENCES"))
+            .collect()
+    };
     strip_suffixes(catalog, table, STORAGE, parents);
 }
 
@@ -89,17 +104,31 @@ pub fn trigger_steps(catalog: &mut Catalog, table: &str) {
     let storage = format!("{table}{STORAGE}");
     strip_suffixes(catalog, table, STORAGE, |sql| {
         let writes = Trigger::parse(sql).map_or(Vec::new(), |trigger| trigger.writes);
-        let steps = writes.into_iter().filter(|write| sql.at(write.target).names(&storage));
-        steps.flat_map(|write| write.tokens).filter(|&index| names_table(sql, index, &storage)).collect()
+        let steps = writes
+            .into_iter()
+            .filter(|write| sql.at(write.target).names(&storage));
+        steps
+            .flat_map(|write| write.tokens)
+            .filter(|&index| names_table(sql, index, &storage))
+            .collect()
     });
 }
 
 /// In every definition, takes `suffix` off those of the tokens from `candidates` that name `table` with it.
-fn strip_suffixes(catalog: &mut Catalog, table: &str, suffix: &str, candidates: impl Fn(&Sql) -> Vec<usize>) {
+fn strip_suffixes(
+    catalog: &mut Catalog,
+    table: &str,
+    suffix: &str,
+    candidates: impl Fn(&Sql) -> Vec<usize>,
+) {
     let name = format!("{table}{suffix}");
     for object in &mut catalog.objects {
         let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
-        for token in candidates(&sql).into_iter().map(|index| sql.at(index)).filter(|token| token.names(&name)) {
+        for token in candidates(&sql)
+            .into_iter()
+            .map(|index| sql.at(index))
+            .filter(|token| token.names(&name))
+        {
             edits.strip_suffix(token, suffix);
         }
         object.sql = edits.apply(&object.sql);
@@ -109,10 +138,19 @@ fn strip_suffixes(catalog: &mut Catalog, table: &str, suffix: &str, candidates: 
 /// A trigger of the user's that writes compressed bytes would go on writing them, into plain text or another model's.
 fn refuse_raw_writes(object: &Object, storage: &str) -> Result<()> {
     let sql = Sql::new(&object.sql);
-    for write in Trigger::parse(&sql).iter().flat_map(|trigger| &trigger.writes) {
-        let encodes = write.tokens.clone().any(|index| sql.at(index).is_any(&["ztext_compress", "ztext_to_storage"]));
+    for write in Trigger::parse(&sql)
+        .iter()
+        .flat_map(|trigger| &trigger.writes)
+    {
+        let encodes = write.tokens.clone().any(|index| {
+            sql.at(index)
+                .is_any(&["ztext_compress", "ztext_to_storage"])
+        });
         if sql.at(write.target).names(storage) && (write.verb == Verb::Insert || encodes) {
-            bail!("trigger {} writes stored bytes into {storage}; drop it first", object.name);
+            bail!(
+                "trigger {} writes stored bytes into {storage}; drop it first",
+                object.name
+            );
         }
     }
     Ok(())

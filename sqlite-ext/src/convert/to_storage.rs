@@ -15,14 +15,30 @@ use std::{collections::BTreeSet, ops::Range};
 /// `catalog` has every table of `changes` in its plain form.
 pub fn tables(db: Db, catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
     for change in changes.iter().filter(|change| !change.spec.is_plain()) {
-        StorageRewrite { change, decoded: BTreeSet::new() }.run(db, catalog)?;
+        StorageRewrite {
+            change,
+            decoded: BTreeSet::new(),
+        }
+        .run(db, catalog)?;
     }
     // Foreign keys work between ordinary tables only. A table made after its parent was converted is mended here too.
-    let is_changed = |name: &str| changes.iter().any(|change| eq_identifier(&change.table.name, name));
+    let is_changed = |name: &str| {
+        changes
+            .iter()
+            .any(|change| eq_identifier(&change.table.name, name))
+    };
     let before = catalog.clone();
-    for object in catalog.objects.iter_mut().filter(|object| object.is_ordinary_table()) {
+    for object in catalog
+        .objects
+        .iter_mut()
+        .filter(|object| object.is_ordinary_table())
+    {
         let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
-        for parent in sql.all().filter(|&index| sql.before(index).is("REFERENCES")).map(|index| sql.at(index)) {
+        for parent in sql
+            .all()
+            .filter(|&index| sql.before(index).is("REFERENCES"))
+            .map(|index| sql.at(index))
+        {
             if before.is_converted(&parent.name())
                 && (is_changed(&parent.name()) || is_changed(before.public_name(&object.name)))
             {
@@ -36,16 +52,30 @@ pub fn tables(db: Db, catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
 
 /// The value of the `content` option of an FTS5 table.
 pub fn fts_content(sql: &Sql) -> Option<usize> {
-    let options = sql.module().filter(|module| module.names("fts5")).map(|_| sql.split(sql.first_list(), ","))?;
-    options.into_iter().find(|option| sql.has(option.start, &["content", "="])).map(|option| option.start + 2)
+    let options = sql
+        .module()
+        .filter(|module| module.names("fts5"))
+        .map(|_| sql.split(sql.first_list(), ","))?;
+    options
+        .into_iter()
+        .find(|option| sql.has(option.start, &["content", "="]))
+        .map(|option| option.start + 2)
 }
 
 /// Gives a table's own rows of `sqlite_schema` the table's new name.
 pub fn rename_rows(catalog: &mut Catalog, old: &str, new: &str) {
-    for object in catalog.objects.iter_mut().filter(|object| eq_identifier(&object.table, old)) {
+    for object in catalog
+        .objects
+        .iter_mut()
+        .filter(|object| eq_identifier(&object.table, old))
+    {
         if object.kind == "table" || object.kind == "view" {
             object.name = new.into();
-        } else if let Some((_, number)) = object.name.rsplit_once('_').filter(|_| object.sql.is_empty()) {
+        } else if let Some((_, number)) = object
+            .name
+            .rsplit_once('_')
+            .filter(|_| object.sql.is_empty())
+        {
             object.name = format!("sqlite_autoindex_{new}_{number}");
         }
         object.table = new.into();
@@ -64,7 +94,11 @@ impl<'a> StorageRewrite<'a> {
         let (name, mut feeds_fts) = (&self.change.table.name, false);
         // The table comes last, when it is known which generated columns it needs.
         for kind in ["index", "trigger", "table"] {
-            for object in catalog.objects.iter_mut().filter(|object| object.kind == kind) {
+            for object in catalog
+                .objects
+                .iter_mut()
+                .filter(|object| object.kind == kind)
+            {
                 let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
                 let is_own = eq_identifier(&object.table, name) && !object.sql.is_empty();
                 match kind {
@@ -72,7 +106,9 @@ impl<'a> StorageRewrite<'a> {
                     "index" if is_own => self.index(&sql, &mut edits),
                     "table" if is_own => self.table(&sql, &mut edits)?,
                     _ => {
-                        if let Some(content) = fts_content(&sql).map(|at| sql.at(at)).filter(|value| value.names(name))
+                        if let Some(content) = fts_content(&sql)
+                            .map(|at| sql.at(at))
+                            .filter(|value| value.names(name))
                         {
                             edits.add_suffix(content, CONTENT_VIEW);
                             feeds_fts = true;
@@ -83,7 +119,11 @@ impl<'a> StorageRewrite<'a> {
             }
         }
         rename_rows(catalog, name, &self.change.physical());
-        catalog.objects.push(Object::new("table", name, self.change.spec.create_sql(name, &self.model_copies(db)?)));
+        catalog.objects.push(Object::new(
+            "table",
+            name,
+            self.change.spec.create_sql(name, &self.model_copies(db)?),
+        ));
         if feeds_fts {
             catalog.objects.push(self.content_view());
         }
@@ -92,11 +132,15 @@ impl<'a> StorageRewrite<'a> {
 
     /// A comment for each trained model that a generated column needs.
     fn model_copies(&self, db: Db) -> Result<String> {
-        let needed = self.change.compressed().filter(|(column, _)| self.decoded.contains(&column.name));
+        let needed = self
+            .change
+            .compressed()
+            .filter(|(column, _)| self.decoded.contains(&column.name));
         let mut copies = BTreeSet::new();
         for (_, id) in needed.filter(|(_, id)| !id.is_builtin()) {
             copies.extend(
-                model_store::read(db, &self.change.table.schema, id)?.map(|model| model_store::copy_as_comment(&model)),
+                model_store::read(db, &self.change.table.schema, id)?
+                    .map(|model| model_store::copy_as_comment(&model)),
             );
         }
         Ok(copies.into_iter().collect())
@@ -104,7 +148,10 @@ impl<'a> StorageRewrite<'a> {
 
     /// The compressed column that the token at `index` names.
     pub fn compressed(&self, sql: &Sql, index: usize) -> Option<&'a Column> {
-        self.change.compressed().map(|(column, _)| column).find(|column| sql.at(index).names(&column.name))
+        self.change
+            .compressed()
+            .map(|(column, _)| column)
+            .find(|column| sql.at(index).names(&column.name))
     }
 
     /// Points the name at `index` to the text of `column`.
@@ -115,18 +162,26 @@ impl<'a> StorageRewrite<'a> {
 
     /// The end of a call of `ztext_to_storage` for `column`, after the value.
     pub fn store_arguments(&self, column: &Column) -> String {
-        let model = self.change.spec.model(&column.name).expect("the column is compressed");
+        let model = self
+            .change
+            .spec
+            .model(&column.name)
+            .expect("the column is compressed");
         format!(", '{model}', '{}')", column.affinity.name())
     }
 
     /// An expression over the table's own row.
     fn expression(&mut self, sql: &Sql, tokens: Range<usize>, edits: &mut Edits) {
         for index in tokens {
-            if sql.at(index).names(&self.change.table.name) && sql.at(index + 1).is(".") && !sql.at(index + 3).is(".") {
+            if sql.at(index).names(&self.change.table.name)
+                && sql.at(index + 1).is(".")
+                && !sql.at(index + 3).is(".")
+            {
                 edits.add_suffix(sql.at(index), STORAGE);
             }
-            if let Some(column) =
-                self.compressed(sql, index).filter(|_| sql.is_column(index) && !is_null_test(sql, index))
+            if let Some(column) = self
+                .compressed(sql, index)
+                .filter(|_| sql.is_column(index) && !is_null_test(sql, index))
             {
                 self.use_text(sql, index, column, edits);
             }
@@ -137,9 +192,17 @@ impl<'a> StorageRewrite<'a> {
     fn key_columns(&mut self, sql: &Sql, list: Range<usize>, edits: &mut Edits) -> bool {
         let mut needs_text = false;
         for item in sql.split(list, ",") {
-            let name = item.clone().find(|&index| !sql.at(index).is("(")).unwrap_or(item.start);
-            let is_plain = |i: usize| sql.at(i).is_any(&[")", "COLLATE", "ASC", "DESC"]) || sql.before(i).is("COLLATE");
-            let Some(column) = self.compressed(sql, name).filter(|_| (name + 1..item.end).all(is_plain)) else {
+            let name = item
+                .clone()
+                .find(|&index| !sql.at(index).is("("))
+                .unwrap_or(item.start);
+            let is_plain = |i: usize| {
+                sql.at(i).is_any(&[")", "COLLATE", "ASC", "DESC"]) || sql.before(i).is("COLLATE")
+            };
+            let Some(column) = self
+                .compressed(sql, name)
+                .filter(|_| (name + 1..item.end).all(is_plain))
+            else {
                 self.expression(sql, item, edits);
                 continue;
             };
@@ -167,13 +230,17 @@ impl<'a> StorageRewrite<'a> {
                 self.expression(sql, sql.inside(index + 1), edits);
             } else if sql.has(index, &["UNIQUE", "("]) {
                 self.key_columns(sql, sql.inside(index + 1), edits);
-            } else if sql.has(index, &["PRIMARY", "KEY", "("]) && self.key_columns(sql, sql.inside(index + 2), edits) {
+            } else if sql.has(index, &["PRIMARY", "KEY", "("])
+                && self.key_columns(sql, sql.inside(index + 2), edits)
+            {
                 self.demote_primary_key()?;
                 edits.mark(sql.text, sql.key_range(index..index + 2), "UNIQUE");
             }
         }
-        for definition in
-            sql.split(list, ",").into_iter().take_while(|item| !sql.at(item.start).is_any(TABLE_CONSTRAINTS))
+        for definition in sql
+            .split(list, ",")
+            .into_iter()
+            .take_while(|item| !sql.at(item.start).is_any(TABLE_CONSTRAINTS))
         {
             if let Some(column) = self.compressed(sql, definition.start) {
                 self.column(sql, definition, column, edits)?;
@@ -195,13 +262,26 @@ impl<'a> StorageRewrite<'a> {
         Ok(())
     }
 
-    fn column(&mut self, sql: &Sql, definition: Range<usize>, column: &Column, edits: &mut Edits) -> Result<()> {
+    fn column(
+        &mut self,
+        sql: &Sql,
+        definition: Range<usize>,
+        column: &Column,
+        edits: &mut Edits,
+    ) -> Result<()> {
         if column.affinity == Affinity::StrictText {
-            edits.mark(sql.text, sql.key_range(definition.start + 1..definition.start + 2), "BLOB");
+            edits.mark(
+                sql.text,
+                sql.key_range(definition.start + 1..definition.start + 2),
+                "BLOB",
+            );
         }
         let mut moved = String::new();
         for index in sql.outer(definition.clone()) {
-            if sql.at(index).is("DEFAULT") && !sql.before(index).is("SET") && !sql.at(index + 1).is("NULL") {
+            if sql.at(index).is("DEFAULT")
+                && !sql.before(index).is("SET")
+                && !sql.at(index + 1).is("NULL")
+            {
                 self.default(sql, index + 1, column, edits);
             } else if sql.at(index).is_any(&["UNIQUE", "PRIMARY"]) && !column.is_binary() {
                 let mut end = index + 1;
@@ -209,15 +289,24 @@ impl<'a> StorageRewrite<'a> {
                     self.demote_primary_key()?;
                     end += 1 + usize::from(sql.at(index + 2).is_any(&["ASC", "DESC"]));
                 }
-                let conflict = end..end + if sql.has(end, &["ON", "CONFLICT"]) { 3 } else { 0 };
-                moved += format!(" UNIQUE {}", &sql.text[sql.key_range(conflict.clone())]).trim_end();
+                let conflict = end..end
+                    + if sql.has(end, &["ON", "CONFLICT"]) {
+                        3
+                    } else {
+                        0
+                    };
+                moved +=
+                    format!(" UNIQUE {}", &sql.text[sql.key_range(conflict.clone())]).trim_end();
                 edits.mark(sql.text, sql.key_range(index..conflict.end), "");
             }
         }
         if !moved.is_empty() || self.decoded.contains(&column.name) {
             self.decoded.insert(column.name.clone());
-            let (name, collation, text) =
-                (quote(&column.decoded_name()), quote(&column.collation), self.text_of(column));
+            let (name, collation, text) = (
+                quote(&column.decoded_name()),
+                quote(&column.collation),
+                self.text_of(column),
+            );
             let declared = column.type_sql();
             let generated = format!(", {name} {declared} COLLATE {collation} AS ({text}){moved}");
             edits.mark_insertion(sql.key_range(definition).end, &generated);
@@ -236,9 +325,23 @@ impl<'a> StorageRewrite<'a> {
         let key_range = sql.key_range(start..end);
         // A name here is taken for a string.
         let is_name = first.is_identifier()
-            && !first.is_any(&["TRUE", "FALSE", "CURRENT_TIME", "CURRENT_DATE", "CURRENT_TIMESTAMP"]);
-        let value = if is_name { literal(&first.name()) } else { sql.text[key_range.clone()].into() };
-        edits.mark(sql.text, key_range, &format!("(ztext_to_storage({value}{})", self.store_arguments(column)));
+            && !first.is_any(&[
+                "TRUE",
+                "FALSE",
+                "CURRENT_TIME",
+                "CURRENT_DATE",
+                "CURRENT_TIMESTAMP",
+            ]);
+        let value = if is_name {
+            literal(&first.name())
+        } else {
+            sql.text[key_range.clone()].into()
+        };
+        edits.mark(
+            sql.text,
+            key_range,
+            &format!("(ztext_to_storage({value}{})", self.store_arguments(column)),
+        );
     }
 
     fn text_of(&self, column: &Column) -> String {
@@ -250,8 +353,11 @@ impl<'a> StorageRewrite<'a> {
 
     fn content_view(&self) -> Object {
         let table = &self.change.table;
-        let mut columns: Vec<_> =
-            table.columns.iter().map(|c| format!("{} AS {}", self.text_of(c), quote(&c.name))).collect();
+        let mut columns: Vec<_> = table
+            .columns
+            .iter()
+            .map(|c| format!("{} AS {}", self.text_of(c), quote(&c.name)))
+            .collect();
         if table.key.is_empty() && table.position("rowid").is_none() {
             columns.push("rowid AS rowid".into());
         }
@@ -269,12 +375,20 @@ impl<'a> StorageRewrite<'a> {
 /// Whether the tokens are a whole condition, and not an operand of something that binds tighter than AND.
 pub fn stands_alone(sql: &Sql, tokens: Range<usize>) -> bool {
     let next = sql.at(tokens.end);
-    sql.before(tokens.start).is_any(&["(", "WHERE", "AND", "OR"])
+    sql.before(tokens.start)
+        .is_any(&["(", "WHERE", "AND", "OR"])
         && (next.kind == Kind::End || next.is_any(&[")", ";", "AND", "OR"]))
 }
 
 /// The stored value is NULL when the user's is, so such a test needs no text, and a partial index stays usable.
 fn is_null_test(sql: &Sql, index: usize) -> bool {
-    let tests: [&[&str]; 4] = [&["IS", "NULL"], &["IS", "NOT", "NULL"], &["ISNULL"], &["NOTNULL"]];
-    tests.iter().any(|test| sql.has(index + 1, test) && stands_alone(sql, index..index + 1 + test.len()))
+    let tests: [&[&str]; 4] = [
+        &["IS", "NULL"],
+        &["IS", "NOT", "NULL"],
+        &["ISNULL"],
+        &["NOTNULL"],
+    ];
+    tests
+        .iter()
+        .any(|test| sql.has(index + 1, test) && stands_alone(sql, index..index + 1 + test.len()))
 }

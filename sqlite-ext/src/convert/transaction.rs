@@ -7,17 +7,28 @@ use crate::sql::{Sql, qualified, quote};
 use rusqlite::ffi;
 
 /// Runs `work` with the write lock of `schema`, and undoes all of it if it fails.
-pub fn atomically<T>(connection: &ConnectionState, schema: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn atomically<T>(
+    connection: &ConnectionState,
+    schema: &str,
+    work: impl FnOnce() -> Result<T>,
+) -> Result<T> {
     let db = connection.db;
     refuse_other_statements(connection)?;
     if db.value::<String>(&format!("PRAGMA {}.journal_mode", quote(schema)))? == "off" {
-        bail!("with journal_mode=OFF a failure could not be undone; choose another journal mode first");
+        bail!(
+            "with journal_mode=OFF a failure could not be undone; choose another journal mode first"
+        );
     }
     let (was_in_transaction, rowid) = (db.in_transaction(), db.last_insert_rowid());
     let result = db.run("SAVEPOINT ztext_change").map(|()| {
         guarded(|| {
             // The lock comes before any read. A reader that asks for it later does not get the busy timeout.
-            edit_schema(db, || db.run(&format!("DELETE FROM {} WHERE 0", qualified(schema, "sqlite_master"))))?;
+            edit_schema(db, || {
+                db.run(&format!(
+                    "DELETE FROM {} WHERE 0",
+                    qualified(schema, "sqlite_master")
+                ))
+            })?;
             let value = work()?;
             db.run("RELEASE ztext_change").map(|()| value)
         })
@@ -34,7 +45,9 @@ fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
     let undone = match (db.in_transaction(), was_in_transaction) {
         (false, _) => Ok(()),
         (true, false) => db.run("ROLLBACK"),
-        (true, true) => db.run("ROLLBACK TO ztext_change").and_then(|()| db.run("RELEASE ztext_change")),
+        (true, true) => db
+            .run("ROLLBACK TO ztext_change")
+            .and_then(|()| db.run("RELEASE ztext_change")),
     };
     let Err(error) = undone else { return Ok(()) };
     if error.code == ffi::SQLITE_INTERRUPT {
@@ -44,7 +57,10 @@ fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
         let _ = db.run("VACUUM;");
     }
     if db.in_transaction() {
-        bail!("the change failed and could not be undone ({}): roll the transaction back now", error.message);
+        bail!(
+            "the change failed and could not be undone ({}): roll the transaction back now",
+            error.message
+        );
     }
     Ok(())
 }
@@ -55,7 +71,12 @@ fn refuse_other_statements(connection: &ConnectionState) -> Result<()> {
     let running: Vec<_> = connection
         .db
         .running()
-        .map(|statement| (statement.writes(), String::from_utf8_lossy(statement.sql()).into_owned()))
+        .map(|statement| {
+            (
+                statement.writes(),
+                String::from_utf8_lossy(statement.sql()).into_owned(),
+            )
+        })
         .collect();
     for (writes, sql) in running {
         if writes || opens_table(connection, &sql).unwrap_or(true) {
@@ -74,8 +95,10 @@ fn refuse_other_statements(connection: &ConnectionState) -> Result<()> {
 fn opens_table(connection: &ConnectionState, sql: &str) -> Result<bool> {
     connection.has_planned.set(false);
     let tokens = Sql::new(sql);
-    let mut program =
-        Statement::new(connection.db, &format!("EXPLAIN {}", &sql[tokens.key_range(tokens.statement())]))?;
+    let mut program = Statement::new(
+        connection.db,
+        &format!("EXPLAIN {}", &sql[tokens.key_range(tokens.statement())]),
+    )?;
     while program.step()? {
         if matches!(program.column(1).text()?, b"OpenRead" | b"ReopenIdx") {
             return Ok(true);

@@ -18,12 +18,19 @@ pub struct Call<'a> {
 impl<'a> Call<'a> {
     /// An argument, or NULL if it was left out.
     pub fn value(&self, index: usize) -> ValueRef<'a> {
-        if index < self.context.len() { self.context.get_raw(index) } else { ValueRef::Null }
+        if index < self.context.len() {
+            self.context.get_raw(index)
+        } else {
+            ValueRef::Null
+        }
     }
 
     pub fn wrong_type(&self, index: usize, wanted: &str) -> Error {
         let found = self.value(index).data_type().to_string().to_uppercase();
-        Error::new(format!("argument {} must be {wanted}, but its type is {found}", index + 1))
+        Error::new(format!(
+            "argument {} must be {wanted}, but its type is {found}",
+            index + 1
+        ))
     }
 
     /// A text, or a number as its text.
@@ -31,13 +38,17 @@ impl<'a> Call<'a> {
         match self.value(index) {
             ValueRef::Text(text) => Ok(text.into()),
             ValueRef::Integer(number) => Ok(number.to_string().into_bytes().into()),
-            real @ ValueRef::Real(_) => self.connection.with_value(real, |real| Ok(real.text()?.to_vec().into())),
+            real @ ValueRef::Real(_) => self
+                .connection
+                .with_value(real, |real| Ok(real.text()?.to_vec().into())),
             _ => Err(self.wrong_type(index, "TEXT")),
         }
     }
 
     pub fn blob(&self, index: usize) -> Result<&'a [u8]> {
-        self.value(index).as_blob().map_err(|_| self.wrong_type(index, "a BLOB"))
+        self.value(index)
+            .as_blob()
+            .map_err(|_| self.wrong_type(index, "a BLOB"))
     }
 
     /// The name of a table, a model or an option.
@@ -49,12 +60,18 @@ impl<'a> Call<'a> {
     }
 
     pub fn optional_name(&self, index: usize) -> Result<Option<String>> {
-        (self.value(index) != ValueRef::Null).then(|| self.name(index)).transpose()
+        (self.value(index) != ValueRef::Null)
+            .then(|| self.name(index))
+            .transpose()
     }
 
     /// A preset, variant or form, with its default if it was left out.
     pub fn option<T: FromStr<Err = ztext::Error> + Default>(&self, index: usize) -> Result<T> {
-        Ok(self.optional_name(index)?.map(|name| name.parse()).transpose()?.unwrap_or_default())
+        Ok(self
+            .optional_name(index)?
+            .map(|name| name.parse())
+            .transpose()?
+            .unwrap_or_default())
     }
 
     /// The model that an argument names, or the built-in one. SQLite keeps it for the statement if the name is constant.
@@ -67,7 +84,11 @@ impl<'a> Call<'a> {
         self.find_model(index, models::find_for_decoding)
     }
 
-    fn find_model(&self, index: usize, find: fn(&ConnectionState, &ModelId) -> Result<ModelRef>) -> Result<ModelRef> {
+    fn find_model(
+        &self,
+        index: usize,
+        find: fn(&ConnectionState, &ModelId) -> Result<ModelRef>,
+    ) -> Result<ModelRef> {
         if index >= self.context.len() {
             return Ok(ModelRef::Builtin);
         }
@@ -95,7 +116,12 @@ pub enum Kind {
     Direct,
 }
 
-pub struct Function(pub &'static str, pub RangeInclusive<i32>, pub Kind, pub fn(&Call) -> Result<OwnedValue>);
+pub struct Function(
+    pub &'static str,
+    pub RangeInclusive<i32>,
+    pub Kind,
+    pub fn(&Call) -> Result<OwnedValue>,
+);
 
 pub fn register(connection: &SharedState, functions: &[Function]) -> Result<()> {
     let db = connection.db.sql();
@@ -113,7 +139,10 @@ pub fn register(connection: &SharedState, functions: &[Function]) -> Result<()> 
                     if kind == Kind::Pure && (0..context.len()).any(is_null) {
                         return Ok(OwnedValue::Null);
                     }
-                    body(&Call { connection: &connection, context })
+                    body(&Call {
+                        connection: &connection,
+                        context,
+                    })
                 })
             })?;
         }

@@ -8,17 +8,28 @@ use ztext::unicode::{self, SortOptions, Strength};
 
 pub fn register(db: Db) -> Result<()> {
     db.avoid_faulty_bloom_filters();
-    for (name, callback) in [(c"uca", compare::<false> as Compare), (c"uca_ci", compare::<true>)] {
+    for (name, callback) in [
+        (c"uca", compare::<false> as Compare),
+        (c"uca_ci", compare::<true>),
+    ] {
         let (encoding, no_data) = (ffi::SQLITE_UTF8, std::ptr::null_mut());
         // SAFETY: the connection is open, and the callback uses no data.
         db.check(unsafe {
-            ffi::sqlite3_create_collation_v2(db.raw(), name.as_ptr(), encoding, no_data, Some(callback), None)
+            ffi::sqlite3_create_collation_v2(
+                db.raw(),
+                name.as_ptr(),
+                encoding,
+                no_data,
+                Some(callback),
+                None,
+            )
         })?;
     }
     Ok(())
 }
 
-type Compare = unsafe extern "C" fn(*mut c_void, c_int, *const c_void, c_int, *const c_void) -> c_int;
+type Compare =
+    unsafe extern "C" fn(*mut c_void, c_int, *const c_void, c_int, *const c_void) -> c_int;
 
 unsafe extern "C" fn compare<const BLIND: bool>(
     _: *mut c_void,
@@ -29,7 +40,11 @@ unsafe extern "C" fn compare<const BLIND: bool>(
 ) -> c_int {
     // SAFETY: SQLite passes two strings and their lengths.
     let (a, b): (&[u8], &[u8]) = unsafe { (slice(a.cast(), a_len), slice(b.cast(), b_len)) };
-    let options = SortOptions::new().strength(if BLIND { Strength::Primary } else { Strength::Tertiary });
+    let options = SortOptions::new().strength(if BLIND {
+        Strength::Primary
+    } else {
+        Strength::Tertiary
+    });
     // A collation has no way to report an error.
     guarded(|| Ok(unicode::compare(a, b, options))).unwrap_or_else(|_| a.cmp(b)) as c_int
 }

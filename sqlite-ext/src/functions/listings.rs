@@ -5,8 +5,12 @@ use crate::connection::ConnectionState;
 use crate::error::{Error, Result, bail, guarded};
 use crate::inspect::{self, Rows};
 use crate::schema::{Catalog, model_store};
-use sqlite_loadable::prelude::{sqlite3, sqlite3_context, sqlite3_value, sqlite3_vtab, sqlite3_vtab_cursor};
-use sqlite_loadable::table::{BestIndexError, ConstraintOperator, IndexInfo, VTab, VTabArguments, VTabCursor};
+use sqlite_loadable::prelude::{
+    sqlite3, sqlite3_context, sqlite3_value, sqlite3_vtab, sqlite3_vtab_cursor,
+};
+use sqlite_loadable::table::{
+    BestIndexError, ConstraintOperator, IndexInfo, VTab, VTabArguments, VTabCursor,
+};
 use std::{ffi::c_int, ptr, rc::Rc};
 
 struct Listing {
@@ -46,9 +50,13 @@ fn models(connection: &ConnectionState, _: Option<&str>) -> Result<Rows> {
     let mut rows = Vec::new();
     for schema in connection.db.schemas()? {
         let found = model_store::list(connection.db, &schema)?.into_iter();
-        rows.extend(
-            found.map(|(id, bytes)| vec![OwnedValue::text(id), OwnedValue::Integer(bytes), OwnedValue::text(&schema)]),
-        );
+        rows.extend(found.map(|(id, bytes)| {
+            vec![
+                OwnedValue::text(id),
+                OwnedValue::Integer(bytes),
+                OwnedValue::text(&schema),
+            ]
+        }));
     }
     Ok(rows)
 }
@@ -56,18 +64,25 @@ fn models(connection: &ConnectionState, _: Option<&str>) -> Result<Rows> {
 fn columns(connection: &ConnectionState, _: Option<&str>) -> Result<Rows> {
     let mut rows = Vec::new();
     for schema in connection.db.schemas()? {
-        let found = Catalog::load(connection.db, &schema)?.compressed_columns()?.into_iter();
-        rows.extend(
-            found.map(|[table, column, model]| [&schema, &table, &column, &model].map(OwnedValue::text).into()),
-        );
+        let found = Catalog::load(connection.db, &schema)?
+            .compressed_columns()?
+            .into_iter();
+        rows.extend(found.map(|[table, column, model]| {
+            [&schema, &table, &column, &model]
+                .map(OwnedValue::text)
+                .into()
+        }));
     }
     Ok(rows)
 }
 
 fn advise(connection: &ConnectionState, table: Option<&str>) -> Result<Rows> {
-    let Some(table) = table else { bail!("name a table, as in SELECT * FROM ztext_advise('users')") };
+    let Some(table) = table else {
+        bail!("name a table, as in SELECT * FROM ztext_advise('users')")
+    };
     let mut rows = inspect::advise(connection, table)?;
-    rows.iter_mut().for_each(|row| row.push(OwnedValue::text(table)));
+    rows.iter_mut()
+        .for_each(|row| row.push(OwnedValue::text(table)));
     Ok(rows)
 }
 
@@ -83,20 +98,38 @@ impl<'vtab> VTab<'vtab> for Table {
     type Aux = (Rc<ConnectionState>, &'static Listing);
     type Cursor = Cursor;
 
-    fn connect(_: *mut sqlite3, aux: Option<&Self::Aux>, _: VTabArguments) -> sqlite_loadable::Result<(String, Table)> {
+    fn connect(
+        _: *mut sqlite3,
+        aux: Option<&Self::Aux>,
+        _: VTabArguments,
+    ) -> sqlite_loadable::Result<(String, Table)> {
         let (connection, listing) = aux.cloned().ok_or("the table function has no connection")?;
         // Advice reads whole tables and trains models, which an untrusted schema must not set off.
         if listing.argument.is_none() {
             connection.db.declare_innocuous();
         }
-        let base = sqlite3_vtab { pModule: ptr::null(), nRef: 0, zErrMsg: ptr::null_mut() };
+        let base = sqlite3_vtab {
+            pModule: ptr::null(),
+            nRef: 0,
+            zErrMsg: ptr::null_mut(),
+        };
         let _pool_owner = (listing.name == MODELS).then(|| PoolOwner::new(&connection));
-        Ok((format!("CREATE TABLE x({})", listing.columns), Table { base, connection, listing, _pool_owner }))
+        Ok((
+            format!("CREATE TABLE x({})", listing.columns),
+            Table {
+                base,
+                connection,
+                listing,
+                _pool_owner,
+            },
+        ))
     }
 
     fn best_index(&self, mut info: IndexInfo) -> Result<(), BestIndexError> {
         let mut arguments = info.constraints();
-        arguments.retain(|c| Some(c.column_idx()) == self.listing.argument && c.op() == Some(ConstraintOperator::EQ));
+        arguments.retain(|c| {
+            Some(c.column_idx()) == self.listing.argument && c.op() == Some(ConstraintOperator::EQ)
+        });
         let is_given = !arguments.is_empty();
         match arguments.iter_mut().find(|argument| argument.usable()) {
             Some(argument) => {
@@ -111,8 +144,16 @@ impl<'vtab> VTab<'vtab> for Table {
     }
 
     fn open(&'vtab mut self) -> sqlite_loadable::Result<Cursor> {
-        let base = sqlite3_vtab_cursor { pVtab: ptr::null_mut() };
-        Ok(Cursor { base, connection: self.connection.clone(), listing: self.listing, rows: Vec::new(), position: 0 })
+        let base = sqlite3_vtab_cursor {
+            pVtab: ptr::null_mut(),
+        };
+        Ok(Cursor {
+            base,
+            connection: self.connection.clone(),
+            listing: self.listing,
+            rows: Vec::new(),
+            position: 0,
+        })
     }
 }
 
@@ -127,15 +168,33 @@ struct Cursor {
 }
 
 impl VTabCursor for Cursor {
-    fn filter(&mut self, _: c_int, _: Option<&str>, values: &[*mut sqlite3_value]) -> sqlite_loadable::Result<()> {
+    fn filter(
+        &mut self,
+        _: c_int,
+        _: Option<&str>,
+        values: &[*mut sqlite3_value],
+    ) -> sqlite_loadable::Result<()> {
         let rows = guarded(|| {
             // SAFETY: SQLite's arguments are valid for this call.
-            let argument = values.first().map(|&value| unsafe { Value::new(value.cast()) }).filter(|v| !v.is_null());
-            let argument = argument.map(Value::text).transpose()?.map(String::from_utf8_lossy);
-            self.connection.nested(|| (self.listing.rows)(&self.connection, argument.as_deref()))
+            let argument = values
+                .first()
+                .map(|&value| unsafe { Value::new(value.cast()) })
+                .filter(|v| !v.is_null());
+            let argument = argument
+                .map(Value::text)
+                .transpose()?
+                .map(String::from_utf8_lossy);
+            self.connection
+                .nested(|| (self.listing.rows)(&self.connection, argument.as_deref()))
         });
         // sqlite-loadable passes the message to printf as its format.
-        let escape = |error: Error| error.within(self.listing.name).message.replace('%', "%%").replace('\0', "\\0");
+        let escape = |error: Error| {
+            error
+                .within(self.listing.name)
+                .message
+                .replace('%', "%%")
+                .replace('\0', "\\0")
+        };
         (self.rows, self.position) = (rows.map_err(escape)?, 0);
         Ok(())
     }
@@ -150,7 +209,11 @@ impl VTabCursor for Cursor {
     }
 
     fn column(&self, context: *mut sqlite3_context, index: c_int) -> sqlite_loadable::Result<()> {
-        let value = self.rows.get(self.position).and_then(|row| row.get(index as usize)).ok_or("no such column")?;
+        let value = self
+            .rows
+            .get(self.position)
+            .and_then(|row| row.get(index as usize))
+            .ok_or("no such column")?;
         // SAFETY: this is the context of the current `xColumn` call.
         unsafe { Output::new(context.cast()) }.set(value.as_ref());
         Ok(())
@@ -164,8 +227,12 @@ impl VTabCursor for Cursor {
 pub fn register(connection: &Rc<ConnectionState>) -> Result<()> {
     for listing in &LISTINGS {
         let aux = Some((connection.clone(), listing));
-        sqlite_loadable::define_table_function::<Table>(connection.db.raw().cast(), listing.name, aux)
-            .map_err(|_| connection.db.error())?;
+        sqlite_loadable::define_table_function::<Table>(
+            connection.db.raw().cast(),
+            listing.name,
+            aux,
+        )
+        .map_err(|_| connection.db.error())?;
     }
     Ok(())
 }

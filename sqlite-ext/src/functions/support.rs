@@ -10,7 +10,12 @@ use rusqlite::functions::FunctionFlags;
 
 const FUNCTIONS: &[Function] = &[Function(BATCH_VALUE, 1..=1, Direct, |call| {
     let values = call.connection.batch_values.borrow();
-    match call.value(0).as_i64().ok().and_then(|index| values.get(usize::try_from(index).ok()?)) {
+    match call
+        .value(0)
+        .as_i64()
+        .ok()
+        .and_then(|index| values.get(usize::try_from(index).ok()?))
+    {
         Some(value) => OwnedValue::try_from(value.as_ref()),
         None => bail!("this function is for ztext's own use"),
     }
@@ -21,11 +26,17 @@ pub fn register(connection: &SharedState) -> Result<()> {
     // These take no text, so they can name another one. SQLite still prefers them to its own.
     let flags = FunctionFlags::SQLITE_UTF16 | FunctionFlags::SQLITE_INNOCUOUS;
     type Count = fn(&Counters, Db) -> i64;
-    for (name, count) in [("changes", Counters::changes as Count), ("total_changes", Counters::total_changes)] {
+    for (name, count) in [
+        ("changes", Counters::changes as Count),
+        ("total_changes", Counters::total_changes),
+    ] {
         let owner = connection.clone();
-        connection.db.sql().create_scalar_function(name, 0, flags, move |_| {
-            call::run(name, || Ok(count(&owner.counters, owner.db)))
-        })?;
+        connection
+            .db
+            .sql()
+            .create_scalar_function(name, 0, flags, move |_| {
+                call::run(name, || Ok(count(&owner.counters, owner.db)))
+            })?;
     }
     call::register(connection, FUNCTIONS)
 }

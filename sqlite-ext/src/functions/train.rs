@@ -25,7 +25,9 @@ impl State {
     fn add(&mut self, call: &Call) -> Result<()> {
         self.max_bytes = match call.value(1) {
             ValueRef::Null => None,
-            ValueRef::Integer(bytes) if bytes < 0 => bail!("max_bytes is {bytes}, and must not be negative"),
+            ValueRef::Integer(bytes) if bytes < 0 => {
+                bail!("max_bytes is {bytes}, and must not be negative")
+            }
             ValueRef::Integer(bytes) => Some(usize::try_from(bytes).unwrap_or(usize::MAX)),
             _ => return Err(call.wrong_type(1, "an INTEGER")),
         };
@@ -41,17 +43,33 @@ impl Aggregate<AssertUnwindSafe<State>, OwnedValue> for Train {
         Ok(AssertUnwindSafe(State::default()))
     }
 
-    fn step(&self, context: &mut Context, state: &mut AssertUnwindSafe<State>) -> rusqlite::Result<()> {
-        run(NAME, || state.add(&Call { connection: &self.0, context })).inspect_err(|_| state.failed = true)
+    fn step(
+        &self,
+        context: &mut Context,
+        state: &mut AssertUnwindSafe<State>,
+    ) -> rusqlite::Result<()> {
+        run(NAME, || {
+            state.add(&Call {
+                connection: &self.0,
+                context,
+            })
+        })
+        .inspect_err(|_| state.failed = true)
     }
 
-    fn finalize(&self, _: &mut Context, state: Option<AssertUnwindSafe<State>>) -> rusqlite::Result<OwnedValue> {
+    fn finalize(
+        &self,
+        _: &mut Context,
+        state: Option<AssertUnwindSafe<State>>,
+    ) -> rusqlite::Result<OwnedValue> {
         let state = state.unwrap_or_default().0;
         if state.failed {
             return Ok(OwnedValue::Null);
         }
         run(NAME, || {
-            let model = self.0.cancellable(|limits| state.trainer.train(state.max_bytes, limits))?;
+            let model = self
+                .0
+                .cancellable(|limits| state.trainer.train(state.max_bytes, limits))?;
             Ok(OwnedValue::Blob(model.as_bytes().to_vec()))
         })
     }
@@ -60,7 +78,12 @@ impl Aggregate<AssertUnwindSafe<State>, OwnedValue> for Train {
 pub fn register(connection: &SharedState) -> Result<()> {
     for arity in 1..=2 {
         let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_INNOCUOUS;
-        connection.db.sql().create_aggregate_function(NAME, arity, flags, Train(connection.clone()))?;
+        connection.db.sql().create_aggregate_function(
+            NAME,
+            arity,
+            flags,
+            Train(connection.clone()),
+        )?;
     }
     Ok(())
 }

@@ -21,7 +21,14 @@ pub struct Object {
 impl Object {
     /// A view or a virtual table, neither of which has pages.
     pub fn new(kind: &str, name: &str, sql: String) -> Object {
-        Object { rowid: None, kind: kind.into(), name: name.into(), table: name.into(), sql, is_lossy: false }
+        Object {
+            rowid: None,
+            kind: kind.into(),
+            name: name.into(),
+            table: name.into(),
+            sql,
+            is_lossy: false,
+        }
     }
 
     pub fn is_ordinary_table(&self) -> bool {
@@ -30,11 +37,16 @@ impl Object {
 
     fn is_virtual(&self) -> bool {
         // The first test spares splitting the definition of every ordinary table into tokens.
-        self.kind == "table" && !self.sql.starts_with("CREATE TABLE") && Sql::new(&self.sql).module().is_some()
+        self.kind == "table"
+            && !self.sql.starts_with("CREATE TABLE")
+            && Sql::new(&self.sql).module().is_some()
     }
 
     pub fn uses_module(&self, module: &str) -> bool {
-        self.is_virtual() && Sql::new(&self.sql).module().is_some_and(|name| name.names(module))
+        self.is_virtual()
+            && Sql::new(&self.sql)
+                .module()
+                .is_some_and(|name| name.names(module))
     }
 
     /// The spec of a converted table, and an empty one for anything else.
@@ -43,7 +55,8 @@ impl Object {
             return Ok(Spec::default());
         }
         let sql = Sql::new(&self.sql);
-        Spec::parse(&self.sql[sql.key_range(sql.first_list())]).map_err(|error| error.within(&self.name))
+        Spec::parse(&self.sql[sql.key_range(sql.first_list())])
+            .map_err(|error| error.within(&self.name))
     }
 }
 
@@ -63,25 +76,46 @@ impl Catalog {
         if db.has_temp() {
             Catalog::load(db, "temp")
         } else {
-            Ok(Catalog { schema: "temp".into(), objects: Vec::new() })
+            Ok(Catalog {
+                schema: "temp".into(),
+                objects: Vec::new(),
+            })
         }
     }
 
     /// Only one table, with its indexes and triggers.
     pub fn load_table(db: Db, schema: &str, table: &str) -> Result<Catalog> {
-        Catalog::load_where(db, schema, &format!("tbl_name = {} COLLATE NOCASE", literal(table)))
+        Catalog::load_where(
+            db,
+            schema,
+            &format!("tbl_name = {} COLLATE NOCASE", literal(table)),
+        )
     }
 
     fn load_where(db: Db, schema: &str, condition: &str) -> Result<Catalog> {
         let source = qualified(schema, "sqlite_master");
-        let sql = format!("SELECT rowid, type, name, tbl_name, sql FROM {source} WHERE {condition} ORDER BY 1");
+        let sql = format!(
+            "SELECT rowid, type, name, tbl_name, sql FROM {source} WHERE {condition} ORDER BY 1"
+        );
         let objects = db.query(&sql, [], |row| {
-            let bytes = [1, 2, 3, 4].map(|index| row.get_ref_unwrap(index).as_bytes().unwrap_or_default());
+            let bytes =
+                [1, 2, 3, 4].map(|index| row.get_ref_unwrap(index).as_bytes().unwrap_or_default());
             let is_lossy = bytes.iter().any(|bytes| str::from_utf8(bytes).is_err());
-            let [kind, name, table, sql] = bytes.map(|bytes| String::from_utf8_lossy(bytes).into_owned());
-            Ok(Object { rowid: row.get(0)?, kind: kind.to_ascii_lowercase(), name, table, sql, is_lossy })
+            let [kind, name, table, sql] =
+                bytes.map(|bytes| String::from_utf8_lossy(bytes).into_owned());
+            Ok(Object {
+                rowid: row.get(0)?,
+                kind: kind.to_ascii_lowercase(),
+                name,
+                table,
+                sql,
+                is_lossy,
+            })
         })?;
-        Ok(Catalog { schema: schema.into(), objects })
+        Ok(Catalog {
+            schema: schema.into(),
+            objects,
+        })
     }
 
     /// The databases that have a table or view of this name, in SQLite's order of search, each with the bare name.
@@ -95,11 +129,20 @@ impl Catalog {
             3 if sql.at(1).is(".") => readings.push((Some(sql.at(0).name()), sql.at(2).name())),
             _ => {}
         }
-        let catalogs = db.schemas()?.iter().map(|schema| Catalog::load(db, schema)).collect::<Result<Vec<_>>>()?;
+        let catalogs = db
+            .schemas()?
+            .iter()
+            .map(|schema| Catalog::load(db, schema))
+            .collect::<Result<Vec<_>>>()?;
         for (schema, name) in readings {
-            let searched =
-                catalogs.iter().filter(|c| schema.as_ref().is_none_or(|schema| eq_identifier(schema, &c.schema)));
-            let found: Vec<_> = searched.filter_map(|c| Some((c.clone(), c.relation(&name)?.name.clone()))).collect();
+            let searched = catalogs.iter().filter(|c| {
+                schema
+                    .as_ref()
+                    .is_none_or(|schema| eq_identifier(schema, &c.schema))
+            });
+            let found: Vec<_> = searched
+                .filter_map(|c| Some((c.clone(), c.relation(&name)?.name.clone())))
+                .collect();
             if !found.is_empty() {
                 return Ok(found);
             }
@@ -115,31 +158,40 @@ impl Catalog {
 
     /// A table or a view.
     pub fn relation(&self, name: &str) -> Option<&Object> {
-        self.objects
-            .iter()
-            .find(|object| matches!(&*object.kind, "table" | "view") && eq_identifier(&object.name, name))
+        self.objects.iter().find(|object| {
+            matches!(&*object.kind, "table" | "view") && eq_identifier(&object.name, name)
+        })
     }
 
     pub fn ordinary_table(&self, name: &str) -> Option<&Object> {
-        self.relation(name).filter(|object| object.is_ordinary_table())
+        self.relation(name)
+            .filter(|object| object.is_ordinary_table())
     }
 
     pub fn table(&self, db: Db, name: &str) -> Result<Table> {
-        let Some(object) = self.relation(name) else { bail!("no such table: {}.{name}", self.schema) };
+        let Some(object) = self.relation(name) else {
+            bail!("no such table: {}.{name}", self.schema)
+        };
         let spec = object.spec()?;
         if spec.is_plain() && !object.is_ordinary_table() {
-            bail!("{name} is a view or a virtual table, and only an ordinary table can have compressed columns");
+            bail!(
+                "{name} is a view or a virtual table, and only an ordinary table can have compressed columns"
+            );
         }
         Table::load(db, self, &object.name, spec)
     }
 
     pub fn is_converted(&self, name: &str) -> bool {
-        self.relation(name).is_some_and(|object| object.uses_module(MODULE))
+        self.relation(name)
+            .is_some_and(|object| object.uses_module(MODULE))
     }
 
     /// The name that users know the table `name` by: itself, unless it is a storage table.
     pub fn public_name<'a>(&self, name: &'a str) -> &'a str {
-        let parts = name.len().checked_sub(STORAGE.len()).and_then(|len| name.split_at_checked(len));
+        let parts = name
+            .len()
+            .checked_sub(STORAGE.len())
+            .and_then(|len| name.split_at_checked(len));
         parts
             .filter(|(stem, suffix)| eq_identifier(suffix, STORAGE) && self.is_converted(stem))
             .map_or(name, |(stem, _)| stem)
@@ -150,7 +202,9 @@ impl Catalog {
         let mut found = Vec::new();
         for object in &self.objects {
             let columns = object.spec()?.columns.into_iter();
-            found.extend(columns.map(|(column, model)| [object.name.clone(), column, model.to_string()]));
+            found.extend(
+                columns.map(|(column, model)| [object.name.clone(), column, model.to_string()]),
+            );
         }
         Ok(found)
     }

@@ -19,17 +19,38 @@ pub struct IncompleteTrigger {
 impl IncompleteTrigger {
     pub fn find_all(catalog: &Catalog) -> Vec<IncompleteTrigger> {
         let mut found = Vec::new();
-        for object in catalog.objects.iter().filter(|object| object.kind == "trigger") {
+        for object in catalog
+            .objects
+            .iter()
+            .filter(|object| object.kind == "trigger")
+        {
             let (sql, table) = (Sql::new(&object.sql), catalog.public_name(&object.table));
-            let Some(trigger) = Trigger::parse(&sql).filter(|t| t.event == Verb::Update && !t.is_after) else {
+            let Some(trigger) =
+                Trigger::parse(&sql).filter(|t| t.event == Verb::Update && !t.is_after)
+            else {
                 continue;
             };
-            let reads = |name: &str| sql.all().any(|index| sql.is_of_new_row(index) && sql.at(index).names(name));
-            let spec = catalog.relation(table).and_then(|table| table.spec().ok()).unwrap_or_default();
+            let reads = |name: &str| {
+                sql.all()
+                    .any(|index| sql.is_of_new_row(index) && sql.at(index).names(name))
+            };
+            let spec = catalog
+                .relation(table)
+                .and_then(|table| table.spec().ok())
+                .unwrap_or_default();
             for (column, _) in spec.columns {
                 if reads(&format!("{column}{DECODED}")) && !reads(&column) {
-                    let fired_by = trigger.columns.iter().map(|&index| sql.at(index).name().into()).collect();
-                    found.push(IncompleteTrigger { name: object.name.clone(), table: table.into(), column, fired_by });
+                    let fired_by = trigger
+                        .columns
+                        .iter()
+                        .map(|&index| sql.at(index).name().into())
+                        .collect();
+                    found.push(IncompleteTrigger {
+                        name: object.name.clone(),
+                        table: table.into(),
+                        column,
+                        fired_by,
+                    });
                 }
             }
         }
@@ -38,8 +59,16 @@ impl IncompleteTrigger {
 
     /// Whether `event` may fire the trigger without setting the column.
     pub fn misreads(&self, event: &Event) -> bool {
-        let cause = Event { verb: Verb::Update, table: self.table.clone(), columns: self.fired_by.clone() };
-        event.overlaps(&cause) && !event.columns.iter().any(|name| eq_identifier(name, &self.column))
+        let cause = Event {
+            verb: Verb::Update,
+            table: self.table.clone(),
+            columns: self.fired_by.clone(),
+        };
+        event.overlaps(&cause)
+            && !event
+                .columns
+                .iter()
+                .any(|name| eq_identifier(name, &self.column))
     }
 
     pub fn describe(&self, table: &Table) -> String {
@@ -62,7 +91,10 @@ impl Link {
 
     /// The error for a foreign key that names the virtual table `parent`.
     pub fn describe_unenforced(&self, parent: &Table) -> String {
-        let referenced = self.parent_column.as_ref().filter(|column| parent.spec.model(column).is_some());
+        let referenced = self
+            .parent_column
+            .as_ref()
+            .filter(|column| parent.spec.model(column).is_some());
         let column = referenced.or(parent.spec.columns.first().map(|(name, _)| name));
         format!(
             "the foreign key from {}.{} to {} was made after the conversion, so SQLite does not enforce it; {}",
@@ -75,22 +107,40 @@ impl Link {
 
     /// Whether both columns are plain, or both are compressed under one model. Otherwise their values never match.
     pub fn is_stored_alike(&self, catalog: &Catalog) -> bool {
-        let model = |table: &str, column: &str| catalog.relation(table)?.spec().ok()?.model(column).cloned();
-        let parent_column = self.parent_column.as_ref().filter(|_| catalog.relation(&self.parent).is_some());
-        parent_column.is_none_or(|column| model(&self.parent, column) == model(&self.child, &self.child_column))
+        let model = |table: &str, column: &str| {
+            catalog.relation(table)?.spec().ok()?.model(column).cloned()
+        };
+        let parent_column = self
+            .parent_column
+            .as_ref()
+            .filter(|_| catalog.relation(&self.parent).is_some());
+        parent_column.is_none_or(|column| {
+            model(&self.parent, column) == model(&self.child, &self.child_column)
+        })
     }
 }
 
 /// The first defect of a converted table, with the call that mends it.
 pub fn find_defect(catalog: &Catalog, table: &Table) -> Option<String> {
     let is_ours = |name: &str| eq_identifier(name, &table.name);
-    if let Some(trigger) = IncompleteTrigger::find_all(catalog).iter().find(|trigger| is_ours(&trigger.table)) {
+    if let Some(trigger) = IncompleteTrigger::find_all(catalog)
+        .iter()
+        .find(|trigger| is_ours(&trigger.table))
+    {
         return Some(trigger.describe(table));
     }
     let links = Links::new(catalog);
     for rule in Rules::new(catalog, &Catalog::default(), &links).all {
-        let mut steps = rule.effects.iter().filter(|effect| effect.is_virtual && is_ours(&effect.event.table));
-        if steps.any(|effect| links.0.iter().any(|link| rule.cascades(link, &effect.event))) {
+        let mut steps = rule
+            .effects
+            .iter()
+            .filter(|effect| effect.is_virtual && is_ours(&effect.event.table));
+        if steps.any(|effect| {
+            links
+                .0
+                .iter()
+                .any(|link| rule.cascades(link, &effect.event))
+        }) {
             return Some(describe_late_cascade(&rule.name, table));
         }
     }
@@ -113,11 +163,22 @@ pub fn describe_late_cascade(trigger: &str, child: &Table) -> String {
         "trigger {trigger} was made after the conversion, so its write to {} cannot satisfy a foreign key for the \
          statement that fired it; {}",
         child.name,
-        remedy(child, child.spec.columns.first().map_or("", |(name, _)| name))
+        remedy(
+            child,
+            child.spec.columns.first().map_or("", |(name, _)| name)
+        )
     )
 }
 
 fn remedy(table: &Table, column: &str) -> String {
-    let name = if table.schema == "main" { table.name.clone() } else { qualified(&table.schema, &table.name) };
-    format!("mend it with SELECT ztext_enable({}, {})", literal(&name), literal(column))
+    let name = if table.schema == "main" {
+        table.name.clone()
+    } else {
+        qualified(&table.schema, &table.name)
+    };
+    format!(
+        "mend it with SELECT ztext_enable({}, {})",
+        literal(&name),
+        literal(column)
+    )
 }

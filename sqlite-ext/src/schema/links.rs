@@ -27,13 +27,20 @@ impl Link {
 
     pub fn is_to(&self, table: &str, column: &str) -> bool {
         eq_identifier(&self.parent, table)
-            && self.parent_column.as_ref().is_some_and(|name| eq_identifier(name, column))
+            && self
+                .parent_column
+                .as_ref()
+                .is_some_and(|name| eq_identifier(name, column))
     }
 
     /// The parent's table and column, if they exist.
     pub fn target(&self, db: Db, catalog: &Catalog) -> Result<Option<(Table, Column)>> {
         let exists = catalog.ordinary_table(&self.parent).is_some();
-        let Some(name) = self.parent_column.as_ref().filter(|_| exists || catalog.is_converted(&self.parent)) else {
+        let Some(name) = self
+            .parent_column
+            .as_ref()
+            .filter(|_| exists || catalog.is_converted(&self.parent))
+        else {
             return Ok(None);
         };
         let table = catalog.table(db, &self.parent)?;
@@ -47,30 +54,52 @@ pub struct Links(pub Vec<Link>);
 impl Links {
     pub fn new(catalog: &Catalog) -> Links {
         let mut links = Vec::new();
-        for object in catalog.objects.iter().filter(|object| object.is_ordinary_table()) {
+        for object in catalog
+            .objects
+            .iter()
+            .filter(|object| object.is_ordinary_table())
+        {
             for key in TableDefinition::parse(&Sql::new(&object.sql)).foreign_keys {
                 let parent = catalog.public_name(&key.parent);
                 let is_implicit = key.parent_columns.is_empty();
-                let parent_columns = if is_implicit { primary_key(catalog, parent) } else { key.parent_columns };
-                links.extend(key.columns.into_iter().enumerate().map(|(rank, child_column)| Link {
-                    child: catalog.public_name(&object.name).into(),
-                    child_column,
-                    parent: parent.into(),
-                    parent_column: parent_columns.get(rank).cloned(),
-                    on_update: key.on_update.clone(),
-                    on_delete: key.on_delete.clone(),
-                    is_deferred: key.is_deferred,
-                    names_virtual_table: catalog.is_converted(&key.parent),
-                }));
+                let parent_columns = if is_implicit {
+                    primary_key(catalog, parent)
+                } else {
+                    key.parent_columns
+                };
+                links.extend(
+                    key.columns
+                        .into_iter()
+                        .enumerate()
+                        .map(|(rank, child_column)| Link {
+                            child: catalog.public_name(&object.name).into(),
+                            child_column,
+                            parent: parent.into(),
+                            parent_column: parent_columns.get(rank).cloned(),
+                            on_update: key.on_update.clone(),
+                            on_delete: key.on_delete.clone(),
+                            is_deferred: key.is_deferred,
+                            names_virtual_table: catalog.is_converted(&key.parent),
+                        }),
+                );
             }
         }
         Links(links)
     }
 
     /// A column, then every column that a chain of foreign keys ties to it, in either direction.
-    pub fn closure(&self, db: Db, catalog: &Catalog, table: Table, column: Column) -> Result<Vec<(Table, Column)>> {
+    pub fn closure(
+        &self,
+        db: Db,
+        catalog: &Catalog,
+        table: Table,
+        column: Column,
+    ) -> Result<Vec<(Table, Column)>> {
         let (mut members, mut done) = (vec![(table, column)], 0);
-        while let Some((table, column)) = members.get(done).map(|(t, c)| (t.name.clone(), c.name.clone())) {
+        while let Some((table, column)) = members
+            .get(done)
+            .map(|(t, c)| (t.name.clone(), c.name.clone()))
+        {
             for link in &self.0 {
                 let other = if link.is_from(&table, &column) {
                     link.target(db, catalog)?
@@ -80,8 +109,11 @@ impl Links {
                 } else {
                     None
                 };
-                let is_new =
-                    |(t, c): &(Table, Column)| !members.iter().any(|(mt, mc)| mt.name == t.name && mc.name == c.name);
+                let is_new = |(t, c): &(Table, Column)| {
+                    !members
+                        .iter()
+                        .any(|(mt, mc)| mt.name == t.name && mc.name == c.name)
+                };
                 if let Some(other) = other.filter(is_new) {
                     members.push(other);
                 }
@@ -95,10 +127,32 @@ impl Links {
 /// The columns of the primary key that the user declared for a plain or converted table.
 fn primary_key(catalog: &Catalog, table: &str) -> Vec<String> {
     let is_converted = catalog.is_converted(table);
-    let physical = if is_converted { format!("{table}{STORAGE}") } else { table.into() };
-    let Some(object) = catalog.ordinary_table(&physical) else { return Vec::new() };
+    let physical = if is_converted {
+        format!("{table}{STORAGE}")
+    } else {
+        table.into()
+    };
+    let Some(object) = catalog.ordinary_table(&physical) else {
+        return Vec::new();
+    };
     let definition = TableDefinition::parse(&Sql::new(&unmark(&object.sql)));
-    let is_column = |name: &str| definition.columns.iter().any(|column| eq_identifier(&column.name, name));
-    let names = definition.primary_key().into_iter().flat_map(|key| &key.parts).filter_map(|part| part.name.as_deref());
-    names.map(|name| name.strip_suffix(DECODED).filter(|_| !is_column(name)).unwrap_or(name).into()).collect()
+    let is_column = |name: &str| {
+        definition
+            .columns
+            .iter()
+            .any(|column| eq_identifier(&column.name, name))
+    };
+    let names = definition
+        .primary_key()
+        .into_iter()
+        .flat_map(|key| &key.parts)
+        .filter_map(|part| part.name.as_deref());
+    names
+        .map(|name| {
+            name.strip_suffix(DECODED)
+                .filter(|_| !is_column(name))
+                .unwrap_or(name)
+                .into()
+        })
+        .collect()
 }

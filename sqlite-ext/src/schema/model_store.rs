@@ -19,7 +19,11 @@ pub enum ModelRef {
 
 impl ModelRef {
     pub fn new(model: Model) -> ModelRef {
-        if model.is_builtin() { ModelRef::Builtin } else { ModelRef::Trained(Arc::new(model)) }
+        if model.is_builtin() {
+            ModelRef::Builtin
+        } else {
+            ModelRef::Trained(Arc::new(model))
+        }
     }
 }
 
@@ -41,7 +45,11 @@ impl Deref for ModelRef {
 /// Reloading a row computes its generated columns, so their models have to come with the table.
 pub fn copy_as_comment(model: &Model) -> String {
     const BYTES_IN_A_LINE: usize = 57;
-    let lines: Vec<_> = model.as_bytes().chunks(BYTES_IN_A_LINE).map(|bytes| BASE64_STANDARD.encode(bytes)).collect();
+    let lines: Vec<_> = model
+        .as_bytes()
+        .chunks(BYTES_IN_A_LINE)
+        .map(|bytes| BASE64_STANDARD.encode(bytes))
+        .collect();
     format!("\n{}{}\n*/", copy_heading(&model.id()), lines.join("\n"))
 }
 
@@ -50,13 +58,29 @@ fn copy_heading(id: &ModelId) -> String {
 }
 
 pub fn read_copy(db: Db, id: &ModelId) -> Option<ModelRef> {
-    let catalogs = db.schemas().ok()?.into_iter().filter_map(|schema| Catalog::load(db, &schema).ok());
-    catalogs.flat_map(|catalog| catalog.objects).filter(|object| object.uses_module(MODULE)).find_map(|table| {
-        // A dump may have been saved with other line endings.
-        let (lines, _) = table.sql.split_once(copy_heading(id).trim_end())?.1.split_once("*/")?;
-        let bytes = BASE64_STANDARD.decode(lines.split_whitespace().collect::<String>()).ok()?;
-        Model::from_bytes(&bytes).ok().filter(|model| id.matches(model)).map(ModelRef::new)
-    })
+    let catalogs = db
+        .schemas()
+        .ok()?
+        .into_iter()
+        .filter_map(|schema| Catalog::load(db, &schema).ok());
+    catalogs
+        .flat_map(|catalog| catalog.objects)
+        .filter(|object| object.uses_module(MODULE))
+        .find_map(|table| {
+            // A dump may have been saved with other line endings.
+            let (lines, _) = table
+                .sql
+                .split_once(copy_heading(id).trim_end())?
+                .1
+                .split_once("*/")?;
+            let bytes = BASE64_STANDARD
+                .decode(lines.split_whitespace().collect::<String>())
+                .ok()?;
+            Model::from_bytes(&bytes)
+                .ok()
+                .filter(|model| id.matches(model))
+                .map(ModelRef::new)
+        })
 }
 
 /// Reads a model from one database, past the cache.
@@ -67,10 +91,20 @@ pub fn read(db: Db, schema: &str, id: &ModelId) -> Result<Option<ModelRef>> {
     if !has_store(db, schema)? {
         return Ok(None);
     }
-    let sql = format!("SELECT data FROM {} WHERE id = ?1 LIMIT 1", qualified(schema, STORE));
-    let parse = |row: &rusqlite::Row| Ok(Model::from_bytes(row.get_ref(0)?.as_blob().unwrap_or_default()));
-    let Some(parsed) = db.query(&sql, [id.key()], parse)?.pop() else { return Ok(None) };
-    let model = parsed.map_err(|error| Error::from(error).within(format!("stored model '{id}'")))?;
+    let sql = format!(
+        "SELECT data FROM {} WHERE id = ?1 LIMIT 1",
+        qualified(schema, STORE)
+    );
+    let parse = |row: &rusqlite::Row| {
+        Ok(Model::from_bytes(
+            row.get_ref(0)?.as_blob().unwrap_or_default(),
+        ))
+    };
+    let Some(parsed) = db.query(&sql, [id.key()], parse)?.pop() else {
+        return Ok(None);
+    };
+    let model =
+        parsed.map_err(|error| Error::from(error).within(format!("stored model '{id}'")))?;
     if model.id().key() != id.key() {
         bail!("stored model '{id}': its bytes do not have the hash that its id gives");
     }
@@ -84,8 +118,9 @@ pub fn is_stored(db: Db, schema: &str, id: &ModelId) -> Result<bool> {
 
 fn has_store(db: Db, schema: &str) -> Result<bool> {
     let catalog = qualified(schema, "sqlite_master");
-    let sql =
-        format!("SELECT coalesce(rootpage, 0) > 0 AND type = 'table' FROM {catalog} WHERE name = ?1 COLLATE NOCASE");
+    let sql = format!(
+        "SELECT coalesce(rootpage, 0) > 0 AND type = 'table' FROM {catalog} WHERE name = ?1 COLLATE NOCASE"
+    );
     match db.query(&sql, [STORE], |row| row.get(0))?.first() {
         Some(false) => bail!("{schema}.{STORE} is not an ordinary table"),
         found => Ok(found.is_some()),
@@ -99,13 +134,16 @@ pub fn add(db: Db, schema: &str, model: &Model) -> Result<()> {
     }
     let store = qualified(schema, STORE);
     if !has_store(db, schema)? {
-        db.run(&format!("CREATE TABLE {store}(id TEXT PRIMARY KEY, data BLOB NOT NULL)"))?;
+        db.run(&format!(
+            "CREATE TABLE {store}(id TEXT PRIMARY KEY, data BLOB NOT NULL)"
+        ))?;
     }
     let rowid = db.last_insert_rowid();
     let sql = format!(
         "INSERT INTO {store}(id, data) VALUES (?1, ?2) ON CONFLICT(id) DO UPDATE SET data = ?2 WHERE data IS NOT ?2"
     );
-    db.sql().execute(&sql, (model.id().key(), model.as_bytes()))?;
+    db.sql()
+        .execute(&sql, (model.id().key(), model.as_bytes()))?;
     db.set_last_insert_rowid(rowid);
     Ok(())
 }
@@ -128,6 +166,9 @@ pub fn list(db: Db, schema: &str) -> Result<Vec<(String, i64)>> {
     if !has_store(db, schema)? {
         return Ok(Vec::new());
     }
-    let sql = format!("SELECT id, length(data) FROM {} ORDER BY id", qualified(schema, STORE));
+    let sql = format!(
+        "SELECT id, length(data) FROM {} ORDER BY id",
+        qualified(schema, STORE)
+    );
     db.query(&sql, [], |row| Ok((row.get(0)?, row.get(1)?)))
 }

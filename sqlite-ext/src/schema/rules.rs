@@ -17,24 +17,44 @@ pub struct Event {
 
 impl Event {
     pub fn new(verb: Verb, table: &str, column: Option<&String>) -> Event {
-        Event { verb, table: table.into(), columns: column.into_iter().cloned().collect() }
+        Event {
+            verb,
+            table: table.into(),
+            columns: column.into_iter().cloned().collect(),
+        }
     }
 
     fn parse(catalog: &Catalog, sql: &Sql, verb: Verb, table: usize, columns: &[usize]) -> Event {
         // The rowid may be any column's alias.
-        let names_rowid = columns.iter().any(|&index| ROWID_NAMES.iter().any(|name| sql.at(index).names(name)));
-        let columns = if verb == Verb::Update && !names_rowid { columns } else { &[] };
+        let names_rowid = columns
+            .iter()
+            .any(|&index| ROWID_NAMES.iter().any(|name| sql.at(index).names(name)));
+        let columns = if verb == Verb::Update && !names_rowid {
+            columns
+        } else {
+            &[]
+        };
         Event {
             verb,
             table: catalog.public_name(&sql.at(table).name()).into(),
-            columns: columns.iter().map(|&index| sql.at(index).name().into()).collect(),
+            columns: columns
+                .iter()
+                .map(|&index| sql.at(index).name().into())
+                .collect(),
         }
     }
 
     pub fn overlaps(&self, other: &Event) -> bool {
-        let any_column = self.verb != Verb::Update || self.columns.is_empty() || other.columns.is_empty();
-        let shared = || self.columns.iter().any(|a| other.columns.iter().any(|b| eq_identifier(a, b)));
-        self.verb == other.verb && eq_identifier(&self.table, &other.table) && (any_column || shared())
+        let any_column =
+            self.verb != Verb::Update || self.columns.is_empty() || other.columns.is_empty();
+        let shared = || {
+            self.columns
+                .iter()
+                .any(|a| other.columns.iter().any(|b| eq_identifier(a, b)))
+        };
+        self.verb == other.verb
+            && eq_identifier(&self.table, &other.table)
+            && (any_column || shared())
     }
 
     fn in_parent(&self, link: &Link, verb: Verb) -> bool {
@@ -51,8 +71,10 @@ impl Event {
 
     /// Whether this could change the answer of a query that uses these names.
     pub fn is_visible_to(&self, names: &Names) -> bool {
-        let any_column = self.verb != Verb::Update || self.columns.is_empty() || names.contains("*");
-        names.contains(&self.table) && (any_column || self.columns.iter().any(|column| names.contains(column)))
+        let any_column =
+            self.verb != Verb::Update || self.columns.is_empty() || names.contains("*");
+        names.contains(&self.table)
+            && (any_column || self.columns.iter().any(|column| names.contains(column)))
     }
 }
 
@@ -123,37 +145,69 @@ impl Rules {
     /// The rules of one database, with the temporary triggers.
     pub fn new(catalog: &Catalog, temp: &Catalog, links: &Links) -> Rules {
         let objects = catalog.objects.iter().chain(&temp.objects);
-        let triggers = objects.filter(|object| object.kind == "trigger").filter_map(|object| {
-            let sql = Sql::new(&object.sql);
-            let trigger = Trigger::parse(&sql)?;
-            Some(Rule {
-                name: object.name.clone(),
-                sql: object.sql.clone(),
-                cause: Event::parse(catalog, &sql, trigger.event, trigger.table, &trigger.columns),
-                is_foreign: catalog.relation(&object.table).or(temp.relation(&object.table)).is_none(),
-                is_after: trigger.is_after,
-                reads_changes: sql.calls(0..trigger.writes.first().map_or(sql.all().end, |w| w.tokens.end), "changes"),
-                effects: trigger.writes.iter().map(|write| Effect::parse(catalog, &sql, write)).collect(),
-            })
-        });
+        let triggers = objects
+            .filter(|object| object.kind == "trigger")
+            .filter_map(|object| {
+                let sql = Sql::new(&object.sql);
+                let trigger = Trigger::parse(&sql)?;
+                Some(Rule {
+                    name: object.name.clone(),
+                    sql: object.sql.clone(),
+                    cause: Event::parse(
+                        catalog,
+                        &sql,
+                        trigger.event,
+                        trigger.table,
+                        &trigger.columns,
+                    ),
+                    is_foreign: catalog
+                        .relation(&object.table)
+                        .or(temp.relation(&object.table))
+                        .is_none(),
+                    is_after: trigger.is_after,
+                    reads_changes: sql.calls(
+                        0..trigger
+                            .writes
+                            .first()
+                            .map_or(sql.all().end, |w| w.tokens.end),
+                        "changes",
+                    ),
+                    effects: trigger
+                        .writes
+                        .iter()
+                        .map(|write| Effect::parse(catalog, &sql, write))
+                        .collect(),
+                })
+            });
         let mut replacing = Names::default();
-        for table in catalog.objects.iter().filter(|object| object.is_ordinary_table()) {
+        for table in catalog
+            .objects
+            .iter()
+            .filter(|object| object.is_ordinary_table())
+        {
             if TableDefinition::parse(&Sql::new(&table.sql)).replaces {
                 replacing.insert(catalog.public_name(&table.name));
             }
         }
-        Rules { all: triggers.chain(links.0.iter().flat_map(actions)).collect(), replacing }
+        Rules {
+            all: triggers.chain(links.0.iter().flat_map(actions)).collect(),
+            replacing,
+        }
     }
 
     /// Whether `effect` may delete rows of its table, by REPLACE too.
     pub fn may_delete(&self, effect: &Effect) -> bool {
-        effect.event.verb == Verb::Delete || effect.replaces || self.replacing.contains(&effect.event.table)
+        effect.event.verb == Verb::Delete
+            || effect.replaces
+            || self.replacing.contains(&effect.event.table)
     }
 
     /// The event of `effect`, and the deletion that a REPLACE adds to it.
     pub fn events(&self, effect: &Effect) -> impl Iterator<Item = Event> + use<> {
         let replaces = effect.event.verb != Verb::Delete && self.may_delete(effect);
-        [effect.event.clone()].into_iter().chain(replaces.then(|| Event::new(Verb::Delete, &effect.event.table, None)))
+        [effect.event.clone()]
+            .into_iter()
+            .chain(replaces.then(|| Event::new(Verb::Delete, &effect.event.table, None)))
     }
 
     /// Follows the rules from `start`. The rules of a virtual table's storage count as nested.
@@ -168,7 +222,8 @@ impl Rules {
             let inherits = cause.event.verb != Verb::Delete;
             let (aborts, replaces) = (inherits && cause.aborts, inherits && cause.replaces);
             for (number, rule) in self.all.iter().enumerate() {
-                let fires = rule.is_foreign || events.iter().any(|event| event.overlaps(&rule.cause));
+                let fires =
+                    rule.is_foreign || events.iter().any(|event| event.overlaps(&rule.cause));
                 if !fires || seen.contains(&(number, is_nested, aborts, replaces)) {
                     continue;
                 }
@@ -181,7 +236,12 @@ impl Rules {
                         ..effect.clone()
                     };
                     pending.push((effect.clone(), is_nested));
-                    chain.effects.push(Reached { rule: number, step, effect, is_nested });
+                    chain.effects.push(Reached {
+                        rule: number,
+                        step,
+                        effect,
+                        is_nested,
+                    });
                 }
             }
         }
@@ -200,7 +260,11 @@ impl Rules {
                 true => self.events(effect).any(|event| event.overlaps(&rule.cause)),
                 false => effect.event.overlaps(&rule.cause),
             };
-            pending.extend(waiting.extract_if(.., sets_off).flat_map(|rule| &rule.effects));
+            pending.extend(
+                waiting
+                    .extract_if(.., sets_off)
+                    .flat_map(|rule| &rule.effects),
+            );
         }
         false
     }
@@ -214,8 +278,10 @@ impl Rule {
 
     /// Whether the rule's cause can break `link` until the statement ends, and `effect` can put it right.
     pub fn mends(&self, link: &Link, effect: &Event) -> bool {
-        let lacks_parent = self.cause.in_child(link, Verb::Insert) || self.cause.in_child(link, Verb::Update);
-        let moves_parent = effect.in_parent(link, Verb::Insert) || effect.in_parent(link, Verb::Update);
+        let lacks_parent =
+            self.cause.in_child(link, Verb::Insert) || self.cause.in_child(link, Verb::Update);
+        let moves_parent =
+            effect.in_parent(link, Verb::Insert) || effect.in_parent(link, Verb::Update);
         let breaks = self.loses_parent(link) || lacks_parent;
         self.is_after && !link.is_deferred && breaks && (effect.moves_child(link) || moves_parent)
     }
@@ -242,8 +308,18 @@ impl Rule {
 
 fn actions(link: &Link) -> impl Iterator<Item = Rule> {
     let acts = |(_, action): &(Verb, &String)| *action == "CASCADE" || action.starts_with("SET");
-    [(Verb::Delete, &link.on_delete), (Verb::Update, &link.on_update)].into_iter().filter(acts).map(|(verb, action)| {
-        let effect_verb = if action == "CASCADE" { verb } else { Verb::Update };
+    [
+        (Verb::Delete, &link.on_delete),
+        (Verb::Update, &link.on_update),
+    ]
+    .into_iter()
+    .filter(acts)
+    .map(|(verb, action)| {
+        let effect_verb = if action == "CASCADE" {
+            verb
+        } else {
+            Verb::Update
+        };
         let event = Event::new(effect_verb, &link.child, Some(&link.child_column));
         Rule {
             name: String::new(),
@@ -252,7 +328,12 @@ fn actions(link: &Link) -> impl Iterator<Item = Rule> {
             is_foreign: false,
             is_after: false,
             reads_changes: false,
-            effects: vec![Effect { event, is_virtual: false, aborts: true, replaces: false }],
+            effects: vec![Effect {
+                event,
+                is_virtual: false,
+                aborts: true,
+                replaces: false,
+            }],
         }
     })
 }

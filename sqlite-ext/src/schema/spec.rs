@@ -26,33 +26,45 @@ impl Spec {
     pub fn parse(arguments: &str) -> Result<Spec> {
         let sql = Sql::new(arguments);
         let parts = sql.split(sql.all(), ",");
-        let has_version = parts.first().is_some_and(|part| part.len() == 3) && sql.has(0, &["format", "="]);
+        let has_version =
+            parts.first().is_some_and(|part| part.len() == 3) && sql.has(0, &["format", "="]);
         match sql.at(2).text.parse::<u32>() {
             Ok(1..=FORMAT) if has_version => {}
             Ok(newer) if has_version && newer > FORMAT => {
-                bail!("the table has format {newer}, and this version reads up to format {FORMAT}: upgrade ztext")
+                bail!(
+                    "the table has format {newer}, and this version reads up to format {FORMAT}: upgrade ztext"
+                )
             }
             _ => {
-                bail!("the arguments do not start with format=1 or a later one; make such a table with ztext_enable()")
+                bail!(
+                    "the arguments do not start with format=1 or a later one; make such a table with ztext_enable()"
+                )
             }
         }
         let mut spec = Spec::default();
         for part in &parts[1..] {
             let (first, model) = (sql.at(part.start), sql.at(part.start + 2));
-            let is_column = first.is_identifier() && sql.at(part.start + 1).is("=") && model.kind == Kind::String;
+            let is_column = first.is_identifier()
+                && sql.at(part.start + 1).is("=")
+                && model.kind == Kind::String;
             match part.len() {
                 1 if first.is(NULL_MEANS_DEFAULT) => spec.null_means_default = true,
                 1 if first.is(REFUSE_DROP) => spec.refuse_drop = true,
                 3 if is_column && spec.model(&first.name()).is_none() => {
-                    spec.columns.push((first.name().into(), model.name().parse()?));
+                    spec.columns
+                        .push((first.name().into(), model.name().parse()?));
                 }
                 _ if sql.at(2).text != "1" => {
-                    let (format, argument) = (sql.at(2).text, &arguments[sql.key_range(part.clone())]);
+                    let (format, argument) =
+                        (sql.at(2).text, &arguments[sql.key_range(part.clone())]);
                     bail!(
                         "the table has format {format} with an argument that is unknown here ({argument}): upgrade ztext"
                     )
                 }
-                _ => bail!("unexpected argument: {}", &arguments[sql.key_range(part.clone())]),
+                _ => bail!(
+                    "unexpected argument: {}",
+                    &arguments[sql.key_range(part.clone())]
+                ),
             }
         }
         if spec.is_plain() {
@@ -63,7 +75,10 @@ impl Spec {
 
     /// Reads the `options` of `ztext_enable`.
     pub fn add_options(&mut self, options: &str) -> Result<()> {
-        for option in options.split(|c: char| c == ',' || c.is_ascii_whitespace()).filter(|option| !option.is_empty()) {
+        for option in options
+            .split(|c: char| c == ',' || c.is_ascii_whitespace())
+            .filter(|option| !option.is_empty())
+        {
             match &*option.to_ascii_lowercase() {
                 NULL_MEANS_DEFAULT => self.null_means_default = true,
                 REFUSE_DROP => self.refuse_drop = true,
@@ -79,11 +94,22 @@ impl Spec {
 
     /// The definition of the virtual table. `comments` go after the last argument.
     pub fn create_sql(&self, table: &str, comments: &str) -> String {
-        let mut arguments = vec![format!("format={}", if self.refuse_drop { FORMAT } else { 1 })];
-        arguments.extend(self.columns.iter().map(|(name, model)| format!("{}='{model}'", quote(name))));
+        let mut arguments = vec![format!(
+            "format={}",
+            if self.refuse_drop { FORMAT } else { 1 }
+        )];
+        arguments.extend(
+            self.columns
+                .iter()
+                .map(|(name, model)| format!("{}='{model}'", quote(name))),
+        );
         arguments.extend(self.null_means_default.then(|| NULL_MEANS_DEFAULT.into()));
         arguments.extend(self.refuse_drop.then(|| REFUSE_DROP.into()));
-        format!("CREATE VIRTUAL TABLE {} USING {MODULE}({}{comments})", quote(table), arguments.join(", "))
+        format!(
+            "CREATE VIRTUAL TABLE {} USING {MODULE}({}{comments})",
+            quote(table),
+            arguments.join(", ")
+        )
     }
 
     pub fn is_plain(&self) -> bool {
@@ -91,11 +117,19 @@ impl Spec {
     }
 
     pub fn model(&self, column: &str) -> Option<&ModelId> {
-        self.columns.iter().find(|(name, _)| eq_identifier(name, column)).map(|(_, model)| model)
+        self.columns
+            .iter()
+            .find(|(name, _)| eq_identifier(name, column))
+            .map(|(_, model)| model)
     }
 
     pub fn set_model(&mut self, column: &str, model: Option<&ModelId>) {
-        match (self.columns.iter().position(|(name, _)| eq_identifier(name, column)), model) {
+        match (
+            self.columns
+                .iter()
+                .position(|(name, _)| eq_identifier(name, column)),
+            model,
+        ) {
             (Some(at), Some(model)) => self.columns[at].1 = model.clone(),
             (Some(at), None) => drop(self.columns.remove(at)),
             (None, Some(model)) => self.columns.push((column.into(), model.clone())),

@@ -3,7 +3,9 @@
 use super::{Catalog, DECODED, STORAGE, Spec};
 use crate::api::Db;
 use crate::error::{Result, bail};
-use crate::sql::{KeyDefinition, ROWID_NAMES, Sql, TableDefinition, eq_identifier, qualified, quote, unmark};
+use crate::sql::{
+    KeyDefinition, ROWID_NAMES, Sql, TableDefinition, eq_identifier, qualified, quote, unmark,
+};
 use crate::storage::Affinity;
 use ztext::ModelId;
 
@@ -28,7 +30,11 @@ impl Column {
 
     /// The declared type, as SQL.
     pub fn type_sql(&self) -> String {
-        if self.declared.is_empty() { String::new() } else { quote(&self.declared) }
+        if self.declared.is_empty() {
+            String::new()
+        } else {
+            quote(&self.declared)
+        }
     }
 
     pub fn decoded_name(&self) -> String {
@@ -83,14 +89,19 @@ impl Table {
     pub fn load(db: Db, catalog: &Catalog, name: &str, spec: Spec) -> Result<Table> {
         let mut table = Table::new(&catalog.schema, name, spec);
         let Some(object) = catalog.ordinary_table(&table.physical()) else {
-            bail!("{name}: its storage table {} is missing, or is not an ordinary table", table.physical());
+            bail!(
+                "{name}: its storage table {} is missing, or is not an ordinary table",
+                table.physical()
+            );
         };
         let definition = TableDefinition::parse(&Sql::new(&object.sql));
         table.is_strict = definition.is_strict;
         table.load_columns(db, &definition)?;
         table.load_key(&definition);
         // A conversion turns a primary key that needs the text into a UNIQUE constraint, and keeps the old words.
-        table.has_primary_key = TableDefinition::parse(&Sql::new(&unmark(&object.sql))).primary_key().is_some();
+        table.has_primary_key = TableDefinition::parse(&Sql::new(&unmark(&object.sql)))
+            .primary_key()
+            .is_some();
         Ok(table)
     }
 
@@ -106,16 +117,26 @@ impl Table {
             model: Some(model.clone()),
             has_decoded: false,
         };
-        Table { columns: spec.columns.iter().map(column).collect(), ..Table::new(schema, name, spec) }
+        Table {
+            columns: spec.columns.iter().map(column).collect(),
+            ..Table::new(schema, name, spec)
+        }
     }
 
     fn load_columns(&mut self, db: Db, definition: &TableDefinition) -> Result<()> {
-        let (generated, stored): (Vec<_>, Vec<_>) = definition.columns.iter().partition(|column| column.is_generated);
-        self.generated = generated.into_iter().map(|column| column.name.clone()).collect();
+        let (generated, stored): (Vec<_>, Vec<_>) = definition
+            .columns
+            .iter()
+            .partition(|column| column.is_generated);
+        self.generated = generated
+            .into_iter()
+            .map(|column| column.name.clone())
+            .collect();
         for column in stored {
             let name = column.name.clone();
             let model = self.spec.model(&name).cloned();
-            let (mut declared, collation, not_null) = db.column_metadata(&self.schema, &self.physical(), &name)?;
+            let (mut declared, collation, not_null) =
+                db.column_metadata(&self.schema, &self.physical(), &name)?;
             if self.is_strict && model.is_some() && eq_identifier(&declared, "BLOB") {
                 declared = "TEXT".into();
             }
@@ -123,7 +144,10 @@ impl Table {
                 affinity: Affinity::of(&declared, self.is_strict),
                 has_default: column.has_default,
                 has_decoded: model.is_some()
-                    && self.generated.iter().any(|g| eq_identifier(g, &format!("{name}{DECODED}"))),
+                    && self
+                        .generated
+                        .iter()
+                        .any(|g| eq_identifier(g, &format!("{name}{DECODED}"))),
                 name,
                 declared,
                 collation,
@@ -131,21 +155,31 @@ impl Table {
                 model,
             });
         }
-        match self.spec.columns.iter().find(|(name, _)| self.position(name).is_none()) {
+        match self
+            .spec
+            .columns
+            .iter()
+            .find(|(name, _)| self.position(name).is_none())
+        {
             Some((name, _)) => bail!("{}: its storage table has no column {name}", self.name),
             None => Ok(()),
         }
     }
 
     fn load_key(&mut self, definition: &TableDefinition) {
-        let Some(key) = definition.primary_key() else { return };
+        let Some(key) = definition.primary_key() else {
+            return;
+        };
         let parts = self.index(String::new(), key).columns.into_iter();
-        let parts: Vec<_> = parts.filter_map(|(name, collation)| Some((self.position(&name?)?, collation))).collect();
+        let parts: Vec<_> = parts
+            .filter_map(|(name, collation)| Some((self.position(&name?)?, collation)))
+            .collect();
         if definition.is_without_rowid {
             self.key = parts;
             self.key_descends = key.parts.iter().map(|part| part.descends).collect();
         } else if let [(position, _)] = parts[..] {
-            let is_alias = eq_identifier(&self.columns[position].declared, "INTEGER") && !key.is_descending_column;
+            let is_alias = eq_identifier(&self.columns[position].declared, "INTEGER")
+                && !key.is_descending_column;
             self.rowid_alias = is_alias.then_some(position);
         }
     }
@@ -155,17 +189,29 @@ impl Table {
         let physical = self.physical();
         let catalog = Catalog::load_table(db, &self.schema, &physical)?;
         let mut indexes: Vec<Index> = Vec::new();
-        let definition = catalog.ordinary_table(&physical).map(|table| TableDefinition::parse(&Sql::new(&table.sql)));
+        let definition = catalog
+            .ordinary_table(&physical)
+            .map(|table| TableDefinition::parse(&Sql::new(&table.sql)));
         for key in definition.iter().flat_map(|definition| &definition.keys) {
-            let index = self.index(format!("sqlite_autoindex_{physical}_{}", indexes.len() + 1), key);
+            let index = self.index(
+                format!("sqlite_autoindex_{physical}_{}", indexes.len() + 1),
+                key,
+            );
             // SQLite makes no index for the rowid, and one for two constraints on the same columns.
             let is_rowid = key.is_primary && self.rowid_alias.is_some();
             if !is_rowid && !indexes.iter().any(|known| known.columns == index.columns) {
                 indexes.push(index);
             }
         }
-        for object in catalog.objects.iter().filter(|object| object.kind == "index" && !object.sql.is_empty()) {
-            indexes.push(self.index(object.name.clone(), &KeyDefinition::parse_index(&Sql::new(&object.sql))));
+        for object in catalog
+            .objects
+            .iter()
+            .filter(|object| object.kind == "index" && !object.sql.is_empty())
+        {
+            indexes.push(self.index(
+                object.name.clone(),
+                &KeyDefinition::parse_index(&Sql::new(&object.sql)),
+            ));
         }
         Ok(indexes)
     }
@@ -176,15 +222,27 @@ impl Table {
             Some(self.columns[position].collation.clone())
         };
         let columns = key.parts.iter().map(|part| {
-            let collation = part.collation.clone().or_else(|| own_collation(part.name.as_ref()?));
+            let collation = part
+                .collation
+                .clone()
+                .or_else(|| own_collation(part.name.as_ref()?));
             (part.name.clone(), collation.unwrap_or("BINARY".into()))
         });
-        Index { name, is_primary: key.is_primary, is_unique: key.is_unique, columns: columns.collect() }
+        Index {
+            name,
+            is_primary: key.is_primary,
+            is_unique: key.is_unique,
+            columns: columns.collect(),
+        }
     }
 
     /// The name of the ordinary table that holds the rows under `spec`.
     pub fn physical_under(&self, spec: &Spec) -> String {
-        if spec.is_plain() { self.name.clone() } else { format!("{}{STORAGE}", self.name) }
+        if spec.is_plain() {
+            self.name.clone()
+        } else {
+            format!("{}{STORAGE}", self.name)
+        }
     }
 
     pub fn physical(&self) -> String {
@@ -197,18 +255,25 @@ impl Table {
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
-        self.columns.iter().position(|column| eq_identifier(&column.name, name))
+        self.columns
+            .iter()
+            .position(|column| eq_identifier(&column.name, name))
     }
 
     /// The compressed column whose text the generated column `name` gives.
     pub fn decoded_position(&self, name: &str) -> Option<usize> {
-        self.columns.iter().position(|column| column.has_decoded && eq_identifier(&column.decoded_name(), name))
+        self.columns
+            .iter()
+            .position(|column| column.has_decoded && eq_identifier(&column.decoded_name(), name))
     }
 
     /// The column that a user means by `text`, which may be in quotes.
     pub fn column(&self, text: &str) -> Result<&Column> {
         let sql = Sql::new(text);
-        let unquoted = || self.position(&sql.at(0).name()).filter(|_| sql.all().len() == 1);
+        let unquoted = || {
+            self.position(&sql.at(0).name())
+                .filter(|_| sql.all().len() == 1)
+        };
         match self.position(text).or_else(unquoted) {
             Some(position) => Ok(&self.columns[position]),
             None if self.generated.iter().any(|name| eq_identifier(name, text)) => {
@@ -220,16 +285,23 @@ impl Table {
 
     /// A name for the rowid that no other column hides, as SQL.
     pub fn rowid_sql(&self) -> Result<String> {
-        self.rowid_alias.map_or_else(|| self.rowid_name(), |alias| Ok(quote(&self.columns[alias].name)))
+        self.rowid_alias.map_or_else(
+            || self.rowid_name(),
+            |alias| Ok(quote(&self.columns[alias].name)),
+        )
     }
 
     /// One of the rowid's own names. Setting it fires no trigger that is `UPDATE OF` its alias.
     pub fn rowid_name(&self) -> Result<String> {
-        let is_free =
-            |name: &&str| self.position(name).is_none() && !self.generated.iter().any(|g| eq_identifier(g, name));
+        let is_free = |name: &&str| {
+            self.position(name).is_none() && !self.generated.iter().any(|g| eq_identifier(g, name))
+        };
         match ROWID_NAMES.into_iter().find(is_free) {
             Some(name) => Ok(name.into()),
-            None => bail!("{} has columns named rowid, _rowid_ and oid, which hide its rowid; rename one", self.name),
+            None => bail!(
+                "{} has columns named rowid, _rowid_ and oid, which hide its rowid; rename one",
+                self.name
+            ),
         }
     }
 
@@ -238,7 +310,11 @@ impl Table {
         if self.key.is_empty() {
             return Ok(vec![self.rowid_sql()?]);
         }
-        Ok(self.key.iter().map(|&(position, _)| quote(&self.columns[position].name)).collect())
+        Ok(self
+            .key
+            .iter()
+            .map(|&(position, _)| quote(&self.columns[position].name))
+            .collect())
     }
 
     /// The same, for comparing. A primary key is unique under its own collations, which may not be its columns'.
@@ -253,8 +329,15 @@ impl Table {
     /// An ORDER BY list that sorts as the table's key does, given the SQL for each of its values.
     pub fn key_order_sql(&self, values: impl Iterator<Item = String>) -> String {
         let mut terms: Vec<_> = values.collect();
-        for (term, ((_, collation), descends)) in terms.iter_mut().zip(self.key.iter().zip(&self.key_descends)) {
-            *term += &format!(" COLLATE {}{}", quote(collation), if *descends { " DESC" } else { "" });
+        for (term, ((_, collation), descends)) in terms
+            .iter_mut()
+            .zip(self.key.iter().zip(&self.key_descends))
+        {
+            *term += &format!(
+                " COLLATE {}{}",
+                quote(collation),
+                if *descends { " DESC" } else { "" }
+            );
         }
         terms.join(", ")
     }
@@ -263,6 +346,8 @@ impl Table {
     pub fn public_message(&self, message: &str) -> String {
         let decoded = self.columns.iter().filter(|column| column.has_decoded);
         let message = message.replace(&self.physical(), &self.name);
-        decoded.fold(message, |message, column| message.replace(&column.decoded_name(), &column.name))
+        decoded.fold(message, |message, column| {
+            message.replace(&column.decoded_name(), &column.name)
+        })
     }
 }

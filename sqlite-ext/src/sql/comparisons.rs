@@ -12,7 +12,9 @@
 use super::{Names, Sql};
 
 /// The keywords that start a clause.
-const CLAUSES: &[&str] = &["SELECT", "VALUES", "FROM", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "SET", ";"];
+const CLAUSES: &[&str] = &[
+    "SELECT", "VALUES", "FROM", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "SET", ";",
+];
 
 /// What some SQL texts hold, taken together.
 #[derive(Clone, Default)]
@@ -54,7 +56,9 @@ impl Comparisons {
                     found.result_collations.insert(&sql.at(index + 1).name());
                 }
             } else if token.is("IN") {
-                let last_open = (index + 1..).take_while(|&next| sql.at(next).is("(")).last();
+                let last_open = (index + 1..)
+                    .take_while(|&next| sql.at(next).is("("))
+                    .last();
                 found.has_in_subquery |= last_open.is_none_or(|open| sql.is_subquery(open));
             } else if token.is_any(&["RIGHT", "FULL"]) {
                 found.has_right_join |= sql.at(index + 1).is_any(&["JOIN", "OUTER", "NATURAL"]);

@@ -100,12 +100,21 @@ impl TableDefinition {
                 let next = index + 1 + usize::from(is_primary);
                 let parts = match column {
                     Some(name) => {
-                        vec![KeyPart { name: Some(name.into()), collation: None, descends: sql.at(next).is("DESC") }]
+                        vec![KeyPart {
+                            name: Some(name.into()),
+                            collation: None,
+                            descends: sql.at(next).is("DESC"),
+                        }]
                     }
                     None => key_parts(sql, sql.inside(next)),
                 };
                 let is_descending_column = sql.at(next).is("DESC");
-                self.keys.push(KeyDefinition { is_primary, is_unique: true, is_descending_column, parts });
+                self.keys.push(KeyDefinition {
+                    is_primary,
+                    is_unique: true,
+                    is_descending_column,
+                    parts,
+                });
             } else if token.is("FOREIGN") {
                 children = name_list(sql, index + 2);
             } else if token.is("REFERENCES") {
@@ -123,7 +132,8 @@ impl TableDefinition {
                 } else if sql.has(index, &["ON", "UPDATE"]) {
                     key.on_update = action(sql, index + 2);
                 } else if token.is("DEFERRABLE") {
-                    key.is_deferred = !sql.before(index).is("NOT") && sql.has(index + 1, &["INITIALLY", "DEFERRED"]);
+                    key.is_deferred = !sql.before(index).is("NOT")
+                        && sql.has(index + 1, &["INITIALLY", "DEFERRED"]);
                 }
             }
         }
@@ -133,9 +143,14 @@ impl TableDefinition {
 impl ColumnDefinition {
     fn parse(sql: &Sql, tokens: Range<usize>) -> ColumnDefinition {
         let clauses = || sql.outer(tokens.start + 1..tokens.end);
-        let is_default =
-            |index| sql.at(index).is("DEFAULT") && !sql.before(index).is("SET") && !sql.at(index + 1).is("NULL");
-        let collate = clauses().filter(|&index| sql.at(index).is("COLLATE")).last();
+        let is_default = |index| {
+            sql.at(index).is("DEFAULT")
+                && !sql.before(index).is("SET")
+                && !sql.at(index + 1).is("NULL")
+        };
+        let collate = clauses()
+            .filter(|&index| sql.at(index).is("COLLATE"))
+            .last();
         ColumnDefinition {
             name: sql.at(tokens.start).name().into(),
             collation: collate.map(|index| sql.at(index + 1).name().into()),
@@ -160,13 +175,20 @@ impl KeyDefinition {
 
 fn key_parts(sql: &Sql, list: Range<usize>) -> Vec<KeyPart> {
     let is_decoration = |index: usize| {
-        sql.at(index).is_any(&[")", "COLLATE", "ASC", "DESC", "AUTOINCREMENT"]) || sql.before(index).is("COLLATE")
+        sql.at(index)
+            .is_any(&[")", "COLLATE", "ASC", "DESC", "AUTOINCREMENT"])
+            || sql.before(index).is("COLLATE")
     };
     let part = |item: Range<usize>| {
-        let name = item.clone().find(|&index| !sql.at(index).is("(")).unwrap_or(item.start);
+        let name = item
+            .clone()
+            .find(|&index| !sql.at(index).is("("))
+            .unwrap_or(item.start);
         let collation = item.clone().rfind(|&index| sql.before(index).is("COLLATE"));
         KeyPart {
-            name: (name + 1..item.end).all(is_decoration).then(|| sql.at(name).name().into()),
+            name: (name + 1..item.end)
+                .all(is_decoration)
+                .then(|| sql.at(name).name().into()),
             collation: collation.map(|index| sql.at(index).name().into()),
             descends: item.len() > 1 && sql.before(item.end).is("DESC"),
         }
@@ -176,8 +198,15 @@ fn key_parts(sql: &Sql, list: Range<usize>) -> Vec<KeyPart> {
 
 /// The names in the parentheses at `open`, if there are any.
 fn name_list(sql: &Sql, open: usize) -> Vec<String> {
-    let items = if sql.at(open).is("(") { sql.split(sql.inside(open), ",") } else { Vec::new() };
-    items.into_iter().map(|item| sql.at(item.start).name().into()).collect()
+    let items = if sql.at(open).is("(") {
+        sql.split(sql.inside(open), ",")
+    } else {
+        Vec::new()
+    };
+    items
+        .into_iter()
+        .map(|item| sql.at(item.start).name().into())
+        .collect()
 }
 
 fn action(sql: &Sql, index: usize) -> String {

@@ -42,7 +42,8 @@ impl Edits {
 
     /// A suffix comes before a marked insertion at the same place.
     pub fn apply(mut self, text: &str) -> String {
-        self.0.sort_by_key(|(bytes, new)| (bytes.start, bytes.end, new.starts_with(MARK)));
+        self.0
+            .sort_by_key(|(bytes, new)| (bytes.start, bytes.end, new.starts_with(MARK)));
         let (mut out, mut done) = (String::new(), 0);
         for (bytes, new) in self.0 {
             // An edit inside text that is already replaced has nothing left to change.
@@ -68,10 +69,17 @@ pub fn has_marks(text: &str) -> bool {
 pub fn unmark(text: &str) -> String {
     let (mut edits, mut open) = (Edits::default(), None);
     for comment in lexer::tokens(text).filter(|token| token.kind == Kind::Comment) {
-        if let Some(old) = comment.text.strip_prefix(OPEN).and_then(|rest| rest.strip_suffix("*/")) {
+        if let Some(old) = comment
+            .text
+            .strip_prefix(OPEN)
+            .and_then(|rest| rest.strip_suffix("*/"))
+        {
             open = Some((comment.start, old));
         } else if let Some((start, old)) = open.take_if(|_| comment.text == CLOSE) {
-            edits.replace(start..comment.end(), old.replace("%2A", "*").replace("%25", "%"));
+            edits.replace(
+                start..comment.end(),
+                old.replace("%2A", "*").replace("%25", "%"),
+            );
         }
     }
     edits.apply(text)
@@ -86,7 +94,8 @@ mod tests {
     fn a_suffix_goes_inside_the_quotes_and_comes_off_again() {
         let edit = |text: &str, change: fn(&mut Edits, crate::sql::Token, &str)| {
             let (sql, mut edits) = (Sql::new(text), Edits::default());
-            sql.all().for_each(|index| change(&mut edits, sql.at(index), "_x"));
+            sql.all()
+                .for_each(|index| change(&mut edits, sql.at(index), "_x"));
             edits.apply(text)
         };
         let (plain, suffixed) = ("a \"b c\" [d]", "a_x \"b c_x\" [d_x]");

@@ -51,22 +51,33 @@ impl<'a> Token<'a> {
         let (open, rest) = self.text.split_at(1);
         match open {
             "[" => rest.strip_suffix(']').unwrap_or(rest).into(),
-            _ => rest.strip_suffix(open).unwrap_or(rest).replace(&open.repeat(2), open).into(),
+            _ => rest
+                .strip_suffix(open)
+                .unwrap_or(rest)
+                .replace(&open.repeat(2), open)
+                .into(),
         }
     }
 
     pub fn names(&self, name: &str) -> bool {
-        (self.is_identifier() || self.kind == Kind::String) && super::eq_identifier(&self.name(), name)
+        (self.is_identifier() || self.kind == Kind::String)
+            && super::eq_identifier(&self.name(), name)
     }
 }
 
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut start = 0;
     std::iter::from_fn(move || {
-        start =
-            text.len() - text[start..].trim_start_matches([' ', '\t', '\n', '\r', '\x0b', '\x0c', '\u{feff}']).len();
+        start = text.len()
+            - text[start..]
+                .trim_start_matches([' ', '\t', '\n', '\r', '\x0b', '\x0c', '\u{feff}'])
+                .len();
         let (kind, len) = first(&text.as_bytes()[start..])?;
-        let token = Token { kind, text: &text[start..start + len], start };
+        let token = Token {
+            kind,
+            text: &text[start..start + len],
+            start,
+        };
         start += len;
         Some(token)
     })
@@ -75,7 +86,8 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
 /// The kind and the length of the token that `bytes` start with. Every token ends at an ASCII byte or at the end.
 fn first(bytes: &[u8]) -> Option<(Kind, usize)> {
     let in_word = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..);
-    let run = |more: &dyn Fn(u8) -> bool| 1 + bytes[1..].iter().take_while(|&&byte| more(byte)).count();
+    let run =
+        |more: &dyn Fn(u8) -> bool| 1 + bytes[1..].iter().take_while(|&&byte| more(byte)).count();
     let through = |skip: usize, end: &[u8]| {
         bytes[skip..]
             .windows(end.len())
@@ -93,13 +105,28 @@ fn first(bytes: &[u8]) -> Option<(Kind, usize)> {
             while bytes.get(len) == Some(&quote) {
                 len = through(len + 1, &[quote]);
             }
-            (if quote == b'\'' { Kind::String } else { Kind::Quoted }, len)
+            (
+                if quote == b'\'' {
+                    Kind::String
+                } else {
+                    Kind::Quoted
+                },
+                len,
+            )
         }
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
             let mut len = run(&|byte| in_word(byte) || byte == b'.');
             let is_hex = bytes[..len].iter().any(|byte| matches!(byte, b'x' | b'X'));
-            if !is_hex && matches!(bytes[len - 1..], [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]) {
-                len += 1 + bytes[len + 1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+            if !is_hex
+                && matches!(
+                    bytes[len - 1..],
+                    [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]
+                )
+            {
+                len += 1 + bytes[len + 1..]
+                    .iter()
+                    .take_while(|byte| byte.is_ascii_digit())
+                    .count();
             }
             (Kind::Literal, len)
         }
@@ -107,7 +134,14 @@ fn first(bytes: &[u8]) -> Option<(Kind, usize)> {
         [b':' | b'@' | b'$' | b'#', ..] => {
             // A named parameter may have Tcl's forms, `$a::b` and `$a(any text)`.
             let len = run(&|byte| in_word(byte) || byte == b':');
-            (Kind::Literal, if bytes.get(len) == Some(&b'(') { through(len, b")") } else { len })
+            (
+                Kind::Literal,
+                if bytes.get(len) == Some(&b'(') {
+                    through(len, b")")
+                } else {
+                    len
+                },
+            )
         }
         &[byte, ..] if in_word(byte) => (Kind::Word, run(&in_word)),
         _ => (Kind::Symbol, 1),
@@ -124,24 +158,44 @@ mod tests {
 
     #[test]
     fn each_kind_of_token() {
-        let found: Vec<_> = tokens("a \"b\" 'c' 1 < /* d */").map(|token| token.kind).collect();
-        assert!(found == [Kind::Word, Kind::Quoted, Kind::String, Kind::Literal, Kind::Symbol, Kind::Comment]);
+        let found: Vec<_> = tokens("a \"b\" 'c' 1 < /* d */")
+            .map(|token| token.kind)
+            .collect();
+        assert!(
+            found
+                == [
+                    Kind::Word,
+                    Kind::Quoted,
+                    Kind::String,
+                    Kind::Literal,
+                    Kind::Symbol,
+                    Kind::Comment
+                ]
+        );
     }
 
     #[test]
     fn quotes_and_comments_hide_what_is_in_them() {
-        assert_eq!(texts("'it''s;'[a b]`c``d`-- ';\n;"), ["'it''s;'", "[a b]", "`c``d`", "-- ';\n", ";"]);
+        assert_eq!(
+            texts("'it''s;'[a b]`c``d`-- ';\n;"),
+            ["'it''s;'", "[a b]", "`c``d`", "-- ';\n", ";"]
+        );
     }
 
     #[test]
     fn numbers_blobs_and_parameters() {
         assert_eq!(texts("1.5e-3-0x1e+2"), ["1.5e-3", "-", "0x1e", "+", "2"]);
-        assert_eq!(texts("x'00' ?12 :a $b::c(d e)"), ["x'00'", "?12", ":a", "$b::c(d e)"]);
+        assert_eq!(
+            texts("x'00' ?12 :a $b::c(d e)"),
+            ["x'00'", "?12", ":a", "$b::c(d e)"]
+        );
     }
 
     #[test]
     fn a_name_loses_its_quotes_and_matches_in_any_letter_case() {
-        let names: Vec<_> = tokens("a \"b\"\"c\" [d e] 'f'").map(|token| token.name()).collect();
+        let names: Vec<_> = tokens("a \"b\"\"c\" [d e] 'f'")
+            .map(|token| token.name())
+            .collect();
         assert_eq!(names, ["a", "b\"c", "d e", "f"]);
         let quoted = tokens("\"Order\"").next().unwrap();
         assert!(quoted.names("ORDER") && !quoted.is("ORDER"));
@@ -151,7 +205,10 @@ mod tests {
     fn a_text_that_is_cut_off_anywhere_loses_only_its_spaces() {
         let sql = "é.x'1'||\"a\"\"\"/*é*/[é]+1e+ $a(é) --é";
         for (end, _) in sql.char_indices() {
-            assert_eq!(texts(&sql[..end]).concat().replace(' ', ""), sql[..end].replace(' ', ""));
+            assert_eq!(
+                texts(&sql[..end]).concat().replace(' ', ""),
+                sql[..end].replace(' ', "")
+            );
         }
     }
 }

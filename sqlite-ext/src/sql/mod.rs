@@ -39,7 +39,10 @@ pub const ROWID_NAMES: [&str; 3] = ["rowid", "_rowid_", "oid"];
 
 /// The highest `?NNN` in a statement, or 0.
 pub fn highest_parameter(text: &str) -> usize {
-    lexer::tokens(text).filter_map(|token| token.text.strip_prefix('?')?.parse().ok()).max().unwrap_or(0)
+    lexer::tokens(text)
+        .filter_map(|token| token.text.strip_prefix('?')?.parse().ok())
+        .max()
+        .unwrap_or(0)
 }
 
 /// A set of names, in any letter case.
@@ -67,8 +70,9 @@ impl Names {
 
 /// Keywords after which an operand follows.
 const OPERATORS: &[&str] = &[
-    "AND", "OR", "NOT", "IS", "IN", "BETWEEN", "LIKE", "GLOB", "MATCH", "REGEXP", "ESCAPE", "CASE", "WHEN", "THEN",
-    "ELSE", "WHERE", "FROM", "SELECT", "DISTINCT", "ALL", "SET", "BY", "ON", "HAVING",
+    "AND", "OR", "NOT", "IS", "IN", "BETWEEN", "LIKE", "GLOB", "MATCH", "REGEXP", "ESCAPE", "CASE",
+    "WHEN", "THEN", "ELSE", "WHERE", "FROM", "SELECT", "DISTINCT", "ALL", "SET", "BY", "ON",
+    "HAVING",
 ];
 
 /// SQL text and its tokens, less the comments.
@@ -79,7 +83,12 @@ pub struct Sql<'a> {
 
 impl<'a> Sql<'a> {
     pub fn new(text: &'a str) -> Sql<'a> {
-        Sql { text, tokens: lexer::tokens(text).filter(|token| token.kind != Kind::Comment).collect() }
+        Sql {
+            text,
+            tokens: lexer::tokens(text)
+                .filter(|token| token.kind != Kind::Comment)
+                .collect(),
+        }
     }
 
     pub fn all(&self) -> Range<usize> {
@@ -88,12 +97,23 @@ impl<'a> Sql<'a> {
 
     /// The tokens of one statement. SQLite keeps any semicolons before and after it in its text.
     pub fn statement(&self) -> Range<usize> {
-        let start = self.all().find(|&index| !self.at(index).is(";")).unwrap_or(0);
-        start..self.all().rfind(|&index| !self.at(index).is(";")).map_or(start, |last| last + 1)
+        let start = self
+            .all()
+            .find(|&index| !self.at(index).is(";"))
+            .unwrap_or(0);
+        start
+            ..self
+                .all()
+                .rfind(|&index| !self.at(index).is(";"))
+                .map_or(start, |last| last + 1)
     }
 
     pub fn at(&self, index: usize) -> Token<'a> {
-        self.tokens.get(index).copied().unwrap_or(Token { kind: Kind::End, text: "", start: self.text.len() })
+        self.tokens.get(index).copied().unwrap_or(Token {
+            kind: Kind::End,
+            text: "",
+            start: self.text.len(),
+        })
     }
 
     pub fn before(&self, index: usize) -> Token<'a> {
@@ -102,7 +122,10 @@ impl<'a> Sql<'a> {
 
     /// Whether the tokens from `index` on are these keywords or symbols.
     pub fn has(&self, index: usize, words: &[&str]) -> bool {
-        words.iter().enumerate().all(|(offset, word)| self.at(index + offset).is(word))
+        words
+            .iter()
+            .enumerate()
+            .all(|(offset, word)| self.at(index + offset).is(word))
     }
 
     pub fn contains(&self, words: &[&str]) -> bool {
@@ -112,7 +135,11 @@ impl<'a> Sql<'a> {
     /// The bytes of the text that some tokens cover.
     pub fn key_range(&self, tokens: Range<usize>) -> Range<usize> {
         let start = self.at(tokens.start).start;
-        start..if tokens.is_empty() { start } else { self.before(tokens.end).end() }
+        start..if tokens.is_empty() {
+            start
+        } else {
+            self.before(tokens.end).end()
+        }
     }
 
     /// The tokens between the parenthesis at `open` and its partner.
@@ -127,31 +154,49 @@ impl<'a> Sql<'a> {
 
     /// The positions in `range` that are not inside parentheses.
     pub fn outer(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
-        let next =
-            |&index: &usize| Some(if self.at(index).is("(") { self.inside(index).end.max(index) } else { index } + 1);
+        let next = |&index: &usize| {
+            Some(
+                if self.at(index).is("(") {
+                    self.inside(index).end.max(index)
+                } else {
+                    index
+                } + 1,
+            )
+        };
         std::iter::successors(Some(range.start), next).take_while(move |&index| index < range.end)
     }
 
     /// The first of `words` in `range`, outside parentheses.
     pub fn find(&self, range: Range<usize>, words: &[&str]) -> Option<usize> {
-        self.outer(range).find(|&index| self.at(index).is_any(words))
+        self.outer(range)
+            .find(|&index| self.at(index).is_any(words))
     }
 
     /// Cuts `range` at each `separator` outside parentheses, and leaves out empty parts.
     pub fn split(&self, range: Range<usize>, separator: &str) -> Vec<Range<usize>> {
         let mut start = range.start;
-        let ends = self.outer(range.clone()).filter(|&index| self.at(index).is(separator)).chain([range.end]);
-        ends.map(|end| std::mem::replace(&mut start, end + 1)..end).filter(|part| !part.is_empty()).collect()
+        let ends = self
+            .outer(range.clone())
+            .filter(|&index| self.at(index).is(separator))
+            .chain([range.end]);
+        ends.map(|end| std::mem::replace(&mut start, end + 1)..end)
+            .filter(|part| !part.is_empty())
+            .collect()
     }
 
     /// The first list in parentheses: the columns of a table or an index, or the arguments of a virtual table.
     pub fn first_list(&self) -> Range<usize> {
-        self.find(self.all(), &["("]).map_or(0..0, |open| self.inside(open))
+        self.find(self.all(), &["("])
+            .map_or(0..0, |open| self.inside(open))
     }
 
     /// Whether these tokens call `function` with no arguments.
     pub fn calls(&self, mut tokens: Range<usize>, function: &str) -> bool {
-        tokens.any(|index| self.at(index).names(function) && self.at(index + 1).is("(") && self.at(index + 2).is(")"))
+        tokens.any(|index| {
+            self.at(index).names(function)
+                && self.at(index + 1).is("(")
+                && self.at(index + 2).is(")")
+        })
     }
 
     /// Whether a subquery starts at `index`, with its opening parenthesis.
@@ -164,10 +209,13 @@ impl<'a> Sql<'a> {
         let mut names = Names::default();
         for index in positions {
             let (token, previous) = (self.at(index), self.before(index));
-            let is_star = token.is("*") && previous.is_any(&["SELECT", "DISTINCT", "ALL", ",", "."]);
+            let is_star =
+                token.is("*") && previous.is_any(&["SELECT", "DISTINCT", "ALL", ",", "."]);
             if is_star || token.is("NATURAL") {
                 names.insert("*");
-            } else if token.is_identifier() || (token.kind == Kind::String && previous.is_any(&["FROM", "JOIN", "."])) {
+            } else if token.is_identifier()
+                || (token.kind == Kind::String && previous.is_any(&["FROM", "JOIN", "."]))
+            {
                 names.insert(&token.name());
             }
         }
@@ -176,12 +224,18 @@ impl<'a> Sql<'a> {
 
     /// The last part of `name` or `schema.name`, which starts at `index`.
     pub fn unqualified(&self, index: usize) -> usize {
-        if self.at(index + 1).is(".") { index + 2 } else { index }
+        if self.at(index + 1).is(".") {
+            index + 2
+        } else {
+            index
+        }
     }
 
     /// The module of a `CREATE VIRTUAL TABLE`.
     pub fn module(&self) -> Option<Token<'a>> {
-        let using = self.has(0, &["CREATE", "VIRTUAL"]).then(|| self.find(self.all(), &["USING"]))??;
+        let using = self
+            .has(0, &["CREATE", "VIRTUAL"])
+            .then(|| self.find(self.all(), &["USING"]))??;
         Some(self.at(using + 1))
     }
 
@@ -194,9 +248,15 @@ impl<'a> Sql<'a> {
     /// Whether the token at `index`, in an expression, is the name of a column.
     pub fn is_column(&self, index: usize) -> bool {
         let token = self.at(index);
-        let is_name = token.is_identifier() || (token.kind == Kind::String && self.before(index).is("."));
-        let is_keyword = token.is_any(&["NULL", "NOT", "CASE", "WHEN", "SELECT", "DISTINCT", "FROM", "ALL"]);
-        is_name && !is_keyword && self.expects_operand(index) && !self.at(index + 1).is_any(&["(", "."])
+        let is_name =
+            token.is_identifier() || (token.kind == Kind::String && self.before(index).is("."));
+        let is_keyword = token.is_any(&[
+            "NULL", "NOT", "CASE", "WHEN", "SELECT", "DISTINCT", "FROM", "ALL",
+        ]);
+        is_name
+            && !is_keyword
+            && self.expects_operand(index)
+            && !self.at(index + 1).is_any(&["(", "."])
     }
 
     /// Whether the column at `index` is one of a trigger's `NEW` row.

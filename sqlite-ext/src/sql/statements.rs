@@ -42,11 +42,21 @@ pub struct Write {
 
 impl Write {
     pub fn parse(sql: &Sql, tokens: Range<usize>) -> Option<Write> {
-        let mut starts = sql.outer(tokens.clone()).take(if sql.at(tokens.start).is("WITH") { usize::MAX } else { 1 });
+        let mut starts = sql
+            .outer(tokens.clone())
+            .take(if sql.at(tokens.start).is("WITH") {
+                usize::MAX
+            } else {
+                1
+            });
         let (start, verb) = starts.find_map(|index| Some((index, Verb::at(sql, index)?)))?;
         let after_verb = start + if sql.at(start + 1).is("OR") { 3 } else { 1 };
         let target = sql.unqualified(after_verb + usize::from(verb != Verb::Update));
-        let alias = if sql.at(target + 1).is("AS") { target + 2 } else { target };
+        let alias = if sql.at(target + 1).is("AS") {
+            target + 2
+        } else {
+            target
+        };
         let mut write = Write {
             verb,
             tokens,
@@ -73,21 +83,36 @@ impl Write {
     fn parse_assignments(&mut self, sql: &Sql) -> Option<()> {
         let first = sql.find(self.target..self.tokens.end, &["SET"])? + 1;
         let ends_clause = |&index: &usize| {
-            sql.at(index).is_any(&["FROM", "WHERE", "RETURNING", "ORDER", "LIMIT", ";"])
+            sql.at(index)
+                .is_any(&["FROM", "WHERE", "RETURNING", "ORDER", "LIMIT", ";"])
                 && !sql.before(index).is("DISTINCT")
         };
-        self.rest = sql.outer(first..self.tokens.end).find(ends_clause).unwrap_or(self.tokens.end);
+        self.rest = sql
+            .outer(first..self.tokens.end)
+            .find(ends_clause)
+            .unwrap_or(self.tokens.end);
         self.assignments = sql.split(first..self.rest, ",");
         let names = |part: &Range<usize>| {
-            if sql.at(part.start).is("(") { sql.inside(part.start) } else { part.start..part.start + 1 }
+            if sql.at(part.start).is("(") {
+                sql.inside(part.start)
+            } else {
+                part.start..part.start + 1
+            }
         };
-        self.columns = Some(self.assignments.iter().flat_map(|part| names(part).step_by(2)).collect());
+        self.columns = Some(
+            self.assignments
+                .iter()
+                .flat_map(|part| names(part).step_by(2))
+                .collect(),
+        );
         Some(())
     }
 
     /// The tokens of each value that an UPDATE assigns.
     pub fn assigned_values(&self, sql: &Sql) -> impl Iterator<Item = Range<usize>> {
-        self.assignments.iter().filter_map(|part| Some(sql.find(part.clone(), &["="])? + 1..part.end))
+        self.assignments
+            .iter()
+            .filter_map(|part| Some(sql.find(part.clone(), &["="])? + 1..part.end))
     }
 
     /// How many rows an INSERT adds, if its text alone says so.
@@ -95,8 +120,13 @@ impl Write {
         if sql.at(self.rest).is("DEFAULT") {
             return Some(1);
         }
-        let rows = sql.at(self.rest).is("VALUES").then(|| sql.split(self.rest + 1..self.tokens.end, ","))?;
-        let is_one_list = |row: &Range<usize>| sql.at(row.start).is("(") && sql.inside(row.start).end + 1 == row.end;
+        let rows = sql
+            .at(self.rest)
+            .is("VALUES")
+            .then(|| sql.split(self.rest + 1..self.tokens.end, ","))?;
+        let is_one_list = |row: &Range<usize>| {
+            sql.at(row.start).is("(") && sql.inside(row.start).end + 1 == row.end
+        };
         rows.iter().all(is_one_list).then_some(rows.len())
     }
 
@@ -121,10 +151,14 @@ pub struct Trigger {
 
 impl Trigger {
     pub fn parse(sql: &Sql) -> Option<Trigger> {
-        let on = sql.has(0, &["CREATE", "TRIGGER"]).then(|| sql.find(sql.all(), &["ON"]))??;
+        let on = sql
+            .has(0, &["CREATE", "TRIGGER"])
+            .then(|| sql.find(sql.all(), &["ON"]))??;
         let (at, event) = (3..on).find_map(|index| Some((index, Verb::at(sql, index)?)))?;
         let table = sql.unqualified(on + 1);
-        let begin = sql.outer(table + 1..sql.all().end).find(|&i| sql.at(i).is("BEGIN") && !sql.before(i).is("."))?;
+        let begin = sql
+            .outer(table + 1..sql.all().end)
+            .find(|&i| sql.at(i).is("BEGIN") && !sql.before(i).is("."))?;
         let steps = sql.split(begin + 1..sql.all().end, ";");
         Some(Trigger {
             event,
@@ -132,7 +166,10 @@ impl Trigger {
             columns: (at + 2..on).step_by(2).collect(),
             table,
             begin,
-            writes: steps.into_iter().filter_map(|step| Write::parse(sql, step)).collect(),
+            writes: steps
+                .into_iter()
+                .filter_map(|step| Write::parse(sql, step))
+                .collect(),
         })
     }
 }

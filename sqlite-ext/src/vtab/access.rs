@@ -23,20 +23,39 @@ impl Hidden {
     pub fn find(db: Db, table: &Table) -> Hidden {
         // If the authorizer denies a column outright, the statement that needs it reports that.
         let has_null = |columns: &[String]| {
-            let sql = format!("SELECT {} FROM {} NOT INDEXED", columns.join(", "), table.source());
-            operands(db, &sql, "Null").map(|nulls| !nulls.is_empty()).ok()
+            let sql = format!(
+                "SELECT {} FROM {} NOT INDEXED",
+                columns.join(", "),
+                table.source()
+            );
+            operands(db, &sql, "Null")
+                .map(|nulls| !nulls.is_empty())
+                .ok()
         };
         let forms = |position: usize| {
             let column = &table.columns[position];
-            [Some(quote(&column.name)), column.has_decoded.then(|| quote(&column.decoded_name()))].into_iter().flatten()
+            [
+                Some(quote(&column.name)),
+                column.has_decoded.then(|| quote(&column.decoded_name())),
+            ]
+            .into_iter()
+            .flatten()
         };
         let (key, positions) = (table.key_sql().unwrap_or_default(), 0..table.columns.len());
-        let everything: Vec<_> = positions.clone().flat_map(forms).chain(key.clone()).collect();
+        let everything: Vec<_> = positions
+            .clone()
+            .flat_map(forms)
+            .chain(key.clone())
+            .collect();
         if has_null(&everything) == Some(false) {
             return Hidden::default();
         }
-        let columns = positions.filter(|&position| has_null(&forms(position).collect::<Vec<_>>()) == Some(true));
-        Hidden { key: has_null(&key) == Some(true), columns: columns.collect() }
+        let columns = positions
+            .filter(|&position| has_null(&forms(position).collect::<Vec<_>>()) == Some(true));
+        Hidden {
+            key: has_null(&key) == Some(true),
+            columns: columns.collect(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -51,7 +70,14 @@ pub fn check_write(db: Db, sql: &str) -> Result<()> {
         0 => Statement::new(db, sql)?.writes(),
         count => (1..=count as i64).all(|number| used.contains(&number)),
     };
-    if is_whole { Ok(()) } else { Err(Error::with_code(ffi::SQLITE_AUTH, "the authorizer ignores the write")) }
+    if is_whole {
+        Ok(())
+    } else {
+        Err(Error::with_code(
+            ffi::SQLITE_AUTH,
+            "the authorizer ignores the write",
+        ))
+    }
 }
 
 /// The first operand of each instruction `opcode` in the program of `sql`.
@@ -66,7 +92,13 @@ fn operands(db: Db, sql: &str, opcode: &str) -> Result<Vec<i64>> {
 }
 
 pub fn ignored_read(table: &Table) -> Error {
-    denied(table, Error::with_code(ffi::SQLITE_AUTH, "the authorizer makes a column read as NULL"))
+    denied(
+        table,
+        Error::with_code(
+            ffi::SQLITE_AUTH,
+            "the authorizer makes a column read as NULL",
+        ),
+    )
 }
 
 /// Adds the way forward to an authorizer's refusal.
@@ -75,8 +107,9 @@ pub fn denied(table: &Table, error: Error) -> Error {
         return error;
     }
     let (name, storage) = (&table.name, table.physical());
-    let advice =
-        format!("the rows of {name} are in {storage}, so let the authorizer treat {storage} as it treats {name}");
+    let advice = format!(
+        "the rows of {name} are in {storage}, so let the authorizer treat {storage} as it treats {name}"
+    );
     Error::with_code(error.code, format!("ztext: {}; {advice}", error.message))
 }
 
@@ -98,9 +131,15 @@ pub fn connect_early(db: Db) {
     if version() >= CONNECTS_WITHOUT_UPDATE || !has_content {
         return;
     }
-    for table in Catalog::load(db, "main").iter().flat_map(|catalog| &catalog.objects) {
+    for table in Catalog::load(db, "main")
+        .iter()
+        .flat_map(|catalog| &catalog.objects)
+    {
         if table.uses_module(MODULE) {
-            let _ = Statement::new(db, &format!("SELECT 1 FROM {}", qualified("main", &table.name)));
+            let _ = Statement::new(
+                db,
+                &format!("SELECT 1 FROM {}", qualified("main", &table.name)),
+            );
         }
     }
 }

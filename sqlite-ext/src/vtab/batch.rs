@@ -15,7 +15,8 @@ use crate::storage::survives_utf8;
 use rusqlite::{ffi, types::ValueRef};
 use std::{ffi::c_int, rc::Rc};
 
-pub const NOT_UTF8: &str = "SQLite cannot carry a lone surrogate, U+FFFE or U+FFFF from UTF-16 to UTF-8 and back";
+pub const NOT_UTF8: &str =
+    "SQLite cannot carry a lone surrogate, U+FFFE or U+FFFF from UTF-16 to UTF-8 and back";
 
 /// When a statement hands over its last row.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,24 +70,42 @@ impl Vtab {
     }
 
     /// Holds a row back. After the last one it writes them all, and returns how many rows changed.
-    pub(super) fn add_to_batch(&self, row: &Row, shape: &Shape, candidates: &CandidateWrites) -> Result<Option<c_int>> {
-        let mut batch = self.batch.take().ok_or_else(|| Error::new("ztext: internal error: there is no batch"))?;
+    pub(super) fn add_to_batch(
+        &self,
+        row: &Row,
+        shape: &Shape,
+        candidates: &CandidateWrites,
+    ) -> Result<Option<c_int>> {
+        let mut batch = self
+            .batch
+            .take()
+            .ok_or_else(|| Error::new("ztext: internal error: there is no batch"))?;
         let held_back = batch.len();
-        let result = self.append(&mut batch, row, shape, candidates).and_then(|()| {
-            batch.end = match batch.end {
-                End::AfterRows(1) => End::Now,
-                End::AfterRows(left) => End::AfterRows(left - 1),
-                End::Now => return self.write_batch(&mut batch).map(Some),
-                End::AtRowid(last) if last == row.old => return self.write_batch(&mut batch).map(Some),
-                end => end,
-            };
-            self.batch.replace(Some(batch));
-            Ok(None)
-        });
+        let result = self
+            .append(&mut batch, row, shape, candidates)
+            .and_then(|()| {
+                batch.end = match batch.end {
+                    End::AfterRows(1) => End::Now,
+                    End::AfterRows(left) => End::AfterRows(left - 1),
+                    End::Now => return self.write_batch(&mut batch).map(Some),
+                    End::AtRowid(last) if last == row.old => {
+                        return self.write_batch(&mut batch).map(Some);
+                    }
+                    end => end,
+                };
+                self.batch.replace(Some(batch));
+                Ok(None)
+            });
         result.inspect_err(|_| self.connection.counters.abandon(held_back))
     }
 
-    fn append(&self, batch: &mut Batch, row: &Row, shape: &Shape, candidates: &CandidateWrites) -> Result<()> {
+    fn append(
+        &self,
+        batch: &mut Batch,
+        row: &Row,
+        shape: &Shape,
+        candidates: &CandidateWrites,
+    ) -> Result<()> {
         if batch.shape != *shape
             || batch.candidates.statements != candidates.statements
             || shape.value_count(&self.table) == 0
@@ -116,7 +135,9 @@ impl Vtab {
         self.for_each_key_part(row.old, |part| {
             values.push(match part {
                 KeyPart::Value(value) => value.try_into()?,
-                KeyPart::Utf16(units) if survives_utf8(&units) => OwnedValue::text(String::from_utf16_lossy(&units)),
+                KeyPart::Utf16(units) if survives_utf8(&units) => {
+                    OwnedValue::text(String::from_utf16_lossy(&units))
+                }
                 KeyPart::Utf16(_) => bail!("ztext: the key of {}: {NOT_UTF8}", self.table.name),
             });
             Ok(())
@@ -128,10 +149,19 @@ impl Vtab {
         if self.is_utf16 && value.kind() == ffi::SQLITE_TEXT && !survives_utf8(&value.utf16()?) {
             return Err(self.in_column(position, Error::new(NOT_UTF8)));
         }
-        let Some(model) = self.model(position)? else { return value.get()?.try_into() };
+        let Some(model) = self.model(position)? else {
+            return value.get()?.try_into();
+        };
         let mut coder = self.connection.coder.borrow_mut();
-        let stored = coder.store(model, self.table.columns[position].affinity, value, &self.connection.limits());
-        stored.map_err(|error| self.in_column(position, error))?.try_into()
+        let stored = coder.store(
+            model,
+            self.table.columns[position].affinity,
+            value,
+            &self.connection.limits(),
+        );
+        stored
+            .map_err(|error| self.in_column(position, error))?
+            .try_into()
     }
 
     /// Writes the rows that were held back, and returns how many changed.
@@ -139,7 +169,10 @@ impl Vtab {
         // This fails if an authorizer would drop part of the write in silence.
         let (purpose, mut single_row) = self.take_write(&batch.shape, &batch.candidates)?;
         // A trigger may write a batch of its own meanwhile, so the outer values are put back afterwards.
-        let outer_values = self.connection.batch_values.replace(std::mem::take(&mut batch.values));
+        let outer_values = self
+            .connection
+            .batch_values
+            .replace(std::mem::take(&mut batch.values));
         let result = if batch.unstable_inputs.is_empty() {
             self.write_together(batch)
         } else {
@@ -151,10 +184,17 @@ impl Vtab {
     }
 
     fn write_together(&self, batch: &Batch) -> Result<c_int> {
-        let sql = batch.shape.sql(&self.table, |index| self.value_sql(batch, index), "FROM ztext_rows")?;
+        let sql = batch.shape.sql(
+            &self.table,
+            |index| self.value_sql(batch, index),
+            "FROM ztext_rows",
+        )?;
         let mut statement = self.prepare_over_rows(batch, &sql)?;
         match self.run_write(&mut statement, &batch.shape, &batch.candidates) {
-            Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY && batch.candidates.may_mend_elsewhere() => {
+            Err(error)
+                if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY
+                    && batch.candidates.may_mend_elsewhere() =>
+            {
                 Err(self.unmended_key(error))
             }
             result => result,
@@ -168,8 +208,12 @@ impl Vtab {
     fn write_in_order(&self, batch: &Batch, statement: &mut Statement) -> Result<c_int> {
         let hash = |row: usize| self.hash_row(batch.rowids[row], &batch.unstable_inputs);
         let (width, mut changed) = (batch.shape.value_count(&self.table), 0);
-        let key = (width - self.table.key.len().max(1)..width).map(|index| self.value_sql(batch, index));
-        let sql = format!("SELECT ztext_number FROM ztext_rows ORDER BY {}, 1", self.table.key_order_sql(key));
+        let key =
+            (width - self.table.key.len().max(1)..width).map(|index| self.value_sql(batch, index));
+        let sql = format!(
+            "SELECT ztext_number FROM ztext_rows ORDER BY {}, 1",
+            self.table.key_order_sql(key)
+        );
         let (mut sorted, mut rows) = (self.prepare_over_rows(batch, &sql)?, Vec::new());
         rows.try_reserve_exact(batch.len())?;
         while sorted.step()? {
@@ -186,11 +230,15 @@ impl Vtab {
                     self.table.name
                 );
             }
-            for (number, value) in (1..).zip(&self.connection.batch_values.borrow()[row * width..][..width]) {
+            for (number, value) in
+                (1..).zip(&self.connection.batch_values.borrow()[row * width..][..width])
+            {
                 statement.bind(number, value.as_ref())?;
             }
             changed += match self.run_write(statement, &batch.shape, &batch.candidates) {
-                Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => Err(self.unmended_key(error)),
+                Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
+                    Err(self.unmended_key(error))
+                }
                 result => result,
             }?;
         }
@@ -200,14 +248,19 @@ impl Vtab {
     /// Prepares `sql`, which may read the table `ztext_rows`. Its column `ztext_number` counts the rows from 0.
     fn prepare_over_rows(&self, batch: &Batch, sql: &str) -> Result<Statement> {
         let numbers = "SELECT 0 UNION ALL SELECT ztext_number + 1 FROM ztext_rows WHERE ztext_number + 1 < ?1";
-        let mut statement =
-            Statement::new(self.connection.db, &format!("WITH ztext_rows(ztext_number) AS ({numbers}) {sql}"))?;
+        let mut statement = Statement::new(
+            self.connection.db,
+            &format!("WITH ztext_rows(ztext_number) AS ({numbers}) {sql}"),
+        )?;
         statement.bind(1, ValueRef::Integer(batch.len() as i64))?;
         Ok(statement)
     }
 
     /// The SQL for one value of the current row of `ztext_rows`.
     fn value_sql(&self, batch: &Batch, index: usize) -> String {
-        format!("{BATCH_VALUE}(ztext_number * {} + {index})", batch.shape.value_count(&self.table))
+        format!(
+            "{BATCH_VALUE}(ztext_number * {} + {index})",
+            batch.shape.value_count(&self.table)
+        )
     }
 }

@@ -40,18 +40,21 @@ impl CandidateWrites {
     /// Whether a foreign key that these rows break could be mended by a write that is a statement of its own.
     pub fn may_mend_elsewhere(&self) -> bool {
         let is_direct = self.direct().is_some();
-        self.intents()
-            .any(|write_statement| write_statement.may_mend_keys && (!is_direct || write_statement.has_nested_writes))
+        self.intents().any(|write_statement| {
+            write_statement.may_mend_keys && (!is_direct || write_statement.has_nested_writes)
+        })
     }
 
     /// Whether a conflict could arise in a write that has a policy of its own.
     pub fn drops_policy(&self) -> bool {
-        self.intents().any(|write_statement| write_statement.drops_policy)
+        self.intents()
+            .any(|write_statement| write_statement.drops_policy)
     }
 
     #[inline]
     pub fn reads_changes(&self) -> bool {
-        self.intents().any(|write_statement| write_statement.reads_changes)
+        self.intents()
+            .any(|write_statement| write_statement.reads_changes)
     }
 
     pub fn intents(&self) -> impl Iterator<Item = &WriteStatement> + Clone {
@@ -73,16 +76,31 @@ impl Vtab {
     pub(super) fn candidates(&self, verb: Verb) -> Result<Rc<CandidateWrites>> {
         let suspended = self.connection.suspended.borrow().clone();
         let is_outermost = suspended.is_empty();
-        if let Some(known) =
-            self.candidate_cache.borrow().change.as_ref().filter(|known| is_outermost && known.verb == verb)
+        if let Some(known) = self
+            .candidate_cache
+            .borrow()
+            .change
+            .as_ref()
+            .filter(|known| is_outermost && known.verb == verb)
         {
             return Ok(known.clone());
         }
-        let writers =
-            self.connection.db.running().filter(|statement| statement.writes()).map(|statement| statement.id());
+        let writers = self
+            .connection
+            .db
+            .running()
+            .filter(|statement| statement.writes())
+            .map(|statement| statement.id());
         let statements: Vec<_> = writers.filter(|id| !suspended.contains(id)).collect();
-        let is_same = |known: &&Rc<CandidateWrites>| verb == Verb::Insert && known.statements == statements;
-        if let Some(known) = self.candidate_cache.borrow().insert.as_ref().filter(is_same) {
+        let is_same =
+            |known: &&Rc<CandidateWrites>| verb == Verb::Insert && known.statements == statements;
+        if let Some(known) = self
+            .candidate_cache
+            .borrow()
+            .insert
+            .as_ref()
+            .filter(is_same)
+        {
             return Ok(known.clone());
         }
         let candidates = Rc::new(self.find_origin(verb, statements, is_outermost)?);
@@ -90,7 +108,9 @@ impl Vtab {
             let mut known = self.candidate_cache.borrow_mut();
             match verb {
                 Verb::Insert
-                    if candidates.direct().is_some_and(|write_statement| write_statement.row_count == Some(1)) => {}
+                    if candidates
+                        .direct()
+                        .is_some_and(|write_statement| write_statement.row_count == Some(1)) => {}
                 Verb::Insert => known.insert = Some(candidates.clone()),
                 Verb::Update | Verb::Delete => known.change = Some(candidates.clone()),
             }
@@ -98,10 +118,23 @@ impl Vtab {
         Ok(candidates)
     }
 
-    fn find_origin(&self, verb: Verb, statements: Vec<StatementId>, is_outermost: bool) -> Result<CandidateWrites> {
-        let (name, snapshot) = (&self.table.name, self.connection.snapshot(&self.table.schema)?);
+    fn find_origin(
+        &self,
+        verb: Verb,
+        statements: Vec<StatementId>,
+        is_outermost: bool,
+    ) -> Result<CandidateWrites> {
+        let (name, snapshot) = (
+            &self.table.name,
+            self.connection.snapshot(&self.table.schema)?,
+        );
         let (mut sources, mut shared_counters, mut is_unreadable) = (Vec::new(), Vec::new(), false);
-        for statement in self.connection.db.running().filter(|statement| statements.contains(&statement.id())) {
+        for statement in self
+            .connection
+            .db
+            .running()
+            .filter(|statement| statements.contains(&statement.id()))
+        {
             let analysis = snapshot.analyze(statement);
             if let Some(table) = &analysis.endangered_counter {
                 bail!(
@@ -111,7 +144,8 @@ impl Vtab {
                 );
             }
             let is_ours = |source: &&Source| {
-                source.write_statement.verb == verb && eq_identifier(&source.write_statement.table, name)
+                source.write_statement.verb == verb
+                    && eq_identifier(&source.write_statement.table, name)
             };
             sources.extend(analysis.sources.iter().filter(is_ours).cloned());
             shared_counters.extend_from_slice(&analysis.shared_counters);
@@ -123,7 +157,10 @@ impl Vtab {
                  it means; write it as a plain INSERT, UPDATE or DELETE"
             );
         }
-        if let Some(refusal) = sources.iter().find_map(|source| source.write_statement.refusal.as_ref()) {
+        if let Some(refusal) = sources
+            .iter()
+            .find_map(|source| source.write_statement.refusal.as_ref())
+        {
             return Err(Error::new(format!("ztext: {refusal}")));
         }
         let savepoint = self.savepoint.get();

@@ -48,7 +48,9 @@ impl<'a> Cursor<'a> {
         self.search.release(self.vtab);
         let mut selections = self.vtab.selections.borrow_mut();
         if let Some(successor) = selections.close_cursor(self.id) {
-            self.vtab.inherited_trust.replace(Some((successor, std::mem::take(&mut self.trust))));
+            self.vtab
+                .inherited_trust
+                .replace(Some((successor, std::mem::take(&mut self.trust))));
         }
         if !selections.has_cursors() && !self.vtab.table.key.is_empty() {
             self.vtab.key_numbers.take();
@@ -66,15 +68,29 @@ impl<'a> Cursor<'a> {
         vtab.selections.borrow_mut().note_filter();
         if self.plan.as_ref().is_none_or(|(known, _)| *known != number) {
             self.plan = Some((number, vtab.planner.borrow().plans[number].clone()));
-            if let Some((_, trust)) = vtab.inherited_trust.borrow_mut().take_if(|(heir, _)| *heir == self.id) {
+            if let Some((_, trust)) = vtab
+                .inherited_trust
+                .borrow_mut()
+                .take_if(|(heir, _)| *heir == self.id)
+            {
                 self.trust = trust;
             }
             if arguments.is_empty() && dump::is_reading_rows(vtab) {
                 return Ok(());
             }
         }
-        let Some((_, plan)) = &self.plan else { return Ok(()) };
-        let (mut variant, mut has_list) = (Variant { plan: number, widened: 0, dropped: 0, part: Part::Whole }, false);
+        let Some((_, plan)) = &self.plan else {
+            return Ok(());
+        };
+        let (mut variant, mut has_list) = (
+            Variant {
+                plan: number,
+                widened: 0,
+                dropped: 0,
+                part: Part::Whole,
+            },
+            false,
+        );
         for (index, (term, &value)) in plan.all_terms().zip(arguments).enumerate() {
             let is_list = term.argument == Argument::List;
             has_list |= is_list;
@@ -87,15 +103,19 @@ impl<'a> Cursor<'a> {
             return self.continue_lists(false);
         }
         variant.widened = vtab.widened_terms(plan, arguments);
-        self.is_done =
-            !self.search.start(vtab, plan, variant, arguments).map_err(|e| access::denied(&vtab.table, e))?;
+        self.is_done = !self
+            .search
+            .start(vtab, plan, variant, arguments)
+            .map_err(|e| access::denied(&vtab.table, e))?;
         Ok(())
     }
 
     #[inline]
     pub fn advance(&mut self) -> Result<()> {
         (self.is_done, self.is_marked) = (true, false);
-        let Some((_, plan)) = &self.plan else { return Ok(()) };
+        let Some((_, plan)) = &self.plan else {
+            return Ok(());
+        };
         let has_row = self.search.advance(self.vtab, plan)?;
         if self.lists.is_some() {
             return self.continue_lists(has_row);
@@ -106,13 +126,19 @@ impl<'a> Cursor<'a> {
 
     /// Goes on from search to search, until one is at a row that has not been returned yet.
     fn continue_lists(&mut self, mut has_row: bool) -> Result<()> {
-        let (vtab, Some((_, plan)), Some(lists)) = (self.vtab, &self.plan, &mut self.lists) else { return Ok(()) };
+        let (vtab, Some((_, plan)), Some(lists)) = (self.vtab, &self.plan, &mut self.lists) else {
+            return Ok(());
+        };
         loop {
             has_row = match self.search.row().filter(|_| has_row) {
-                Some(row) if !lists.may_repeat_rows() || lists.is_new(vtab.rowid_of(row)?)? => break,
+                Some(row) if !lists.may_repeat_rows() || lists.is_new(vtab.rowid_of(row)?)? => {
+                    break;
+                }
                 Some(_) => self.search.advance(vtab, plan)?,
                 None => match lists.next_search(vtab, plan) {
-                    Some((variant, arguments)) => self.search.start(vtab, plan, variant, &arguments)?,
+                    Some((variant, arguments)) => {
+                        self.search.start(vtab, plan, variant, &arguments)?
+                    }
                     None => return Ok(()),
                 },
             };
@@ -124,7 +150,9 @@ impl<'a> Cursor<'a> {
     #[inline]
     fn row(&self) -> Result<(&Plan, &Statement)> {
         match (&self.plan, self.search.row()) {
-            (Some((_, plan)), Some(statement)) if !statement.is_finalized() => Ok((plan, statement)),
+            (Some((_, plan)), Some(statement)) if !statement.is_finalized() => {
+                Ok((plan, statement))
+            }
             _ => Err(Error::new("ztext: the cursor has no row")),
         }
     }
@@ -148,7 +176,11 @@ impl<'a> Cursor<'a> {
         match vtab.model(position)? {
             None => output.copy(stored),
             Some(model) => {
-                match vtab.connection.coder.borrow_mut().load(model, stored.get()?, &vtab.connection.limits()) {
+                match vtab.connection.coder.borrow_mut().load(
+                    model,
+                    stored.get()?,
+                    &vtab.connection.limits(),
+                ) {
                     Ok(value) => output.set(value),
                     Err(error) => return Err(vtab.in_column(position, error)),
                 }
@@ -161,10 +193,17 @@ impl<'a> Cursor<'a> {
     fn hidden_column(&mut self, position: usize, output: Output) -> Result<()> {
         let vtab = self.vtab;
         if position > vtab.table.columns.len() {
-            return if self.is_marked { Ok(()) } else { Err(vtab.no_rowid()) };
+            return if self.is_marked {
+                Ok(())
+            } else {
+                Err(vtab.no_rowid())
+            };
         }
         let rowid = vtab.rowid_of(self.row()?.1)?;
-        let marker = vtab.selections.borrow_mut().note_marker(self.id, rowid, output.is_unwanted())?;
+        let marker =
+            vtab.selections
+                .borrow_mut()
+                .note_marker(self.id, rowid, output.is_unwanted())?;
         output.set(ValueRef::Integer(marker));
         self.is_marked = true;
         Ok(())

@@ -23,7 +23,11 @@ pub fn sql(table: &Table) -> String {
             _ => column.type_sql(),
         };
         let not_null = if column.not_null { " NOT NULL" } else { "" };
-        items.push(format!("{} {declared} COLLATE {}{not_null}", quote(&column.name), quote(&column.collation)));
+        items.push(format!(
+            "{} {declared} COLLATE {}{not_null}",
+            quote(&column.name),
+            quote(&column.collation)
+        ));
     }
     let mut marker = String::from(ROW_MARKER);
     while table.position(&marker).is_some() {
@@ -36,5 +40,7 @@ pub fn sql(table: &Table) -> String {
 
 /// The hidden columns after the marker.
 pub fn hidden_rowid_names(table: &Table) -> impl Iterator<Item = &'static str> {
-    ROWID_NAMES.into_iter().filter(|name| !table.key.is_empty() && table.position(name).is_none())
+    ROWID_NAMES
+        .into_iter()
+        .filter(|name| !table.key.is_empty() && table.position(name).is_none())
 }

@@ -15,11 +15,18 @@ const QUERY_START: &str = "SELECT 'INSERT INTO ";
 pub fn is_reading_rows(vtab: &Vtab) -> bool {
     let query = || {
         let name = quote(&vtab.table.name);
-        let values: Vec<_> = vtab.table.columns.iter().map(|c| format!("'||quote({})||'", quote(&c.name))).collect();
-        format!("{QUERY_START}{name} VALUES({})' FROM {name};", values.join(","))
+        let values: Vec<_> = vtab
+            .table
+            .columns
+            .iter()
+            .map(|c| format!("'||quote({})||'", quote(&c.name)))
+            .collect();
+        format!(
+            "{QUERY_START}{name} VALUES({})' FROM {name};",
+            values.join(",")
+        )
     };
-    vtab.connection
-        .db
-        .running()
-        .any(|statement| statement.starts_with(QUERY_START) && statement.sql() == query().as_bytes())
+    vtab.connection.db.running().any(|statement| {
+        statement.starts_with(QUERY_START) && statement.sql() == query().as_bytes()
+    })
 }

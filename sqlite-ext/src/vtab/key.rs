@@ -46,7 +46,11 @@ impl Vtab {
         let mut packed = Vec::new();
         for value in (0..count).map(|place| row.column(place)) {
             if value.kind() == ffi::SQLITE_TEXT && self.is_utf16 {
-                let bytes: Vec<u8> = value.utf16()?.iter().flat_map(|unit| unit.to_ne_bytes()).collect();
+                let bytes: Vec<u8> = value
+                    .utf16()?
+                    .iter()
+                    .flat_map(|unit| unit.to_ne_bytes())
+                    .collect();
                 append(&mut packed, value, &bytes)?;
                 continue;
             }
@@ -62,17 +66,24 @@ impl Vtab {
 
     /// Calls `visit` with each column of the stored key that `rowid` stands for.
     #[inline]
-    pub(super) fn for_each_key_part(&self, rowid: i64, mut visit: impl FnMut(KeyPart) -> Result<()>) -> Result<()> {
+    pub(super) fn for_each_key_part(
+        &self,
+        rowid: i64,
+        mut visit: impl FnMut(KeyPart) -> Result<()>,
+    ) -> Result<()> {
         if self.table.key.is_empty() {
             return visit(KeyPart::Value(ValueRef::Integer(rowid)));
         }
         let key = self.key_numbers.borrow().keys.get(rowid as usize).cloned();
-        let key = key.ok_or_else(|| Error::new("ztext: internal error: the key of a row was forgotten"))?;
+        let key =
+            key.ok_or_else(|| Error::new("ztext: internal error: the key of a row was forgotten"))?;
         let mut rest = &key[..];
         while let Some((kind, bytes)) = split_first(&mut rest) {
             let word = || bytes.try_into().unwrap_or_default();
             visit(match kind {
-                ffi::SQLITE_INTEGER => KeyPart::Value(ValueRef::Integer(i64::from_ne_bytes(word()))),
+                ffi::SQLITE_INTEGER => {
+                    KeyPart::Value(ValueRef::Integer(i64::from_ne_bytes(word())))
+                }
                 ffi::SQLITE_FLOAT => KeyPart::Value(ValueRef::Real(f64::from_ne_bytes(word()))),
                 ffi::SQLITE_TEXT if self.is_utf16 => KeyPart::Utf16(units(bytes)?),
                 ffi::SQLITE_TEXT => KeyPart::Value(ValueRef::Text(bytes)),
@@ -84,7 +95,12 @@ impl Vtab {
 
     /// Binds the stored key that `rowid` stands for, from the parameter `first` on.
     #[inline]
-    pub(super) fn bind_key(&self, statement: &mut Statement, first: usize, rowid: i64) -> Result<()> {
+    pub(super) fn bind_key(
+        &self,
+        statement: &mut Statement,
+        first: usize,
+        rowid: i64,
+    ) -> Result<()> {
         let mut number = first - 1;
         self.for_each_key_part(rowid, |part| {
             number += 1;

@@ -29,17 +29,34 @@ impl Lists {
             }
             // The values are distinct, but a prefix scan or a widened term finds more than the rows that equal its value.
             let list = argument.list()?;
-            may_overlap |= index >= plan.terms.len() || list.iter().any(|item| vtab.needs_widening(term, item.get()));
+            may_overlap |= index >= plan.terms.len()
+                || list
+                    .iter()
+                    .any(|item| vtab.needs_widening(term, item.get()));
             values.push(list);
         }
-        let next = values.iter().all(|list| !list.is_empty()).then(|| vec![0; values.len()]);
-        Ok(Lists { values, next, returned: may_overlap.then(HashSet::new), widened: 0, variant })
+        let next = values
+            .iter()
+            .all(|list| !list.is_empty())
+            .then(|| vec![0; values.len()]);
+        Ok(Lists {
+            values,
+            next,
+            returned: may_overlap.then(HashSet::new),
+            widened: 0,
+            variant,
+        })
     }
 
     /// The arguments of the next search, with the terms that it must widen.
     pub fn next_search(&mut self, vtab: &Vtab, plan: &Plan) -> Option<(Variant, Vec<Value<'_>>)> {
         let positions = self.next.as_mut()?;
-        let arguments: Vec<_> = self.values.iter().zip(&*positions).map(|(list, &at)| list[at].get()).collect();
+        let arguments: Vec<_> = self
+            .values
+            .iter()
+            .zip(&*positions)
+            .map(|(list, &at)| list[at].get())
+            .collect();
         // Count up, as an odometer does.
         match (0..positions.len()).rfind(|&index| positions[index] + 1 < self.values[index].len()) {
             Some(index) => {
@@ -56,7 +73,13 @@ impl Lists {
             self.widened |= widened;
             widened &= !already;
         }
-        Some((Variant { widened, ..self.variant }, arguments))
+        Some((
+            Variant {
+                widened,
+                ..self.variant
+            },
+            arguments,
+        ))
     }
 
     #[inline]
@@ -66,7 +89,9 @@ impl Lists {
 
     /// Whether the row has not been returned before.
     pub fn is_new(&mut self, rowid: i64) -> Result<bool> {
-        let Some(returned) = &mut self.returned else { return Ok(true) };
+        let Some(returned) = &mut self.returned else {
+            return Ok(true);
+        };
         returned.try_reserve(1)?;
         Ok(returned.insert(rowid))
     }

@@ -65,7 +65,12 @@ pub struct Vtab {
 }
 
 impl Vtab {
-    fn connect(connection: &Rc<ConnectionState>, schema: &str, name: &str, arguments: &str) -> Result<Vtab> {
+    fn connect(
+        connection: &Rc<ConnectionState>,
+        schema: &str,
+        name: &str,
+        arguments: &str,
+    ) -> Result<Vtab> {
         let db = connection.db;
         connection.reconnection.serve(db, schema, name)?;
         let spec = Spec::parse(arguments).map_err(|error| error.within(name))?;
@@ -92,7 +97,8 @@ impl Vtab {
             serial: CONNECTED.fetch_add(1, Ordering::Relaxed),
             table,
         };
-        db.declare(&declaration::sql(&vtab.table)).map_err(access::explain_declaration)?;
+        db.declare(&declaration::sql(&vtab.table))
+            .map_err(access::explain_declaration)?;
         db.declare_innocuous();
         Ok(vtab)
     }
@@ -111,7 +117,10 @@ impl Vtab {
 
     #[cold]
     fn no_rowid(&self) -> Error {
-        Error::new(format!("no such column: rowid, because {} is a WITHOUT ROWID table", self.table.name))
+        Error::new(format!(
+            "no such column: rowid, because {} is a WITHOUT ROWID table",
+            self.table.name
+        ))
     }
 
     /// The model of a column, if it is compressed.
@@ -140,23 +149,41 @@ impl Vtab {
 
     #[cold]
     fn in_column(&self, position: usize, error: Error) -> Error {
-        error.within(format!("ztext: {}.{}", self.table.name, self.table.columns[position].name))
+        error.within(format!(
+            "ztext: {}.{}",
+            self.table.name, self.table.columns[position].name
+        ))
     }
 
     /// Binds `value` in the form that the column at `position` stores.
     #[inline]
-    fn bind(&self, statement: &mut Statement, number: usize, position: usize, value: Value) -> Result<()> {
-        let Some(model) = self.model(position)? else { return statement.bind_value(number, value, self.is_utf16) };
+    fn bind(
+        &self,
+        statement: &mut Statement,
+        number: usize,
+        position: usize,
+        value: Value,
+    ) -> Result<()> {
+        let Some(model) = self.model(position)? else {
+            return statement.bind_value(number, value, self.is_utf16);
+        };
         let mut coder = self.connection.coder.borrow_mut();
-        let stored = coder.store(model, self.table.columns[position].affinity, value, &self.connection.limits());
-        statement.bind(number, stored.map_err(|error| self.in_column(position, error))?)
+        let stored = coder.store(
+            model,
+            self.table.columns[position].affinity,
+            value,
+            &self.connection.limits(),
+        );
+        statement.bind(
+            number,
+            stored.map_err(|error| self.in_column(position, error))?,
+        )
     }
 
     /// An idle statement for `purpose`, or a new one.
     #[inline]
     fn take(&self, purpose: &Purpose, sql: impl FnOnce() -> Result<String>) -> Result<Statement> {
-        let is_wanted =
-            |key: &Key| matches!(key, Key::Table(serial, known) if *serial == self.serial && known == purpose);
+        let is_wanted = |key: &Key| matches!(key, Key::Table(serial, known) if *serial == self.serial && known == purpose);
         match self.connection.pool.take(is_wanted) {
             Some((_, statement)) => Ok(statement),
             None => self.connection.pool.prepare(self.connection.db, &sql()?),
@@ -166,13 +193,21 @@ impl Vtab {
     /// Takes back a statement that has been reset.
     #[inline]
     fn give_back(&self, purpose: Purpose, statement: Statement) {
-        self.connection.pool.put(Key::Table(self.serial, purpose), statement);
+        self.connection
+            .pool
+            .put(Key::Table(self.serial, purpose), statement);
         self.connection.coder.borrow_mut().trim();
     }
 
     /// Only `ztext_enable` can fill a storage table, so `CREATE VIRTUAL TABLE` can do no more than adopt a sound one.
     fn check_adoption(&self) -> Result<()> {
-        for (column, _) in self.table.spec.columns.iter().filter(|_| !self.is_missing_storage) {
+        for (column, _) in self
+            .table
+            .spec
+            .columns
+            .iter()
+            .filter(|_| !self.is_missing_storage)
+        {
             inspect::verify_column(&self.connection, &self.table, self.table.column(column)?)?;
         }
         Ok(())

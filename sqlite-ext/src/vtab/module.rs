@@ -57,10 +57,19 @@ pub fn register(connection: &Rc<ConnectionState>) -> Result<()> {
         // SAFETY: this is the box made below, and SQLite releases it once.
         unsafe { free(connection.cast::<Rc<ConnectionState>>()) };
     }
-    let (name, data) = (CString::new(MODULE).unwrap_or_default(), Box::into_raw(Box::new(connection.clone())).cast());
+    let (name, data) = (
+        CString::new(MODULE).unwrap_or_default(),
+        Box::into_raw(Box::new(connection.clone())).cast(),
+    );
     // SAFETY: the module is static, and SQLite owns `data` from here on, even if the call fails.
     connection.db.check(unsafe {
-        ffi::sqlite3_create_module_v2(connection.db.raw(), name.as_ptr(), &METHODS, data, Some(free_host))
+        ffi::sqlite3_create_module_v2(
+            connection.db.raw(),
+            name.as_ptr(),
+            &METHODS,
+            data,
+            Some(free_host),
+        )
     })
 }
 
@@ -82,13 +91,22 @@ unsafe fn free<T>(raw: *mut T) {
 /// # Safety
 /// `raw` must come from `connect`, and not have been disconnected.
 #[inline]
-unsafe fn with_table(raw: *mut sqlite3_vtab, method: impl FnOnce(&'static Vtab) -> Result<()>) -> c_int {
+unsafe fn with_table(
+    raw: *mut sqlite3_vtab,
+    method: impl FnOnce(&'static Vtab) -> Result<()>,
+) -> c_int {
     // SAFETY: the caller's promise.
-    let Err(error) = guarded(|| method(unsafe { &(*raw.cast::<RawTable>()).inner })) else { return ffi::SQLITE_OK };
+    let Err(error) = guarded(|| method(unsafe { &(*raw.cast::<RawTable>()).inner })) else {
+        return ffi::SQLITE_OK;
+    };
     // SAFETY: the old message is null or SQLite's, and SQLite frees the new one.
     unsafe {
         ffi::sqlite3_free((*raw).zErrMsg.cast());
-        (*raw).zErrMsg = if error.message.is_empty() { ptr::null_mut() } else { api::allocate(&error.message) };
+        (*raw).zErrMsg = if error.message.is_empty() {
+            ptr::null_mut()
+        } else {
+            api::allocate(&error.message)
+        };
     }
     error.code
 }
@@ -96,9 +114,16 @@ unsafe fn with_table(raw: *mut sqlite3_vtab, method: impl FnOnce(&'static Vtab) 
 /// # Safety
 /// `raw` must come from `open`, and not have been closed.
 #[inline]
-unsafe fn with_cursor(raw: *mut sqlite3_vtab_cursor, method: impl FnOnce(&mut Cursor) -> Result<()>) -> c_int {
+unsafe fn with_cursor(
+    raw: *mut sqlite3_vtab_cursor,
+    method: impl FnOnce(&mut Cursor) -> Result<()>,
+) -> c_int {
     // SAFETY: the caller's promise. A cursor belongs to one statement, which cannot be entered again while it runs.
-    unsafe { with_table((*raw).pVtab, |_| method(&mut (*raw.cast::<RawCursor>()).inner)) }
+    unsafe {
+        with_table((*raw).pVtab, |_| {
+            method(&mut (*raw.cast::<RawCursor>()).inner)
+        })
+    }
 }
 
 /// # Safety
@@ -119,15 +144,33 @@ unsafe extern "C" fn connect<const IS_NEW: bool>(
 ) -> c_int {
     let connected = guarded(|| {
         // SAFETY: `connection` is the box of `register`. The strings are the module, the database, the table, then the user's.
-        let (connection, words): (&Rc<ConnectionState>, Vec<_>) =
-            unsafe { (&*connection.cast(), api::slice(arguments, count).iter().map(|&s| api::text(s)).collect()) };
-        let vtab = connection.nested(|| Vtab::connect(connection, &words[1], &words[2], &words[3..].join(", ")))?;
-        if IS_NEW { vtab.check_adoption().map(|()| vtab) } else { Ok(vtab) }
+        let (connection, words): (&Rc<ConnectionState>, Vec<_>) = unsafe {
+            (
+                &*connection.cast(),
+                api::slice(arguments, count)
+                    .iter()
+                    .map(|&s| api::text(s))
+                    .collect(),
+            )
+        };
+        let vtab = connection
+            .nested(|| Vtab::connect(connection, &words[1], &words[2], &words[3..].join(", ")))?;
+        if IS_NEW {
+            vtab.check_adoption().map(|()| vtab)
+        } else {
+            Ok(vtab)
+        }
     });
     // SAFETY: both outputs are valid, and SQLite fills in a zeroed base.
     unsafe {
         match connected {
-            Ok(inner) => *out = Box::into_raw(Box::new(RawTable { base: std::mem::zeroed(), inner })).cast(),
+            Ok(inner) => {
+                *out = Box::into_raw(Box::new(RawTable {
+                    base: std::mem::zeroed(),
+                    inner,
+                }))
+                .cast()
+            }
             Err(error) => {
                 *message = api::allocate(&format!("ztext: {}", error.message));
                 return error.code;
@@ -149,7 +192,9 @@ unsafe extern "C" fn disconnect(raw: *mut sqlite3_vtab) -> c_int {
 unsafe extern "C" fn destroy(raw: *mut sqlite3_vtab) -> c_int {
     // SAFETY: SQLite passes a connected table, and keeps it if this fails.
     unsafe {
-        match with_table(raw, |vtab| convert::drop_storage(&vtab.connection, &vtab.table)) {
+        match with_table(raw, |vtab| {
+            convert::drop_storage(&vtab.connection, &vtab.table)
+        }) {
             ffi::SQLITE_OK => disconnect(raw),
             code => code,
         }
@@ -158,27 +203,50 @@ unsafe extern "C" fn destroy(raw: *mut sqlite3_vtab) -> c_int {
 
 unsafe extern "C" fn rename(raw: *mut sqlite3_vtab, name: *const c_char) -> c_int {
     // SAFETY: SQLite passes a connected table and a C string.
-    unsafe { with_table(raw, |vtab| convert::rename_storage(&vtab.connection, &vtab.table, &api::text(name))) }
+    unsafe {
+        with_table(raw, |vtab| {
+            convert::rename_storage(&vtab.connection, &vtab.table, &api::text(name))
+        })
+    }
 }
 
-unsafe extern "C" fn best_index(raw: *mut sqlite3_vtab, info: *mut ffi::sqlite3_index_info) -> c_int {
+unsafe extern "C" fn best_index(
+    raw: *mut sqlite3_vtab,
+    info: *mut ffi::sqlite3_index_info,
+) -> c_int {
     // SAFETY: SQLite passes a connected table, and arrays of the lengths that it gives.
     unsafe {
         with_table(raw, |vtab| {
             vtab.connection.has_planned.set(true);
-            let offered = api::slice((*info).aConstraint, (*info).nConstraint).iter().enumerate();
-            let constraints = offered.filter(|(_, offer)| offer.usable != 0).map(|(slot, offer)| {
-                let collation = api::text(ffi::sqlite3_vtab_collation(info, slot as c_int));
-                let argument = match slot {
-                    slot if api::is_list(info, slot, false) => Argument::List,
-                    slot if api::is_literal(info, slot) => Argument::Literal,
-                    _ => Argument::Unknown,
-                };
-                Constraint { slot, column: offer.iColumn, operator: offer.op.into(), collation, argument }
-            });
-            let order =
-                api::slice((*info).aOrderBy, (*info).nOrderBy).iter().map(|term| (term.iColumn, term.desc != 0));
-            let request = Request { constraints: constraints.collect(), order: order.collect(), used: (*info).colUsed };
+            let offered = api::slice((*info).aConstraint, (*info).nConstraint)
+                .iter()
+                .enumerate();
+            let constraints =
+                offered
+                    .filter(|(_, offer)| offer.usable != 0)
+                    .map(|(slot, offer)| {
+                        let collation = api::text(ffi::sqlite3_vtab_collation(info, slot as c_int));
+                        let argument = match slot {
+                            slot if api::is_list(info, slot, false) => Argument::List,
+                            slot if api::is_literal(info, slot) => Argument::Literal,
+                            _ => Argument::Unknown,
+                        };
+                        Constraint {
+                            slot,
+                            column: offer.iColumn,
+                            operator: offer.op.into(),
+                            collation,
+                            argument,
+                        }
+                    });
+            let order = api::slice((*info).aOrderBy, (*info).nOrderBy)
+                .iter()
+                .map(|term| (term.iColumn, term.desc != 0));
+            let request = Request {
+                constraints: constraints.collect(),
+                order: order.collect(),
+                used: (*info).colUsed,
+            };
             let (plan, answer) = vtab.connection.nested(|| vtab.choose(&request))?;
             for (number, argument) in (1..).zip(&answer.arguments) {
                 let usage = &mut *(*info).aConstraintUsage.add(argument.slot);
@@ -186,11 +254,20 @@ unsafe extern "C" fn best_index(raw: *mut sqlite3_vtab, info: *mut ffi::sqlite3_
                 api::is_list(info, argument.slot, argument.is_list);
             }
             let info = &mut *info;
-            (info.idxNum, info.idxStr, info.needToFreeIdxStr) = (plan, api::allocate(&answer.description), 1);
+            (info.idxNum, info.idxStr, info.needToFreeIdxStr) =
+                (plan, api::allocate(&answer.description), 1);
             (info.estimatedCost, info.estimatedRows) = (answer.cost, answer.rows as i64);
             info.orderByConsumed = answer.is_ordered.into();
-            info.idxFlags = if answer.is_one_row { ffi::SQLITE_INDEX_SCAN_UNIQUE } else { 0 };
-            if info.idxStr.is_null() { Err(Error::out_of_memory()) } else { Ok(()) }
+            info.idxFlags = if answer.is_one_row {
+                ffi::SQLITE_INDEX_SCAN_UNIQUE
+            } else {
+                0
+            };
+            if info.idxStr.is_null() {
+                Err(Error::out_of_memory())
+            } else {
+                Ok(())
+            }
         })
     }
 }
@@ -199,7 +276,10 @@ unsafe extern "C" fn open(raw: *mut sqlite3_vtab, out: *mut *mut sqlite3_vtab_cu
     // SAFETY: SQLite passes a connected table, and a place for the cursor.
     unsafe {
         with_table(raw, |vtab| {
-            let cursor = RawCursor { base: sqlite3_vtab_cursor { pVtab: raw }, inner: Cursor::open(vtab) };
+            let cursor = RawCursor {
+                base: sqlite3_vtab_cursor { pVtab: raw },
+                inner: Cursor::open(vtab),
+            };
             *out = Box::into_raw(Box::new(cursor)).cast();
             Ok(())
         })
@@ -226,7 +306,11 @@ unsafe extern "C" fn filter(
     arguments: *mut *mut sqlite3_value,
 ) -> c_int {
     // SAFETY: SQLite passes an open cursor and its arguments.
-    unsafe { with_cursor(raw, |cursor| cursor.filter(plan as usize, values(count, arguments))) }
+    unsafe {
+        with_cursor(raw, |cursor| {
+            cursor.filter(plan as usize, values(count, arguments))
+        })
+    }
 }
 
 unsafe extern "C" fn next(raw: *mut sqlite3_vtab_cursor) -> c_int {
@@ -239,9 +323,17 @@ unsafe extern "C" fn eof(raw: *mut sqlite3_vtab_cursor) -> c_int {
     unsafe { (*raw.cast::<RawCursor>()).inner.is_done().into() }
 }
 
-unsafe extern "C" fn column(raw: *mut sqlite3_vtab_cursor, context: *mut ffi::sqlite3_context, index: c_int) -> c_int {
+unsafe extern "C" fn column(
+    raw: *mut sqlite3_vtab_cursor,
+    context: *mut ffi::sqlite3_context,
+    index: c_int,
+) -> c_int {
     // SAFETY: SQLite passes an open cursor and the context of this call.
-    unsafe { with_cursor(raw, |cursor| cursor.column(index as usize, Output::new(context))) }
+    unsafe {
+        with_cursor(raw, |cursor| {
+            cursor.column(index as usize, Output::new(context))
+        })
+    }
 }
 
 unsafe extern "C" fn rowid(raw: *mut sqlite3_vtab_cursor, out: *mut i64) -> c_int {
@@ -256,7 +348,12 @@ unsafe extern "C" fn update(
     out: *mut i64,
 ) -> c_int {
     // SAFETY: SQLite passes a connected table, the row, and a place for the rowid.
-    unsafe { with_table(raw, |vtab| vtab.write(values(count, arguments)).map(|rowid| *out = rowid)) }
+    unsafe {
+        with_table(raw, |vtab| {
+            vtab.write(values(count, arguments))
+                .map(|rowid| *out = rowid)
+        })
+    }
 }
 
 /// Runs a hook that cannot fail.

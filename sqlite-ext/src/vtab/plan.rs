@@ -35,7 +35,10 @@ pub struct Operand {
 
 impl Operand {
     pub fn rowid() -> Operand {
-        Operand { source: Source::Rowid, collation: "BINARY".into() }
+        Operand {
+            source: Source::Rowid,
+            collation: "BINARY".into(),
+        }
     }
 
     /// Whether the collation is one of SQLite's own, which all keep the texts of `NUMERIC_TEXT` together.
@@ -47,8 +50,14 @@ impl Operand {
     pub fn sql(&self, table: &Table) -> Result<String> {
         let (name, column) = match self.source {
             Source::Rowid => return table.rowid_sql(),
-            Source::Stored(position) => (table.columns[position].name.clone(), &table.columns[position]),
-            Source::Decoded(position) => (table.columns[position].decoded_name(), &table.columns[position]),
+            Source::Stored(position) => (
+                table.columns[position].name.clone(),
+                &table.columns[position],
+            ),
+            Source::Decoded(position) => (
+                table.columns[position].decoded_name(),
+                &table.columns[position],
+            ),
         };
         // A needless COLLATE would keep SQLite from matching a partial index.
         let collation = if eq_identifier(&self.collation, &column.collation) {
@@ -76,7 +85,18 @@ pub enum Operator {
 
 impl Operator {
     pub fn sql(self) -> &'static str {
-        ["=", "IS", "<", "<=", ">", ">=", "IS NULL", "IS NOT NULL", "LIKE", "GLOB"][self as usize]
+        [
+            "=",
+            "IS",
+            "<",
+            "<=",
+            ">",
+            ">=",
+            "IS NULL",
+            "IS NOT NULL",
+            "LIKE",
+            "GLOB",
+        ][self as usize]
     }
 
     pub fn is_equality(self) -> bool {
@@ -172,28 +192,54 @@ impl Plan {
     /// One for each argument of `xFilter`.
     #[inline]
     pub fn all_terms(&self) -> impl Iterator<Item = &Term> {
-        self.terms.iter().chain(self.prefix_scan.iter().flat_map(|prefix_scan| &prefix_scan.terms))
+        self.terms.iter().chain(
+            self.prefix_scan
+                .iter()
+                .flat_map(|prefix_scan| &prefix_scan.terms),
+        )
     }
 
     /// The terms that the statement of `variant` has, with their positions.
     #[inline]
     pub fn applied_terms(&self, variant: Variant) -> impl Iterator<Item = (usize, &Term)> {
-        let count = if matches!(variant.part, Part::Probe | Part::Seek) { self.keyed } else { self.terms.len() };
-        self.terms[..count].iter().enumerate().filter(move |(index, _)| !variant.drops(*index))
+        let count = if matches!(variant.part, Part::Probe | Part::Seek) {
+            self.keyed
+        } else {
+            self.terms.len()
+        };
+        self.terms[..count]
+            .iter()
+            .enumerate()
+            .filter(move |(index, _)| !variant.drops(*index))
     }
 
     pub fn sql(&self, table: &Table, variant: Variant) -> Result<String> {
         let mut conditions = vec!["1".to_owned()];
-        for (index, Term { operand, operator, .. }) in self.applied_terms(variant) {
+        for (
+            index,
+            Term {
+                operand, operator, ..
+            },
+        ) in self.applied_terms(variant)
+        {
             let (name, sign, at) = (operand.sql(table)?, operator.sql(), Plan::parameter(index));
             conditions.push(match variant.widens(index) {
                 _ if operator.is_null_test() => format!("{name} {sign}"),
                 false => format!("{name} {sign} ?{at}"),
-                true if operator.is_range() => format!("({name} {sign} ?{at} OR {name} >= ?{})", at + 1),
-                true => format!("({name} = ?{at} OR ({name} >= ?{} AND {name} < ?{}))", at + 1, at + 2),
+                true if operator.is_range() => {
+                    format!("({name} {sign} ?{at} OR {name} >= ?{})", at + 1)
+                }
+                true => format!(
+                    "({name} = ?{at} OR ({name} >= ?{} AND {name} < ?{}))",
+                    at + 1,
+                    at + 2
+                ),
             });
         }
-        let bounded = self.bounded.as_ref().filter(|_| variant.part != Part::Whole);
+        let bounded = self
+            .bounded
+            .as_ref()
+            .filter(|_| variant.part != Part::Whole);
         let bounded = bounded.map(|operand| operand.sql(table)).transpose()?;
         if let Some(name) = &bounded {
             let at = Plan::parameter(self.terms.len());
@@ -206,21 +252,31 @@ impl Plan {
         let rows = format!("FROM {} WHERE {}", table.source(), conditions.join(" AND "));
         match (variant.part, bounded) {
             (Part::Probe, _) => return Ok(format!("SELECT 1 {rows}")),
-            (Part::Seek, Some(name)) => return Ok(format!("SELECT {name} {rows} ORDER BY 1 LIMIT 1")),
+            (Part::Seek, Some(name)) => {
+                return Ok(format!("SELECT {name} {rows} ORDER BY 1 LIMIT 1"));
+            }
             _ => {}
         }
         let mut results = table.key_sql()?;
         let keys = results.len();
-        let others =
-            table.columns.iter().zip(&self.results).filter(|(_, place)| place.is_some_and(|place| place >= keys));
+        let others = table
+            .columns
+            .iter()
+            .zip(&self.results)
+            .filter(|(_, place)| place.is_some_and(|place| place >= keys));
         results.extend(others.map(|(column, _)| quote(&column.name)));
-        let order =
-            self.order.iter().map(|(operand, descends)| Ok(operand.sql(table)? + if *descends { " DESC" } else { "" }));
+        let order = self.order.iter().map(|(operand, descends)| {
+            Ok(operand.sql(table)? + if *descends { " DESC" } else { "" })
+        });
         let mut order = order.collect::<Result<Vec<_>>>()?.join(", ");
         if self.is_in_key_order {
             // The plus keeps SQLite from scanning the whole table to spare the sort.
             order = table.key_order_sql(table.key_sql()?.iter().map(|name| format!("+{name}")));
         }
-        Ok(format!("SELECT {} {rows}{}{order}", results.join(", "), if order.is_empty() { "" } else { " ORDER BY " }))
+        Ok(format!(
+            "SELECT {} {rows}{}{order}",
+            results.join(", "),
+            if order.is_empty() { "" } else { " ORDER BY " }
+        ))
     }
 }

@@ -20,7 +20,9 @@ pub struct KeyRange(pub OwnedValue, pub Option<OwnedValue>);
 
 impl PrefixScan {
     pub fn has_list(&self) -> bool {
-        self.terms.iter().any(|term| term.argument == Argument::List)
+        self.terms
+            .iter()
+            .any(|term| term.argument == Argument::List)
     }
 
     /// The share of the rows to expect. A pattern alone most often has no prefix at all.
@@ -48,9 +50,14 @@ impl PrefixScan {
         }
         let first = arguments[0].text()?;
         let mut ranges = match self.source {
-            PrefixSource::Bounds => vec![KeyRange(bounds.text(first)?, Some(bounds.text(arguments[1].text()?)?))],
+            PrefixSource::Bounds => vec![KeyRange(
+                bounds.text(first)?,
+                Some(bounds.text(arguments[1].text()?)?),
+            )],
             PrefixSource::CaseBlindEqual => spellings(&bounds, first, occurs)?,
-            PrefixSource::CaseBlindBounds => spellings(&bounds, shared_prefix(first, arguments[1].text()?), occurs)?,
+            PrefixSource::CaseBlindBounds => {
+                spellings(&bounds, shared_prefix(first, arguments[1].text()?), occurs)?
+            }
             PrefixSource::Pattern => {
                 // The application may have replaced LIKE, so only characters that have no case are trusted.
                 let is_literal = |byte: &&u8| matches!(byte, b' '..=b'9') && !b"%*".contains(byte);
@@ -73,7 +80,11 @@ pub struct Bounds<'a> {
 
 impl<'a> Bounds<'a> {
     pub fn of(vtab: &'a Vtab, source: Source) -> Result<Bounds<'a>> {
-        let model = if let Source::Stored(position) = source { vtab.model(position)? } else { None };
+        let model = if let Source::Stored(position) = source {
+            vtab.model(position)?
+        } else {
+            None
+        };
         Ok(Bounds { model, source })
     }
 
@@ -114,9 +125,16 @@ impl<'a> Bounds<'a> {
 
 /// What every text from `lower` up to `upper` starts with, in some letter case.
 fn shared_prefix<'a>(lower: &'a [u8], upper: &[u8]) -> &'a [u8] {
-    let shared = lower.iter().zip(upper).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count();
-    let is_next = |low: &u8, high: &u8| low.to_ascii_lowercase().checked_add(1) == Some(high.to_ascii_lowercase());
-    let one_more = matches!((&lower[shared..], &upper[shared..]), ([low, ..], [high]) if is_next(low, high));
+    let shared = lower
+        .iter()
+        .zip(upper)
+        .take_while(|(a, b)| a.eq_ignore_ascii_case(b))
+        .count();
+    let is_next = |low: &u8, high: &u8| {
+        low.to_ascii_lowercase().checked_add(1) == Some(high.to_ascii_lowercase())
+    };
+    let one_more =
+        matches!((&lower[shared..], &upper[shared..]), ([low, ..], [high]) if is_next(low, high));
     &lower[..shared + usize::from(one_more)]
 }
 
@@ -128,7 +146,11 @@ fn spellings(
 ) -> Result<Vec<KeyRange>> {
     let mut found = vec![Vec::new()];
     // NOCASE stops comparing at a NUL.
-    for &byte in prefix.iter().take(MAX_PREFIX_BYTES).take_while(|&&byte| byte != 0) {
+    for &byte in prefix
+        .iter()
+        .take(MAX_PREFIX_BYTES)
+        .take_while(|&&byte| byte != 0)
+    {
         if !byte.is_ascii_alphabetic() {
             found.iter_mut().for_each(|spelling| spelling.push(byte));
             continue;
@@ -145,5 +167,8 @@ fn spellings(
             }
         }
     }
-    found.iter().map(|spelling| bounds.prefix(spelling)).collect()
+    found
+        .iter()
+        .map(|spelling| bounds.prefix(spelling))
+        .collect()
 }

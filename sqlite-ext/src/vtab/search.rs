@@ -32,12 +32,20 @@ impl Search {
     /// The statement that is at the current row.
     #[inline]
     pub fn row(&self) -> Option<&Statement> {
-        self.current.as_ref().map(|BorrowedStatement(_, statement)| statement)
+        self.current
+            .as_ref()
+            .map(|BorrowedStatement(_, statement)| statement)
     }
 
     /// Moves to the first row, and returns whether there is one. `variant` says which terms to leave out or to widen.
     #[inline]
-    pub fn start(&mut self, vtab: &Vtab, plan: &Plan, mut variant: Variant, arguments: &[Value]) -> Result<bool> {
+    pub fn start(
+        &mut self,
+        vtab: &Vtab,
+        plan: &Plan,
+        mut variant: Variant,
+        arguments: &[Value],
+    ) -> Result<bool> {
         self.ranges.clear();
         for (index, (term, &value)) in plan.all_terms().zip(arguments).enumerate() {
             if !variant.drops(index) && must_drop(vtab, plan, variant, arguments, term, value)? {
@@ -51,9 +59,13 @@ impl Search {
             bind_span(statement, plan, key_range)?;
             vtab.connection.nested(|| statement.step())
         };
-        let prefix_scan = plan.prefix_scan.as_ref().filter(|_| variant.dropped >> plan.terms.len() == 0);
-        let ranges = prefix_scan
-            .map_or(Ok(None), |prefix_scan| prefix_scan.ranges(vtab, &arguments[plan.terms.len()..], occurs));
+        let prefix_scan = plan
+            .prefix_scan
+            .as_ref()
+            .filter(|_| variant.dropped >> plan.terms.len() == 0);
+        let ranges = prefix_scan.map_or(Ok(None), |prefix_scan| {
+            prefix_scan.ranges(vtab, &arguments[plan.terms.len()..], occurs)
+        });
         give_back(vtab, probe);
         let Some(mut ranges) = ranges? else {
             bind_terms(vtab, plan, part(Part::Whole), arguments, &mut self.current)?;
@@ -83,14 +95,26 @@ impl Search {
     }
 
     fn next_range(&mut self, plan: &Plan) -> Result<bool> {
-        let Some(key_range) = self.ranges.pop() else { return Ok(false) };
-        let part = if key_range.1.is_some() { Part::Range } else { Part::Blobs };
-        if self.current.as_ref().is_some_and(|BorrowedStatement(variant, _)| variant.part != part) {
+        let Some(key_range) = self.ranges.pop() else {
+            return Ok(false);
+        };
+        let part = if key_range.1.is_some() {
+            Part::Range
+        } else {
+            Part::Blobs
+        };
+        if self
+            .current
+            .as_ref()
+            .is_some_and(|BorrowedStatement(variant, _)| variant.part != part)
+        {
             std::mem::swap(&mut self.current, &mut self.other);
         }
         self.current
             .as_mut()
-            .map_or(Ok(false), |BorrowedStatement(_, statement)| bind_span(statement, plan, &key_range).map(|()| true))
+            .map_or(Ok(false), |BorrowedStatement(_, statement)| {
+                bind_span(statement, plan, &key_range).map(|()| true)
+            })
     }
 }
 
@@ -111,13 +135,29 @@ fn must_drop(
         return Ok(false);
     }
     // Only the index that serves the bound can show cheaply that no text after it looks like a number.
-    if plan.bounded.as_ref() != Some(&term.operand) || !term.operand.has_known_order() || vtab.is_utf16 {
+    if plan.bounded.as_ref() != Some(&term.operand)
+        || !term.operand.has_known_order()
+        || vtab.is_utf16
+    {
         return Ok(true);
     }
     let (bounds, mut seeker) = (Bounds::of(vtab, term.operand.source)?, None);
     let found = has_numeric_text(value.text()?, |from| {
-        let statement = bind_terms(vtab, plan, Variant { part: Part::Seek, ..variant }, arguments, &mut seeker)?;
-        bind_span(statement, plan, &KeyRange(bounds.text(from)?, Some(bounds.text(NUMERIC_TEXT[1])?)))?;
+        let statement = bind_terms(
+            vtab,
+            plan,
+            Variant {
+                part: Part::Seek,
+                ..variant
+            },
+            arguments,
+            &mut seeker,
+        )?;
+        bind_span(
+            statement,
+            plan,
+            &KeyRange(bounds.text(from)?, Some(bounds.text(NUMERIC_TEXT[1])?)),
+        )?;
         if !vtab.connection.nested(|| statement.step())? {
             return Ok(None);
         }
@@ -148,7 +188,12 @@ fn bind_terms<'a>(
     arguments: &[Value],
     slot: &'a mut Option<BorrowedStatement>,
 ) -> Result<&'a mut Statement> {
-    give_back(vtab, slot.take_if(|BorrowedStatement(known, statement)| *known != variant || statement.is_finalized()));
+    give_back(
+        vtab,
+        slot.take_if(|BorrowedStatement(known, statement)| {
+            *known != variant || statement.is_finalized()
+        }),
+    );
     let statement = match slot {
         Some(BorrowedStatement(_, statement)) => {
             statement.reset();
@@ -164,14 +209,22 @@ fn bind_terms<'a>(
         }
     };
     for (index, term) in plan.applied_terms(variant) {
-        let (number, source, value) = (Plan::parameter(index), term.operand.source, arguments[index]);
+        let (number, source, value) = (
+            Plan::parameter(index),
+            term.operand.source,
+            arguments[index],
+        );
         match source {
             _ if term.operator.is_null_test() => {}
             Source::Stored(position) => vtab.bind(statement, number, position, value)?,
             _ => statement.bind_value(number, value, vtab.is_utf16)?,
         }
         if variant.widens(index) {
-            let texts: &[&[u8]] = if term.operator.is_range() { &[b""] } else { &NUMERIC_TEXT };
+            let texts: &[&[u8]] = if term.operator.is_range() {
+                &[b""]
+            } else {
+                &NUMERIC_TEXT
+            };
             for (number, text) in (number + 1..).zip(texts) {
                 statement.bind(number, Bounds::of(vtab, source)?.text(text)?.as_ref())?;
             }
@@ -180,8 +233,13 @@ fn bind_terms<'a>(
     Ok(statement)
 }
 
-fn bind_span(statement: &mut Statement, plan: &Plan, KeyRange(start, end): &KeyRange) -> Result<()> {
+fn bind_span(
+    statement: &mut Statement,
+    plan: &Plan,
+    KeyRange(start, end): &KeyRange,
+) -> Result<()> {
     let number = Plan::parameter(plan.terms.len());
     statement.bind(number, start.as_ref())?;
-    end.as_ref().map_or(Ok(()), |end| statement.bind(number + 1, end.as_ref()))
+    end.as_ref()
+        .map_or(Ok(()), |end| statement.bind(number + 1, end.as_ref()))
 }

@@ -73,9 +73,15 @@ impl Selections {
     pub fn close_cursor(&mut self, cursor: CursorId) -> Option<CursorId> {
         self.cursors -= 1;
         let successor = self.unused_cursor.take().filter(|&unused| unused != cursor);
-        if let Some(position) = self.open.iter().position(|selection| selection.cursor == cursor) {
+        if let Some(position) = self
+            .open
+            .iter()
+            .position(|selection| selection.cursor == cursor)
+        {
             match successor {
-                Some(successor) if self.open[position].written == 0 => self.open[position].cursor = successor,
+                Some(successor) if self.open[position].written == 0 => {
+                    self.open[position].cursor = successor
+                }
                 _ => {
                     self.open.swap_remove(position);
                     self.has_closed = true;
@@ -92,10 +98,18 @@ impl Selections {
 
     #[inline]
     fn of_cursor(&mut self, cursor: CursorId) -> &mut Selection {
-        let position = self.open.iter().position(|selection| selection.cursor == cursor).unwrap_or_else(|| {
-            self.open.push(Selection { marker: cursor, cursor, ..Selection::default() });
-            self.open.len() - 1
-        });
+        let position = self
+            .open
+            .iter()
+            .position(|selection| selection.cursor == cursor)
+            .unwrap_or_else(|| {
+                self.open.push(Selection {
+                    marker: cursor,
+                    cursor,
+                    ..Selection::default()
+                });
+                self.open.len() - 1
+            });
         &mut self.open[position]
     }
 
@@ -107,7 +121,12 @@ impl Selections {
 
     /// Notes a row of an UPDATE, and returns the value of its marker.
     #[inline]
-    pub fn note_marker(&mut self, cursor: CursorId, rowid: i64, marks_unchanged: bool) -> Result<CursorId> {
+    pub fn note_marker(
+        &mut self,
+        cursor: CursorId,
+        rowid: i64,
+        marks_unchanged: bool,
+    ) -> Result<CursorId> {
         let selection = self.of_cursor(cursor);
         selection.rows.try_reserve(1)?;
         selection.rows.push(rowid);
@@ -118,18 +137,28 @@ impl Selections {
     /// The selections of the UPDATEs that have computed a row, and written none.
     #[inline]
     pub fn computing(&mut self) -> impl Iterator<Item = &mut Selection> {
-        self.open.iter_mut().filter(|selection| !selection.rows.is_empty() && selection.written == 0)
+        self.open
+            .iter_mut()
+            .filter(|selection| !selection.rows.is_empty() && selection.written == 0)
     }
 
     #[inline]
     pub fn of_marker(&mut self, marker: CursorId) -> Option<&mut Selection> {
-        self.open.iter_mut().find(|selection| selection.marker == marker)
+        self.open
+            .iter_mut()
+            .find(|selection| selection.marker == marker)
     }
 
     /// What a DELETE has left to do after the row `rowid`.
     pub fn remaining_after(&self, rowid: i64) -> Remaining {
-        let mut candidates = self.open.iter().filter_map(|selection| selection.highest).filter(|&last| last >= rowid);
-        let Some(first) = candidates.next() else { return Remaining::None };
+        let mut candidates = self
+            .open
+            .iter()
+            .filter_map(|selection| selection.highest)
+            .filter(|&last| last >= rowid);
+        let Some(first) = candidates.next() else {
+            return Remaining::None;
+        };
         match candidates.all(|other| other == first) {
             true if first == rowid => Remaining::None,
             true if !self.has_closed => Remaining::UpTo(first),

@@ -30,7 +30,12 @@ impl<'a> Row<'a> {
             [old, ..] if old.is_null() => Verb::Insert,
             _ => Verb::Update,
         };
-        Row { verb, policy, old: arguments[0].integer(), arguments: &arguments[1..] }
+        Row {
+            verb,
+            policy,
+            old: arguments[0].integer(),
+            arguments: &arguments[1..],
+        }
     }
 
     #[inline]
@@ -47,16 +52,33 @@ impl<'a> Row<'a> {
 impl Vtab {
     /// `marks_unchanged` says whether SQLite marks the columns that an UPDATE does not set.
     #[inline]
-    pub(super) fn shape(&self, row: &Row, candidates: &CandidateWrites, marks_unchanged: bool) -> Result<Shape> {
+    pub(super) fn shape(
+        &self,
+        row: &Row,
+        candidates: &CandidateWrites,
+        marks_unchanged: bool,
+    ) -> Result<Shape> {
         let table = &self.table;
-        let mut shape =
-            Shape { verb: row.verb, conflict: "", is_policy_unknown: false, columns: Vec::new(), sets_rowid: false };
+        let mut shape = Shape {
+            verb: row.verb,
+            conflict: "",
+            is_policy_unknown: false,
+            columns: Vec::new(),
+            sets_rowid: false,
+        };
         if row.verb == Verb::Delete {
             return Ok(shape);
         }
-        let sources = || candidates.sources.iter().filter(|source| self.could_give(source, row, marks_unchanged));
-        let is_rowid =
-            |name: &str| table.position(name).is_none() && ROWID_NAMES.iter().any(|rowid| eq_identifier(rowid, name));
+        let sources = || {
+            candidates
+                .sources
+                .iter()
+                .filter(|source| self.could_give(source, row, marks_unchanged))
+        };
+        let is_rowid = |name: &str| {
+            table.position(name).is_none()
+                && ROWID_NAMES.iter().any(|rowid| eq_identifier(rowid, name))
+        };
         let names_rowid = sources().any(|source| source.write_statement.names_any(is_rowid));
         if names_rowid && !table.key.is_empty() {
             return Err(self.no_rowid());
@@ -77,11 +99,16 @@ impl Vtab {
             _ if sources().count() == 1 => names_rowid,
             _ => shape.columns.is_empty() || row.new_rowid().get()? != ValueRef::Integer(row.old),
         };
-        if let Some(alias) = table.rowid_alias.filter(|_| names_rowid || shape.sets_rowid) {
+        if let Some(alias) = table
+            .rowid_alias
+            .filter(|_| names_rowid || shape.sets_rowid)
+        {
             let name = &table.columns[alias].name;
             if !sources().any(|source| source.write_statement.writes(name)) {
                 shape.columns.retain(|&position| position != alias);
-            } else if row.new_rowid().get()? == row.column(alias).get()? || sources().count() > 1 && !shape.sets_rowid {
+            } else if row.new_rowid().get()? == row.column(alias).get()?
+                || sources().count() > 1 && !shape.sets_rowid
+            {
                 shape.sets_rowid = false;
             } else {
                 bail!(
@@ -111,19 +138,30 @@ impl Vtab {
     /// Whether `source` could have made this row.
     #[inline]
     fn could_give(&self, source: &Source, row: &Row, marks_unchanged: bool) -> bool {
-        let mut columns = self.table.columns.iter().enumerate().map(|(position, c)| (&c.name, row.column(position)));
+        let mut columns = self
+            .table
+            .columns
+            .iter()
+            .enumerate()
+            .map(|(position, c)| (&c.name, row.column(position)));
         match row.verb {
             _ if source.is_direct => true,
-            Verb::Insert => columns.all(|(name, value)| value.is_null() || source.write_statement.writes(name)),
-            _ if marks_unchanged => {
-                columns.all(|(name, value)| value.is_unchanged() != source.write_statement.writes(name))
+            Verb::Insert => {
+                columns.all(|(name, value)| value.is_null() || source.write_statement.writes(name))
             }
+            _ if marks_unchanged => columns
+                .all(|(name, value)| value.is_unchanged() != source.write_statement.writes(name)),
             _ => source.write_statement.has_from,
         }
     }
 
     /// Whether the statement lists or sets a column. Its value does not show that, so the sources must agree.
-    fn is_named<'a>(&self, sources: impl Iterator<Item = &'a Source>, position: usize, verb: Verb) -> Result<bool> {
+    fn is_named<'a>(
+        &self,
+        sources: impl Iterator<Item = &'a Source>,
+        position: usize,
+        verb: Verb,
+    ) -> Result<bool> {
         let (table, column) = (&self.table.name, &self.table.columns[position].name);
         let mut answers = sources.map(|source| source.write_statement.writes(column));
         match answers.next() {
@@ -144,7 +182,11 @@ impl Vtab {
 impl Shape {
     /// How many values a row has: the columns, then the new rowid, then the key of the old row.
     pub fn value_count(&self, table: &Table) -> usize {
-        let key_len = if self.verb == Verb::Insert { 0 } else { table.key.len().max(1) };
+        let key_len = if self.verb == Verb::Insert {
+            0
+        } else {
+            table.key.len().max(1)
+        };
         self.columns.len() + usize::from(self.sets_rowid) + key_len
     }
 
@@ -154,9 +196,18 @@ impl Shape {
     }
 
     /// `value` gives the SQL for each value of a row. `from` is the FROM clause that makes the rows, if there are many.
-    pub fn sql(&self, table: &Table, value: impl Fn(usize) -> String, from: &str) -> Result<String> {
+    pub fn sql(
+        &self,
+        table: &Table,
+        value: impl Fn(usize) -> String,
+        from: &str,
+    ) -> Result<String> {
         let (source, conflict) = (table.source(), self.conflict);
-        let mut names: Vec<_> = self.columns.iter().map(|&position| quote(&table.columns[position].name)).collect();
+        let mut names: Vec<_> = self
+            .columns
+            .iter()
+            .map(|&position| quote(&table.columns[position].name))
+            .collect();
         names.extend(self.sets_rowid.then(|| table.rowid_name()).transpose()?);
         let mut values: Vec<_> = (0..self.value_count(table)).map(value).collect();
         let old_key = values.split_off(names.len());
@@ -169,20 +220,30 @@ impl Shape {
                 .join(separator)
         };
         Ok(match self.verb {
-            Verb::Insert if names.is_empty() => format!("INSERT {conflict} INTO {source} DEFAULT VALUES"),
+            Verb::Insert if names.is_empty() => {
+                format!("INSERT {conflict} INTO {source} DEFAULT VALUES")
+            }
             Verb::Insert => {
                 let (names, values) = (names.join(", "), values.join(", "));
-                let rows =
-                    if from.is_empty() { format!("VALUES ({values})") } else { format!("SELECT {values} {from}") };
+                let rows = if from.is_empty() {
+                    format!("VALUES ({values})")
+                } else {
+                    format!("SELECT {values} {from}")
+                };
                 format!("INSERT {conflict} INTO {source}({names}) {rows}")
             }
             Verb::Update => {
-                let (assignments, is_old_row) =
-                    (equations(&names, &values, ", "), equations(&table.collated_key_sql()?, &old_key, " AND "));
+                let (assignments, is_old_row) = (
+                    equations(&names, &values, ", "),
+                    equations(&table.collated_key_sql()?, &old_key, " AND "),
+                );
                 format!("UPDATE {conflict} {source} SET {assignments} {from} WHERE {is_old_row}")
             }
             Verb::Delete if from.is_empty() => {
-                format!("DELETE FROM {source} WHERE {}", equations(&table.collated_key_sql()?, &old_key, " AND "))
+                format!(
+                    "DELETE FROM {source} WHERE {}",
+                    equations(&table.collated_key_sql()?, &old_key, " AND ")
+                )
             }
             Verb::Delete => {
                 let (key, old_key) = (table.collated_key_sql()?.join(", "), old_key.join(", "));

@@ -21,19 +21,34 @@ impl Vtab {
     #[inline]
     pub(super) fn release(&self, level: c_int) -> Result<()> {
         self.savepoint.set(level - 1);
-        if self.batch.borrow().as_ref().is_some_and(|batch| batch.candidates.savepoint >= level) {
-            bail!("ztext: internal error: rows for {} were held back and never written", self.table.name);
+        if self
+            .batch
+            .borrow()
+            .as_ref()
+            .is_some_and(|batch| batch.candidates.savepoint >= level)
+        {
+            bail!(
+                "ztext: internal error: rows for {} were held back and never written",
+                self.table.name
+            );
         }
-        self.forget_statements(level).into_iter().try_for_each(|table| self.mend_counter(&table))
+        self.forget_statements(level)
+            .into_iter()
+            .try_for_each(|table| self.mend_counter(&table))
     }
 
     /// `xRollbackTo` and `xRollback`: nothing more is owed to the statements at `level` or deeper.
     #[inline]
     pub(super) fn reset_to(&self, level: c_int) {
         self.savepoint.set(level);
-        let batch = self.batch.borrow_mut().take_if(|batch| batch.candidates.savepoint >= level);
+        let batch = self
+            .batch
+            .borrow_mut()
+            .take_if(|batch| batch.candidates.savepoint >= level);
         if self.connection.suspended.borrow().is_empty() {
-            self.connection.counters.abandon(batch.map_or(0, |batch| batch.len()));
+            self.connection
+                .counters
+                .abandon(batch.map_or(0, |batch| batch.len()));
         }
         self.forget_statements(level);
     }
@@ -43,15 +58,22 @@ impl Vtab {
         if self.is_missing_storage {
             let (db, table) = (self.connection.db, &self.table);
             let catalog = Catalog::load_table(db, &table.schema, &table.physical())?;
-            return Table::load(db, &catalog, &table.name, table.spec.clone()).map(drop).map_err(|e| e.within("ztext"));
+            return Table::load(db, &catalog, &table.name, table.spec.clone())
+                .map(drop)
+                .map_err(|e| e.within("ztext"));
         }
-        let batch = self.batch.borrow_mut().take_if(|batch| batch.end == End::AtCommit);
+        let batch = self
+            .batch
+            .borrow_mut()
+            .take_if(|batch| batch.end == End::AtCommit);
         if let Some(mut batch) = batch {
             let changed = self.write_batch(&mut batch).map_err(|error| {
                 self.connection.counters.abandon(batch.len());
                 self.explain_late_write(error)
             })?;
-            self.connection.counters.add_late(self.connection.db, changed);
+            self.connection
+                .counters
+                .add_late(self.connection.db, changed);
         }
         self.release(NO_SAVEPOINT)
     }
@@ -79,15 +101,24 @@ impl Vtab {
     /// Forgets what is known about the statements at `level` or deeper, and returns the counters that they shared.
     #[inline]
     fn forget_statements(&self, level: c_int) -> Vec<String> {
-        self.candidate_cache.borrow_mut().insert.take_if(|candidates| candidates.savepoint >= level);
+        self.candidate_cache
+            .borrow_mut()
+            .insert
+            .take_if(|candidates| candidates.savepoint >= level);
         let mut counters = self.shared_counters.borrow_mut();
-        counters.extract_if(.., |(savepoint, _)| *savepoint >= level).map(|(_, table)| table).collect()
+        counters
+            .extract_if(.., |(savepoint, _)| *savepoint >= level)
+            .map(|(_, table)| table)
+            .collect()
     }
 
     #[inline]
     pub(super) fn note_shared_counters(&self, candidates: &CandidateWrites) {
         for table in &candidates.shared_counters {
-            let (mut counters, entry) = (self.shared_counters.borrow_mut(), (candidates.savepoint, table.clone()));
+            let (mut counters, entry) = (
+                self.shared_counters.borrow_mut(),
+                (candidates.savepoint, table.clone()),
+            );
             if !counters.contains(&entry) {
                 counters.push(entry);
             }
@@ -101,16 +132,31 @@ impl Vtab {
     fn mend_counter(&self, name: &str) -> Result<()> {
         let schema = &self.table.schema;
         let snapshot = self.connection.snapshot(schema)?;
-        let table = snapshot.catalog.table(self.connection.db, snapshot.catalog.public_name(name))?;
-        let (sequences, is_ours) = (qualified(schema, "sqlite_sequence"), format!("name = {}", literal(name)));
-        let highest_id = format!("(SELECT max({}) FROM {})", table.rowid_sql()?, table.source());
-        let highest = format!("max((SELECT max(seq) FROM {sequences} WHERE {is_ours}), coalesce({highest_id}, 0))");
+        let table = snapshot
+            .catalog
+            .table(self.connection.db, snapshot.catalog.public_name(name))?;
+        let (sequences, is_ours) = (
+            qualified(schema, "sqlite_sequence"),
+            format!("name = {}", literal(name)),
+        );
+        let highest_id = format!(
+            "(SELECT max({}) FROM {})",
+            table.rowid_sql()?,
+            table.source()
+        );
+        let highest = format!(
+            "max((SELECT max(seq) FROM {sequences} WHERE {is_ours}), coalesce({highest_id}, 0))"
+        );
         let first = format!("(SELECT min(rowid) FROM {sequences} WHERE {is_ours})");
-        let update = format!("UPDATE {sequences} SET seq = {highest} WHERE rowid = {first} AND seq < {highest}");
+        let update = format!(
+            "UPDATE {sequences} SET seq = {highest} WHERE rowid = {first} AND seq < {highest}"
+        );
         let delete = format!("DELETE FROM {sequences} WHERE {is_ours} AND rowid > {first}");
         for sql in [update, delete] {
             self.connection.with_statement(&sql, Statement::run)?;
-            self.connection.counters.exclude(self.connection.db.changes());
+            self.connection
+                .counters
+                .exclude(self.connection.db.changes());
         }
         Ok(())
     }

@@ -32,16 +32,26 @@ impl Trust {
     pub fn allows(&mut self, vtab: &Vtab, term: &Term, value: Option<Value>) -> Result<bool> {
         let Operand { source, collation } = &term.operand;
         let is_doubtful = term.operator == Operator::Equal || term.operator.is_range();
-        if !is_doubtful || term.argument == Argument::Literal || value.is_some_and(Value::is_parameter) {
+        if !is_doubtful
+            || term.argument == Argument::Literal
+            || value.is_some_and(Value::is_parameter)
+        {
             return Ok(true);
         }
         let has_other = |collations: &Names| collations.iter().any(|other| other != collation);
-        let Some(value) = value else { return Ok(!has_other(&self.doubts(vtab)?.list_collations)) };
+        let Some(value) = value else {
+            return Ok(!has_other(&self.doubts(vtab)?.list_collations));
+        };
         if term.operator == Operator::Equal && self.doubts(vtab)?.has_row_in_right_join {
             return Err(vtab.plan_again("it in a RIGHT JOIN", Caution::AllColumns));
         }
-        let Some(position) = source.column() else { return Ok(true) };
-        if value.is_number() && term.operator == Operator::Equal && vtab.may_hold_numeric_text(*source) {
+        let Some(position) = source.column() else {
+            return Ok(true);
+        };
+        if value.is_number()
+            && term.operator == Operator::Equal
+            && vtab.may_hold_numeric_text(*source)
+        {
             if self.doubts(vtab)?.has_row_in && self.holds_numeric_text(vtab, position)? {
                 return Err(vtab.plan_again("a number with text", Caution::ExceptRowid));
             }
@@ -55,7 +65,11 @@ impl Trust {
             return Ok(!has_other(&doubts.range_collations));
         }
         let column = &vtab.table.columns[position];
-        if doubts.row_in_collations.iter().any(|other| !eq_identifier(other, &column.collation) || other != collation) {
+        if doubts
+            .row_in_collations
+            .iter()
+            .any(|other| !eq_identifier(other, &column.collation) || other != collation)
+        {
             return Err(vtab.plan_again("it under an explicit COLLATE", Caution::ExceptRowid));
         }
         // Texts that are equal under BINARY are equal under every collation.
@@ -64,8 +78,15 @@ impl Trust {
 
     fn doubts(&mut self, vtab: &Vtab) -> Result<&Doubts> {
         if self.doubts.is_none() {
-            let (snapshot, mut doubts) = (vtab.connection.snapshot(&vtab.table.schema)?, Doubts::default());
-            for statement in vtab.connection.db.running().filter(|statement| statement.writes() || !statement.is_own())
+            let (snapshot, mut doubts) = (
+                vtab.connection.snapshot(&vtab.table.schema)?,
+                Doubts::default(),
+            );
+            for statement in vtab
+                .connection
+                .db
+                .running()
+                .filter(|statement| statement.writes() || !statement.is_own())
             {
                 doubts.merge(&snapshot.analyze(statement).doubts);
             }
@@ -79,8 +100,13 @@ impl Trust {
         if self.without_numeric_text.contains(&position) {
             return Ok(false);
         }
-        let (name, source) = (quote(&vtab.table.columns[position].name), vtab.table.source());
-        let sql = format!("SELECT 1 FROM {source} WHERE {name} COLLATE BINARY >= ?1 AND {name} COLLATE BINARY < ?2");
+        let (name, source) = (
+            quote(&vtab.table.columns[position].name),
+            vtab.table.source(),
+        );
+        let sql = format!(
+            "SELECT 1 FROM {source} WHERE {name} COLLATE BINARY >= ?1 AND {name} COLLATE BINARY < ?2"
+        );
         let bounds = Bounds::of(vtab, Source::Stored(position))?;
         let found = vtab.connection.with_statement(&sql, |statement| {
             for (number, text) in (1..).zip(NUMERIC_TEXT) {
@@ -88,7 +114,8 @@ impl Trust {
             }
             statement.step()
         })?;
-        self.without_numeric_text.extend((!found).then_some(position));
+        self.without_numeric_text
+            .extend((!found).then_some(position));
         Ok(found)
     }
 }
@@ -101,13 +128,19 @@ impl Vtab {
         let Ok(snapshot) = connection.snapshot(&self.table.schema) else {
             return Error::new("ztext: cannot read the schema");
         };
-        let running: Vec<_> =
-            connection.db.running().filter(|statement| statement.writes() || !statement.is_own()).collect();
+        let running: Vec<_> = connection
+            .db
+            .running()
+            .filter(|statement| statement.writes() || !statement.is_own())
+            .collect();
         let mut code = ffi::SQLITE_ERROR;
         if let [statement] = running[..] {
             // An error undoes a statement that writes to a virtual table, or that is a transaction of its own.
-            let is_undone = !connection.db.in_transaction() || !snapshot.analyze(statement).sources.is_empty();
-            if connection.replanning.is_in_first_step(statement) && (!statement.writes() || is_undone) {
+            let is_undone =
+                !connection.db.in_transaction() || !snapshot.analyze(statement).sources.is_empty();
+            if connection.replanning.is_in_first_step(statement)
+                && (!statement.writes() || is_undone)
+            {
                 connection.replanning.request(statement, caution);
                 code = ffi::SQLITE_SCHEMA;
             }
@@ -124,13 +157,19 @@ impl Vtab {
     /// Such a comparison turns every text that looks like a number into one, and all numbers sort before all texts.
     #[inline]
     pub(super) fn may_admit_numeric_text(&self, term: &Term, value: Value) -> Result<bool> {
-        let is_variable = term.operator.is_upper_bound() && term.argument != Argument::Literal && !value.is_parameter();
-        if !is_variable || value.kind() != ffi::SQLITE_TEXT || !self.may_hold_numeric_text(term.operand.source) {
+        let is_variable = term.operator.is_upper_bound()
+            && term.argument != Argument::Literal
+            && !value.is_parameter();
+        if !is_variable
+            || value.kind() != ffi::SQLITE_TEXT
+            || !self.may_hold_numeric_text(term.operand.source)
+        {
             return Ok(false);
         }
         let text = value.text()?;
         let is_above_numbers = text >= NUMERIC_TEXT[1] && (text[0].is_ascii() || !self.is_utf16);
-        let is_safe = (term.operand.has_known_order() && is_above_numbers) || value.looks_numeric()?;
+        let is_safe =
+            (term.operand.has_known_order() && is_above_numbers) || value.looks_numeric()?;
         Ok(!is_safe)
     }
 }
@@ -139,15 +178,23 @@ impl Vtab {
 ///
 /// `seek` gives the first text from its argument on that starts as a number does. After `2025-01-31`, which stops being
 /// a number at the hyphen, the search goes on from `2025.`. So a column of dates takes one seek for each year.
-pub fn has_numeric_text(start: &[u8], mut seek: impl FnMut(&[u8]) -> Result<Option<Vec<u8>>>) -> Result<bool> {
+pub fn has_numeric_text(
+    start: &[u8],
+    mut seek: impl FnMut(&[u8]) -> Result<Option<Vec<u8>>>,
+) -> Result<bool> {
     let mut from = start.to_vec();
     for _ in 0..MAX_SEEKS {
-        let Some(text) = seek(&from)? else { return Ok(false) };
+        let Some(text) = seek(&from)? else {
+            return Ok(false);
+        };
         let ends_number = |index: &usize| match text[*index] {
             b'+' | b'-' => *index > 0 && matches!(text[index - 1], b'0'..=b'9' | b'.'),
             byte => !matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'E' | b' ' | b'\t'..=b'\r' | 0),
         };
-        match (0..text.len()).find(ends_number).and_then(|end| prefix_successor(&text[..=end])) {
+        match (0..text.len())
+            .find(ends_number)
+            .and_then(|end| prefix_successor(&text[..=end]))
+        {
             Some(next) => from = next,
             None => return Ok(true),
         }

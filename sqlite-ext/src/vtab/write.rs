@@ -36,9 +36,19 @@ impl Vtab {
             }
             Ok(changed) => {
                 let is_ignored = changed == Some(0) && row.policy == ffi::SQLITE_IGNORE;
-                counters.add(db, total_before, !is_ignored, changed.unwrap_or(0), is_outermost);
+                counters.add(
+                    db,
+                    total_before,
+                    !is_ignored,
+                    changed.unwrap_or(0),
+                    is_outermost,
+                );
                 // This error makes SQLite go on to the next row, and not count this one.
-                if is_ignored { Err(Error::with_code(ffi::SQLITE_CONSTRAINT, "")) } else { Ok(db.last_insert_rowid()) }
+                if is_ignored {
+                    Err(Error::with_code(ffi::SQLITE_CONSTRAINT, ""))
+                } else {
+                    Ok(db.last_insert_rowid())
+                }
             }
         }
     }
@@ -52,7 +62,11 @@ impl Vtab {
         self.check_schema(row, &shape, &candidates)?;
         self.check_cascade(&candidates)?;
         if progress.done == 0 && progress.left > 0 {
-            let readers = self.selections.borrow_mut().of_marker(self.marker(row)).map(|s| take(&mut s.readers));
+            let readers = self
+                .selections
+                .borrow_mut()
+                .of_marker(self.marker(row))
+                .map(|s| take(&mut s.readers));
             self.check_readers(readers.unwrap_or_default(), &candidates)?;
         }
         self.note_shared_counters(&candidates);
@@ -68,7 +82,9 @@ impl Vtab {
         match self.write_at_once(row, &shape, &candidates) {
             // A plain table checks its foreign keys when the statement ends, and a later row may mend this one.
             Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
-                let may_mend = candidates.intents().any(|write_statement| write_statement.may_mend_keys)
+                let may_mend = candidates
+                    .intents()
+                    .any(|write_statement| write_statement.may_mend_keys)
                     || (row.verb != Verb::Delete && self.may_delete(row, &candidates));
                 match end() {
                     Some(End::Now) if !candidates.may_mend_elsewhere() => Err(error),
@@ -84,16 +100,26 @@ impl Vtab {
     /// Counts a row of an UPDATE.
     #[inline]
     fn progress(&self, row: &Row) -> Progress {
-        let only_row = Progress { done: 0, left: 0, marks_unchanged: true };
+        let only_row = Progress {
+            done: 0,
+            left: 0,
+            marks_unchanged: true,
+        };
         if row.verb != Verb::Update {
             return only_row;
         }
         let mut selections = self.selections.borrow_mut();
-        selections.of_marker(self.marker(row)).map_or(only_row, |selection| {
-            selection.written += 1;
-            let left = selection.rows.len().saturating_sub(selection.written);
-            Progress { done: selection.written - 1, left, marks_unchanged: selection.marks_unchanged }
-        })
+        selections
+            .of_marker(self.marker(row))
+            .map_or(only_row, |selection| {
+                selection.written += 1;
+                let left = selection.rows.len().saturating_sub(selection.written);
+                Progress {
+                    done: selection.written - 1,
+                    left,
+                    marks_unchanged: selection.marks_unchanged,
+                }
+            })
     }
 
     #[inline]
@@ -103,19 +129,26 @@ impl Vtab {
 
     /// When the statement will have handed over its last row, if that can be known.
     fn end(&self, row: &Row, candidates: &CandidateWrites, progress: Progress) -> Option<End> {
-        let after = |left| Some(if left == 0 { End::Now } else { End::AfterRows(left) });
+        let after = |left| {
+            Some(if left == 0 {
+                End::Now
+            } else {
+                End::AfterRows(left)
+            })
+        };
         match row.verb {
             Verb::Update => after(progress.left),
             Verb::Insert => match candidates.direct()?.row_count {
                 Some(count) => after(count.checked_sub(candidates.rows.get())?),
                 // An error at that point undoes every row, which `OR FAIL` must not.
-                None => {
-                    (!self.connection.db.in_transaction() && row.policy != ffi::SQLITE_FAIL).then_some(End::AtCommit)
-                }
+                None => (!self.connection.db.in_transaction() && row.policy != ffi::SQLITE_FAIL)
+                    .then_some(End::AtCommit),
             },
             Verb::Delete => match self.selections.borrow().remaining_after(row.old) {
                 Remaining::None => Some(End::Now),
-                Remaining::UpTo(last) if !candidates.direct()?.reads_rowid || !self.table.key.is_empty() => {
+                Remaining::UpTo(last)
+                    if !candidates.direct()?.reads_rowid || !self.table.key.is_empty() =>
+                {
                     Some(End::AtRowid(last))
                 }
                 _ => None,
@@ -124,10 +157,20 @@ impl Vtab {
     }
 
     /// Whether writing the statement's rows one by one could give another result than a plain table does.
-    fn needs_batch(&self, row: &Row, shape: &Shape, candidates: &CandidateWrites, progress: Progress) -> Result<bool> {
-        let changed_source = candidates.intents().find_map(|write_statement| write_statement.reads_own_writes.as_ref());
+    fn needs_batch(
+        &self,
+        row: &Row,
+        shape: &Shape,
+        candidates: &CandidateWrites,
+        progress: Progress,
+    ) -> Result<bool> {
+        let changed_source = candidates
+            .intents()
+            .find_map(|write_statement| write_statement.reads_own_writes.as_ref());
         let (name, is_keyed) = (&self.table.name, !self.table.key.is_empty());
-        let depends_on_order = candidates.intents().any(|write_statement| write_statement.depends_on_order);
+        let depends_on_order = candidates
+            .intents()
+            .any(|write_statement| write_statement.depends_on_order);
         match (row.verb, changed_source) {
             (Verb::Insert, Some(source)) if self.end(row, candidates, progress).is_none() => bail!(
                 "ztext: this INSERT reads {source}, which the triggers of {name} change, and SQLite would let it see \
@@ -141,14 +184,23 @@ impl Vtab {
                  update one row at a time"
             ),
             // SQLite hands over a row once for each match, and keeps no journal to undo the rows before a failure.
-            (Verb::Update, None) if candidates.intents().any(|write_statement| write_statement.has_from) => Ok(true),
+            (Verb::Update, None)
+                if candidates
+                    .intents()
+                    .any(|write_statement| write_statement.has_from) =>
+            {
+                Ok(true)
+            }
             (Verb::Update, None) if progress.done == 0 => {
                 // A plain table writes the rows in the order of their keys.
                 let is_out_of_order = || {
                     let mut selections = self.selections.borrow_mut();
-                    selections.of_marker(self.marker(row)).is_some_and(|found| is_keyed || !found.rows.is_sorted())
+                    selections
+                        .of_marker(self.marker(row))
+                        .is_some_and(|found| is_keyed || !found.rows.is_sorted())
                 };
-                Ok((depends_on_order && is_out_of_order()) || !self.unstable_inputs(row, shape, candidates).is_empty())
+                Ok((depends_on_order && is_out_of_order())
+                    || !self.unstable_inputs(row, shape, candidates).is_empty())
             }
             (Verb::Delete, _) if is_keyed && depends_on_order => {
                 Ok(self.end(row, candidates, progress) != Some(End::Now))
@@ -159,9 +211,16 @@ impl Vtab {
 
     /// Whether a write of this row alone would change what `changes()` gives for the next one.
     #[inline]
-    fn must_keep_changes(&self, row: &Row, candidates: &CandidateWrites, progress: Progress) -> Result<bool> {
+    fn must_keep_changes(
+        &self,
+        row: &Row,
+        candidates: &CandidateWrites,
+        progress: Progress,
+    ) -> Result<bool> {
         if !candidates.reads_changes()
-            || candidates.intents().all(|write_statement| write_statement.row_count == Some(1))
+            || candidates
+                .intents()
+                .all(|write_statement| write_statement.row_count == Some(1))
         {
             return Ok(false);
         }
@@ -177,7 +236,12 @@ impl Vtab {
     }
 
     #[inline]
-    fn write_at_once(&self, row: &Row, shape: &Shape, candidates: &CandidateWrites) -> Result<c_int> {
+    fn write_at_once(
+        &self,
+        row: &Row,
+        shape: &Shape,
+        candidates: &CandidateWrites,
+    ) -> Result<c_int> {
         let (purpose, mut statement) = self.take_write(shape, candidates)?;
         let result = self.bind_row(&mut statement, shape, row);
         let result = result.and_then(|()| self.run_write(&mut statement, shape, candidates));
@@ -187,7 +251,11 @@ impl Vtab {
 
     /// The statement that writes one row of this shape.
     #[inline]
-    pub(super) fn take_write(&self, shape: &Shape, candidates: &CandidateWrites) -> Result<(Purpose, Statement)> {
+    pub(super) fn take_write(
+        &self,
+        shape: &Shape,
+        candidates: &CandidateWrites,
+    ) -> Result<(Purpose, Statement)> {
         let purpose = Purpose::Write(shape.clone(), self.connection.generation());
         let statement = self.take(&purpose, || {
             let sql = shape.row_sql(&self.table)?;
@@ -211,7 +279,10 @@ impl Vtab {
         if candidates.is_outermost && candidates.rows.get() > 1 {
             self.connection.counters.resume();
         }
-        match self.connection.suspending(&candidates.statements, || statement.run()) {
+        match self
+            .connection
+            .suspending(&candidates.statements, || statement.run())
+        {
             Ok(()) => {
                 let changed = self.connection.db.changes();
                 candidates.has_written.set(true);
@@ -231,7 +302,9 @@ impl Vtab {
     fn conflict_error(&self, error: Error, shape: &Shape, candidates: &CandidateWrites) -> Error {
         let may_follow_rows = candidates.direct().is_none() || candidates.has_written.get();
         let (code, advice) = match shape.conflict {
-            "OR ROLLBACK" if self.connection.db.in_transaction() => return Error::new(error.message),
+            "OR ROLLBACK" if self.connection.db.in_transaction() => {
+                return Error::new(error.message);
+            }
             "OR FAIL" if candidates.drops_policy() && may_follow_rows => (
                 ffi::SQLITE_ERROR,
                 "ztext cannot tell whether OR FAIL applies to this conflict, as it does not below a DELETE trigger or \
@@ -256,7 +329,11 @@ impl Vtab {
             statement.bind_value(shape.columns.len() + 1, row.new_rowid(), self.is_utf16)?;
         }
         let first_of_key = shape.columns.len() + usize::from(shape.sets_rowid) + 1;
-        if row.verb == Verb::Insert { Ok(()) } else { self.bind_key(statement, first_of_key, row.old) }
+        if row.verb == Verb::Insert {
+            Ok(())
+        } else {
+            self.bind_key(statement, first_of_key, row.old)
+        }
     }
 
     /// Fails if a compressed column cannot hold `value`.
@@ -264,8 +341,11 @@ impl Vtab {
     pub(super) fn admit(&self, position: usize, value: Value) -> Result<()> {
         let column = &self.table.columns[position];
         if column.model.is_some() {
-            column.affinity.admit(value, || format!("{}.{}", self.table.name, column.name))?;
-            if self.is_utf16 && value.kind() == ffi::SQLITE_TEXT && !survives_utf8(&value.utf16()?) {
+            column
+                .affinity
+                .admit(value, || format!("{}.{}", self.table.name, column.name))?;
+            if self.is_utf16 && value.kind() == ffi::SQLITE_TEXT && !survives_utf8(&value.utf16()?)
+            {
                 return Err(self.in_column(position, Error::new(super::batch::NOT_UTF8)));
             }
         }
@@ -296,7 +376,14 @@ impl Vtab {
             }
             _ => false,
         };
-        self.public_error(Error::with_code(if would_differ { ffi::SQLITE_ERROR } else { error.code }, error.message))
+        self.public_error(Error::with_code(
+            if would_differ {
+                ffi::SQLITE_ERROR
+            } else {
+                error.code
+            },
+            error.message,
+        ))
     }
 
     /// The same error, with the names that the user knows.
@@ -311,6 +398,10 @@ impl Vtab {
 
 /// Whether a conflict policy applies to this error.
 fn is_conflict(error: &Error) -> bool {
-    let always_aborts = [ffi::SQLITE_CONSTRAINT_FOREIGNKEY, ffi::SQLITE_CONSTRAINT_TRIGGER, WRONG_DATATYPE];
+    let always_aborts = [
+        ffi::SQLITE_CONSTRAINT_FOREIGNKEY,
+        ffi::SQLITE_CONSTRAINT_TRIGGER,
+        WRONG_DATATYPE,
+    ];
     error.primary_code() == ffi::SQLITE_CONSTRAINT && !always_aborts.contains(&error.code)
 }

@@ -51,7 +51,9 @@ impl Codec {
                 encoder.finish(false).unwrap();
             }
             Codec::Zstd => *out = zstd::bulk::compress(text, 19).unwrap(),
-            Codec::Brotli => brotli::CompressorWriter::new(out, PIECE, 11, 22).write_all(text).unwrap(),
+            Codec::Brotli => brotli::CompressorWriter::new(out, PIECE, 11, 22)
+                .write_all(text)
+                .unwrap(),
         }
         Ok(())
     }
@@ -62,25 +64,42 @@ impl Codec {
             Codec::Lzw(_) => lzw::decompress_into(stream, &Limits::new(), out)?,
             Codec::Ppmd => {
                 out.resize(length, 0);
-                Ppmd7Decoder::new(stream, 5, ppmd_memory(length)).unwrap().read_exact(out).unwrap();
+                Ppmd7Decoder::new(stream, 5, ppmd_memory(length))
+                    .unwrap()
+                    .read_exact(out)
+                    .unwrap();
             }
             Codec::Zstd => *out = zstd::bulk::decompress(stream, length).unwrap(),
-            Codec::Brotli => _ = brotli::Decompressor::new(stream, PIECE).read_to_end(out).unwrap(),
+            Codec::Brotli => {
+                _ = brotli::Decompressor::new(stream, PIECE)
+                    .read_to_end(out)
+                    .unwrap()
+            }
         }
         Ok(())
     }
 
     /// The bits a byte, and the speeds in and out.
     fn run(self, texts: &[&[u8]]) -> [f64; 3] {
-        let (mut streams, mut decoded) = (vec![Vec::new(); texts.len()], vec![Vec::new(); texts.len()]);
-        let (encode, ()) =
-            timed(|| texts.iter().zip(&mut streams).for_each(|(text, out)| self.compress(text, out).unwrap()));
+        let (mut streams, mut decoded) =
+            (vec![Vec::new(); texts.len()], vec![Vec::new(); texts.len()]);
+        let (encode, ()) = timed(|| {
+            texts
+                .iter()
+                .zip(&mut streams)
+                .for_each(|(text, out)| self.compress(text, out).unwrap())
+        });
         let jobs = streams.iter().zip(texts).zip(&mut decoded);
-        let (decode, ()) =
-            timed(|| jobs.for_each(|((stream, text), out)| self.decompress(stream, text.len(), out).unwrap()));
+        let (decode, ()) = timed(|| {
+            jobs.for_each(|((stream, text), out)| self.decompress(stream, text.len(), out).unwrap())
+        });
         assert!(decoded == texts);
         let speed = |seconds| megabytes_a_second(total(texts), seconds);
-        [8.0 * total(&streams) as f64 / total(texts) as f64, speed(encode), speed(decode)]
+        [
+            8.0 * total(&streams) as f64 / total(texts) as f64,
+            speed(encode),
+            speed(decode),
+        ]
     }
 }
 
@@ -88,8 +107,14 @@ impl Codec {
 fn measure(texts: &[&[u8]]) -> [[f64; 3]; CODECS.len()] {
     let mut best = [[0.0f64; 3]; CODECS.len()];
     for round in 0..CODECS[0].2 {
-        for (best, (_, codec, _)) in best.iter_mut().zip(CODECS).filter(|(_, (_, _, rounds))| round < *rounds) {
-            best.iter_mut().zip(codec.run(texts)).for_each(|(best, figure)| *best = best.max(figure));
+        for (best, (_, codec, _)) in best
+            .iter_mut()
+            .zip(CODECS)
+            .filter(|(_, (_, _, rounds))| round < *rounds)
+        {
+            best.iter_mut()
+                .zip(codec.run(texts))
+                .for_each(|(best, figure)| *best = best.max(figure));
         }
     }
     best
@@ -102,7 +127,12 @@ fn is_unicode(text: &[u8]) -> bool {
 
 /// Pieces from all over the text, cut between characters.
 fn pieces(text: &[u8]) -> Vec<&[u8]> {
-    let cut = |at: usize| (at..text.len()).take(4).find(|&at| text[at] & 0xC0 != 0x80).unwrap_or(at.min(text.len()));
+    let cut = |at: usize| {
+        (at..text.len())
+            .take(4)
+            .find(|&at| text[at] & 0xC0 != 0x80)
+            .unwrap_or(at.min(text.len()))
+    };
     let count = (text.len() / PIECE).max(1);
     (0..count)
         .step_by(count.div_ceil(PIECES_A_FILE))
@@ -122,19 +152,41 @@ pub fn report((name, files): &(String, Files)) {
         "time: for PPT and PPMd (`ppmd-rust`, variant H) the best of 5 runs in turn. Every stream is decoded again."
     );
     for (title, in_pieces) in [("Whole files", false), ("4 KB pieces", true)] {
-        let texts = files.iter().map(|(_, text)| if in_pieces { pieces(text) } else { vec![&text[..]] });
+        let texts = files.iter().map(|(_, text)| {
+            if in_pieces {
+                pieces(text)
+            } else {
+                vec![&text[..]]
+            }
+        });
         let all: Vec<_> = texts.map(|texts| measure(&texts)).collect();
-        let unicode: Vec<_> =
-            all.iter().zip(files).filter(|(_, file)| is_unicode(&file.1)).map(|(row, _)| *row).collect();
-        let mean = |rows: &[[[f64; 3]; 9]], codec: usize| means(&rows.iter().map(|row| row[codec]).collect::<Vec<_>>());
-        header(&format!("{title} | Size, UTF-8 | Size, all | Encode | Decode"));
+        let unicode: Vec<_> = all
+            .iter()
+            .zip(files)
+            .filter(|(_, file)| is_unicode(&file.1))
+            .map(|(row, _)| *row)
+            .collect();
+        let mean = |rows: &[[[f64; 3]; 9]], codec: usize| {
+            means(&rows.iter().map(|row| row[codec]).collect::<Vec<_>>())
+        };
+        header(&format!(
+            "{title} | Size, UTF-8 | Size, all | Encode | Decode"
+        ));
         for (codec, (name, ..)) in CODECS.iter().enumerate() {
             let [size, encode, decode] = mean(&all, codec);
-            let of_unicode =
-                if unicode.is_empty() { "none".to_owned() } else { format!("{:.3}", mean(&unicode, codec)[0]) };
+            let of_unicode = if unicode.is_empty() {
+                "none".to_owned()
+            } else {
+                format!("{:.3}", mean(&unicode, codec)[0])
+            };
             println!("| {name} | {of_unicode} | {size:.3} | {encode:.1} | {decode:.1} |");
         }
-        let wins = |codec: usize| unicode.iter().filter(|row| row[0][0] < row[codec][0]).count();
+        let wins = |codec: usize| {
+            unicode
+                .iter()
+                .filter(|row| row[0][0] < row[codec][0])
+                .count()
+        };
         let [encode, decode] = [1, 2].map(|way| mean(&all, 0)[way] / mean(&all, 1)[way]);
         println!(
             "\nOf the {} UTF-8 files, PPT is smaller than zstd on **{}** and than brotli on **{}** (target: all).",
@@ -142,15 +194,24 @@ pub fn report((name, files): &(String, Files)) {
             wins(2),
             wins(3)
         );
-        for (row, (name, _)) in all.iter().zip(files).filter(|(_, file)| is_unicode(&file.1)) {
-            for codec in [2, 3].into_iter().filter(|&codec| row[0][0] >= row[codec][0]) {
+        for (row, (name, _)) in all
+            .iter()
+            .zip(files)
+            .filter(|(_, file)| is_unicode(&file.1))
+        {
+            for codec in [2, 3]
+                .into_iter()
+                .filter(|&codec| row[0][0] >= row[codec][0])
+            {
                 println!(
                     "On `{name}` it takes {:.3} bits a byte, and {} {:.3}.",
                     row[0][0], CODECS[codec].0, row[codec][0]
                 );
             }
         }
-        println!("It encodes at **{encode:.2}** and decodes at **{decode:.2}** times the speed of PPMd (target: 0.5).");
+        println!(
+            "It encodes at **{encode:.2}** and decodes at **{decode:.2}** times the speed of PPMd (target: 0.5)."
+        );
     }
     growth(files);
 }
@@ -160,25 +221,42 @@ fn growth(files: &Files) {
         "\nTime and memory on one long value. The prose is the UTF-8 and ASCII files, end to end and then again. The memory"
     );
     println!("is the most that either direction allocates, besides its input and output.");
-    header("Input | Codec | Encode 1 MB, s | 10 MB, s | Decode 1 MB, s | 10 MB, s | Memory, MB | Target");
+    header(
+        "Input | Codec | Encode 1 MB, s | 10 MB, s | Decode 1 MB, s | 10 MB, s | Memory, MB | Target",
+    );
     let mut rng = fastrand::Rng::with_seed(1);
-    let prose = joined(files.iter().filter(|(_, text)| str::from_utf8(text).is_ok()), 10_000_000);
+    let prose = joined(
+        files
+            .iter()
+            .filter(|(_, text)| str::from_utf8(text).is_ok()),
+        10_000_000,
+    );
     let random: Vec<u8> = (0..10_000_000).map(|_| rng.u8(..)).collect();
-    let han: String = (0..3_333_333).map(|_| rng.char('\u{4E00}'..='\u{8BFF}')).collect();
-    for (input, text) in [("Prose", prose), ("Random bytes", random), ("Random ideographs", han.into_bytes())]
-        .iter()
-        .filter(|(_, text)| !text.is_empty())
+    let han: String = (0..3_333_333)
+        .map(|_| rng.char('\u{4E00}'..='\u{8BFF}'))
+        .collect();
+    for (input, text) in [
+        ("Prose", prose),
+        ("Random bytes", random),
+        ("Random ideographs", han.into_bytes()),
+    ]
+    .iter()
+    .filter(|(_, text)| !text.is_empty())
     {
         for (name, codec) in [("PPT", PPT), ("LPT", LPT)] {
-            let (mut stream, mut decoded) = (Vec::with_capacity(2 * text.len()), Vec::with_capacity(2 * text.len()));
+            let (mut stream, mut decoded) = (
+                Vec::with_capacity(2 * text.len()),
+                Vec::with_capacity(2 * text.len()),
+            );
             let [small, large] = [1_000_000, text.len()].map(|bytes| {
                 let each = text.chunks(bytes).map(|text| {
                     stream.clear();
                     decoded.clear();
                     let (to_encode, (encode, _)) =
                         memory::peak(|| timed(|| codec.compress(text, &mut stream).unwrap()));
-                    let (to_decode, (decode, _)) =
-                        memory::peak(|| timed(|| codec.decompress(&stream, 0, &mut decoded).unwrap()));
+                    let (to_decode, (decode, _)) = memory::peak(|| {
+                        timed(|| codec.decompress(&stream, 0, &mut decoded).unwrap())
+                    });
                     assert!(decoded == text);
                     [encode, decode, to_encode.max(to_decode) as f64 / 1e6]
                 });

@@ -4,7 +4,9 @@ use ztext_conformance::data;
 
 /// The geometric mean of each column.
 pub fn means<const N: usize>(rows: &[[f64; N]]) -> [f64; N] {
-    std::array::from_fn(|column| (rows.iter().map(|row| row[column].ln()).sum::<f64>() / rows.len() as f64).exp())
+    std::array::from_fn(|column| {
+        (rows.iter().map(|row| row[column].ln()).sum::<f64>() / rows.len() as f64).exp()
+    })
 }
 
 pub fn megabytes_a_second(bytes: usize, seconds: f64) -> f64 {
@@ -13,7 +15,10 @@ pub fn megabytes_a_second(bytes: usize, seconds: f64) -> f64 {
 
 /// Lines from all over a file, of about `most` bytes in all.
 pub fn sample(file: &[u8], most: usize) -> Vec<&[u8]> {
-    data::lines(file).into_iter().step_by(file.len().div_ceil(most).max(1)).collect()
+    data::lines(file)
+        .into_iter()
+        .step_by(file.len().div_ceil(most).max(1))
+        .collect()
 }
 
 pub fn total(rows: &[impl AsRef<[u8]>]) -> usize {
@@ -21,10 +26,21 @@ pub fn total(rows: &[impl AsRef<[u8]>]) -> usize {
 }
 
 /// `bytes` of the files' text, from the start again if they run out.
-pub fn joined<'a>(files: impl Iterator<Item = &'a (String, Vec<u8>)> + Clone, bytes: usize) -> Vec<u8> {
-    files.flat_map(|(_, text)| text).copied().cycle().take(bytes).collect()
+pub fn joined<'a>(
+    files: impl Iterator<Item = &'a (String, Vec<u8>)> + Clone,
+    bytes: usize,
+) -> Vec<u8> {
+    files
+        .flat_map(|(_, text)| text)
+        .copied()
+        .cycle()
+        .take(bytes)
+        .collect()
 }
 
 pub fn header(columns: &str) {
-    println!("\n| {columns} |\n|{}", "---|".repeat(columns.split('|').count()));
+    println!(
+        "\n| {columns} |\n|{}",
+        "---|".repeat(columns.split('|').count())
+    );
 }

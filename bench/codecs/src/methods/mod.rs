@@ -14,11 +14,19 @@ type Files = Vec<(String, Vec<u8>)>;
 
 /// Prints the section that the first argument names. Returns false if there is no such section.
 pub fn run(arguments: &[String]) -> bool {
-    let read = |path: &String| (path.clone(), fs::read(path).unwrap_or_else(|error| panic!("{path}: {error}")));
+    let read = |path: &String| {
+        (
+            path.clone(),
+            fs::read(path).unwrap_or_else(|error| panic!("{path}: {error}")),
+        )
+    };
     let own: Files = arguments.iter().skip(1).map(read).collect();
     let sets = |folders: &[&str]| -> Vec<(String, Files)> {
         if own.is_empty() {
-            folders.iter().map(|folder| (format!("`{folder}`"), data::folder(folder))).collect()
+            folders
+                .iter()
+                .map(|folder| (format!("`{folder}`"), data::folder(folder)))
+                .collect()
         } else {
             vec![("the files given".to_owned(), own.clone())]
         }

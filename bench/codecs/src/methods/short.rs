@@ -16,12 +16,20 @@ const UNITS: usize = 500;
 
 pub fn report(sets: &[(String, Files)]) {
     println!("## Unishox2 and TN31\n");
-    println!("One value at a time, in MB of UTF-8 a second of CPU time: the best of 7 runs in turn with the peer, and");
-    println!("the geometric mean over the files. Each row's stream is checked to be the C library's.");
+    println!(
+        "One value at a time, in MB of UTF-8 a second of CPU time: the best of 7 runs in turn with the peer, and"
+    );
+    println!(
+        "the geometric mean over the files. Each row's stream is checked to be the C library's."
+    );
     header("Unishox2, default preset | Encode | C | Times | Target | Decode | C | Times | Target");
     for (name, files) in sets {
-        let [encode, c_encode, decode, c_decode] =
-            means(&files.iter().map(|file| unishox(&file.1)).collect::<Vec<_>>());
+        let [encode, c_encode, decode, c_decode] = means(
+            &files
+                .iter()
+                .map(|file| unishox(&file.1))
+                .collect::<Vec<_>>(),
+        );
         let (faster_in, faster_out) = (encode / c_encode, decode / c_decode);
         println!(
             "| {name} | {encode:.0} | {c_encode:.0} | **{faster_in:.1}** | 3 | {decode:.0} | {c_decode:.0} | **{faster_out:.1}** | 2 |"
@@ -33,11 +41,17 @@ pub fn report(sets: &[(String, Files)]) {
     println!(
         "\nTN31 is given texts of {UNITS} UTF-16 units as UTF-8, and its times include the conversion. zlib, at level 1,"
     );
-    println!("is given them as UTF-16, as in the note, and keeps its state between texts. Sizes are of the UTF-16.");
+    println!(
+        "is given them as UTF-16, as in the note, and keeps its state between texts. Sizes are of the UTF-16."
+    );
     header("TN31 | Size | zlib | Encode | zlib | Times | Target | Decode | zlib | Times");
     for (name, files) in sets {
-        let [size, z_size, encode, z_encode, decode, z_decode] =
-            means(&files.iter().filter_map(|file| tn31(&file.1)).collect::<Vec<_>>());
+        let [size, z_size, encode, z_encode, decode, z_decode] = means(
+            &files
+                .iter()
+                .filter_map(|file| tn31(&file.1))
+                .collect::<Vec<_>>(),
+        );
         let (faster_in, faster_out) = (encode / z_encode, decode / z_decode);
         println!(
             "| {name} | {size:.0}% | {z_size:.0}% | {encode:.0} | {z_encode:.0} | **{faster_in:.1}** | 10 | {decode:.0} | {z_decode:.0} | {faster_out:.1} |"
@@ -60,16 +74,26 @@ fn c_compress<'a>(text: &[u8], out: &'a mut [u8]) -> &'a [u8] {
     assert!(out.len() > 4 * text.len() && text.ends_with(&[0]));
     // SAFETY: four bytes for each byte of text, and one more, hold any stream.
     let length = unsafe {
-        unishox_rs::unishox2_compress_simple(text.as_ptr().cast(), text.len() as i32 - 1, out.as_mut_ptr().cast())
+        unishox_rs::unishox2_compress_simple(
+            text.as_ptr().cast(),
+            text.len() as i32 - 1,
+            out.as_mut_ptr().cast(),
+        )
     };
     &out[..length as usize]
 }
 
 fn unishox(file: &[u8]) -> [f64; 4] {
-    let rows: Vec<&[u8]> = sample(file, 300_000).into_iter().filter(|row| row.len() <= LONGEST_ROW).collect();
+    let rows: Vec<&[u8]> = sample(file, 300_000)
+        .into_iter()
+        .filter(|row| row.len() <= LONGEST_ROW)
+        .collect();
     let ended: Vec<Vec<u8>> = rows.iter().map(|row| [row, &[0][..]].concat()).collect();
     let rows: Vec<&[u8]> = ended.iter().map(|row| &row[..row.len() - 1]).collect();
-    let streams: Vec<Vec<u8>> = rows.iter().map(|row| unishox::compress(row, Preset::Default).unwrap()).collect();
+    let streams: Vec<Vec<u8>> = rows
+        .iter()
+        .map(|row| unishox::compress(row, Preset::Default).unwrap())
+        .collect();
     let (mut packed, mut text) = (vec![0; 5 * LONGEST_ROW], vec![0u8; 5 * LONGEST_ROW]);
     for ((row, ended), stream) in rows.iter().zip(&ended).zip(&streams) {
         assert_eq!(c_compress(ended, &mut packed), stream);
@@ -89,9 +113,21 @@ fn unishox(file: &[u8]) -> [f64; 4] {
     let seconds = race(
         7,
         [
-            &mut || each(&rows, |row, out| unishox::compress_into(row, Preset::Default, &limits, out)),
-            &mut || ended.iter().for_each(|row| _ = black_box(c_compress(row, &mut packed))),
-            &mut || each(&streams, |stream, out| unishox::decompress_into(stream, Preset::Default, &limits, out)),
+            &mut || {
+                each(&rows, |row, out| {
+                    unishox::compress_into(row, Preset::Default, &limits, out)
+                })
+            },
+            &mut || {
+                ended
+                    .iter()
+                    .for_each(|row| _ = black_box(c_compress(row, &mut packed)))
+            },
+            &mut || {
+                each(&streams, |stream, out| {
+                    unishox::decompress_into(stream, Preset::Default, &limits, out)
+                })
+            },
             &mut || streams.iter().for_each(&mut c_decompress),
         ],
     );
@@ -104,34 +140,57 @@ fn long_values(name: &str, files: &Files) {
     for (name, text) in [
         (format!("Text of {name}"), joined(files.iter(), 1_000_000)),
         ("`xy`, repeated".to_owned(), repeated("xy")),
-        ("A sentence, repeated".to_owned(), repeated("The quick brown fox jumps over the lazy dog. ")),
+        (
+            "A sentence, repeated".to_owned(),
+            repeated("The quick brown fox jumps over the lazy dog. "),
+        ),
     ] {
         let compress = |text: &[u8]| black_box(unishox::compress(text, Preset::Default).unwrap());
         assert!(unishox::decompress(&compress(&text), Preset::Default).unwrap() == text);
         let start = [&text[..COMPARED], &[0]].concat();
         assert!(compress(&text[..COMPARED]) == c_compress(&start, &mut vec![0; 5 * COMPARED]));
         let eighths = &mut || text.chunks(125_000).for_each(|eighth| _ = compress(eighth));
-        let [eighths, whole] = race(5, [eighths, &mut || _ = compress(&text)]).map(|seconds| 1e3 * seconds);
-        println!("| {name} | {:.2} | {whole:.2} | {:.1} | 8 |", eighths / 8.0, whole / eighths * 8.0);
+        let [eighths, whole] =
+            race(5, [eighths, &mut || _ = compress(&text)]).map(|seconds| 1e3 * seconds);
+        println!(
+            "| {name} | {:.2} | {whole:.2} | {:.1} | 8 |",
+            eighths / 8.0,
+            whole / eighths * 8.0
+        );
     }
 }
 
 /// `None` if the file is shorter than one text.
 fn tn31(file: &[u8]) -> Option<[f64; 6]> {
-    let units: Vec<u16> = String::from_utf8_lossy(file).encode_utf16().take(200 * UNITS).collect();
-    let texts: Vec<String> = units.chunks_exact(UNITS).map(String::from_utf16_lossy).collect();
-    let wide: Vec<Vec<u8>> =
-        texts.iter().map(|text| text.encode_utf16().flat_map(u16::to_le_bytes).collect()).collect();
-    let (mut deflater, mut inflater) = (Compress::new(Compression::new(1), true), Decompress::new(true));
+    let units: Vec<u16> = String::from_utf8_lossy(file)
+        .encode_utf16()
+        .take(200 * UNITS)
+        .collect();
+    let texts: Vec<String> = units
+        .chunks_exact(UNITS)
+        .map(String::from_utf16_lossy)
+        .collect();
+    let wide: Vec<Vec<u8>> = texts
+        .iter()
+        .map(|text| text.encode_utf16().flat_map(u16::to_le_bytes).collect())
+        .collect();
+    let (mut deflater, mut inflater) = (
+        Compress::new(Compression::new(1), true),
+        Decompress::new(true),
+    );
     let mut deflate = |text: &[u8], out: &mut Vec<u8>| {
         deflater.reset();
         out.clear();
-        deflater.compress_vec(text, out, FlushCompress::Finish).unwrap();
+        deflater
+            .compress_vec(text, out, FlushCompress::Finish)
+            .unwrap();
     };
     let mut inflate = |stream: &[u8], out: &mut Vec<u8>| {
         inflater.reset(true);
         out.clear();
-        inflater.decompress_vec(stream, out, FlushDecompress::Finish).unwrap();
+        inflater
+            .decompress_vec(stream, out, FlushDecompress::Finish)
+            .unwrap();
     };
     let (mut packed, mut unpacked) = (Vec::with_capacity(4 * UNITS), Vec::with_capacity(4 * UNITS));
     let (mut streams, mut deflated) = (Vec::new(), Vec::new());
@@ -149,11 +208,21 @@ fn tn31(file: &[u8]) -> Option<[f64; 6]> {
         [
             &mut || each(&texts, |text, out| tn31::compress_into(text, &limits, out)),
             &mut || wide.iter().for_each(|text| deflate(text, &mut packed)),
-            &mut || each(&streams, |stream, out| tn31::decompress_into(stream, &limits, out)),
-            &mut || deflated.iter().for_each(|stream| inflate(stream, &mut unpacked)),
+            &mut || {
+                each(&streams, |stream, out| {
+                    tn31::decompress_into(stream, &limits, out)
+                })
+            },
+            &mut || {
+                deflated
+                    .iter()
+                    .for_each(|stream| inflate(stream, &mut unpacked))
+            },
         ],
     );
-    let [encode, z_encode, decode, z_decode] = seconds.map(|seconds| megabytes_a_second(total(&texts), seconds));
-    let [size, z_size] = [&streams, &deflated].map(|streams| 100.0 * total(streams) as f64 / total(&wide) as f64);
+    let [encode, z_encode, decode, z_decode] =
+        seconds.map(|seconds| megabytes_a_second(total(&texts), seconds));
+    let [size, z_size] =
+        [&streams, &deflated].map(|streams| 100.0 * total(streams) as f64 / total(&wide) as f64);
     (!texts.is_empty()).then_some([size, z_size, encode, z_encode, decode, z_decode])
 }

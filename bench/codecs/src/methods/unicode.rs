@@ -14,7 +14,10 @@ use ztext::unicode::{self, Form, SortOptions};
 pub const FIRST_USE: &str = "first-use";
 
 fn rows(file: &[u8]) -> Vec<&str> {
-    sample(file, 200_000).into_iter().filter_map(|row| str::from_utf8(row).ok()).collect()
+    sample(file, 200_000)
+        .into_iter()
+        .filter_map(|row| str::from_utf8(row).ok())
+        .collect()
 }
 
 pub fn report(sets: &[(String, Files)]) {
@@ -34,10 +37,19 @@ pub fn report(sets: &[(String, Files)]) {
             (Form::Nfkd, None, "NFKD"),
             (Form::Nfc, Some(Form::Nfd), "NFC of NFD text"),
         ] {
-            let speeds: Vec<_> = files.iter().map(|file| normalization(&rows(&file.1), source, form)).collect();
-            let worst = speeds.iter().map(|[ours, theirs]| ours / theirs).fold(f64::INFINITY, f64::min);
+            let speeds: Vec<_> = files
+                .iter()
+                .map(|file| normalization(&rows(&file.1), source, form))
+                .collect();
+            let worst = speeds
+                .iter()
+                .map(|[ours, theirs]| ours / theirs)
+                .fold(f64::INFINITY, f64::min);
             let [ours, theirs] = means(&speeds);
-            println!("| {name} | {label} | {ours:.0} | {theirs:.0} | **{:.1}** | {worst:.1} | 1 |", ours / theirs);
+            println!(
+                "| {name} | {label} | {ours:.0} | {theirs:.0} | **{:.1}** | {worst:.1} | 1 |",
+                ours / theirs
+            );
         }
     }
     println!(
@@ -48,7 +60,10 @@ pub fn report(sets: &[(String, Files)]) {
     );
     for (name, files) in sets {
         let figures: Vec<_> = files.iter().map(|file| sorting(rows(&file.1))).collect();
-        let worst = figures.iter().map(|[ours, theirs, ..]| ours / theirs).fold(0.0, f64::max);
+        let worst = figures
+            .iter()
+            .map(|[ours, theirs, ..]| ours / theirs)
+            .fold(0.0, f64::max);
         let [ours, theirs, keys, size] = means(&figures);
         println!(
             "| {name} | {ours:.3} | {theirs:.3} | **{:.2}** | {worst:.2} | at most 1.5 | {keys:.0} | {size:.2} |",
@@ -70,9 +85,13 @@ fn peer(text: &str, form: Form, out: &mut String) {
 }
 
 fn normalization(rows: &[&str], source: Option<Form>, form: Form) -> [f64; 2] {
-    let normalize = |row: &str, form| String::from_utf8(unicode::normalize(row.as_bytes(), form).unwrap()).unwrap();
-    let rows: Vec<String> =
-        rows.iter().map(|&row| source.map_or(row.to_owned(), |form| normalize(row, form))).collect();
+    let normalize = |row: &str, form| {
+        String::from_utf8(unicode::normalize(row.as_bytes(), form).unwrap()).unwrap()
+    };
+    let rows: Vec<String> = rows
+        .iter()
+        .map(|&row| source.map_or(row.to_owned(), |form| normalize(row, form)))
+        .collect();
     let (mut ours, mut theirs) = (Vec::new(), String::new());
     for row in &rows {
         peer(row, form, &mut theirs);
@@ -80,12 +99,14 @@ fn normalization(rows: &[&str], source: Option<Form>, form: Form) -> [f64; 2] {
     }
     let mut call = |row: &String| {
         ours.clear();
-        unicode::normalize_into(row.as_bytes(), form, &Limits::new(), black_box(&mut ours)).unwrap();
+        unicode::normalize_into(row.as_bytes(), form, &Limits::new(), black_box(&mut ours))
+            .unwrap();
     };
     let seconds = race(
         5,
         [&mut || rows.iter().for_each(&mut call), &mut || {
-            rows.iter().for_each(|row| peer(row, form, black_box(&mut theirs)))
+            rows.iter()
+                .for_each(|row| peer(row, form, black_box(&mut theirs)))
         }],
     );
     seconds.map(|seconds| megabytes_a_second(total(&rows), seconds))
@@ -94,7 +115,10 @@ fn normalization(rows: &[&str], source: Option<Form>, form: Form) -> [f64; 2] {
 /// The milliseconds of each sort, the speed of making keys, and their size.
 fn sorting(mut rows: Vec<&str>) -> [f64; 4] {
     fastrand::Rng::with_seed(1).shuffle(&mut rows);
-    let (options, collator) = (SortOptions::new(), Collator::try_new(Default::default(), Default::default()).unwrap());
+    let (options, collator) = (
+        SortOptions::new(),
+        Collator::try_new(Default::default(), Default::default()).unwrap(),
+    );
     let (mut ours, mut theirs, mut keys) = (Vec::new(), Vec::new(), Vec::new());
     let key = |row: &&str| unicode::sort_key(row.as_bytes(), options).unwrap();
     let [ours_seconds, their_seconds, key_seconds] = race(
@@ -113,21 +137,39 @@ fn sorting(mut rows: Vec<&str>) -> [f64; 4] {
     );
     assert!(ours.is_sorted_by_key(key));
     let size = total(&keys) as f64 / total(&rows) as f64;
-    [1e3 * ours_seconds, 1e3 * their_seconds, megabytes_a_second(total(&rows), key_seconds), size]
+    [
+        1e3 * ours_seconds,
+        1e3 * their_seconds,
+        megabytes_a_second(total(&rows), key_seconds),
+        size,
+    ]
 }
 
 pub fn first_use() {
     let (normalization, _) = timed(|| unicode::normalize("é".as_bytes(), Form::Nfd));
     let (collation, _) = timed(|| unicode::sort_key("é".as_bytes(), SortOptions::new()));
-    println!("{} {}", 1e3 * normalization, 1e3 * (normalization + collation));
+    println!(
+        "{} {}",
+        1e3 * normalization,
+        1e3 * (normalization + collation)
+    );
 }
 
 fn unpacking() {
     let mut best = [f64::INFINITY; 2];
     for _ in 0..20 {
-        let output = Command::new(std::env::current_exe().unwrap()).arg(FIRST_USE).output().unwrap().stdout;
-        let times = str::from_utf8(&output).unwrap().split_whitespace().map(|time| time.parse().unwrap());
-        best.iter_mut().zip(times).for_each(|(best, time)| *best = best.min(time));
+        let output = Command::new(std::env::current_exe().unwrap())
+            .arg(FIRST_USE)
+            .output()
+            .unwrap()
+            .stdout;
+        let times = str::from_utf8(&output)
+            .unwrap()
+            .split_whitespace()
+            .map(|time| time.parse().unwrap());
+        best.iter_mut()
+            .zip(times)
+            .for_each(|(best, time)| *best = best.min(time));
     }
     header("First use in a new process, best of 20 | ms | Target");
     println!(
@@ -141,12 +183,32 @@ fn marks() {
     let nfc = |text: &str| unicode::normalize(text.as_bytes(), Form::Nfc).unwrap();
     let key = |text: &str| unicode::sort_key(text.as_bytes(), SortOptions::new()).unwrap();
     for (name, call, base, pair) in [
-        ("NFC, two classes in turn", &nfc as &dyn Fn(&str) -> Vec<u8>, "a", "\u{301}\u{323}"),
+        (
+            "NFC, two classes in turn",
+            &nfc as &dyn Fn(&str) -> Vec<u8>,
+            "a",
+            "\u{301}\u{323}",
+        ),
         ("Sort key, two classes in turn", &key, "a", "\u{301}\u{323}"),
-        ("Sort key, Tibetan marks that contract", &key, "\u{FB2}", "\u{F72}\u{F71}"),
+        (
+            "Sort key, Tibetan marks that contract",
+            &key,
+            "\u{FB2}",
+            "\u{F72}\u{F71}",
+        ),
     ] {
         let [short, long] = [50_000, 500_000].map(|pairs| base.to_owned() + &pair.repeat(pairs));
-        let [short, long] = race(3, [&mut || _ = black_box(call(&short)), &mut || _ = black_box(call(&long))]);
-        println!("| {name} | {:.1} | {:.1} | {:.1} | 10 |", 1e3 * short, 1e3 * long, long / short);
+        let [short, long] = race(
+            3,
+            [&mut || _ = black_box(call(&short)), &mut || {
+                _ = black_box(call(&long))
+            }],
+        );
+        println!(
+            "| {name} | {:.1} | {:.1} | {:.1} | 10 |",
+            1e3 * short,
+            1e3 * long,
+            long / short
+        );
     }
 }

@@ -42,21 +42,38 @@ fn enter<'a>(
     mut encode: impl Convert + 'a,
     mut decode: impl Convert + 'a,
 ) -> Entrant<'a> {
-    let codes: Vec<Vec<u8>> = rows.iter().map(|row| encode.convert(row).to_vec()).collect();
+    let codes: Vec<Vec<u8>> = rows
+        .iter()
+        .map(|row| encode.convert(row).to_vec())
+        .collect();
     for (row, code) in rows.iter().zip(&codes) {
-        assert!(decode.convert(code) == *row, "{name} changed {:?}", String::from_utf8_lossy(row));
+        assert!(
+            decode.convert(code) == *row,
+            "{name} changed {:?}",
+            String::from_utf8_lossy(row)
+        );
     }
     if [TRAINED, BUILTIN].contains(&name) {
         let mut pairs: Vec<_> = rows.iter().zip(&codes).collect();
         pairs.sort_unstable();
-        assert!(pairs.is_sorted_by_key(|pair| pair.1), "{name} lost the order");
+        assert!(
+            pairs.is_sorted_by_key(|pair| pair.1),
+            "{name} lost the order"
+        );
     }
     Entrant {
         name,
         bytes: codes.iter().map(Vec::len).sum(),
         model_bytes: 0,
-        encode_all: Box::new(move || rows.iter().for_each(|row| _ = black_box(encode.convert(row)))),
-        decode_all: Box::new(move || codes.iter().for_each(|code| _ = black_box(decode.convert(code)))),
+        encode_all: Box::new(move || {
+            rows.iter()
+                .for_each(|row| _ = black_box(encode.convert(row)))
+        }),
+        decode_all: Box::new(move || {
+            codes
+                .iter()
+                .for_each(|code| _ = black_box(decode.convert(code)))
+        }),
     }
 }
 
@@ -84,7 +101,10 @@ pub fn ztext<'a>(model: &'a Model, rows: &'a Rows) -> Entrant<'a> {
     });
     match model.is_builtin() {
         true => enter(BUILTIN, rows, encode, decode),
-        false => Entrant { model_bytes: model.as_bytes().len(), ..enter(TRAINED, rows, encode, decode) },
+        false => Entrant {
+            model_bytes: model.as_bytes().len(),
+            ..enter(TRAINED, rows, encode, decode)
+        },
     }
 }
 
@@ -93,7 +113,9 @@ pub fn zstd<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
     let dictionary = zstd::dict::from_samples(sample, 110 << 10).unwrap_or_default();
     let mut writer = zstd::bulk::Compressor::with_dictionary(3, &dictionary).unwrap();
     writer.set_parameter(CParameter::DictIdFlag(false)).unwrap();
-    writer.set_parameter(CParameter::ContentSizeFlag(false)).unwrap();
+    writer
+        .set_parameter(CParameter::ContentSizeFlag(false))
+        .unwrap();
     let mut reader = zstd::bulk::Decompressor::with_dictionary(&dictionary).unwrap();
     let encode = with(vec![0; room(rows)], move |row, out| {
         let len = writer.compress_to_buffer(row, &mut out[..]).unwrap();
@@ -104,7 +126,11 @@ pub fn zstd<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
         &out[..len]
     });
     let entrant = enter(ZSTD, rows, encode, decode);
-    Entrant { bytes: entrant.bytes - 4 * rows.len(), model_bytes: dictionary.len(), ..entrant }
+    Entrant {
+        bytes: entrant.bytes - 4 * rows.len(),
+        model_bytes: dictionary.len(),
+        ..entrant
+    }
 }
 
 pub fn fsst<'a>(table: &'a fsst::Compressor, rows: &'a Rows) -> Entrant<'a> {
@@ -122,7 +148,10 @@ pub fn fsst<'a>(table: &'a fsst::Compressor, rows: &'a Rows) -> Entrant<'a> {
         // SAFETY: the call filled the first `len` bytes.
         unsafe { out[..len].assume_init_ref() }
     });
-    Entrant { model_bytes: 9 * table.n_symbols(), ..enter("FSST", rows, encode, decode) }
+    Entrant {
+        model_bytes: 9 * table.n_symbols(),
+        ..enter("FSST", rows, encode, decode)
+    }
 }
 
 /// Its best of 12, 14 and 16 bits a code, counted as if bit-packed. It encodes a whole column at once.
@@ -132,16 +161,29 @@ pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
             *end += row.len() as u32;
             Some(*end)
         });
-        (rows.concat(), [0].into_iter().chain(ends).collect::<Vec<u32>>())
+        (
+            rows.concat(),
+            [0].into_iter().chain(ends).collect::<Vec<u32>>(),
+        )
     };
     let ((sample, sample_ends), (text, ends)) = (flat(sample), flat(rows));
     let sized = [12, 14, 16].map(|bits| {
         let (max_dict_bits, threshold) = (bits.try_into().unwrap(), 1.0.try_into().unwrap());
-        let config = onpair::Config { max_dict_bits, threshold, seed: Some(1) };
+        let config = onpair::Config {
+            max_dict_bits,
+            threshold,
+            seed: Some(1),
+        };
         let parser = onpair::Parser::train(&sample, &sample_ends, config).unwrap();
         let column = parser.parse(&text, &ends).unwrap();
-        let row_bytes = |row| (column.view().row_codes(row).len() * column.dict.code_bits() as usize).div_ceil(8);
-        ((0..rows.len()).map(row_bytes).sum::<usize>(), parser, column)
+        let row_bytes = |row| {
+            (column.view().row_codes(row).len() * column.dict.code_bits() as usize).div_ceil(8)
+        };
+        (
+            (0..rows.len()).map(row_bytes).sum::<usize>(),
+            parser,
+            column,
+        )
     });
     let (bytes, parser, column) = sized.into_iter().min_by_key(|sized| sized.0).unwrap();
     let model_bytes = column.dict.logical_len() + column.dict.num_tokens();
@@ -160,7 +202,13 @@ pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
     };
     decode_all(true);
     let encode_all = Box::new(move || _ = black_box(parser.parse(&text, &ends)));
-    Entrant { name: "OnPair", bytes, model_bytes, encode_all, decode_all: Box::new(move || decode_all(false)) }
+    Entrant {
+        name: "OnPair",
+        bytes,
+        model_bytes,
+        encode_all,
+        decode_all: Box::new(move || decode_all(false)),
+    }
 }
 
 pub fn smaz<'a>(rows: &'a Rows) -> Entrant<'a> {
@@ -179,14 +227,22 @@ pub fn unishox<'a>(rows: &'a Rows) -> Entrant<'a> {
     let encode = with(vec![0u8; room(rows)], |row, out| {
         // SAFETY: `out` holds over four bytes for each of the row's. The byte after a row, which it reads, is a line end.
         let len = unsafe {
-            unishox_rs::unishox2_compress_simple(row.as_ptr().cast(), row.len() as i32, out.as_mut_ptr().cast())
+            unishox_rs::unishox2_compress_simple(
+                row.as_ptr().cast(),
+                row.len() as i32,
+                out.as_mut_ptr().cast(),
+            )
         };
         &out[..len as usize]
     });
     let decode = with(vec![0u8; room(rows)], |code, out| {
         // SAFETY: the code is that of a row, and `out` holds any row.
         let len = unsafe {
-            unishox_rs::unishox2_decompress_simple(code.as_ptr().cast(), code.len() as i32, out.as_mut_ptr().cast())
+            unishox_rs::unishox2_decompress_simple(
+                code.as_ptr().cast(),
+                code.len() as i32,
+                out.as_mut_ptr().cast(),
+            )
         };
         &out[..len as usize]
     });

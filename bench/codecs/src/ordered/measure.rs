@@ -25,7 +25,11 @@ pub struct Measured {
 
 impl Measured {
     pub fn of(&self, codec: &str) -> Figures {
-        *self.codecs.iter().find(|figures| figures.codec == codec).unwrap()
+        *self
+            .codecs
+            .iter()
+            .find(|figures| figures.codec == codec)
+            .unwrap()
     }
 }
 
@@ -53,7 +57,15 @@ pub fn column(name: &str, file: &[u8]) -> Measured {
 /// Only the codecs that need no training, on all rows.
 pub fn untrained(name: &str, file: &[u8]) -> Measured {
     let rows = lines(file);
-    race(name, &rows, vec![codecs::ztext(Model::builtin(), &rows), codecs::unishox(&rows), codecs::smaz(&rows)])
+    race(
+        name,
+        &rows,
+        vec![
+            codecs::ztext(Model::builtin(), &rows),
+            codecs::unishox(&rows),
+            codecs::smaz(&rows),
+        ],
+    )
 }
 
 /// The codecs take turns, so that a slow spell of the machine falls on all alike. Each keeps its best time.
@@ -80,16 +92,33 @@ fn race(name: &str, rows: &Rows, mut entrants: Vec<Entrant>) -> Measured {
             figures.decode = figures.decode.max(speed(&mut entrant.decode_all));
         }
     }
-    Measured { name: name.into(), codecs }
+    Measured {
+        name: name.into(),
+        codecs,
+    }
 }
 
 /// Each codec's geometric means over the files.
 pub fn means(files: &[Measured]) -> Measured {
     let mean_of = |first: &Figures| {
-        let logs = |field: fn(Figures) -> f64| files.iter().map(|file| field(file.of(first.codec)).ln()).sum::<f64>();
+        let logs = |field: fn(Figures) -> f64| {
+            files
+                .iter()
+                .map(|file| field(file.of(first.codec)).ln())
+                .sum::<f64>()
+        };
         let mean = |field| (logs(field) / files.len() as f64).exp();
         let (ratio, encode, decode) = (mean(|f| f.ratio), mean(|f| f.encode), mean(|f| f.decode));
-        Figures { codec: first.codec, ratio, encode, decode, model_kb: mean(|f| f.model_kb) }
+        Figures {
+            codec: first.codec,
+            ratio,
+            encode,
+            decode,
+            model_kb: mean(|f| f.model_kb),
+        }
     };
-    Measured { name: "geometric mean".into(), codecs: files[0].codecs.iter().map(mean_of).collect() }
+    Measured {
+        name: "geometric mean".into(),
+        codecs: files[0].codecs.iter().map(mean_of).collect(),
+    }
 }

@@ -28,9 +28,14 @@ pub fn train_and_report(kind: usize) {
 /// Writes `ordered.md` and `chart.svg` to `folder`, and prints the first.
 /// It measures the named files of lines, or else the corpus in `ZTEXT_DATA`.
 pub fn run(folder: &str, paths: &[String]) {
-    let files = if paths.is_empty() { corpus("columns") } else { paths.iter().map(|path| own_file(path)).collect() };
+    let files = if paths.is_empty() {
+        corpus("columns")
+    } else {
+        paths.iter().map(|path| own_file(path)).collect()
+    };
     let columns = measure_all(&files, measure::column);
-    let mut page = format!("## Short values\n\n{METHOD}\n\n![Ratio against decode speed](chart.svg)\n\n");
+    let mut page =
+        format!("## Short values\n\n{METHOD}\n\n![Ratio against decode speed](chart.svg)\n\n");
     page += &(report::summary(&columns) + "Ratios by column:\n\n" + &report::by_file(&columns));
     if paths.is_empty() {
         page += &corpus_sections(&files, &columns);
@@ -38,7 +43,11 @@ pub fn run(folder: &str, paths: &[String]) {
     print!("{page}");
     fs::create_dir_all(folder).unwrap();
     fs::write(Path::new(folder).join("ordered.md"), page).unwrap();
-    fs::write(Path::new(folder).join("chart.svg"), chart::svg(&measure::means(&columns))).unwrap();
+    fs::write(
+        Path::new(folder).join("chart.svg"),
+        chart::svg(&measure::means(&columns)),
+    )
+    .unwrap();
 }
 
 fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
@@ -48,11 +57,18 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
     for (kind, (rows, name)) in stress::KINDS.into_iter().enumerate() {
         let (seconds, megabytes) = stress::training_cost(kind);
         let what = format!("Training on {rows} rows: {name}");
-        targets.push([what, "10 s, 256 MB".into(), format!("{seconds:.1} s, {megabytes:.0} MB")]);
+        targets.push([
+            what,
+            "10 s, 256 MB".into(),
+            format!("{seconds:.1} s, {megabytes:.0} MB"),
+        ]);
     }
     let drifts = [
         ("the sentences of the worst language", "at most 1.15"),
-        ("single words of 12 bytes or more, in a script that it lacks", "at most 1.15"),
+        (
+            "single words of 12 bytes or more, in a script that it lacks",
+            "at most 1.15",
+        ),
         ("such words of another language, in its own script", "none"),
         ("8 to 63 random bytes", "at most 2"),
     ];
@@ -71,23 +87,43 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
          method whose figures on these sentences were known.\n\n",
     );
     page += &(report::summary(&sentences) + &report::by_file(&sentences));
-    page + "### Targets\n\n" + &report::table(&["", "Target", "Measured"], targets.into_iter().map(Vec::from))
+    page + "### Targets\n\n"
+        + &report::table(
+            &["", "Target", "Measured"],
+            targets.into_iter().map(Vec::from),
+        )
 }
 
 fn measure_all(files: &Files, measure: fn(&str, &[u8]) -> Measured) -> Vec<Measured> {
-    files.iter().map(|(name, file)| measure(name, file)).collect()
+    files
+        .iter()
+        .map(|(name, file)| measure(name, file))
+        .collect()
 }
 
 fn corpus(folder: &str) -> Vec<(String, Vec<u8>)> {
-    data::folder(&format!("corpus/{folder}")).into_iter().map(|(name, file)| named(&name, file)).collect()
+    data::folder(&format!("corpus/{folder}"))
+        .into_iter()
+        .map(|(name, file)| named(&name, file))
+        .collect()
 }
 
 fn own_file(path: &str) -> (String, Vec<u8>) {
-    named(path, fs::read(path).unwrap_or_else(|error| panic!("cannot read {path}: {error}")))
+    named(
+        path,
+        fs::read(path).unwrap_or_else(|error| panic!("cannot read {path}: {error}")),
+    )
 }
 
 /// A file's short name, and its bytes with a line end after the last line.
 fn named(path: &str, mut file: Vec<u8>) -> (String, Vec<u8>) {
     file.push(b'\n');
-    (Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into(), file)
+    (
+        Path::new(path)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into(),
+        file,
+    )
 }

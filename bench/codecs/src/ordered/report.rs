@@ -5,36 +5,77 @@ use super::measure::{Figures, Measured, means};
 
 pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let head = format!("| {} |\n|{}\n", header.join(" | "), "---|".repeat(header.len()));
+    let head = format!(
+        "| {} |\n|{}\n",
+        header.join(" | "),
+        "---|".repeat(header.len())
+    );
     head + &rows.into_iter().map(line).collect::<String>() + "\n"
 }
 
 pub fn summary(files: &[Measured]) -> String {
     let row = |codec: Figures| {
-        let model = if codec.model_kb > 0.0 { format!("{:.0} KB", codec.model_kb) } else { "none".into() };
-        let order = if [TRAINED, BUILTIN].contains(&codec.codec) { "yes" } else { "no" };
-        let figures = [format!("{:.2}", codec.ratio), format!("{:.0}", codec.encode), format!("{:.0}", codec.decode)];
+        let model = if codec.model_kb > 0.0 {
+            format!("{:.0} KB", codec.model_kb)
+        } else {
+            "none".into()
+        };
+        let order = if [TRAINED, BUILTIN].contains(&codec.codec) {
+            "yes"
+        } else {
+            "no"
+        };
+        let figures = [
+            format!("{:.2}", codec.ratio),
+            format!("{:.0}", codec.encode),
+            format!("{:.0}", codec.decode),
+        ];
         [&[codec.codec.into()], &figures[..], &[model, order.into()]].concat()
     };
-    let header = ["Codec", "Ratio", "Encode MB/s", "Decode MB/s", "Model", "Keeps order"];
+    let header = [
+        "Codec",
+        "Ratio",
+        "Encode MB/s",
+        "Decode MB/s",
+        "Model",
+        "Keeps order",
+    ];
     table(&header, means(files).codecs.into_iter().map(row))
 }
 
 /// Each codec's ratio on each file, and the speeds of the first.
 pub fn by_file(files: &[Measured]) -> String {
     let names = files[0].codecs.iter().map(|codec| codec.codec);
-    let header: Vec<&str> = [""].into_iter().chain(names).chain(["ztext encode MB/s", "ztext decode MB/s"]).collect();
+    let header: Vec<&str> = [""]
+        .into_iter()
+        .chain(names)
+        .chain(["ztext encode MB/s", "ztext decode MB/s"])
+        .collect();
     let row = |file: &Measured| {
-        let ratios = file.codecs.iter().map(|codec| format!("{:.2}", codec.ratio));
-        let speeds = [file.codecs[0].encode, file.codecs[0].decode].map(|speed| format!("{speed:.0}"));
-        [file.name.clone()].into_iter().chain(ratios).chain(speeds).collect()
+        let ratios = file
+            .codecs
+            .iter()
+            .map(|codec| format!("{:.2}", codec.ratio));
+        let speeds =
+            [file.codecs[0].encode, file.codecs[0].decode].map(|speed| format!("{speed:.0}"));
+        [file.name.clone()]
+            .into_iter()
+            .chain(ratios)
+            .chain(speeds)
+            .collect()
     };
     table(&header, files.iter().map(row))
 }
 
 /// The least of `value` over the files, and the file's name.
-fn least<'a>(files: impl IntoIterator<Item = &'a Measured>, value: impl Fn(&Measured) -> f64) -> String {
-    let file = files.into_iter().min_by(|a, b| value(a).total_cmp(&value(b))).unwrap();
+fn least<'a>(
+    files: impl IntoIterator<Item = &'a Measured>,
+    value: impl Fn(&Measured) -> f64,
+) -> String {
+    let file = files
+        .into_iter()
+        .min_by(|a, b| value(a).total_cmp(&value(b)))
+        .unwrap();
     format!("{:.2} times (`{}`)", value(file), file.name)
 }
 
@@ -42,23 +83,65 @@ pub fn targets(columns: &[Measured], sentences: &[Measured]) -> Vec<[String; 3]>
     let mean = means(columns);
     let (ours, zstd) = (mean.of(TRAINED), mean.of(ZSTD));
     let over_best_peer = |file: &Measured| {
-        let peers = file.codecs.iter().filter(|codec| ![TRAINED, BUILTIN].contains(&codec.codec));
+        let peers = file
+            .codecs
+            .iter()
+            .filter(|codec| ![TRAINED, BUILTIN].contains(&codec.codec));
         file.of(TRAINED).ratio / peers.map(|codec| codec.ratio).fold(0.0, f64::max)
     };
     let over_unishox = |file: &Measured| file.of(BUILTIN).ratio / file.of(UNISHOX).ratio;
-    let (hex, other): (Vec<_>, Vec<_>) =
-        columns.iter().chain(sentences).partition(|file| ["hex", "uuid"].contains(&&file.name[..]));
+    let (hex, other): (Vec<_>, Vec<_>) = columns
+        .iter()
+        .chain(sentences)
+        .partition(|file| ["hex", "uuid"].contains(&&file.name[..]));
     let times = |ratio: f64| format!("{ratio:.2} times");
     let rows = [
-        ("Trained ratio, columns", "3.15", format!("{:.2}", ours.ratio)),
-        ("Trained model's file", "at most 128 KB", format!("{:.0} KB", ours.model_kb)),
-        ("Worst column's ratio, against its best peer", "0.97 times", least(columns, over_best_peer)),
-        ("Built-in ratio, sentences", "2.75", format!("{:.2}", means(sentences).of(BUILTIN).ratio)),
-        ("Built-in ratio against Unishox2, worst language or column", "over 1", least(other, over_unishox)),
-        ("The same, on UUIDs and hex", "0.9 times", least(hex, over_unishox)),
-        ("Decode speed, against zstd", "1.3 times", times(ours.decode / zstd.decode)),
-        ("Encode speed, against zstd", "3 times", times(ours.encode / zstd.encode)),
-        ("Decode speed, against Unishox2 in C", "4 times", times(ours.decode / mean.of(UNISHOX).decode)),
+        (
+            "Trained ratio, columns",
+            "3.15",
+            format!("{:.2}", ours.ratio),
+        ),
+        (
+            "Trained model's file",
+            "at most 128 KB",
+            format!("{:.0} KB", ours.model_kb),
+        ),
+        (
+            "Worst column's ratio, against its best peer",
+            "0.97 times",
+            least(columns, over_best_peer),
+        ),
+        (
+            "Built-in ratio, sentences",
+            "2.75",
+            format!("{:.2}", means(sentences).of(BUILTIN).ratio),
+        ),
+        (
+            "Built-in ratio against Unishox2, worst language or column",
+            "over 1",
+            least(other, over_unishox),
+        ),
+        (
+            "The same, on UUIDs and hex",
+            "0.9 times",
+            least(hex, over_unishox),
+        ),
+        (
+            "Decode speed, against zstd",
+            "1.3 times",
+            times(ours.decode / zstd.decode),
+        ),
+        (
+            "Encode speed, against zstd",
+            "3 times",
+            times(ours.encode / zstd.encode),
+        ),
+        (
+            "Decode speed, against Unishox2 in C",
+            "4 times",
+            times(ours.decode / mean.of(UNISHOX).decode),
+        ),
     ];
-    rows.map(|(what, target, measured)| [what.into(), target.into(), measured]).into()
+    rows.map(|(what, target, measured)| [what.into(), target.into(), measured])
+        .into()
 }

@@ -26,7 +26,10 @@ const KEYS: &str = "5,000 random keys, repeated";
 
 /// The CPU seconds and peak megabytes of training on one of [`KINDS`], in a process of its own.
 pub fn training_cost(kind: usize) -> (f64, f64) {
-    let output = Command::new(env::current_exe().unwrap()).args([super::TRAIN, &kind.to_string()]).output().unwrap();
+    let output = Command::new(env::current_exe().unwrap())
+        .args([super::TRAIN, &kind.to_string()])
+        .output()
+        .unwrap();
     assert!(output.status.success(), "training on {kind} failed");
     let printed = String::from_utf8(output.stdout).unwrap();
     let (seconds, megabytes) = printed.trim().split_once(' ').unwrap();
@@ -38,7 +41,13 @@ pub fn train_and_report(kind: usize, columns: &Files) {
     let mixed: Vec<&[u8]> = columns.iter().flat_map(|(_, file)| lines(file)).collect();
     let (seconds, ()) = timed(|| train_on(kind, &mixed));
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok());
+    let peak = status.lines().find_map(|line| {
+        line.strip_prefix("VmHWM:")?
+            .trim()
+            .strip_suffix(" kB")?
+            .parse()
+            .ok()
+    });
     println!("{seconds} {}", peak.unwrap_or(f64::NAN) * 1024.0 / 1e6);
 }
 
@@ -73,9 +82,18 @@ fn growth(model: &Model, rows: &Rows) -> f64 {
 
 /// Whether under 1% of a column is the byte that most of a language's letters start with. Latin letters count as one.
 fn lacks_script(column: &[u8], language: &[u8]) -> bool {
-    let class = |byte: u8| if byte.is_ascii_lowercase() { b'a' } else { byte };
+    let class = |byte: u8| {
+        if byte.is_ascii_lowercase() {
+            b'a'
+        } else {
+            byte
+        }
+    };
     let count = |text: &[u8], byte: u8| text.iter().filter(|&&other| class(other) == byte).count();
-    let commonest = (0xC2..=0xF4).chain([b'a']).max_by_key(|&byte| count(language, byte)).unwrap();
+    let commonest = (0xC2..=0xF4)
+        .chain([b'a'])
+        .max_by_key(|&byte| count(language, byte))
+        .unwrap();
     100 * count(column, commonest) < column.len()
 }
 
@@ -83,17 +101,25 @@ fn lacks_script(column: &[u8], language: &[u8]) -> bool {
 /// and of random bytes.
 pub fn drift(columns: &Files, sentences: &Files) -> [f64; 4] {
     let mut random = fastrand::Rng::with_seed(2);
-    let noise: Vec<Vec<u8>> = (0..2000).map(|_| (0..random.usize(8..64)).map(|_| random.u8(..)).collect()).collect();
+    let noise: Vec<Vec<u8>> = (0..2000)
+        .map(|_| (0..random.usize(8..64)).map(|_| random.u8(..)).collect())
+        .collect();
     let mut worst = [0.0f64; 4];
     for (_, column) in columns {
         let model = codecs::train(&halves(column)[0]);
         for (_, file) in sentences {
-            let words: Vec<&[u8]> = file.split(|byte| b" \n".contains(byte)).filter(|word| word.len() >= 12).collect();
+            let words: Vec<&[u8]> = file
+                .split(|byte| b" \n".contains(byte))
+                .filter(|word| word.len() >= 12)
+                .collect();
             worst[0] = worst[0].max(growth(&model, &lines(file)));
             let kind = if lacks_script(column, file) { 1 } else { 2 };
             worst[kind] = worst[kind].max(growth(&model, &words));
         }
-        worst[3] = worst[3].max(growth(&model, &noise.iter().map(Vec::as_slice).collect::<Vec<_>>()));
+        worst[3] = worst[3].max(growth(
+            &model,
+            &noise.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+        ));
     }
     worst
 }

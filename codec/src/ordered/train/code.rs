@@ -45,7 +45,9 @@ fn garsia_wachs(weights: impl ExactSizeIterator<Item = f64>) -> Vec<u32> {
         }
     }
     let mut depths = vec![0; parents.len()];
-    (0..parents.len() - 1).rev().for_each(|node| depths[node] = depths[parents[node]] + 1);
+    (0..parents.len() - 1)
+        .rev()
+        .for_each(|node| depths[node] = depths[parents[node]] + 1);
     depths.truncate(leaves);
     depths
 }
@@ -56,17 +58,28 @@ mod tests {
 
     /// The cost of the best alphabetic tree, by trying every split.
     fn best_cost(weights: &[f64]) -> f64 {
-        let split = |at: usize| best_cost(&weights[..at]) + best_cost(&weights[at..]) + weights.iter().sum::<f64>();
-        (1..weights.len()).map(split).reduce(f64::min).unwrap_or(0.0)
+        let split = |at: usize| {
+            best_cost(&weights[..at]) + best_cost(&weights[at..]) + weights.iter().sum::<f64>()
+        };
+        (1..weights.len())
+            .map(split)
+            .reduce(f64::min)
+            .unwrap_or(0.0)
     }
 
     #[test]
     fn trees_are_optimal() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..500 {
-            let weights: Vec<f64> = (0..random.usize(2..9)).map(|_| f64::from(random.u8(1..6).pow(2))).collect();
+            let weights: Vec<f64> = (0..random.usize(2..9))
+                .map(|_| f64::from(random.u8(1..6).pow(2)))
+                .collect();
             let depths = garsia_wachs(weights.iter().copied());
-            let cost: f64 = weights.iter().zip(depths).map(|(weight, depth)| weight * f64::from(depth)).sum();
+            let cost: f64 = weights
+                .iter()
+                .zip(depths)
+                .map(|(weight, depth)| weight * f64::from(depth))
+                .sum();
             assert_eq!(cost, best_cost(&weights), "{weights:?}");
         }
     }

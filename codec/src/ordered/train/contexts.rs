@@ -22,7 +22,10 @@ pub struct Text {
 impl Text {
     pub fn new(rows: &[&[u8]], machine: &Machine) -> Text {
         let len = rows.iter().map(|row| row.len() + 1).sum();
-        let mut text = Text { symbols: Vec::with_capacity(len), modes: Vec::with_capacity(len) };
+        let mut text = Text {
+            symbols: Vec::with_capacity(len),
+            modes: Vec::with_capacity(len),
+        };
         for row in rows {
             let (mut mode, mut history) = (machine.start, History::of([]));
             text.symbols.push(START);
@@ -55,25 +58,45 @@ pub struct Contexts {
 
 impl Contexts {
     /// Keeps the contexts that save more than `price` bits for each edge that they would need, or the best `most`.
-    pub fn choose(text: &Text, machine: Machine, price: f32, max_order: usize, most: usize) -> Contexts {
+    pub fn choose(
+        text: &Text,
+        machine: Machine,
+        price: f32,
+        max_order: usize,
+        most: usize,
+    ) -> Contexts {
         let mut kept = search(text, price, max_order).kept;
         if kept.len() > most / max_order {
             kept.sort_by(|a, b| b.gain.total_cmp(&a.gain));
         }
-        let root = |mode| Context { mode: mode as Mode, recent: Box::default(), parent: PLAIN.into() };
+        let root = |mode| Context {
+            mode: mode as Mode,
+            recent: Box::default(),
+            parent: PLAIN.into(),
+        };
         let list = (0..machine.mode_count()).map(root).collect();
-        let mut contexts = Contexts { list, longer: HashMap::default(), machine };
-        for Kept { position, order, .. } in kept {
+        let mut contexts = Contexts {
+            list,
+            longer: HashMap::default(),
+            machine,
+        };
+        for Kept {
+            position, order, ..
+        } in kept
+        {
             if contexts.list.len() > most {
                 break;
             }
             // A state can only be reached from one that knows all but its last symbol.
             let first = position as usize - usize::from(order);
-            (first + 1..=position as usize).for_each(|end| contexts.insert(text.modes[end], &text.symbols[first..end]));
+            (first + 1..=position as usize)
+                .for_each(|end| contexts.insert(text.modes[end], &text.symbols[first..end]));
         }
         for switch in contexts.machine.language_switches.clone() {
             let symbols: Vec<Symbol> = switch.text.iter().map(|&byte| byte.into()).collect();
-            (1..symbols.len()).for_each(|end| contexts.insert(contexts.machine.mode_of(switch.from), &symbols[..end]));
+            (1..symbols.len()).for_each(|end| {
+                contexts.insert(contexts.machine.mode_of(switch.from), &symbols[..end])
+            });
         }
         contexts
     }
@@ -85,8 +108,14 @@ impl Contexts {
         let mut parent = u32::from(mode);
         for &symbol in symbols.iter().rev() {
             parent = *self.longer.entry((parent, symbol)).or_insert_with(|| {
-                let recent = [&self.list[parent as usize].recent[..], &[symbol]].concat().into();
-                self.list.push(Context { mode, recent, parent });
+                let recent = [&self.list[parent as usize].recent[..], &[symbol]]
+                    .concat()
+                    .into();
+                self.list.push(Context {
+                    mode,
+                    recent,
+                    parent,
+                });
                 self.list.len() as u32 - 1
             });
         }
@@ -95,7 +124,9 @@ impl Contexts {
     fn longest(&self, mode: Mode, recent: impl Iterator<Item = Symbol>) -> u32 {
         let mut context = u32::from(mode);
         for symbol in recent {
-            let Some(&longer) = self.longer.get(&(context, symbol)) else { break };
+            let Some(&longer) = self.longer.get(&(context, symbol)) else {
+                break;
+            };
             context = longer;
         }
         context
@@ -108,13 +139,23 @@ impl Contexts {
     /// The longest context that is known to hold after `text` has been read in `context`.
     pub fn after(&self, context: u32, text: &[u8]) -> u32 {
         let Context { mode, recent, .. } = &self.list[context as usize];
-        let known = recent.iter().take(LanguageSwitch::MAX_LEN).rev().filter_map(|&symbol| u8::try_from(symbol).ok());
+        let known = recent
+            .iter()
+            .take(LanguageSwitch::MAX_LEN)
+            .rev()
+            .filter_map(|&symbol| u8::try_from(symbol).ok());
         let (mut mode, mut history) = (*mode, History::of(known));
         for &byte in text {
             history = history.then(byte);
             mode = self.machine.next(mode, history);
         }
-        self.longest(mode, text.iter().rev().map(|&byte| byte.into()).chain(recent.iter().copied()))
+        self.longest(
+            mode,
+            text.iter()
+                .rev()
+                .map(|&byte| byte.into())
+                .chain(recent.iter().copied()),
+        )
     }
 
     pub fn is_root(&self, context: usize) -> bool {
@@ -187,7 +228,10 @@ impl Search<'_> {
             }
             self.counts[usize::from(byte)] += 1;
         }
-        let mut estimate = Estimate { bits: 0.0, gain: -2.0 * self.price };
+        let mut estimate = Estimate {
+            bits: 0.0,
+            gain: -2.0 * self.price,
+        };
         for byte in seen[..distinct].iter().map(|&byte| usize::from(byte)) {
             let count = std::mem::take(&mut self.counts[byte]) as f32;
             let others = distinct as f32 - f32::from(count == 1.0);
@@ -196,7 +240,8 @@ impl Search<'_> {
             let probability = mass / (positions.len() as f32 - 1.0 + STRENGTH);
             self.estimates[level][byte] = probability;
             estimate.bits -= count * probability.log2();
-            estimate.gain += count * (probability / shorter).log2() - if count > 1.0 { 2.0 * self.price } else { 0.0 };
+            estimate.gain += count * (probability / shorter).log2()
+                - if count > 1.0 { 2.0 * self.price } else { 0.0 };
         }
         estimate
     }
@@ -209,7 +254,8 @@ impl Search<'_> {
         if order < self.max_order && !at_start && bits > 4.0 * self.price {
             for position in positions.iter_mut() {
                 let at = *position as u32;
-                *position = u64::from(self.text.symbols[at as usize - order - 1]) << 32 | u64::from(at);
+                *position =
+                    u64::from(self.text.symbols[at as usize - order - 1]) << 32 | u64::from(at);
             }
             positions.sort_unstable_by_key(|position| position >> 32);
             for group in positions.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
@@ -224,7 +270,11 @@ impl Search<'_> {
         }
         // A longer context brings this one with it.
         if self.kept.len() == mark {
-            self.kept.push(Kept { position: example, order: order as u8, gain });
+            self.kept.push(Kept {
+                position: example,
+                order: order as u8,
+                gain,
+            });
         }
         gain
     }

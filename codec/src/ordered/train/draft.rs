@@ -26,8 +26,11 @@ impl Cuts {
     pub fn new(model: &ByteModel, listing: &Listing) -> Cuts {
         let cuts_of = |(context, listed): (usize, &[bool; 256])| {
             let pinned = model.contexts.is_root(context);
-            let is_cut = |&byte: &u8| listed[usize::from(byte)] || byte > 0 && listed[usize::from(byte - 1)];
-            let bounds = [Key::EMPTY].into_iter().chain((0..=255).filter(is_cut).map(Key::byte));
+            let is_cut =
+                |&byte: &u8| listed[usize::from(byte)] || byte > 0 && listed[usize::from(byte - 1)];
+            let bounds = [Key::EMPTY]
+                .into_iter()
+                .chain((0..=255).filter(is_cut).map(Key::byte));
             bounds.map(|bound| Cut { bound, pinned }).collect()
         };
         Cuts(listing.iter().enumerate().map(cuts_of).collect())
@@ -39,7 +42,11 @@ impl Cuts {
 
     /// Leaves pinned only what every model needs.
     pub fn unpin(&mut self) {
-        self.0.iter_mut().skip(1 + FOREIGN.len()).flatten().for_each(|cut| cut.pinned = false);
+        self.0
+            .iter_mut()
+            .skip(1 + FOREIGN.len())
+            .flatten()
+            .for_each(|cut| cut.pinned = false);
     }
 
     /// Adds cuts, in any order, to a context.
@@ -84,21 +91,43 @@ impl<'a> Draft<'a> {
         while !is_live(start) {
             start = list[start as usize].parent;
         }
-        let mut context_of: Vec<u32> = (0..list.len() as u32).filter(|&context| is_live(context)).collect();
+        let mut context_of: Vec<u32> = (0..list.len() as u32)
+            .filter(|&context| is_live(context))
+            .collect();
         // States with many edges are the busy ones, and the coders' tables are quicker with those side by side.
-        context_of.sort_by_key(|&context| (context != start, std::cmp::Reverse(cuts.0[context as usize].len())));
-        let mut graph = Graph { starts: vec![0], ..Graph::default() };
+        context_of.sort_by_key(|&context| {
+            (
+                context != start,
+                std::cmp::Reverse(cuts.0[context as usize].len()),
+            )
+        });
+        let mut graph = Graph {
+            starts: vec![0],
+            ..Graph::default()
+        };
         let mut state_of = vec![0; list.len()];
         for (state, &context) in context_of.iter().enumerate() {
             state_of[context as usize] = state as u32;
-            graph.bounds.extend(cuts.0[context as usize].iter().map(|cut| cut.bound));
+            graph
+                .bounds
+                .extend(cuts.0[context as usize].iter().map(|cut| cut.bound));
             graph.starts.push(graph.bounds.len() as u32);
         }
         for context in (0..list.len()).filter(|&context| !is_live(context as u32)) {
             state_of[context] = state_of[list[context].parent as usize];
         }
         let (routes, steps, row_starts, counts) = Default::default();
-        let mut draft = Draft { model, rows, graph, routes, context_of, state_of, steps, row_starts, counts };
+        let mut draft = Draft {
+            model,
+            rows,
+            graph,
+            routes,
+            context_of,
+            state_of,
+            steps,
+            row_starts,
+            counts,
+        };
         draft.connect();
         draft.walk();
         draft
@@ -109,7 +138,11 @@ impl<'a> Draft<'a> {
             for edge in self.graph.edges_of(state) {
                 let route = self.route(state, self.graph.interval(edge..edge + 1));
                 self.routes.push(route);
-                self.graph.edges.push(Edge { target: route.state, text_len: route.text_len, ..Edge::default() });
+                self.graph.edges.push(Edge {
+                    target: route.state,
+                    text_len: route.text_len,
+                    ..Edge::default()
+                });
             }
         }
     }
@@ -127,7 +160,11 @@ impl<'a> Draft<'a> {
             let span = self.graph.span(state as usize, rest);
             context = self.context_of[state as usize];
             if span.first != span.last || context == u32::from(PLAIN) {
-                return Route { text_len: text.len() as u8, state, span };
+                return Route {
+                    text_len: text.len() as u8,
+                    state,
+                    span,
+                };
             }
             context = contexts.list[context as usize].parent;
         }
@@ -143,7 +180,10 @@ impl<'a> Draft<'a> {
         self.counts = vec![0; self.routes.len()];
         self.row_starts.push(0);
         for mut text in self.rows.iter().copied() {
-            let mut route = Route { span: self.graph.start(), ..Route::default() };
+            let mut route = Route {
+                span: self.graph.start(),
+                ..Route::default()
+            };
             while !text.is_empty() {
                 let edge = self.follow(route, text);
                 self.steps.push(edge as u32);
@@ -172,7 +212,9 @@ impl<'a> Draft<'a> {
                 .steps_of(row)
                 .last()
                 .map(|&edge| self.graph.edges[edge as usize])
-                .map_or(0, |last| last.code.trailing_zeros() + u32::from(last.length) - 32);
+                .map_or(0, |last| {
+                    last.code.trailing_zeros() + u32::from(last.length) - 32
+                });
             u64::from(bits.saturating_sub(zeros).div_ceil(8))
         };
         (0..self.rows.len()).map(row_bytes).sum()
@@ -184,11 +226,15 @@ impl<'a> Draft<'a> {
         for (state, &context) in self.context_of.iter().enumerate() {
             let edges = self.graph.edges_of(state);
             for edge in edges.clone() {
-                let prior = self.model.probability(context, self.graph.interval(edge..edge + 1));
+                let prior = self
+                    .model
+                    .probability(context, self.graph.interval(edge..edge + 1));
                 weights[edge] = self.counts[edge] as f32 + prior * edges.len() as f32 + UNSEEN;
             }
             let total: f32 = weights[edges.clone()].iter().sum();
-            weights[edges.clone()].iter_mut().for_each(|weight| *weight /= total);
+            weights[edges.clone()]
+                .iter_mut()
+                .for_each(|weight| *weight /= total);
             code::assign(&mut self.graph.edges[edges.clone()], &weights[edges]);
         }
         weights

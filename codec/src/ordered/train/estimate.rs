@@ -33,7 +33,11 @@ impl ByteModel {
                 let count = table[index][byte];
                 listing[index][byte] &= count >= MIN_LISTED || contexts.is_root(index);
                 if count > 0.0 {
-                    let handed = if listing[index][byte] { count.min(count.powf(0.45)) } else { count };
+                    let handed = if listing[index][byte] {
+                        count.min(count.powf(0.45))
+                    } else {
+                        count
+                    };
                     table[context.parent as usize][byte] += handed;
                 }
             }
@@ -41,18 +45,34 @@ impl ByteModel {
         for (index, context) in contexts.list.iter().enumerate() {
             if index == usize::from(PLAIN) {
                 listing[index] = [true; 256];
-                table[index] = smooth(&table[index], &listing[index], &[1.0 / 256.0; 256], 1.0 - FLOOR);
+                table[index] = smooth(
+                    &table[index],
+                    &listing[index],
+                    &[1.0 / 256.0; 256],
+                    1.0 - FLOOR,
+                );
             } else if contexts.is_root(index) && FOREIGN.contains(&context.mode) {
                 (table[index], listing[index]) = foreign(context.mode);
             } else {
-                table[index] = smooth(&table[index], &listing[index], &table[context.parent as usize], 1.0);
+                table[index] = smooth(
+                    &table[index],
+                    &listing[index],
+                    &table[context.parent as usize],
+                    1.0,
+                );
                 for class in CLASSES.into_iter().filter(|_| contexts.is_root(index)) {
                     let any = listing[index][class.clone()].contains(&true);
                     listing[index][class].fill(any);
                 }
             }
         }
-        (ByteModel { contexts, probabilities: table }, listing)
+        (
+            ByteModel {
+                contexts,
+                probabilities: table,
+            },
+            listing,
+        )
     }
 
     /// The probability that what follows in `context` lies in `strings`, given that something does.
@@ -64,7 +84,11 @@ impl ByteModel {
         let Interval { low, high } = strings;
         let own = &self.probabilities[context as usize];
         let within = |byte: u8, low: Key, high: Key| {
-            own[usize::from(byte)] * self.probability(self.contexts.after(context, &[byte]), Interval { low, high })
+            own[usize::from(byte)]
+                * self.probability(
+                    self.contexts.after(context, &[byte]),
+                    Interval { low, high },
+                )
         };
         if low.len() > 0 && high != Key::TOP && low.at(0) == high.at(0) {
             return within(low.at(0), low.skip(1), high.skip(1));
@@ -76,7 +100,11 @@ impl ByteModel {
         }
         if high != Key::TOP {
             whole.end = high.at(0).into();
-            parts += if high.len() > 1 { within(high.at(0), Key::EMPTY, high.skip(1)) } else { 0.0 };
+            parts += if high.len() > 1 {
+                within(high.at(0), Key::EMPTY, high.skip(1))
+            } else {
+                0.0
+            };
         }
         parts + own[whole].iter().sum::<f32>()
     }
@@ -106,10 +134,16 @@ fn count(contexts: &Contexts, rows: &[&[u8]]) -> (Vec<[f32; 256]>, Listing) {
     (counts, listing)
 }
 
-fn smooth(counts: &[f32; 256], listed: &[bool; 256], fallback: &[f32; 256], share: f32) -> [f32; 256] {
+fn smooth(
+    counts: &[f32; 256],
+    listed: &[bool; 256],
+    fallback: &[f32; 256],
+    share: f32,
+) -> [f32; 256] {
     let scale = share / (counts.iter().sum::<f32>() + STRENGTH);
-    let own: [f32; 256] =
-        std::array::from_fn(|byte| f32::from(listed[byte]) * (counts[byte] - DISCOUNT).max(0.0) * scale);
+    let own: [f32; 256] = std::array::from_fn(|byte| {
+        f32::from(listed[byte]) * (counts[byte] - DISCOUNT).max(0.0) * scale
+    });
     let escape = (1.0 - own.iter().sum::<f32>()).max(1e-4);
     std::array::from_fn(|byte| own[byte] + escape * fallback[byte])
 }
@@ -117,5 +151,8 @@ fn smooth(counts: &[f32; 256], listed: &[bool; 256], fallback: &[f32; 256], shar
 fn foreign(mode: Mode) -> ([f32; 256], [bool; 256]) {
     let weights: [f32; 256] = std::array::from_fn(|byte| foreign_weight(mode, byte as u8));
     let total: f32 = weights.iter().sum();
-    (weights.map(|weight| weight / total), weights.map(|weight| weight > 0.01))
+    (
+        weights.map(|weight| weight / total),
+        weights.map(|weight| weight > 0.01),
+    )
 }

@@ -99,7 +99,9 @@ impl Default for Trainer {
 impl Trainer {
     /// A trainer that has seen no rows.
     pub fn new() -> Trainer {
-        Trainer { sample: Sample::new(SAMPLE_BYTES, LONGEST_ROW) }
+        Trainer {
+            sample: Sample::new(SAMPLE_BYTES, LONGEST_ROW),
+        }
     }
 
     /// Offers one row to the sample.
@@ -115,7 +117,8 @@ impl Trainer {
             return Err(Error::new(ErrorKind::InvalidArgument, message));
         }
         let rows = self.sample.rows();
-        let mut training = Training::run(&rows, Recipe::for_column(&rows, max_bytes, limits)?, limits)?;
+        let mut training =
+            Training::run(&rows, Recipe::for_column(&rows, max_bytes, limits)?, limits)?;
         Model::from_bytes(&training.shrink_to(max_bytes)?)
     }
 
@@ -129,13 +132,26 @@ impl Trainer {
     pub(crate) fn fit(&self, limits: &Limits) -> Result<(Model, u64)> {
         let rows = self.sample.rows();
         let budget = usize::try_from(self.sample.text_bytes / 8).unwrap_or(usize::MAX);
-        let recipe = Recipe { prices: recipe::DENSE, ..Recipe::for_column(&rows, budget, limits)? };
+        let recipe = Recipe {
+            prices: recipe::DENSE,
+            ..Recipe::for_column(&rows, budget, limits)?
+        };
         let best = self.fit_with(&rows, recipe, limits)?;
         // Modes keep edges that no pruning removes, which may be too much for a small column.
-        if recipe.mode_kind == ModeKind::Nothing || 50 * (best.0.as_bytes().len() as u64) < best.1 || !self.is_small() {
+        if recipe.mode_kind == ModeKind::Nothing
+            || 50 * (best.0.as_bytes().len() as u64) < best.1
+            || !self.is_small()
+        {
             return Ok(best);
         }
-        let plain = self.fit_with(&rows, Recipe { mode_kind: ModeKind::Nothing, ..recipe }, limits)?;
+        let plain = self.fit_with(
+            &rows,
+            Recipe {
+                mode_kind: ModeKind::Nothing,
+                ..recipe
+            },
+            limits,
+        )?;
         Ok(min_by_key(best, plain, |sized| sized.1))
     }
 
@@ -153,7 +169,9 @@ impl Trainer {
                 .map(|bytes| (model, bytes))
         };
         let mut best = sized(training.shrink_to(USUAL_LARGEST_MODEL)?)?;
-        while training.thin_for_scale(self.sample.scale(), if self.is_small() { 1.3 } else { 1.7 })? {
+        while training
+            .thin_for_scale(self.sample.scale(), if self.is_small() { 1.3 } else { 1.7 })?
+        {
             best = min_by_key(best, sized(training.file())?, |sized| sized.1);
         }
         Ok(best)
@@ -161,14 +179,25 @@ impl Trainer {
 
     /// The size of all the rows' codes under `model`, scaled from the sample.
     pub(crate) fn column_bytes(&self, model: &Model, limits: &Limits) -> Result<u64> {
-        self.sample.scaled_size(limits, |row, out| model.encode_into(row, &Limits::new(), out))
+        self.sample.scaled_size(limits, |row, out| {
+            model.encode_into(row, &Limits::new(), out)
+        })
     }
 }
 
 /// The file of a built-in model of at most `max_bytes`, learnt from all of `rows`.
 #[cfg(feature = "internals")]
-pub fn train_builtin(rows: &[&[u8]], language_switches: &[LanguageSwitch], max_bytes: usize) -> Result<Vec<u8>> {
+pub fn train_builtin(
+    rows: &[&[u8]],
+    language_switches: &[LanguageSwitch],
+    max_bytes: usize,
+) -> Result<Vec<u8>> {
     let mut sample = Sample::new(usize::MAX, LONGEST_ROW);
     rows.iter().for_each(|row| sample.add(row));
-    Training::run(&sample.rows(), Recipe::for_builtin(language_switches), &Limits::new())?.shrink_to(max_bytes)
+    Training::run(
+        &sample.rows(),
+        Recipe::for_builtin(language_switches),
+        &Limits::new(),
+    )?
+    .shrink_to(max_bytes)
 }

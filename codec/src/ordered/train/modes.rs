@@ -38,12 +38,19 @@ impl ModeKind {
     pub fn candidates(counts: &[u32; 256], rows: usize) -> Vec<ModeKind> {
         let mut all = vec![ModeKind::Position(16), ModeKind::Position(40)];
         let total: u32 = counts.iter().sum();
-        if counts[usize::from(b'0')..=usize::from(b'9')].iter().sum::<u32>() > total / 16 {
+        if counts[usize::from(b'0')..=usize::from(b'9')]
+            .iter()
+            .sum::<u32>()
+            > total / 16
+        {
             all.extend([ModeKind::Digits, ModeKind::HexDigits]);
         }
-        let is_delimiter = |&byte: &u8| !byte.is_ascii_alphanumeric() && counts[usize::from(byte)] as usize > rows / 2;
+        let is_delimiter = |&byte: &u8| {
+            !byte.is_ascii_alphanumeric() && counts[usize::from(byte)] as usize > rows / 2
+        };
         let mut delimiters: Vec<u8> = (0..128).filter(is_delimiter).collect();
-        delimiters.sort_by_key(|&byte| (byte != b'@', std::cmp::Reverse(counts[usize::from(byte)])));
+        delimiters
+            .sort_by_key(|&byte| (byte != b'@', std::cmp::Reverse(counts[usize::from(byte)])));
         for &byte in delimiters.iter().take(3) {
             let usual = (counts[usize::from(byte)] as usize).div_ceil(rows).min(8) as u8;
             all.push(ModeKind::Count(byte, usual.min(3)));
@@ -71,11 +78,13 @@ impl ModeKind {
             #[cfg(feature = "internals")]
             ModeKind::Identifiers => identifiers::next(mode, byte),
             ModeKind::Position(limit) => Some(mode? + 1).filter(|&next| next < limit),
-            ModeKind::Count(delimiter, limit) => Some(mode? + u8::from(byte == delimiter)).filter(|&next| next < limit),
-            ModeKind::Digits => byte.is_ascii_digit().then_some(longer_run),
-            ModeKind::HexDigits => {
-                (byte.is_ascii_digit() || mode.is_some() && byte.is_ascii_hexdigit()).then_some(longer_run)
+            ModeKind::Count(delimiter, limit) => {
+                Some(mode? + u8::from(byte == delimiter)).filter(|&next| next < limit)
             }
+            ModeKind::Digits => byte.is_ascii_digit().then_some(longer_run),
+            ModeKind::HexDigits => (byte.is_ascii_digit()
+                || mode.is_some() && byte.is_ascii_hexdigit())
+            .then_some(longer_run),
         }
     }
 }
@@ -97,10 +106,18 @@ mod identifiers {
     pub const MODES: u8 = UUID + UUID_REST;
 
     pub fn next(mode: Option<u8>, byte: u8) -> Option<u8> {
-        let Some(mode) = mode else { return byte.is_ascii_digit().then_some(0) };
+        let Some(mode) = mode else {
+            return byte.is_ascii_digit().then_some(0);
+        };
         if let Some(position) = mode.checked_sub(UUID) {
-            let fits = if [4, 9, 14].contains(&position) { byte == b'-' } else { byte.is_ascii_hexdigit() };
-            return (fits && mode + 1 < MODES).then_some(mode + 1).or_else(|| next(None, byte));
+            let fits = if [4, 9, 14].contains(&position) {
+                byte == b'-'
+            } else {
+                byte.is_ascii_hexdigit()
+            };
+            return (fits && mode + 1 < MODES)
+                .then_some(mode + 1)
+                .or_else(|| next(None, byte));
         }
         let family = [UPPER, LOWER, 0].into_iter().find(|&first| mode >= first)?;
         let length = mode - family + 1;
@@ -146,7 +163,11 @@ impl History {
 
     fn last(self, len: usize) -> History {
         let mark = 1 << (8 * len);
-        if self.0 < mark { self } else { History(self.0 & (mark - 1) | mark) }
+        if self.0 < mark {
+            self
+        } else {
+            History(self.0 & (mark - 1) | mark)
+        }
     }
 }
 
@@ -166,13 +187,26 @@ impl Machine {
     pub fn new(mode_kind: ModeKind, counts: &[u32; 256]) -> Machine {
         // A few rows of a script teach less than the shape of UTF-8 does.
         let least_lead = (counts.iter().sum::<u32>() / 2000).clamp(super::MIN_ROWS, 512);
-        let known: [bool; 256] =
-            std::array::from_fn(|byte| counts[byte] >= if byte < 0xC0 { super::MIN_ROWS } else { least_lead });
-        let lacks_latin = (b'a'..=b'z').filter(|&letter| known[usize::from(letter)]).count() < 20;
+        let known: [bool; 256] = std::array::from_fn(|byte| {
+            counts[byte]
+                >= if byte < 0xC0 {
+                    super::MIN_ROWS
+                } else {
+                    least_lead
+                }
+        });
+        let lacks_latin = (b'a'..=b'z')
+            .filter(|&letter| known[usize::from(letter)])
+            .count()
+            < 20;
         // What leads back from the foreign modes. To a sample of ids or of Chinese, Latin words are foreign too.
         let is_home = |byte: u8| {
             known[usize::from(byte)]
-                && if lacks_latin { byte != b' ' && !byte.is_ascii_alphabetic() } else { byte.is_ascii_alphabetic() }
+                && if lacks_latin {
+                    byte != b' ' && !byte.is_ascii_alphabetic()
+                } else {
+                    byte.is_ascii_alphabetic()
+                }
         };
         let (own, starts_in_own) = mode_kind.shape();
         let next = |mode: Mode, byte: u8| {
@@ -183,12 +217,18 @@ impl Machine {
                 0xC0..0xE0 if !known[usize::from(byte)] => FOREIGN[1],
                 0xE0.. if !known[usize::from(byte)] => FOREIGN[2],
                 ..0x80 if is_foreign && !is_home(byte) => FOREIGN[0],
-                b'a'..=b'z' if mode == PLAIN && lacks_latin && !known[usize::from(byte)] => FOREIGN[0],
-                _ => mode_kind.next(mode.checked_sub(FIRST_OWN), byte).map_or(PLAIN, |own| own + FIRST_OWN),
+                b'a'..=b'z' if mode == PLAIN && lacks_latin && !known[usize::from(byte)] => {
+                    FOREIGN[0]
+                }
+                _ => mode_kind
+                    .next(mode.checked_sub(FIRST_OWN), byte)
+                    .map_or(PLAIN, |own| own + FIRST_OWN),
             }
         };
         Machine {
-            next: (0..FIRST_OWN + own).map(|mode| std::array::from_fn(|byte| next(mode, byte as u8))).collect(),
+            next: (0..FIRST_OWN + own)
+                .map(|mode| std::array::from_fn(|byte| next(mode, byte as u8)))
+                .collect(),
             first_language: FIRST_OWN + own,
             language_switches: Vec::new(),
             switches: HashMap::default(),
@@ -199,12 +239,24 @@ impl Machine {
     /// Adds a mode for each language. Without a switch it lasts until a digit or a foreign byte.
     pub fn with_language_switches(mut self, language_switches: &[LanguageSwitch]) -> Machine {
         let plain = self.next[usize::from(PLAIN)];
-        for language in 1..=language_switches.iter().map(|switch| switch.from.max(switch.to)).max().unwrap_or(0) {
+        for language in 1..=language_switches
+            .iter()
+            .map(|switch| switch.from.max(switch.to))
+            .max()
+            .unwrap_or(0)
+        {
             let mode = self.mode_of(language);
-            self.next.push(plain.map(|next| if next == PLAIN { mode } else { next }));
+            self.next
+                .push(plain.map(|next| if next == PLAIN { mode } else { next }));
         }
         let switch = |switch: &LanguageSwitch| {
-            ((self.mode_of(switch.from), History::of(switch.text.iter().copied())), self.mode_of(switch.to))
+            (
+                (
+                    self.mode_of(switch.from),
+                    History::of(switch.text.iter().copied()),
+                ),
+                self.mode_of(switch.to),
+            )
         };
         Machine {
             switches: language_switches.iter().map(switch).collect(),
@@ -214,7 +266,11 @@ impl Machine {
     }
 
     pub fn mode_of(&self, language: u8) -> Mode {
-        if language == 0 { PLAIN } else { self.first_language + language - 1 }
+        if language == 0 {
+            PLAIN
+        } else {
+            self.first_language + language - 1
+        }
     }
 
     pub fn mode_count(&self) -> usize {
@@ -228,7 +284,9 @@ impl Machine {
         if self.language_switches.is_empty() || mode != PLAIN && mode < self.first_language {
             return next;
         }
-        let switch = (1..=LanguageSwitch::MAX_LEN).rev().find_map(|len| self.switches.get(&(mode, history.last(len))));
+        let switch = (1..=LanguageSwitch::MAX_LEN)
+            .rev()
+            .find_map(|len| self.switches.get(&(mode, history.last(len))));
         match switch {
             Some(&PLAIN) => self.next[usize::from(PLAIN)][usize::from(history.0 as u8)],
             other => other.copied().unwrap_or(next),

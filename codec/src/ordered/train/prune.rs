@@ -23,7 +23,9 @@ pub fn prune(draft: &mut Draft, prices: Prices, cuts: &mut Cuts) {
     let mut merges = Vec::new();
     for (state, &context) in draft.context_of.iter().enumerate() {
         let (edges, cuts) = (draft.graph.edges_of(state), &mut cuts.0[context as usize]);
-        let is_free = |run: &Range<usize>| (run.start + 1..run.end).all(|edge| !cuts[edge - edges.start].pinned);
+        let is_free = |run: &Range<usize>| {
+            (run.start + 1..run.end).all(|edge| !cuts[edge - edges.start].pinned)
+        };
         let runs = candidates(draft, edges.clone()).filter(is_free);
         merges.extend(runs.filter_map(|run| Some((judge.gain(state, run.clone())?, run))));
         merges.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -52,9 +54,13 @@ fn candidates(draft: &Draft, edges: Range<usize>) -> impl Iterator<Item = Range<
         };
         let pair = (first + 2 <= edges.end).then_some(2);
         let triple = (first + 3 <= edges.end
-            && (text_len(first + 1) > text_len(first).max(text_len(first + 2)) || edges.len() == 3))
+            && (text_len(first + 1) > text_len(first).max(text_len(first + 2))
+                || edges.len() == 3))
             .then_some(3);
-        [pair, triple, (unused > 2).then_some(unused)].into_iter().flatten().map(move |len| first..first + len)
+        [pair, triple, (unused > 2).then_some(unused)]
+            .into_iter()
+            .flatten()
+            .map(move |len| first..first + len)
     })
 }
 
@@ -81,7 +87,9 @@ struct Judge<'a> {
     firsts: Vec<u32>,
 }
 
-fn running_sums<T: Copy + Default + std::ops::AddAssign>(values: impl Iterator<Item = T>) -> Vec<T> {
+fn running_sums<T: Copy + Default + std::ops::AddAssign>(
+    values: impl Iterator<Item = T>,
+) -> Vec<T> {
     let mut sum = T::default();
     let sums = values.map(|value| {
         sum += value;
@@ -98,16 +106,34 @@ impl<'a> Judge<'a> {
         let mut next = firsts.clone();
         for row in 0..draft.rows.len() {
             let mut offset = 0;
-            for (step, edge) in draft.steps_of(row).iter().map(|&edge| edge as usize).enumerate() {
+            for (step, edge) in draft
+                .steps_of(row)
+                .iter()
+                .map(|&edge| edge as usize)
+                .enumerate()
+            {
                 if next[edge] < firsts[edge + 1] {
-                    occurrences[next[edge] as usize] = Occurrence { row: row as u32, step: step as u16, offset };
+                    occurrences[next[edge] as usize] = Occurrence {
+                        row: row as u32,
+                        step: step as u16,
+                        offset,
+                    };
                     next[edge] += 1;
                 }
                 offset += u16::from(draft.routes[edge].text_len);
             }
         }
-        let mut judge = Judge { draft, prices, weights, sums, costs: Vec::new(), occurrences, firsts };
-        let cost = |(weight, &route): (&f32, &Route)| (prices.step - weight.log2(), judge.saving(route));
+        let mut judge = Judge {
+            draft,
+            prices,
+            weights,
+            sums,
+            costs: Vec::new(),
+            occurrences,
+            firsts,
+        };
+        let cost =
+            |(weight, &route): (&f32, &Route)| (prices.step - weight.log2(), judge.saving(route));
         judge.costs = judge.weights.iter().zip(&draft.routes).map(cost).collect();
         judge
     }
@@ -121,9 +147,12 @@ impl<'a> Judge<'a> {
         }
         let edges = graph.edges_of(route.state as usize);
         let prefix = graph.edges[route.span.first as usize].code >> (32 - implied);
-        let below =
-            |prefix: u32| graph.edges[edges.clone()].partition_point(|edge| edge.code >> (32 - implied) < prefix);
-        -((self.sums[edges.start + below(prefix + 1)] - self.sums[edges.start + below(prefix)]) as f32).log2()
+        let below = |prefix: u32| {
+            graph.edges[edges.clone()].partition_point(|edge| edge.code >> (32 - implied) < prefix)
+        };
+        -((self.sums[edges.start + below(prefix + 1)] - self.sums[edges.start + below(prefix)])
+            as f32)
+            .log2()
     }
 
     /// What merging a run of edges would gain, if anything.
@@ -134,12 +163,20 @@ impl<'a> Judge<'a> {
         let strings = draft.graph.interval(run.clone());
         let route = draft.route(state, strings);
         let weight: f32 = self.weights[run.clone()].iter().sum();
-        let cost = (if is_whole { 0.0 } else { self.prices.step - weight.log2() }, self.saving(route));
+        let cost = (
+            if is_whole {
+                0.0
+            } else {
+                self.prices.step - weight.log2()
+            },
+            self.saving(route),
+        );
         let mut loss = 0.0;
         // Rare edges first: merging with a common one is what they gain by, and a loss can then be trusted early.
         let common = run.clone().max_by_key(|&edge| draft.counts[edge])?;
         for edge in run.clone().filter(|&edge| edge != common).chain([common]) {
-            let tried = &self.occurrences[self.firsts[edge] as usize..self.firsts[edge + 1] as usize];
+            let tried =
+                &self.occurrences[self.firsts[edge] as usize..self.firsts[edge + 1] as usize];
             let (mut sum, count) = (0.0, draft.counts[edge] as f32);
             for (index, &occurrence) in tried.iter().enumerate() {
                 sum += self.detour(occurrence, route, cost);
@@ -159,12 +196,19 @@ impl<'a> Judge<'a> {
         let text = &draft.rows[at.row as usize][at.offset.into()..];
         let steps = &draft.steps_of(at.row as usize)[at.step.into()..];
         let (mut old, mut new, mut step) = (Path::default(), Path::default(), 1);
-        old.take(draft.routes[steps[0] as usize], self.costs[steps[0] as usize]);
+        old.take(
+            draft.routes[steps[0] as usize],
+            self.costs[steps[0] as usize],
+        );
         new.take(route, cost);
         loop {
             let next = (new.len < text.len()).then(|| draft.follow(route, &text[new.len..]));
             // The old path catches up, but takes no text from here: the new one may still be on its way to that edge.
-            while let Some(edge) = steps.get(step).map(|&edge| edge as usize).filter(|_| old.len <= new.len) {
+            while let Some(edge) = steps
+                .get(step)
+                .map(|&edge| edge as usize)
+                .filter(|_| old.len <= new.len)
+            {
                 if old.len == new.len && next == Some(edge) {
                     return (new.bits - new.saving) - (old.bits - old.saving);
                 }
@@ -174,7 +218,9 @@ impl<'a> Judge<'a> {
                 old.take(draft.routes[edge], self.costs[edge]);
                 step += 1;
             }
-            let Some(edge) = next else { return new.bits - old.bits };
+            let Some(edge) = next else {
+                return new.bits - old.bits;
+            };
             if new.len > LONGEST_DETOUR {
                 return new.bits - old.bits * new.len as f32 / old.len as f32;
             }

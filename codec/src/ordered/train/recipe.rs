@@ -17,8 +17,14 @@ const TRIAL_BYTES: usize = 150_000;
 const MAX_SAMPLE_BITS: f64 = 6e6;
 
 /// For a model whose values are small and quick to code, and for one that is then thinned until its column is smallest.
-const QUICK: Prices = Prices { edge: 8.0, step: 4.0 };
-pub const DENSE: Prices = Prices { edge: 4.0, step: 2.0 };
+const QUICK: Prices = Prices {
+    edge: 8.0,
+    step: 4.0,
+};
+pub const DENSE: Prices = Prices {
+    edge: 4.0,
+    step: 2.0,
+};
 
 /// What a training takes, at the most.
 const MEMORY_PER_BYTE: usize = 512;
@@ -47,15 +53,22 @@ impl<'a> Recipe<'a> {
     pub fn for_column(rows: &[&[u8]], max_bytes: usize, limits: &Limits) -> Result<Self> {
         let counts = byte_counts(rows);
         check_available((MEMORY_PER_BYTE * counts.iter().sum::<u32>() as usize).min(MAX_MEMORY))?;
-        let trial = &rows[..rows.len().div_ceil(counts.iter().sum::<u32>() as usize / TRIAL_BYTES + 1)];
+        let trial = &rows[..rows
+            .len()
+            .div_ceil(counts.iter().sum::<u32>() as usize / TRIAL_BYTES + 1)];
         let bits = |machine: &Machine| contexts::estimate_bits(&Text::new(trial, machine), 2.0, 8);
         // Modes thin out the counts of longer contexts, which a short trial does not show.
-        let mut best = (0.99 * bits(&Machine::new(ModeKind::Nothing, &counts)), ModeKind::Nothing);
+        let mut best = (
+            0.99 * bits(&Machine::new(ModeKind::Nothing, &counts)),
+            ModeKind::Nothing,
+        );
         for mode_kind in ModeKind::candidates(&counts, rows.len()) {
             limits.check_cancel()?;
             let machine = Machine::new(mode_kind, &counts);
             if 2 * FILE_BYTES_PER_MODE * machine.mode_count() <= max_bytes {
-                best = std::cmp::min_by(best, (bits(&machine), mode_kind), |a, b| a.0.total_cmp(&b.0));
+                best = std::cmp::min_by(best, (bits(&machine), mode_kind), |a, b| {
+                    a.0.total_cmp(&b.0)
+                });
             }
         }
         Ok(Recipe {
@@ -79,7 +92,10 @@ impl<'a> Recipe<'a> {
             language_switches,
             context_price: 16.0,
             min_pair_rows: 14,
-            prices: Prices { edge: 40.0, step: 1.3 },
+            prices: Prices {
+                edge: 40.0,
+                step: 1.3,
+            },
             max_contexts: usize::MAX,
             max_edges: usize::MAX,
             max_rows: usize::MAX,
@@ -90,6 +106,8 @@ impl<'a> Recipe<'a> {
 
 pub fn byte_counts(rows: &[&[u8]]) -> [u32; 256] {
     let mut counts = [0; 256];
-    rows.iter().flat_map(|row| row.iter()).for_each(|&byte| counts[usize::from(byte)] += 1);
+    rows.iter()
+        .flat_map(|row| row.iter())
+        .for_each(|&byte| counts[usize::from(byte)] += 1);
     counts
 }

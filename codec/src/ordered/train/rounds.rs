@@ -34,23 +34,41 @@ pub struct Training<'a> {
 }
 
 impl<'a> Training<'a> {
-    pub fn run(rows: &'a [&'a [u8]], recipe: Recipe<'a>, limits: &Limits<'a>) -> Result<Training<'a>> {
+    pub fn run(
+        rows: &'a [&'a [u8]],
+        recipe: Recipe<'a>,
+        limits: &Limits<'a>,
+    ) -> Result<Training<'a>> {
         let rows = &rows[..rows.len().min(recipe.max_rows)];
-        let machine =
-            Machine::new(recipe.mode_kind, &byte_counts(rows)).with_language_switches(recipe.language_switches);
-        let contexts =
-            Contexts::choose(&Text::new(rows, &machine), machine, recipe.context_price, MAX_ORDER, recipe.max_contexts);
+        let machine = Machine::new(recipe.mode_kind, &byte_counts(rows))
+            .with_language_switches(recipe.language_switches);
+        let contexts = Contexts::choose(
+            &Text::new(rows, &machine),
+            machine,
+            recipe.context_price,
+            MAX_ORDER,
+            recipe.max_contexts,
+        );
         limits.check_cancel()?;
         let (model, listing) = ByteModel::new(contexts, rows);
         let (cuts, prices) = (Cuts::new(&model, &listing), recipe.prices);
         drop(listing);
-        let mut training = Training { rows, recipe, limits: *limits, cuts: cuts.clone(), model };
+        let mut training = Training {
+            rows,
+            recipe,
+            limits: *limits,
+            cuts: cuts.clone(),
+            model,
+        };
         // The commonest pairs go first, so that long texts form before rarer pairs can cut across them.
         for factor in [32, 16, 8, 4, 2, 1] {
             training.grow(factor * recipe.min_pair_rows)?;
         }
         for share in [0.3, 0.6] {
-            training.prune(Prices { edge: share * prices.edge, ..prices })?;
+            training.prune(Prices {
+                edge: share * prices.edge,
+                ..prices
+            })?;
             training.grow(recipe.min_pair_rows)?;
         }
         (0..2).try_for_each(|_| training.prune(prices))?;
@@ -63,9 +81,15 @@ impl<'a> Training<'a> {
     fn try_pairs_alone(&mut self, mut pairs: Cuts, min_rows: u32) -> Result<()> {
         self.limits.check_cancel()?;
         if pairs.edge_count() < self.cuts.edge_count() / 2 {
-            grow::fuse_pairs(&self.draft(&pairs), min_rows, self.recipe.max_edges, &mut pairs);
+            grow::fuse_pairs(
+                &self.draft(&pairs),
+                min_rows,
+                self.recipe.max_edges,
+                &mut pairs,
+            );
             let bits = |cuts: &Cuts| {
-                8.0 * self.draft(cuts).code_bytes() as f32 + self.recipe.prices.edge * cuts.edge_count() as f32
+                8.0 * self.draft(cuts).code_bytes() as f32
+                    + self.recipe.prices.edge * cuts.edge_count() as f32
             };
             if bits(&pairs) < 0.98 * bits(&self.cuts) {
                 self.cuts = pairs;
@@ -91,7 +115,11 @@ impl<'a> Training<'a> {
 
     fn prune(&mut self, prices: Prices) -> Result<()> {
         self.limits.check_cancel()?;
-        prune::prune(&mut Draft::new(&self.model, &self.cuts, self.rows), prices, &mut self.cuts);
+        prune::prune(
+            &mut Draft::new(&self.model, &self.cuts, self.rows),
+            prices,
+            &mut self.cuts,
+        );
         Ok(())
     }
 
@@ -137,7 +165,10 @@ impl<'a> Training<'a> {
         if f64::from(self.recipe.prices.edge) * scale >= 2.5 * FILE_BITS_PER_EDGE {
             return Ok(false);
         }
-        self.recipe.prices = Prices { edge: factor * self.recipe.prices.edge, step: BITS_LOST_PER_STEP };
+        self.recipe.prices = Prices {
+            edge: factor * self.recipe.prices.edge,
+            step: BITS_LOST_PER_STEP,
+        };
         self.prune(self.recipe.prices).map(|()| true)
     }
 }

@@ -47,7 +47,15 @@ fn banks() -> (Bank<3>, Bank<{ 3 * MAX_LENGTH }>) {
 
 impl<const N: usize> Bank<N> {
     fn new(opcode: u32, group: usize, width: u32, count_width: u32) -> Self {
-        Bank { opcode, group, width, count_width, length: 0, registers: [0; N], increments: [0; N] }
+        Bank {
+            opcode,
+            group,
+            width,
+            count_width,
+            length: 0,
+            registers: [0; N],
+            increments: [0; N],
+        }
     }
 
     /// Moves to `values`, and returns whether that takes an opcode.
@@ -60,25 +68,46 @@ impl<const N: usize> Bank<N> {
     }
 
     fn put(&self, writer: &mut FieldWriter) {
-        let items = self.increments.iter().rposition(|&delta| delta != 0).map_or(0, |last| last / self.group + 1);
-        let width = u32::BITS - self.increments.iter().fold(0, |all, delta| all | delta).leading_zeros();
+        let items = self
+            .increments
+            .iter()
+            .rposition(|&delta| delta != 0)
+            .map_or(0, |last| last / self.group + 1);
+        let width = u32::BITS
+            - self
+                .increments
+                .iter()
+                .fold(0, |all, delta| all | delta)
+                .leading_zeros();
         writer.put(self.opcode, 3);
         writer.put((self.length / self.group) as u32, self.count_width);
         writer.put(items as u32, self.count_width);
         writer.put(width, 6);
-        self.increments[..items * self.group].iter().for_each(|&delta| writer.put(delta, width));
+        self.increments[..items * self.group]
+            .iter()
+            .for_each(|&delta| writer.put(delta, width));
     }
 
     fn take(&mut self, reader: &mut FieldReader) -> Result<()> {
         self.length = reader.take(self.count_width)? as usize * self.group;
-        let (given, width) = (reader.take(self.count_width)? as usize * self.group, reader.take(6)?);
-        require(self.length <= N && given <= N && width <= self.width, "it has a count or a width that is too large")?;
+        let (given, width) = (
+            reader.take(self.count_width)? as usize * self.group,
+            reader.take(6)?,
+        );
+        require(
+            self.length <= N && given <= N && width <= self.width,
+            "it has a count or a width that is too large",
+        )?;
         self.increments = [0; N];
-        self.increments[..given].iter_mut().try_for_each(|increment| reader.take(width).map(|delta| *increment = delta))
+        self.increments[..given]
+            .iter_mut()
+            .try_for_each(|increment| reader.take(width).map(|delta| *increment = delta))
     }
 
     fn emit(&mut self) -> Vec<u32> {
-        self.registers = std::array::from_fn(|slot| wrapped(self.registers[slot] + self.increments[slot], self.width));
+        self.registers = std::array::from_fn(|slot| {
+            wrapped(self.registers[slot] + self.increments[slot], self.width)
+        });
         self.registers[..self.length].to_vec()
     }
 }
@@ -86,7 +115,11 @@ impl<const N: usize> Bank<N> {
 /// The stream of a table.
 pub fn pack_collation(table: &CollationTable) -> Vec<u8> {
     let (mut writer, (mut key, mut elements), mut held) = (FieldWriter::default(), banks(), 0);
-    table.implicit.as_flattened().iter().for_each(|&field| writer.put(field, CODE_POINT_BITS));
+    table
+        .implicit
+        .as_flattened()
+        .iter()
+        .for_each(|&field| writer.put(field, CODE_POINT_BITS));
     for entry in &table.entries {
         let changed = [key.move_to(&entry.key), elements.move_to(&entry.weights)];
         if changed.contains(&true) {
@@ -127,7 +160,10 @@ pub fn unpack_collation(stream: &[u8], implicit_lines: usize) -> Result<Collatio
             opcode if opcode == elements.opcode => elements.take(&mut reader)?,
             opcode => {
                 let batch = 0..BATCHES[(opcode - FIRST_BATCH) as usize];
-                table.entries.extend(batch.map(|_| CollationEntry { key: key.emit(), weights: elements.emit() }));
+                table.entries.extend(batch.map(|_| CollationEntry {
+                    key: key.emit(),
+                    weights: elements.emit(),
+                }));
                 require(table.entries.len() <= MAX_ENTRIES, "its table is too large")?;
             }
         }

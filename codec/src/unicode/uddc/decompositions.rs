@@ -60,24 +60,41 @@ impl Registers {
     fn of(entry: &Decomposition) -> Registers {
         let key: Vec<u32> = entry.character.to_string().bytes().map(u32::from).collect();
         let (form, length) = (entry.compatibility.into(), entry.mapping.len());
-        Registers { key: padded(&key), key_length: key.len(), form, slots: padded(&entry.mapping), length }
+        Registers {
+            key: padded(&key),
+            key_length: key.len(),
+            form,
+            slots: padded(&entry.mapping),
+            length,
+        }
     }
 
     fn entry(&self) -> Result<Decomposition> {
         let bytes = self.key.map(|byte| byte as u8);
-        let character = str::from_utf8(&bytes[..self.key_length]).ok().and_then(|key| key.parse().ok());
-        let character = character.ok_or_else(|| malformed("UDDC", "it has a key that is not one character"))?;
+        let character = str::from_utf8(&bytes[..self.key_length])
+            .ok()
+            .and_then(|key| key.parse().ok());
+        let character =
+            character.ok_or_else(|| malformed("UDDC", "it has a key that is not one character"))?;
         require(self.form <= 1, "it has an unknown form")?;
-        Ok(Decomposition { character, compatibility: self.form == 1, mapping: self.slots[..self.length].to_vec() })
+        Ok(Decomposition {
+            character,
+            compatibility: self.form == 1,
+            mapping: self.slots[..self.length].to_vec(),
+        })
     }
 
     fn put_key(&self, writer: &mut FieldWriter) {
-        self.key[..self.key_length].iter().for_each(|&byte| writer.put(byte, 8));
+        self.key[..self.key_length]
+            .iter()
+            .for_each(|&byte| writer.put(byte, 8));
     }
 
     fn take_key(&mut self, reader: &mut FieldReader) -> Result<()> {
         self.key = [0; 4];
-        self.key[..self.key_length].iter_mut().try_for_each(|byte| reader.take(8).map(|value| *byte = value))
+        self.key[..self.key_length]
+            .iter_mut()
+            .try_for_each(|byte| reader.take(8).map(|value| *byte = value))
     }
 }
 
@@ -106,30 +123,48 @@ pub fn pack_decompositions(entries: &[Decomposition]) -> Vec<u8> {
 }
 
 fn put_emit(old: &Registers, new: &Registers, writer: &mut FieldWriter) {
-    let (key, slots) = (deltas(&old.key, &new.key, 8), deltas(&old.slots, &new.slots, CODE_POINT_BITS));
-    let steps = |byte| old.key_length == new.key_length && (0..4).all(|at| key[at] == u32::from(at == byte));
+    let (key, slots) = (
+        deltas(&old.key, &new.key, 8),
+        deltas(&old.slots, &new.slots, CODE_POINT_BITS),
+    );
+    let steps = |byte| {
+        old.key_length == new.key_length && (0..4).all(|at| key[at] == u32::from(at == byte))
+    };
     let changes = |first: usize| (0..MAX_LENGTH).all(|at| (slots[at] != 0) == (at < first));
-    let fits = |width: u32| slots[..new.length.max(1)].iter().all(|delta| delta >> width == 0);
+    let fits = |width: u32| {
+        slots[..new.length.max(1)]
+            .iter()
+            .all(|delta| delta >> width == 0)
+    };
     let applies = |&opcode: &usize| match EMITS[opcode] {
         Emit::Delta { byte, width } => steps(byte) && changes(1) && fits(width),
         Emit::Values { byte, slots } => steps(byte) && changes(slots),
         Emit::Any { width } => fits(width),
     };
-    let opcode = (0..6).chain(9..12).chain(6..9).find(applies).expect("every delta fits the widest opcode");
+    let opcode = (0..6)
+        .chain(9..12)
+        .chain(6..9)
+        .find(applies)
+        .expect("every delta fits the widest opcode");
     writer.put(opcode as u32, 4);
     match EMITS[opcode] {
         Emit::Delta { width, .. } => writer.put(slots[0], width),
-        Emit::Values { slots, .. } => new.slots[..slots].iter().for_each(|&value| writer.put(value, CODE_POINT_BITS)),
+        Emit::Values { slots, .. } => new.slots[..slots]
+            .iter()
+            .for_each(|&value| writer.put(value, CODE_POINT_BITS)),
         Emit::Any { width } => {
             new.put_key(writer);
-            slots[..new.length].iter().for_each(|&delta| writer.put(delta, width));
+            slots[..new.length]
+                .iter()
+                .for_each(|&delta| writer.put(delta, width));
         }
     }
 }
 
 /// The entries of a stream.
 pub fn unpack_decompositions(stream: &[u8]) -> Result<Vec<Decomposition>> {
-    let (mut reader, mut registers, mut entries) = (FieldReader::new(stream), Registers::default(), Vec::new());
+    let (mut reader, mut registers, mut entries) =
+        (FieldReader::new(stream), Registers::default(), Vec::new());
     loop {
         match reader.take(4)? {
             END => return reader.finish().map(|()| entries),
@@ -141,7 +176,10 @@ pub fn unpack_decompositions(stream: &[u8]) -> Result<Vec<Decomposition>> {
             CHANGE_FORM => registers.form = wrapped(registers.form + reader.take(2)?, 2),
             SET_LENGTH => {
                 registers.length = reader.take(5)? as usize;
-                require(registers.length <= MAX_LENGTH, "it has a mapping that is too long")?;
+                require(
+                    registers.length <= MAX_LENGTH,
+                    "it has a mapping that is too long",
+                )?;
             }
             opcode => {
                 take_emit(EMITS[opcode as usize], &mut registers, &mut reader)?;

@@ -32,5 +32,9 @@ fn deltas<const N: usize>(old: &[u32; N], new: &[u32; N], width: u32) -> [u32; N
 }
 
 fn require(holds: bool, cause: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(malformed("UDDC", cause)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(malformed("UDDC", cause))
+    }
 }

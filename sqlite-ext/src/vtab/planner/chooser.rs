@@ -74,32 +74,52 @@ impl Chooser<'_> {
     /// `caution` is given when the statement is planned again because its first plan was unsound.
     pub fn choose(&self, request: &Request, caution: Option<Caution>) -> Result<(Plan, Answer)> {
         let constraints = self.usable_constraints(request, caution);
-        let candidate =
-            |constraint| Some(Candidate { term: self.term(constraint, &constraints)?, slot: constraint.slot });
-        let candidates: Vec<_> = constraints.iter().filter_map(candidate).take(MAX_TERMS).collect();
+        let candidate = |constraint| {
+            Some(Candidate {
+                term: self.term(constraint, &constraints)?,
+                slot: constraint.slot,
+            })
+        };
+        let candidates: Vec<_> = constraints
+            .iter()
+            .filter_map(candidate)
+            .take(MAX_TERMS)
+            .collect();
         let order = self.order(request).unwrap_or_default();
         let best = self.cheapest(request, &candidates, &constraints, &order);
         let taken = taken_candidates(&best, &candidates, &constraints);
 
         // SQLite asks for every column when it plans an UPDATE.
         let is_update = request.used == u64::MAX && request.order.is_empty();
-        let may_use_index = taken.iter().any(|candidate| candidate.term.operand.source != Source::Rowid);
+        let may_use_index = taken
+            .iter()
+            .any(|candidate| candidate.term.operand.source != Source::Rowid);
         let plan = Plan {
-            terms: taken.iter().map(|candidate| candidate.term.clone()).collect(),
+            terms: taken
+                .iter()
+                .map(|candidate| candidate.term.clone())
+                .collect(),
             keyed: best.keyed.len(),
-            bounded: best.path.and_then(|path| path.columns.get(best.keyed.len())).cloned(),
+            bounded: best
+                .path
+                .and_then(|path| path.columns.get(best.keyed.len()))
+                .cloned(),
             prefix_scan: best.prefix_scan.clone(),
             is_in_key_order: is_update && best.rows > 1.0 && may_use_index,
             order: if best.is_ordered { order } else { Vec::new() },
             results: self.result_positions(request.used),
         };
-        let slots = taken.iter().map(|candidate| candidate.slot).chain(best.prefix_slots.iter().copied());
+        let slots = taken
+            .iter()
+            .map(|candidate| candidate.slot)
+            .chain(best.prefix_slots.iter().copied());
         let arguments = slots.zip(plan.all_terms()).map(|(slot, term)| Usage {
             slot,
             is_exact: term.operand.source == Source::Rowid || term.operator.is_null_test(),
             is_list: term.argument == Argument::List,
         });
-        let names_one_row = |term: &Term| term.operand.source == Source::Rowid && term.operator == Operator::Equal;
+        let names_one_row =
+            |term: &Term| term.operand.source == Source::Rowid && term.operator == Operator::Equal;
         let answer = Answer {
             arguments: arguments.collect(),
             description: best.describe(self.table, &candidates)?,
@@ -122,7 +142,11 @@ impl Chooser<'_> {
     ) -> IndexChoice<'_> {
         let total_cost = |choice: &IndexChoice| {
             let needs_sort = !choice.is_ordered && !request.order.is_empty();
-            let sort_cost = if needs_sort { choice.rows * choice.rows.log2() } else { 0.0 };
+            let sort_cost = if needs_sort {
+                choice.rows * choice.rows.log2()
+            } else {
+                0.0
+            };
             choice.cost(self.statistics.rows) + sort_cost
         };
         let mut best = IndexChoice::full_scan(self.statistics.rows);
@@ -135,13 +159,22 @@ impl Chooser<'_> {
         best
     }
 
-    fn usable_constraints(&self, request: &Request, caution: Option<Caution>) -> Vec<UsableConstraint> {
+    fn usable_constraints(
+        &self,
+        request: &Request,
+        caution: Option<Caution>,
+    ) -> Vec<UsableConstraint> {
         let is_trusted = |constraint: &UsableConstraint| match caution {
             None => true,
             Some(Caution::ExceptRowid) if constraint.column == RealColumn::Rowid => true,
             Some(_) => !constraint.may_be_row_field(),
         };
-        request.constraints.iter().filter_map(|constraint| self.usable(constraint)).filter(is_trusted).collect()
+        request
+            .constraints
+            .iter()
+            .filter_map(|constraint| self.usable(constraint))
+            .filter(is_trusted)
+            .collect()
     }
 
     fn usable(&self, constraint: &Constraint) -> Option<UsableConstraint> {
@@ -169,7 +202,13 @@ impl Chooser<'_> {
             (_, argument) => argument,
         };
         let collation = constraint.collation.to_ascii_uppercase();
-        Some(UsableConstraint { slot: constraint.slot, column, operator, collation, argument })
+        Some(UsableConstraint {
+            slot: constraint.slot,
+            column,
+            operator,
+            collation,
+            argument,
+        })
     }
 
     /// Returns `None` for a hidden column of the virtual table, and for one that the authorizer hides.
@@ -178,7 +217,9 @@ impl Chooser<'_> {
             let has_rowid = self.table.key.is_empty();
             return has_rowid.then_some(RealColumn::Rowid);
         };
-        if position >= self.table.columns.len() || self.statistics.hidden.columns.contains(&position) {
+        if position >= self.table.columns.len()
+            || self.statistics.hidden.columns.contains(&position)
+        {
             None
         } else if Some(position) == self.table.rowid_alias {
             Some(RealColumn::Rowid)
@@ -188,7 +229,12 @@ impl Chooser<'_> {
     }
 
     /// What the storage table can compare in place of a column, under `collation`.
-    pub fn column_operand(&self, position: usize, collation: &str, needs_order: bool) -> Option<Operand> {
+    pub fn column_operand(
+        &self,
+        position: usize,
+        collation: &str,
+        needs_order: bool,
+    ) -> Option<Operand> {
         let column = &self.table.columns[position];
         // The codes sort as UTF-8 does, and UTF-16 does not.
         let codes_decide = eq_identifier(collation, "BINARY") && !(needs_order && self.is_utf16);
@@ -199,25 +245,40 @@ impl Chooser<'_> {
         } else {
             return None;
         };
-        Some(Operand { source, collation: collation.to_ascii_uppercase() })
+        Some(Operand {
+            source,
+            collation: collation.to_ascii_uppercase(),
+        })
     }
 
     /// The ORDER BY clause on the storage table, if all of it can be done there.
     fn order(&self, request: &Request) -> Option<Vec<(Operand, bool)>> {
         let operand = |column| match self.real_column(column)? {
             RealColumn::Rowid => Some(Operand::rowid()),
-            RealColumn::At(position) => self.column_operand(position, &self.table.columns[position].collation, true),
+            RealColumn::At(position) => {
+                self.column_operand(position, &self.table.columns[position].collation, true)
+            }
         };
-        request.order.iter().map(|&(column, descends)| Some((operand(column)?, descends))).collect()
+        request
+            .order
+            .iter()
+            .map(|&(column, descends)| Some((operand(column)?, descends)))
+            .collect()
     }
 
     fn term(&self, constraint: &UsableConstraint, all: &[UsableConstraint]) -> Option<Term> {
-        let UsableConstraint { operator, argument, .. } = *constraint;
+        let UsableConstraint {
+            operator, argument, ..
+        } = *constraint;
         if operator.is_pattern() || may_come_from_pattern(constraint, all) {
             return None;
         }
         let RealColumn::At(position) = constraint.column else {
-            return Some(Term { operand: Operand::rowid(), operator, argument });
+            return Some(Term {
+                operand: Operand::rowid(),
+                operator,
+                argument,
+            });
         };
         // A test for NULL has no collation, so it takes the one that an index on the column has.
         let column = &self.table.columns[position];
@@ -226,7 +287,11 @@ impl Chooser<'_> {
             (true, None) => &column.collation,
             (true, Some(_)) => "BINARY",
         };
-        Some(Term { operand: self.column_operand(position, collation, operator.is_range())?, operator, argument })
+        Some(Term {
+            operand: self.column_operand(position, collation, operator.is_range())?,
+            operator,
+            argument,
+        })
     }
 
     /// Where each column is in the result of the SELECT, which starts with the rowid or the primary key.
@@ -254,7 +319,8 @@ fn may_come_from_pattern(constraint: &UsableConstraint, all: &[UsableConstraint]
     let bounds = [Operator::GreaterOrEqual, Operator::Less];
     let on_column = || all.iter().filter(|other| other.column == constraint.column);
     let is_present = |operator: &Operator| {
-        on_column().any(|other| other.operator == *operator && other.collation == constraint.collation)
+        on_column()
+            .any(|other| other.operator == *operator && other.collation == constraint.collation)
     };
     constraint.column != RealColumn::Rowid
         && bounds.contains(&constraint.operator)
@@ -271,17 +337,28 @@ fn taken_candidates<'a>(
     candidates: &'a [Candidate],
     constraints: &[UsableConstraint],
 ) -> Vec<&'a Candidate> {
-    let may_have_row_value = constraints.iter().filter(|constraint| constraint.may_be_row_field()).count() > 1;
+    let may_have_row_value = constraints
+        .iter()
+        .filter(|constraint| constraint.may_be_row_field())
+        .count()
+        > 1;
     let needs_index = |term: &Term| match term.argument {
         Argument::List => true,
         Argument::Unknown => {
-            may_have_row_value && term.operator == Operator::Equal && term.operand.source != Source::Rowid
+            may_have_row_value
+                && term.operator == Operator::Equal
+                && term.operand.source != Source::Rowid
         }
         Argument::Literal => false,
     };
-    let mut taken: Vec<_> = best.keyed.iter().map(|&position| &candidates[position]).collect();
+    let mut taken: Vec<_> = best
+        .keyed
+        .iter()
+        .map(|&position| &candidates[position])
+        .collect();
     for (position, candidate) in candidates.iter().enumerate() {
-        let is_in_index = best.keyed.contains(&position) || best.prefix_slots.contains(&candidate.slot);
+        let is_in_index =
+            best.keyed.contains(&position) || best.prefix_slots.contains(&candidate.slot);
         if !is_in_index && !needs_index(&candidate.term) {
             taken.push(candidate);
         }

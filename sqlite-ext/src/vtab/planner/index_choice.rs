@@ -32,7 +32,10 @@ pub struct IndexChoice<'a> {
 
 impl<'a> IndexChoice<'a> {
     pub fn full_scan(rows: f64) -> IndexChoice<'a> {
-        IndexChoice { rows, ..IndexChoice::default() }
+        IndexChoice {
+            rows,
+            ..IndexChoice::default()
+        }
     }
 
     pub fn new(
@@ -44,13 +47,31 @@ impl<'a> IndexChoice<'a> {
     ) -> IndexChoice<'a> {
         // A single value is preferred to a list.
         let find = |operand: &Operand, fits: fn(Operator) -> bool| {
-            let terms = candidates.iter().map(|candidate| &candidate.term).enumerate();
-            let matching = terms.filter(|(_, term)| term.operand == *operand && fits(term.operator));
-            matching.min_by_key(|(_, term)| term.argument == Argument::List).map(|(position, _)| position)
+            let terms = candidates
+                .iter()
+                .map(|candidate| &candidate.term)
+                .enumerate();
+            let matching =
+                terms.filter(|(_, term)| term.operand == *operand && fits(term.operator));
+            matching
+                .min_by_key(|(_, term)| term.argument == Argument::List)
+                .map(|(position, _)| position)
         };
-        let keyed: Vec<_> = path.columns.iter().map_while(|operand| find(operand, Operator::is_equality)).collect();
-        let rows = keyed.len().checked_sub(1).map_or(chooser.statistics.rows, |last| path.rows_per_key[last]);
-        let mut choice = IndexChoice { path: Some(path), keyed, rows, ..IndexChoice::default() };
+        let keyed: Vec<_> = path
+            .columns
+            .iter()
+            .map_while(|operand| find(operand, Operator::is_equality))
+            .collect();
+        let rows = keyed
+            .len()
+            .checked_sub(1)
+            .map_or(chooser.statistics.rows, |last| path.rows_per_key[last]);
+        let mut choice = IndexChoice {
+            path: Some(path),
+            keyed,
+            rows,
+            ..IndexChoice::default()
+        };
 
         if let Some(next) = path.columns.get(choice.keyed.len()) {
             choice.bounds.extend(find(next, Operator::is_lower_bound));
@@ -58,7 +79,10 @@ impl<'a> IndexChoice<'a> {
             let mut share = SHARE_WITHIN_BOUNDS[choice.bounds.len()];
             if let Some((scan, slots)) = plan_prefix_scan(chooser, next, constraints) {
                 // A constraint can be passed to `xFilter` only once.
-                let is_free = choice.keyed.iter().all(|&position| !slots.contains(&candidates[position].slot));
+                let is_free = choice
+                    .keyed
+                    .iter()
+                    .all(|&position| !slots.contains(&candidates[position].slot));
                 if is_free && scan.selectivity() < share {
                     share = scan.selectivity();
                     choice.prefix_scan = Some(scan);
@@ -73,15 +97,28 @@ impl<'a> IndexChoice<'a> {
 
     /// Each value of a list, and each range of a prefix scan, is read by a statement of its own.
     /// So a list keeps no order, and a prefix scan keeps only one that starts with its column.
-    fn gives_order(&self, path: &AccessPath, candidates: &[Candidate], order: &[(Operand, bool)]) -> bool {
-        let has_list = self.keyed.iter().any(|&position| candidates[position].term.argument == Argument::List)
+    fn gives_order(
+        &self,
+        path: &AccessPath,
+        candidates: &[Candidate],
+        order: &[(Operand, bool)],
+    ) -> bool {
+        let has_list = self
+            .keyed
+            .iter()
+            .any(|&position| candidates[position].term.argument == Argument::List)
             || self.prefix_scan.as_ref().is_some_and(PrefixScan::has_list);
         let (fixed, rest) = path.columns.split_at(self.keyed.len());
         let is_fixed = |operand| self.prefix_scan.is_none() && fixed.contains(operand);
-        let first_free = order.iter().map(|(operand, _)| operand).find(|operand| !is_fixed(operand));
+        let first_free = order
+            .iter()
+            .map(|(operand, _)| operand)
+            .find(|operand| !is_fixed(operand));
         // Every index ends with the rowid.
         let rowid = Operand::rowid();
-        !order.is_empty() && !has_list && first_free.is_none_or(|operand| operand == rest.first().unwrap_or(&rowid))
+        !order.is_empty()
+            && !has_list
+            && first_free.is_none_or(|operand| operand == rest.first().unwrap_or(&rowid))
     }
 
     fn is_search(&self) -> bool {
@@ -89,21 +126,40 @@ impl<'a> IndexChoice<'a> {
     }
 
     pub fn cost(&self, table_rows: f64) -> f64 {
-        let starts_with_rowid =
-            |path: &AccessPath| path.columns.first().is_some_and(|first| first.source == Source::Rowid);
-        let row_cost = if self.path.is_none_or(starts_with_rowid) { ROW_COST_BY_ROWID } else { ROW_COST_BY_INDEX };
-        let search_cost = if self.is_search() { table_rows.log2() } else { 0.0 };
+        let starts_with_rowid = |path: &AccessPath| {
+            path.columns
+                .first()
+                .is_some_and(|first| first.source == Source::Rowid)
+        };
+        let row_cost = if self.path.is_none_or(starts_with_rowid) {
+            ROW_COST_BY_ROWID
+        } else {
+            ROW_COST_BY_INDEX
+        };
+        let search_cost = if self.is_search() {
+            table_rows.log2()
+        } else {
+            0.0
+        };
         search_cost + self.rows * row_cost
     }
 
     /// The words that EXPLAIN QUERY PLAN shows.
     pub fn describe(&self, table: &Table, candidates: &[Candidate]) -> Result<String> {
-        let Some(path) = self.path else { return Ok("FULL SCAN".into()) };
+        let Some(path) = self.path else {
+            return Ok("FULL SCAN".into());
+        };
         let mut conditions = Vec::new();
         for &position in self.keyed.iter().chain(&self.bounds) {
-            let Term { operand, operator, .. } = &candidates[position].term;
+            let Term {
+                operand, operator, ..
+            } = &candidates[position].term;
             let argument = if operator.is_null_test() { "" } else { " ?" };
-            conditions.push(format!("{} {}{argument}", operand.sql(table)?, operator.sql()));
+            conditions.push(format!(
+                "{} {}{argument}",
+                operand.sql(table)?,
+                operator.sql()
+            ));
         }
         if let Some(scan) = &self.prefix_scan {
             conditions.push(format!("{} IN RANGES", scan.operand.sql(table)?));
@@ -125,30 +181,65 @@ fn plan_prefix_scan(
 ) -> Option<(PrefixScan, Vec<usize>)> {
     let position = operand.source.column()?;
     let column = &chooser.table.columns[position];
-    if chooser.column_operand(position, &operand.collation, true).as_ref() != Some(operand) {
+    if chooser
+        .column_operand(position, &operand.collation, true)
+        .as_ref()
+        != Some(operand)
+    {
         return None;
     }
-    let on_column = || constraints.iter().filter(|constraint| constraint.column.position() == Some(position));
-    let find = |operator, collation: &str| {
-        on_column().find(|constraint| constraint.operator == operator && constraint.collation == collation)
+    let on_column = || {
+        constraints
+            .iter()
+            .filter(|constraint| constraint.column.position() == Some(position))
     };
-    let bounds = |collation| Some(vec![find(Operator::GreaterOrEqual, collation)?, find(Operator::Less, collation)?]);
+    let find = |operator, collation: &str| {
+        on_column()
+            .find(|constraint| constraint.operator == operator && constraint.collation == collation)
+    };
+    let bounds = |collation| {
+        Some(vec![
+            find(Operator::GreaterOrEqual, collation)?,
+            find(Operator::Less, collation)?,
+        ])
+    };
     let case_blind_equal = find(Operator::Equal, "NOCASE").map(|constraint| vec![constraint]);
-    let pattern = on_column().find(|constraint| constraint.operator.is_pattern()).map(|constraint| vec![constraint]);
+    let pattern = on_column()
+        .find(|constraint| constraint.operator.is_pattern())
+        .map(|constraint| vec![constraint]);
     let is_compressed = column.model.is_some() && operand.source == Source::Stored(position);
-    let has_known_order = matches!(&*operand.collation, "BINARY" | "NOCASE") && column.affinity.is_text();
+    let has_known_order =
+        matches!(&*operand.collation, "BINARY" | "NOCASE") && column.affinity.is_text();
     let best_first = [
         (PrefixSource::Bounds, bounds(&operand.collation)),
-        (PrefixSource::CaseBlindEqual, case_blind_equal.filter(|_| is_compressed)),
-        (PrefixSource::CaseBlindBounds, bounds("NOCASE").filter(|_| is_compressed)),
+        (
+            PrefixSource::CaseBlindEqual,
+            case_blind_equal.filter(|_| is_compressed),
+        ),
+        (
+            PrefixSource::CaseBlindBounds,
+            bounds("NOCASE").filter(|_| is_compressed),
+        ),
         (PrefixSource::Pattern, pattern.filter(|_| has_known_order)),
     ];
-    let (source, used) = best_first.into_iter().find_map(|(source, used)| Some((source, used?)))?;
+    let (source, used) = best_first
+        .into_iter()
+        .find_map(|(source, used)| Some((source, used?)))?;
     let term = |constraint: &&UsableConstraint| Term {
-        operand: Operand { source: operand.source, collation: constraint.collation.clone() },
+        operand: Operand {
+            source: operand.source,
+            collation: constraint.collation.clone(),
+        },
         operator: constraint.operator,
         argument: constraint.argument,
     };
-    let scan = PrefixScan { operand: operand.clone(), source, terms: used.iter().map(term).collect() };
-    Some((scan, used.iter().map(|constraint| constraint.slot).collect()))
+    let scan = PrefixScan {
+        operand: operand.clone(),
+        source,
+        terms: used.iter().map(term).collect(),
+    };
+    Some((
+        scan,
+        used.iter().map(|constraint| constraint.slot).collect(),
+    ))
 }

@@ -44,15 +44,26 @@ pub struct Planner {
 
 impl Planner {
     pub fn new(connection: &ConnectionState, table: &Table) -> Result<Planner> {
-        let (generation, statistics) = (connection.watch(WATCH)?, Rc::new(Statistics::load(connection.db, table)?));
-        Ok(Planner { generation, statistics, plans: Vec::new(), numbers: HashMap::new() })
+        let (generation, statistics) = (
+            connection.watch(WATCH)?,
+            Rc::new(Statistics::load(connection.db, table)?),
+        );
+        Ok(Planner {
+            generation,
+            statistics,
+            plans: Vec::new(),
+            numbers: HashMap::new(),
+        })
     }
 
     fn number(&mut self, plan: Plan) -> usize {
-        *self.numbers.entry(Rc::new(plan)).or_insert_with_key(|plan| {
-            self.plans.push(plan.clone());
-            self.plans.len() - 1
-        })
+        *self
+            .numbers
+            .entry(Rc::new(plan))
+            .or_insert_with_key(|plan| {
+                self.plans.push(plan.clone());
+                self.plans.len() - 1
+            })
     }
 }
 
@@ -63,7 +74,11 @@ impl Vtab {
         let statistics = self.statistics();
         self.check_columns(request.used, &statistics.hidden)?;
         let (db, replanning) = (self.connection.db, &self.connection.replanning);
-        let chooser = Chooser { table: &self.table, is_utf16: self.is_utf16, statistics: &statistics };
+        let chooser = Chooser {
+            table: &self.table,
+            is_utf16: self.is_utf16,
+            statistics: &statistics,
+        };
         let (plan, answer) = chooser.choose(request, replanning.caution(db))?;
         if answer.may_be_unsound {
             replanning.note_plan(db);
@@ -78,7 +93,8 @@ impl Vtab {
         let generation = self.connection.watch(WATCH).unwrap_or(known);
         // Removing an authorizer does not fire the watch.
         let is_stale = generation != known || !self.planner.borrow().statistics.hidden.is_empty();
-        if let Some(Ok(fresh)) = is_stale.then(|| Statistics::load(self.connection.db, &self.table)) {
+        if let Some(Ok(fresh)) = is_stale.then(|| Statistics::load(self.connection.db, &self.table))
+        {
             let mut planner = self.planner.borrow_mut();
             (planner.generation, planner.statistics) = (generation, Rc::new(fresh));
         }
@@ -89,18 +105,25 @@ impl Vtab {
     fn check_columns(&self, used: u64, hidden: &Hidden) -> Result<()> {
         let marker = self.table.columns.len();
         let is_used = |position: usize| position < 63 && used >> position & 1 == 1;
-        let mut rowid_names = marker + 1..marker + 1 + declaration::hidden_rowid_names(&self.table).count();
+        let mut rowid_names =
+            marker + 1..marker + 1 + declaration::hidden_rowid_names(&self.table).count();
         if !is_used(marker) && rowid_names.any(is_used) {
             return Err(self.no_rowid());
         }
-        if hidden.key { Err(access::ignored_read(&self.table)) } else { Ok(()) }
+        if hidden.key {
+            Err(access::ignored_read(&self.table))
+        } else {
+            Ok(())
+        }
     }
 
     /// The bits of [`Variant::widened`](crate::connection::Variant::widened) for these arguments.
     #[inline]
     pub(super) fn widened_terms(&self, plan: &Plan, arguments: &[Value]) -> u64 {
         let pairs = plan.terms.iter().zip(arguments).rev();
-        pairs.fold(0, |bits, (term, &value)| bits << 1 | u64::from(self.needs_widening(term, value)))
+        pairs.fold(0, |bits, (term, &value)| {
+            bits << 1 | u64::from(self.needs_widening(term, value))
+        })
     }
 
     #[inline]
@@ -112,6 +135,8 @@ impl Vtab {
     /// Whether a number compared with `source` could also match text in it.
     #[inline]
     pub(super) fn may_hold_numeric_text(&self, source: Source) -> bool {
-        source.column().is_some_and(|position| self.table.columns[position].affinity != Affinity::Numeric)
+        source
+            .column()
+            .is_some_and(|position| self.table.columns[position].affinity != Affinity::Numeric)
     }
 }

@@ -36,7 +36,9 @@ struct Analyzed {
 impl Statistics {
     pub fn load(db: Db, table: &Table) -> Result<Statistics> {
         let analyzed = read_analysis(db, table);
-        let row_counts = analyzed.iter().filter_map(|row| row.counts.first().copied());
+        let row_counts = analyzed
+            .iter()
+            .filter_map(|row| row.counts.first().copied());
         let rows = row_counts.reduce(f64::max).unwrap_or(DEFAULT_ROWS);
         let mut paths = Vec::new();
         if table.key.is_empty() {
@@ -45,7 +47,11 @@ impl Statistics {
         for index in table.indexes(db)? {
             paths.push(AccessPath::by_index(table, &index, &analyzed, rows));
         }
-        Ok(Statistics { rows, paths, hidden: Hidden::find(db, table) })
+        Ok(Statistics {
+            rows,
+            paths,
+            hidden: Hidden::find(db, table),
+        })
     }
 }
 
@@ -55,28 +61,50 @@ fn read_analysis(db: Db, table: &Table) -> Vec<Analyzed> {
     let parse = |row: &rusqlite::Row| {
         let text: String = row.get(1)?;
         let numbers = text.split(' ').map_while(|word| word.parse::<u64>().ok());
-        Ok(Analyzed { index: row.get(0)?, counts: numbers.map(|count| count.max(1) as f64).collect() })
+        Ok(Analyzed {
+            index: row.get(0)?,
+            counts: numbers.map(|count| count.max(1) as f64).collect(),
+        })
     };
     // Before ANALYZE there is no such table.
-    db.query(&sql, [table.physical()], parse).unwrap_or_default()
+    db.query(&sql, [table.physical()], parse)
+        .unwrap_or_default()
 }
 
 impl AccessPath {
     pub fn by_rowid() -> AccessPath {
-        AccessPath { name: "ROWID".into(), columns: vec![Operand::rowid()], rows_per_key: vec![1.0] }
+        AccessPath {
+            name: "ROWID".into(),
+            columns: vec![Operand::rowid()],
+            rows_per_key: vec![1.0],
+        }
     }
 
     fn by_index(table: &Table, index: &Index, analyzed: &[Analyzed], rows: f64) -> AccessPath {
         // ANALYZE lists the key of a WITHOUT ROWID table under the table's name.
-        let name = if index.is_primary && !table.key.is_empty() { table.physical() } else { index.name.clone() };
-        let is_this_index = |row: &&Analyzed| row.index.as_ref().is_some_and(|known| eq_identifier(known, &name));
-        let counts = analyzed.iter().find(is_this_index).map_or(&[][..], |row| &row.counts);
+        let name = if index.is_primary && !table.key.is_empty() {
+            table.physical()
+        } else {
+            index.name.clone()
+        };
+        let is_this_index = |row: &&Analyzed| {
+            row.index
+                .as_ref()
+                .is_some_and(|known| eq_identifier(known, &name))
+        };
+        let counts = analyzed
+            .iter()
+            .find(is_this_index)
+            .map_or(&[][..], |row| &row.counts);
         let rows_for = |column_count: usize| match counts.get(column_count) {
             Some(&counted) => counted,
             None if index.is_unique && column_count == index.columns.len() => 1.0,
             None => DEFAULT_ROWS_PER_KEY.min(rows),
         };
-        let columns = index.columns.iter().map_while(|(name, collation)| key_operand(table, name.as_ref()?, collation));
+        let columns = index
+            .columns
+            .iter()
+            .map_while(|(name, collation)| key_operand(table, name.as_ref()?, collation));
         AccessPath {
             name: format!("INDEX {}", index.name),
             columns: columns.collect(),
@@ -92,7 +120,12 @@ fn key_operand(table: &Table, name: &str, collation: &str) -> Option<Operand> {
         None => Source::Decoded(table.decoded_position(name)?),
     };
     // A compressed column is a BLOB, and collations apply to text only.
-    let is_bytes = matches!(source, Source::Stored(position) if table.columns[position].model.is_some());
-    let collation = if is_bytes { "BINARY".into() } else { collation.to_ascii_uppercase() };
+    let is_bytes =
+        matches!(source, Source::Stored(position) if table.columns[position].model.is_some());
+    let collation = if is_bytes {
+        "BINARY".into()
+    } else {
+        collation.to_ascii_uppercase()
+    };
     Some(Operand { source, collation })
 }

@@ -26,7 +26,11 @@ pub fn rows() -> Vec<String> {
         (1_500, Maker::json),
     ];
     let mut maker = Maker(Rng::with_seed(1));
-    kinds.iter().flat_map(|&(count, make)| vec![make; count]).map(|make| make(&mut maker)).collect()
+    kinds
+        .iter()
+        .flat_map(|&(count, make)| vec![make; count])
+        .map(|make| make(&mut maker))
+        .collect()
 }
 
 struct Maker(Rng);
@@ -49,16 +53,26 @@ impl Maker {
     }
 
     fn digits(&mut self, count: u32, base: u32) -> String {
-        (0..count).filter_map(|_| char::from_digit(self.below(base), base)).collect()
+        (0..count)
+            .filter_map(|_| char::from_digit(self.below(base), base))
+            .collect()
     }
 
     fn any_case(&mut self, text: String) -> String {
-        if self.below(5) == 0 { text.to_uppercase() } else { text }
+        if self.below(5) == 0 {
+            text.to_uppercase()
+        } else {
+            text
+        }
     }
 
     fn uuid(&mut self) -> String {
         let [a, b, c, d, e] = [8, 4, 3, 3, 12].map(|count| self.digits(count, 16));
-        let uuid = format!("{a}-{b}-{}{c}-{}{d}-{e}", self.pick("4 4 4 4 7 7 1 1 5 3"), self.pick("8 9 a b"));
+        let uuid = format!(
+            "{a}-{b}-{}{c}-{}{d}-{e}",
+            self.pick("4 4 4 4 7 7 1 1 5 3"),
+            self.pick("8 9 a b")
+        );
         self.any_case(uuid)
     }
 
@@ -70,13 +84,29 @@ impl Maker {
 
     fn coordinates(&mut self) -> String {
         let places = 4 + self.below(12);
-        let [y, x] =
-            [90, 180].map(|end| format!("{}{}.{}", self.pick("-  "), self.below(end), self.digits(places, 10)));
-        [format!("{y},{x}"), format!("({y}, {x})"), format!("POINT({x} {y})")][self.below(3) as usize].clone()
+        let [y, x] = [90, 180].map(|end| {
+            format!(
+                "{}{}.{}",
+                self.pick("-  "),
+                self.below(end),
+                self.digits(places, 10)
+            )
+        });
+        [
+            format!("{y},{x}"),
+            format!("({y}, {x})"),
+            format!("POINT({x} {y})"),
+        ][self.below(3) as usize]
+            .clone()
     }
 
     fn time(&mut self) -> String {
-        format!("{:02}:{:02}:{:02}", self.below(24), self.below(60), self.below(60))
+        format!(
+            "{:02}:{:02}:{:02}",
+            self.below(24),
+            self.below(60),
+            self.below(60)
+        )
     }
 
     fn address(&mut self) -> String {
@@ -84,7 +114,9 @@ impl Maker {
     }
 
     fn path(&mut self) -> String {
-        let path: String = (0..=self.below(3)).map(|_| format!("/{}", self.pick(NOUNS))).collect();
+        let path: String = (0..=self.below(3))
+            .map(|_| format!("/{}", self.pick(NOUNS)))
+            .collect();
         match self.below(3) {
             0 => format!("/api/v{}{path}s/{}", 1 + self.below(3), self.number(6)),
             1 => format!("{path}.{}", self.pick("html css js png jpg gif php json")),
@@ -93,22 +125,42 @@ impl Maker {
     }
 
     fn access_line(&mut self) -> String {
-        let date = format!("{:02}/{}/{}", 1 + self.below(31), self.pick(MONTHS), 2005 + self.below(35));
+        let date = format!(
+            "{:02}/{}/{}",
+            1 + self.below(31),
+            self.pick(MONTHS),
+            2005 + self.below(35)
+        );
         let request = format!(
             "{} {} HTTP/{}",
             self.pick("GET GET GET POST PUT DELETE"),
             self.path(),
             self.pick("1.1 1.1 1.0 2.0")
         );
-        let (zone, status) =
-            (self.pick("+0000 +0000 +0100 +0200 -0500 -0700 +0800"), self.pick("200 200 200 301 304 404 500"));
-        format!("{} - - [{date}:{} {zone}] \"{request}\" {status} {}", self.address(), self.time(), self.number(6))
+        let (zone, status) = (
+            self.pick("+0000 +0000 +0100 +0200 -0500 -0700 +0800"),
+            self.pick("200 200 200 301 304 404 500"),
+        );
+        format!(
+            "{} - - [{date}:{} {zone}] \"{request}\" {status} {}",
+            self.address(),
+            self.time(),
+            self.number(6)
+        )
     }
 
     fn log_line(&mut self) -> String {
-        let date = format!("{}-{:02}-{:02}", 2005 + self.below(35), 1 + self.below(12), 1 + self.below(31));
-        let (time, level, source) =
-            (self.time(), self.pick("INFO INFO INFO DEBUG WARN WARNING ERROR"), self.pick(NOUNS));
+        let date = format!(
+            "{}-{:02}-{:02}",
+            2005 + self.below(35),
+            1 + self.below(12),
+            1 + self.below(31)
+        );
+        let (time, level, source) = (
+            self.time(),
+            self.pick("INFO INFO INFO DEBUG WARN WARNING ERROR"),
+            self.pick(NOUNS),
+        );
         let head = match self.below(3) {
             0 => format!(
                 "{} {:2} {time} {} {source}d[{}]:",
@@ -117,36 +169,75 @@ impl Maker {
                 self.pick(NOUNS),
                 self.number(5)
             ),
-            1 => format!("{date} {time}{}{} {level} [{source}]", self.pick(", ."), self.digits(3, 10)),
-            _ => format!("{date}T{time}.{}Z {level} {source}.{}:", self.digits(3, 10), self.pick(NOUNS)),
+            1 => format!(
+                "{date} {time}{}{} {level} [{source}]",
+                self.pick(", ."),
+                self.digits(3, 10)
+            ),
+            _ => format!(
+                "{date}T{time}.{}Z {level} {source}.{}:",
+                self.digits(3, 10),
+                self.pick(NOUNS)
+            ),
         };
         let tail = match self.below(4) {
             0 => format!("from {} port {}", self.address(), self.number(5)),
             1 => format!("in {} ms", self.number(4)),
             2 => format!("for {} {}", self.pick(NOUNS), self.path()),
-            _ => format!("{}_id={} {}={}", self.pick(NOUNS), self.number(7), self.pick(NOUNS), self.pick(VERBS)),
+            _ => format!(
+                "{}_id={} {}={}",
+                self.pick(NOUNS),
+                self.number(7),
+                self.pick(NOUNS),
+                self.pick(VERBS)
+            ),
         };
         format!("{head} {} {} {tail}", self.pick(NOUNS), self.pick(VERBS))
     }
 
     fn element(&mut self) -> String {
-        let tags = if self.0.bool() { NOUNS } else { "a p b i div span li td tr h1 h2 strong em" };
+        let tags = if self.0.bool() {
+            NOUNS
+        } else {
+            "a p b i div span li td tr h1 h2 strong em"
+        };
         let tag = self.pick(tags).to_owned();
         let tag = self.any_case(tag);
         let attribute = match self.below(4) {
-            0 => format!(" {}=\"{}\"", self.pick("class class id name type href src style"), self.pick(NOUNS)),
+            0 => format!(
+                " {}=\"{}\"",
+                self.pick("class class id name type href src style"),
+                self.pick(NOUNS)
+            ),
             _ => String::new(),
         };
-        format!("<{tag}{attribute}>{}{}</{tag}>", self.pick(NOUNS), self.pick(". ,   "))
+        format!(
+            "<{tag}{attribute}>{}{}</{tag}>",
+            self.pick(NOUNS),
+            self.pick(". ,   ")
+        )
     }
 
     fn json(&mut self) -> String {
         let gap = if self.0.bool() { " " } else { "" };
         let field = |_| {
-            let values =
-                [self.number(6).to_string(), format!("\"{}\"", self.pick(VERBS)), self.pick("true false null").into()];
-            format!("\"{}\":{gap}{}", self.pick(NOUNS), values[self.below(3) as usize])
+            let values = [
+                self.number(6).to_string(),
+                format!("\"{}\"", self.pick(VERBS)),
+                self.pick("true false null").into(),
+            ];
+            format!(
+                "\"{}\":{gap}{}",
+                self.pick(NOUNS),
+                values[self.below(3) as usize]
+            )
         };
-        format!("{{{}}}", (0..3).map(field).collect::<Vec<_>>().join(&format!(",{gap}")))
+        format!(
+            "{{{}}}",
+            (0..3)
+                .map(field)
+                .collect::<Vec<_>>()
+                .join(&format!(",{gap}"))
+        )
     }
 }

@@ -33,8 +33,12 @@ fn main() {
             seeds.push(seed);
         }
     }
-    let model =
-        ztext::internals::train_builtin(&rows, &languages::language_switches(&rows, &seeds), MAX_BYTES).unwrap();
+    let model = ztext::internals::train_builtin(
+        &rows,
+        &languages::language_switches(&rows, &seeds),
+        MAX_BYTES,
+    )
+    .unwrap();
     fs::write(&path, &model).unwrap();
     println!("{path}: {} bytes, from {} rows", model.len(), rows.len());
 }

@@ -12,8 +12,10 @@ fn main() -> Result<(), Error> {
         let row = client.query_one("SELECT k::text FROM t WHERE k = $1::text", &[text])?;
         assert_eq!(row.get::<_, &str>(0), text);
     }
-    let row =
-        client.query_one("SELECT array_agg(k ORDER BY id)::text[] FROM t WHERE k = ANY ($1::text[])", &[&texts])?;
+    let row = client.query_one(
+        "SELECT array_agg(k ORDER BY id)::text[] FROM t WHERE k = ANY ($1::text[])",
+        &[&texts],
+    )?;
     assert_eq!(row.get::<_, Vec<String>>(0), texts);
     Ok(())
 }
