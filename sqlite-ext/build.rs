@@ -1,5 +1,6 @@
-//! Keeps the library in memory once it is loaded. SQLite unloads one whose entry point fails, although the functions
-//! that it registered up to then are still called, and Rust's thread-local destructors would outlive it too.
+//! Keeps the library in memory once it is loaded.
+//! SQLite unloads one whose entry point fails, although the functions that it registered up to then
+//! are still called, and Rust's thread-local destructors would outlive it too.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

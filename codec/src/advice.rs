@@ -6,7 +6,8 @@ use crate::{ErrorKind, Limits, Model, Result, Trainer, ppm, tn31, unishox};
 /// A saving under this share of the text is not worth a conversion.
 const LEAST_SAVING: f64 = 0.1;
 
-/// PPM keeps no order and is slower, so it is advised only where it comes to less than this share of the ordered size.
+/// PPM keeps no order and is slower, so it is advised only where it comes to less than this share
+/// of the ordered size.
 const PPM_SHARE: f64 = 0.9;
 
 /// Takes the rows of a column, and says what each codec would make of them.
@@ -22,12 +23,13 @@ const PPM_SHARE: f64 = 0.9;
 #[derive(Clone, Debug)]
 pub struct Advisor {
     trainer: Trainer,
-    /// Fewer rows than the trainer's, and more of each: the codecs that learn as they go gain with length.
+    /// Fewer rows than the trainer's, and more of each: the codecs that learn as they go gain with
+    /// length.
     long_rows: Sample,
 }
 
-/// Sizes in bytes for a whole column. The first two are exact. The others are scaled from a sample, and leave out what
-/// a database adds to each value.
+/// Sizes in bytes for a whole column. The first two are exact.
+/// The others are scaled from a sample, and leave out what a database adds to each value.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Advice {

@@ -19,7 +19,8 @@ pub enum ErrorKind {
     NewerFormat,
     /// An unknown preset, variant, form or option, or a number out of range.
     InvalidArgument,
-    /// The codec cannot take this text: it needs valid UTF-8, or the preset lacks one of its characters.
+    /// The codec cannot take this text: it needs valid UTF-8, or the preset lacks one of its
+    /// characters.
     InvalidText,
     /// The text or the model is over its limit.
     TooLarge,
@@ -29,7 +30,8 @@ pub enum ErrorKind {
     OutOfMemory,
 }
 
-/// A failure. Its message names the cause, and reads well after the name of the function and a colon.
+/// A failure.
+/// Its message names the cause, and reads well after the name of the function and a colon.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(Box<(ErrorKind, String)>);
 

@@ -1,7 +1,8 @@
 //! Compression for short strings, whose compressed bytes sort as the text does.
 //!
-//! Each value is compressed alone, under a [`Model`]: the built-in one, or one that a [`Trainer`] makes from your rows.
-//! Compare, sort and index the compressed bytes as they are, and decompress only what you show.
+//! Each value is compressed alone, under a [`Model`]: the built-in one, or one that a [`Trainer`]
+//! makes from your rows. Compare, sort and index the compressed bytes as they are, and decompress
+//! only what you show.
 //!
 //! ```
 //! let model = ztext::Model::builtin();
@@ -16,7 +17,8 @@
 //! # Ok::<(), ztext::Error>(())
 //! ```
 //!
-//! The same text and model give the same bytes here, in the SQLite extension and in the PostgreSQL one.
+//! The same text and model give the same bytes here, in the SQLite extension and in the PostgreSQL
+//! one.
 //!
 //! | Module | For |
 //! |---|---|
@@ -24,8 +26,8 @@
 //! | [`ppm`], [`lzw`] | Long documents |
 //! | [`unicode`] | Normalization, and keys that sort as a dictionary does |
 //!
-//! Every call takes bytes, and fails with an [`Error`] rather than a panic. Those that end in `_into` append to a buffer of
-//! yours, and take [`Limits`].
+//! Every call takes bytes, and fails with an [`Error`] rather than a panic.
+//! Those that end in `_into` append to a buffer of yours, and take [`Limits`].
 
 #![warn(missing_docs)]
 

@@ -9,7 +9,8 @@ pub const MAX_TEXT_BYTES: usize = 256 << 20;
 /// The largest model file: 16 MiB.
 pub const MAX_MODEL_BYTES: usize = 16 << 20;
 
-/// The bounds of one call. Encoders and decoders apply the same limit to the text, so what was accepted can be read.
+/// The bounds of one call.
+/// Encoders and decoders apply the same limit to the text, so what was accepted can be read.
 ///
 /// ```
 /// use ztext::{ErrorKind, Limits, Model};
@@ -45,7 +46,8 @@ impl<'a> Limits<'a> {
         }
     }
 
-    /// Long calls ask `cancel` many times a second, and fail with [`ErrorKind::Cancelled`] once it returns true.
+    /// Long calls ask `cancel` many times a second, and fail with [`ErrorKind::Cancelled`] once it
+    /// returns true.
     pub const fn cancel_when(self, cancel: &'a dyn Fn() -> bool) -> Self {
         Limits {
             cancel: Some(cancel),

@@ -1,4 +1,5 @@
-//! Turns a lack of memory into an error. Rust ends the process when an allocation fails, and here that is a database.
+//! Turns a lack of memory into an error.
+//! Rust ends the process when an allocation fails, and here that is a database.
 
 use crate::{Error, ErrorKind, Result};
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -10,7 +11,8 @@ const SMALL: usize = 1 << 18;
 /// What must be left over, for the allocations that do not ask.
 const MARGIN: usize = 4 << 20;
 
-/// Fails unless `bytes` more can be had. For work that is about to allocate that much, in one piece or in many.
+/// Fails unless `bytes` more can be had.
+/// For work that is about to allocate that much, in one piece or in many.
 #[inline]
 pub(crate) fn check_available(bytes: usize) -> Result<()> {
     if bytes <= SMALL || is_available(bytes.saturating_add(MARGIN)) {
@@ -20,7 +22,8 @@ pub(crate) fn check_available(bytes: usize) -> Result<()> {
     }
 }
 
-/// Makes room for `more` items, and in a long buffer also for what a coder writes before it asks again.
+/// Makes room for `more` items, and in a long buffer also for what a coder writes before it asks
+/// again.
 #[inline]
 pub(crate) fn reserve_checked<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
     if buffer.len() + more <= SMALL {
@@ -40,7 +43,8 @@ fn grow<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
     buffer.try_reserve(more).map_err(|_| lacking(bytes))
 }
 
-/// Goes past the global allocator, which in PostgreSQL does not return from a failure. No page is touched.
+/// Goes past the global allocator, which in PostgreSQL does not return from a failure.
+/// No page is touched.
 #[cold]
 fn is_available(bytes: usize) -> bool {
     let Ok(layout) = Layout::array::<u8>(bytes) else {

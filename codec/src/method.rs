@@ -36,7 +36,8 @@ pub(crate) fn malformed(format: &str, cause: &str) -> Error {
     )
 }
 
-/// The error for a name that is not one of `expected`. The name is escaped and cut, as it goes into a host's log.
+/// The error for a name that is not one of `expected`.
+/// The name is escaped and cut, as it goes into a host's log.
 #[cold]
 pub(crate) fn unknown(what: &str, name: &str, expected: &str) -> Error {
     let shown: String = name.escape_debug().take(60).collect();
@@ -65,7 +66,8 @@ pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
             .count()
 }
 
-/// Appends `length` items, read one at a time from `from` on, so that the copy may run into what it has written.
+/// Appends `length` items, read one at a time from `from` on, so that the copy may run into what it
+/// has written.
 #[inline]
 pub(crate) fn copy_overlapping<T: Copy>(items: &mut Vec<T>, from: usize, length: usize) {
     let end = items.len() + length;

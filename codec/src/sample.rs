@@ -5,8 +5,8 @@ use crate::{Limits, Result};
 /// What a kept row costs beyond its bytes, so that a sample of tiny rows is bounded too.
 const ROW_OVERHEAD: usize = 2;
 
-/// Each row draws a lot, and stays while its lot is under a bar that falls whenever the sample is full.
-/// The lots depend only on the rows' positions, so the same rows always give the same sample.
+/// Each row draws a lot, and stays while its lot is under a bar that falls whenever the sample is
+/// full. The lots depend only on the rows' positions, so the same rows always give the same sample.
 #[derive(Clone, Debug)]
 pub struct Sample {
     capacity: usize,
@@ -63,7 +63,8 @@ impl Sample {
         self.bytes.truncate(to);
     }
 
-    /// The kept rows, none empty, sorted and then shuffled: their order of arrival is gone, and any stretch is a fair sample.
+    /// The kept rows, none empty, sorted and then shuffled: their order of arrival is gone, and any
+    /// stretch is a fair sample.
     pub fn rows(&self) -> Vec<&[u8]> {
         let mut rows: Vec<&[u8]> = self.kept_rows().collect();
         rows.sort_unstable();

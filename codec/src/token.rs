@@ -43,8 +43,8 @@ pub(crate) fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
 
-/// The code point and the length of a shortest-form UTF-8 sequence of 2 to 4 bytes. Surrogates, and values up to 0x1FFFFF,
-/// count too.
+/// The code point and the length of a shortest-form UTF-8 sequence of 2 to 4 bytes.
+/// Surrogates, and values up to 0x1FFFFF, count too.
 #[inline(always)]
 pub(crate) fn wide_character(text: &[u8]) -> Option<(u32, usize)> {
     let low = |byte: u8| u32::from(byte & 0x3F);

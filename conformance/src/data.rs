@@ -1,4 +1,5 @@
-//! The outside data, in the folder that `ZTEXT_DATA` names. Anything missing is a panic: no check is ever skipped.
+//! The outside data, in the folder that `ZTEXT_DATA` names.
+//! Anything missing is a panic: no check is ever skipped.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

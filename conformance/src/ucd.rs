@@ -1,4 +1,5 @@
-//! Reads the Unicode Consortium's text files, and makes the rows of the tables that the library ships.
+//! Reads the Unicode Consortium's text files, and makes the rows of the tables that the library
+//! ships.
 
 use crate::data;
 use std::collections::{BTreeMap, HashSet};
@@ -107,7 +108,8 @@ pub fn shipped_tables() -> [(&'static str, Vec<Vec<u32>>); 6] {
     ]
 }
 
-/// Runs of code points with implicit weights: the first, the last, the base, and the first one's offset from the base.
+/// Runs of code points with implicit weights: the first, the last, the base, and the first one's
+/// offset from the base.
 fn implicit(table: &CollationTable, characters: &[Vec<String>]) -> Vec<Vec<u32>> {
     let mut weights = BTreeMap::new();
     for fields in records(UNICODE_VERSION, "PropList")

@@ -1,4 +1,5 @@
-//! The checks and their seeded inputs live with the tests of `codec`, so that CI runs them with no fuzzer.
+//! The checks and their seeded inputs live with the tests of `codec`, so that CI runs them with no
+//! fuzzer.
 
 #[path = "../../codec/tests/methods/checks.rs"]
 pub mod checks;

@@ -1,7 +1,8 @@
 //! ztext for PostgreSQL: the calling convention, the column types and their planner support.
 //!
-//! The SQL in `sql/postgresql/` declares every function that is exported here. Trained types are not members of the
-//! extension, so dumps name these symbols: none may be renamed or change its arguments.
+//! The SQL in `sql/postgresql/` declares every function that is exported here.
+//! Trained types are not members of the extension, so dumps name these symbols: none may be renamed
+//! or change its arguments.
 
 mod functions;
 mod nodes;

@@ -79,7 +79,8 @@ impl From<rusqlite::Error> for Error {
 
 impl From<Error> for rusqlite::Error {
     fn from(error: Error) -> rusqlite::Error {
-        // rusqlite reports a function's code only if there is no message, and hosts know an interrupt by its code.
+        // rusqlite reports a function's code only if there is no message, and hosts know an
+        // interrupt by its code.
         let message =
             (error.code != ffi::SQLITE_INTERRUPT).then(|| error.message.replace('\0', "\\0"));
         rusqlite::Error::SqliteFailure(ffi::Error::new(error.code), message)

@@ -27,7 +27,8 @@ pub fn model_of(connection: &ConnectionState, table: &Table, column: &Column) ->
     }
 }
 
-/// Calls `visit` with each text of a column, plain or compressed, and the number of bytes that it is stored in.
+/// Calls `visit` with each text of a column, plain or compressed, and the number of bytes that it
+/// is stored in.
 pub fn for_each_text(
     connection: &ConnectionState,
     table: &Table,
@@ -64,7 +65,8 @@ pub fn for_each_text(
     Ok(())
 }
 
-/// Checks every value of a compressed column and the schema around it, and counts those that are not NULL.
+/// Checks every value of a compressed column and the schema around it, and counts those that are
+/// not NULL.
 pub fn verify(connection: &ConnectionState, table: &str, column: &str) -> Result<i64> {
     let table = Catalog::find_table(connection.db, table)?;
     let count = verify_column(connection, &table, table.column(column)?)?;

@@ -1,4 +1,5 @@
-//! ztext for SQLite: the calling convention of the codecs, and the virtual table behind `ztext_enable`.
+//! ztext for SQLite: the calling convention of the codecs, and the virtual table behind
+//! `ztext_enable`.
 
 mod analysis;
 mod api;
@@ -33,7 +34,8 @@ pub unsafe extern "C" fn sqlite3_ztext_init(
     }
     // SAFETY: the caller's promise.
     let Err(error) = guarded(|| unsafe { load(db, routines) }) else {
-        // `sqlite3_auto_extension` takes the second code for a failure, so it is only for where `build.rs` cannot help.
+        // `sqlite3_auto_extension` takes the second code for a failure, so it is only for where
+        // `build.rs` cannot help.
         return if cfg!(stays_loaded) {
             ffi::SQLITE_OK
         } else {
@@ -51,7 +53,8 @@ pub unsafe extern "C" fn sqlite3_ztext_init(
 /// As for [`sqlite3_ztext_init`].
 unsafe fn load(db: *mut ffi::sqlite3, routines: *mut ffi::sqlite3_api_routines) -> Result<()> {
     let claim = api::Claim::new(routines)?;
-    // SAFETY: the table is SQLite's. The connection's functions and modules own its state, which so ends with it.
+    // SAFETY: the table is SQLite's.
+    // The connection's functions and modules own its state, which so ends with it.
     let db = unsafe {
         ffi::rusqlite_extension_init2(routines).map_err(rusqlite::Error::from)?;
         sqlite_loadable::ext::faux_sqlite_extension_init2(routines.cast());

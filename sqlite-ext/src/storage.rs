@@ -114,7 +114,8 @@ fn store_other<'a>(value: ValueRef<'a>, buffer: &'a mut Vec<u8>) -> Result<Value
     Ok(ValueRef::Blob(buffer))
 }
 
-/// The text that was coded last. A join decodes a key, looks it up and reads it again, and so codes it only once.
+/// The text that was coded last.
+/// A join decodes a key, looks it up and reads it again, and so codes it only once.
 #[derive(Default)]
 pub struct Coder {
     /// The hash of the model, or zeros while the two buffers do not belong together.
@@ -192,7 +193,8 @@ impl Coder {
     }
 }
 
-/// Whether a text of a UTF-16 database comes back from UTF-8. SQLite turns what this refuses into U+FFFD.
+/// Whether a text of a UTF-16 database comes back from UTF-8.
+/// SQLite turns what this refuses into U+FFFD.
 pub fn survives_utf8(units: &[u16]) -> bool {
     char::decode_utf16(units.iter().copied())
         .all(|c| c.is_ok_and(|c| !matches!(c, '\u{FFFE}' | '\u{FFFF}')))

@@ -1,4 +1,5 @@
-//! The one timer of all the codec benchmarks. It counts CPU time, which other programs disturb least.
+//! The one timer of all the codec benchmarks.
+//! It counts CPU time, which other programs disturb least.
 
 use cpu_time::ThreadTime;
 use std::hint::black_box;

@@ -1,4 +1,5 @@
-//! The base models, which code a token the first time it appears, with every token seen before excluded.
+//! The base models, which code a token the first time it appears, with every token seen before
+//! excluded.
 
 use super::polya::PolyaTree;
 use super::range::{Decoder, Encoder};
@@ -6,8 +7,8 @@ use crate::token::{END, END_OF_BYTES};
 
 pub(crate) type Id = u16;
 
-/// A model starts afresh once it has this many distinct tokens. It bounds the work of one step, and is part of the
-/// format.
+/// A model starts afresh once it has this many distinct tokens.
+/// It bounds the work of one step, and is part of the format.
 pub(crate) const MAX_TOKENS: usize = 16_384;
 
 /// The discriminants are stored in the header.

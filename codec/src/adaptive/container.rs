@@ -1,4 +1,5 @@
-//! The header and the checksum around a range coder's bytes. `docs/formats-methods.md` has the layout.
+//! The header and the checksum around a range coder's bytes.
+//! `docs/formats-methods.md` has the layout.
 
 use super::{Base, Reader, Writer};
 use crate::method::{append, malformed};

@@ -50,7 +50,8 @@ fn middle(start: u32, end: u32) -> u32 {
 }
 
 impl Node {
-    /// The node of the tokens in `start..end`. It is about to be entered, so a leaf is already seen.
+    /// The node of the tokens in `start..end`.
+    /// It is about to be entered, so a leaf is already seen.
     fn new(parent: u32, start: u32, end: u32) -> Node {
         let all = weight_below(end) - weight_below(start);
         let shift = (u64::BITS - all.leading_zeros()).saturating_sub(8);
@@ -84,7 +85,8 @@ impl PolyaTree {
         }
     }
 
-    /// Counts one more use of a token. The nodes above it catch up only when a new token needs them.
+    /// Counts one more use of a token.
+    /// The nodes above it catch up only when a new token needs them.
     #[inline(always)]
     pub fn count(&mut self, id: usize) {
         let leaf = &mut self.nodes[self.leaves[id] as usize];
@@ -126,8 +128,9 @@ impl PolyaTree {
         (node.count, node.unseen, node.stale) = (count, unseen, false);
     }
 
-    /// Walks to an unseen token and gives it the next id. At each open choice, `goes_right` gets the first token of
-    /// the right branch and the size of the left one out of [`SCALE`].
+    /// Walks to an unseen token and gives it the next id.
+    /// At each open choice, `goes_right` gets the first token of the right branch and the size of
+    /// the left one out of [`SCALE`].
     fn descend(&mut self, mut goes_right: impl FnMut(u32, u64) -> bool) -> u32 {
         self.refresh(ROOT);
         let (mut at, mut start, mut end) = (ROOT, 0, END + 1);

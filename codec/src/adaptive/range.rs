@@ -1,4 +1,5 @@
-//! A range coder whose range stays at 2^56 or more, so that totals of up to 2^42 lose next to nothing.
+//! A range coder whose range stays at 2^56 or more, so that totals of up to 2^42 lose next to
+//! nothing.
 
 const FLOOR: u64 = 1 << 56;
 

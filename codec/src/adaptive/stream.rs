@@ -111,7 +111,8 @@ pub(crate) struct Reader<'a> {
     spellings: Vec<([u8; 4], u8)>,
     out: &'a mut Vec<u8>,
     limits: &'a Limits<'a>,
-    /// The lengths of `out` at which the header says the text ends, and past which to check the stream again.
+    /// The lengths of `out` at which the header says the text ends, and past which to check the
+    /// stream again.
     end: usize,
     pause: usize,
 }

@@ -1,5 +1,5 @@
-//! Each item is the index of the longest known phrase, and adds one phrase to the dictionary. The empty phrase is the
-//! escape: a new symbol follows it.
+//! Each item is the index of the longest known phrase, and adds one phrase to the dictionary.
+//! The empty phrase is the escape: a new symbol follows it.
 
 use crate::Result;
 use crate::adaptive::{Id, Reader, Writer};
@@ -7,8 +7,9 @@ use std::collections::{HashMap, hash_map::Entry};
 
 const EMPTY: u32 = 0;
 
-/// The model starts afresh once it has this many phrases. It bounds the memory, and is part of the format. A larger
-/// dictionary gains little, and waits on memory at every step.
+/// The model starts afresh once it has this many phrases.
+/// It bounds the memory, and is part of the format.
+/// A larger dictionary gains little, and waits on memory at every step.
 const MAX_PHRASES: usize = 400_000;
 
 pub(super) fn encode(writer: &mut Writer) -> Result<bool> {
@@ -60,7 +61,8 @@ pub(super) fn decode(reader: &mut Reader) -> Result<bool> {
             Some(phrases[prefix as usize].first)
         };
         let Some(first) = first else { return Ok(true) };
-        // The item before this one, unless it was an escape, added a phrase that ends with this one's first symbol.
+        // The item before this one, unless it was an escape, added a phrase that ends with this
+        // one's first symbol.
         if let Some(unfinished) = phrases.last_mut().filter(|phrase| phrase.prefix != EMPTY) {
             unfinished.last = first;
         }

@@ -1,7 +1,7 @@
 //! LZW with escapes over Unicode tokens, after Adam Gleave and Christian Steinruecken.
 //!
-//! It is less dense than [`ppm`](crate::ppm), and decodes faster. It takes any bytes. A stream names its variant and
-//! has a checksum, so one that is cut or damaged is refused.
+//! It is less dense than [`ppm`](crate::ppm), and decodes faster. It takes any bytes.
+//! A stream names its variant and has a checksum, so one that is cut or damaged is refused.
 //!
 //! ```
 //! use ztext::lzw::{self, Variant};
@@ -19,7 +19,8 @@ use crate::adaptive::{self, Base, Method};
 use crate::method::{collect, named_options};
 use crate::{Limits, Result};
 
-/// What the phrases are made of, and how a new symbol is coded. It parses from its name in any letter case.
+/// What the phrases are made of, and how a new symbol is coded.
+/// It parses from its name in any letter case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Variant {

@@ -1,4 +1,5 @@
-//! The built-in model. `build.rs` turns its file into tables, which are read-only data that processes share.
+//! The built-in model.
+//! `build.rs` turns its file into tables, which are read-only data that processes share.
 
 use super::decode_table::DecodeTable;
 use super::encode_table::EncodeTable;

@@ -41,7 +41,8 @@ use crate::memory::reserve_checked;
 use crate::{Error, ErrorKind, Limits, Result};
 use std::mem::MaybeUninit;
 
-/// A load of eight bytes gives at least this many bits, since it may start at the last bit of a byte.
+/// A load of eight bytes gives at least this many bits, since it may start at the last bit of a
+/// byte.
 const LOADED_BITS: usize = 57;
 
 /// The steps in a burst. The next load is made one step early, so that step's bits do not count.
@@ -121,7 +122,8 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Takes one step or more, until the code ends, the value is over its budget, or `out` is nearly full.
+    /// Takes one step or more, until the code ends, the value is over its budget, or `out` is
+    /// nearly full.
     #[inline(always)]
     fn run(&mut self, table: &DecodeTable, base: usize, out: &mut Vec<u8>) {
         let (entries, texts) = (&*table.entries, &*table.texts);
@@ -167,7 +169,8 @@ impl Reader<'_> {
             written += len;
         }
         (self.entry, self.position) = (entry, position);
-        // SAFETY: each step wrote 16 bytes of the spare capacity, where the last one's text ended, and kept 15 at most.
+        // SAFETY: each step wrote 16 bytes of the spare capacity, where the last one's text ended,
+        // and kept 15 at most.
         unsafe { out.set_len(before + written) };
     }
 }
@@ -201,7 +204,8 @@ fn plain_runs(reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -
     Ok(position)
 }
 
-/// The position just past a code's last 1 bit. The encoder strips trailing zeros, so that is in the last byte.
+/// The position just past a code's last 1 bit.
+/// The encoder strips trailing zeros, so that is in the last byte.
 #[inline]
 pub fn end_of(code: &[u8]) -> Result<u64> {
     match code.last() {

@@ -1,7 +1,7 @@
 //! The decoder's look-up tables: the next few bits of a code index an [`Entry`].
 //!
-//! Each state has a table, and a further one wherever its codes outrun that. A span needs none of its own, since the
-//! codes with its implied bits are one block of a table.
+//! Each state has a table, and a further one wherever its codes outrun that.
+//! A span needs none of its own, since the codes with its implied bits are one block of a table.
 
 use super::graph::{Edge, Graph};
 use super::key::Key;
@@ -84,8 +84,8 @@ impl DecodeTable {
         Entry(u64::from_le_bytes(self.entries[0]))
     }
 
-    /// `room` is how many entries a table may spend on each thing that it tells apart: more is faster, and larger.
-    /// It is at most 8.
+    /// `room` is how many entries a table may spend on each thing that it tells apart: more is
+    /// faster, and larger. It is at most 8.
     pub fn build(graph: &Graph, room: f32) -> DecodeTable {
         let mut builder = Builder {
             edges: &graph.edges,
@@ -127,7 +127,8 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Lays out the table for the edges under a node at `depth` of a code tree, and returns the way into it.
+    /// Lays out the table for the edges under a node at `depth` of a code tree, and returns the way
+    /// into it.
     fn add(&mut self, edges: Range<usize>, depth: u32) -> Entry {
         let width = self.width(&self.edges[edges.clone()], depth);
         let table = self.entries.len();

@@ -23,11 +23,11 @@
 //! ```
 //!
 //! A link either takes an edge, and leads to the tree of the next state, or goes down one level of
-//! the same tree. The second kind has a code of no bits. So every step is the same, and the loop has
-//! no branch that depends on which kind it met.
+//! the same tree. The second kind has a code of no bits.
+//! So every step is the same, and the loop has no branch that depends on which kind it met.
 //!
-//! Each step stores eight bytes of output, starting at the first byte that is not yet full. The next
-//! step overwrites those that were not finished.
+//! Each step stores eight bytes of output, starting at the first byte that is not yet full.
+//! The next step overwrites those that were not finished.
 
 use super::encode_table::{EncodeTable, Link, head, search};
 use super::graph::{PLAIN_RUN, budget};
@@ -71,8 +71,9 @@ pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u
     }
     // The empty rest of the text lies in the first edge of every state, so its code is all zeros.
     out.push(((writer.bits << 8) >> (writer.count % 8)) as u8);
-    // A code never ends in a zero byte. The CPU cannot predict whether the last one is zero, so that
-    // one is dropped without a branch. The loop is for the rare code that has more.
+    // A code never ends in a zero byte.
+    // The CPU cannot predict whether the last one is zero, so that one is dropped without a branch.
+    // The loop is for the rare code that has more.
     out.truncate(out.len() - usize::from(out[out.len() - 1] == 0));
     while out.len() > base && out.last() == Some(&0) {
         out.pop();
@@ -101,7 +102,8 @@ impl Writer<'_> {
         self.at >= self.len && !self.link.is_in_search()
     }
 
-    /// Takes one step or more, until the text ends, the value is over its budget, or `out` is nearly full.
+    /// Takes one step or more, until the text ends, the value is over its budget, or `out` is
+    /// nearly full.
     #[inline(always)]
     fn run(&mut self, words: &[[u8; 8]], base: usize, out: &mut Vec<u8>) {
         let Writer {
@@ -151,7 +153,8 @@ impl Writer<'_> {
             count,
             bits,
         };
-        // SAFETY: each step wrote 8 bytes of the spare capacity from the first unfinished one, and finished 3 at most.
+        // SAFETY: each step wrote 8 bytes of the spare capacity from the first unfinished one, and
+        // finished 3 at most.
         unsafe { out.set_len(base + (count / 8) as usize) };
     }
 }

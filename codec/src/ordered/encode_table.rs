@@ -1,7 +1,9 @@
-//! The encoder's search trees: each node compares seven bytes of text with up to seven keys, and picks a [`Link`].
+//! The encoder's search trees: each node compares seven bytes of text with up to seven keys, and
+//! picks a [`Link`].
 //!
-//! All nodes lie in one array of words: a node's links in reverse, then its keys. A search always compares seven words,
-//! with no branch. Links are larger than any key, so the next node's links serve as a short node's padding.
+//! All nodes lie in one array of words: a node's links in reverse, then its keys.
+//! A search always compares seven words, with no branch.
+//! Links are larger than any key, so the next node's links serve as a short node's padding.
 
 use super::graph::Graph;
 use super::key::{Interval, Key};
@@ -31,7 +33,8 @@ pub fn search(words: &[[u8; 8]], node: usize, key: u64) -> Link {
     let node = &words[node..node + 2 * KEYS + 1];
     let word = |index: usize| u64::from_le_bytes(node[index]);
     let above = |index: usize| usize::from(key < word(KEYS + 1 + index));
-    // The middle key picks a half while each half is counted, which is quicker than one count of all seven.
+    // The middle key picks a half while each half is counted, which is quicker than one count of
+    // all seven.
     let (low, high) = (
         4 + above(0) + above(1) + above(2),
         above(4) + above(5) + above(6),
@@ -59,7 +62,8 @@ impl Link {
         (self.0 >> 39) as usize & 0xFF_FFFF
     }
 
-    /// How far the next comparison is from this one. A long bound is compared past the edge's text, so it can be back.
+    /// How far the next comparison is from this one.
+    /// A long bound is compared past the edge's text, so it can be back.
     #[inline(always)]
     pub fn advance(self) -> isize {
         (self.0 & 31) as isize - 16
@@ -165,12 +169,14 @@ struct Builder<'a> {
     keys_start: usize,
     /// A stack of the items of the searches being built.
     items: Vec<Item>,
-    /// The word, the edge and the offset of each link that takes an edge. They are filled in when all nodes exist.
+    /// The word, the edge and the offset of each link that takes an edge.
+    /// They are filled in when all nodes exist.
     taken: Vec<(u32, u32, u8)>,
 }
 
 impl Builder<'_> {
-    /// Adds the search among `edges` for strings that agree on their first `offset` bytes. Returns its root.
+    /// Adds the search among `edges` for strings that agree on their first `offset` bytes.
+    /// Returns its root.
     fn add(&mut self, edges: Range<usize>, offset: usize) -> usize {
         let Graph {
             bounds,
@@ -211,10 +217,12 @@ impl Builder<'_> {
                     .take_while(|&next| key_of(next) == key)
                     .count();
             if last == edges.start || bounds[last].len() <= offset + HEAD {
-                // Only the empty bound ties with a short one, which is a NUL, and no search is for an empty text.
+                // Only the empty bound ties with a short one, which is a NUL, and no search is for
+                // an empty text.
                 self.items.push(item(key, last, take(last)));
             } else {
-                // Seven bytes cannot place these bounds. The edges around them may also reach past this key.
+                // Seven bytes cannot place these bounds.
+                // The edges around them may also reach past this key.
                 let first =
                     edge - usize::from(edge > edges.start && bounds[edge].len() > offset + HEAD);
                 let first = first + usize::from(bounds[first + 1] == Key::byte(0));
@@ -259,7 +267,8 @@ impl Builder<'_> {
         self.keys_start - (KEYS + 1)
     }
 
-    /// Cuts items into up to eight parts, by halving the heaviest. Returns the cuts, with both ends, and the parts.
+    /// Cuts items into up to eight parts, by halving the heaviest.
+    /// Returns the cuts, with both ends, and the parts.
     fn partition(&self, items: Range<usize>) -> ([usize; KEYS + 2], usize) {
         let mut cuts = std::array::from_fn(|index| items.start + index);
         if items.len() <= KEYS + 1 {
@@ -290,7 +299,8 @@ impl Builder<'_> {
         (cuts, KEYS + 1)
     }
 
-    /// Makes sure that a search of the latest node sees none of the keys that come after `links` more words.
+    /// Makes sure that a search of the latest node sees none of the keys that come after `links`
+    /// more words.
     fn pad(&mut self, links: usize) {
         let len = self
             .words

@@ -1,7 +1,8 @@
 //! The model file, as `docs/format.md` specifies it.
 //!
-//! The layout leaves little to validate: bounds can only ascend, codes can only be complete, and each edge's text and
-//! span follow from the bounds. So every file that parses is a correct, order-preserving code for all strings.
+//! The layout leaves little to validate: bounds can only ascend, codes can only be complete, and
+//! each edge's text and span follow from the bounds.
+//! So every file that parses is a correct, order-preserving code for all strings.
 
 use super::graph::{Edge, Graph, MAX_CODE, MAX_EDGES, MAX_TEXT_TOTAL};
 use super::key::{Key, MAX_BOUND};
@@ -134,7 +135,8 @@ fn read_code(bits: &mut Reader, edges: &mut Vec<Edge>) -> Result<(), Fault> {
     }
 }
 
-/// Maps how many of the previous bound's bytes are dropped to its written form, and back: one is the commonest.
+/// Maps how many of the previous bound's bytes are dropped to its written form, and back: one is
+/// the commonest.
 fn swap_zero_and_one(dropped: u32) -> u32 {
     dropped ^ u32::from(dropped < 2)
 }

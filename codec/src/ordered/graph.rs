@@ -1,7 +1,8 @@
 //! The model as a graph. `docs/format.md` describes it for readers of the stored bytes.
 //!
-//! A state cuts the sorted set of all byte strings into intervals, its edges, and gives them an alphabetic prefix code.
-//! An edge stands for the text that all its strings start with, and names the state that codes what follows.
+//! A state cuts the sorted set of all byte strings into intervals, its edges, and gives them an
+//! alphabetic prefix code. An edge stands for the text that all its strings start with, and names
+//! the state that codes what follows.
 
 use super::key::{Interval, Key};
 use std::ops::Range;
@@ -9,7 +10,8 @@ use std::ops::Range;
 /// The longest code of an edge, in bits.
 pub const MAX_CODE: u32 = 24;
 
-/// The most edges in a model. With [`MAX_TEXT_TOTAL`], this keeps the coders' table offsets within their fields.
+/// The most edges in a model.
+/// With [`MAX_TEXT_TOTAL`], this keeps the coders' table offsets within their fields.
 pub const MAX_EDGES: usize = 1 << 19;
 
 /// The most bytes that the texts of all edges may add up to.
@@ -26,7 +28,8 @@ pub struct Edge {
     pub text_len: u8,
 }
 
-/// Every value starts in state 0. Each state has at least two edges, and its first bound is the empty string.
+/// Every value starts in state 0.
+/// Each state has at least two edges, and its first bound is the empty string.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Graph {
     /// The lower bound of each edge.
@@ -108,7 +111,8 @@ impl Graph {
         )
     }
 
-    /// How many leading code bits go without saying in a span. One bit always remains, so every step reads one.
+    /// How many leading code bits go without saying in a span.
+    /// One bit always remains, so every step reads one.
     #[inline]
     pub fn implied_bits(&self, span: Span) -> u32 {
         let (first, last) = (
@@ -121,12 +125,14 @@ impl Graph {
     }
 }
 
-/// The most bits that a value's code may have after so much of its text. Past that, the coders leave the graph for a
-/// run of plain bytes. This is what bounds the size of a code under any model.
+/// The most bits that a value's code may have after so much of its text.
+/// Past that, the coders leave the graph for a run of plain bytes.
+/// This is what bounds the size of a code under any model.
 #[inline(always)]
 pub fn budget(text_bytes: usize) -> u64 {
     33 * text_bytes as u64 / 4 + 32
 }
 
-/// The bytes in a plain run. Each takes eight bits, and a NUL is followed by a 1 bit to tell it from the end.
+/// The bytes in a plain run.
+/// Each takes eight bits, and a NUL is followed by a 1 bit to tell it from the end.
 pub const PLAIN_RUN: usize = 256;

@@ -43,7 +43,8 @@ impl ModelId {
         self.matches(Model::builtin())
     }
 
-    /// The name cut to the form that [`Model::id`] gives, to look a model up by. Confirm a find with [`Self::matches`].
+    /// The name cut to the form that [`Model::id`] gives, to look a model up by.
+    /// Confirm a find with [`Self::matches`].
     pub fn key(&self) -> &str {
         &self.0[..self.0.len().min(DIGITS)]
     }

@@ -52,7 +52,8 @@ impl Key {
             .then(|| Key(self.0 & !0xFF | (tail.0 & !0xFF) >> (8 * self.len()) | len as u128))
     }
 
-    /// Whether a NUL follows other bytes at the end. No bound is like that, so the encoder can pad a text with zeros.
+    /// Whether a NUL follows other bytes at the end.
+    /// No bound is like that, so the encoder can pad a text with zeros.
     pub fn ends_in_nul(self) -> bool {
         self.len() > 1 && self.at(self.len() - 1) == 0
     }

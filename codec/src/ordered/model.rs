@@ -42,7 +42,8 @@ struct Loaded {
     decode: Deferred<DecodeTable>,
 }
 
-/// A table that is built once the work done without it has cost about as much. Many a connection runs one small query.
+/// A table that is built once the work done without it has cost about as much.
+/// Many a connection runs one small query.
 struct Deferred<T> {
     table: OnceLock<T>,
     bytes_seen: AtomicUsize,
@@ -179,7 +180,8 @@ impl Model {
         Error::new(ErrorKind::WrongModel, message)
     }
 
-    /// Appends the code alone, with no check byte, as PostgreSQL's column types store it. It may be empty.
+    /// Appends the code alone, with no check byte, as PostgreSQL's column types store it.
+    /// It may be empty.
     pub fn encode_into(&self, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
         let table = match &self.loaded {
             None => &builtin::ENCODE,
@@ -222,7 +224,8 @@ impl fmt::Debug for Model {
     }
 }
 
-/// The least byte string above all that start with `prefix`. There is none if `prefix` is empty or all 0xFF.
+/// The least byte string above all that start with `prefix`.
+/// There is none if `prefix` is empty or all 0xFF.
 pub fn prefix_successor(prefix: &[u8]) -> Option<Vec<u8>> {
     let last = prefix.iter().rposition(|&byte| byte != 0xFF)?;
     Some([&prefix[..last], &[prefix[last] + 1]].concat())

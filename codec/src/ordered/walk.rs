@@ -1,5 +1,6 @@
-//! The coders as the format defines them, step by step on the graph. They need no tables, so a model that was just
-//! loaded uses them for its first few values. The tests hold the table-driven coders to them.
+//! The coders as the format defines them, step by step on the graph.
+//! They need no tables, so a model that was just loaded uses them for its first few values.
+//! The tests hold the table-driven coders to them.
 
 use super::decode::{BITS_AFTER_END, ENDLESS, end_of, malformed};
 use super::graph::{Graph, PLAIN_RUN, budget};

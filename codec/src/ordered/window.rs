@@ -15,7 +15,8 @@ impl<'a> Window<'a> {
         if len >= 8 {
             return Window { bytes };
         }
-        // Overlapping loads and a single store, which the processor can forward to the loads that follow.
+        // Overlapping loads and a single store, which the processor can forward to the loads that
+        // follow.
         let word = match (bytes.first_chunk(), bytes.last_chunk()) {
             (Some(&head), Some(&tail)) => {
                 u64::from(u32::from_le_bytes(head))
@@ -52,7 +53,8 @@ impl<'a> Window<'a> {
     #[inline(always)]
     fn word(self, start: usize) -> u64 {
         debug_assert!(start + 8 <= self.bytes.len());
-        // SAFETY: `bytes` has at least eight, and both callers keep `start` at most eight before its end.
+        // SAFETY: `bytes` has at least eight, and both callers keep `start` at most eight before
+        // its end.
         u64::from_be_bytes(unsafe { self.bytes.as_ptr().add(start).cast::<[u8; 8]>().read() })
     }
 }

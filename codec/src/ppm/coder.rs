@@ -1,4 +1,5 @@
-//! Escape method G. In a context, the symbols that are not excluded take their parts of the range in the order of
+//! Escape method G.
+//! In a context, the symbols that are not excluded take their parts of the range in the order of
 //! their places, and the escape takes the last.
 
 use super::contexts::{Contexts, Entry, GROUP, Missed, ROOT};
@@ -89,7 +90,8 @@ pub(super) fn decode(reader: &mut Reader, base: Base) -> Result<bool> {
     Ok(false)
 }
 
-/// Calls `code` on each context that has symbols left, longest first, until it gives the symbol's place in one.
+/// Calls `code` on each context that has symbols left, longest first, until it gives the symbol's
+/// place in one.
 #[inline(always)]
 fn search(
     contexts: &Contexts,

@@ -1,14 +1,17 @@
 //! The contexts of the text so far, and their counts.
 //!
-//! A context lists its symbols in the order in which they first followed it, and never moves one. Each of them is also
-//! in the next shorter context. So the symbols that an escape excludes are just those of the context escaped from.
+//! A context lists its symbols in the order in which they first followed it, and never moves one.
+//! Each of them is also in the next shorter context.
+//! So the symbols that an escape excludes are just those of the context escaped from.
 
 use crate::adaptive::{Id, MAX_TOKENS};
 
-/// The model starts afresh once it has this many entries. It bounds the memory, and is part of the format.
+/// The model starts afresh once it has this many entries.
+/// It bounds the memory, and is part of the format.
 const MAX_ENTRIES: usize = 2_000_000;
 
-/// The empty context can have thousands of entries, so it keeps the sum of the counts of each so many.
+/// The empty context can have thousands of entries, so it keeps the sum of the counts of each so
+/// many.
 pub(super) const GROUP: usize = 64;
 
 /// The empty context, whose entries are at the places of their ids.
@@ -29,8 +32,9 @@ pub(super) struct Entry {
 
 #[derive(Clone, Copy, Default)]
 struct Context {
-    /// Most contexts have one entry, which is this. Of a larger one it holds the total count, and in `next` the start
-    /// of the entries in the pool.
+    /// Most contexts have one entry, which is this.
+    /// Of a larger one it holds the total count, and in `next` the start of the entries in the
+    /// pool.
     head: Entry,
     shorter: u32,
     len: u32,
@@ -111,7 +115,8 @@ impl Contexts {
         (context != ROOT).then(|| self.contexts[context as usize].shorter)
     }
 
-    /// Counts a symbol in the context and at the place where it was `found`, if it was, and adds it to the longer ones.
+    /// Counts a symbol in the context and at the place where it was `found`, if it was, and adds it
+    /// to the longer ones.
     #[inline(always)]
     pub fn update(&mut self, id: Id, found: Option<(u32, usize)>, missed: &Missed) {
         let (mut next, mut place) = match found {

@@ -1,7 +1,8 @@
-//! Prediction by partial matching over Unicode tokens, after Adam Gleave and Christian Steinruecken.
+//! Prediction by partial matching over Unicode tokens, after Adam Gleave and Christian
+//! Steinruecken.
 //!
-//! This is the densest codec here for long documents, and the slowest. It takes any bytes. A stream names its variant
-//! and has a checksum, so one that is cut or damaged is refused.
+//! This is the densest codec here for long documents, and the slowest. It takes any bytes.
+//! A stream names its variant and has a checksum, so one that is cut or damaged is refused.
 //!
 //! ```
 //! use ztext::ppm::{self, Variant};
@@ -21,7 +22,8 @@ use crate::adaptive::{self, Base, Method};
 use crate::method::{collect, named_options};
 use crate::{Limits, Result};
 
-/// What the model's symbols are, and how it codes one that it has not seen. It parses from its name in any letter case.
+/// What the model's symbols are, and how it codes one that it has not seen.
+/// It parses from its name in any letter case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Variant {

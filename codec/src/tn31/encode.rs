@@ -1,7 +1,8 @@
 //! The encoder of the note, with its hash.
 //!
-//! Tokens in text are a few units long, so most of the time goes in wrongly guessed branches. The loop keeps one, on
-//! whether a match starts here: it writes each literal as it goes, and finds a short match's length in one step.
+//! Tokens in text are a few units long, so most of the time goes in wrongly guessed branches.
+//! The loop keeps one, on whether a match starts here: it writes each literal as it goes, and finds
+//! a short match's length in one step.
 
 use super::{MATCH, MORE, UNITS_PER_CANCEL_CHECK, utf16};
 use crate::memory::{check_available, reserve_checked};
@@ -16,7 +17,8 @@ const AHEAD: usize = 4;
 pub(super) fn encode(text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     check_available(2 * text.len())?;
     let padded = utf16::from_utf8(utf8(text)?, AHEAD);
-    // Clearing the table is much of the cost of a short text, so its slots are as narrow as they can be.
+    // Clearing the table is much of the cost of a short text, so its slots are as narrow as they
+    // can be.
     if padded.len() <= 1 << 16 {
         tokens(&padded, &mut [0; SLOTS], |at| at as u16, limits, out)
     } else {
@@ -30,8 +32,8 @@ pub(super) fn encode(text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<
     }
 }
 
-/// An empty slot reads as position 0. That is never a false match: had the units there been these, they would have
-/// filled this slot.
+/// An empty slot reads as position 0.
+/// That is never a false match: had the units there been these, they would have filled this slot.
 #[inline(never)]
 fn tokens<Slot: Copy + Into<u32>>(
     padded: &[u16],
@@ -52,7 +54,8 @@ fn tokens<Slot: Copy + Into<u32>>(
     );
     while at < units.len() {
         let pause = units.len().min(at + UNITS_PER_CANCEL_CHECK);
-        // A unit takes at most three bytes, and the length of a literal seldom more than the one that is kept for it.
+        // A unit takes at most three bytes, and the length of a literal seldom more than the one
+        // that is kept for it.
         let most = (pause - at) / 4 * 13 + 32;
         reserve_checked(out, most)?;
         out.resize(cursor.end + most, 0);

@@ -1,7 +1,7 @@
 //! The fast compression of Unicode Technical Note #31, by Pavel Studený and Ondřej Holeček.
 //!
-//! It is quick rather than dense, and short ASCII text grows. A stream has no header and no checksum. The text must be
-//! valid UTF-8.
+//! It is quick rather than dense, and short ASCII text grows.
+//! A stream has no header and no checksum. The text must be valid UTF-8.
 //!
 //! ```
 //! use ztext::tn31;
@@ -20,7 +20,8 @@ mod utf16;
 use crate::method::{append, collect};
 use crate::{Limits, Result};
 
-/// The flag in the first byte of a number that marks a match, and the one that says more bytes follow.
+/// The flag in the first byte of a number that marks a match, and the one that says more bytes
+/// follow.
 const MATCH: u8 = 0x80;
 const MORE: u8 = 0x40;
 

@@ -1,4 +1,5 @@
-//! From UTF-8 to UTF-16, a chunk at a time and with few branches, so that a mix of scripts costs no wrong guesses.
+//! From UTF-8 to UTF-16, a chunk at a time and with few branches, so that a mix of scripts costs no
+//! wrong guesses.
 
 use crate::token::is_continuation;
 

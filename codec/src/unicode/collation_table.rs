@@ -43,8 +43,8 @@ impl Element {
     }
 }
 
-/// The reasons for which two characters must be weighed together: a mark may be moved, or taken into a contraction; and
-/// a contraction may go on.
+/// The reasons for which two characters must be weighed together: a mark may be moved, or taken
+/// into a contraction; and a contraction may go on.
 const MARK: u8 = 1;
 const CONTRACTION: u8 = 2;
 
@@ -53,7 +53,8 @@ pub(super) struct Entry {
     start: u32,
     /// Zero if the weight is implicit.
     len: u8,
-    /// A character is weighed with the next if its `after` shares a bit with the next one's `before`.
+    /// A character is weighed with the next if its `after` shares a bit with the next one's
+    /// `before`.
     pub before: u8,
     pub after: u8,
 }

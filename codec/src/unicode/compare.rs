@@ -28,7 +28,8 @@ pub(super) fn compare(a: &[u8], b: &[u8], options: SortOptions) -> Ordering {
     order.then_with(|| finer(table, a, b, options))
 }
 
-/// Whether `rest` has the same weights whatever text comes before it, and leaves that text's weights alone.
+/// Whether `rest` has the same weights whatever text comes before it, and leaves that text's
+/// weights alone.
 #[inline(always)]
 fn starts_afresh(table: &CollationTable, rest: &[u8], options: SortOptions) -> bool {
     let Some((token, _)) = split_token(rest) else {

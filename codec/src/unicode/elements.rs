@@ -8,7 +8,8 @@ use std::ops::Range;
 /// The weight at the fourth level of an element that is not variable.
 pub(super) const COMMON_QUATERNARY: u32 = 0xFFFF;
 
-/// Asked now and then within a long run of marks, with the bytes that it may take next. True ends the text there.
+/// Asked now and then within a long run of marks, with the bytes that it may take next.
+/// True ends the text there.
 pub(super) type GivesUp<'a> = &'a dyn Fn(usize) -> bool;
 
 const MARKS_PER_CHECK: usize = 1 << 14;
@@ -32,8 +33,9 @@ pub(super) fn split_token(text: &[u8]) -> Option<(u32, &[u8])> {
 pub(super) struct Segment {
     /// Their canonical decomposition.
     pub text: Vec<Classed>,
-    /// What is left of each run of one class in `text`. A contraction can only take the first code point of a run, as
-    /// that blocks the rest, so a million marks are no slower to search than one of each class.
+    /// What is left of each run of one class in `text`.
+    /// A contraction can only take the first code point of a run, as that blocks the rest, so a
+    /// million marks are no slower to search than one of each class.
     runs: Vec<Range<u32>>,
 }
 
@@ -92,7 +94,8 @@ impl Segment {
         Some(())
     }
 
-    /// The longest contraction that starts with `first`, whose other code points it takes out of the runs from `run` on.
+    /// The longest contraction that starts with `first`, whose other code points it takes out of
+    /// the runs from `run` on.
     fn contract(&mut self, table: &CollationTable, first: u32, run: usize) -> Option<Entry> {
         let (text, runs) = (&self.text, &mut self.runs[run..]);
         let mut ahead = runs
@@ -131,7 +134,8 @@ impl Segment {
 pub(super) struct Elements<'a> {
     table: &'a CollationTable,
     text: &'a [u8],
-    /// The elements that come before those of `text`: in the table, or else in `spilled`, last first.
+    /// The elements that come before those of `text`: in the table, or else in `spilled`, last
+    /// first.
     pending: &'a [Element],
     spilled: Vec<Element>,
     after_variable: bool,

@@ -1,7 +1,9 @@
-//! The sort key: a string of bits for each level in turn. **Keys are stored in indexes: nothing here may change.**
+//! The sort key: a string of bits for each level in turn. **Keys are stored in indexes: nothing
+//! here may change.**
 //!
-//! A level matters only between texts that agree on the levels before it. Such texts have the same number of common
-//! secondaries, and of tertiaries. So those two levels list only the uncommon weights, and where they are.
+//! A level matters only between texts that agree on the levels before it.
+//! Such texts have the same number of common secondaries, and of tertiaries.
+//! So those two levels list only the uncommon weights, and where they are.
 
 use super::SortOptions;
 use super::collation_table::{COMMON_SECONDARY, COMMON_TERTIARY, TABLE};
@@ -35,7 +37,8 @@ pub(super) fn write(
     let mut primaries = PrimaryWriter::new();
     key.level(0, 0, |_, primary, bits| primaries.put(primary, bits))?;
     for (level, common) in [(1, COMMON_SECONDARY.into()), (2, COMMON_TERTIARY.into())] {
-        // The common weight is the lowest, so a longer run of it before another weight sorts earlier.
+        // The common weight is the lowest, so a longer run of it before another weight sorts
+        // earlier.
         key.level(level, common, |run, weight, bits| {
             bits.put(Code::new(u32::from(weight != 0), 1));
             if weight != 0 {
@@ -70,8 +73,8 @@ struct Key<'a> {
 }
 
 impl Key<'_> {
-    /// If the key has this level, calls `put` on each weight that is not `common` and on a last one of zero, with the
-    /// number of common weights just before it.
+    /// If the key has this level, calls `put` on each weight that is not `common` and on a last one
+    /// of zero, with the number of common weights just before it.
     #[inline(always)]
     fn level(
         &mut self,
@@ -120,8 +123,9 @@ impl Key<'_> {
     }
 }
 
-/// A code that sorts as the numbers do. With 2^`low_bits` added to the number, it is a one for each bit past
-/// `low_bits` + 1, a zero, and the bits after the top one.
+/// A code that sorts as the numbers do.
+/// With 2^`low_bits` added to the number, it is a one for each bit past `low_bits` + 1, a zero, and
+/// the bits after the top one.
 fn number(value: u32, low_bits: u32) -> [Code; 2] {
     let value = value + (1 << low_bits);
     let (width, ones) = (value.ilog2(), value.ilog2() - low_bits);

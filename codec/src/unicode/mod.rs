@@ -38,7 +38,8 @@ use std::cmp::Ordering;
 /// The version of Unicode that the tables are from.
 pub const UNICODE_VERSION: &str = "17.0.0";
 
-/// What the project's own tools need to pack the tables and to check the packing. It may change in any release.
+/// What the project's own tools need to pack the tables and to check the packing.
+/// It may change in any release.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
@@ -51,7 +52,8 @@ pub fn normalize(text: &[u8], form: Form) -> Result<Vec<u8>> {
     collect(|out| normalize_into(text, form, &Limits::new(), out))
 }
 
-/// Appends the normalized `text` to `out`, which an error leaves as it was. The limit applies to the result too.
+/// Appends the normalized `text` to `out`, which an error leaves as it was.
+/// The limit applies to the result too.
 pub fn normalize_into(text: &[u8], form: Form, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     limits.check_text(text.len())?;
     append(out, |out| {
@@ -59,12 +61,14 @@ pub fn normalize_into(text: &[u8], form: Form, limits: &Limits, out: &mut Vec<u8
     })
 }
 
-/// Bytes that sort as [`compare`] sorts the texts, which must be valid UTF-8. Later releases give the same bytes.
+/// Bytes that sort as [`compare`] sorts the texts, which must be valid UTF-8.
+/// Later releases give the same bytes.
 pub fn sort_key(text: &[u8], options: SortOptions) -> Result<Vec<u8>> {
     collect(|out| sort_key_into(text, options, &Limits::new(), out))
 }
 
-/// Appends the sort key of `text` to `out`, which an error leaves as it was. No key is the start of another.
+/// Appends the sort key of `text` to `out`, which an error leaves as it was.
+/// No key is the start of another.
 pub fn sort_key_into(
     text: &[u8],
     options: SortOptions,
@@ -77,7 +81,8 @@ pub fn sort_key_into(
 
 /// The order of two texts by the Unicode Collation Algorithm, with its default table.
 ///
-/// It is total on any bytes: one that is not part of a UTF-8 character sorts after every character, by its value.
+/// It is total on any bytes: one that is not part of a UTF-8 character sorts after every character,
+/// by its value.
 pub fn compare(a: &[u8], b: &[u8], options: SortOptions) -> Ordering {
     compare::compare(a, b, options)
 }

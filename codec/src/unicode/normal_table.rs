@@ -30,8 +30,8 @@ pub(super) const fn may_change(form: Form) -> u8 {
     1 << form as u8
 }
 
-/// The flag of a code point that the form may move before the text that precedes it, or join to that text. The text
-/// on the two sides of any other can be normalized apart.
+/// The flag of a code point that the form may move before the text that precedes it, or join to
+/// that text. The text on the two sides of any other can be normalized apart.
 pub(super) const fn leans_back(form: Form) -> u8 {
     0x10 << form as u8
 }
@@ -61,7 +61,8 @@ impl Classed {
 
 pub(super) struct NormalTable {
     pub properties: PagedMap<Properties>,
-    /// The ranges of `expanded` that hold a full canonical decomposition, and a full compatibility one.
+    /// The ranges of `expanded` that hold a full canonical decomposition, and a full compatibility
+    /// one.
     expansions: Vec<[Range<u16>; 2]>,
     expanded: Vec<Classed>,
     pairs: HashMap<(u32, u32), u32, foldhash::fast::FixedState>,
@@ -170,7 +171,8 @@ impl NormalTable {
         }
     }
 
-    /// A decomposition leans back if its first code point does, and the text before may then compose with that one.
+    /// A decomposition leans back if its first code point does, and the text before may then
+    /// compose with that one.
     fn add_flags(&mut self, mapping: &Mapping) {
         let [canonical, compatible] = self.expansions
             [usize::from(self.properties.get(mapping.code_point).expansion)]
@@ -233,7 +235,8 @@ impl NormalTable {
     }
 }
 
-/// Appends a code point that the table has no decomposition for, or its jamo if it is a Hangul syllable.
+/// Appends a code point that the table has no decomposition for, or its jamo if it is a Hangul
+/// syllable.
 #[inline(always)]
 fn push_simple(code_point: u32, class: u8, out: &mut Vec<Classed>) {
     if !SYLLABLES.contains(&code_point) {

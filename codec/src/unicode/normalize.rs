@@ -1,4 +1,5 @@
-//! Copies the text that passes the form's quick check, and normalizes only the segments that do not.
+//! Copies the text that passes the form's quick check, and normalizes only the segments that do
+//! not.
 
 use super::Form;
 use super::normal_table::{Classed, NormalTable, TABLE, leans_back, may_change, reorder};
@@ -6,8 +7,8 @@ use crate::memory::{check_available, reserve_checked};
 use crate::{Limits, Result};
 
 const BYTES_PER_CHECK: usize = 1 << 16;
-/// Where one character needs work the next often does too, as in Korean. So the work goes on to the end of the word, or
-/// for this many bytes.
+/// Where one character needs work the next often does too, as in Korean.
+/// So the work goes on to the end of the word, or for this many bytes.
 const BATCH: usize = 32;
 
 pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
@@ -45,7 +46,8 @@ pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u
     Ok(())
 }
 
-/// The length of some whole segments that are already in the form, and whether the one after them may not be.
+/// The length of some whole segments that are already in the form, and whether the one after them
+/// may not be.
 #[inline(always)]
 fn quick_check(table: &NormalTable, text: &str, form: Form) -> (usize, bool) {
     let (mut boundary, mut class) = (0, 0);
@@ -94,7 +96,8 @@ fn decompose_batch(
     Ok(text.len())
 }
 
-/// Joins each code point to the last starter, if they are a pair and nothing between them blocks it.
+/// Joins each code point to the last starter, if they are a pair and nothing between them blocks
+/// it.
 #[inline(always)]
 fn compose(table: &NormalTable, text: &mut Vec<Classed>) {
     let (mut starter, mut kept): (Option<usize>, usize) = (None, 0);

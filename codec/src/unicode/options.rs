@@ -47,10 +47,11 @@ pub enum Strength {
     Tertiary = 3,
 }
 
-/// How texts are collated. By default every difference counts, and punctuation sorts before letters.
+/// How texts are collated.
+/// By default every difference counts, and punctuation sorts before letters.
 ///
-/// It parses from a list of `strength=1` to `strength=3`, `shifted` or `non-ignorable`, and `unicode=17.0.0`, in any
-/// letter case and separated by commas or spaces.
+/// It parses from a list of `strength=1` to `strength=3`, `shifted` or `non-ignorable`, and
+/// `unicode=17.0.0`, in any letter case and separated by commas or spaces.
 ///
 /// ```
 /// use ztext::unicode::{SortOptions, Strength};
@@ -80,7 +81,8 @@ impl SortOptions {
         }
     }
 
-    /// Ignores spaces, punctuation and most symbols. Unless a strength is set, they still break ties, as a fourth level.
+    /// Ignores spaces, punctuation and most symbols.
+    /// Unless a strength is set, they still break ties, as a fourth level.
     pub const fn shifted(self) -> SortOptions {
         SortOptions {
             shifted: true,

@@ -1,7 +1,9 @@
-//! The form in which the tables are shipped: UDDC's registers and increments, with signed differences of any width.
+//! The form in which the tables are shipped: UDDC's registers and increments, with signed
+//! differences of any width.
 //!
-//! A table is rows of numbers. Each step gives a row length and an increment for each column in use, and the number
-//! of rows that they make. `docs/formats-methods.md` has the layout and the columns of each table.
+//! A table is rows of numbers.
+//! Each step gives a row length and an increment for each column in use, and the number of rows
+//! that they make. `docs/formats-methods.md` has the layout and the columns of each table.
 
 use super::fields::FieldReader;
 use crate::Result;

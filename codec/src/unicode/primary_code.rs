@@ -1,9 +1,10 @@
-//! The code of the primary weights in a sort key. **Keys are stored in indexes: nothing here may change.**
+//! The code of the primary weights in a sort key. **Keys are stored in indexes: nothing here may
+//! change.**
 //!
-//! The primaries are cut into slots: one for each common character, and blocks of the others. A primary is written as
-//! its slot, in a prefix code that sorts as the slots do, and then as its offset in the slot. Which code is used
-//! depends on the last letter, and favours that letter's script. Two keys agree on the last letter up to their first
-//! difference, so the order holds.
+//! The primaries are cut into slots: one for each common character, and blocks of the others.
+//! A primary is written as its slot, in a prefix code that sorts as the slots do, and then as its
+//! offset in the slot. Which code is used depends on the last letter, and favours that letter's
+//! script. Two keys agree on the last letter up to their first difference, so the order holds.
 
 use super::collation_table::{self, FIRST_IMPLICIT, LAST_PRIMARY, implicit_primary};
 use super::elements::Elements;
@@ -13,7 +14,8 @@ use std::sync::{LazyLock, OnceLock};
 
 static SLOTS: LazyLock<Slots> = LazyLock::new(Slots::new);
 
-/// The common letters of each script that has a code of its own. A key starts with the first script's code.
+/// The common letters of each script that has a code of its own.
+/// A key starts with the first script's code.
 const SCRIPTS: [&[RangeInclusive<char>]; 18] = [
     &['a'..='z'],
     &['α'..='ω'],
@@ -53,7 +55,8 @@ const HAN: RangeInclusive<u32> =
 const HAN_BLOCK: usize = 256;
 const BLOCK: usize = 128;
 
-/// The weights that every code gives these characters. The end of the level has [`END_WEIGHT`], and other slots 1.
+/// The weights that every code gives these characters.
+/// The end of the level has [`END_WEIGHT`], and other slots 1.
 const EVERYWHERE: [(&str, u32); 5] = [
     (" ", 12_288),
     (",.", 1024),
@@ -72,7 +75,8 @@ struct Slots {
     starts: Vec<u32>,
     /// The slot of each primary below [`FIRST_IMPLICIT`].
     slot_of: Vec<u16>,
-    /// For each slot, the code to use after it, if it changes the code: a script's, or else one of its own.
+    /// For each slot, the code to use after it, if it changes the code: a script's, or else one of
+    /// its own.
     code_after: Vec<Option<u16>>,
     weights: Vec<u32>,
     /// The codes of the scripts, and then one for each slot. Each is built when it is first used.
@@ -178,8 +182,8 @@ impl Slots {
     }
 }
 
-/// Appends the codes of the slots between these running sums of weights, by cutting them where the halves are most
-/// nearly equal, and at the earlier of two such places.
+/// Appends the codes of the slots between these running sums of weights, by cutting them where the
+/// halves are most nearly equal, and at the earlier of two such places.
 fn split(sums: &[u32], prefix: Code, codes: &mut Vec<Code>) {
     let &[first, ref inner @ .., last] = sums else {
         return;

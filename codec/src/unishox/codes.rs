@@ -83,7 +83,8 @@ pub(super) const ESCAPE_UPPER_HEX: usize = 3;
 pub(super) const ESCAPE_UPPER_GUID: usize = 4;
 pub(super) const ESCAPE_BYTES: usize = 5;
 
-/// A pattern's `f`, `r`, `t` and `o` are digits of 4, 3, 2 and 1 bits. Beside it is the shortest prefix that is used.
+/// A pattern's `f`, `r`, `t` and `o` are digits of 4, 3, 2 and 1 bits.
+/// Beside it is the shortest prefix that is used.
 pub(super) const TEMPLATES: [(&[u8], usize); 4] = [
     (b"tfff-of-tfTtf:rf:rf.fffZ", 16),
     (b"tfff-of-tf", 7),

@@ -1,4 +1,5 @@
-//! The decoder. It refuses what the reference library would skip, cut short or fill with stale bytes.
+//! The decoder.
+//! It refuses what the reference library would skip, cut short or fill with stale bytes.
 
 use super::codes::*;
 use super::preset::{Preset, Scheme};
@@ -206,7 +207,8 @@ impl Decoder<'_, '_> {
     #[inline(always)]
     fn alpha(&mut self) -> Result<()> {
         if self.state != State::Letters {
-            // Without the Num set, the terminator is a second switch after the one that leaves the lock.
+            // Without the Num set, the terminator is a second switch after the one that leaves the
+            // lock.
             self.ended = self.state == State::UpperLock
                 && !self.scheme.has(Set::Num)
                 && self.bits.peek() >> 62 == 0;

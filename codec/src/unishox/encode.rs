@@ -52,7 +52,8 @@ pub(super) fn encode(
     bits.put(scheme.terminator(state).first(bits.spare()));
     let spare = bits.spare();
     bits.finish();
-    // Only the shortest terminators leave bits over. The reference fills them with the top bit of their byte.
+    // Only the shortest terminators leave bits over.
+    // The reference fills them with the top bit of their byte.
     if let Some(last @ 0x80..) = out.last_mut() {
         *last |= (1 << spare) - 1;
     }
@@ -129,7 +130,8 @@ impl Encoder<'_> {
         found.length
     }
 
-    /// The token for the text at `at`, where no match applies. `None` if the preset has no code for it.
+    /// The token for the text at `at`, where no match applies.
+    /// `None` if the preset has no code for it.
     #[inline(always)]
     fn token(&mut self, at: usize) -> Option<usize> {
         let ahead = &self.text[at..];
@@ -249,7 +251,8 @@ impl Encoder<'_> {
             }
             (Kind::Upper, _) => self.capital(row, ahead),
             (Kind::Other, _) => match wide_character(ahead) {
-                // Without the Num set, leaving the lock and entering the code points reads as the terminator.
+                // Without the Num set, leaving the lock and entering the code points reads as the
+                // terminator.
                 Some(_) if was_locked && !self.scheme.has(Set::Num) => return None,
                 Some((code_point, length)) => return Some(self.wide(code_point, length, ahead)),
                 None => return self.raw(&ahead[..scan::raw_run(self.text, at)]),

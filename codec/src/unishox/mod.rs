@@ -1,8 +1,9 @@
 //! Unishox2, Arundale Ramanathan's fixed code for short Unicode strings.
 //!
-//! The streams are those of the reference C library 1.0.4, byte for byte, wherever that library keeps the text. Where
-//! it would lose text, this encoder writes another form that the library can read, or refuses. A stream does not name
-//! its preset, has no checksum, and does not sort as its text does.
+//! The streams are those of the reference C library 1.0.4, byte for byte, wherever that library
+//! keeps the text. Where it would lose text, this encoder writes another form that the library can
+//! read, or refuses. A stream does not name its preset, has no checksum, and does not sort as its
+//! text does.
 //!
 //! ```
 //! use ztext::unishox::{self, Preset};
@@ -60,8 +61,8 @@ pub fn decompress_into(
 
 /// The stream of one line of an array, which may copy from the `earlier` lines, given oldest first.
 ///
-/// Only [`decompress_line`] reads it, and needs the same earlier lines. The format's search compares each position
-/// with all before it, so this is for short lines.
+/// Only [`decompress_line`] reads it, and needs the same earlier lines.
+/// The format's search compares each position with all before it, so this is for short lines.
 ///
 /// ```
 /// use ztext::unishox::{self, Preset};

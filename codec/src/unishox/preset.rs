@@ -113,7 +113,8 @@ pub(super) struct Scheme {
     /// The set and the length of the horizontal code that each three bits start with.
     pub set_of_bits: [(Set, u8); 8],
     pub sequences: [&'static [u8]; 6],
-    /// Bit `i` is set for a byte that sequence `i` has first, and second, if the preset can write that sequence.
+    /// Bit `i` is set for a byte that sequence `i` has first, and second, if the preset can write
+    /// that sequence.
     pub sequence_starts: [[u8; 256]; 2],
 }
 

@@ -36,13 +36,15 @@ const WINDOW: usize = MAX_COUNT + DISTANCE_BIAS;
 /// The longest match that does not overlap, and the nearest of those, by hash chains.
 pub(super) struct WindowSearch<'a> {
     text: &'a [u8],
-    /// For each hash, its last position plus one; then a ring that has the same for the position before each.
+    /// For each hash, its last position plus one; then a ring that has the same for the position
+    /// before each.
     links: Vec<u32>,
     /// The size of each half of `links`: a power of two.
     slots: usize,
     /// The chains hold every position below this.
     indexed: usize,
-    /// The last run of continuation bytes that was measured. In text that is not UTF-8 it can be very long.
+    /// The last run of continuation bytes that was measured.
+    /// In text that is not UTF-8 it can be very long.
     continuations: Range<usize>,
 }
 
@@ -70,8 +72,9 @@ impl<'a> WindowSearch<'a> {
         self.slots + (at & (self.slots - 1))
     }
 
-    /// A match must hold every gram of its first `need` bytes, so any of their chains leads to it. The last gram is
-    /// apt to be the rarest, but a change of chain starts the walk again: the doubling budget bounds that waste.
+    /// A match must hold every gram of its first `need` bytes, so any of their chains leads to it.
+    /// The last gram is apt to be the rarest, but a change of chain starts the walk again: the
+    /// doubling budget bounds that waste.
     #[inline(never)]
     fn longest(&mut self, at: usize) -> Option<Match> {
         let ahead = &self.text[at..];
@@ -117,7 +120,8 @@ impl<'a> WindowSearch<'a> {
         }
     }
 
-    /// The least length from `least` on that does not end inside a character, if a match could be that long.
+    /// The least length from `least` on that does not end inside a character, if a match could be
+    /// that long.
     fn usable_length(&mut self, at: usize, least: usize) -> Option<usize> {
         let mut end = at + least;
         if self.continuations.contains(&end) {
@@ -135,8 +139,9 @@ impl<'a> WindowSearch<'a> {
         Some(end - at).filter(|&length| length <= at.min(WINDOW))
     }
 
-    /// The length of a match that exists further back, in text that has this period on both sides of `at`.
-    /// Without it each period would improve on the last by a little, at the cost of a whole comparison.
+    /// The length of a match that exists further back, in text that has this period on both sides
+    /// of `at`. Without it each period would improve on the last by a little, at the cost of a
+    /// whole comparison.
     fn periodic_length(&self, at: usize, period: usize) -> usize {
         let (behind, ahead) = (&self.text[at.saturating_sub(WINDOW)..at], &self.text[at..]);
         let forward = common_prefix(
@@ -174,8 +179,8 @@ impl Search for WindowSearch<'_> {
 /// The first match in a line array.
 pub(super) struct LineSearch<'a> {
     text: &'a [u8],
-    /// The numbers and texts of line 0 and of each line that is longer than all the earlier lines after it. The
-    /// reference never moves its cursor back, so it looks at no others.
+    /// The numbers and texts of line 0 and of each line that is longer than all the earlier lines
+    /// after it. The reference never moves its cursor back, so it looks at no others.
     lines: Vec<(usize, &'a [u8])>,
 }
 

@@ -205,7 +205,8 @@ pub fn train(rows: &[&[u8]], max_bytes: Option<usize>) -> Model {
     trainer.train(max_bytes, &Limits::new()).unwrap()
 }
 
-/// The first byte is the length of some lines of text. After them comes a model file, less its checksum.
+/// The first byte is the length of some lines of text.
+/// After them comes a model file, less its checksum.
 pub fn model(input: &[u8]) {
     let Some((lines, file)) = input
         .split_first()

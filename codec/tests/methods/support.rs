@@ -78,8 +78,9 @@ pub fn assert_fails<T: std::fmt::Debug>(result: Result<T>, kind: ErrorKind, caus
 
 pub type Call<'a> = &'a dyn Fn(&[u8], &Limits, &mut Vec<u8>) -> Result<()>;
 
-/// Checks that `call` appends, keeps a limit of exactly `text_bytes`, can be cancelled, and leaves `out` as it was when
-/// it fails. The input must be long enough to be cancelled. Returns what was appended.
+/// Checks that `call` appends, keeps a limit of exactly `text_bytes`, can be cancelled, and leaves
+/// `out` as it was when it fails. The input must be long enough to be cancelled.
+/// Returns what was appended.
 pub fn check_call(call: Call, input: &[u8], text_bytes: usize) -> Vec<u8> {
     let mut out = b"kept".to_vec();
     assert_fails(

@@ -36,7 +36,8 @@ fn texts_come_back_on_both_sides_of_each_width() {
 
 #[test]
 fn accepts_what_other_encoders_may_write() {
-    // A match of one with no flag on its offset; long numbers; two literals; a long difference; a split pair.
+    // A match of one with no flag on its offset; long numbers; two literals; a long difference; a
+    // split pair.
     for (stream, text) in [
         ("0161008101", "aa"),
         ("41006100", "a"),
@@ -76,7 +77,8 @@ fn a_claim_of_gigabytes_is_refused() {
         ErrorKind::TooLarge,
         "limit",
     );
-    // Each of these matches is within the limit, and the first would be refused as malformed if it were carried out.
+    // Each of these matches is within the limit, and the first would be refused as malformed if it
+    // were carried out.
     assert_fails(
         tn31::decompress(&hex(&"c080808001c1ff7f".repeat(9))),
         ErrorKind::TooLarge,

@@ -166,7 +166,8 @@ fn a_megabyte_of_one_pattern_is_a_few_long_matches() {
     }
 }
 
-/// No match may end before such a byte. A search that tried each candidate all the same would not end.
+/// No match may end before such a byte.
+/// A search that tried each candidate all the same would not end.
 #[test]
 fn a_megabyte_of_continuation_bytes_comes_back() {
     for pattern in [

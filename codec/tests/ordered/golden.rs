@@ -5,7 +5,8 @@ use ztext::Model;
 
 const BUILTIN_SHA256: &str = "aaa20fb286347debf07213c86dc94be6c8992a280e964d4c656247b526abe24b";
 
-/// In hex, a line each: a text, its value under the built-in model, and its value under the trained one.
+/// In hex, a line each: a text, its value under the built-in model, and its value under the trained
+/// one.
 const VALUES: &str = include_str!("../golden/ordered/values.tsv");
 const TRAINED: &[u8] = include_bytes!("../golden/ordered/trained.model");
 

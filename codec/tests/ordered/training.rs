@@ -211,8 +211,9 @@ fn ids_and_dates_count_on_past_the_sample() {
     }
 }
 
-/// Whoever holds a model can try to finish a value by asking which next character is cheapest. This gives them every
-/// prefix of the secret, and counts how often the true character is the single best guess.
+/// Whoever holds a model can try to finish a value by asking which next character is cheapest.
+/// This gives them every prefix of the secret, and counts how often the true character is the
+/// single best guess.
 fn guessed(model: &Model, lead: &str, secret: &str, alphabet: &[char]) -> usize {
     let share = |text: String| {
         let bounds = [

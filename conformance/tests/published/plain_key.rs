@@ -1,4 +1,5 @@
-//! The Unicode Collation Algorithm step by step, with its plain 16-bit keys: the slow twin of the library's.
+//! The Unicode Collation Algorithm step by step, with its plain 16-bit keys: the slow twin of the
+//! library's.
 
 use std::collections::HashMap;
 use ztext::unicode::{self, Form, UNICODE_VERSION};

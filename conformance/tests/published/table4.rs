@@ -3,7 +3,8 @@
 use ztext::{lzw, ppm};
 use ztext_conformance::data;
 
-/// The bytes of a stream that are not the range coder's: the format, the text's length and the checksum.
+/// The bytes of a stream that are not the range coder's: the format, the text's length and the
+/// checksum.
 fn overhead(text: &[u8]) -> usize {
     2 + (text.len().ilog2() as usize / 7 + 1) + 4
 }

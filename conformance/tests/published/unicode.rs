@@ -106,7 +106,8 @@ fn collation_test_shifted() {
     );
 }
 
-/// The keys leave out the runs of common weights at the end of levels 2 and 3, which is sound only while this holds.
+/// The keys leave out the runs of common weights at the end of levels 2 and 3, which is sound only
+/// while this holds.
 #[test]
 fn the_earlier_levels_fix_the_number_of_common_weights() {
     for entry in ucd::collation(UNICODE_VERSION).entries {
@@ -155,7 +156,8 @@ fn keys_are_at_most_half_of_the_plain_form() {
     }
 }
 
-/// Short texts over a few characters at a time, so that contractions, marks and ties at each level all meet.
+/// Short texts over a few characters at a time, so that contractions, marks and ties at each level
+/// all meet.
 #[test]
 fn keys_and_comparisons_agree_with_the_plain_algorithm() {
     let alphabets = [

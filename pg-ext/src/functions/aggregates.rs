@@ -51,10 +51,12 @@ impl Training {
     }
 }
 
-/// A transition function, whose state of type `internal` is a `T` that the aggregate's memory context owns.
+/// A transition function, whose state of type `internal` is a `T` that the aggregate's memory
+/// context owns.
 fn step<T: Default>(call: &Call, add: impl FnOnce(&mut T, &Call) -> Result<()>) -> Result<Datum> {
     let mut context = ptr::null_mut();
-    // SAFETY: within an aggregate, the first argument is NULL or what this function returned for the last row.
+    // SAFETY: within an aggregate, the first argument is NULL or what this function returned for
+    // the last row.
     unsafe {
         assert!(
             pg_sys::AggCheckCallContext(call.raw(), &mut context) != 0,
@@ -94,7 +96,8 @@ fn advice_row(call: &Call, advisor: &Advisor) -> Result<Datum> {
         number(advice.ppm_bytes),
         crate::server::encoding::from_codec(advice.advice.as_bytes(), new_cstring)?.cast_mut_ptr(),
     ];
-    // SAFETY: the row type has as many columns as there are fields, and a null field stands for NULL.
+    // SAFETY: the row type has as many columns as there are fields, and a null field stands for
+    // NULL.
     unsafe {
         let row_type =
             pg_sys::lookup_rowtype_tupdesc_copy(pg_sys::get_func_rettype(call.function()), -1);

@@ -11,7 +11,8 @@ export! {
     ztext_type_bound => bound;
 }
 
-/// `bound(pattern, is_like, is_upper)`: one end of the range, for a pattern that is not known until the query runs.
+/// `bound(pattern, is_like, is_upper)`: one end of the range, for a pattern that is not known until
+/// the query runs.
 fn bound(call: &Call) -> Result<Datum> {
     let prefix = Prefix::new(&call.text(0)?, call.boolean(1));
     let text = if call.boolean(2) {
@@ -22,8 +23,9 @@ fn bound(call: &Call) -> Result<Datum> {
     encode_unless_repeated(call, &text)
 }
 
-/// What stands for no upper bound. A byte 0xFF is above all UTF-8, but must never reach a table: any other caller, such
-/// as the planner's estimate, gets the nearest valid text.
+/// What stands for no upper bound.
+/// A byte 0xFF is above all UTF-8, but must never reach a table: any other caller, such as the
+/// planner's estimate, gets the nearest valid text.
 fn top(call: &Call) -> Vec<u8> {
     let planned = Expr::of_call(call).is_some_and(|node| node.is_call_in(PLANNED));
     if planned {

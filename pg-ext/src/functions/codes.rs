@@ -1,7 +1,9 @@
-//! Compares, hashes and sorts two values of one column type by their stored bytes. No model is involved.
+//! Compares, hashes and sorts two values of one column type by their stored bytes.
+//! No model is involved.
 //!
-//! These give the answers of `bytea`'s functions. Aliases of those would do, but the server finds an alias by searching
-//! all its built-in functions by name, which takes longer than the rest of a look-up by key.
+//! These give the answers of `bytea`'s functions.
+//! Aliases of those would do, but the server finds an alias by searching all its built-in functions
+//! by name, which takes longer than the rest of a look-up by key.
 
 use crate::server::bytes::{Bytes, is_toasted};
 use crate::server::call::{Call, export};
@@ -24,7 +26,8 @@ export! {
     ztext_code_sort => sort_support;
 }
 
-// pgrx does not bind the first two, and wraps the third, which the sort knows by its address. None raises an error.
+// pgrx does not bind the first two, and wraps the third, which the sort knows by its address.
+// None raises an error.
 unsafe extern "C-unwind" {
     fn hash_bytes(key: *const u8, length: c_int) -> u32;
     fn hash_bytes_extended(key: *const u8, length: c_int, seed: u64) -> u64;
@@ -75,7 +78,8 @@ pub fn equal(call: &Call) -> bool {
     !differ && *call.bytes(0) == *call.bytes(1)
 }
 
-/// The server's own hash of bytes, with a seed if the call has one. Hash indexes and partitions depend on it for good.
+/// The server's own hash of bytes, with a seed if the call has one.
+/// Hash indexes and partitions depend on it for good.
 #[inline]
 pub fn hash(call: &Call, code: &[u8]) -> Datum {
     // SAFETY: both read `code` and nothing else. A code is below 1 GB.
@@ -95,8 +99,9 @@ pub fn wide_hash(code: &[u8]) -> u64 {
     unsafe { hash_bytes_extended(code.as_ptr(), code.len() as c_int, 0) }
 }
 
-/// Sorts by the first eight bytes as a number, and by the whole code on a tie. Eight compressed bytes nearly always
-/// decide, so unlike the support for `bytea` this spends nothing on watching whether they do.
+/// Sorts by the first eight bytes as a number, and by the whole code on a tie.
+/// Eight compressed bytes nearly always decide, so unlike the support for `bytea` this spends
+/// nothing on watching whether they do.
 pub fn sort_support(call: &Call) -> Result<Datum> {
     // SAFETY: a sort support function is given the record to fill in.
     let support = unsafe { &mut *call.datum(0).cast_mut_ptr::<pg_sys::SortSupportData>() };
@@ -110,7 +115,8 @@ pub fn sort_support(call: &Call) -> Result<Datum> {
 }
 
 unsafe extern "C-unwind" fn compare_whole(left: Datum, right: Datum, _: SortSupport) -> c_int {
-    // SAFETY: the sort passes two values of the column type. Only fetching a toasted one can fail, and need the guard.
+    // SAFETY: the sort passes two values of the column type.
+    // Only fetching a toasted one can fail, and need the guard.
     unsafe {
         let compare = || (*Bytes::of_varlena(left)).cmp(&Bytes::of_varlena(right)) as c_int;
         if is_toasted(left) || is_toasted(right) {

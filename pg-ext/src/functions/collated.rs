@@ -1,6 +1,8 @@
-//! Compares, hashes and sorts two values of one collatable type, as `text` would under the call's collation.
+//! Compares, hashes and sorts two values of one collatable type, as `text` would under the call's
+//! collation.
 //!
-//! Equality needs only the codes, unless the collation is nondeterministic. Order needs only the codes under "C".
+//! Equality needs only the codes, unless the collation is nondeterministic.
+//! Order needs only the codes under "C".
 
 use crate::functions::{codes, collated_sort};
 use crate::server::call::{Call, export};
@@ -46,7 +48,8 @@ fn quick_order(call: &Call) -> Option<Datum> {
         call.function(),
         [call.bytes_at_hand(0)?, call.bytes_at_hand(1)?],
     )?;
-    // SAFETY: the texts are still in the cache, and no frame between the server and this one has anything to drop.
+    // SAFETY: the texts are still in the cache, and no frame between the server and this one has
+    // anything to drop.
     Some((unsafe { collation::compare_unguarded(&*left, &*right, call.collation()) } as i32).into())
 }
 

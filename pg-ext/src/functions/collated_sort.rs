@@ -22,17 +22,20 @@ struct Sort {
     function: Rc<TypeFunction>,
     for_text: SortSupportData,
     compare_texts: unsafe extern "C-unwind" fn(Datum, Datum, SortSupport) -> c_int,
-    /// The texts that the server is reading. They are kept here, so that an error in the server skips no destructor.
+    /// The texts that the server is reading.
+    /// They are kept here, so that an error in the server skips no destructor.
     held: [Text; 2],
     texts: SortTexts,
-    /// Whether each record has text's abbreviated key. Text has none under glibc, and gives up where few differ.
+    /// Whether each record has text's abbreviated key.
+    /// Text has none under glibc, and gives up where few differ.
     has_keys: bool,
-    /// Whether the values in memory have been sorted. The server then writes them all out before it takes another.
+    /// Whether the values in memory have been sorted.
+    /// The server then writes them all out before it takes another.
     is_sorted: bool,
 }
 
-/// The top bits of text's abbreviated key, which decide many comparisons, above the place of the value's record.
-/// Equal values get equal handles, on which `DISTINCT` in an aggregate relies.
+/// The top bits of text's abbreviated key, which decide many comparisons, above the place of the
+/// value's record. Equal values get equal handles, on which `DISTINCT` in an aggregate relies.
 #[derive(Clone, Copy, PartialEq)]
 struct Handle(u64);
 
@@ -57,12 +60,14 @@ pub fn sort_support(call: &Call) -> Result<Datum> {
     if collation == Collation::CodePoint {
         return codes::sort_support(call);
     }
-    // Under a nondeterministic collation, equal values may have different codes, and so different handles.
+    // Under a nondeterministic collation, equal values may have different codes, and so different
+    // handles.
     support.abbreviate &=
         collation == Collation::Deterministic && size_of::<Datum>() == size_of::<Handle>();
     let function = TypeFunction::of(call.function())?;
     let mut for_text = *support;
-    // SAFETY: these are the steps of `bttextsortsupport`. After an error the server resets the current context.
+    // SAFETY: these are the steps of `bttextsortsupport`.
+    // After an error the server resets the current context.
     // The two settings are read on the server's only thread.
     let max_kilobytes = unsafe {
         let outer = pg_sys::MemoryContextSwitchTo(support.ssup_cxt);
@@ -139,7 +144,8 @@ unsafe extern "C-unwind" fn compare_codes(
     right: Datum,
     support: SortSupport,
 ) -> c_int {
-    // SAFETY: the sort passes two values of the column type, and the record that `sort_support` filled in.
+    // SAFETY: the sort passes two values of the column type, and the record that `sort_support`
+    // filled in.
     unsafe {
         let sort = Sort::of(support);
         let texts = pgrx_extern_c_guard(|| {

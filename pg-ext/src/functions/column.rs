@@ -13,7 +13,8 @@ export! {
     ztext_type_in => |call| store(call, within_limit(call.cstring(0), call.int(2), false));
     ztext_type_recv => |call| store(call, within_limit(call.received(0), call.int(2), false));
     ztext_type_encode => |call| {
-        encode_unless_repeated(call, &to_codec(within_limit(call.bytes(0), call.int(1), call.boolean(2)))?)
+        let text = within_limit(call.bytes(0), call.int(1), call.boolean(2));
+        encode_unless_repeated(call, &to_codec(text)?)
     };
     ztext_type_out => |call| fetch(call, new_cstring);
     ztext_type_send => |call| fetch(call, new_message);
@@ -37,7 +38,8 @@ fn store(call: &Call, text: Bytes) -> Result<Datum> {
     TypeFunction::of(call.function())?.encode(&to_codec(text)?, new_varlena)
 }
 
-/// The call site remembers its last text and code, since a filter casts its parameter again for each row.
+/// The call site remembers its last text and code, since a filter casts its parameter again for
+/// each row.
 pub fn encode_unless_repeated(call: &Call, text: &[u8]) -> Result<Datum> {
     let function = TypeFunction::of(call.function())?;
     if text.is_empty() || text.len() > KEPT_BYTES {
@@ -55,8 +57,9 @@ pub fn encode_unless_repeated(call: &Call, text: &[u8]) -> Result<Datum> {
     )
 }
 
-/// The type's modifier is that of `varchar(n)`, and the server's own function applies it: so the same values pass,
-/// the same trailing spaces go, and the error is the one that the application knows.
+/// The type's modifier is that of `varchar(n)`, and the server's own function applies it: so the
+/// same values pass, the same trailing spaces go, and the error is the one that the application
+/// knows.
 fn within_limit(text: Bytes, typmod: i32, explicit: bool) -> Bytes {
     if fits(&text, typmod) {
         return text;
@@ -72,13 +75,15 @@ fn within_limit(text: Bytes, typmod: i32, explicit: bool) -> Bytes {
     }
 }
 
-/// The limit that marks a former `varchar` that had none. It is the length of the longest value that can be stored.
+/// The limit that marks a former `varchar` that had none.
+/// It is the length of the longest value that can be stored.
 const NO_LIMIT: i32 = 1 << 28;
 
 /// Reads the modifier of a collatable type, which is that of `varchar(n)` or else [`NO_LIMIT`].
 fn read_limit(call: &Call) -> Result<Datum> {
     let mut count = 0;
-    // SAFETY: the function is given an array of C strings, of which the server makes `count` numbers.
+    // SAFETY: the function is given an array of C strings, of which the server makes `count`
+    // numbers.
     unsafe {
         let numbers = pg_sys::ArrayGetIntegerTypmods(
             pg_sys::pg_detoast_datum(call.datum(0).cast_mut_ptr()).cast(),

@@ -1,7 +1,9 @@
 //! The type `ztext_internal.column_ref`, which is to a column what `regclass` is to a table.
 //!
-//! It stores the table's OID and the column's number, so it follows renames. It prints their names, so it survives a
-//! dump. A column that is not there reads as zero rather than failing, so a dump that leaves out a table restores.
+//! It stores the table's OID and the column's number, so it follows renames.
+//! It prints their names, so it survives a dump.
+//! A column that is not there reads as zero rather than failing, so a dump that leaves out a table
+//! restores.
 
 use crate::server::bytes::{Bytes, new_cstring, new_message};
 use crate::server::call::export;

@@ -20,7 +20,8 @@ export! {
     ztext_type_starts => |call| matches(call, pg_sys::F_STARTS_WITH);
 }
 
-/// An operator, or the support function of a B-tree. It decodes rather than encodes, which is several times faster.
+/// An operator, or the support function of a B-tree.
+/// It decodes rather than encodes, which is several times faster.
 fn compare(call: &Call) -> Result<Datum> {
     let function = TypeFunction::of(call.function())?;
     let order = if function.is_collatable {
@@ -36,9 +37,9 @@ fn compare(call: &Call) -> Result<Datum> {
 }
 
 fn code_point_order(call: &Call, function: &TypeFunction) -> Result<Ordering> {
-    // The planner turns a plain comparison under another collation into one of text. It cannot do so in `ANY`,
-    // `NULLIF` or `IS DISTINCT FROM`, so they are refused rather than answered wrongly.
-    // An index calls its support function for equality too.
+    // The planner turns a plain comparison under another collation into one of text.
+    // It cannot do so in `ANY`, `NULLIF` or `IS DISTINCT FROM`, so they are refused rather than
+    // answered wrongly. An index calls its support function for equality too.
     if !function
         .comparison
         .unwrap_or(Comparison::Equal)

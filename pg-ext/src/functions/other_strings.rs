@@ -1,7 +1,7 @@
 //! Compares a ztext value with `char(n)`, with `name`, or with a value of another ztext type.
 //!
-//! These operators are rarely called, since the planner support turns them into comparisons with `text`.
-//! They are called in `ANY`, `NULLIF`, `IS DISTINCT FROM` and row comparisons.
+//! These operators are rarely called, since the planner support turns them into comparisons with
+//! `text`. They are called in `ANY`, `NULLIF`, `IS DISTINCT FROM` and row comparisons.
 
 use crate::nodes::expr::Expr;
 use crate::nodes::scope::Scope;

@@ -1,14 +1,16 @@
 //! Rewrites a stored expression that a dump would restore with another meaning.
 //!
 //! A dump is restored with an empty search path, so it must name the schema of each ztext operator.
-//! Some syntax has no place for that. A row comparison, for one, has a single operator for all its columns:
+//! Some syntax has no place for that.
+//! A row comparison, for one, has a single operator for all its columns:
 //!
 //! ```text
 //! written     (id, name) > (1, 'C')
 //! rewritten   (id, name::text COLLATE "C") > (1, 'C'::text)
 //! ```
 //!
-//! The rewritten form has only text's operators. The planner turns it back into a comparison of codes.
+//! The rewritten form has only text's operators.
+//! The planner turns it back into a comparison of codes.
 
 use crate::nodes::expr::{Expr, Operation};
 use crate::nodes::scope::Scope;
@@ -49,7 +51,8 @@ fn restorable(call: &Call) -> Result<Datum> {
     ))
 }
 
-/// Names what a rewritten tree still holds that a dump would restore with another meaning, or returns NULL.
+/// Names what a rewritten tree still holds that a dump would restore with another meaning, or
+/// returns NULL.
 fn dump_hazard(call: &Call) -> Result<Datum> {
     let Some(stored) = stored_tree(call) else {
         return Ok(call.null());
@@ -114,7 +117,8 @@ fn rewritten_nullif(node: Expr, scope: &Scope) -> Option<Expr> {
     ))
 }
 
-/// The same comparison with an operator of `text` or `char(n)`. Returns `None` if the operator is not one of ztext's.
+/// The same comparison with an operator of `text` or `char(n)`.
+/// Returns `None` if the operator is not one of ztext's.
 fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation> {
     let own = OwnOperation::of(operation)?;
     let mut plain = own.as_char(scope).unwrap_or_else(|| Operation {
@@ -127,7 +131,8 @@ fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation>
         if Collation::of(plain.collation) != Collation::CodePoint {
             return None;
         }
-        // The right side of a subquery's test is not printed, and two different COLLATE clauses are an error.
+        // The right side of a subquery's test is not printed, and two different COLLATE clauses are
+        // an error.
         plain.operands[0] = plain.operands[0].collate(plain.collation);
         if plain.operands[1].tag() == NodeTag::T_CollateExpr {
             plain.operands[1] = plain.operands[1].collate(plain.collation);
@@ -138,8 +143,9 @@ fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation>
     Some(plain)
 }
 
-/// `USING`, `CASE column WHEN` and `IS DISTINCT FROM` are restored with text's `=`, on casts that nobody wrote.
-/// That means the same, but an index on such an expression would no longer match its queries.
+/// `USING`, `CASE column WHEN` and `IS DISTINCT FROM` are restored with text's `=`, on casts that
+/// nobody wrote. That means the same, but an index on such an expression would no longer match its
+/// queries.
 fn with_own_equality(operation: Operation) -> Option<Operation> {
     let is_text_equality = operation.operator == operator_of(pg_sys::TEXTOID, Comparison::Equal);
     (is_text_equality
@@ -174,23 +180,39 @@ fn involves_char(condition: Expr) -> bool {
         .any(|own| own.involves_char())
 }
 
+const ROW_BY_CODE_POINT: &str =
+    "a row comparison of ztext values, in an encoding that \"C\" does not sort by code point";
+
 fn hazard(node: Expr) -> Option<&'static str> {
     // SAFETY: the tag gives the node's type.
     unsafe {
         match node.tag() {
-            NodeTag::T_RowCompareExpr => (node.operations().into_iter().any(|one| OwnOperation::of(one).is_some()))
-                .then_some("a row comparison of ztext values, in an encoding that \"C\" does not sort by code point"),
+            NodeTag::T_RowCompareExpr => {
+                let is_own = |one| OwnOperation::of(one).is_some();
+                node.operations()
+                    .into_iter()
+                    .any(is_own)
+                    .then_some(ROW_BY_CODE_POINT)
+            }
             NodeTag::T_NullIfExpr => involves_char(node).then_some("a NULLIF of char(n) and ztext"),
             NodeTag::T_JoinExpr => {
                 let join = &*node.raw::<pg_sys::JoinExpr>();
                 let condition = Expr::new(join.quals).filter(|_| !join.usingClause.is_null())?;
-                condition.conjuncts().into_iter().any(involves_char).then_some("a USING join of ztext with char(n)")
+                condition
+                    .conjuncts()
+                    .into_iter()
+                    .any(involves_char)
+                    .then_some("a USING join of ztext with char(n)")
             }
             NodeTag::T_CaseExpr => {
                 let case = &*node.raw::<pg_sys::CaseExpr>();
                 let tests = crate::nodes::list::pointers::<pg_sys::CaseWhen>(case.args);
-                (!case.arg.is_null() && tests.into_iter().filter_map(|when| Expr::new((*when).expr)).any(involves_char))
-                    .then_some("a CASE that compares ztext with char(n)")
+                (!case.arg.is_null()
+                    && tests
+                        .into_iter()
+                        .filter_map(|when| Expr::new((*when).expr))
+                        .any(involves_char))
+                .then_some("a CASE that compares ztext with char(n)")
             }
             _ => None,
         }

@@ -14,7 +14,8 @@ pub struct Place(pub u32);
 pub const PLACE_BITS: u32 = 26;
 
 /// A record has two words, then its `text` with a header, and then its code.
-/// The first word is the text's abbreviated key, and the second holds the lengths of the text and of the code.
+/// The first word is the text's abbreviated key, and the second holds the lengths of the text and
+/// of the code.
 const HEADER_WORDS: usize = 2;
 const WORD: usize = size_of::<u64>();
 
@@ -56,7 +57,8 @@ impl SortTexts {
         }
     }
 
-    /// Adds a record, whose abbreviated key is 0 for now. Once that fails for want of memory, all others are refused.
+    /// Adds a record, whose abbreviated key is 0 for now.
+    /// Once that fails for want of memory, all others are refused.
     pub fn add(&mut self, hash: u64, code: &[u8], text: &[u8]) -> Option<Place> {
         let (start, text_end) = (self.words.len(), VARHDRSZ + text.len());
         let length = HEADER_WORDS + (text_end + code.len()).div_ceil(WORD);

@@ -1,6 +1,8 @@
-//! Runs a trigger that is written in C and insists on `text`, such as `tsvector_update_trigger`, on a ztext column.
+//! Runs a trigger that is written in C and insists on `text`, such as `tsvector_update_trigger`, on
+//! a ztext column.
 //!
-//! The trigger is shown a copy of the row and of the table's descriptor, in which the columns that it names are text.
+//! The trigger is shown a copy of the row and of the table's descriptor, in which the columns that
+//! it names are text.
 
 use crate::server::bytes::{Bytes, new_cstring, new_varlena};
 use crate::server::call::{Call, export};
@@ -26,7 +28,8 @@ const KNOWN: [&str; 3] = [
 
 /// The trigger's first argument names the real function, and the others are that function's.
 fn run_on_text(call: &Call) -> Result<Datum> {
-    // SAFETY: the context is null or a node. A trigger's data, table and rows stay valid for the call.
+    // SAFETY: the context is null or a node.
+    // A trigger's data, table and rows stay valid for the call.
     unsafe {
         let Some(data) = before_row((*call.raw()).context) else {
             return Err(refusal(
@@ -120,8 +123,10 @@ unsafe fn before_row<'a>(context: *mut pg_sys::Node) -> Option<&'a TriggerData> 
     }
 }
 
-/// Any table's owner can write the name. So it must be a known one, in a language that only a superuser can use.
-/// It has no schema, since a trigger needs no right to its function's schema, and follows a function that moves.
+/// Any table's owner can write the name.
+/// So it must be a known one, in a language that only a superuser can use.
+/// It has no schema, since a trigger needs no right to its function's schema, and follows a
+/// function that moves.
 fn known_function(name: &CStr) -> Result<Oid> {
     let Some(name) = KNOWN
         .iter()
@@ -143,7 +148,8 @@ fn known_function(name: &CStr) -> Result<Oid> {
 /// `function` is one of the known triggers, each of which returns a row.
 unsafe fn call_trigger(function: Oid, mut data: TriggerData) -> HeapTuple {
     let mut site = pg_sys::FmgrInfo::default();
-    // SAFETY: this is how the executor calls a trigger. The boundary turns its errors into unwinding.
+    // SAFETY: this is how the executor calls a trigger.
+    // The boundary turns its errors into unwinding.
     unsafe {
         pg_sys::fmgr_info(function, &mut site);
         let body = site.fn_addr.expect("the server found the function");

@@ -16,14 +16,20 @@ export! {
     ztext_decompress => |call| with_model(call, 1, |model| {
         bytes_to_text(call, |value, limits, out| model.decompress_into(value, limits, out))
     });
-    ztext_prefix_end => |call| with_model(call, 1, |model| Ok(new_varlena(&model.prefix_end(&call.text(0)?)?)));
+    ztext_prefix_end => |call| with_model(call, 1, |model| {
+        Ok(new_varlena(&model.prefix_end(&call.text(0)?)?))
+    });
     ztext_model => |call| with_model(call, 0, |model| Ok(new_varlena(model.as_bytes())));
     ztext_model_key => |call| with_model(call, 0, |model| new_text(model.id().key().as_bytes()));
     ztext_file_key => |call| new_text(Model::from_bytes(&call.bytes(0))?.id().key().as_bytes());
-    ztext_unishox_compress => |call| text_to_bytes_with(call, call.option(1)?, unishox::compress_into);
+    ztext_unishox_compress => |call| {
+        text_to_bytes_with(call, call.option(1)?, unishox::compress_into)
+    };
     ztext_unishox_decompress => |call| {
         let preset = call.option(1)?;
-        bytes_to_text(call, |stream, limits, out| unishox::decompress_into(stream, preset, limits, out))
+        bytes_to_text(call, |stream, limits, out| {
+            unishox::decompress_into(stream, preset, limits, out)
+        })
     };
     ztext_tn31_compress => |call| text_to_bytes(call, tn31::compress_into);
     ztext_tn31_decompress => |call| bytes_to_text(call, tn31::decompress_into);
@@ -34,7 +40,10 @@ export! {
     ztext_sort_key => |call| text_to_bytes_with(call, call.option(1)?, unicode::sort_key_into);
     ztext_normalize => |call| {
         let form = call.option(1)?;
-        new_text(&apply(&call.text(0)?, |text, limits, out| unicode::normalize_into(text, form, limits, out))?)
+        let normalized = apply(&call.text(0)?, |text, limits, out| {
+            unicode::normalize_into(text, form, limits, out)
+        })?;
+        new_text(&normalized)
     };
 }
 

@@ -11,7 +11,8 @@ impl Expr {
         Expr(unsafe { pg_sys::copyObjectImpl(self.0.cast()) }.cast())
     }
 
-    /// Evaluates a call whose arguments are constants. The planner does not look again at what support returns.
+    /// Evaluates a call whose arguments are constants.
+    /// The planner does not look again at what support returns.
     pub fn folded(self) -> Expr {
         // SAFETY: `self` is an expression, and the planner's state is optional.
         Expr(unsafe { pg_sys::eval_const_expressions(ptr::null_mut(), self.0) })
@@ -77,7 +78,8 @@ impl Expr {
         }
     }
 
-    /// A call of a function that uses no collation. postgres_fdw would not send one that had an input collation.
+    /// A call of a function that uses no collation. postgres_fdw would not send one that had an
+    /// input collation.
     pub fn call(
         function: Oid,
         arguments: &[Expr],
@@ -253,7 +255,8 @@ impl Expr {
         })
     }
 
-    /// Changes the node itself, but not its type. `new` has an element for each of its [`Expr::operations`].
+    /// Changes the node itself, but not its type.
+    /// `new` has an element for each of its [`Expr::operations`].
     pub fn set_operations(self, new: &[Option<Operation>]) {
         assert_eq!(new.len(), self.operations().len());
         let Some(&first) = new.iter().flatten().next() else {

@@ -5,7 +5,8 @@ use crate::server::bytes::Bytes;
 use crate::server::call::Call;
 use pgrx::pg_sys::{self, BoolExprType, CoercionForm, Datum, List, Node, NodeTag, Oid};
 
-/// A node in the memory of the planner or the parser, which outlives the call that handles it. It is never null.
+/// A node in the memory of the planner or the parser, which outlives the call that handles it.
+/// It is never null.
 #[derive(Clone, Copy)]
 pub struct Expr(pub(super) *mut Node);
 
@@ -124,7 +125,8 @@ impl Expr {
         unsafe { pg_sys::exprCollation(self.0) }
     }
 
-    /// The expression without the labels that change only its collation, or its type to one of the same bytes.
+    /// The expression without the labels that change only its collation, or its type to one of the
+    /// same bytes.
     pub fn bare(self) -> Expr {
         // SAFETY: the tag gives the node's type, and either node has an argument.
         unsafe {
@@ -169,7 +171,8 @@ impl Expr {
         self.is_call_in(CoercionForm::COERCE_IMPLICIT_CAST)
     }
 
-    /// The operations of an operator, `IS DISTINCT FROM`, `NULLIF`, `ANY`, `ALL` or a row comparison.
+    /// The operations of an operator, `IS DISTINCT FROM`, `NULLIF`, `ANY`, `ALL` or a row
+    /// comparison.
     pub fn operations(self) -> Vec<Operation> {
         // SAFETY: the tag gives the node's type. The lists of a row comparison have one length.
         unsafe {
@@ -257,7 +260,8 @@ impl Expr {
     }
 }
 
-/// The items, with those replaced for which `replace` gives another. Returns `None` if it gives none.
+/// The items, with those replaced for which `replace` gives another.
+/// Returns `None` if it gives none.
 pub fn replace_some(
     items: &[Expr],
     mut replace: impl FnMut(Expr) -> Option<Expr>,

@@ -1,7 +1,9 @@
-//! Finds out whether a ztext expression stands for a `varchar`, whose trailing blanks do not count beside `char(n)`.
+//! Finds out whether a ztext expression stands for a `varchar`, whose trailing blanks do not count
+//! beside `char(n)`.
 //!
-//! A length limit shows that it does, and a collatable type gives a limit to every former `varchar`.
-//! Otherwise the expression is traced back to its column, of which the conversion kept a record.
+//! A length limit shows that it does, and a collatable type gives a limit to every former
+//! `varchar`. Otherwise the expression is traced back to its column, of which the conversion kept a
+//! record.
 
 use crate::nodes::expr::{Expr, expressions};
 use crate::nodes::list::{list_of_pointers, pointers};
@@ -10,7 +12,8 @@ use crate::server::functions::call_builtin;
 use pgrx::pg_sys::{self, List, NodeTag, Oid, PlannerInfo, Query, RTEKind, RangeTblEntry};
 use std::ffi::CStr;
 
-/// The queries around an expression, the innermost last. Without them, only a length limit can tell.
+/// The queries around an expression, the innermost last.
+/// Without them, only a length limit can tell.
 #[derive(Clone, Default)]
 pub struct Scope(Vec<*mut Query>);
 
@@ -58,7 +61,8 @@ impl Scope {
                 }
                 NodeTag::T_CoalesceExpr => expressions((*value.raw::<pg_sys::CoalesceExpr>()).args),
                 NodeTag::T_MinMaxExpr => expressions((*value.raw::<pg_sys::MinMaxExpr>()).args),
-                // `min` and `max` of a varchar are texts. Other window functions return what they are given.
+                // `min` and `max` of a varchar are texts.
+                // Other window functions return what they are given.
                 NodeTag::T_WindowFunc => {
                     let function = &*value.raw::<pg_sys::WindowFunc>();
                     if function.winagg {
@@ -150,7 +154,8 @@ impl Scope {
 }
 
 fn was_varchar(table: Oid, number: i16) -> bool {
-    // SAFETY: the function takes an OID and an integer, and never returns NULL. It reads a table, so needs a snapshot.
+    // SAFETY: the function takes an OID and an integer, and never returns NULL.
+    // It reads a table, so needs a snapshot.
     unsafe {
         let name = [c"ztext_internal", c"was_varchar"]
             .map(|part| pg_sys::makeString(pg_sys::pstrdup(part.as_ptr())));

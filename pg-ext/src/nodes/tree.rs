@@ -27,8 +27,8 @@ pub fn for_each_node(node: Expr, visit: Visit) {
     for_each_child(node, &mut |child| for_each_node(child, visit));
 }
 
-/// A copy of an expression, a query or a list of them, with each node replaced by what `replace` gives for it.
-/// Children are replaced before their parent.
+/// A copy of an expression, a query or a list of them, with each node replaced by what `replace`
+/// gives for it. Children are replaced before their parent.
 pub fn rebuild(node: Expr, scope: &Scope, replace: Replace) -> Expr {
     unsafe extern "C-unwind" fn step(child: *mut Node, state: *mut c_void) -> *mut Node {
         // SAFETY: the mutator passes a child or null, and the state that it was given.

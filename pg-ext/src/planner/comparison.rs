@@ -177,7 +177,8 @@ impl ColumnComparison {
     }
 }
 
-/// Moves a condition from text to codes where it then decodes nothing. Returns `None` if it stays as it is.
+/// Moves a condition from text to codes where it then decodes nothing.
+/// Returns `None` if it stays as it is.
 ///
 /// `ANY` stays: it would have to encode an array parameter again for each row.
 pub fn moved_to_codes(condition: Expr) -> Option<Expr> {

@@ -1,10 +1,11 @@
 //! Restates the `WHERE` and `ON` clauses of a query, before the planner derives anything from them.
 //!
-//! A comparison of `column::text` with a constant, or with a cast from the same type, moves onto codes.
-//! That is also how a dump restores a `USING` join and a row comparison.
+//! A comparison of `column::text` with a constant, or with a cast from the same type, moves onto
+//! codes. That is also how a dump restores a `USING` join and a row comparison.
 //!
-//! A column that is joined to plain text is the exception. The planner passes a constant across a join only among the
-//! operators of one type, so all its equalities are on text until the rows are estimated.
+//! A column that is joined to plain text is the exception.
+//! The planner passes a constant across a join only among the operators of one type, so all its
+//! equalities are on text until the rows are estimated.
 
 use super::comparison::{ColumnComparison, Form, moved_to_codes};
 use super::patterns::Match;
@@ -25,7 +26,8 @@ pub fn restate(table: Table) {
         joins.extend(text_joins(condition));
         None
     });
-    // A partial index must still find its predicate among the conditions, and a foreign server gets only codes.
+    // A partial index must still find its predicate among the conditions, and a foreign server gets
+    // only codes.
     if table.has_partial_index() || table.is_foreign() {
         joins.retain(|join| table.column_number(join.column).is_none());
     }
@@ -38,7 +40,8 @@ pub fn restate(table: Table) {
     });
 }
 
-/// Reads `column = constant` where the column is in one of the joins. It also returns that join's collation.
+/// Reads `column = constant` where the column is in one of the joins.
+/// It also returns that join's collation.
 fn joined_equality(condition: Expr, joins: &[ColumnComparison]) -> Option<(ColumnComparison, Oid)> {
     (!joins.is_empty() && condition.tag() == NodeTag::T_OpExpr).then_some(())?;
     let found = ColumnComparison::of(*condition.operations().first()?)?;
@@ -54,7 +57,8 @@ pub fn restate_index_predicates(table: Table) {
     table.map_index_predicates(&mut moved_to_codes);
 }
 
-/// Reads `column::text = other` from each side that is such a cast, unless it can become a comparison of codes.
+/// Reads `column::text = other` from each side that is such a cast, unless it can become a
+/// comparison of codes.
 fn text_joins(condition: Expr) -> impl Iterator<Item = ColumnComparison> {
     let operation = condition
         .operations()
@@ -71,8 +75,9 @@ fn text_joins(condition: Expr) -> impl Iterator<Item = ColumnComparison> {
         })
 }
 
-/// Partitions are chosen, and conditions are sent to a foreign server, before the rows are estimated.
-/// So a condition on a partition key or a foreign table cannot wait until then to be put on codes.
+/// Partitions are chosen, and conditions are sent to a foreign server, before the rows are
+/// estimated. So a condition on a partition key or a foreign table cannot wait until then to be put
+/// on codes.
 fn for_choosing_partitions(table: Table, condition: Expr) -> Option<Expr> {
     if let Some(found) = Match::of(condition) {
         let is_sent = table.is_foreign() && table.column_number(found.column).is_some();

@@ -1,11 +1,13 @@
-//! Makes the planner treat a ztext column as it would treat text, and then compare codes wherever that is right.
+//! Makes the planner treat a ztext column as it would treat text, and then compare codes wherever
+//! that is right.
 //!
 //! It takes part in four steps of planning a query:
 //!
 //! 1. [`support`] simplifies each operator between a ztext value and a plain string.
 //! 2. [`conditions`] restates the query's conditions before the planner sorts them by table.
 //!    [`statistics`] then gives `column::text` the statistics of its column.
-//! 3. [`scans`] runs once a table's rows are estimated. It moves patterns onto codes, and offers each index its form.
+//! 3. [`scans`] runs once a table's rows are estimated.
+//!    It moves patterns onto codes, and offers each index its form.
 //! 4. [`upsert`] finds the index that an `ON CONFLICT` target meant.
 //!
 //! Steps 2 to 4 are hooks. They need no preloading, because step 1 loads the library.

@@ -120,7 +120,8 @@ impl Match {
         })
     }
 
-    /// Asks the server what it would search a `text_pattern_ops` index for. The first condition holds the prefix.
+    /// Asks the server what it would search a `text_pattern_ops` index for.
+    /// The first condition holds the prefix.
     fn first_index_condition(&self) -> Option<Expr> {
         let mut request = pg_sys::SupportRequestIndexCondition {
             type_: NodeTag::T_SupportRequestIndexCondition,
@@ -130,7 +131,8 @@ impl Match {
             indexcollation: pg_sys::C_COLLATION_OID,
             ..Default::default()
         };
-        // SAFETY: the support of a pattern match reads only these fields, and returns a list of conditions or null.
+        // SAFETY: the support of a pattern match reads only these fields, and returns a list of
+        // conditions or null.
         unsafe {
             let support = pg_sys::get_func_support(self.call.function);
             let found = pg_sys::OidFunctionCall1Coll(
@@ -142,10 +144,12 @@ impl Match {
         }
     }
 
-    /// The same condition with a range whose ends are worked out when the query runs, for a pattern that is a parameter.
+    /// The same condition with a range whose ends are worked out when the query runs, for a pattern
+    /// that is a parameter.
     ///
-    /// A range makes a generic plan look cheap, though a `LIKE` pattern may turn out to have no prefix and read the
-    /// whole index. So `LIKE` gets one only where the server is not free to plan for each pattern.
+    /// A range makes a generic plan look cheap, though a `LIKE` pattern may turn out to have no
+    /// prefix and read the whole index. So `LIKE` gets one only where the server is not free to
+    /// plan for each pattern.
     pub fn with_late_range(&self) -> Option<Expr> {
         let pattern = self.call.arguments[1];
         // SAFETY: this reads a setting, on the server's only thread.
@@ -155,7 +159,8 @@ impl Match {
             && !pattern.is_constant()
             && pattern.is_repeatable()
             && !pattern.mentions_a_column();
-        // The stand-in for a missing upper end is no text, so a type that decodes to compare cannot use it.
+        // The stand-in for a missing upper end is no text, so a type that decodes to compare cannot
+        // use it.
         if !is_wanted
             || self.column_type.is_collatable() && Encoding::of_database() == Encoding::Other
         {

@@ -1,7 +1,8 @@
 //! Improves the scans of a table, after the planner has estimated its rows from conditions on text.
 //!
-//! The table's own conditions move onto codes, so that they decode less and can use an index on the column.
-//! Each index is also offered the comparisons that it could serve if they had the form and collation of its key.
+//! The table's own conditions move onto codes, so that they decode less and can use an index on the
+//! column. Each index is also offered the comparisons that it could serve if they had the form and
+//! collation of its key.
 
 use super::comparison::{ColumnComparison, Form, moved_to_codes};
 use super::patterns::{self, Match};
@@ -71,7 +72,8 @@ fn offers(table: Table, key: &Key, clause: Clause) -> Option<Clause> {
     new.is_repeatable().then(|| table.clause_like(clause, new))
 }
 
-/// `is_barred` says that row security keeps the condition from every index, because its operator may raise an error.
+/// `is_barred` says that row security keeps the condition from every index, because its operator
+/// may raise an error.
 fn for_key(table: Table, key: &Key, condition: Expr, is_barred: bool) -> Option<Expr> {
     if ![NodeTag::T_OpExpr, NodeTag::T_ScalarArrayOpExpr].contains(&condition.tag()) {
         return None;
@@ -104,7 +106,8 @@ fn for_key(table: Table, key: &Key, condition: Expr, is_barred: bool) -> Option<
     })
 }
 
-/// Whether `bound` may be the stand-in for a missing upper end, which cannot be decoded: see `prefix`.
+/// Whether `bound` may be the stand-in for a missing upper end, which cannot be decoded: see
+/// `prefix`.
 fn is_open_ended(bound: Expr) -> bool {
     bound.is_call_in(crate::types::prefix::PLANNED)
 }

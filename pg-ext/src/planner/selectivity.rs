@@ -17,7 +17,8 @@ const UNKNOWN_SHARE: f64 = 0.005;
 fn estimate(call: &Call) -> Result<Datum> {
     let root: *mut PlannerInfo = call.datum(0).cast_mut_ptr();
     let operator = Oid::from(call.datum(1).value() as u32);
-    // SAFETY: a selectivity function is given the planner's state, an operator, its operands and a table's number.
+    // SAFETY: a selectivity function is given the planner's state, an operator, its operands and a
+    // table's number.
     let share = unsafe {
         let on_text = match expressions(call.datum(2).cast_mut_ptr())[..] {
             [left, right] => patterns::on_text(Operation {

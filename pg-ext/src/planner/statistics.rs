@@ -1,8 +1,9 @@
-//! Gives `column::text` the statistics of its column, so that patterns and joins on it are estimated as on plain text.
+//! Gives `column::text` the statistics of its column, so that patterns and joins on it are
+//! estimated as on plain text.
 //!
-//! The planner looks for the statistics of an expression only among a table's indexes and statistics objects.
-//! So each ztext column gets a hypothetical index on its cast, which no scan can use.
-//! A hook then answers for that index.
+//! The planner looks for the statistics of an expression only among a table's indexes and
+//! statistics objects. So each ztext column gets a hypothetical index on its cast, which no scan
+//! can use. A hook then answers for that index.
 
 use super::table::Table;
 use crate::nodes::expr::{Expr, list_of};
@@ -27,7 +28,8 @@ struct Cast {
     result_type: Oid,
 }
 
-/// The OID of each hypothetical index. It is that of `pg_statistic`, so that other extensions find a name for it.
+/// The OID of each hypothetical index.
+/// It is that of `pg_statistic`, so that other extensions find a name for it.
 const HYPOTHETICAL: Oid = pg_sys::StatisticRelationId;
 const MAX_CASTS: usize = 64;
 
@@ -42,7 +44,8 @@ pub fn install_hook() {
         .set(unsafe { ptr::replace(&raw mut pg_sys::get_index_stats_hook, Some(find_statistics)) });
 }
 
-/// Notes that a query casts `column_type` to text. The planner simplifies expressions before it looks at their tables.
+/// Notes that a query casts `column_type` to text.
+/// The planner simplifies expressions before it looks at their tables.
 ///
 /// # Safety
 /// `root` is null, or the planner's state.
@@ -93,7 +96,8 @@ pub fn add_indexes(table: Table) {
 /// # Safety
 /// `root` is the planner's state.
 pub unsafe fn add_indexes_to_subqueries(root: *mut PlannerInfo) {
-    // SAFETY: as the caller promises. Both arrays have the given size, and a subquery has a list of outputs.
+    // SAFETY: as the caller promises.
+    // Both arrays have the given size, and a subquery has a list of outputs.
     unsafe {
         if (*root).simple_rel_array.is_null() || casts_in(root).is_empty() {
             return;
@@ -164,7 +168,8 @@ unsafe fn add_indexes_on(
     }
 }
 
-/// An index of one key, which has no operator family. No condition can match it, and it cannot be scanned without one.
+/// An index of one key, which has no operator family.
+/// No condition can match it, and it cannot be scanned without one.
 fn unusable_index(rel: *mut RelOptInfo, key: Expr) -> *mut pg_sys::IndexOptInfo {
     fn zeroed<T>() -> *mut T {
         // SAFETY: this only allocates.
@@ -204,8 +209,8 @@ unsafe extern "C-unwind" fn find_statistics(
     position: pg_sys::AttrNumber,
     found: *mut VariableStatData,
 ) -> bool {
-    // SAFETY: the planner passes its state and a record to fill in. For an index of `add_indexes`, the record holds
-    // an expression that equals the index's key.
+    // SAFETY: the planner passes its state and a record to fill in.
+    // For an index of `add_indexes`, the record holds an expression that equals the index's key.
     unsafe {
         if index != HYPOTHETICAL {
             return NEXT_INDEX_HOOK
@@ -228,7 +233,8 @@ unsafe extern "C-unwind" fn find_statistics(
 
 /// A copy of a row of `pg_statistic`, with its common values and its histogram as text.
 /// Those of a collatable type are sorted as text is, so they take text's operators.
-/// Any other histogram keeps its own, so the planner does not assume that it is sorted by a collation.
+/// Any other histogram keeps its own, so the planner does not assume that it is sorted by a
+/// collation.
 ///
 /// # Safety
 /// `statistics` describes a column of `column_type`, and `function` is that type's cast to text.

@@ -1,4 +1,5 @@
-//! The support function of a type's operators and casts, which the planner asks to simplify each call.
+//! The support function of a type's operators and casts, which the planner asks to simplify each
+//! call.
 
 use super::comparison::ColumnComparison;
 use super::patterns::{self, Match};
@@ -21,7 +22,8 @@ export! {
 /// Answers a request, or declines it with `None`.
 fn support(call: &Call) -> Result<Option<Datum>> {
     let request: *mut pg_sys::Node = call.datum(0).cast_mut_ptr();
-    // SAFETY: a support function is given a request, whose tag says which kind it is, with valid nodes in it.
+    // SAFETY: a support function is given a request, whose tag says which kind it is, with valid
+    // nodes in it.
     unsafe {
         match (*request).type_ {
             NodeTag::T_SupportRequestSimplify => {
@@ -37,8 +39,8 @@ fn support(call: &Call) -> Result<Option<Datum>> {
                 let request = &mut *request.cast::<pg_sys::SupportRequestIndexCondition>();
                 Ok(for_index_on_text(request).map(|found| list_of(&[found]).into()))
             }
-            // The planner does not ask to simplify every use of an operator, but it does price each.
-            // For `ANY`, `ALL` and row comparisons it does not say which use it means.
+            // The planner does not ask to simplify every use of an operator, but it does price
+            // each. For `ANY`, `ALL` and row comparisons it does not say which use it means.
             NodeTag::T_SupportRequestCost => {
                 let request = &*request.cast::<pg_sys::SupportRequestCost>();
                 let scope = Scope::of_planner(request.root);
@@ -142,14 +144,16 @@ fn simplified_comparison(mixed: Operation, coded: usize, comparison: Comparison)
         operands: mixed.operands.map(to_text),
         collation: mixed.collation,
     };
-    // A type without a collation has only text's operators for a collation that the text brings along.
+    // A type without a collation has only text's operators for a collation that the text brings
+    // along.
     let Some(found) = ColumnComparison::with_column_at(coded, mixed) else {
         return on_text();
     };
     if !found.other.mentions_a_column() || found.other_code().is_some() {
         return found.on_codes().unwrap_or(mixed);
     }
-    // The planner knows most about a join on text. `scans` lets it use an index on the codes all the same.
+    // The planner knows most about a join on text.
+    // `scans` lets it use an index on the codes all the same.
     if found.column_type.is_collatable() || comparison == Comparison::Equal {
         on_text()
     } else {
@@ -157,7 +161,8 @@ fn simplified_comparison(mixed: Operation, coded: usize, comparison: Comparison)
     }
 }
 
-/// Undoes what `restorable` makes of `NULLIF`, so that a stored one still matches the same words in a query.
+/// Undoes what `restorable` makes of `NULLIF`, so that a stored one still matches the same words in
+/// a query.
 fn nullif_on_codes(cast: Expr, text: Expr) -> Option<Expr> {
     (text.tag() == NodeTag::T_NullIfExpr).then_some(())?;
     text.map_operations(|operation| {
@@ -170,7 +175,8 @@ fn nullif_on_codes(cast: Expr, text: Expr) -> Option<Expr> {
     })
 }
 
-/// `z = t` with the index on `t` becomes `t = z::text`. The planner has checked that `z` is not of that table.
+/// `z = t` with the index on `t` becomes `t = z::text`.
+/// The planner has checked that `z` is not of that table.
 fn for_index_on_text(request: &mut pg_sys::SupportRequestIndexCondition) -> Option<Expr> {
     // SAFETY: the request holds the condition.
     let condition =
@@ -180,8 +186,8 @@ fn for_index_on_text(request: &mut pg_sys::SupportRequestIndexCondition) -> Opti
         *condition.operations().first()?,
     )?;
     let mut on_text = found.on_text_under(request.indexcollation)?;
-    // SAFETY: a catalog look-up by OIDs.
     if found.comparison != Comparison::Equal
+        // SAFETY: a catalog look-up by OIDs.
         || !unsafe { pg_sys::op_in_opfamily(on_text.operator, request.opfamily) }
     {
         return None;

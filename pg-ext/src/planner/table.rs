@@ -1,4 +1,5 @@
-//! A safe view of a table in a query that is being planned: its conditions, its indexes and their keys.
+//! A safe view of a table in a query that is being planned: its conditions, its indexes and their
+//! keys.
 
 use crate::nodes::expr::{Expr, expressions, list_of};
 use crate::nodes::list::{list_of_pointers, pointers};
@@ -28,7 +29,8 @@ pub struct Key {
 
 impl Table {
     /// # Safety
-    /// `rel` is the planner's record of the table `oid` in the query `root`, which outlives the result.
+    /// `rel` is the planner's record of the table `oid` in the query `root`, which outlives the
+    /// result.
     pub unsafe fn new(root: *mut PlannerInfo, rel: *mut RelOptInfo, oid: Oid) -> Table {
         Table { root, rel, oid }
     }
@@ -38,7 +40,8 @@ impl Table {
         unsafe { &*self.rel }
     }
 
-    /// Whether the query names this table, rather than one that it is a partition or a `UNION ALL` branch of.
+    /// Whether the query names this table, rather than one that it is a partition or a `UNION ALL`
+    /// branch of.
     pub fn is_named_by_query(self) -> bool {
         self.info().reloptkind == pg_sys::RelOptKind::RELOPT_BASEREL
     }
@@ -62,7 +65,8 @@ impl Table {
 
     pub fn is_partitioned_by(self, value: Expr) -> bool {
         let (info, number) = (self.info(), self.column_number(value));
-        // SAFETY: a table with a partitioning scheme has a list of expressions for each part of its key.
+        // SAFETY: a table with a partitioning scheme has a list of expressions for each part of its
+        // key.
         number.is_some()
             && !info.part_scheme.is_null()
             && unsafe {
@@ -87,7 +91,8 @@ impl Table {
 
     pub fn ztext_keys(self) -> Vec<Key> {
         let mut keys = Vec::new();
-        // SAFETY: each array has an element for each key. A column number of 0 takes the next expression.
+        // SAFETY: each array has an element for each key.
+        // A column number of 0 takes the next expression.
         unsafe {
             for index in self
                 .indexes()
@@ -129,7 +134,8 @@ impl Table {
         }
     }
 
-    /// Replaces each condition of the query's `WHERE` and `ON` clauses for which `replace` gives another.
+    /// Replaces each condition of the query's `WHERE` and `ON` clauses for which `replace` gives
+    /// another.
     pub fn map_query_conditions(self, replace: &mut impl FnMut(Expr) -> Option<Expr>) {
         // SAFETY: the query has a join tree, in which the planner has made each condition a list.
         unsafe {
@@ -187,7 +193,8 @@ impl Table {
     }
 
     fn map_restriction_lists(self, change: impl Fn(Vec<Clause>) -> Vec<Clause>) {
-        // SAFETY: each is a list of clauses. They may be one and the same list, so none is changed in place.
+        // SAFETY: each is a list of clauses.
+        // They may be one and the same list, so none is changed in place.
         unsafe {
             let of_indexes = self
                 .indexes()
@@ -200,7 +207,8 @@ impl Table {
     }
 
     /// The join conditions that could be checked while this table is scanned.
-    /// Those that the planner derives from equalities are included where `is_wanted` accepts this table's side.
+    /// Those that the planner derives from equalities are included where `is_wanted` accepts this
+    /// table's side.
     pub fn join_clauses(self, mut is_wanted: &dyn Fn(Expr) -> bool) -> Vec<Clause> {
         #[pgrx::pg_guard]
         unsafe extern "C-unwind" fn accepts(
@@ -216,7 +224,8 @@ impl Table {
             }
         }
         let mut found = clauses(self.info().joininfo);
-        // SAFETY: these are the calls with which the planner itself finds the join clauses of an index.
+        // SAFETY: these are the calls with which the planner itself finds the join clauses of an
+        // index.
         unsafe {
             found.retain(|clause| pg_sys::join_clause_is_movable_to(clause.0, self.rel));
             if self.info().has_eclass_joins {
@@ -240,7 +249,8 @@ impl Table {
     pub fn plan_index_scans(self, restrictions: &[Clause], joins: &[Clause]) {
         // SAFETY: the lists hold clauses of this table, and the extra ones are taken out again.
         unsafe {
-            // The planner keeps its estimate for each set of outer tables, which must not count a condition twice.
+            // The planner keeps its estimate for each set of outer tables, which must not count a
+            // condition twice.
             for join in joins {
                 let needed = pg_sys::bms_union((*join.0).clause_relids, self.info().lateral_relids);
                 let outer = pg_sys::bms_del_member(needed, self.info().relid as i32);
@@ -261,7 +271,8 @@ impl Table {
 
     /// A clause that applies where `model` does, with another condition.
     pub fn clause_like(self, model: Clause, condition: Expr) -> Clause {
-        // SAFETY: `model` is a clause of this query. The new one shares its sets of tables, which nothing changes.
+        // SAFETY: `model` is a clause of this query.
+        // The new one shares its sets of tables, which nothing changes.
         unsafe {
             let old = &*model.0;
             #[cfg(feature = "pg15")]
@@ -294,7 +305,8 @@ impl Table {
                 (*new).rinfo_serial = old.rinfo_serial;
             }
             (*new).parent_ec = old.parent_ec;
-            // A join's new condition encodes a value of the outer table, whose row security has been applied by then.
+            // A join's new condition encodes a value of the outer table, whose row security has
+            // been applied by then.
             (*new).leakproof |= old.leakproof && old.can_join;
             Clause(new)
         }

@@ -1,7 +1,7 @@
 //! Finds the unique index that an `ON CONFLICT` target meant before its columns were converted.
 //!
-//! The server wants the target and the index to be the same tree. After a conversion they may differ in casts,
-//! collations and operator classes:
+//! The server wants the target and the index to be the same tree.
+//! After a conversion they may differ in casts, collations and operator classes:
 //!
 //! ```text
 //! target    lower(s)
@@ -170,7 +170,8 @@ unsafe fn unique_indexes(table: Oid, position: c_int) -> Vec<Arbiter> {
     // The executor takes the same lock on each index.
     let (held, lock) = (pg_sys::NoLock as c_int, pg_sys::RowExclusiveLock as c_int);
     let mut found = Vec::new();
-    // SAFETY: each array has an element for each key. A column number of 0 takes the next expression.
+    // SAFETY: each array has an element for each key.
+    // A column number of 0 takes the next expression.
     // The lists of expressions are copies, which name the table as number 1.
     unsafe {
         let renumbered = |list: *mut pg_sys::List| {

@@ -1,4 +1,5 @@
-//! Rust aborts when an allocation fails, and the server would then restart every session. This ends only the one.
+//! Rust aborts when an allocation fails, and the server would then restart every session.
+//! This ends only the one.
 //!
 //! The codecs ask before they take much, and give an ordinary error, so it is a last resort.
 
@@ -50,8 +51,9 @@ unsafe extern "C-unwind" {
 #[inline]
 fn or_fatal(block: *mut u8) -> *mut u8 {
     if block.is_null() {
-        // SAFETY: these are the steps of `ereport`, which has memory set aside. FATAL rolls back and exits from here,
-        // with no jump over Rust's frames, and what it drops is whole, since a failed allocation changes nothing.
+        // SAFETY: these are the steps of `ereport`, which has memory set aside.
+        // FATAL rolls back and exits from here, with no jump over Rust's frames, and what it drops
+        // is whole, since a failed allocation changes nothing.
         unsafe {
             errstart(pg_sys::FATAL as c_int, null());
             errcode(PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY as c_int);

@@ -18,8 +18,9 @@ pub unsafe fn is_toasted(datum: Datum) -> bool {
     }
 }
 
-/// Bytes in the server's memory, for the length of a call. A copy that was made for them is freed with them, since
-/// index and sort support run in contexts that are not reset between rows.
+/// Bytes in the server's memory, for the length of a call.
+/// A copy that was made for them is freed with them, since index and sort support run in contexts
+/// that are not reset between rows.
 pub struct Bytes<'a> {
     data: *const [u8],
     borrow: PhantomData<&'a [u8]>,
@@ -72,9 +73,9 @@ impl<'a> Bytes<'a> {
     /// # Safety
     /// `string` is a C string from `palloc` that nothing else frees.
     pub unsafe fn owned(string: *mut c_char) -> Bytes<'a> {
-        // SAFETY: as the caller promises.
         Bytes {
             borrow: PhantomData,
+            // SAFETY: as the caller promises.
             data: unsafe { CStr::from_ptr(string) }.to_bytes(),
             copy: string.cast(),
         }
@@ -95,7 +96,8 @@ impl Drop for Bytes<'_> {
     #[inline]
     fn drop(&mut self) {
         if !self.copy.is_null() {
-            // SAFETY: the copy is ours. Its context is still there while an error unwinds Rust's frames.
+            // SAFETY: the copy is ours.
+            // Its context is still there while an error unwinds Rust's frames.
             unsafe { pg_sys::pfree(self.copy) }
         }
     }
@@ -105,7 +107,8 @@ impl Drop for Bytes<'_> {
 #[inline]
 pub fn new_varlena(bytes: &[u8]) -> Datum {
     let size = pg_sys::VARHDRSZ + bytes.len();
-    // SAFETY: `palloc` raises an error past 1 GB, so the size fits the header. The bytes go after the header.
+    // SAFETY: `palloc` raises an error past 1 GB, so the size fits the header.
+    // The bytes go after the header.
     unsafe {
         let value: *mut u8 = pg_sys::palloc(size).cast();
         varlena::set_varsize_4b(value.cast(), size as i32);

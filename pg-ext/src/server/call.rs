@@ -10,16 +10,19 @@ use pgrx::varlena;
 use std::{ffi::CStr, slice, str::FromStr};
 use ztext::Limits;
 
-/// Exports `fn(&Call) -> Result<Datum>` under a C symbol. `#[pg_extern]` would copy each argument and result.
+/// Exports `fn(&Call) -> Result<Datum>` under a C symbol.
+/// `#[pg_extern]` would copy each argument and result.
 ///
-/// A function that runs for each comparison may name a shortcut in brackets, a `fn(&Call) -> Option<Datum>`.
-/// It is tried first, outside the guard against errors and panics, so it must not panic.
-/// It may call into the server only while it holds nothing that needs to be dropped.
+/// A function that runs for each comparison may name a shortcut in brackets, a
+/// `fn(&Call) -> Option<Datum>`. It is tried first, outside the guard against errors and panics, so
+/// it must not panic. It may call into the server only while it holds nothing that needs to be
+/// dropped.
 macro_rules! export {
     ($($symbol:ident $([$shortcut:expr])? => $body:expr;)*) => {$(
         #[unsafe(no_mangle)]
         unsafe extern "C-unwind" fn $symbol(info: pgrx::pg_sys::FunctionCallInfo) -> pgrx::pg_sys::Datum {
-            // SAFETY: only the function manager calls this symbol, as the extension's SQL declares it.
+            // SAFETY: only the function manager calls this symbol, as the extension's SQL declares
+            // it.
             unsafe {
                 $(if let Some(result) = $crate::server::call::Call::run_unguarded(info, $shortcut) {
                     return result;
@@ -38,7 +41,8 @@ macro_rules! export {
 }
 pub(crate) use export;
 
-/// The limits of every codec call. Polling serves interrupts, and a cancel then unwinds through the codec.
+/// The limits of every codec call.
+/// Polling serves interrupts, and a cancel then unwinds through the codec.
 pub fn limits() -> Limits<'static> {
     Limits::new().cancel_when(&|| {
         pg_sys::check_for_interrupts!();
@@ -46,19 +50,23 @@ pub fn limits() -> Limits<'static> {
     })
 }
 
-/// One call from SQL. Its accessors trust the function's declaration for the types of the arguments, which only a
-/// superuser can write, and they read no NULL: a function is STRICT or asks [`Call::is_null`] first.
+/// One call from SQL.
+/// Its accessors trust the function's declaration for the types of the arguments, which only a
+/// superuser can write, and they read no NULL: a function is STRICT or asks [`Call::is_null`]
+/// first.
 pub struct Call(FunctionCallInfo);
 
 impl Call {
     /// # Safety
-    /// `info` comes from the function manager, for a declaration that matches what `body` reads and returns.
+    /// `info` comes from the function manager, for a declaration that matches what `body` reads and
+    /// returns.
     #[inline]
     pub unsafe fn run(info: FunctionCallInfo, body: impl FnOnce(&Call) -> Result<Datum>) -> Datum {
         let call = Call(info);
         let guarded =
             || body(&call).unwrap_or_else(|failure| failure.raise(&function_name(call.function())));
-        // SAFETY: the guard leaves by `longjmp`, and neither this frame nor its caller holds anything to drop.
+        // SAFETY: the guard leaves by `longjmp`, and neither this frame nor its caller holds
+        // anything to drop.
         unsafe { pg_sys::panic::pgrx_extern_c_guard(guarded) }
     }
 
@@ -72,10 +80,12 @@ impl Call {
         shortcut(&Call(info))
     }
 
-    /// The bytes of an argument of variable length, if it is there and they need no fetching or decompressing.
+    /// The bytes of an argument of variable length, if it is there and they need no fetching or
+    /// decompressing.
     #[inline(always)]
     pub fn bytes_at_hand(&self, n: usize) -> Option<&[u8]> {
-        // SAFETY: the array has `nargs` elements, and the bytes of a value that is not toasted follow its header.
+        // SAFETY: the array has `nargs` elements, and the bytes of a value that is not toasted
+        // follow its header.
         unsafe {
             let datum =
                 (n < self.argument_count()).then(|| (*(*self.0).args.as_ptr().add(n)).value)?;
@@ -171,7 +181,8 @@ impl Call {
     /// The rest of a message of the binary protocol, as text in the database's encoding.
     pub fn received(&self, n: usize) -> Bytes<'_> {
         let message: pg_sys::StringInfo = self.datum(n).cast_mut_ptr();
-        // SAFETY: a receive function is given a `StringInfo`. The result is a fresh, validated C string.
+        // SAFETY: a receive function is given a `StringInfo`.
+        // The result is a fresh, validated C string.
         unsafe {
             Bytes::owned(pg_sys::pq_getmsgtext(
                 message,
@@ -188,15 +199,16 @@ impl Call {
     }
 
     /// Runs `body` on the state of this call site, which `make` creates at the first call.
-    /// A function calls this once, and always with the same `T`. It is not for index support: see `type_function`.
+    /// A function calls this once, and always with the same `T`.
+    /// It is not for index support: see `type_function`.
     #[inline]
     pub fn with_state<T, R>(
         &self,
         make: impl FnOnce() -> Result<T>,
         body: impl FnOnce(&mut T) -> Result<R>,
     ) -> Result<R> {
-        // SAFETY: `fn_extra` is this function's alone, and its value lives as long as `fn_mcxt`, as `flinfo` does.
-        // Nothing that `body` calls evaluates this call site again.
+        // SAFETY: `fn_extra` is this function's alone, and its value lives as long as `fn_mcxt`, as
+        // `flinfo` does. Nothing that `body` calls evaluates this call site again.
         unsafe {
             let site = (*self.0).flinfo;
             if (*site).fn_extra.is_null() {

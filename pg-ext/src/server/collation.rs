@@ -15,8 +15,8 @@ pub enum Collation {
     Nondeterministic,
 }
 
-/// The collation that was asked about last, whose properties never change: its OID, above its place in `KINDS`.
-/// The server has one thread, but this is quicker to read than a thread-local value.
+/// The collation that was asked about last, whose properties never change: its OID, above its place
+/// in `KINDS`. The server has one thread, but this is quicker to read than a thread-local value.
 static LAST: AtomicU64 = AtomicU64::new(u64::MAX);
 const KINDS: [Collation; 3] = [
     Collation::CodePoint,
@@ -25,7 +25,8 @@ const KINDS: [Collation; 3] = [
 ];
 
 impl Collation {
-    /// A missing collation counts as deterministic. Equality then works, and [`compare`] raises text's own error.
+    /// A missing collation counts as deterministic.
+    /// Equality then works, and [`compare`] raises text's own error.
     #[inline]
     pub fn of(oid: Oid) -> Collation {
         Collation::known(oid).unwrap_or_else(|| Collation::look_up(oid))

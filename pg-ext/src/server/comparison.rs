@@ -51,8 +51,9 @@ impl Comparison {
         }
     }
 
-    /// Whether a type without a collation may compare by code point, under the collation of the text operand.
-    /// The default collation yields to the column's order, as it would to a column declared `COLLATE "C"`.
+    /// Whether a type without a collation may compare by code point, under the collation of the
+    /// text operand. The default collation yields to the column's order, as it would to a column
+    /// declared `COLLATE "C"`.
     pub fn ignores(self, collation: Oid) -> bool {
         let bytewise = [
             pg_sys::InvalidOid,

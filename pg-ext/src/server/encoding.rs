@@ -9,7 +9,8 @@ use crate::server::failure::{
 use pgrx::pg_sys::{self, Datum, pg_enc};
 use std::ffi::{c_char, c_int};
 
-/// The bytes that the codecs take for this text. It refuses what [`from_codec`] could not give back as it was.
+/// The bytes that the codecs take for this text.
+/// It refuses what [`from_codec`] could not give back as it was.
 #[inline]
 pub fn to_codec(text: Bytes) -> Result<Bytes> {
     if is_ascii_without_nul(&text) {
@@ -81,8 +82,9 @@ fn convert(
     direction: unsafe fn(*const c_char, c_int, c_int) -> *mut c_char,
     text: &[u8],
 ) -> Bytes<'static> {
-    // SAFETY: a text is at most 1 GB. Both functions return their argument only when there is nothing to convert,
-    // which the assertion rules out, and otherwise a fresh C string.
+    // SAFETY: a text is at most 1 GB.
+    // Both functions return their argument only when there is nothing to convert, which the
+    // assertion rules out, and otherwise a fresh C string.
     unsafe {
         let converted = direction(
             text.as_ptr().cast(),

@@ -22,11 +22,13 @@ impl Failure {
         &self.0.1
     }
 
-    /// Unwinds to the guard of the exported function, which calls `ereport` once no Rust value is left to drop.
+    /// Unwinds to the guard of the exported function, which calls `ereport` once no Rust value is
+    /// left to drop.
     #[cold]
     pub fn raise(self, function: &str) -> ! {
         let mut message = format!("{function}: {}", self.cause());
-        // The server takes a message to be in the database's encoding, and all of those agree on ASCII.
+        // The server takes a message to be in the database's encoding, and all of those agree on
+        // ASCII.
         if Encoding::of_database() != Encoding::Utf8 {
             let ascii = |c: char| {
                 if c.is_ascii() {

@@ -1,4 +1,5 @@
-//! The server's C interface: calls, values, memory, errors, encodings and collations. It knows nothing of ztext's types.
+//! The server's C interface: calls, values, memory, errors, encodings and collations.
+//! It knows nothing of ztext's types.
 
 mod allocator;
 pub mod bytes;

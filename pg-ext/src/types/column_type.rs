@@ -1,4 +1,5 @@
-//! A ztext type, found by its OID: its operators, and the casts between it and the plain string types.
+//! A ztext type, found by its OID: its operators, and the casts between it and the plain string
+//! types.
 
 use crate::nodes::expr::Expr;
 use crate::server::catalog;

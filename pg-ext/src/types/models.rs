@@ -1,8 +1,8 @@
 //! Finds models in the catalog.
 //!
-//! The function `ztext_<model>_model`, or `ztext_<model>_c_model` for a collatable type, holds the model's file, in hex,
-//! in its SET clause. As a model is found by its own hash,
-//! and is checked against it, the cache cannot go stale.
+//! The function `ztext_<model>_model`, or `ztext_<model>_c_model` for a collatable type, holds the
+//! model's file, in hex, in its SET clause. As a model is found by its own hash, and is checked
+//! against it, the cache cannot go stale.
 
 use crate::server::bytes::Bytes;
 use crate::server::failure::{ERRCODE_DATA_CORRUPTED, ERRCODE_UNDEFINED_OBJECT, Failure, Result};
@@ -104,7 +104,8 @@ pub fn find_compiled_function<T>(
 ) -> Option<T> {
     let name = CString::new(name).ok()?;
     let none = Datum::from(0);
-    // SAFETY: the list pins its tuples until it is released; after an error the resource owner releases it.
+    // SAFETY: the list pins its tuples until it is released; after an error the resource owner
+    // releases it.
     unsafe {
         let list =
             pg_sys::SearchSysCacheList(PROCNAMEARGSNSP as i32, 1, name.as_ptr().into(), none, none);
@@ -131,8 +132,8 @@ const COMPILED_LANGUAGES: [u32; 2] = [12, 13];
 
 fn stored_file(function: HeapTuple) -> Option<Vec<u8>> {
     let (mut null, mut settings, mut count) = (false, ptr::null_mut(), 0);
-    // SAFETY: `function` is a pinned row of pg_proc, whose `proconfig` is NULL or a text[] without NULLs.
-    // The settings point into `array`, which is a copy, and are read before it is freed.
+    // SAFETY: `function` is a pinned row of pg_proc, whose `proconfig` is NULL or a text[] without
+    // NULLs. The settings point into `array`, which is a copy, and are read before it is freed.
     unsafe {
         let column = pg_sys::Anum_pg_proc_proconfig as i16;
         let stored = pg_sys::SysCacheGetAttr(PROCNAMEARGSNSP as i32, function, column, &mut null);

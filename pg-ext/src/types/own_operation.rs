@@ -66,7 +66,8 @@ impl OwnOperation {
             && self.comparison.ignores(self.collation)
     }
 
-    /// If a former `varchar` meets `char(n)`, returns the same comparison with the operator of `char(n)`.
+    /// If a former `varchar` meets `char(n)`, returns the same comparison with the operator of
+    /// `char(n)`.
     pub fn as_char(&self, scope: &Scope) -> Option<Operation> {
         let mut operands = self.operands;
         let value = operands[self.coded];
@@ -88,7 +89,8 @@ impl OwnOperation {
     }
 }
 
-/// Gives `char(n)` for `ztext_internal.padded`, the only type of these operators that is neither built in nor ztext.
+/// Gives `char(n)` for `ztext_internal.padded`, the only type of these operators that is neither
+/// built in nor ztext.
 pub fn unpadded(type_oid: Oid) -> Oid {
     let is_padded =
         type_oid.to_u32() >= pg_sys::FirstNormalObjectId && ColumnType::of(type_oid).is_none();

@@ -3,8 +3,8 @@
 use crate::server::database_encoding::Encoding;
 use pgrx::pg_sys::CoercionForm;
 
-/// Marks the calls of `bound` that the planner support made. The parser gives this form only to the server's own
-/// functions, so SQL cannot forge it.
+/// Marks the calls of `bound` that the planner support made.
+/// The parser gives this form only to the server's own functions, so SQL cannot forge it.
 pub const PLANNED: CoercionForm::Type = CoercionForm::COERCE_SQL_SYNTAX;
 
 /// The text that every match starts with.
@@ -46,8 +46,8 @@ impl Prefix {
         Prefix { text, rest }
     }
 
-    /// A text above all that start with the prefix, if there is one, and whether it is the least such text.
-    /// It is valid in the database's encoding, since EXPLAIN and postgres_fdw print it.
+    /// A text above all that start with the prefix, if there is one, and whether it is the least
+    /// such text. It is valid in the database's encoding, since EXPLAIN and postgres_fdw print it.
     pub fn end(&self) -> (Option<Vec<u8>>, bool) {
         let encoding = Encoding::of_database();
         if encoding == Encoding::Raw {

@@ -1,7 +1,8 @@
 //! The texts of recently compared codes.
 //!
-//! A comparison under a linguistic collation needs both texts. Every probe of a B-tree passes the same few keys, and
-//! compares each with the same value, so most of those texts are found here.
+//! A comparison under a linguistic collation needs both texts.
+//! Every probe of a B-tree passes the same few keys, and compares each with the same value, so most
+//! of those texts are found here.
 
 use crate::server::encoding::from_codec;
 use crate::server::failure::{ERRCODE_OUT_OF_MEMORY, Failure, Result};
@@ -11,8 +12,9 @@ use pgrx::varlena;
 use std::rc::{Rc, Weak};
 use std::{cell::Cell, ops::Deref};
 
-/// A slot holds a header, a code and its text, side by side so that a hit reads memory in one place.
-/// The header has the model's key, and the lengths of the code and the text in two bytes each.
+/// A slot holds a header, a code and its text, side by side so that a hit reads memory in one
+/// place. The header has the model's key, and the lengths of the code and the text in two bytes
+/// each.
 const SLOT_HEADER: usize = 12;
 
 /// The cache has one area of slots for short codes, and one for longer ones.
@@ -84,11 +86,12 @@ pub fn with_pair<R>(
     )
 }
 
-/// The texts of two codes, if both are cached and `function` made the last comparison. It neither panics nor decodes.
-/// They last until the cache is next used.
+/// The texts of two codes, if both are cached and `function` made the last comparison.
+/// It neither panics nor decodes. They last until the cache is next used.
 #[inline(always)]
 pub fn cached_pair(function: Oid, codes: [&[u8]; 2]) -> Option<[*const [u8]; 2]> {
-    // SAFETY: the cache is in its cell only while nothing else is using it, and this calls nothing that would.
+    // SAFETY: the cache is in its cell only while nothing else is using it, and this calls nothing
+    // that would.
     let cache = unsafe { &mut *CACHE.try_with(Cell::as_ptr).ok()? }.as_mut()?;
     let model = cache
         .function
@@ -218,7 +221,8 @@ fn write_slot(slot: &mut [u8], model: u64, code: &[u8], text: &[u8]) {
     }
 }
 
-/// A hash of a code's first and last eight bytes, whose top bits are the best. A collision only costs a decoding.
+/// A hash of a code's first and last eight bytes, whose top bits are the best.
+/// A collision only costs a decoding.
 #[inline]
 fn mix(code: &[u8]) -> u64 {
     const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;

@@ -2,8 +2,8 @@
 //!
 //! Such a function is named `ztext_<model>_<role>`, whatever its type is called.
 //! For a collatable type it is `ztext_<model>_c_<role>`.
-//! This is kept by function and not in `fn_extra`,
-//! because an index makes a new call site for each probe, in memory that lasts as long as the query.
+//! This is kept by function and not in `fn_extra`, because an index makes a new call site for each
+//! probe, in memory that lasts as long as the query.
 
 use crate::server::call::limits;
 use crate::server::catalog;
@@ -139,7 +139,8 @@ impl TypeFunction {
     }
 }
 
-/// Runs when any function changes, so that no OID outlives its function here. It cannot panic, and so needs no guard.
+/// Runs when any function changes, so that no OID outlives its function here.
+/// It cannot panic, and so needs no guard.
 extern "C-unwind" fn forget(_: Datum, _: c_int, _: u32) {
     _ = KNOWN.try_with(|known| known.try_borrow_mut().map(|mut known| known.clear()));
 }

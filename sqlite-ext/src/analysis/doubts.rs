@@ -1,4 +1,5 @@
-//! Which of the constraints that SQLite hands to `xFilter` may not mean what they say. `sql::Comparisons` lists them.
+//! Which of the constraints that SQLite hands to `xFilter` may not mean what they say.
+//! `sql::Comparisons` lists them.
 
 use super::Snapshot;
 use crate::api::{describes_constraints, version};
@@ -14,7 +15,8 @@ pub struct Doubts {
     pub list_collations: Names,
     /// Whether an equality may really be one field of `(a, b) IN (SELECT ...)`.
     pub has_row_in: bool,
-    /// Whether there is also a RIGHT JOIN. Older versions of SQLite then lose rows if an index serves only some fields.
+    /// Whether there is also a RIGHT JOIN.
+    /// Older versions of SQLite then lose rows if an index serves only some fields.
     pub has_row_in_right_join: bool,
     /// The collations that such a field may really be compared under, besides that of its column.
     pub row_in_collations: Names,
@@ -23,7 +25,8 @@ pub struct Doubts {
 }
 
 impl Doubts {
-    /// Reads a statement, the triggers that are compiled into it, and the views that any of those use.
+    /// Reads a statement, the triggers that are compiled into it, and the views that any of those
+    /// use.
     pub fn new(snapshot: &Snapshot, sql: Option<&Sql>, chain: &Chain) -> Doubts {
         let (mut found, mut names) = (Comparisons::default(), Names::default());
         let mut add = |sql: &Sql| {

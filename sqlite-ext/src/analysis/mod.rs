@@ -1,8 +1,9 @@
 //! What a running statement says that SQLite does not pass on to a virtual table.
 //!
-//! `xUpdate` cannot tell a column that an INSERT left out from a NULL, and `xFilter` may be told the wrong collation.
-//! So the extension reads the text of the statement, and of the views and triggers that the statement reaches.
-//! The text gives a set of possibilities. Where they disagree about a row, the virtual table reports an error.
+//! `xUpdate` cannot tell a column that an INSERT left out from a NULL, and `xFilter` may be told
+//! the wrong collation. So the extension reads the text of the statement, and of the views and
+//! triggers that the statement reaches. The text gives a set of possibilities.
+//! Where they disagree about a row, the virtual table reports an error.
 
 mod doubts;
 mod snapshot;
@@ -40,7 +41,8 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    /// `is_own` marks a statement of the extension's, whose own comparisons involve no virtual table.
+    /// `is_own` marks a statement of the extension's, whose own comparisons involve no virtual
+    /// table.
     pub fn new(snapshot: &Snapshot, text: &str, is_own: bool) -> Analysis {
         let sql = Sql::new(text);
         let tokens = sql.statement();

@@ -215,7 +215,8 @@ impl Snapshot {
         update.columns.is_empty() || update.columns.iter().any(is_unique)
     }
 
-    /// Whether these events write to both ends of a foreign key that is checked when the statement ends.
+    /// Whether these events write to both ends of a foreign key that is checked when the statement
+    /// ends.
     pub fn has_link_within(&self, events: &[Event]) -> bool {
         let is_written = |table: &str| {
             events
@@ -228,7 +229,8 @@ impl Snapshot {
             .any(|link| !link.is_deferred && is_written(&link.child) && is_written(&link.parent))
     }
 
-    /// Whether `OR ABORT` can change anything: whether a table or a trigger has a conflict policy of its own.
+    /// Whether `OR ABORT` can change anything: whether a table or a trigger has a conflict policy
+    /// of its own.
     pub fn has_conflict_clauses(&self) -> bool {
         let has_policy = |text: &str| {
             let sql = Sql::new(text);

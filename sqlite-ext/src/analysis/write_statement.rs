@@ -16,15 +16,18 @@ pub struct WriteStatement {
     pub has_from: bool,
     /// Whether the WHERE clause of a DELETE may read the rowid of its table.
     pub reads_rowid: bool,
-    /// Whether a foreign key that one of its rows breaks could be mended by a later write of the same statement.
+    /// Whether a foreign key that one of its rows breaks could be mended by a later write of the
+    /// same statement.
     pub may_mend_keys: bool,
-    /// Whether its triggers write, through a virtual table, to a table that has such a key or is its parent.
+    /// Whether its triggers write, through a virtual table, to a table that has such a key or is
+    /// its parent.
     pub has_nested_writes: bool,
     /// Whether the order in which it visits its rows could change the result.
     pub depends_on_order: bool,
     /// Whether it may set off an INSERT or UPDATE that does not inherit its conflict policy.
     pub drops_policy: bool,
-    /// Whether it or its triggers may ask for `changes()` of the statement before, once a row has been written.
+    /// Whether it or its triggers may ask for `changes()` of the statement before, once a row has
+    /// been written.
     pub reads_changes: bool,
     /// The trigger that it is a step of, if it stands in for the cascade of a foreign key.
     pub cascading_trigger: Option<String>,
@@ -128,7 +131,8 @@ impl WriteStatement {
                     "SQLite ignores the LIMIT of UPDATE ... FROM on {table}, a virtual table; choose the rows in a subquery"
                 ));
             }
-            // With a FROM clause, a plain table too computes every new value before it writes the first.
+            // With a FROM clause, a plain table too computes every new value before it writes the
+            // first.
             Verb::Update if !write_statement.has_from => {
                 write_statement.depends_on_order |= snapshot.changes_unique_key(&effect.event);
                 write_statement.inputs = sql.names(write.assigned_values(sql).flatten());
@@ -177,7 +181,8 @@ fn reads_rowid(sql: &Sql, write: &Write) -> bool {
 
 /// A table that the source of an INSERT reads, and that the INSERT's triggers change.
 ///
-/// SQLite reads the whole source first if a plain table has triggers, but it knows of none on a virtual table.
+/// SQLite reads the whole source first if a plain table has triggers, but it knows of none on a
+/// virtual table.
 fn changed_source(
     snapshot: &Snapshot,
     sql: &Sql,
@@ -203,7 +208,8 @@ fn changed_source(
 
 /// A table that a correlated subquery in an UPDATE's new values reads, and that the UPDATE changes.
 ///
-/// A plain table runs such a subquery after it has written the rows before. A virtual table runs it before any.
+/// A plain table runs such a subquery after it has written the rows before.
+/// A virtual table runs it before any.
 fn changed_subquery(
     snapshot: &Snapshot,
     sql: &Sql,
@@ -233,7 +239,8 @@ fn changed_subquery(
     })
 }
 
-/// The tokens of the statement's common table expressions, but for those that are computed only once.
+/// The tokens of the statement's common table expressions, but for those that are computed only
+/// once.
 fn recomputed_ctes(sql: &Sql, write: &Write) -> impl Iterator<Item = usize> {
     let tokens = write.tokens.start..write.target;
     let materialized = sql
@@ -243,7 +250,8 @@ fn recomputed_ctes(sql: &Sql, write: &Write) -> impl Iterator<Item = usize> {
     tokens.filter(move |index| !bodies.iter().any(|body| body.contains(index)))
 }
 
-/// Whether the token is the table of `FROM other.table`. A temporary view may read any database, so it does not count.
+/// Whether the token is the table of `FROM other.table`.
+/// A temporary view may read any database, so it does not count.
 fn is_in_another_database(snapshot: &Snapshot, sql: &Sql, index: usize) -> bool {
     let is_qualified =
         index >= 4 && sql.before(index).is(".") && sql.at(index - 3).is_any(&["FROM", "JOIN"]);
@@ -267,7 +275,8 @@ fn is_correlated(snapshot: &Snapshot, sql: &Sql, write: &Write, body: &Range<usi
     let is_qualified = body
         .clone()
         .any(|index| sql.at(index).names(&row) && sql.at(index + 1).is("."));
-    // A bare column belongs to the nearest table that has it, so never to the row if the subquery reads its table.
+    // A bare column belongs to the nearest table that has it, so never to the row if the subquery
+    // reads its table.
     let reads_table = body.clone().any(|index| is_source(index, &table));
     let is_bare_column = |index| {
         sql.is_column(index)

@@ -97,15 +97,18 @@ impl Db {
     }
 
     pub fn is_utf16(self) -> Result<bool> {
-        // An authorizer may forbid `PRAGMA encoding`. Reading the schema first makes SQLite learn the file's encoding.
+        // An authorizer may forbid `PRAGMA encoding`.
+        // Reading the schema first makes SQLite learn the file's encoding.
         self.value("SELECT CAST('a' AS BLOB) <> x'61' WHERE 1 OR EXISTS (SELECT 1 FROM main.sqlite_master)")
     }
 
-    /// SQLite 3.40's Bloom filters, which came in 3.38 and are mended by 3.42, take equal texts to have equal lengths,
-    /// and so lose rows from a join under a collation that does not. Only the test interface can turn them off.
+    /// SQLite 3.40's Bloom filters, which came in 3.38 and are mended by 3.42, take equal texts to
+    /// have equal lengths, and so lose rows from a join under a collation that does not.
+    /// Only the test interface can turn them off.
     pub fn avoid_faulty_bloom_filters(self) {
         const BLOOM_FILTER: c_uint = 0x0008_0000;
-        // SAFETY: in those releases this option takes a connection and a mask, and a build without it does nothing.
+        // SAFETY: in those releases this option takes a connection and a mask, and a build without
+        // it does nothing.
         unsafe {
             if (3_038_000..3_042_000).contains(&super::version()) {
                 routine!(test_control)(ffi::SQLITE_TESTCTRL_OPTIMIZATIONS, self.0, BLOOM_FILTER);
@@ -124,7 +127,8 @@ impl Db {
             [schema, table, column].map(|name| CString::new(name).unwrap_or_default());
         let [schema, table, column] = [&*schema, &*table, &*column].map(CStr::as_ptr);
         let (mut declared, mut collation, mut not_null, unused) = (null(), null(), 0, null_mut());
-        // SAFETY: the names end with a NUL, outputs may be null, and the strings are copied before the next call.
+        // SAFETY: the names end with a NUL, outputs may be null, and the strings are copied before
+        // the next call.
         unsafe {
             let code = ffi::sqlite3_table_column_metadata(
                 self.0,
@@ -157,7 +161,8 @@ impl Db {
         }
     }
 
-    /// Lets views and triggers use the virtual table that is being connected, even with `trusted_schema` off.
+    /// Lets views and triggers use the virtual table that is being connected, even with
+    /// `trusted_schema` off.
     pub fn declare_innocuous(self) {
         // SAFETY: outside a constructor this only returns SQLITE_MISUSE.
         unsafe { routine!(vtab_config)(self.0, ffi::SQLITE_VTAB_INNOCUOUS) };

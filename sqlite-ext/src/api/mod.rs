@@ -1,7 +1,8 @@
-//! The parts of SQLite's C interface that rusqlite does not wrap, or wraps with a copy or a UTF-8 check.
+//! The parts of SQLite's C interface that rusqlite does not wrap, or wraps with a copy or a UTF-8
+//! check.
 //!
-//! Everything here runs inside a call from SQLite, which holds the connection's mutex. That makes every
-//! `sqlite3_value` a protected one, and keeps other threads out.
+//! Everything here runs inside a call from SQLite, which holds the connection's mutex.
+//! That makes every `sqlite3_value` a protected one, and keeps other threads out.
 
 mod connection;
 mod newer;
@@ -27,7 +28,8 @@ use std::sync::atomic::{AtomicPtr, Ordering};
 static ROUTINES: AtomicPtr<ffi::sqlite3_api_routines> = AtomicPtr::new(ptr::null_mut());
 static CONNECTIONS: Mutex<usize> = Mutex::new(0);
 
-/// One entry of SQLite's table of routines. An older SQLite has a shorter table, so no reference to the whole is made.
+/// One entry of SQLite's table of routines.
+/// An older SQLite has a shorter table, so no reference to the whole is made.
 macro_rules! routine {
     ($name:ident) => {
         (*$crate::api::ROUTINES.load(std::sync::atomic::Ordering::Acquire))
@@ -37,11 +39,13 @@ macro_rules! routine {
 }
 use routine;
 
-/// A connection's claim on the table of routines, of which this library can hold only one at a time.
+/// A connection's claim on the table of routines, of which this library can hold only one at a
+/// time.
 pub struct Claim(());
 
 impl Claim {
-    /// Fails while connections of another copy of SQLite use this library, since they would call the wrong copy.
+    /// Fails while connections of another copy of SQLite use this library, since they would call
+    /// the wrong copy.
     pub fn new(routines: *mut ffi::sqlite3_api_routines) -> Result<Claim> {
         let mut connections = CONNECTIONS
             .lock()
@@ -71,7 +75,8 @@ pub struct Db(*mut ffi::sqlite3);
 
 impl Db {
     /// # Safety
-    /// `db` must stay open while this or a copy is used, and only calls from that connection may use it.
+    /// `db` must stay open while this or a copy is used, and only calls from that connection may
+    /// use it.
     pub unsafe fn new(db: *mut ffi::sqlite3) -> Db {
         Db(db)
     }
@@ -80,7 +85,8 @@ impl Db {
         self.0
     }
 
-    /// rusqlite's view of the connection. Each use takes its own, because a `Connection` cannot be re-entered.
+    /// rusqlite's view of the connection.
+    /// Each use takes its own, because a `Connection` cannot be re-entered.
     pub fn sql(self) -> Connection {
         // SAFETY: the connection is open, and `from_handle` does not take ownership of it.
         unsafe { Connection::from_handle(self.0) }.expect("from_handle has no failure")
@@ -142,10 +148,10 @@ impl Db {
 /// # Safety
 /// `string` must be null or end with a NUL.
 pub unsafe fn text(string: *const c_char) -> String {
-    // SAFETY: the caller's promise.
     if string.is_null() {
         String::new()
     } else {
+        // SAFETY: the caller's promise.
         unsafe { CStr::from_ptr(string) }
             .to_string_lossy()
             .into_owned()
@@ -177,10 +183,10 @@ pub unsafe fn allocate_with(routines: *const ffi::sqlite3_api_routines, text: &s
 /// If `len` is positive, `start` must point to that many values that outlive `'a`.
 #[inline]
 pub unsafe fn slice<'a, T>(start: *const T, len: c_int) -> &'a [T] {
-    // SAFETY: the caller's promise.
     if len <= 0 {
         &[]
     } else {
+        // SAFETY: the caller's promise.
         unsafe { std::slice::from_raw_parts(start, len as usize) }
     }
 }

@@ -1,4 +1,5 @@
-//! Routines that SQLite gained after 3.34, where rusqlite's bindings end. Each has a fallback for an older SQLite.
+//! Routines that SQLite gained after 3.34, where rusqlite's bindings end.
+//! Each has a fallback for an older SQLite.
 
 use super::{Db, ROUTINES, Value, ValueCopy, text};
 use crate::error::{Error, Result};
@@ -42,7 +43,8 @@ pub fn describes_constraints() -> bool {
     version() >= 3_038_000
 }
 
-/// Whether the constraint in `slot` is an `IN` whose values SQLite can pass all at once. `accept` asks it to.
+/// Whether the constraint in `slot` is an `IN` whose values SQLite can pass all at once.
+/// `accept` asks it to.
 ///
 /// # Safety
 /// `info` must be the argument of the current `xBestIndex` call.
@@ -65,7 +67,8 @@ pub unsafe fn is_literal(info: *mut sqlite3_index_info, slot: usize) -> bool {
 }
 
 impl Value<'_> {
-    /// The values of an `IN` list, without NULL. This must be an argument of `xFilter` that [`is_list`] accepted.
+    /// The values of an `IN` list, without NULL.
+    /// This must be an argument of `xFilter` that [`is_list`] accepted.
     pub fn list(self) -> Result<Vec<ValueCopy>> {
         assert!(describes_constraints());
         let (mut items, mut item) = (Vec::new(), null_mut());
@@ -90,8 +93,8 @@ impl Value<'_> {
 
 impl Db {
     pub fn exact_changes(self) -> i64 {
-        // SAFETY: the connection is open, and this version has the routine.
         if version() >= 3_037_000 {
+            // SAFETY: the connection is open, and this version has the routine.
             unsafe { ((*routines()).changes64)(self.0) }
         } else {
             self.changes().into()

@@ -10,7 +10,8 @@ use std::ptr::null_mut;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct StatementId(usize);
 
-/// A statement of the connection. It is valid until the extension returns to SQLite, or finalizes a statement.
+/// A statement of the connection.
+/// It is valid until the extension returns to SQLite, or finalizes a statement.
 #[derive(Clone, Copy)]
 pub struct Prepared(*mut ffi::sqlite3_stmt);
 
@@ -32,7 +33,8 @@ impl Prepared {
         unsafe { ffi::sqlite3_stmt_readonly(self.0) == 0 }
     }
 
-    /// The statement's text. It is empty for an open BLOB handle, and while the statement is being compiled.
+    /// The statement's text.
+    /// It is empty for an open BLOB handle, and while the statement is being compiled.
     #[inline]
     pub fn sql(&self) -> &[u8] {
         // SAFETY: the statement is valid, and its text is null or ends with a NUL.
@@ -56,7 +58,8 @@ impl Prepared {
     #[inline]
     pub fn starts_with(self, prefix: &str) -> bool {
         let (prefix, len) = (prefix.as_ptr().cast(), prefix.len() as c_int);
-        // SAFETY: the comparison takes a null text, and stops at its NUL or at the end of the prefix.
+        // SAFETY: the comparison takes a null text, and stops at its NUL or at the end of the
+        // prefix.
         unsafe { ffi::sqlite3_strnicmp(ffi::sqlite3_sql(self.0), prefix, len) == 0 }
     }
 
@@ -66,7 +69,8 @@ impl Prepared {
         unsafe { ffi::sqlite3_stmt_status(self.0, ffi::SQLITE_STMTSTATUS_REPREPARE, 0) }
     }
 
-    /// How many instructions the statement has run. SQLite adds to this only when `sqlite3_step` returns.
+    /// How many instructions the statement has run.
+    /// SQLite adds to this only when `sqlite3_step` returns.
     pub fn instructions(self) -> c_int {
         // SAFETY: the statement is valid.
         unsafe { ffi::sqlite3_stmt_status(self.0, ffi::SQLITE_STMTSTATUS_VM_STEP, 0) }
@@ -76,8 +80,9 @@ impl Prepared {
 impl Db {
     #[inline]
     pub fn statements(self) -> impl Iterator<Item = Prepared> {
-        // SAFETY: each statement comes from the list just before it is used, and its owner is suspended meanwhile.
         let next = move |after| {
+            // SAFETY: each statement comes from the list just before it is used, and its owner is
+            // suspended meanwhile.
             Some(unsafe { ffi::sqlite3_next_stmt(self.0, after) }).filter(|next| !next.is_null())
         };
         std::iter::successors(next(null_mut()), move |&statement| next(statement)).map(Prepared)

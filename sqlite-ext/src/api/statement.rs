@@ -10,10 +10,12 @@ use std::{cell::Cell, ptr, rc::Rc};
 /// How every statement starts that the extension runs on a storage table.
 pub(super) const OWN_PREFIX: &str = "WITH ztext_";
 
-/// The statement, or null once it is finalized. SQLite's routines take null, and do nothing or report misuse.
+/// The statement, or null once it is finalized.
+/// SQLite's routines take null, and do nothing or report misuse.
 type Handle = Cell<*mut ffi::sqlite3_stmt>;
 
-/// Its owner must drop it when a virtual table disconnects at the latest, or the connection could not close.
+/// Its owner must drop it when a virtual table disconnects at the latest, or the connection could
+/// not close.
 pub struct Statement {
     handle: Rc<Handle>,
     db: Db,
@@ -26,8 +28,9 @@ impl Statement {
 
     /// For a statement that will be kept. `sql` numbers its parameters, and has no WITH clause.
     ///
-    /// Some hosts finalize every statement of a connection, ours too, before they close it. To hear of that, this
-    /// adds an unused parameter and binds a pointer to it, whose destructor SQLite calls when the statement ends.
+    /// Some hosts finalize every statement of a connection, ours too, before they close it.
+    /// To hear of that, this adds an unused parameter and binds a pointer to it, whose destructor
+    /// SQLite calls when the statement ends.
     pub fn persistent(db: Db, sql: &str) -> Result<Statement> {
         unsafe extern "C" fn forget(handle: *mut c_void) {
             // SAFETY: this is the reference that was bound below, and SQLite releases it once.
@@ -37,7 +40,8 @@ impl Statement {
         let sql = format!("{OWN_PREFIX}kept AS (SELECT ?{spare}) {sql}");
         let statement = Statement::with_flags(db, &sql, ffi::SQLITE_PREPARE_PERSISTENT)?;
         let reference = Rc::into_raw(statement.handle.clone()).cast_mut().cast();
-        // SAFETY: the statement has this parameter and has not started, and the name of the pointer's type is static.
+        // SAFETY: the statement has this parameter and has not started, and the name of the
+        // pointer's type is static.
         db.check(unsafe {
             ffi::sqlite3_bind_pointer(
                 statement.raw(),
@@ -91,7 +95,8 @@ impl Statement {
     #[inline]
     pub fn bind(&mut self, number: usize, value: ValueRef) -> Result<()> {
         let (raw, at, transient) = (self.raw(), number as c_int, ffi::SQLITE_TRANSIENT());
-        // SAFETY: SQLite copies the bytes, and reads none of an empty slice, whose pointer is not null.
+        // SAFETY: SQLite copies the bytes, and reads none of an empty slice, whose pointer is not
+        // null.
         self.db.check(unsafe {
             match value {
                 ValueRef::Null => ffi::sqlite3_bind_null(raw, at),
@@ -169,7 +174,8 @@ impl Statement {
 
     #[inline]
     pub fn reset(&mut self) {
-        // SAFETY: the statement is valid. The code it returns is that of the last step, which was reported.
+        // SAFETY: the statement is valid.
+        // The code it returns is that of the last step, which was reported.
         unsafe { ffi::sqlite3_reset(self.raw()) };
     }
 

@@ -44,8 +44,8 @@ impl<'a> Value<'a> {
     /// The UTF-8 of a text, or a number as SQLite prints it.
     #[inline]
     pub fn text(self) -> Result<&'a [u8]> {
-        // SAFETY: the length is read after the conversion. Only a conversion to UTF-16 would move the bytes, and
-        // `utf16` does that to a copy.
+        // SAFETY: the length is read after the conversion.
+        // Only a conversion to UTF-16 would move the bytes, and `utf16` does that to a copy.
         unsafe {
             let start = ffi::sqlite3_value_text(self.0);
             if start.is_null() {
@@ -59,7 +59,8 @@ impl<'a> Value<'a> {
     /// The bytes of a BLOB.
     #[inline]
     pub fn blob(self) -> Result<&'a [u8]> {
-        // SAFETY: the length is read after the pointer. The pointer is null for no bytes, or when memory ran out.
+        // SAFETY: the length is read after the pointer.
+        // The pointer is null for no bytes, or when memory ran out.
         unsafe {
             let (start, len) = (
                 ffi::sqlite3_value_blob(self.0),
@@ -101,8 +102,8 @@ impl<'a> Value<'a> {
 
     /// Whether a numeric column would turn this text into a number.
     pub fn looks_numeric(self) -> Result<bool> {
-        // SAFETY: the copy is valid.
         self.with_copy(|copy| {
+            // SAFETY: the copy is valid.
             Ok(unsafe { ffi::sqlite3_value_numeric_type(copy) } != ffi::SQLITE_TEXT)
         })
     }
@@ -122,7 +123,8 @@ impl<'a> Value<'a> {
         })
     }
 
-    /// SQLite converts in place, and a constant serves every row, so what changes a value is done to a copy.
+    /// SQLite converts in place, and a constant serves every row, so what changes a value is done
+    /// to a copy.
     fn with_copy<T>(self, read: impl FnOnce(*mut ffi::sqlite3_value) -> Result<T>) -> Result<T> {
         let copy = ValueCopy::new(self)?;
         read(copy.0)
@@ -199,7 +201,8 @@ impl Output {
     #[inline]
     pub fn set(self, value: ValueRef) {
         let (transient, utf8) = (ffi::SQLITE_TRANSIENT(), ffi::SQLITE_UTF8 as u8);
-        // SAFETY: SQLite copies the bytes, and reads none of an empty slice, whose pointer is not null.
+        // SAFETY: SQLite copies the bytes, and reads none of an empty slice, whose pointer is not
+        // null.
         unsafe {
             match value {
                 ValueRef::Null => ffi::sqlite3_result_null(self.0),

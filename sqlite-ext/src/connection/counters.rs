@@ -1,8 +1,9 @@
 //! Corrects the SQL functions `changes()` and `total_changes()`.
 //!
-//! SQLite counts every row that it hands to a virtual table, even one that a trigger or a constraint then skips.
-//! It also adds both that row and the storage table's row to the total. An extension cannot change those counters,
-//! so it replaces the two functions with ones that subtract the excess.
+//! SQLite counts every row that it hands to a virtual table, even one that a trigger or a
+//! constraint then skips. It also adds both that row and the storage table's row to the total.
+//! An extension cannot change those counters, so it replaces the two functions with ones that
+//! subtract the excess.
 
 use crate::api::Db;
 use std::{cell::Cell, ffi::c_int};
@@ -10,7 +11,8 @@ use std::{cell::Cell, ffi::c_int};
 /// The rows that one statement has handed to a converted table so far.
 #[derive(Clone, Copy)]
 struct Tally {
-    /// `sqlite3_total_changes` after the last of those rows. SQLite adds `counted` to it when the statement ends.
+    /// `sqlite3_total_changes` after the last of those rows.
+    /// SQLite adds `counted` to it when the statement ends.
     total: c_int,
     counted: c_int,
     changed: c_int,
@@ -25,8 +27,9 @@ pub struct Counters {
 }
 
 impl Counters {
-    /// Notes one row, whether SQLite is going to count it, and how many rows the storage table changed for it.
-    /// `total_before` is `sqlite3_total_changes` from before that write. If it has moved, a new statement has begun.
+    /// Notes one row, whether SQLite is going to count it, and how many rows the storage table
+    /// changed for it. `total_before` is `sqlite3_total_changes` from before that write.
+    /// If it has moved, a new statement has begun.
     #[inline]
     pub fn add(
         &self,
@@ -61,7 +64,8 @@ impl Counters {
         }));
     }
 
-    /// Notes that rows which were held back have now changed `changed` rows, after SQLite counted the last of them.
+    /// Notes that rows which were held back have now changed `changed` rows, after SQLite counted
+    /// the last of them.
     pub fn add_late(&self, db: Db, changed: c_int) {
         let update = |tally: Tally| Tally {
             total: db.total_changes(),
@@ -72,7 +76,8 @@ impl Counters {
         self.tally.set(self.tally.get().map(update));
     }
 
-    /// The statement failed. `unwritten` of the rows that were noted never reached the storage table.
+    /// The statement failed.
+    /// `unwritten` of the rows that were noted never reached the storage table.
     pub fn abandon(&self, unwritten: usize) {
         self.tally.set(None);
         self.counted_twice

@@ -1,4 +1,5 @@
-//! What the extension keeps for one connection: its statements, its models, and its notes between SQLite's calls.
+//! What the extension keeps for one connection: its statements, its models, and its notes between
+//! SQLite's calls.
 
 pub mod counters;
 mod model_cache;

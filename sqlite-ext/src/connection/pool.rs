@@ -1,8 +1,9 @@
 //! Prepared statements that wait for their next use.
 //!
-//! A connection refuses to close while it has any, and the only notice that an extension gets is the disconnection of
-//! its virtual tables. A converted table cannot be the one that frees them: a statement whose trigger writes to that
-//! table would keep it connected. So `ztext_models`, which no such statement uses, holds the pool's owner.
+//! A connection refuses to close while it has any, and the only notice that an extension gets is
+//! the disconnection of its virtual tables. A converted table cannot be the one that frees them: a
+//! statement whose trigger writes to that table would keep it connected.
+//! So `ztext_models`, which no such statement uses, holds the pool's owner.
 
 use crate::api::{Db, Statement};
 use crate::connection::Purpose;
@@ -21,7 +22,8 @@ pub enum Key {
 
 /// The most recently used comes last. It is `None`, and keeps nothing, while there is no owner.
 ///
-/// Finalizing a statement can disconnect a table, which comes back here, so none is dropped during a borrow.
+/// Finalizing a statement can disconnect a table, which comes back here, so none is dropped during
+/// a borrow.
 #[derive(Default)]
 pub struct Pool(RefCell<Option<Vec<(Key, Statement)>>>);
 
@@ -35,7 +37,8 @@ impl Pool {
         drop(self.0.take());
     }
 
-    /// Connects the table that holds the pool's owner. If something else has its name, statements are not kept.
+    /// Connects the table that holds the pool's owner.
+    /// If something else has its name, statements are not kept.
     pub fn open(&self, db: Db) {
         if self.0.borrow().is_none() {
             let _ = Statement::new(db, "SELECT 1 FROM ztext_models");
@@ -44,8 +47,9 @@ impl Pool {
 
     /// Prepares a statement that will be put here, and makes room for it.
     ///
-    /// Nothing else finalizes a statement while there is an owner. A host that finalizes all statements in a loop may
-    /// have noted the next one already, when closing a cursor or a table brings it here.
+    /// Nothing else finalizes a statement while there is an owner.
+    /// A host that finalizes all statements in a loop may have noted the next one already, when
+    /// closing a cursor or a table brings it here.
     pub fn prepare(&self, db: Db, sql: &str) -> Result<Statement> {
         let excess = |idle: &mut Vec<_>| {
             idle.drain(..(idle.len() + 1).saturating_sub(MAX_STATEMENTS))

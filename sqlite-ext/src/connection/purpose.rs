@@ -16,8 +16,9 @@ pub struct Variant {
     pub plan: usize,
     /// A bit for each term that compares a number with a column that could hold text.
     ///
-    /// SQLite does not say where the number came from. If it is a numeric column, then the text '05' equals it too,
-    /// so the term also lets through every text that could be a number.
+    /// SQLite does not say where the number came from.
+    /// If it is a numeric column, then the text '05' equals it too, so the term also lets through
+    /// every text that could be a number.
     pub widened: u64,
     /// A bit for each term that is left to SQLite, because it may not mean what it says.
     pub dropped: u64,
@@ -55,7 +56,8 @@ pub enum Part {
 pub struct Shape {
     pub verb: Verb,
     pub conflict: &'static str,
-    /// Whether the sources disagree about `OR ABORT`. The write then aborts, which is the same unless it has a conflict.
+    /// Whether the sources disagree about `OR ABORT`.
+    /// The write then aborts, which is the same unless it has a conflict.
     pub is_policy_unknown: bool,
     /// The positions of the columns that are written.
     pub columns: Vec<usize>,

@@ -1,8 +1,9 @@
 //! Lets `xDestroy` and `xRename` do what only `xConnect` can.
 //!
-//! SQLite ignores the message of a failed `xDestroy`, and it hides `PRAGMA legacy_alter_table` from `xRename`.
-//! So the method leaves a request here, changes the schema's version, and returns SQLITE_SCHEMA. `sqlite3_step` then
-//! undoes the statement and compiles it again, which reloads the schema and connects the table anew.
+//! SQLite ignores the message of a failed `xDestroy`, and it hides `PRAGMA legacy_alter_table` from
+//! `xRename`. So the method leaves a request here, changes the schema's version, and returns
+//! SQLITE_SCHEMA. `sqlite3_step` then undoes the statement and compiles it again, which reloads the
+//! schema and connects the table anew.
 
 use crate::api::Db;
 use crate::error::{Error, Result};

@@ -1,9 +1,10 @@
 //! Has SQLite plan a statement again, when its first plan turns out to be unsound.
 //!
-//! `xBestIndex` cannot see the statement, so it takes the fields of `(a, b) IN (SELECT ...)` for plain equalities.
-//! SQLite then compares them under the wrong collation or affinity. `xFilter` can see the statement, and returns
-//! SQLITE_SCHEMA. That makes `sqlite3_step` compile and start the statement again, and this time the planner leaves
-//! every such equality to SQLite.
+//! `xBestIndex` cannot see the statement, so it takes the fields of `(a, b) IN (SELECT ...)` for
+//! plain equalities. SQLite then compares them under the wrong collation or affinity.
+//! `xFilter` can see the statement, and returns SQLITE_SCHEMA.
+//! That makes `sqlite3_step` compile and start the statement again, and this time the planner
+//! leaves every such equality to SQLite.
 
 use crate::api::{Db, Prepared, StatementId};
 use std::{cell::RefCell, ffi::c_int};
@@ -41,7 +42,8 @@ impl Replanning {
         );
     }
 
-    /// Whether `statement` has certainly not returned a row yet, so that starting it again repeats none.
+    /// Whether `statement` has certainly not returned a row yet, so that starting it again repeats
+    /// none.
     pub fn is_in_first_step(&self, statement: Prepared) -> bool {
         let count = statement.instructions();
         count == 0

@@ -101,10 +101,12 @@ impl ConnectionState {
         self.generation.get()
     }
 
-    /// Starts a new generation if SQLite has had to compile `sql` again, and returns the current one.
+    /// Starts a new generation if SQLite has had to compile `sql` again, and returns the current
+    /// one.
     ///
-    /// SQLite does that when a schema that `sql` reads has changed. It does it to every statement after CREATE INDEX,
-    /// ANALYZE, a change to the temporary schema, or a new authorizer.
+    /// SQLite does that when a schema that `sql` reads has changed.
+    /// It does it to every statement after CREATE INDEX, ANALYZE, a change to the temporary schema,
+    /// or a new authorizer.
     pub fn watch(&self, sql: &str) -> Result<u64> {
         self.pool.open(self.db);
         let known = self
@@ -197,10 +199,12 @@ impl ConnectionState {
         Limits::new().max_text_bytes(self.db.max_length())
     }
 
-    /// Runs a codec that may take long, and stops it on `sqlite3_interrupt` or at a progress handler's request.
+    /// Runs a codec that may take long, and stops it on `sqlite3_interrupt` or at a progress
+    /// handler's request.
     pub fn cancellable<T>(&self, work: impl FnOnce(&Limits) -> ztext::Result<T>) -> Result<T> {
         let asked = Cell::new(false);
-        // `sqlite3_is_interrupted` is newer than 3.40, but an interrupt fails any statement that starts after it.
+        // `sqlite3_is_interrupted` is newer than 3.40, but an interrupt fails any statement that
+        // starts after it.
         let interrupted = || {
             let probe = || self.with_statement("SELECT 1", Statement::run);
             // A short call asks once at most, and should not pay for a statement.
@@ -214,7 +218,8 @@ impl ConnectionState {
 #[derive(Clone)]
 pub struct SharedState(pub Rc<ConnectionState>);
 
-// SAFETY: every clone belongs to one connection, and SQLite lets one thread at a time use a connection.
+// SAFETY: every clone belongs to one connection, and SQLite lets one thread at a time use a
+// connection.
 unsafe impl Send for SharedState {}
 
 impl Deref for SharedState {

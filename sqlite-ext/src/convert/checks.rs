@@ -94,7 +94,8 @@ fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
     Ok(())
 }
 
-/// SQLite matches a foreign key under the parent's affinity and collation, and compressed bytes have neither.
+/// SQLite matches a foreign key under the parent's affinity and collation, and compressed bytes
+/// have neither.
 fn foreign_key(
     name: &str,
     child: &Column,
@@ -240,8 +241,9 @@ fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
     Ok(())
 }
 
-/// A virtual table sees NULL for a column that an INSERT leaves out, and must find the INSERT to tell the two apart.
-/// It cannot, if one statement fires triggers whose INSERTs disagree about the column.
+/// A virtual table sees NULL for a column that an INSERT leaves out, and must find the INSERT to
+/// tell the two apart. It cannot, if one statement fires triggers whose INSERTs disagree about the
+/// column.
 fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
     let table = &change.table;
     let is_ours = |write_statement: &Rc<WriteStatement>| {
@@ -292,8 +294,9 @@ fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
 
 /// Refuses the triggers that would change their meaning by writing through the virtual table.
 ///
-/// Such a step runs as a statement of its own. SQLite then fires a trigger that is already running, and does not let
-/// the step mend a foreign key that the outer statement broke.
+/// Such a step runs as a statement of its own.
+/// SQLite then fires a trigger that is already running, and does not let the step mend a foreign
+/// key that the outer statement broke.
 fn trigger_steps(snapshot: &Snapshot, table: &str) -> Result<()> {
     for rule in &snapshot.rules.all {
         for effect in rule
@@ -323,13 +326,15 @@ fn trigger_steps(snapshot: &Snapshot, table: &str) -> Result<()> {
     Ok(())
 }
 
-/// Runs `change`, and fails if a view, a trigger, a foreign key or an FTS5 table that worked before no longer does.
+/// Runs `change`, and fails if a view, a trigger, a foreign key or an FTS5 table that worked before
+/// no longer does.
 pub fn keeps_compiling(db: Db, schema: &str, change: impl FnOnce() -> Result<()>) -> Result<()> {
     let before = compile_everything(db, schema)?;
     change()?;
     for (what, outcome) in compile_everything(db, schema)? {
         if let (Some(problem), Some(None)) = (outcome, before.get(&what)) {
-            // SQLite 3.40 reports an interrupt in a virtual table's constructor as an ordinary error.
+            // SQLite 3.40 reports an interrupt in a virtual table's constructor as an ordinary
+            // error.
             db.check_interrupt()?;
             bail!(
                 "{what} would stop working ({problem}); rewrite or drop what causes that, or {USE_A_BLOB}"

@@ -1,4 +1,5 @@
-//! What happens to the storage when a converted table is renamed or dropped. Both run inside the user's statement.
+//! What happens to the storage when a converted table is renamed or dropped.
+//! Both run inside the user's statement.
 
 use super::Group;
 use super::rewrite::{move_statistics, store_catalog};
@@ -13,8 +14,9 @@ use crate::schema::{CONTENT_VIEW, Catalog, Link, Links, Object, STORAGE, Table};
 use crate::sql::{Edits, Sql, TableDefinition, eq_identifier, qualified, quote};
 use rusqlite::ffi;
 
-/// SQLite forces a nested ALTER TABLE into its legacy mode, which leaves foreign keys and triggers behind, so this
-/// edits the text. The user's ALTER TABLE then reloads the schema, checks it, and undoes everything if it is wrong.
+/// SQLite forces a nested ALTER TABLE into its legacy mode, which leaves foreign keys and triggers
+/// behind, so this edits the text. The user's ALTER TABLE then reloads the schema, checks it, and
+/// undoes everything if it is wrong.
 pub fn rename_storage(connection: &ConnectionState, table: &Table, new_name: &str) -> Result<()> {
     let db = connection.db;
     let old = Catalog::load(db, &table.schema)?;
@@ -61,7 +63,8 @@ pub fn rename_storage(connection: &ConnectionState, table: &Table, new_name: &st
 }
 
 /// With `PRAGMA legacy_alter_table`, the steps of triggers go on naming the old table.
-/// So do foreign keys, unless they are enforced. Migrations use that to put a new table in its place.
+/// So do foreign keys, unless they are enforced.
+/// Migrations use that to put a new table in its place.
 fn leave_references_in_legacy_mode(
     connection: &ConnectionState,
     table: &Table,
@@ -107,9 +110,11 @@ fn leave_references_in_legacy_mode(
     Ok(())
 }
 
-/// Drops the storage table. Whatever pointed at it gets the table's own name back, for a table that may take that name.
+/// Drops the storage table.
+/// Whatever pointed at it gets the table's own name back, for a table that may take that name.
 ///
-/// The columns that refer to a compressed key of the table go back to plain text, which is what a new key would hold.
+/// The columns that refer to a compressed key of the table go back to plain text, which is what a
+/// new key would hold.
 pub fn drop_storage(connection: &ConnectionState, table: &Table) -> Result<()> {
     let db = connection.db;
     // The statement has already deleted the virtual table's own row of `sqlite_schema`.
@@ -185,9 +190,11 @@ fn reason_to_keep(
     }
 }
 
-/// The copy of `table` that a tool has made to take its place, if that has lost a primary key which was not declared.
+/// The copy of `table` that a tool has made to take its place, if that has lost a primary key which
+/// was not declared.
 ///
-/// Tools make the copy last, and name it after the table: `t_new_1a2b`, `_alembic_tmp_t`, `new__t` or `temp.at`.
+/// Tools make the copy last, and name it after the table: `t_new_1a2b`, `_alembic_tmp_t`, `new__t`
+/// or `temp.at`.
 fn copy_without_key(catalog: &Catalog, temp: &Catalog, table: &Table) -> Option<String> {
     let is_copy = |catalog: &Catalog, copy: &Object| {
         let (name, original) = (
@@ -237,7 +244,8 @@ fn reconnect(connection: &ConnectionState, table: &Table, request: Request) -> E
         connection.db,
         format!("PRAGMA {}.schema_version", quote(&table.schema)),
     );
-    // SQLite remembers one less than the new version, which must not be the one that the rollback restores.
+    // SQLite remembers one less than the new version, which must not be the one that the rollback
+    // restores.
     let outdate_schema = || {
         db.run(&format!(
             "{pragma} = {}",

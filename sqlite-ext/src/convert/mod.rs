@@ -1,8 +1,9 @@
 //! `ztext_enable`, `ztext_retrain` and `ztext_disable`.
 //!
-//! All three are one operation: give some tables a new [`Spec`]. `to_plain` first turns the schema's
-//! text into what it would be for plain tables. `to_storage` then rewrites that for the new specs,
-//! and `checks` refuses what would lose its meaning. Last, `rewrite` moves the rows.
+//! All three are one operation: give some tables a new [`Spec`].
+//! `to_plain` first turns the schema's text into what it would be for plain tables.
+//! `to_storage` then rewrites that for the new specs, and `checks` refuses what would lose its
+//! meaning. Last, `rewrite` moves the rows.
 
 mod checks;
 mod lifecycle;
@@ -46,7 +47,8 @@ impl Change {
     }
 }
 
-/// A column, and those that foreign keys tie to it. They must share a model, or their bytes would not match.
+/// A column, and those that foreign keys tie to it.
+/// They must share a model, or their bytes would not match.
 struct Group {
     catalog: Catalog,
     links: Links,
@@ -204,8 +206,9 @@ pub fn retrain(
 
 /// Returns how many columns went back to plain text.
 ///
-/// That is 0 for a plain column, and a bare name finds the first database where the column is compressed. Both let a
-/// query over `ztext_columns` disable everything, though one call takes tied columns with it and names may repeat.
+/// That is 0 for a plain column, and a bare name finds the first database where the column is
+/// compressed. Both let a query over `ztext_columns` disable everything, though one call takes tied
+/// columns with it and names may repeat.
 pub fn disable(connection: &ConnectionState, table: &str, column: &str) -> Result<i64> {
     let found = Catalog::locate(connection.db, table)?;
     let mut tables = found

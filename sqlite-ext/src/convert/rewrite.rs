@@ -1,8 +1,10 @@
 //! Moves the rows, and stores the new schema.
 //!
-//! The rows wait in a temporary table while the schema's text is replaced. An empty table and its empty indexes are
-//! valid under any definition, and putting the rows back rebuilds every index and checks every constraint. No table is
-//! dropped: that would cascade to child rows, and SQLite forbids it under `SELECT ... FROM ztext_columns`.
+//! The rows wait in a temporary table while the schema's text is replaced.
+//! An empty table and its empty indexes are valid under any definition, and putting the rows back
+//! rebuilds every index and checks every constraint.
+//! No table is dropped: that would cascade to child rows, and SQLite forbids it under
+//! `SELECT ... FROM ztext_columns`.
 
 use super::Change;
 use super::transaction::{edit_schema, with_actions};
@@ -24,7 +26,8 @@ pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result
         edit_schema(db, || {
             store_catalog(db, old, new)?;
             put_models_first(db, &old.schema)?;
-            // A new version makes other connections read the schema again, and RESET makes this one.
+            // A new version makes other connections read the schema again, and RESET makes this
+            // one.
             let pragma = format!("PRAGMA {}.schema_version", quote(&old.schema));
             db.run(&format!(
                 "{pragma} = {}",
@@ -32,14 +35,16 @@ pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result
             ))?;
             db.run("PRAGMA writable_schema = RESET")
         })?;
-        // RESET also forgets that the transaction changed the schema, which a rollback must know. Any DDL tells it again.
+        // RESET also forgets that the transaction changed the schema, which a rollback must know.
+        // Any DDL tells it again.
         db.run("CREATE VIEW temp.ztext_staging AS SELECT 1")?;
         db.run("DROP VIEW temp.ztext_staging")?;
         moves.iter().try_for_each(|table| table.back(db, old))
     })
 }
 
-/// A change to options, triggers or other tables' foreign keys leaves the rows and the indexes as they are.
+/// A change to options, triggers or other tables' foreign keys leaves the rows and the indexes as
+/// they are.
 fn moves_rows(old: &Catalog, new: &Catalog, change: &Change) -> bool {
     let physical = change.table.physical();
     let is_stored =
@@ -65,7 +70,8 @@ struct Move<'a> {
 impl<'a> Move<'a> {
     fn out(db: Db, catalog: &Catalog, change: &'a Change, number: usize) -> Result<Move<'a>> {
         let table = &change.table;
-        // The columns were parsed from the table's definition, and one that was missed would lose its values.
+        // The columns were parsed from the table's definition, and one that was missed would lose
+        // its values.
         let columns = db.query(
             &format!(
                 "PRAGMA {}.table_info({})",
@@ -151,7 +157,8 @@ impl<'a> Move<'a> {
         }
 
         match db.run(&format!("DROP TABLE {staging}")) {
-            // Nothing can be dropped while the calling statement has a FROM clause. The empty table is used again.
+            // Nothing can be dropped while the calling statement has a FROM clause.
+            // The empty table is used again.
             Err(error) if error.primary_code() == ffi::SQLITE_LOCKED => {
                 db.run(&format!("DELETE FROM {staging}"))
             }
@@ -234,7 +241,8 @@ pub fn move_statistics(db: Db, catalog: &Catalog, old: &str, new: &str) -> Resul
     Ok(())
 }
 
-/// Writes the differences between two catalogs. Only views and virtual tables, which have no pages, come or go.
+/// Writes the differences between two catalogs.
+/// Only views and virtual tables, which have no pages, come or go.
 pub fn store_catalog(db: Db, old: &Catalog, new: &Catalog) -> Result<()> {
     let (connection, master) = (db.sql(), qualified(&old.schema, "sqlite_master"));
     for before in &old.objects {
@@ -267,7 +275,8 @@ pub fn store_catalog(db: Db, old: &Catalog, new: &Catalog) -> Result<()> {
     Ok(())
 }
 
-/// A dump follows the order of `sqlite_schema`, and reloading a row that has a CHECK on its text needs the model.
+/// A dump follows the order of `sqlite_schema`, and reloading a row that has a CHECK on its text
+/// needs the model.
 fn put_models_first(db: Db, schema: &str) -> Result<()> {
     let objects = Catalog::load(db, schema)?.objects;
     if let Some(store) = objects

@@ -1,6 +1,7 @@
 //! From the schema of a storage table back to that of the plain table.
 //!
-//! It reads only the schema's text, so indexes, columns and triggers that were added later come back too.
+//! It reads only the schema's text, so indexes, columns and triggers that were added later come
+//! back too.
 
 use super::to_storage::{fts_content, rename_rows};
 use crate::error::{Result, bail};
@@ -31,7 +32,8 @@ pub fn is_content_view(object: &Object, table: &str) -> bool {
     object.kind == "view" && eq_identifier(&object.name, &format!("{table}{CONTENT_VIEW}"))
 }
 
-/// Whether the token at `index` could be the name of the table `name`. A string is a name only in some places.
+/// Whether the token at `index` could be the name of the table `name`.
+/// A string is a name only in some places.
 pub fn names_table(sql: &Sql, index: usize, name: &str) -> bool {
     let (token, previous) = (sql.at(index), sql.before(index));
     let follows_keyword = previous.is_any(&[
@@ -68,7 +70,8 @@ fn own_object(text: &str, table: &Table) -> String {
         } else if token.is_any(&["ztext_from_storage", "ztext_decompress"])
             && sql.at(index + 1).is("(")
         {
-            // The user decoded the column by hand, in something added later. On plain text that would be an error.
+            // The user decoded the column by hand, in something added later.
+            // On plain text that would be an error.
             let arguments = sql.inside(index + 1);
             let column = sql.unqualified(arguments.start);
             if sql.at(column + 1).is_any(&[",", ")"])
@@ -82,7 +85,8 @@ fn own_object(text: &str, table: &Table) -> String {
     edits.apply(text)
 }
 
-/// Points foreign keys, steps of triggers and FTS5 tables back from the storage of `table` to its own name.
+/// Points foreign keys, steps of triggers and FTS5 tables back from the storage of `table` to its
+/// own name.
 pub fn references(catalog: &mut Catalog, table: &str) {
     foreign_keys(catalog, table);
     trigger_steps(catalog, table);
@@ -114,7 +118,8 @@ pub fn trigger_steps(catalog: &mut Catalog, table: &str) {
     });
 }
 
-/// In every definition, takes `suffix` off those of the tokens from `candidates` that name `table` with it.
+/// In every definition, takes `suffix` off those of the tokens from `candidates` that name `table`
+/// with it.
 fn strip_suffixes(
     catalog: &mut Catalog,
     table: &str,
@@ -135,7 +140,8 @@ fn strip_suffixes(
     }
 }
 
-/// A trigger of the user's that writes compressed bytes would go on writing them, into plain text or another model's.
+/// A trigger of the user's that writes compressed bytes would go on writing them, into plain text
+/// or another model's.
 fn refuse_raw_writes(object: &Object, storage: &str) -> Result<()> {
     let sql = Sql::new(&object.sql);
     for write in Trigger::parse(&sql)

@@ -1,8 +1,10 @@
 //! From the schema of plain tables to the schema of their storage. `to_plain` is its exact inverse.
 //!
-//! Keys and indexes work on the compressed bytes as they are. Whatever needs the text itself (a CHECK, an expression,
-//! a trigger, a collation other than BINARY) is pointed at a generated column `<column>_decoded`. That column has the
-//! declared type and collation of the original, so SQLite evaluates the expression as it did, and it takes no space.
+//! Keys and indexes work on the compressed bytes as they are.
+//! Whatever needs the text itself (a CHECK, an expression, a trigger, a collation other than
+//! BINARY) is pointed at a generated column `<column>_decoded`.
+//! That column has the declared type and collation of the original, so SQLite evaluates the
+//! expression as it did, and it takes no space.
 
 use super::{Change, triggers};
 use crate::api::Db;
@@ -21,7 +23,8 @@ pub fn tables(db: Db, catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
         }
         .run(db, catalog)?;
     }
-    // Foreign keys work between ordinary tables only. A table made after its parent was converted is mended here too.
+    // Foreign keys work between ordinary tables only.
+    // A table made after its parent was converted is mended here too.
     let is_changed = |name: &str| {
         changes
             .iter()
@@ -188,7 +191,8 @@ impl<'a> StorageRewrite<'a> {
         }
     }
 
-    /// The columns of an index or a key. Returns whether one of them cannot be compared by its bytes.
+    /// The columns of an index or a key.
+    /// Returns whether one of them cannot be compared by its bytes.
     fn key_columns(&mut self, sql: &Sql, list: Range<usize>, edits: &mut Edits) -> bool {
         let mut needs_text = false;
         for item in sql.split(list, ",") {
@@ -249,7 +253,8 @@ impl<'a> StorageRewrite<'a> {
         Ok(())
     }
 
-    /// A generated column cannot be a primary key. UNIQUE means the same only in a rowid table that is not STRICT.
+    /// A generated column cannot be a primary key.
+    /// UNIQUE means the same only in a rowid table that is not STRICT.
     fn demote_primary_key(&self) -> Result<()> {
         let table = &self.change.table;
         if table.is_strict || !table.key.is_empty() {
@@ -314,7 +319,8 @@ impl<'a> StorageRewrite<'a> {
         Ok(())
     }
 
-    /// SQLite applies a default itself, under SET DEFAULT and OR REPLACE too, so the default must be the stored form.
+    /// SQLite applies a default itself, under SET DEFAULT and OR REPLACE too, so the default must
+    /// be the stored form.
     fn default(&self, sql: &Sql, start: usize, column: &Column, edits: &mut Edits) {
         let first = sql.at(start);
         let end = match first.kind {
@@ -372,7 +378,8 @@ impl<'a> StorageRewrite<'a> {
     }
 }
 
-/// Whether the tokens are a whole condition, and not an operand of something that binds tighter than AND.
+/// Whether the tokens are a whole condition, and not an operand of something that binds tighter
+/// than AND.
 pub fn stands_alone(sql: &Sql, tokens: Range<usize>) -> bool {
     let next = sql.at(tokens.end);
     sql.before(tokens.start)
@@ -380,7 +387,8 @@ pub fn stands_alone(sql: &Sql, tokens: Range<usize>) -> bool {
         && (next.kind == Kind::End || next.is_any(&[")", ";", "AND", "OR"]))
 }
 
-/// The stored value is NULL when the user's is, so such a test needs no text, and a partial index stays usable.
+/// The stored value is NULL when the user's is, so such a test needs no text, and a partial index
+/// stays usable.
 fn is_null_test(sql: &Sql, index: usize) -> bool {
     let tests: [&[&str]; 4] = [
         &["IS", "NULL"],

@@ -22,7 +22,8 @@ pub fn atomically<T>(
     let (was_in_transaction, rowid) = (db.in_transaction(), db.last_insert_rowid());
     let result = db.run("SAVEPOINT ztext_change").map(|()| {
         guarded(|| {
-            // The lock comes before any read. A reader that asks for it later does not get the busy timeout.
+            // The lock comes before any read.
+            // A reader that asks for it later does not get the busy timeout.
             edit_schema(db, || {
                 db.run(&format!(
                     "DELETE FROM {} WHERE 0",
@@ -34,7 +35,8 @@ pub fn atomically<T>(
         })
     });
     db.set_last_insert_rowid(rowid);
-    // If the savepoint itself failed, there is nothing to undo but a transaction that it may have opened.
+    // If the savepoint itself failed, there is nothing to undo but a transaction that it may have
+    // opened.
     if result.as_ref().map_or(!was_in_transaction, Result::is_err) {
         undo(db, was_in_transaction)?;
     }
@@ -51,9 +53,10 @@ fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
     };
     let Err(error) = undone else { return Ok(()) };
     if error.code == ffi::SQLITE_INTERRUPT {
-        // An interrupt fails every statement until the caller's ends, ROLLBACK too. But SQLite itself rolls the
-        // transaction back when it interrupts a write. This is a write that can do nothing inside a transaction, and
-        // that still compiles, because the parser looks for an interrupt only at white space and at the end of the text.
+        // An interrupt fails every statement until the caller's ends, ROLLBACK too.
+        // But SQLite itself rolls the transaction back when it interrupts a write.
+        // This is a write that can do nothing inside a transaction, and that still compiles,
+        // because the parser looks for an interrupt only at white space and at the end of the text.
         let _ = db.run("VACUUM;");
     }
     if db.in_transaction() {
@@ -65,8 +68,8 @@ fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
     Ok(())
 }
 
-/// A statement that reads a table would meet rows and a schema that it was not compiled for, and while one writes
-/// there can be no savepoint.
+/// A statement that reads a table would meet rows and a schema that it was not compiled for, and
+/// while one writes there can be no savepoint.
 fn refuse_other_statements(connection: &ConnectionState) -> Result<()> {
     let running: Vec<_> = connection
         .db
@@ -107,7 +110,8 @@ fn opens_table(connection: &ConnectionState, sql: &str) -> Result<bool> {
     Ok(connection.has_planned.get())
 }
 
-/// Lets `work` write to `sqlite_schema`, as the last section of SQLite's page on ALTER TABLE describes.
+/// Lets `work` write to `sqlite_schema`, as the last section of SQLite's page on ALTER TABLE
+/// describes.
 pub fn edit_schema<T>(db: Db, work: impl FnOnce() -> Result<T>) -> Result<T> {
     let _defensive = Setting::new(db, ffi::SQLITE_DBCONFIG_DEFENSIVE, false)?;
     let _writable = Setting::new(db, ffi::SQLITE_DBCONFIG_WRITABLE_SCHEMA, true)?;

@@ -1,9 +1,11 @@
 //! Rewrites triggers for a conversion. A virtual table cannot have any, so a table's own triggers
 //! move to its storage table.
 //!
-//! A step that writes to the converted table has two ways there. Through the virtual table it can do anything, but it
-//! runs as a statement of its own: SQLite no longer sees that the trigger is already running, and checks foreign keys
-//! at once. So a step goes straight to the storage table where it can, and `checks` looks at those that cannot.
+//! A step that writes to the converted table has two ways there.
+//! Through the virtual table it can do anything, but it runs as a statement of its own: SQLite no
+//! longer sees that the trigger is already running, and checks foreign keys at once.
+//! So a step goes straight to the storage table where it can, and `checks` looks at those that
+//! cannot.
 
 use super::to_storage::{StorageRewrite, stands_alone};
 use crate::schema::{Column, STORAGE};
@@ -42,8 +44,8 @@ pub fn to_storage(rewrite: &mut StorageRewrite, sql: &Sql, is_own: bool, edits: 
     }
 }
 
-/// Adds a step that does nothing but name the compressed columns that a BEFORE UPDATE trigger reads from its new row.
-/// [`IncompleteTrigger`](crate::schema::IncompleteTrigger) says why.
+/// Adds a step that does nothing but name the compressed columns that a BEFORE UPDATE trigger reads
+/// from its new row. [`IncompleteTrigger`](crate::schema::IncompleteTrigger) says why.
 fn load_new_row(rewrite: &StorageRewrite, sql: &Sql, trigger: &Trigger, edits: &mut Edits) {
     let columns = sql
         .all()
@@ -67,7 +69,8 @@ struct Step<'a> {
 }
 
 impl Step<'_> {
-    /// Does nothing if the step has to use the virtual table. Adds to `raw` the names that must keep their bytes.
+    /// Does nothing if the step has to use the virtual table.
+    /// Adds to `raw` the names that must keep their bytes.
     fn send_to_storage(
         &self,
         rewrite: &mut StorageRewrite,
@@ -100,7 +103,8 @@ impl Step<'_> {
             .assignments
             .iter()
             .any(|part| sql.at(part.start).is("("));
-        // Decoding gives up the index, which is worth it only to stop the trigger from firing itself.
+        // Decoding gives up the index, which is worth it only to stop the trigger from firing
+        // itself.
         if is_unclear || (!uses.is_empty() && (!self.may_recurse || sets_row_value)) {
             return;
         }
@@ -133,7 +137,8 @@ impl Step<'_> {
             .is_some_and(|columns| columns.contains(&index))
     }
 
-    /// `WHERE key = NEW.key` holds for the stored bytes as it does for the text, and can use the index on them.
+    /// `WHERE key = NEW.key` holds for the stored bytes as it does for the text, and can use the
+    /// index on them.
     fn is_key_match(&self, rewrite: &StorageRewrite, index: usize) -> bool {
         let sql = self.sql;
         let is_same = |column: &Column| column.is_binary() && sql.at(index + 4).names(&column.name);

@@ -74,7 +74,8 @@ impl<'a> Call<'a> {
             .unwrap_or_default())
     }
 
-    /// The model that an argument names, or the built-in one. SQLite keeps it for the statement if the name is constant.
+    /// The model that an argument names, or the built-in one.
+    /// SQLite keeps it for the statement if the name is constant.
     pub fn model(&self, index: usize) -> Result<ModelRef> {
         self.find_model(index, models::find)
     }

@@ -1,4 +1,5 @@
-//! `COLLATE uca` and `COLLATE uca_ci`. rusqlite's wrapper would replace invalid UTF-8 before the comparison.
+//! `COLLATE uca` and `COLLATE uca_ci`. rusqlite's wrapper would replace invalid UTF-8 before the
+//! comparison.
 
 use crate::api::{Db, slice};
 use crate::error::{Result, guarded};

@@ -157,7 +157,8 @@ impl<'vtab> VTab<'vtab> for Table {
     }
 }
 
-/// Holds all its rows, and no statement, so that the functions of the query that reads it may change the schema.
+/// Holds all its rows, and no statement, so that the functions of the query that reads it may
+/// change the schema.
 #[repr(C)]
 struct Cursor {
     base: sqlite3_vtab_cursor,

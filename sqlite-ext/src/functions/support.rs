@@ -1,4 +1,5 @@
-//! The functions that converted tables need: one for their own statements, and two that replace SQLite's.
+//! The functions that converted tables need: one for their own statements, and two that replace
+//! SQLite's.
 
 use super::call::Kind::Direct;
 use super::call::{self, Function};
@@ -22,8 +23,9 @@ const FUNCTIONS: &[Function] = &[Function(BATCH_VALUE, 1..=1, Direct, |call| {
 })];
 
 pub fn register(connection: &SharedState) -> Result<()> {
-    // While `SELECT load_extension(...)` runs, SQLite refuses to replace a function that has the same encoding.
-    // These take no text, so they can name another one. SQLite still prefers them to its own.
+    // While `SELECT load_extension(...)` runs, SQLite refuses to replace a function that has the
+    // same encoding. These take no text, so they can name another one.
+    // SQLite still prefers them to its own.
     let flags = FunctionFlags::SQLITE_UTF16 | FunctionFlags::SQLITE_INNOCUOUS;
     type Count = fn(&Counters, Db) -> i64;
     for (name, count) in [

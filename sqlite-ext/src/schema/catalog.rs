@@ -5,7 +5,8 @@ use crate::api::Db;
 use crate::error::{Result, bail};
 use crate::sql::{Sql, eq_identifier, literal, qualified};
 
-/// A row of `sqlite_schema`. Bytes that are not UTF-8 are replaced here, so such a row must not be written back.
+/// A row of `sqlite_schema`.
+/// Bytes that are not UTF-8 are replaced here, so such a row must not be written back.
 #[derive(Clone, PartialEq)]
 pub struct Object {
     /// `None` until it is stored.
@@ -71,7 +72,8 @@ impl Catalog {
         Catalog::load_where(db, schema, "1")
     }
 
-    /// The temporary schema. Reading it would make SQLite create the temporary database, so this first looks for one.
+    /// The temporary schema.
+    /// Reading it would make SQLite create the temporary database, so this first looks for one.
     pub fn load_temp(db: Db) -> Result<Catalog> {
         if db.has_temp() {
             Catalog::load(db, "temp")
@@ -118,9 +120,11 @@ impl Catalog {
         })
     }
 
-    /// The databases that have a table or view of this name, in SQLite's order of search, each with the bare name.
+    /// The databases that have a table or view of this name, in SQLite's order of search, each with
+    /// the bare name.
     ///
-    /// The text is tried as it stands, which is how `ztext_columns` lists it, and then as SQL: `aux."my table"`.
+    /// The text is tried as it stands, which is how `ztext_columns` lists it, and then as SQL:
+    /// `aux."my table"`.
     pub fn locate(db: Db, text: &str) -> Result<Vec<(Catalog, String)>> {
         let sql = Sql::new(text);
         let mut readings = vec![(None, text.into())];

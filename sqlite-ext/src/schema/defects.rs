@@ -1,9 +1,11 @@
-//! What can be wrong in the schema around a converted table. `ztext_enable` mends each, when it is called again.
+//! What can be wrong in the schema around a converted table.
+//! `ztext_enable` mends each, when it is called again.
 
 use super::{Catalog, DECODED, Event, Link, Links, Rules, Table};
 use crate::sql::{Sql, Trigger, Verb, eq_identifier, literal, qualified};
 
-/// A BEFORE UPDATE trigger that reads `NEW.<column>_decoded` and never `NEW.<column>`, as release 0.1.0 wrote them.
+/// A BEFORE UPDATE trigger that reads `NEW.<column>_decoded` and never `NEW.<column>`, as release
+/// 0.1.0 wrote them.
 ///
 /// Before 3.55, SQLite loads only those columns of the new row that a BEFORE UPDATE trigger names.
 /// It then computes the generated column from NULL, unless the UPDATE sets the compressed column.
@@ -105,7 +107,8 @@ impl Link {
         )
     }
 
-    /// Whether both columns are plain, or both are compressed under one model. Otherwise their values never match.
+    /// Whether both columns are plain, or both are compressed under one model.
+    /// Otherwise their values never match.
     pub fn is_stored_alike(&self, catalog: &Catalog) -> bool {
         let model = |table: &str, column: &str| {
             catalog.relation(table)?.spec().ok()?.model(column).cloned()

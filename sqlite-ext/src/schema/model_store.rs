@@ -41,8 +41,9 @@ impl Deref for ModelRef {
 
 /// A model as an SQL comment, for the definition of a table whose generated columns need it.
 ///
-/// Python's `iterdump` writes tables in the order of their names, which puts the model store after nearly all others.
-/// Reloading a row computes its generated columns, so their models have to come with the table.
+/// Python's `iterdump` writes tables in the order of their names, which puts the model store after
+/// nearly all others. Reloading a row computes its generated columns, so their models have to come
+/// with the table.
 pub fn copy_as_comment(model: &Model) -> String {
     const BYTES_IN_A_LINE: usize = 57;
     let lines: Vec<_> = model

@@ -1,7 +1,8 @@
 //! What one write sets off: the triggers and the actions of foreign keys, as a graph.
 //!
-//! A step of a trigger that names a converted table runs as a statement of its own, inside the one that fired the
-//! trigger. SQLite keeps some state for each statement, so it matters where a chain of rules crosses such a step.
+//! A step of a trigger that names a converted table runs as a statement of its own, inside the one
+//! that fired the trigger. SQLite keeps some state for each statement, so it matters where a chain
+//! of rules crosses such a step.
 
 use super::{Catalog, Link, Links};
 use crate::sql::{Names, ROWID_NAMES, Sql, TableDefinition, Trigger, Verb, Write, eq_identifier};
@@ -84,7 +85,8 @@ pub struct Effect {
     pub event: Event,
     /// Whether it goes through the virtual table of a converted table.
     pub is_virtual: bool,
-    /// Whether it runs under `OR ABORT`, which overrides the conflict clauses of all that it sets off.
+    /// Whether it runs under `OR ABORT`, which overrides the conflict clauses of all that it sets
+    /// off.
     pub aborts: bool,
     /// Whether it may delete rows that are in its way.
     pub replaces: bool,
@@ -108,7 +110,8 @@ pub struct Rule {
     pub name: String,
     pub sql: String,
     pub cause: Event,
-    /// Whether it is a temporary trigger on a table of another database, where anything may set it off.
+    /// Whether it is a temporary trigger on a table of another database, where anything may set it
+    /// off.
     is_foreign: bool,
     is_after: bool,
     /// Whether it calls `changes()` before it has written anything itself.
@@ -123,7 +126,8 @@ pub struct Reached {
     pub step: usize,
     /// With the conflict policy that it inherits.
     pub effect: Effect,
-    /// Whether the chain has crossed a virtual table before it, so that it runs in a statement of the extension's.
+    /// Whether the chain has crossed a virtual table before it, so that it runs in a statement of
+    /// the extension's.
     pub is_nested: bool,
 }
 
@@ -255,7 +259,8 @@ impl Rules {
             if effect.event.overlaps(&target.cause) {
                 return true;
             }
-            // A row that REPLACE deletes sets off foreign keys. It fires triggers only if they may recurse anyway.
+            // A row that REPLACE deletes sets off foreign keys.
+            // It fires triggers only if they may recurse anyway.
             let sets_off = |rule: &mut &Rule| match rule.sql.is_empty() {
                 true => self.events(effect).any(|event| event.overlaps(&rule.cause)),
                 false => effect.event.overlaps(&rule.cause),
@@ -276,7 +281,8 @@ impl Rule {
         !self.sql.is_empty() && self.cause.verb != Verb::Delete
     }
 
-    /// Whether the rule's cause can break `link` until the statement ends, and `effect` can put it right.
+    /// Whether the rule's cause can break `link` until the statement ends, and `effect` can put it
+    /// right.
     pub fn mends(&self, link: &Link, effect: &Event) -> bool {
         let lacks_parent =
             self.cause.in_child(link, Verb::Insert) || self.cause.in_child(link, Verb::Update);

@@ -1,12 +1,14 @@
-//! The arguments of the virtual table: `ztext(format=1, "email"='<model>', null_means_default, refuse_drop)`.
+//! The arguments of the virtual table: `ztext(format=1, "email"='<model>', null_means_default,
+//! refuse_drop)`.
 
 use super::MODULE;
 use crate::error::{Result, bail};
 use crate::sql::{Kind, Sql, eq_identifier, quote};
 use ztext::ModelId;
 
-/// The version of everything that a conversion stores: these arguments, the values, and the changes to the schema.
-/// Format 2 adds only `refuse_drop`, so a table without that option is written as format 1.
+/// The version of everything that a conversion stores: these arguments, the values, and the changes
+/// to the schema. Format 2 adds only `refuse_drop`, so a table without that option is written as
+/// format 1.
 const FORMAT: u32 = 2;
 const NULL_MEANS_DEFAULT: &str = "null_means_default";
 const REFUSE_DROP: &str = "refuse_drop";

@@ -63,7 +63,8 @@ pub struct Table {
     /// The INTEGER PRIMARY KEY.
     pub rowid_alias: Option<usize>,
     pub has_primary_key: bool,
-    /// The columns and collations of the primary key of a WITHOUT ROWID table. Empty for other tables.
+    /// The columns and collations of the primary key of a WITHOUT ROWID table.
+    /// Empty for other tables.
     pub key: Vec<(usize, String)>,
     /// Whether each of those columns descends.
     key_descends: Vec<bool>,
@@ -98,14 +99,16 @@ impl Table {
         table.is_strict = definition.is_strict;
         table.load_columns(db, &definition)?;
         table.load_key(&definition);
-        // A conversion turns a primary key that needs the text into a UNIQUE constraint, and keeps the old words.
+        // A conversion turns a primary key that needs the text into a UNIQUE constraint, and keeps
+        // the old words.
         table.has_primary_key = TableDefinition::parse(&Sql::new(&unmark(&object.sql)))
             .primary_key()
             .is_some();
         Ok(table)
     }
 
-    /// Stands in for a converted table that has no storage table. It has only the columns that `spec` names.
+    /// Stands in for a converted table that has no storage table.
+    /// It has only the columns that `spec` names.
     pub fn without_storage(schema: &str, name: &str, spec: Spec) -> Table {
         let column = |(name, model): &(String, ModelId)| Column {
             name: name.clone(),
@@ -317,7 +320,8 @@ impl Table {
             .collect())
     }
 
-    /// The same, for comparing. A primary key is unique under its own collations, which may not be its columns'.
+    /// The same, for comparing.
+    /// A primary key is unique under its own collations, which may not be its columns'.
     pub fn collated_key_sql(&self) -> Result<Vec<String>> {
         let mut names = self.key_sql()?;
         for (name, (_, collation)) in names.iter_mut().zip(&self.key) {

@@ -32,7 +32,8 @@ pub struct KeyDefinition {
     pub is_primary: bool,
     /// Whether no two rows of the whole table share a value.
     pub is_unique: bool,
-    /// Whether it is written `PRIMARY KEY DESC` on its column, which keeps an INTEGER from being the rowid.
+    /// Whether it is written `PRIMARY KEY DESC` on its column, which keeps an INTEGER from being
+    /// the rowid.
     pub is_descending_column: bool,
     pub parts: Vec<KeyPart>,
 }
@@ -90,7 +91,8 @@ impl TableDefinition {
         self.keys.iter().find(|key| key.is_primary)
     }
 
-    /// Reads the constraints of `column`, or of the table. SQLite needs no comma between two of them.
+    /// Reads the constraints of `column`, or of the table.
+    /// SQLite needs no comma between two of them.
     fn add_constraints(&mut self, sql: &Sql, tokens: Range<usize>, column: Option<&str>) {
         let mut children: Vec<String> = column.into_iter().map(String::from).collect();
         for index in sql.outer(tokens) {

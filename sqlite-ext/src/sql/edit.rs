@@ -1,7 +1,8 @@
 //! Changes to SQL text that can be undone exactly.
 //!
-//! There are two kinds. A name gets a suffix inside its own quotes. Anything else is marked: it is written as
-//! `/*ztext:old text*/new text/*ztext*/`, so that the old text travels with the schema through dumps and renames.
+//! There are two kinds. A name gets a suffix inside its own quotes.
+//! Anything else is marked: it is written as `/*ztext:old text*/new text/*ztext*/`, so that the old
+//! text travels with the schema through dumps and renames.
 
 use super::{Kind, Token, lexer};
 use std::ops::Range;

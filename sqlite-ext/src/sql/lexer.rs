@@ -83,7 +83,8 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     })
 }
 
-/// The kind and the length of the token that `bytes` start with. Every token ends at an ASCII byte or at the end.
+/// The kind and the length of the token that `bytes` start with.
+/// Every token ends at an ASCII byte or at the end.
 fn first(bytes: &[u8]) -> Option<(Kind, usize)> {
     let in_word = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..);
     let run =

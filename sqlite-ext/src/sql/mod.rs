@@ -1,7 +1,8 @@
-//! Just enough of SQLite's grammar to find names and clauses in text that SQLite has already accepted.
+//! Just enough of SQLite's grammar to find names and clauses in text that SQLite has already
+//! accepted.
 //!
-//! A forged file can hold any text, so nothing here may assume more than that: a position out of range is a token
-//! that matches nothing.
+//! A forged file can hold any text, so nothing here may assume more than that: a position out of
+//! range is a token that matches nothing.
 
 mod comparisons;
 mod definitions;
@@ -184,7 +185,8 @@ impl<'a> Sql<'a> {
             .collect()
     }
 
-    /// The first list in parentheses: the columns of a table or an index, or the arguments of a virtual table.
+    /// The first list in parentheses: the columns of a table or an index, or the arguments of a
+    /// virtual table.
     pub fn first_list(&self) -> Range<usize> {
         self.find(self.all(), &["("])
             .map_or(0..0, |open| self.inside(open))
@@ -204,7 +206,8 @@ impl<'a> Sql<'a> {
         self.at(index).is("(") && self.at(index + 1).is_any(&["SELECT", "WITH", "VALUES"])
     }
 
-    /// Every word at these positions that could name a table or a column. `*` stands for all columns.
+    /// Every word at these positions that could name a table or a column.
+    /// `*` stands for all columns.
     pub fn names(&self, positions: impl Iterator<Item = usize>) -> Names {
         let mut names = Names::default();
         for index in positions {
@@ -239,7 +242,8 @@ impl<'a> Sql<'a> {
         Some(self.at(using + 1))
     }
 
-    /// Whether an operand would start at `index`. This tells a column named `end` or `desc` from the keyword.
+    /// Whether an operand would start at `index`.
+    /// This tells a column named `end` or `desc` from the keyword.
     pub fn expects_operand(&self, index: usize) -> bool {
         let previous = self.before(index);
         (previous.kind == Kind::Symbol && !previous.is(")")) || previous.is_any(OPERATORS)

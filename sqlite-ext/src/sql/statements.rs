@@ -1,4 +1,5 @@
-//! The outlines of INSERT, UPDATE, DELETE and CREATE TRIGGER. Every `usize` here is the position of a token.
+//! The outlines of INSERT, UPDATE, DELETE and CREATE TRIGGER.
+//! Every `usize` here is the position of a token.
 
 use super::Sql;
 use std::ops::Range;
@@ -130,7 +131,8 @@ impl Write {
         rows.iter().all(is_one_list).then_some(rows.len())
     }
 
-    /// Whether the statement has a clause that starts with `keyword`, after its columns or assignments.
+    /// Whether the statement has a clause that starts with `keyword`, after its columns or
+    /// assignments.
     pub fn has_clause(&self, sql: &Sql, keyword: &str) -> bool {
         let is_clause = |index| sql.at(index).is(keyword) && !sql.before(index).is("DISTINCT");
         sql.outer(self.rest..self.tokens.end).any(is_clause)

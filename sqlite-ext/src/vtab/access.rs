@@ -1,7 +1,8 @@
-//! Living with the application's authorizer, which also hears of the extension's statements on a storage table.
+//! Living with the application's authorizer, which also hears of the extension's statements on a
+//! storage table.
 //!
-//! An authorizer can answer SQLITE_IGNORE, which makes a column read as NULL or a write do nothing, with no error.
-//! The compiled program shows when it has done so.
+//! An authorizer can answer SQLITE_IGNORE, which makes a column read as NULL or a write do nothing,
+//! with no error. The compiled program shows when it has done so.
 
 use crate::api::{Db, Statement, version};
 use crate::error::{Error, Result};
@@ -9,7 +10,8 @@ use crate::schema::{Catalog, MODULE, Table};
 use crate::sql::{highest_parameter, qualified, quote};
 use rusqlite::ffi;
 
-/// Before this version, connecting any virtual table asks the authorizer for an UPDATE of `sqlite_master`.
+/// Before this version, connecting any virtual table asks the authorizer for an UPDATE of
+/// `sqlite_master`.
 const CONNECTS_WITHOUT_UPDATE: i32 = 3_041_000;
 
 /// What the authorizer makes read as NULL in a storage table.
@@ -123,9 +125,11 @@ pub fn explain_declaration(error: Error) -> Error {
     Error::with_code(error.code, format!("{}: {advice}", error.message))
 }
 
-/// On such a version, connects the converted tables now, before the application can set an authorizer.
+/// On such a version, connects the converted tables now, before the application can set an
+/// authorizer.
 ///
-/// This is only a convenience, so a file that is locked, or has yet to be given its key, is no error.
+/// This is only a convenience, so a file that is locked, or has yet to be given its key, is no
+/// error.
 pub fn connect_early(db: Db) {
     let has_content = std::fs::metadata(db.file_name()).is_ok_and(|file| file.len() > 0);
     if version() >= CONNECTS_WITHOUT_UPDATE || !has_content {

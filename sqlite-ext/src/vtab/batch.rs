@@ -1,7 +1,10 @@
-//! Rows that are held back until their statement's last one, and then written by one statement on the storage table.
+//! Rows that are held back until their statement's last one, and then written by one statement on
+//! the storage table.
 //!
-//! SQLite then does for them what it does for a plain table. It checks foreign keys once, at the end.
-//! It updates a row once however often it matched, and in the order of the rowids. It undoes all of them on an error.
+//! SQLite then does for them what it does for a plain table.
+//! It checks foreign keys once, at the end.
+//! It updates a row once however often it matched, and in the order of the rowids.
+//! It undoes all of them on an error.
 
 use super::Vtab;
 use super::candidates::CandidateWrites;
@@ -37,7 +40,8 @@ pub struct Batch {
     pub end: End,
     /// The old rowid of each row.
     rowids: Vec<i64>,
-    /// The columns that the new values were computed from, if writing one row can change them in another.
+    /// The columns that the new values were computed from, if writing one row can change them in
+    /// another.
     unstable_inputs: Vec<usize>,
     /// The stored form of each value of each row.
     values: Vec<OwnedValue>,
@@ -168,7 +172,8 @@ impl Vtab {
     pub(super) fn write_batch(&self, batch: &mut Batch) -> Result<c_int> {
         // This fails if an authorizer would drop part of the write in silence.
         let (purpose, mut single_row) = self.take_write(&batch.shape, &batch.candidates)?;
-        // A trigger may write a batch of its own meanwhile, so the outer values are put back afterwards.
+        // A trigger may write a batch of its own meanwhile, so the outer values are put back
+        // afterwards.
         let outer_values = self
             .connection
             .batch_values
@@ -201,10 +206,11 @@ impl Vtab {
         }
     }
 
-    /// Writes an UPDATE's rows one by one, and fails if one has changed since its new values were computed.
+    /// Writes an UPDATE's rows one by one, and fails if one has changed since its new values were
+    /// computed.
     ///
-    /// A plain table computes a row's new values just before it writes the row. For a virtual table, SQLite computes
-    /// all of them before it writes the first.
+    /// A plain table computes a row's new values just before it writes the row.
+    /// For a virtual table, SQLite computes all of them before it writes the first.
     fn write_in_order(&self, batch: &Batch, statement: &mut Statement) -> Result<c_int> {
         let hash = |row: usize| self.hash_row(batch.rowids[row], &batch.unstable_inputs);
         let (width, mut changed) = (batch.shape.value_count(&self.table), 0);
@@ -245,7 +251,8 @@ impl Vtab {
         Ok(changed)
     }
 
-    /// Prepares `sql`, which may read the table `ztext_rows`. Its column `ztext_number` counts the rows from 0.
+    /// Prepares `sql`, which may read the table `ztext_rows`.
+    /// Its column `ztext_number` counts the rows from 0.
     fn prepare_over_rows(&self, batch: &Batch, sql: &str) -> Result<Statement> {
         let numbers = "SELECT 0 UNION ALL SELECT ztext_number + 1 FROM ztext_rows WHERE ztext_number + 1 < ?1";
         let mut statement = Statement::new(

@@ -27,7 +27,8 @@ pub struct CandidateWrites {
 }
 
 impl CandidateWrites {
-    /// The write, if it is certain to be the application's own statement, and that is the only one running.
+    /// The write, if it is certain to be the application's own statement, and that is the only one
+    /// running.
     pub fn direct(&self) -> Option<&WriteStatement> {
         match &self.sources[..] {
             [source] if source.is_direct && self.is_outermost && self.statements.len() == 1 => {
@@ -37,7 +38,8 @@ impl CandidateWrites {
         }
     }
 
-    /// Whether a foreign key that these rows break could be mended by a write that is a statement of its own.
+    /// Whether a foreign key that these rows break could be mended by a write that is a statement
+    /// of its own.
     pub fn may_mend_elsewhere(&self) -> bool {
         let is_direct = self.direct().is_some();
         self.intents().any(|write_statement| {
@@ -62,10 +64,12 @@ impl CandidateWrites {
     }
 }
 
-/// The candidates for the last row, kept while it is certain that the same statement is still running.
+/// The candidates for the last row, kept while it is certain that the same statement is still
+/// running.
 #[derive(Default)]
 pub struct CandidateCache {
-    /// Kept until the statement's savepoint or transaction ends. An INSERT of one row has neither, and is not kept.
+    /// Kept until the statement's savepoint or transaction ends.
+    /// An INSERT of one row has neither, and is not kept.
     pub insert: Option<Rc<CandidateWrites>>,
     /// Kept until a cursor opens, as it does for each UPDATE and DELETE.
     pub change: Option<Rc<CandidateWrites>>,

@@ -1,12 +1,15 @@
 //! The columns that the virtual table declares to SQLite.
 //!
-//! After the user's columns comes a hidden marker, which tells `selection` about the rows of an UPDATE.
+//! After the user's columns comes a hidden marker, which tells `selection` about the rows of an
+//! UPDATE.
 //!
-//! Only an INTEGER PRIMARY KEY is declared. For any other, SQLite gives the virtual table an index that has no pages,
-//! and then reads it all the same. With a rowid, `PRAGMA integrity_check` reports the file as damaged. Without one,
-//! so does a write to a table whose foreign key matches that index.
+//! Only an INTEGER PRIMARY KEY is declared.
+//! For any other, SQLite gives the virtual table an index that has no pages, and then reads it all
+//! the same. With a rowid, `PRAGMA integrity_check` reports the file as damaged.
+//! Without one, so does a write to a table whose foreign key matches that index.
 //!
-//! So every converted table is declared with a rowid. For a WITHOUT ROWID table that is a number from `key`.
+//! So every converted table is declared with a rowid.
+//! For a WITHOUT ROWID table that is a number from `key`.
 //! Further hidden columns take the rowid's names, so that SQL cannot read it.
 
 use crate::schema::{ROW_MARKER, Table};

@@ -1,8 +1,9 @@
 //! Makes the output of Python's `iterdump` reload.
 //!
-//! The `sqlite3` shell dumps the definition of a virtual table, and none of its rows. `iterdump` also dumps its rows,
-//! ahead of the storage table that holds them again. Those INSERTs cannot be replayed: the storage table does not exist
-//! yet, and newer Pythons write the definition in a way that leaves the virtual table unknown too.
+//! The `sqlite3` shell dumps the definition of a virtual table, and none of its rows.
+//! `iterdump` also dumps its rows, ahead of the storage table that holds them again.
+//! Those INSERTs cannot be replayed: the storage table does not exist yet, and newer Pythons write
+//! the definition in a way that leaves the virtual table unknown too.
 //! So the one query that `iterdump` makes for those rows, word for word, gets none.
 
 use super::Vtab;

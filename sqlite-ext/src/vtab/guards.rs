@@ -1,4 +1,5 @@
-//! Stops a write that would end with other rows than on a plain table, and that cannot be put right.
+//! Stops a write that would end with other rows than on a plain table, and that cannot be put
+//! right.
 
 use super::Vtab;
 use super::candidates::CandidateWrites;
@@ -11,7 +12,8 @@ use crate::sql::{Names, Sql, Verb, eq_identifier, quote};
 use rusqlite::ffi;
 use std::hash::{DefaultHasher, Hasher};
 
-/// The first version of SQLite that loads what a generated column needs for a BEFORE UPDATE trigger.
+/// The first version of SQLite that loads what a generated column needs for a BEFORE UPDATE
+/// trigger.
 const LOADS_TRIGGER_ROWS: i32 = 3_055_000;
 
 impl Vtab {
@@ -77,7 +79,8 @@ impl Vtab {
         }
     }
 
-    /// Fails if the row comes from a trigger that was to satisfy a foreign key, which SQLite would then report alone.
+    /// Fails if the row comes from a trigger that was to satisfy a foreign key, which SQLite would
+    /// then report alone.
     #[inline]
     pub(super) fn check_cascade(&self, candidates: &CandidateWrites) -> Result<()> {
         let Some(trigger) = candidates
@@ -120,9 +123,11 @@ impl Vtab {
         }
     }
 
-    /// Fails if one of the application's functions has read what this UPDATE changes, while it computed its values.
+    /// Fails if one of the application's functions has read what this UPDATE changes, while it
+    /// computed its values.
     ///
-    /// A query that is still running is not such a function's: the application runs the UPDATE between its rows.
+    /// A query that is still running is not such a function's: the application runs the UPDATE
+    /// between its rows.
     pub(super) fn check_readers(
         &self,
         readers: Vec<(StatementId, Names)>,
@@ -168,7 +173,8 @@ impl Vtab {
         })
     }
 
-    /// The columns that an UPDATE computes its new values from, and that writing one row could change in another.
+    /// The columns that an UPDATE computes its new values from, and that writing one row could
+    /// change in another.
     #[inline]
     pub(super) fn unstable_inputs(
         &self,

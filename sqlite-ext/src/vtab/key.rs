@@ -1,4 +1,5 @@
-//! The keys of a WITHOUT ROWID table, and the numbers that stand for them as the virtual table's rowids.
+//! The keys of a WITHOUT ROWID table, and the numbers that stand for them as the virtual table's
+//! rowids.
 
 use super::Vtab;
 use crate::api::{Statement, Value, units};
@@ -24,7 +25,8 @@ impl KeyNumbers {
     }
 }
 
-/// One column of a key. Text from a UTF-16 database stays UTF-16, which SQLite cannot always convert and get back.
+/// One column of a key.
+/// Text from a UTF-16 database stays UTF-16, which SQLite cannot always convert and get back.
 pub enum KeyPart<'a> {
     Value(ValueRef<'a>),
     Utf16(Vec<u16>),
@@ -41,7 +43,8 @@ impl Vtab {
         self.key_numbers.borrow_mut().number(key)
     }
 
-    /// The first `count` columns of a row as one string of bytes: the type, the length and the bytes of each.
+    /// The first `count` columns of a row as one string of bytes: the type, the length and the
+    /// bytes of each.
     pub(super) fn pack(&self, row: &Statement, count: usize) -> Result<Vec<u8>> {
         let mut packed = Vec::new();
         for value in (0..count).map(|place| row.column(place)) {

@@ -27,7 +27,8 @@ impl Lists {
                 values.push(vec![ValueCopy::new(argument)?]);
                 continue;
             }
-            // The values are distinct, but a prefix scan or a widened term finds more than the rows that equal its value.
+            // The values are distinct, but a prefix scan or a widened term finds more than the rows
+            // that equal its value.
             let list = argument.list()?;
             may_overlap |= index >= plan.terms.len()
                 || list

@@ -1,4 +1,5 @@
-//! The virtual table that stands for a converted table. It turns each request into a statement on the storage table.
+//! The virtual table that stands for a converted table.
+//! It turns each request into a statement on the storage table.
 //!
 //! No row is held back beyond its own statement, so SQLite's own transactions cover everything.
 
@@ -40,14 +41,16 @@ use ztext::Model;
 
 static CONNECTED: AtomicUsize = AtomicUsize::new(0);
 
-/// A trigger can enter this again while it is writing, so it is only ever shared, and no borrow lasts over a step.
+/// A trigger can enter this again while it is writing, so it is only ever shared, and no borrow
+/// lasts over a step.
 pub struct Vtab {
     connection: Rc<ConnectionState>,
     table: Table,
     /// A table with no storage table can only be dropped, or wait for one while a dump is reloaded.
     is_missing_storage: bool,
     is_utf16: bool,
-    /// One for each column, read when it is first needed, so that a table whose model is lost can still be dropped.
+    /// One for each column, read when it is first needed, so that a table whose model is lost can
+    /// still be dropped.
     models: Vec<OnceCell<ModelRef>>,
     planner: RefCell<planner::Planner>,
     selections: RefCell<selection::Selections>,
@@ -58,7 +61,8 @@ pub struct Vtab {
     batch: RefCell<Option<batch::Batch>>,
     /// The level of the innermost savepoint.
     savepoint: Cell<c_int>,
-    /// The AUTOINCREMENT tables whose counters must be mended, each when the savepoint of that level ends.
+    /// The AUTOINCREMENT tables whose counters must be mended, each when the savepoint of that
+    /// level ends.
     shared_counters: RefCell<Vec<(c_int, String)>>,
     /// Marks its statements in the pool.
     serial: usize,
@@ -137,7 +141,8 @@ impl Vtab {
     fn load_model(&self, position: usize) -> Result<&Model> {
         let column = &self.table.columns[position];
         let model = match &column.model {
-            // Columns that share a model share its tables too, as long as this database really has it.
+            // Columns that share a model share its tables too, as long as this database really has
+            // it.
             Some(id) if model_store::is_stored(self.connection.db, &self.table.schema, id)? => {
                 models::find(&self.connection, id)
             }
@@ -183,7 +188,10 @@ impl Vtab {
     /// An idle statement for `purpose`, or a new one.
     #[inline]
     fn take(&self, purpose: &Purpose, sql: impl FnOnce() -> Result<String>) -> Result<Statement> {
-        let is_wanted = |key: &Key| matches!(key, Key::Table(serial, known) if *serial == self.serial && known == purpose);
+        let is_wanted = |key: &Key| match key {
+            Key::Table(serial, known) => *serial == self.serial && known == purpose,
+            _ => false,
+        };
         match self.connection.pool.take(is_wanted) {
             Some((_, statement)) => Ok(statement),
             None => self.connection.pool.prepare(self.connection.db, &sql()?),
@@ -199,7 +207,8 @@ impl Vtab {
         self.connection.coder.borrow_mut().trim();
     }
 
-    /// Only `ztext_enable` can fill a storage table, so `CREATE VIRTUAL TABLE` can do no more than adopt a sound one.
+    /// Only `ztext_enable` can fill a storage table, so `CREATE VIRTUAL TABLE` can do no more than
+    /// adopt a sound one.
     fn check_adoption(&self) -> Result<()> {
         for (column, _) in self
             .table

@@ -14,7 +14,8 @@ use rusqlite::ffi::{self, sqlite3_value, sqlite3_vtab, sqlite3_vtab_cursor};
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::{ptr, rc::Rc};
 
-/// SQLite's part of an object, which it writes to, and then ours. References are only ever made to `inner`.
+/// SQLite's part of an object, which it writes to, and then ours.
+/// References are only ever made to `inner`.
 #[repr(C)]
 struct Wrapped<Base, Inner> {
     base: Base,
@@ -24,7 +25,8 @@ type RawTable = Wrapped<sqlite3_vtab, Vtab>;
 /// SQLite closes a table's cursors before it disconnects the table.
 type RawCursor = Wrapped<sqlite3_vtab_cursor, Cursor<'static>>;
 
-// There is no `xShadowName`: in defensive mode it would forbid ON DELETE CASCADE into a storage table.
+// There is no `xShadowName`: in defensive mode it would forbid ON DELETE CASCADE into a storage
+// table.
 static METHODS: ffi::sqlite3_module = ffi::sqlite3_module {
     iVersion: 2,
     xCreate: Some(connect::<true>),
@@ -73,7 +75,8 @@ pub fn register(connection: &Rc<ConnectionState>) -> Result<()> {
     })
 }
 
-/// Drops a box. That finalizes statements and so can come back here, and SQLite takes no error from its callers.
+/// Drops a box.
+/// That finalizes statements and so can come back here, and SQLite takes no error from its callers.
 ///
 /// # Safety
 /// `raw` must come from `Box::into_raw`, and not be used again.
@@ -118,7 +121,8 @@ unsafe fn with_cursor(
     raw: *mut sqlite3_vtab_cursor,
     method: impl FnOnce(&mut Cursor) -> Result<()>,
 ) -> c_int {
-    // SAFETY: the caller's promise. A cursor belongs to one statement, which cannot be entered again while it runs.
+    // SAFETY: the caller's promise.
+    // A cursor belongs to one statement, which cannot be entered again while it runs.
     unsafe {
         with_table((*raw).pVtab, |_| {
             method(&mut (*raw.cast::<RawCursor>()).inner)
@@ -143,7 +147,8 @@ unsafe extern "C" fn connect<const IS_NEW: bool>(
     message: *mut *mut c_char,
 ) -> c_int {
     let connected = guarded(|| {
-        // SAFETY: `connection` is the box of `register`. The strings are the module, the database, the table, then the user's.
+        // SAFETY: `connection` is the box of `register`.
+        // The strings are the module, the database, the table, then the user's.
         let (connection, words): (&Rc<ConnectionState>, Vec<_>) = unsafe {
             (
                 &*connection.cast(),

@@ -1,6 +1,7 @@
 //! One way to read a table, and the SELECT on the storage table that carries it out.
 //!
-//! The SELECT may return too many rows but never too few, since SQLite tests the conditions again on the text.
+//! The SELECT may return too many rows but never too few, since SQLite tests the conditions again
+//! on the text.
 
 use crate::connection::{Part, Variant};
 use crate::error::Result;
@@ -41,7 +42,8 @@ impl Operand {
         }
     }
 
-    /// Whether the collation is one of SQLite's own, which all keep the texts of `NUMERIC_TEXT` together.
+    /// Whether the collation is one of SQLite's own, which all keep the texts of `NUMERIC_TEXT`
+    /// together.
     #[inline]
     pub fn has_known_order(&self) -> bool {
         matches!(&*self.collation, "BINARY" | "NOCASE" | "RTRIM")
@@ -146,7 +148,8 @@ pub struct Term {
 pub enum PrefixSource {
     /// `>=` and `<` under the index's own collation.
     Bounds,
-    /// `>=` and `<` under NOCASE, which is what SQLite derives from a LIKE that it knows to be its own.
+    /// `>=` and `<` under NOCASE, which is what SQLite derives from a LIKE that it knows to be its
+    /// own.
     CaseBlindBounds,
     /// `=` under NOCASE.
     CaseBlindEqual,
@@ -172,7 +175,8 @@ pub struct Plan {
     /// The next column of that index.
     pub bounded: Option<Operand>,
     pub prefix_scan: Option<PrefixScan>,
-    /// Whether the rows must come in the order of the table's key, as an UPDATE of a plain table visits them.
+    /// Whether the rows must come in the order of the table's key, as an UPDATE of a plain table
+    /// visits them.
     pub is_in_key_order: bool,
     /// Each with whether it descends.
     pub order: Vec<(Operand, bool)>,
@@ -180,11 +184,13 @@ pub struct Plan {
     pub results: Vec<Option<usize>>,
 }
 
-/// Every text that SQLite would take for a number starts with white space, a sign, a point or a digit.
+/// Every text that SQLite would take for a number starts with white space, a sign, a point or a
+/// digit.
 pub const NUMERIC_TEXT: [&[u8]; 2] = [b"\t", b":"];
 
 impl Plan {
-    /// Term `i` has the parameters `3i + 1` to `3i + 3`, and the prefix scan has two after those of the last term.
+    /// Term `i` has the parameters `3i + 1` to `3i + 3`, and the prefix scan has two after those of
+    /// the last term.
     pub fn parameter(term: usize) -> usize {
         3 * term + 1
     }

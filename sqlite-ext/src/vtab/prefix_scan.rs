@@ -1,7 +1,8 @@
 //! Prefix searches, as a few ranges of one index.
 //!
-//! A case-blind prefix has two spellings for each letter. Probing the index letter by letter keeps only those that
-//! occur, so `LIKE 'http://example%'` costs some thirty seeks, and then reads one or two ranges.
+//! A case-blind prefix has two spellings for each letter.
+//! Probing the index letter by letter keeps only those that occur, so `LIKE 'http://example%'`
+//! costs some thirty seeks, and then reads one or two ranges.
 
 use super::Vtab;
 use super::plan::{Argument, PrefixScan, PrefixSource, Source};
@@ -34,7 +35,8 @@ impl PrefixScan {
         }
     }
 
-    /// The ranges to read, in ascending order, or `None` for every row. `occurs` asks the index about one range.
+    /// The ranges to read, in ascending order, or `None` for every row.
+    /// `occurs` asks the index about one range.
     pub fn ranges(
         &self,
         vtab: &Vtab,
@@ -59,7 +61,8 @@ impl PrefixScan {
                 spellings(&bounds, shared_prefix(first, arguments[1].text()?), occurs)?
             }
             PrefixSource::Pattern => {
-                // The application may have replaced LIKE, so only characters that have no case are trusted.
+                // The application may have replaced LIKE, so only characters that have no case are
+                // trusted.
                 let is_literal = |byte: &&u8| matches!(byte, b' '..=b'9') && !b"%*".contains(byte);
                 match first.iter().take_while(is_literal).count() {
                     0 => return Ok(None),

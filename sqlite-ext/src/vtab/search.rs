@@ -37,7 +37,8 @@ impl Search {
             .map(|BorrowedStatement(_, statement)| statement)
     }
 
-    /// Moves to the first row, and returns whether there is one. `variant` says which terms to leave out or to widen.
+    /// Moves to the first row, and returns whether there is one.
+    /// `variant` says which terms to leave out or to widen.
     #[inline]
     pub fn start(
         &mut self,
@@ -134,7 +135,8 @@ fn must_drop(
     if !vtab.may_admit_numeric_text(term, value)? {
         return Ok(false);
     }
-    // Only the index that serves the bound can show cheaply that no text after it looks like a number.
+    // Only the index that serves the bound can show cheaply that no text after it looks like a
+    // number.
     if plan.bounded.as_ref() != Some(&term.operand)
         || !term.operand.has_known_order()
         || vtab.is_utf16
@@ -179,7 +181,8 @@ fn give_back(vtab: &Vtab, borrowed: Option<BorrowedStatement>) {
     }
 }
 
-/// Puts the statement of `variant` into `slot`, with the terms bound. In a join it is there already.
+/// Puts the statement of `variant` into `slot`, with the terms bound.
+/// In a join it is there already.
 #[inline]
 fn bind_terms<'a>(
     vtab: &Vtab,

@@ -1,18 +1,21 @@
 //! Which rows an UPDATE or a DELETE has selected, so that `xUpdate` knows its last row.
 //!
-//! Both statements first read every row through a cursor, and then call `xUpdate` for each one that matched.
-//! SQLite does not say which rows matched, but it gives them away:
+//! Both statements first read every row through a cursor, and then call `xUpdate` for each one that
+//! matched. SQLite does not say which rows matched, but it gives them away:
 //!
-//! - An UPDATE reads the hidden marker column of exactly those rows, and passes its value on to `xUpdate`.
+//! - An UPDATE reads the hidden marker column of exactly those rows, and passes its value on to
+//!   `xUpdate`.
 //! - A DELETE reads their rowids, and then deletes them in ascending order.
 //!
-//! If at most one row can match, SQLite closes the cursor before it calls `xUpdate`, and there is no selection.
+//! If at most one row can match, SQLite closes the cursor before it calls `xUpdate`, and there is
+//! no selection.
 
 use crate::api::StatementId;
 use crate::error::Result;
 use crate::sql::Names;
 
-/// The number of a cursor. The marker's value is the number of the first cursor that read for the statement.
+/// The number of a cursor.
+/// The marker's value is the number of the first cursor that read for the statement.
 pub type CursorId = i64;
 
 #[derive(Default)]
@@ -23,9 +26,11 @@ pub struct Selection {
     pub rows: Vec<i64>,
     /// How many of those have come to `xUpdate`.
     pub written: usize,
-    /// Whether SQLite marks the columns that the UPDATE leaves alone. Older versions do not in `UPDATE ... FROM`.
+    /// Whether SQLite marks the columns that the UPDATE leaves alone.
+    /// Older versions do not in `UPDATE ... FROM`.
     pub marks_unchanged: bool,
-    /// The queries that were running when a cursor opened after the UPDATE's first row, with the names that they use.
+    /// The queries that were running when a cursor opened after the UPDATE's first row, with the
+    /// names that they use.
     pub readers: Vec<(StatementId, Names)>,
     /// The highest rowid that was read.
     highest: Option<i64>,
@@ -67,8 +72,8 @@ impl Selections {
 
     /// Returns the cursor that takes the place of this one, if there is one.
     ///
-    /// For each branch of an OR, and each run of a subquery, older versions of SQLite open a new cursor and then close
-    /// the one before it. The new cursor takes over the selection.
+    /// For each branch of an OR, and each run of a subquery, older versions of SQLite open a new
+    /// cursor and then close the one before it. The new cursor takes over the selection.
     #[inline]
     pub fn close_cursor(&mut self, cursor: CursorId) -> Option<CursorId> {
         self.cursors -= 1;

@@ -155,7 +155,8 @@ impl Vtab {
         }
     }
 
-    /// Whether the statement lists or sets a column. Its value does not show that, so the sources must agree.
+    /// Whether the statement lists or sets a column.
+    /// Its value does not show that, so the sources must agree.
     fn is_named<'a>(
         &self,
         sources: impl Iterator<Item = &'a Source>,
@@ -195,7 +196,8 @@ impl Shape {
         self.sql(table, |index| format!("?{}", index + 1), "")
     }
 
-    /// `value` gives the SQL for each value of a row. `from` is the FROM clause that makes the rows, if there are many.
+    /// `value` gives the SQL for each value of a row.
+    /// `from` is the FROM clause that makes the rows, if there are many.
     pub fn sql(
         &self,
         table: &Table,

@@ -1,7 +1,8 @@
-//! The hooks of transactions and savepoints, from which the virtual table learns that a statement has ended.
+//! The hooks of transactions and savepoints, from which the virtual table learns that a statement
+//! has ended.
 //!
-//! A statement that may write several rows either is a transaction of its own, or opens a savepoint for its journal.
-//! So does each such statement on the storage table, one level deeper.
+//! A statement that may write several rows either is a transaction of its own, or opens a savepoint
+//! for its journal. So does each such statement on the storage table, one level deeper.
 
 use super::Vtab;
 use super::batch::End;
@@ -81,7 +82,8 @@ impl Vtab {
     /// `xCommit`.
     pub(super) fn commit(&self) {
         if self.is_missing_storage {
-            // The storage table has arrived. Compiling this pragma makes SQLite connect the table again.
+            // The storage table has arrived.
+            // Compiling this pragma makes SQLite connect the table again.
             let _ = Statement::new(self.connection.db, "PRAGMA writable_schema = RESET");
         }
     }
@@ -98,7 +100,8 @@ impl Vtab {
         ))
     }
 
-    /// Forgets what is known about the statements at `level` or deeper, and returns the counters that they shared.
+    /// Forgets what is known about the statements at `level` or deeper, and returns the counters
+    /// that they shared.
     #[inline]
     fn forget_statements(&self, level: c_int) -> Vec<String> {
         self.candidate_cache
@@ -127,8 +130,9 @@ impl Vtab {
 
     /// Puts the AUTOINCREMENT counter of `name` right.
     ///
-    /// A statement reads the counter when it starts, and writes it back when it ends. That loses the ids which the
-    /// statements on a storage table took meanwhile, and it adds a second row if there was none at the start.
+    /// A statement reads the counter when it starts, and writes it back when it ends.
+    /// That loses the ids which the statements on a storage table took meanwhile, and it adds a
+    /// second row if there was none at the start.
     fn mend_counter(&self, name: &str) -> Result<()> {
         let schema = &self.table.schema;
         let snapshot = self.connection.snapshot(schema)?;

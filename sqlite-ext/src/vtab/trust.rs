@@ -1,8 +1,9 @@
 //! Decides which constraints the storage table may apply for one call of `xFilter`.
 //!
-//! SQLite passes a constraint's value, but not its affinity, and sometimes the wrong collation. Leaving a constraint out
-//! is always safe, since SQLite tests it again. The exception is a field of `(a, b) IN (SELECT ...)`, where SQLite's
-//! own test is wrong too. That statement has to be [planned again](crate::connection::replanning).
+//! SQLite passes a constraint's value, but not its affinity, and sometimes the wrong collation.
+//! Leaving a constraint out is always safe, since SQLite tests it again.
+//! The exception is a field of `(a, b) IN (SELECT ...)`, where SQLite's own test is wrong too.
+//! That statement has to be [planned again](crate::connection::replanning).
 
 use super::Vtab;
 use super::plan::{Argument, NUMERIC_TEXT, Operand, Operator, Source, Term};
@@ -15,7 +16,8 @@ use crate::sql::{Names, eq_identifier, quote};
 use rusqlite::ffi;
 use ztext::prefix_successor;
 
-/// After this many seeks, the search for a text that looks like a number gives up and assumes that there is one.
+/// After this many seeks, the search for a text that looks like a number gives up and assumes that
+/// there is one.
 const MAX_SEEKS: usize = 64;
 
 /// What one cursor has found out about its statement.
@@ -27,7 +29,8 @@ pub struct Trust {
 }
 
 impl Trust {
-    /// Whether `term` means what it says, as far as its collation goes. `value` is `None` for a list.
+    /// Whether `term` means what it says, as far as its collation goes.
+    /// `value` is `None` for a list.
     #[inline]
     pub fn allows(&mut self, vtab: &Vtab, term: &Term, value: Option<Value>) -> Result<bool> {
         let Operand { source, collation } = &term.operand;
@@ -121,7 +124,8 @@ impl Trust {
 }
 
 impl Vtab {
-    /// The error that makes SQLite compile the running statement again, if it is safe to start that anew.
+    /// The error that makes SQLite compile the running statement again, if it is safe to start that
+    /// anew.
     #[cold]
     fn plan_again(&self, comparison: &str, caution: Caution) -> Error {
         let (connection, name) = (&self.connection, &self.table.name);
@@ -135,7 +139,8 @@ impl Vtab {
             .collect();
         let mut code = ffi::SQLITE_ERROR;
         if let [statement] = running[..] {
-            // An error undoes a statement that writes to a virtual table, or that is a transaction of its own.
+            // An error undoes a statement that writes to a virtual table, or that is a transaction
+            // of its own.
             let is_undone =
                 !connection.db.in_transaction() || !snapshot.analyze(statement).sources.is_empty();
             if connection.replanning.is_in_first_step(statement)
@@ -152,9 +157,11 @@ impl Vtab {
         Error::with_code(code, message)
     }
 
-    /// Whether an upper bound may come from a numeric column that holds text, and leave out rows that match.
+    /// Whether an upper bound may come from a numeric column that holds text, and leave out rows
+    /// that match.
     ///
-    /// Such a comparison turns every text that looks like a number into one, and all numbers sort before all texts.
+    /// Such a comparison turns every text that looks like a number into one, and all numbers sort
+    /// before all texts.
     #[inline]
     pub(super) fn may_admit_numeric_text(&self, term: &Term, value: Value) -> Result<bool> {
         let is_variable = term.operator.is_upper_bound()
@@ -176,8 +183,9 @@ impl Vtab {
 
 /// Whether an index may hold a text from `start` on that looks like a number.
 ///
-/// `seek` gives the first text from its argument on that starts as a number does. After `2025-01-31`, which stops being
-/// a number at the hyphen, the search goes on from `2025.`. So a column of dates takes one seek for each year.
+/// `seek` gives the first text from its argument on that starts as a number does.
+/// After `2025-01-31`, which stops being a number at the hyphen, the search goes on from `2025.`.
+/// So a column of dates takes one seek for each year.
 pub fn has_numeric_text(
     start: &[u8],
     mut seek: impl FnMut(&[u8]) -> Result<Option<Vec<u8>>>,

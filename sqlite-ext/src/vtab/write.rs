@@ -80,7 +80,8 @@ impl Vtab {
             return self.start_batch(row, &shape, &candidates, end);
         }
         match self.write_at_once(row, &shape, &candidates) {
-            // A plain table checks its foreign keys when the statement ends, and a later row may mend this one.
+            // A plain table checks its foreign keys when the statement ends, and a later row may
+            // mend this one.
             Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
                 let may_mend = candidates
                     .intents()
@@ -156,7 +157,8 @@ impl Vtab {
         }
     }
 
-    /// Whether writing the statement's rows one by one could give another result than a plain table does.
+    /// Whether writing the statement's rows one by one could give another result than a plain table
+    /// does.
     fn needs_batch(
         &self,
         row: &Row,
@@ -183,7 +185,8 @@ impl Vtab {
                  table, it would not see the rows already written; use UPDATE ... FROM or WITH ... AS MATERIALIZED, or \
                  update one row at a time"
             ),
-            // SQLite hands over a row once for each match, and keeps no journal to undo the rows before a failure.
+            // SQLite hands over a row once for each match, and keeps no journal to undo the rows
+            // before a failure.
             (Verb::Update, None)
                 if candidates
                     .intents()
@@ -268,7 +271,8 @@ impl Vtab {
         Ok((purpose, statement))
     }
 
-    /// Runs a write on behalf of the statement that it comes from, and returns how many rows it changed.
+    /// Runs a write on behalf of the statement that it comes from, and returns how many rows it
+    /// changed.
     #[inline]
     pub(super) fn run_write(
         &self,
@@ -296,8 +300,8 @@ impl Vtab {
         }
     }
 
-    /// SQLite applies the outer statement's policy to a conflict, even to one that fell under another policy.
-    /// The code `SQLITE_ERROR` makes it undo the statement instead.
+    /// SQLite applies the outer statement's policy to a conflict, even to one that fell under
+    /// another policy. The code `SQLITE_ERROR` makes it undo the statement instead.
     #[cold]
     fn conflict_error(&self, error: Error, shape: &Shape, candidates: &CandidateWrites) -> Error {
         let may_follow_rows = candidates.direct().is_none() || candidates.has_written.get();
@@ -365,8 +369,9 @@ impl Vtab {
         Error::with_code(error.code, format!("{} ({advice})", error.message))
     }
 
-    /// SQLite applies the outer statement's policy to any constraint error of a virtual table. A plain table aborts on
-    /// some of them whatever the policy, and only another error code gets that.
+    /// SQLite applies the outer statement's policy to any constraint error of a virtual table.
+    /// A plain table aborts on some of them whatever the policy, and only another error code gets
+    /// that.
     #[cold]
     fn outer_error(&self, error: Error, policy: c_int) -> Error {
         let would_differ = match policy {

@@ -1,4 +1,5 @@
-//! Counts the bytes that are allocated. The benchmark has one thread, so the counts need no atomic addition.
+//! Counts the bytes that are allocated.
+//! The benchmark has one thread, so the counts need no atomic addition.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

@@ -1,4 +1,5 @@
-//! Measures the published methods beside their peers. The data is that of `ZTEXT_DATA`, unless files are named.
+//! Measures the published methods beside their peers.
+//! The data is that of `ZTEXT_DATA`, unless files are named.
 
 mod documents;
 mod measure;

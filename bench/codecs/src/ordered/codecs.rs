@@ -1,4 +1,5 @@
-//! Each codec behind one interface, called in the fastest way that it offers for one value at a time.
+//! Each codec behind one interface, called in the fastest way that it offers for one value at a
+//! time.
 
 use std::{hint::black_box, mem::MaybeUninit};
 use zstd::zstd_safe::CParameter;
@@ -108,7 +109,8 @@ pub fn ztext<'a>(model: &'a Model, rows: &'a Rows) -> Entrant<'a> {
     }
 }
 
-/// Level 3 with a dictionary of 110 KB. Its frames have no dictionary id or size, and their magic number is not counted.
+/// Level 3 with a dictionary of 110 KB.
+/// Its frames have no dictionary id or size, and their magic number is not counted.
 pub fn zstd<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
     let dictionary = zstd::dict::from_samples(sample, 110 << 10).unwrap_or_default();
     let mut writer = zstd::bulk::Compressor::with_dictionary(3, &dictionary).unwrap();
@@ -154,7 +156,8 @@ pub fn fsst<'a>(table: &'a fsst::Compressor, rows: &'a Rows) -> Entrant<'a> {
     }
 }
 
-/// Its best of 12, 14 and 16 bits a code, counted as if bit-packed. It encodes a whole column at once.
+/// Its best of 12, 14 and 16 bits a code, counted as if bit-packed.
+/// It encodes a whole column at once.
 pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
     let flat = |rows: &Rows| {
         let ends = rows.iter().scan(0, |end, row| {
@@ -191,7 +194,8 @@ pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
     let mut decode_all = move |check: bool| {
         let view = column.view();
         for (index, row) in rows.iter().enumerate() {
-            // SAFETY: `out` holds any row and the decoder's padding, and the call fills its first `len` bytes.
+            // SAFETY: `out` holds any row and the decoder's padding, and the call fills its first
+            // `len` bytes.
             let text = unsafe {
                 let len = view.decompress_row_into(index, &mut out);
                 out[..len].assume_init_ref()
@@ -225,7 +229,8 @@ pub fn smaz<'a>(rows: &'a Rows) -> Entrant<'a> {
 
 pub fn unishox<'a>(rows: &'a Rows) -> Entrant<'a> {
     let encode = with(vec![0u8; room(rows)], |row, out| {
-        // SAFETY: `out` holds over four bytes for each of the row's. The byte after a row, which it reads, is a line end.
+        // SAFETY: `out` holds over four bytes for each of the row's.
+        // The byte after a row, which it reads, is a line end.
         let len = unsafe {
             unishox_rs::unishox2_compress_simple(
                 row.as_ptr().cast(),

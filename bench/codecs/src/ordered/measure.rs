@@ -68,11 +68,13 @@ pub fn untrained(name: &str, file: &[u8]) -> Measured {
     )
 }
 
-/// The codecs take turns, so that a slow spell of the machine falls on all alike. Each keeps its best time.
+/// The codecs take turns, so that a slow spell of the machine falls on all alike.
+/// Each keeps its best time.
 fn race(name: &str, rows: &Rows, mut entrants: Vec<Entrant>) -> Measured {
     let text = rows.iter().map(|row| row.len()).sum::<usize>() as f64;
     let speed = |run: &mut dyn FnMut()| {
-        // The last codec's turn has emptied the caches. A small file is also passed over several times.
+        // The last codec's turn has emptied the caches.
+        // A small file is also passed over several times.
         run();
         let passes = (1e6 / text).ceil();
         let (seconds, ()) = timed(|| (0..passes as usize).for_each(|_| run()));

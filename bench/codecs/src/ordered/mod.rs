@@ -18,7 +18,8 @@ Summaries are geometric means. ztext's model is \
 that of `ztext_train`. zstd is level 3 with a 110 KB dictionary and no magic number. \
 OnPair gets its best of 12, 14 and 16 bits, bit-packed, and encodes in bulk.";
 
-/// The command of the process that trains one model, so that its peak memory is that of the training alone.
+/// The command of the process that trains one model, so that its peak memory is that of the
+/// training alone.
 pub const TRAIN: &str = "--train";
 
 pub fn train_and_report(kind: usize) {

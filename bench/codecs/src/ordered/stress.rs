@@ -9,7 +9,8 @@ use ztext_conformance::data::lines;
 
 pub type Files = [(String, Vec<u8>)];
 
-/// The rows that training is timed on. Columns that about fill half the sample, or all of it, get the most rounds.
+/// The rows that training is timed on.
+/// Columns that about fill half the sample, or all of it, get the most rounds.
 pub const KINDS: [(usize, &str); 7] = [
     (35_000, MIXED),
     (70_000, MIXED),
@@ -36,7 +37,8 @@ pub fn training_cost(kind: usize) -> (f64, f64) {
     (seconds.parse().unwrap(), megabytes.parse().unwrap())
 }
 
-/// The other side of [`training_cost`]. The memory includes the rows' own 20 MB, and is known only on Linux.
+/// The other side of [`training_cost`].
+/// The memory includes the rows' own 20 MB, and is known only on Linux.
 pub fn train_and_report(kind: usize, columns: &Files) {
     let mixed: Vec<&[u8]> = columns.iter().flat_map(|(_, file)| lines(file)).collect();
     let (seconds, ()) = timed(|| train_on(kind, &mixed));
@@ -80,7 +82,8 @@ fn growth(model: &Model, rows: &Rows) -> f64 {
     codecs::ztext(model, rows).bytes as f64 / rows.iter().map(|row| row.len()).sum::<usize>() as f64
 }
 
-/// Whether under 1% of a column is the byte that most of a language's letters start with. Latin letters count as one.
+/// Whether under 1% of a column is the byte that most of a language's letters start with.
+/// Latin letters count as one.
 fn lacks_script(column: &[u8], language: &[u8]) -> bool {
     let class = |byte: u8| {
         if byte.is_ascii_lowercase() {
@@ -97,8 +100,8 @@ fn lacks_script(column: &[u8], language: &[u8]) -> bool {
     100 * count(column, commonest) < column.len()
 }
 
-/// The worst growth over the columns' models: of sentences, of words in a script that the column lacks, of other words,
-/// and of random bytes.
+/// The worst growth over the columns' models: of sentences, of words in a script that the column
+/// lacks, of other words, and of random bytes.
 pub fn drift(columns: &Files, sentences: &Files) -> [f64; 4] {
     let mut random = fastrand::Rng::with_seed(2);
     let noise: Vec<Vec<u8>> = (0..2000)

@@ -20,11 +20,13 @@ pub fn assign(edges: &mut [Edge], weights: &[f32]) {
     }
 }
 
-/// The leaf depths of the best alphabetic tree for two or more weights, by the method of Garsia and Wachs.
+/// The leaf depths of the best alphabetic tree for two or more weights, by the method of Garsia and
+/// Wachs.
 fn garsia_wachs(weights: impl ExactSizeIterator<Item = f64>) -> Vec<u32> {
     let leaves = weights.len();
     let mut parents = vec![0; leaves];
-    // Nodes wait in `ahead`, last first, until those in `row` have no pair to join that is lighter than its follower.
+    // Nodes wait in `ahead`, last first, until those in `row` have no pair to join that is lighter
+    // than its follower.
     let mut ahead: Vec<(f64, usize)> = weights.zip(0..).collect();
     ahead.reverse();
     let mut row: Vec<(f64, usize)> = Vec::with_capacity(leaves);

@@ -45,7 +45,8 @@ pub struct Context {
     pub mode: Mode,
     /// The last symbols, the latest first.
     recent: Box<[Symbol]>,
-    /// The context that is one symbol shorter, or else the plain root. It comes earlier in the list.
+    /// The context that is one symbol shorter, or else the plain root.
+    /// It comes earlier in the list.
     pub parent: u32,
 }
 
@@ -57,7 +58,8 @@ pub struct Contexts {
 }
 
 impl Contexts {
-    /// Keeps the contexts that save more than `price` bits for each edge that they would need, or the best `most`.
+    /// Keeps the contexts that save more than `price` bits for each edge that they would need, or
+    /// the best `most`.
     pub fn choose(
         text: &Text,
         machine: Machine,
@@ -191,14 +193,16 @@ fn search(text: &Text, price: f32, max_order: usize) -> Search<'_> {
     search
 }
 
-/// A depth-first search of the tree of contexts. A position is a `u64` whose high half is the key it was last sorted by.
+/// A depth-first search of the tree of contexts.
+/// A position is a `u64` whose high half is the key it was last sorted by.
 struct Search<'a> {
     text: &'a Text,
     price: f32,
     max_order: usize,
     /// All zeros between calls.
     counts: [u32; 256],
-    /// For each level on the current path, the probability of the bytes seen there, with one occurrence left out.
+    /// For each level on the current path, the probability of the bytes seen there, with one
+    /// occurrence left out.
     estimates: Vec<[f32; 256]>,
     kept: Vec<Kept>,
     bits: f64,
@@ -246,7 +250,8 @@ impl Search<'_> {
         estimate
     }
 
-    /// Returns the net gain, in bits, of the context that `positions` share and of the longer ones kept under it.
+    /// Returns the net gain, in bits, of the context that `positions` share and of the longer ones
+    /// kept under it.
     fn grow(&mut self, positions: &mut [u64], order: usize) -> f32 {
         let Estimate { bits, mut gain } = self.estimate(positions, order + 2);
         let (mark, example) = (self.kept.len(), positions[0] as u32);

@@ -1,4 +1,5 @@
-//! A model in the making: where each context cuts the set of all strings, and the graph that follows from that.
+//! A model in the making: where each context cuts the set of all strings, and the graph that
+//! follows from that.
 
 use super::code;
 use super::estimate::{ByteModel, Listing};
@@ -17,8 +18,8 @@ pub struct Cut {
     pub pinned: bool,
 }
 
-/// The cuts of each context, ascending from the empty string. A context with fewer than two has no state, and
-/// whatever leads to it goes to its parent.
+/// The cuts of each context, ascending from the empty string.
+/// A context with fewer than two has no state, and whatever leads to it goes to its parent.
 #[derive(Clone)]
 pub struct Cuts(pub Vec<Vec<Cut>>);
 
@@ -94,7 +95,8 @@ impl<'a> Draft<'a> {
         let mut context_of: Vec<u32> = (0..list.len() as u32)
             .filter(|&context| is_live(context))
             .collect();
-        // States with many edges are the busy ones, and the coders' tables are quicker with those side by side.
+        // States with many edges are the busy ones, and the coders' tables are quicker with those
+        // side by side.
         context_of.sort_by_key(|&context| {
             (
                 context != start,
@@ -147,7 +149,8 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Text leads to the context after it. No text leads to the parent, as does a span of a single edge.
+    /// Text leads to the context after it.
+    /// No text leads to the parent, as does a span of a single edge.
     pub fn route(&self, state: usize, strings: Interval) -> Route {
         let (contexts, context) = (&self.model.contexts, self.context_of[state]);
         let (text, rest) = strings.split();

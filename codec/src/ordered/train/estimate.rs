@@ -1,4 +1,5 @@
-//! The probability of each byte in each context. It stands in for the counts that an edge is too rare to have.
+//! The probability of each byte in each context.
+//! It stands in for the counts that an edge is too rare to have.
 
 use super::contexts::{Contexts, DISCOUNT, STRENGTH};
 use super::modes::{FOREIGN, Mode, PLAIN, foreign_weight};
@@ -6,13 +7,16 @@ use super::{MIN_ROWS, Support};
 use crate::ordered::key::{Interval, Key};
 use foldhash::HashMap;
 
-/// The share of the plain root's probability that is spread evenly, which bounds the cost of a byte never seen.
+/// The share of the plain root's probability that is spread evenly, which bounds the cost of a byte
+/// never seen.
 const FLOOR: f32 = 0.03;
 
-/// A byte starts with an edge in a context if it occurs so often there, not counting longer contexts that list it.
+/// A byte starts with an edge in a context if it occurs so often there, not counting longer
+/// contexts that list it.
 const MIN_LISTED: f32 = 4.0;
 
-/// Bytes that stand in for each other as data drifts. A mode that has seen one keeps an edge for each.
+/// Bytes that stand in for each other as data drifts.
+/// A mode that has seen one keeps an edge for each.
 const CLASSES: [std::ops::RangeInclusive<usize>; 3] = [0x30..=0x39, 0x41..=0x5A, 0x61..=0x7A];
 
 pub struct ByteModel {
@@ -27,7 +31,8 @@ impl ByteModel {
     /// Interpolated Kneser-Ney estimates.
     pub fn new(contexts: Contexts, rows: &[&[u8]]) -> (ByteModel, Listing) {
         let (mut table, mut listing) = count(&contexts, rows);
-        // Longest first: a listed byte hands a damped count down to the shorter context, and any other all of it.
+        // Longest first: a listed byte hands a damped count down to the shorter context, and any
+        // other all of it.
         for (index, context) in contexts.list.iter().enumerate().skip(1).rev() {
             for byte in 0..256 {
                 let count = table[index][byte];
@@ -110,7 +115,8 @@ impl ByteModel {
     }
 }
 
-/// Counts each byte in its longest context, and lists the bytes that follow a context in enough different rows.
+/// Counts each byte in its longest context, and lists the bytes that follow a context in enough
+/// different rows.
 fn count(contexts: &Contexts, rows: &[&[u8]]) -> (Vec<[f32; 256]>, Listing) {
     let mut counts = vec![[0.0; 256]; contexts.list.len()];
     let mut listing = vec![[false; 256]; contexts.list.len()];

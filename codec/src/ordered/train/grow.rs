@@ -6,8 +6,8 @@ use crate::ordered::key::Key;
 use foldhash::HashMap;
 use std::cmp::Reverse;
 
-/// Gives each pair of edges that at least `min_rows` rows take in turn an edge of its own, the commonest first,
-/// until there are `max_edges`.
+/// Gives each pair of edges that at least `min_rows` rows take in turn an edge of its own, the
+/// commonest first, until there are `max_edges`.
 pub fn fuse_pairs(draft: &Draft, min_rows: u32, max_edges: usize, cuts: &mut Cuts) {
     let mut pairs: HashMap<(u32, u32), Support> = HashMap::default();
     for row in 0..draft.rows.len() {
@@ -67,8 +67,9 @@ fn fused_bounds(draft: &Draft, edge: usize, next: usize) -> Option<[Key; 2]> {
     Some([cut_before(next)?, cut_before(next + 1)?])
 }
 
-/// Ids and dates count on past the sample. So a common text is also cut before each of its digits, and a value with
-/// another digit there still gets the text before it in one step.
+/// Ids and dates count on past the sample.
+/// So a common text is also cut before each of its digits, and a value with another digit there
+/// still gets the text before it in one step.
 pub fn insure_digits(draft: &Draft, cuts: &mut Cuts) {
     let common = (draft.rows.len() as u32 / 16).max(64);
     for (state, &context) in draft.context_of.iter().enumerate() {

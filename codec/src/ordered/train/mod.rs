@@ -10,8 +10,8 @@
 //!    single bytes only, so `/item/7` takes seven steps.
 //! 3. [`grow`] encodes the rows, and adds one edge for each pair of edges that many rows take in
 //!    turn. The rounds make `/i`, then `/ite`, and then `/item/`. Now `/item/7` takes two steps.
-//! 4. [`prune`] removes each edge that saves fewer bits than its **price**. `/i` and `/ite` go, since
-//!    no row takes them any more. A higher price gives a smaller file.
+//! 4. [`prune`] removes each edge that saves fewer bits than its **price**. `/i` and `/ite` go,
+//!    since no row takes them any more. A higher price gives a smaller file.
 //! 5. [`code`] gives each state's edges codes that ascend, and are short for the common ones.
 //!
 //! [`rounds`] alternates steps 3 and 4, and [`recipe`] holds the prices and the limits.
@@ -67,7 +67,8 @@ impl Support {
     }
 }
 
-/// Takes any number of rows, keeps a sample of 2 MiB, and makes a model. The same rows give the same model.
+/// Takes any number of rows, keeps a sample of 2 MiB, and makes a model.
+/// The same rows give the same model.
 ///
 /// ```
 /// use ztext::{Limits, Model, Trainer};
@@ -122,13 +123,15 @@ impl Trainer {
         Model::from_bytes(&training.shrink_to(max_bytes)?)
     }
 
-    /// The model that makes the rows seen, plus its own file, smallest. `None` means that the built-in model does.
+    /// The model that makes the rows seen, plus its own file, smallest.
+    /// `None` means that the built-in model does.
     pub fn train_for_column(&self, limits: &Limits) -> Result<Option<Model>> {
         let (model, bytes) = self.fit(limits)?;
         Ok((bytes < self.column_bytes(Model::builtin(), limits)?).then_some(model))
     }
 
-    /// The trained model for which the column and the model's file are smallest together, and that size.
+    /// The trained model for which the column and the model's file are smallest together, and that
+    /// size.
     pub(crate) fn fit(&self, limits: &Limits) -> Result<(Model, u64)> {
         let rows = self.sample.rows();
         let budget = usize::try_from(self.sample.text_bytes / 8).unwrap_or(usize::MAX);

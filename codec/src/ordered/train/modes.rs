@@ -1,4 +1,5 @@
-//! What a state can remember beyond the last few bytes: a small machine that reads the value from its start.
+//! What a state can remember beyond the last few bytes: a small machine that reads the value from
+//! its start.
 
 use foldhash::HashMap;
 
@@ -17,7 +18,8 @@ const FIRST_OWN: Mode = 4;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ModeKind {
     Nothing,
-    /// The position, up to a limit: for fixed layouts, such as UUIDs and the times that start log lines.
+    /// The position, up to a limit: for fixed layouts, such as UUIDs and the times that start log
+    /// lines.
     Position(u8),
     /// The length of the current run of digits: for numbers of a fixed width anywhere.
     Digits,
@@ -25,7 +27,8 @@ pub enum ModeKind {
     HexDigits,
     /// How often a delimiter has occurred, up to a limit: the `@` of an address, the `/` of a URL.
     Count(u8, u8),
-    /// For text of all kinds: runs of digits, runs of hex digits in either case, and the position in a UUID.
+    /// For text of all kinds: runs of digits, runs of hex digits in either case, and the position
+    /// in a UUID.
     #[cfg(feature = "internals")]
     Identifiers,
 }
@@ -89,7 +92,8 @@ impl ModeKind {
     }
 }
 
-/// The modes of [`ModeKind::Identifiers`]. A run starts at a decimal digit, so that words stay plain.
+/// The modes of [`ModeKind::Identifiers`].
+/// A run starts at a decimal digit, so that words stay plain.
 #[cfg(feature = "internals")]
 mod identifiers {
     use super::LONGEST_RUN;
@@ -99,7 +103,8 @@ mod identifiers {
     /// The characters of a UUID after its first hyphen.
     const UUID_REST: u8 = 27;
 
-    // Runs of digits come first, then runs with lower-case letters, with upper-case ones, and the rest of a UUID.
+    // Runs of digits come first, then runs with lower-case letters, with upper-case ones, and the
+    // rest of a UUID.
     const LOWER: u8 = LONGEST_RUN;
     const UPPER: u8 = LOWER + HEX_RUN;
     const UUID: u8 = UPPER + HEX_RUN;
@@ -132,12 +137,14 @@ mod identifiers {
     }
 }
 
-/// A few bytes that lead from one language to another. Languages are numbered from 1, and 0 is none.
+/// A few bytes that lead from one language to another.
+/// Languages are numbered from 1, and 0 is none.
 #[derive(Clone, Debug)]
 pub struct LanguageSwitch {
     /// The language in which the last byte of the text is read.
     pub from: u8,
-    /// One to [`LanguageSwitch::MAX_LEN`] bytes. Of the switches that end at a byte, the longest holds.
+    /// One to [`LanguageSwitch::MAX_LEN`] bytes.
+    /// Of the switches that end at a byte, the longest holds.
     pub text: Vec<u8>,
     /// The language after it.
     pub to: u8,
@@ -199,7 +206,8 @@ impl Machine {
             .filter(|&letter| known[usize::from(letter)])
             .count()
             < 20;
-        // What leads back from the foreign modes. To a sample of ids or of Chinese, Latin words are foreign too.
+        // What leads back from the foreign modes.
+        // To a sample of ids or of Chinese, Latin words are foreign too.
         let is_home = |byte: u8| {
             known[usize::from(byte)]
                 && if lacks_latin {

@@ -1,4 +1,5 @@
-//! Removes the cuts that do not pay for themselves. Each is judged by coding its part of the sample again without it.
+//! Removes the cuts that do not pay for themselves.
+//! Each is judged by coding its part of the sample again without it.
 
 use super::draft::{Cuts, Draft, Route};
 use std::ops::Range;
@@ -42,7 +43,8 @@ pub fn prune(draft: &mut Draft, prices: Prices, cuts: &mut Cuts) {
     }
 }
 
-/// The runs of edges that might be merged: neighbours, an edge with both sides of it, and those that nothing takes.
+/// The runs of edges that might be merged: neighbours, an edge with both sides of it, and those
+/// that nothing takes.
 fn candidates(draft: &Draft, edges: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     edges.clone().flat_map(move |first| {
         let text_len = |edge: usize| draft.routes[edge].text_len;
@@ -172,7 +174,8 @@ impl<'a> Judge<'a> {
             self.saving(route),
         );
         let mut loss = 0.0;
-        // Rare edges first: merging with a common one is what they gain by, and a loss can then be trusted early.
+        // Rare edges first: merging with a common one is what they gain by, and a loss can then be
+        // trusted early.
         let common = run.clone().max_by_key(|&edge| draft.counts[edge])?;
         for edge in run.clone().filter(|&edge| edge != common).chain([common]) {
             let tried =
@@ -190,7 +193,8 @@ impl<'a> Judge<'a> {
         (loss < saved).then_some(saved - loss)
     }
 
-    /// The bits that a row loses when one of its steps is replaced, up to where its two paths meet again.
+    /// The bits that a row loses when one of its steps is replaced, up to where its two paths meet
+    /// again.
     fn detour(&self, at: Occurrence, mut route: Route, cost: (f32, f32)) -> f32 {
         let draft = self.draft;
         let text = &draft.rows[at.row as usize][at.offset.into()..];
@@ -203,7 +207,8 @@ impl<'a> Judge<'a> {
         new.take(route, cost);
         loop {
             let next = (new.len < text.len()).then(|| draft.follow(route, &text[new.len..]));
-            // The old path catches up, but takes no text from here: the new one may still be on its way to that edge.
+            // The old path catches up, but takes no text from here: the new one may still be on its
+            // way to that edge.
             while let Some(edge) = steps
                 .get(step)
                 .map(|&edge| edge as usize)

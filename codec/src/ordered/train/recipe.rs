@@ -13,10 +13,12 @@ const FILE_BYTES_PER_MODE: usize = 100;
 /// The part of the sample on which the kinds of mode compete.
 const TRIAL_BYTES: usize = 150_000;
 
-/// Training takes time by the size of the sample's code, so less is used of a sample that compresses badly.
+/// Training takes time by the size of the sample's code, so less is used of a sample that
+/// compresses badly.
 const MAX_SAMPLE_BITS: f64 = 6e6;
 
-/// For a model whose values are small and quick to code, and for one that is then thinned until its column is smallest.
+/// For a model whose values are small and quick to code, and for one that is then thinned until its
+/// column is smallest.
 const QUICK: Prices = Prices {
     edge: 8.0,
     step: 4.0,
@@ -49,7 +51,8 @@ pub struct Recipe<'a> {
 }
 
 impl<'a> Recipe<'a> {
-    /// Picks the kind of mode that predicts these rows best, of those that leave most of `max_bytes` for the rest.
+    /// Picks the kind of mode that predicts these rows best, of those that leave most of
+    /// `max_bytes` for the rest.
     pub fn for_column(rows: &[&[u8]], max_bytes: usize, limits: &Limits) -> Result<Self> {
         let counts = byte_counts(rows);
         check_available((MEMORY_PER_BYTE * counts.iter().sum::<u32>() as usize).min(MAX_MEMORY))?;

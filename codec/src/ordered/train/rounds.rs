@@ -60,7 +60,8 @@ impl<'a> Training<'a> {
             cuts: cuts.clone(),
             model,
         };
-        // The commonest pairs go first, so that long texts form before rarer pairs can cut across them.
+        // The commonest pairs go first, so that long texts form before rarer pairs can cut across
+        // them.
         for factor in [32, 16, 8, 4, 2, 1] {
             training.grow(factor * recipe.min_pair_rows)?;
         }
@@ -136,7 +137,8 @@ impl<'a> Training<'a> {
         file::write(&self.graph(&cuts))
     }
 
-    /// Raises the price of an edge until the file fits. `max_bytes` must hold the plain root and the foreign modes.
+    /// Raises the price of an edge until the file fits.
+    /// `max_bytes` must hold the plain root and the foreign modes.
     pub fn shrink_to(&mut self, max_bytes: usize) -> Result<Vec<u8>> {
         let (mut file, mut least) = (self.file(), 1.05f32);
         while file.len() > max_bytes || self.cuts.edge_count() > MAX_EDGES * 7 / 8 {
@@ -159,8 +161,9 @@ impl<'a> Training<'a> {
         Ok(file)
     }
 
-    /// One more round, at `factor` times the price of an edge. Returns false once an edge must save far more, in a
-    /// column of `scale` times the sample, than it takes in the file.
+    /// One more round, at `factor` times the price of an edge.
+    /// Returns false once an edge must save far more, in a column of `scale` times the sample, than
+    /// it takes in the file.
     pub fn thin_for_scale(&mut self, scale: f64, factor: f32) -> Result<bool> {
         if f64::from(self.recipe.prices.edge) * scale >= 2.5 * FILE_BITS_PER_EDGE {
             return Ok(false);

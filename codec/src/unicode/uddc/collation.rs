@@ -26,7 +26,8 @@ pub struct CollationEntry {
 const BATCHES: [usize; 5] = [1, 2, 4, 8, 32];
 const FIRST_BATCH: u32 = 2;
 const END: u32 = 7;
-/// Three bits can emit 32 entries, so the reader needs a bound. The baseline counts entries in 16 bits.
+/// Three bits can emit 32 entries, so the reader needs a bound.
+/// The baseline counts entries in 16 bits.
 const MAX_ENTRIES: usize = 1 << 16;
 
 /// The key or the elements: up to `N / group` items, each `group` registers of `width` bits.

@@ -1,7 +1,7 @@
 //! Stephen Gutekanst's Unicode Data Differential Compression, exactly as published in 2021.
 //!
-//! The library ships the denser form in `packed`. The encoders here panic on an entry that the format cannot hold; the
-//! decoders take any bytes.
+//! The library ships the denser form in `packed`.
+//! The encoders here panic on an entry that the format cannot hold; the decoders take any bytes.
 
 mod collation;
 mod decompositions;

@@ -211,7 +211,8 @@ impl Chooser<'_> {
         })
     }
 
-    /// Returns `None` for a hidden column of the virtual table, and for one that the authorizer hides.
+    /// Returns `None` for a hidden column of the virtual table, and for one that the authorizer
+    /// hides.
     fn real_column(&self, column: c_int) -> Option<RealColumn> {
         let Ok(position) = usize::try_from(column) else {
             let has_rowid = self.table.key.is_empty();
@@ -294,7 +295,8 @@ impl Chooser<'_> {
         })
     }
 
-    /// Where each column is in the result of the SELECT, which starts with the rowid or the primary key.
+    /// Where each column is in the result of the SELECT, which starts with the rowid or the primary
+    /// key.
     fn result_positions(&self, used: u64) -> Vec<Option<usize>> {
         let mut free_positions = self.table.key.len().max(1)..;
         let position_of = |column: usize| {
@@ -331,7 +333,8 @@ fn may_come_from_pattern(constraint: &UsableConstraint, all: &[UsableConstraint]
 /// The candidates that go into the plan: those of the index first, and then the others.
 ///
 /// Two kinds are taken only where the index serves them. A list would take one scan for each value.
-/// Several equalities may be the fields of a row value, which SQLite compares rightly only by itself.
+/// Several equalities may be the fields of a row value, which SQLite compares rightly only by
+/// itself.
 fn taken_candidates<'a>(
     best: &IndexChoice,
     candidates: &'a [Candidate],

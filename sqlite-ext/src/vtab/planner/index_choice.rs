@@ -173,7 +173,8 @@ impl<'a> IndexChoice<'a> {
     }
 }
 
-/// The best prefix scan of an indexed operand that the constraints allow, and the slots of those it takes.
+/// The best prefix scan of an indexed operand that the constraints allow, and the slots of those it
+/// takes.
 fn plan_prefix_scan(
     chooser: &Chooser,
     operand: &Operand,

@@ -1,4 +1,5 @@
-//! The main job through rusqlite, from several threads. Its arguments are the library and a new file.
+//! The main job through rusqlite, from several threads.
+//! Its arguments are the library and a new file.
 
 use rusqlite::{Connection, Result};
 use std::{thread, time::Duration};

@@ -6,7 +6,8 @@ use ztext::internals::LanguageSwitch;
 /// A rarer string counts as its longest common ending.
 const MIN_COUNT: u32 = 24;
 
-/// Taken off a count, times the square of the gram's length. It is large, since a rare gram gets no edge.
+/// Taken off a count, times the square of the gram's length.
+/// It is large, since a rare gram gets no edge.
 const DISCOUNT: f32 = 6.0;
 
 pub struct Gram<'a> {
@@ -59,7 +60,8 @@ impl<'a> Grams<'a> {
         Grams { list, rows }
     }
 
-    /// Turns each gram's counts, `width` languages to a gram, into the counts of all that end in it.
+    /// Turns each gram's counts, `width` languages to a gram, into the counts of all that end in
+    /// it.
     pub fn add_to_endings(&self, counts: &mut [f32], width: usize) {
         for (index, gram) in self.list.iter().enumerate().skip(1).rev() {
             (0..width).for_each(|language| {

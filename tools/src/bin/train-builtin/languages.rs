@@ -1,7 +1,10 @@
-//! Learns the built-in model's languages, and the switches that lead from one to another. Language 0 is none.
+//! Learns the built-in model's languages, and the switches that lead from one to another.
+//! Language 0 is none.
 //!
-//! The rows are clustered first. Then, in rounds, a switch is kept if the rest of its rows is cheaper for the switch. A
-//! language ends up as whatever text its switches lead to, which may be several tongues, or a kind of text such as URLs.
+//! The rows are clustered first.
+//! Then, in rounds, a switch is kept if the rest of its rows is cheaper for the switch.
+//! A language ends up as whatever text its switches lead to, which may be several tongues, or a
+//! kind of text such as URLs.
 
 use crate::grams::Grams;
 use ztext::internals::LanguageSwitch;
@@ -54,7 +57,8 @@ pub fn language_switches(rows: &[&[u8]], seeds: &[Option<u8>]) -> Vec<LanguageSw
     (learner.language_switches, learner.next) = learner.choose(|_, _| None);
     for round in 0..CUE_ROUNDS {
         let visits = learner.visits();
-        // Until every switch has had its turn, they lead too little text to a language to learn it from.
+        // Until every switch has had its turn, they lead too little text to a language to learn it
+        // from.
         if round >= TURNS {
             learner.bits = grams.bits(visits.clone(), width);
         }
@@ -193,7 +197,8 @@ impl Learner<'_> {
         })
     }
 
-    /// For each judged place, the bits that the rest of its rows would take on going on in each language.
+    /// For each judged place, the bits that the rest of its rows would take on going on in each
+    /// language.
     fn rests(&self, slots: &[u32], judged: &[usize]) -> Vec<f32> {
         let width = self.width;
         let (mut sums, mut rest, mut after) = (
@@ -230,12 +235,14 @@ impl Learner<'_> {
         sums
     }
 
-    /// Goes through the places, shortest grams first. `switch` may overrule where a gram's ending leads.
+    /// Goes through the places, shortest grams first.
+    /// `switch` may overrule where a gram's ending leads.
     fn choose(&self, switch: impl Fn(usize, u8) -> Option<u8>) -> Choice {
         let (mut language_switches, mut next): Choice =
             (vec![None; self.width], (0..self.width as u8).collect());
         for gram in &self.grams.list[1..] {
-            // A digit leads to the modes for numbers, which have no switches, and end in no language.
+            // A digit leads to the modes for numbers, which have no switches, and end in no
+            // language.
             let has_digit = gram.text.iter().any(u8::is_ascii_digit);
             for from in 0..self.width {
                 let default = if has_digit && gram.text.len() == 1 {

@@ -1,4 +1,5 @@
-//! Rows of the kinds that databases are full of and the corpus lacks: ids, coordinates, log lines and markup.
+//! Rows of the kinds that databases are full of and the corpus lacks: ids, coordinates, log lines
+//! and markup.
 
 use fastrand::Rng;
 
@@ -36,7 +37,8 @@ pub fn rows() -> Vec<String> {
 struct Maker(Rng);
 
 impl Maker {
-    /// Any number below `end`. Only calls of fixed width are used, so that every platform makes the same rows.
+    /// Any number below `end`.
+    /// Only calls of fixed width are used, so that every platform makes the same rows.
     fn below(&mut self, end: u32) -> u32 {
         self.0.u32(..end)
     }

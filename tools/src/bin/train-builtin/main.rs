@@ -7,10 +7,12 @@ mod made_up;
 use std::{env, fs};
 use ztext_conformance::data;
 
-/// The model's tables are about 13 times its file, and the SQLite library must stay under 16 MB with them.
+/// The model's tables are about 13 times its file, and the SQLite library must stay under 16 MB
+/// with them.
 const MAX_BYTES: usize = 1_040_000;
 
-/// The corpus has no labels, but its web sentences come a language at a time, about so many of each.
+/// The corpus has no labels, but its web sentences come a language at a time, about so many of
+/// each.
 const STRETCH: usize = 1000;
 
 fn main() {
