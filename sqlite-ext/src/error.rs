@@ -1,4 +1,4 @@
-//! One error type, and the wall that keeps panics out of SQLite.
+//! The crate's error type, and `guarded`, which keeps panics from unwinding into SQLite.
 
 use rusqlite::ffi;
 use std::collections::TryReserveError;
@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// An extended SQLite result code, and the cause.
+/// An extended SQLite result code, with a message.
 #[derive(Debug)]
 pub struct Error {
     pub code: c_int,
@@ -37,12 +37,12 @@ impl Error {
         Error::with_code(ffi::SQLITE_NOMEM, "out of memory")
     }
 
-    /// The result code without its extension.
+    /// The primary result code, which is the low byte of the extended one.
     pub fn primary_code(&self) -> c_int {
         self.code & 0xFF
     }
 
-    /// Says where the failure happened, in front of its cause.
+    /// Prefixes the message with the place of the failure, such as a table or a function.
     pub fn within(self, place: impl std::fmt::Display) -> Error {
         Error::with_code(self.code, format!("{place}: {}", self.message))
     }
@@ -79,15 +79,15 @@ impl From<rusqlite::Error> for Error {
 
 impl From<Error> for rusqlite::Error {
     fn from(error: Error) -> rusqlite::Error {
-        // rusqlite reports a function's code only if there is no message, and hosts know an
-        // interrupt by its code.
+        // For an SQL function, rusqlite reports the error code only if there is no message.
+        // Hosts recognise an interrupt by its code, so an interrupt gets no message.
         let message =
             (error.code != ffi::SQLITE_INTERRUPT).then(|| error.message.replace('\0', "\\0"));
         rusqlite::Error::SqliteFailure(ffi::Error::new(error.code), message)
     }
 }
 
-/// Joins copies of the user's values, which can be long enough for memory to run out.
+/// Like `concat`, but running out of memory is an error. A user's value can be that long.
 pub fn try_concat<T: Copy>(parts: &[&[T]]) -> Result<Vec<T>> {
     let mut joined = Vec::new();
     joined.try_reserve_exact(parts.iter().map(|part| part.len()).sum())?;

@@ -27,8 +27,7 @@ pub fn model_of(connection: &ConnectionState, table: &Table, column: &Column) ->
     }
 }
 
-/// Calls `visit` with each text of a column, plain or compressed, and the number of bytes that it
-/// is stored in.
+/// Calls `visit` with each text of a plain or compressed column, and its stored size in bytes.
 pub fn for_each_text(
     connection: &ConnectionState,
     table: &Table,
@@ -41,7 +40,7 @@ pub fn for_each_text(
         .map(|_| model_of(connection, table, column))
         .transpose()?;
     let (mut coder, limits) = (Coder::default(), connection.limits());
-    // Without an index, so that the rows come in one order, and the same rows make the same model.
+    // NOT INDEXED fixes the order of the rows, so that the same rows always train the same model.
     let mut rows = Statement::new(
         connection.db,
         &format!(
@@ -65,8 +64,8 @@ pub fn for_each_text(
     Ok(())
 }
 
-/// Checks every value of a compressed column and the schema around it, and counts those that are
-/// not NULL.
+/// `ztext_verify`: checks every value of a compressed column, and its table's schema.
+/// Returns how many values are not NULL.
 pub fn verify(connection: &ConnectionState, table: &str, column: &str) -> Result<i64> {
     let table = Catalog::find_table(connection.db, table)?;
     let count = verify_column(connection, &table, table.column(column)?)?;
@@ -105,6 +104,7 @@ pub fn verify_column(connection: &ConnectionState, table: &Table, column: &Colum
     Ok(count)
 }
 
+/// Fails unless `stored` is exactly what a write to `column` would store for its value.
 fn check(model: &Model, column: &Column, stored: ValueRef, limits: &Limits) -> Result<()> {
     let mut coder = Coder::default();
     let canonical = match coder.load(model, stored, limits)? {
@@ -137,7 +137,7 @@ fn show(value: ValueRef) -> String {
     }
 }
 
-/// A row for each column that is declared as text or holds some.
+/// `ztext_advise`: one row for each column that has TEXT affinity or holds some text.
 pub fn advise(connection: &ConnectionState, table: &str) -> Result<Rows> {
     let table = Catalog::find_table(connection.db, table)?;
     let mut rows = Vec::new();

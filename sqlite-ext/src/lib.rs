@@ -1,5 +1,4 @@
-//! ztext for SQLite: the calling convention of the codecs, and the virtual table behind
-//! `ztext_enable`.
+//! The SQLite extension: SQL functions for the codecs, and the virtual table behind `ztext_enable`.
 
 mod analysis;
 mod api;
@@ -19,7 +18,7 @@ use rusqlite::ffi;
 use std::ffi::{c_char, c_int};
 use std::rc::Rc;
 
-/// The entry point. SQLite derives its name from that of the file, `ztext.so`.
+/// The entry point. SQLite derives this name from the library's file name, `ztext.so`.
 ///
 /// # Safety
 /// Only SQLite may call this, with an open connection and its table of routines.
@@ -34,8 +33,8 @@ pub unsafe extern "C" fn sqlite3_ztext_init(
     }
     // SAFETY: the caller's promise.
     let Err(error) = guarded(|| unsafe { load(db, routines) }) else {
-        // `sqlite3_auto_extension` takes the second code for a failure, so it is only for where
-        // `build.rs` cannot help.
+        // The library must stay in memory. Where `build.rs` cannot arrange that, we ask SQLite to.
+        // That is only a fallback, as `sqlite3_auto_extension` takes the request for a failure.
         return if cfg!(stays_loaded) {
             ffi::SQLITE_OK
         } else {
@@ -53,8 +52,8 @@ pub unsafe extern "C" fn sqlite3_ztext_init(
 /// As for [`sqlite3_ztext_init`].
 unsafe fn load(db: *mut ffi::sqlite3, routines: *mut ffi::sqlite3_api_routines) -> Result<()> {
     let claim = api::Claim::new(routines)?;
-    // SAFETY: the table is SQLite's.
-    // The connection's functions and modules own its state, which so ends with it.
+    // SAFETY: `routines` is SQLite's table. `db` is kept only in the connection's state, which the
+    // connection's own functions and modules hold, so it is not used after a close.
     let db = unsafe {
         ffi::rusqlite_extension_init2(routines).map_err(rusqlite::Error::from)?;
         sqlite_loadable::ext::faux_sqlite_extension_init2(routines.cast());

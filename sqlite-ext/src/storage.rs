@@ -18,10 +18,11 @@ pub const BLOB_TAG: u8 = 0xFF;
 /// `SQLITE_CONSTRAINT_DATATYPE`, which is newer than rusqlite's bindings.
 pub const WRONG_DATATYPE: i32 = ffi::SQLITE_CONSTRAINT | 12 << 8;
 
-/// A longer value is not remembered.
+/// `Coder` does not cache a value that is longer than this.
 const KEPT_BYTES: usize = 1 << 16;
 
-/// What a column does to a value before it stores it. INTEGER and REAL treat text as NUMERIC does.
+/// How a column converts a value before it stores it.
+/// `Numeric` also covers the INTEGER and REAL affinities, which treat text as NUMERIC does.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Affinity {
     Text,
@@ -39,7 +40,7 @@ impl Affinity {
         (Affinity::None, "none"),
     ];
 
-    /// By the rules of "Datatypes In SQLite", section 3.1.
+    /// The affinity of a declared type, by the rules of "Datatypes In SQLite", section 3.1.
     pub fn of(declared: &str, is_strict: bool) -> Affinity {
         let declared = declared.to_ascii_uppercase();
         match &*declared {
@@ -88,7 +89,7 @@ impl Affinity {
         is_text.then(|| value.text()).transpose()
     }
 
-    /// Fails if the column `name` could not hold `value`.
+    /// Fails if a column of this affinity cannot hold `value`. `name` is for the error message.
     #[inline]
     pub fn admit(self, value: Value, name: impl FnOnce() -> String) -> Result<()> {
         if self == Affinity::StrictText && value.kind() == ffi::SQLITE_BLOB {
@@ -114,11 +115,11 @@ fn store_other<'a>(value: ValueRef<'a>, buffer: &'a mut Vec<u8>) -> Result<Value
     Ok(ValueRef::Blob(buffer))
 }
 
-/// The text that was coded last.
-/// A join decodes a key, looks it up and reads it again, and so codes it only once.
+/// Converts values to and from their stored form, and caches the last text with its code.
+/// A join decodes a key, searches for it and reads it again. The cache makes that one decoding.
 #[derive(Default)]
 pub struct Coder {
-    /// The hash of the model, or zeros while the two buffers do not belong together.
+    /// The hash of the model under which `stored` is the code of `text`, or zeros if it is not.
     model: [u8; 32],
     text: Vec<u8>,
     stored: Vec<u8>,
@@ -149,7 +150,7 @@ impl Coder {
         Ok(ValueRef::Blob(&self.stored))
     }
 
-    /// The user's value, from its stored form.
+    /// Decodes a stored value into the value that the user sees.
     #[inline]
     pub fn load<'a>(
         &'a mut self,
@@ -184,7 +185,7 @@ impl Coder {
         self.stored.clear();
     }
 
-    /// Gives back the memory that a long value took.
+    /// Frees the buffers if a long value has made them large.
     #[inline]
     pub fn trim(&mut self) {
         if self.text.capacity().max(self.stored.capacity()) > KEPT_BYTES {
@@ -193,8 +194,8 @@ impl Coder {
     }
 }
 
-/// Whether a text of a UTF-16 database comes back from UTF-8.
-/// SQLite turns what this refuses into U+FFFD.
+/// Whether UTF-16 text is unchanged after SQLite converts it to UTF-8 and back.
+/// SQLite turns a lone surrogate, U+FFFE and U+FFFF into U+FFFD.
 pub fn survives_utf8(units: &[u16]) -> bool {
     char::decode_utf16(units.iter().copied())
         .all(|c| c.is_ok_and(|c| !matches!(c, '\u{FFFE}' | '\u{FFFF}')))

@@ -1,12 +1,12 @@
-//! Which of the constraints that SQLite hands to `xFilter` may not mean what they say.
-//! `sql::Comparisons` lists them.
+//! Finds **doubts**: the ways in which SQLite may describe a statement's constraints wrongly.
+//! `sql/comparisons.rs` lists the cases, and `vtab/trust.rs` acts on them.
 
 use super::Snapshot;
 use crate::api::{describes_constraints, version};
 use crate::schema::Chain;
 use crate::sql::{Comparisons, Names, Sql};
 
-/// The oldest version of SQLite that is known to get a row value with `IN` right in a RIGHT JOIN.
+/// The oldest SQLite that is known to evaluate `(a, b) IN (...)` correctly in a RIGHT JOIN.
 const JOINS_ROW_VALUES: i32 = 3_055_000;
 
 #[derive(Default)]
@@ -15,18 +15,17 @@ pub struct Doubts {
     pub list_collations: Names,
     /// Whether an equality may really be one field of `(a, b) IN (SELECT ...)`.
     pub has_row_in: bool,
-    /// Whether there is also a RIGHT JOIN.
-    /// Older versions of SQLite then lose rows if an index serves only some fields.
+    /// Whether such a statement also has a RIGHT JOIN, in an SQLite older than `JOINS_ROW_VALUES`.
+    /// SQLite then loses rows if an index serves only some of the fields.
     pub has_row_in_right_join: bool,
-    /// The collations that such a field may really be compared under, besides that of its column.
+    /// The other collations that a field of `(a, b) IN (...)` may really be compared under.
     pub row_in_collations: Names,
     /// The collations that the first field of `(a, b) > (SELECT ...)` may really be compared under.
     pub range_collations: Names,
 }
 
 impl Doubts {
-    /// Reads a statement, the triggers that are compiled into it, and the views that any of those
-    /// use.
+    /// Finds the doubts in a statement, the triggers compiled into it, and the views they use.
     pub fn new(snapshot: &Snapshot, sql: Option<&Sql>, chain: &Chain) -> Doubts {
         let (mut found, mut names) = (Comparisons::default(), Names::default());
         let mut add = |sql: &Sql| {

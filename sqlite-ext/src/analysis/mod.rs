@@ -1,9 +1,10 @@
-//! What a running statement says that SQLite does not pass on to a virtual table.
+//! Reads the text of the running statement, for what SQLite does not tell a virtual table.
 //!
-//! `xUpdate` cannot tell a column that an INSERT left out from a NULL, and `xFilter` may be told
-//! the wrong collation. So the extension reads the text of the statement, and of the views and
-//! triggers that the statement reaches. The text gives a set of possibilities.
-//! Where they disagree about a row, the virtual table reports an error.
+//! `xUpdate` cannot tell a column that an INSERT left out from a NULL.
+//! `xFilter` may be told the wrong collation.
+//! So the extension parses the statement, and the views and triggers that the statement reaches.
+//! A row may come from any of several writes in that text.
+//! If those writes would need different handling, the virtual table reports an error.
 
 mod doubts;
 mod snapshot;
@@ -17,7 +18,7 @@ use crate::schema::{Chain, Effect, Event};
 use crate::sql::{Sql, Verb, Write, eq_identifier};
 use std::rc::Rc;
 
-/// A write to a converted table that a statement contains.
+/// A write to a converted table, by a statement or by one of the triggers that it fires.
 #[derive(Clone)]
 pub struct Source {
     pub write_statement: Rc<WriteStatement>,
@@ -32,17 +33,19 @@ pub struct Source {
 pub struct Analysis {
     pub doubts: Doubts,
     pub sources: Vec<Source>,
-    /// Whether it looks like an INSERT, UPDATE or DELETE that could not be parsed.
+    /// Whether the statement starts like an INSERT, UPDATE or DELETE, but could not be parsed.
     pub is_unreadable: bool,
-    /// The AUTOINCREMENT tables that it inserts into both by itself and through a converted table.
+    /// The AUTOINCREMENT tables that get rows both from this statement and from a nested one.
+    /// Their counters need a repair afterwards: see `Vtab::mend_counter`.
     pub shared_counters: Vec<String>,
-    /// One of those that it also deletes from.
+    /// One of the tables in `shared_counters` from which rows may also be deleted.
+    /// An id could then be used twice, so the statement is refused.
     pub endangered_counter: Option<String>,
 }
 
 impl Analysis {
-    /// `is_own` marks a statement of the extension's, whose own comparisons involve no virtual
-    /// table.
+    /// `is_own` is true for a statement that the extension prepared.
+    /// Such a statement reads only ordinary tables, so only its triggers can raise doubts.
     pub fn new(snapshot: &Snapshot, text: &str, is_own: bool) -> Analysis {
         let sql = Sql::new(text);
         let tokens = sql.statement();

@@ -11,6 +11,7 @@ use std::{cell::RefCell, collections::HashMap, rc::Rc};
 const MAX_CACHED_STATEMENTS: usize = 128;
 const MAX_CACHED_TEXT_BYTES: usize = 16 << 10;
 
+/// A view, with the names that its definition uses and its risky comparisons.
 pub struct View {
     name: String,
     names: Names,
@@ -18,7 +19,7 @@ pub struct View {
 }
 
 struct KnownTable {
-    /// The name that users know it by.
+    /// The table's public name.
     name: String,
     definition: TableDefinition,
     /// Every name in its PRIMARY KEY, UNIQUE constraints and unique indexes.
@@ -34,8 +35,9 @@ pub struct Snapshot {
     pub unenforced_links: Vec<Link>,
     tables: Vec<KnownTable>,
     views: Vec<View>,
-    /// For each effect of each rule, its statement if it writes through a virtual table.
+    /// The parsed trigger steps that write to a virtual table, indexed by rule and then by step.
     steps: Vec<Vec<Option<Rc<WriteStatement>>>>,
+    /// A cache from a statement's text to its analysis.
     analyses: RefCell<HashMap<Box<[u8]>, Rc<Analysis>>>,
 }
 
@@ -137,7 +139,8 @@ impl Snapshot {
         analysis
     }
 
-    /// The write of a whole statement, which may name a table of another database.
+    /// The effect of a top-level statement.
+    /// Its target may be in another database, and then does not count as one of our virtual tables.
     pub fn effect(&self, sql: &Sql, write: &Write) -> Effect {
         let is_elsewhere = sql.before(write.target).is(".")
             && !sql.at(write.target - 2).names(&self.catalog.schema);
@@ -152,7 +155,8 @@ impl Snapshot {
         !self.views.is_empty()
     }
 
-    /// Adds to `names` all that the views among them use, at any depth, and returns those views.
+    /// Returns the views that `names` refer to, at any depth.
+    /// Adds the names that those views use to `names`.
     pub fn follow_views(&self, names: &mut Names) -> Vec<&View> {
         let (mut waiting, mut found): (Vec<_>, _) = (self.views.iter().collect(), Vec::new());
         while let Some(position) = waiting.iter().position(|view| names.contains(&view.name)) {
@@ -215,8 +219,8 @@ impl Snapshot {
         update.columns.is_empty() || update.columns.iter().any(is_unique)
     }
 
-    /// Whether these events write to both ends of a foreign key that is checked when the statement
-    /// ends.
+    /// Whether these events write to both the parent and the child of a foreign key that is not
+    /// deferred. SQLite checks such a key when the statement ends.
     pub fn has_link_within(&self, events: &[Event]) -> bool {
         let is_written = |table: &str| {
             events
@@ -229,8 +233,8 @@ impl Snapshot {
             .any(|link| !link.is_deferred && is_written(&link.child) && is_written(&link.parent))
     }
 
-    /// Whether `OR ABORT` can change anything: whether a table or a trigger has a conflict policy
-    /// of its own.
+    /// Whether a table or a trigger may have a conflict policy of its own.
+    /// If none has, `OR ABORT` means the same as no clause.
     pub fn has_conflict_clauses(&self) -> bool {
         let has_policy = |text: &str| {
             let sql = Sql::new(text);

@@ -5,6 +5,7 @@ use crate::schema::{Chain, Effect, Event, ROW_MARKER};
 use crate::sql::{Names, ROWID_NAMES, Sql, Verb, Write, eq_identifier};
 use std::ops::Range;
 
+/// The fields' comments say "it" for this write, which is a statement or a step of a trigger.
 pub struct WriteStatement {
     pub verb: Verb,
     pub table: String,
@@ -16,28 +17,26 @@ pub struct WriteStatement {
     pub has_from: bool,
     /// Whether the WHERE clause of a DELETE may read the rowid of its table.
     pub reads_rowid: bool,
-    /// Whether a foreign key that one of its rows breaks could be mended by a later write of the
-    /// same statement.
+    /// Whether a row could violate a foreign key that a later write of the statement repairs.
     pub may_mend_keys: bool,
-    /// Whether its triggers write, through a virtual table, to a table that has such a key or is
-    /// its parent.
+    /// Whether its triggers write through a virtual table to the parent or child of a foreign key.
     pub has_nested_writes: bool,
     /// Whether the order in which it visits its rows could change the result.
     pub depends_on_order: bool,
     /// Whether it may set off an INSERT or UPDATE that does not inherit its conflict policy.
     pub drops_policy: bool,
-    /// Whether it or its triggers may ask for `changes()` of the statement before, once a row has
-    /// been written.
+    /// Whether it or its triggers may call `changes()` after one of its rows has been written.
+    /// On a plain table, that call would still give the count of the previous statement.
     pub reads_changes: bool,
-    /// The trigger that it is a step of, if it stands in for the cascade of a foreign key.
+    /// The name of its trigger, if it is a trigger step that does the work of a cascade.
     pub cascading_trigger: Option<String>,
     /// The names that an UPDATE's new values use.
     pub inputs: Names,
     /// What its triggers and foreign keys may change.
     pub side_effects: Vec<Event>,
-    /// A table that it reads for each row, and that the rows before have written to.
+    /// A table that it reads for each row, and that writing its earlier rows may change.
     pub reads_own_writes: Option<String>,
-    /// Why it cannot run at all.
+    /// The error message, if it cannot run on a virtual table at all.
     pub refusal: Option<String>,
 }
 
@@ -131,8 +130,8 @@ impl WriteStatement {
                     "SQLite ignores the LIMIT of UPDATE ... FROM on {table}, a virtual table; choose the rows in a subquery"
                 ));
             }
-            // With a FROM clause, a plain table too computes every new value before it writes the
-            // first.
+            // With a FROM clause, a plain table also computes all new values before it writes any.
+            // So only an UPDATE without FROM can behave differently here.
             Verb::Update if !write_statement.has_from => {
                 write_statement.depends_on_order |= snapshot.changes_unique_key(&effect.event);
                 write_statement.inputs = sql.names(write.assigned_values(sql).flatten());
@@ -164,7 +163,7 @@ impl WriteStatement {
             .is_none_or(|columns| columns.iter().any(|name| eq_identifier(name, column)))
     }
 
-    /// Whether it lists or sets one of these names, and not merely all columns.
+    /// Whether it explicitly lists or sets a column for which `is_wanted` is true.
     pub fn names_any(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
         self.columns.iter().flatten().any(|name| is_wanted(name))
     }
@@ -181,8 +180,8 @@ fn reads_rowid(sql: &Sql, write: &Write) -> bool {
 
 /// A table that the source of an INSERT reads, and that the INSERT's triggers change.
 ///
-/// SQLite reads the whole source first if a plain table has triggers, but it knows of none on a
-/// virtual table.
+/// For a plain table with triggers, SQLite reads the whole source before it inserts a row.
+/// For a virtual table it does not, because it does not know of the storage table's triggers.
 fn changed_source(
     snapshot: &Snapshot,
     sql: &Sql,
@@ -193,7 +192,7 @@ fn changed_source(
     let mut names =
         sql.names(source.filter(|&index| !is_in_another_database(snapshot, sql, index)));
     snapshot.follow_views(&mut names);
-    // SQLite also reads the whole source first if that reads the target.
+    // If the source reads the target table, SQLite reads the whole source first in any case.
     let target = sql.at(write.target).name();
     let is_target =
         |index| sql.before(index).is_any(&["FROM", "JOIN"]) && sql.at(index).names(&target);
@@ -208,8 +207,8 @@ fn changed_source(
 
 /// A table that a correlated subquery in an UPDATE's new values reads, and that the UPDATE changes.
 ///
-/// A plain table runs such a subquery after it has written the rows before.
-/// A virtual table runs it before any.
+/// On a plain table, the subquery for one row sees the earlier rows already updated.
+/// On a virtual table, SQLite runs the subquery for all rows before it writes any.
 fn changed_subquery(
     snapshot: &Snapshot,
     sql: &Sql,
@@ -239,8 +238,7 @@ fn changed_subquery(
     })
 }
 
-/// The tokens of the statement's common table expressions, but for those that are computed only
-/// once.
+/// The tokens of the statement's WITH clause, except the MATERIALIZED bodies, which run only once.
 fn recomputed_ctes(sql: &Sql, write: &Write) -> impl Iterator<Item = usize> {
     let tokens = write.tokens.start..write.target;
     let materialized = sql
@@ -250,8 +248,8 @@ fn recomputed_ctes(sql: &Sql, write: &Write) -> impl Iterator<Item = usize> {
     tokens.filter(move |index| !bodies.iter().any(|body| body.contains(index)))
 }
 
-/// Whether the token is the table of `FROM other.table`.
-/// A temporary view may read any database, so it does not count.
+/// Whether the token is the `table` of `FROM other.table`, where `other` is another database.
+/// `temp` does not count as another, because a temporary view may read any database.
 fn is_in_another_database(snapshot: &Snapshot, sql: &Sql, index: usize) -> bool {
     let is_qualified =
         index >= 4 && sql.before(index).is(".") && sql.at(index - 3).is_any(&["FROM", "JOIN"]);
@@ -275,8 +273,8 @@ fn is_correlated(snapshot: &Snapshot, sql: &Sql, write: &Write, body: &Range<usi
     let is_qualified = body
         .clone()
         .any(|index| sql.at(index).names(&row) && sql.at(index + 1).is("."));
-    // A bare column belongs to the nearest table that has it, so never to the row if the subquery
-    // reads its table.
+    // An unqualified column belongs to the innermost table that has it.
+    // So it cannot refer to the updated row if the subquery itself reads the same table.
     let reads_table = body.clone().any(|index| is_source(index, &table));
     let is_bare_column = |index| {
         sql.is_column(index)

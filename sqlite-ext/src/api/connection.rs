@@ -1,4 +1,4 @@
-//! The settings of a connection, and what it knows about its tables.
+//! Reads and changes a connection's settings, reads its counters, and declares virtual tables.
 
 use super::{Db, routine, text};
 use crate::error::{Error, Result};
@@ -27,6 +27,7 @@ impl Drop for Setting {
 }
 
 impl Db {
+    /// Sets a boolean option, or only reads it if `value` is negative. Returns its current value.
     fn configure(self, option: c_int, value: c_int) -> Result<bool> {
         let mut now: c_int = 0;
         // SAFETY: every option that `Setting` is used with takes an int and a pointer to an int.
@@ -97,14 +98,16 @@ impl Db {
     }
 
     pub fn is_utf16(self) -> Result<bool> {
-        // An authorizer may forbid `PRAGMA encoding`.
-        // Reading the schema first makes SQLite learn the file's encoding.
+        // This avoids `PRAGMA encoding`, which an authorizer may forbid.
+        // The subquery makes SQLite read the schema, and so learn the file's encoding.
         self.value("SELECT CAST('a' AS BLOB) <> x'61' WHERE 1 OR EXISTS (SELECT 1 FROM main.sqlite_master)")
     }
 
-    /// SQLite 3.40's Bloom filters, which came in 3.38 and are mended by 3.42, take equal texts to
-    /// have equal lengths, and so lose rows from a join under a collation that does not.
-    /// Only the test interface can turn them off.
+    /// Turns off Bloom filters in SQLite 3.38 to 3.41.
+    ///
+    /// The filters came in 3.38. In 3.40 they assume that equal texts have equal lengths.
+    /// A join loses rows under a collation for which that is false. This is fixed by 3.42.
+    /// Only `sqlite3_test_control` can turn the filters off.
     pub fn avoid_faulty_bloom_filters(self) {
         const BLOOM_FILTER: c_uint = 0x0008_0000;
         // SAFETY: in those releases this option takes a connection and a mask, and a build without
@@ -149,7 +152,8 @@ impl Db {
     /// Declares the columns of the virtual table that is being connected.
     pub fn declare(self, sql: &str) -> Result<()> {
         let sql = CString::new(sql).unwrap_or_default();
-        // SAFETY: the text ends with a NUL. Outside a constructor these only return SQLITE_MISUSE.
+        // SAFETY: the text ends with a NUL.
+        // Outside `xCreate` and `xConnect`, both calls only return SQLITE_MISUSE.
         unsafe {
             self.check(ffi::sqlite3_declare_vtab(self.0, sql.as_ptr()))?;
             // rusqlite's wrapper cannot pass the third argument.
@@ -164,7 +168,7 @@ impl Db {
     /// Lets views and triggers use the virtual table that is being connected, even with
     /// `trusted_schema` off.
     pub fn declare_innocuous(self) {
-        // SAFETY: outside a constructor this only returns SQLITE_MISUSE.
+        // SAFETY: outside `xCreate` and `xConnect`, this only returns SQLITE_MISUSE.
         unsafe { routine!(vtab_config)(self.0, ffi::SQLITE_VTAB_INNOCUOUS) };
     }
 

@@ -1,8 +1,8 @@
-//! The parts of SQLite's C interface that rusqlite does not wrap, or wraps with a copy or a UTF-8
-//! check.
+//! Safe wrappers of SQLite's C interface.
+//! They cover what rusqlite lacks, and what it wraps only with a copy or a UTF-8 check.
 //!
 //! Everything here runs inside a call from SQLite, which holds the connection's mutex.
-//! That makes every `sqlite3_value` a protected one, and keeps other threads out.
+//! So every `sqlite3_value` is "protected" in SQLite's sense, and no other thread can interfere.
 
 mod connection;
 mod newer;
@@ -25,11 +25,13 @@ use std::ptr;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
+/// The table of function pointers through which an extension calls SQLite.
 static ROUTINES: AtomicPtr<ffi::sqlite3_api_routines> = AtomicPtr::new(ptr::null_mut());
+/// How many connections hold a [`Claim`] on `ROUTINES`.
 static CONNECTIONS: Mutex<usize> = Mutex::new(0);
 
 /// One entry of SQLite's table of routines.
-/// An older SQLite has a shorter table, so no reference to the whole is made.
+/// An older SQLite has a shorter table, so this never makes a reference to the whole struct.
 macro_rules! routine {
     ($name:ident) => {
         (*$crate::api::ROUTINES.load(std::sync::atomic::Ordering::Acquire))
@@ -39,13 +41,13 @@ macro_rules! routine {
 }
 use routine;
 
-/// A connection's claim on the table of routines, of which this library can hold only one at a
-/// time.
+/// Shows that a connection is using `ROUTINES`.
+/// A process may hold several copies of SQLite, but this library can point to only one at a time.
 pub struct Claim(());
 
 impl Claim {
-    /// Fails while connections of another copy of SQLite use this library, since they would call
-    /// the wrong copy.
+    /// Fails while connections of another copy of SQLite use this library.
+    /// Replacing `ROUTINES` would make those connections call the wrong copy.
     pub fn new(routines: *mut ffi::sqlite3_api_routines) -> Result<Claim> {
         let mut connections = CONNECTIONS
             .lock()
@@ -69,7 +71,7 @@ impl Drop for Claim {
     }
 }
 
-/// A connection of the host's.
+/// A database connection, which the host owns.
 #[derive(Clone, Copy)]
 pub struct Db(*mut ffi::sqlite3);
 
@@ -85,8 +87,8 @@ impl Db {
         self.0
     }
 
-    /// rusqlite's view of the connection.
-    /// Each use takes its own, because a `Connection` cannot be re-entered.
+    /// Wraps the connection for rusqlite.
+    /// Each use makes a new wrapper, because a `Connection` is not re-entrant.
     pub fn sql(self) -> Connection {
         // SAFETY: the connection is open, and `from_handle` does not take ownership of it.
         unsafe { Connection::from_handle(self.0) }.expect("from_handle has no failure")
@@ -116,7 +118,7 @@ impl Db {
             .collect::<rusqlite::Result<_>>()?)
     }
 
-    /// The one value of a query or a pragma.
+    /// The first column of the first row of a query or a pragma.
     pub fn value<T: rusqlite::types::FromSql>(self, sql: &str) -> Result<T> {
         Ok(self.sql().query_row(sql, [], |row| row.get(0))?)
     }
@@ -143,7 +145,7 @@ impl Db {
     }
 }
 
-/// A copy of a C string, or nothing for a null pointer.
+/// A copy of a C string, or an empty string for a null pointer.
 ///
 /// # Safety
 /// `string` must be null or end with a NUL.
@@ -177,7 +179,7 @@ pub unsafe fn allocate_with(routines: *const ffi::sqlite3_api_routines, text: &s
     }
 }
 
-/// SQLite's arrays may be null when they are empty, which Rust's slices may not.
+/// Makes a slice of one of SQLite's arrays. Unlike a slice, an empty array may be a null pointer.
 ///
 /// # Safety
 /// If `len` is positive, `start` must point to that many values that outlive `'a`.
@@ -191,7 +193,7 @@ pub unsafe fn slice<'a, T>(start: *const T, len: c_int) -> &'a [T] {
     }
 }
 
-/// The same, once the extension is loaded.
+/// [`allocate_with`], for use once the extension is loaded.
 pub fn allocate(text: &str) -> *mut c_char {
     // SAFETY: a connection that can call the extension holds a `Claim` on the table.
     unsafe { allocate_with(ROUTINES.load(Ordering::Acquire), text) }

@@ -1,5 +1,5 @@
-//! Routines that SQLite gained after 3.34, where rusqlite's bindings end.
-//! Each has a fallback for an older SQLite.
+//! Wrappers of the routines that SQLite gained after 3.34, where rusqlite's bindings end.
+//! They check SQLite's version at run time, so the library also loads into an older SQLite.
 
 use super::{Db, ROUTINES, Value, ValueCopy, text};
 use crate::error::{Error, Result};
@@ -44,7 +44,7 @@ pub fn describes_constraints() -> bool {
 }
 
 /// Whether the constraint in `slot` is an `IN` whose values SQLite can pass all at once.
-/// `accept` asks it to.
+/// If `accept` is true, this also asks SQLite to pass them that way.
 ///
 /// # Safety
 /// `info` must be the argument of the current `xBestIndex` call.
@@ -111,7 +111,7 @@ impl Db {
 
     /// The names of the databases, in the order in which SQLite looks for a table.
     pub fn schemas(self) -> Result<Vec<String>> {
-        // An authorizer may forbid the pragma, so it is only the fallback.
+        // An authorizer may forbid `PRAGMA database_list`, so that is only the fallback.
         let mut names: Vec<String> = if version() >= 3_039_000 {
             // SAFETY: this version has the routine, which returns null after the last database.
             let names = (0..).map(|index| unsafe { ((*routines()).db_name)(self.0, index) });

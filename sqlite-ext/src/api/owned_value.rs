@@ -1,9 +1,9 @@
-//! A value that owns its bytes.
+//! An SQL value that owns its bytes.
 
 use crate::error::{Error, Result, try_concat};
 use rusqlite::types::{ToSql, ToSqlOutput, ValueRef};
 
-/// What a function returns. Its text need not be valid UTF-8.
+/// A value such as the result of an SQL function. Its text need not be valid UTF-8.
 pub enum OwnedValue {
     Null,
     Integer(i64),

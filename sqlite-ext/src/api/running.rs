@@ -1,4 +1,4 @@
-//! The statements of a connection, whoever prepared them.
+//! Lists and inspects all statements of a connection, the application's as well as ours.
 
 use super::Db;
 use super::statement::OWN_PREFIX;
@@ -6,12 +6,12 @@ use rusqlite::ffi;
 use std::ffi::{CStr, c_int};
 use std::ptr::null_mut;
 
-/// The address of a statement. SQLite may give it to another statement once this one is finalized.
+/// The address of a statement. SQLite may reuse the address once the statement is finalized.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct StatementId(usize);
 
-/// A statement of the connection.
-/// It is valid until the extension returns to SQLite, or finalizes a statement.
+/// A handle to a statement that someone else owns.
+/// It is valid only until the extension returns to SQLite, or finalizes any statement.
 #[derive(Clone, Copy)]
 pub struct Prepared(*mut ffi::sqlite3_stmt);
 
@@ -48,13 +48,14 @@ impl Prepared {
         }
     }
 
-    /// Whether the extension itself runs this statement.
+    /// Whether the extension prepared this statement, as `OWN_PREFIX` shows.
     #[inline]
     pub fn is_own(self) -> bool {
         self.starts_with(OWN_PREFIX)
     }
 
-    /// Compares no further than `prefix`, however long the text is. Letter case does not count.
+    /// Whether the statement's text starts with `prefix`, ignoring case.
+    /// Unlike [`Prepared::sql`], this does not scan the whole text, which may be long.
     #[inline]
     pub fn starts_with(self, prefix: &str) -> bool {
         let (prefix, len) = (prefix.as_ptr().cast(), prefix.len() as c_int);
@@ -63,14 +64,14 @@ impl Prepared {
         unsafe { ffi::sqlite3_strnicmp(ffi::sqlite3_sql(self.0), prefix, len) == 0 }
     }
 
-    /// How often SQLite has compiled the statement again.
+    /// How many times SQLite has recompiled the statement.
     pub fn recompilations(self) -> c_int {
         // SAFETY: the statement is valid.
         unsafe { ffi::sqlite3_stmt_status(self.0, ffi::SQLITE_STMTSTATUS_REPREPARE, 0) }
     }
 
-    /// How many instructions the statement has run.
-    /// SQLite adds to this only when `sqlite3_step` returns.
+    /// How many instructions of SQLite's virtual machine the statement has run.
+    /// SQLite updates this count only when `sqlite3_step` returns.
     pub fn instructions(self) -> c_int {
         // SAFETY: the statement is valid.
         unsafe { ffi::sqlite3_stmt_status(self.0, ffi::SQLITE_STMTSTATUS_VM_STEP, 0) }
@@ -81,8 +82,8 @@ impl Db {
     #[inline]
     pub fn statements(self) -> impl Iterator<Item = Prepared> {
         let next = move |after| {
-            // SAFETY: each statement comes from the list just before it is used, and its owner is
-            // suspended meanwhile.
+            // SAFETY: each statement is taken from the connection's list just before it is used.
+            // Its owner is waiting for this call, and so cannot finalize it meanwhile.
             Some(unsafe { ffi::sqlite3_next_stmt(self.0, after) }).filter(|next| !next.is_null())
         };
         std::iter::successors(next(null_mut()), move |&statement| next(statement)).map(Prepared)

@@ -7,15 +7,17 @@ use rusqlite::{ffi, types::ValueRef};
 use std::ffi::{CString, c_int, c_uint, c_void};
 use std::{cell::Cell, ptr, rc::Rc};
 
-/// How every statement starts that the extension runs on a storage table.
+/// The start of every statement that the extension runs on a storage table.
 pub(super) const OWN_PREFIX: &str = "WITH ztext_";
 
 /// The statement, or null once it is finalized.
-/// SQLite's routines take null, and do nothing or report misuse.
+/// Given null, SQLite's routines do nothing or report misuse.
 type Handle = Cell<*mut ffi::sqlite3_stmt>;
 
-/// Its owner must drop it when a virtual table disconnects at the latest, or the connection could
-/// not close.
+/// A statement that the extension has prepared.
+///
+/// A connection cannot close while it has statements.
+/// So this must be dropped no later than when SQLite disconnects the virtual tables.
 pub struct Statement {
     handle: Rc<Handle>,
     db: Db,
@@ -26,11 +28,12 @@ impl Statement {
         Statement::with_flags(db, sql, 0)
     }
 
-    /// For a statement that will be kept. `sql` numbers its parameters, and has no WITH clause.
+    /// Prepares a statement that will be kept between calls.
+    /// `sql` must number its parameters (`?1`), and must have no WITH clause.
     ///
     /// Some hosts finalize every statement of a connection, ours too, before they close it.
-    /// To hear of that, this adds an unused parameter and binds a pointer to it, whose destructor
-    /// SQLite calls when the statement ends.
+    /// To detect that, this adds an unused parameter and binds a pointer to it.
+    /// SQLite calls the pointer's destructor when the statement is finalized, which nulls `handle`.
     pub fn persistent(db: Db, sql: &str) -> Result<Statement> {
         unsafe extern "C" fn forget(handle: *mut c_void) {
             // SAFETY: this is the reference that was bound below, and SQLite releases it once.
@@ -83,7 +86,7 @@ impl Statement {
         unsafe { ffi::sqlite3_stmt_readonly(self.raw()) == 0 }
     }
 
-    /// Whether SQLite has compiled this statement again since the last call.
+    /// Whether SQLite has recompiled this statement since the last call, or it was finalized.
     pub fn was_recompiled(&mut self) -> bool {
         // SAFETY: the statement is valid.
         self.is_finalized()
@@ -117,7 +120,7 @@ impl Statement {
         })
     }
 
-    /// Binds a copy of `value`, unchanged to the last byte.
+    /// Binds an exact copy of `value`. `utf16` says whether the database's encoding is UTF-16.
     #[inline]
     pub fn bind_value(&mut self, number: usize, value: Value, utf16: bool) -> Result<()> {
         if utf16 && value.kind() == ffi::SQLITE_TEXT {
@@ -129,7 +132,7 @@ impl Statement {
     }
 
     pub fn bind_utf16(&mut self, number: usize, text: &[u16]) -> Result<()> {
-        // SQLite takes a byte-order mark off the front of UTF-16, so it gets one to take.
+        // SQLite strips a leading byte-order mark. Adding one keeps the text's own U+FEFF.
         let marked = try_concat(&[&[0xFEFF], text])?;
         let (start, len, encoding) = (
             marked.as_ptr().cast(),
@@ -175,7 +178,7 @@ impl Statement {
     #[inline]
     pub fn reset(&mut self) {
         // SAFETY: the statement is valid.
-        // The code it returns is that of the last step, which was reported.
+        // The result code only repeats that of the last step, which was already reported.
         unsafe { ffi::sqlite3_reset(self.raw()) };
     }
 

@@ -86,7 +86,7 @@ impl<'a> Value<'a> {
         })
     }
 
-    /// Whether an UPDATE leaves this column alone.
+    /// Whether this argument of `xUpdate` is a column that the UPDATE does not set.
     #[inline]
     pub fn is_unchanged(self) -> bool {
         // SAFETY: the value is valid.
@@ -123,8 +123,8 @@ impl<'a> Value<'a> {
         })
     }
 
-    /// SQLite converts in place, and a constant serves every row, so what changes a value is done
-    /// to a copy.
+    /// Runs `read` on a copy of the value.
+    /// SQLite converts a value in place, which would change a constant for all later rows.
     fn with_copy<T>(self, read: impl FnOnce(*mut ffi::sqlite3_value) -> Result<T>) -> Result<T> {
         let copy = ValueCopy::new(self)?;
         read(copy.0)
@@ -159,7 +159,7 @@ impl Drop for ValueCopy {
     }
 }
 
-/// The UTF-16 code units that these bytes hold, in the machine's order.
+/// The UTF-16 code units that these bytes hold, in native byte order.
 pub fn units(bytes: &[u8]) -> Result<Vec<u16>> {
     let mut units = Vec::new();
     units.try_reserve_exact(bytes.len() / 2)?;
@@ -185,7 +185,8 @@ impl Output {
         Output(context)
     }
 
-    /// Whether an UPDATE asks for a column that it will not change, and so needs no value.
+    /// Whether SQLite asks for this column only for an UPDATE that does not set it.
+    /// No value is needed then.
     #[inline]
     pub fn is_unwanted(self) -> bool {
         // SAFETY: the context is that of an `xColumn` call.

@@ -2,8 +2,8 @@
 //!
 //! SQLite counts every row that it hands to a virtual table, even one that a trigger or a
 //! constraint then skips. It also adds both that row and the storage table's row to the total.
-//! An extension cannot change those counters, so it replaces the two functions with ones that
-//! subtract the excess.
+//! An extension cannot change those counters, so ztext replaces the two SQL functions.
+//! The replacements subtract the excess.
 
 use crate::api::Db;
 use std::{cell::Cell, ffi::c_int};
@@ -14,22 +14,30 @@ struct Tally {
     /// `sqlite3_total_changes` after the last of those rows.
     /// SQLite adds `counted` to it when the statement ends.
     total: c_int,
+    /// How many rows SQLite has counted for the statement.
     counted: c_int,
+    /// How many rows really changed in the storage table.
     changed: c_int,
-    /// Whether the statement is writing a further row, whose triggers move SQLite's counters too.
+    /// Whether the statement is in the middle of writing another row.
+    /// That row's triggers change SQLite's counters too.
     is_writing: bool,
 }
 
 #[derive(Default)]
 pub struct Counters {
     tally: Cell<Option<Tally>>,
+    /// How far `sqlite3_total_changes` is above the true total.
     counted_twice: Cell<i64>,
 }
 
 impl Counters {
-    /// Notes one row, whether SQLite is going to count it, and how many rows the storage table
-    /// changed for it. `total_before` is `sqlite3_total_changes` from before that write.
-    /// If it has moved, a new statement has begun.
+    /// Records one row that SQLite handed to `xUpdate`.
+    ///
+    /// - `total_before` is `sqlite3_total_changes` from before the row was written. If that differs
+    ///   from the tally's total, a new statement has begun.
+    /// - `is_counted` says whether SQLite is going to count the row.
+    /// - `changed` is how many rows of the storage table changed.
+    /// - `is_outermost` is false for a row of a nested statement.
     #[inline]
     pub fn add(
         &self,
@@ -55,7 +63,7 @@ impl Counters {
         }
     }
 
-    /// Notes that the statement of the last row is about to write again.
+    /// Records that the statement of the current tally is about to write another row.
     #[inline]
     pub fn resume(&self) {
         self.tally.set(self.tally.get().map(|tally| Tally {
@@ -64,8 +72,7 @@ impl Counters {
         }));
     }
 
-    /// Notes that rows which were held back have now changed `changed` rows, after SQLite counted
-    /// the last of them.
+    /// Records that a batch changed `changed` rows, after SQLite had counted its last row.
     pub fn add_late(&self, db: Db, changed: c_int) {
         let update = |tally: Tally| Tally {
             total: db.total_changes(),
@@ -76,15 +83,15 @@ impl Counters {
         self.tally.set(self.tally.get().map(update));
     }
 
-    /// The statement failed.
-    /// `unwritten` of the rows that were noted never reached the storage table.
+    /// Records that the statement failed.
+    /// `unwritten` is how many of its recorded rows never reached the storage table.
     pub fn abandon(&self, unwritten: usize) {
         self.tally.set(None);
         self.counted_twice
             .set(self.counted_twice.get() - unwritten as i64);
     }
 
-    /// Takes rows out of the total.
+    /// Subtracts `rows` from what `total_changes()` returns.
     #[inline]
     pub fn exclude(&self, rows: c_int) {
         self.counted_twice

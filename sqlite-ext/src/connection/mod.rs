@@ -1,5 +1,4 @@
-//! What the extension keeps for one connection: its statements, its models, and its notes between
-//! SQLite's calls.
+//! The state that the extension keeps for one connection, between SQLite's calls.
 
 pub mod counters;
 mod model_cache;

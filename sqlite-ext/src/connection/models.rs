@@ -11,8 +11,8 @@ use ztext::ModelId;
 
 /// The model that `id` names, from any attached database.
 ///
-/// A cached model counts only while it is still stored, since the cache outlives a rollback or a
-/// detach, and nothing may be compressed under a model that the database has lost.
+/// A cached model is used only while it is still stored, since the cache outlives a rollback or a
+/// DETACH. No value may be compressed under a model that the database has lost.
 pub fn find(connection: &ConnectionState, id: &ModelId) -> Result<ModelRef> {
     let position = connection
         .models
@@ -34,8 +34,8 @@ pub fn find(connection: &ConnectionState, id: &ModelId) -> Result<ModelRef> {
     Ok(model)
 }
 
-/// The model that `id` names, even if only the schema has it.
-/// Its hash shows that it is the right one.
+/// Like [`find`], but falls back on a copy of the model in a comment in the schema.
+/// The copy is checked against the hash in `id`.
 pub fn find_for_decoding(connection: &ConnectionState, id: &ModelId) -> Result<ModelRef> {
     if let Some(model) = connection
         .models

@@ -1,9 +1,11 @@
-//! Prepared statements that wait for their next use.
+//! A pool of idle prepared statements, which are kept for reuse.
 //!
-//! A connection refuses to close while it has any, and the only notice that an extension gets is
-//! the disconnection of its virtual tables. A converted table cannot be the one that frees them: a
-//! statement whose trigger writes to that table would keep it connected.
-//! So `ztext_models`, which no such statement uses, holds the pool's owner.
+//! A connection refuses to close while it has statements, so the pool must be emptied first.
+//! An extension's only notice of a close is that SQLite disconnects its virtual tables.
+//! A converted table cannot empty the pool then: a pooled statement whose trigger writes to that
+//! table would keep it connected.
+//! No pooled statement uses the table function `ztext_models`, so that table is the pool's
+//! **owner**. The pool keeps statements only while its owner is connected.
 
 use crate::api::{Db, Statement};
 use crate::connection::Purpose;
@@ -14,16 +16,17 @@ const MAX_STATEMENTS: usize = 128;
 
 pub enum Key {
     Sql(String),
-    /// A statement that shows when something has changed.
+    /// A statement whose recompilation reveals a schema change.
+    /// See `ConnectionState::watch`.
     SchemaWatch(String),
     /// The serial number of a connected table, and what it needs the statement for.
     Table(usize, Purpose),
 }
 
-/// The most recently used comes last. It is `None`, and keeps nothing, while there is no owner.
+/// The idle statements, with the most recently used last. It is `None` while the pool has no owner.
 ///
-/// Finalizing a statement can disconnect a table, which comes back here, so none is dropped during
-/// a borrow.
+/// Finalizing a statement can disconnect a table, which re-enters the pool.
+/// So no statement may be dropped while the `RefCell` is borrowed.
 #[derive(Default)]
 pub struct Pool(RefCell<Option<Vec<(Key, Statement)>>>);
 
@@ -37,19 +40,19 @@ impl Pool {
         drop(self.0.take());
     }
 
-    /// Connects the table that holds the pool's owner.
-    /// If something else has its name, statements are not kept.
+    /// Makes SQLite connect the pool's owner, `ztext_models`, if it is not connected yet.
+    /// If another table has that name, the pool keeps no statements.
     pub fn open(&self, db: Db) {
         if self.0.borrow().is_none() {
             let _ = Statement::new(db, "SELECT 1 FROM ztext_models");
         }
     }
 
-    /// Prepares a statement that will be put here, and makes room for it.
+    /// Prepares a statement for the pool, and evicts the oldest ones if the pool is full.
     ///
-    /// Nothing else finalizes a statement while there is an owner.
-    /// A host that finalizes all statements in a loop may have noted the next one already, when
-    /// closing a cursor or a table brings it here.
+    /// While the pool has an owner, only this method evicts statements. `put` must not:
+    /// a host that finalizes all statements in a loop may already hold a pointer to the next one,
+    /// and finalizing can close a cursor or a table, which calls `put`.
     pub fn prepare(&self, db: Db, sql: &str) -> Result<Statement> {
         let excess = |idle: &mut Vec<_>| {
             idle.drain(..(idle.len() + 1).saturating_sub(MAX_STATEMENTS))

@@ -2,25 +2,26 @@
 
 use crate::sql::Verb;
 
-/// What a statement on the storage table is for. Its SQL follows from this alone.
+/// What a statement on the storage table is for. The purpose alone determines the statement's SQL.
 #[derive(PartialEq)]
 pub enum Purpose {
     Read(Variant),
-    /// With the connection's generation in which the authorizer was seen to allow it.
+    /// The number is the connection's generation in which the authorizer allowed the write.
     Write(Shape, u64),
 }
 
-/// Which statement of a plan.
+/// Selects one of the SELECT statements that a plan can run.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Variant {
     pub plan: usize,
-    /// A bit for each term that compares a number with a column that could hold text.
+    /// A bit for each **widened** term.
+    /// Such a term compares a number with a column that may hold text.
     ///
     /// SQLite does not say where the number came from.
-    /// If it is a numeric column, then the text '05' equals it too, so the term also lets through
-    /// every text that could be a number.
+    /// If it came from a numeric column, then a text such as '05' can equal it too.
+    /// So a widened term also accepts every text that could be a number.
     pub widened: u64,
-    /// A bit for each term that is left to SQLite, because it may not mean what it says.
+    /// A bit for each term that only SQLite tests, because the storage table might test it wrongly.
     pub dropped: u64,
     pub part: Part,
 }
@@ -37,27 +38,29 @@ impl Variant {
     }
 }
 
+/// What one SELECT of a plan looks for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Part {
-    /// The rows, with no prefix scan.
+    /// All matching rows, when there is no prefix scan.
     Whole,
     /// The rows within one range of the prefix scan.
     Range,
     /// The rows whose scanned column is a BLOB.
     Blobs,
-    /// Whether the index has anything in one range.
+    /// Whether the index has any entry in one range.
     Probe,
-    /// The first value of the bounded column in one range.
+    /// The first value in one range of the column `Plan::bounded`.
     Seek,
 }
 
-/// All that the text of a write depends on.
+/// Everything that determines the SQL of a write to the storage table.
 #[derive(Clone, PartialEq)]
 pub struct Shape {
     pub verb: Verb,
+    /// The conflict clause, such as `OR IGNORE`, or an empty string.
     pub conflict: &'static str,
-    /// Whether the sources disagree about `OR ABORT`.
-    /// The write then aborts, which is the same unless it has a conflict.
+    /// Whether some of the writes that the row may come from run under `OR ABORT`, and some do not.
+    /// The write then uses `OR ABORT`, which makes a difference only if there is a conflict.
     pub is_policy_unknown: bool,
     /// The positions of the columns that are written.
     pub columns: Vec<usize>,

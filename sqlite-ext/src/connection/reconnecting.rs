@@ -1,9 +1,10 @@
 //! Lets `xDestroy` and `xRename` do what only `xConnect` can.
 //!
-//! SQLite ignores the message of a failed `xDestroy`, and it hides `PRAGMA legacy_alter_table` from
-//! `xRename`. So the method leaves a request here, changes the schema's version, and returns
-//! SQLITE_SCHEMA. `sqlite3_step` then undoes the statement and compiles it again, which reloads the
-//! schema and connects the table anew.
+//! SQLite ignores the message of a failed `xDestroy`.
+//! It also hides the value of `PRAGMA legacy_alter_table` from `xRename`.
+//! So either method leaves a request here, changes the schema's version, and returns SQLITE_SCHEMA.
+//! `sqlite3_step` then undoes the statement and recompiles it.
+//! That reloads the schema and calls `xConnect`, which carries out the request.
 
 use crate::api::Db;
 use crate::error::{Error, Result};
@@ -11,11 +12,11 @@ use crate::sql::eq_identifier;
 use std::cell::RefCell;
 
 pub enum Request {
-    /// The connection is to fail with this error.
+    /// Asks `xConnect` to fail with this error.
     Fail(Error),
-    /// The connection is to find out whether ALTER TABLE is in its legacy mode.
+    /// Asks `xConnect` to find out whether ALTER TABLE is in legacy mode.
     AskLegacyMode,
-    /// The answer to that.
+    /// The answer to `AskLegacyMode`, which `xConnect` leaves for `xRename`.
     LegacyMode(bool),
 }
 

@@ -1,10 +1,10 @@
-//! Has SQLite plan a statement again, when its first plan turns out to be unsound.
+//! Makes SQLite plan a statement again, when the first plan could give wrong rows.
 //!
 //! `xBestIndex` cannot see the statement, so it takes the fields of `(a, b) IN (SELECT ...)` for
 //! plain equalities. SQLite then compares them under the wrong collation or affinity.
-//! `xFilter` can see the statement, and returns SQLITE_SCHEMA.
-//! That makes `sqlite3_step` compile and start the statement again, and this time the planner
-//! leaves every such equality to SQLite.
+//! `xFilter` can see the statement, so it detects the problem and returns SQLITE_SCHEMA.
+//! That makes `sqlite3_step` recompile and restart the statement.
+//! This time, our planner leaves to SQLite every equality that could be such a field.
 
 use crate::api::{Db, Prepared, StatementId};
 use std::{cell::RefCell, ffi::c_int};
@@ -12,8 +12,9 @@ use std::{cell::RefCell, ffi::c_int};
 /// Which equalities the planner leaves to SQLite.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Caution {
-    /// The rowid has no collation, and its affinity always wins.
+    /// All but those on the rowid, which has no collation, and whose affinity always applies.
     ExceptRowid,
+    /// All of them, on any column.
     AllColumns,
 }
 
@@ -32,6 +33,7 @@ pub struct Replanning {
 }
 
 impl Replanning {
+    /// Records the instruction count of each idle statement, for [`Replanning::is_in_first_step`].
     /// Call this for each plan that may turn out to be unsound.
     pub fn note_plan(&self, db: Db) {
         let mut instructions = self.instructions.borrow_mut();
@@ -42,8 +44,7 @@ impl Replanning {
         );
     }
 
-    /// Whether `statement` has certainly not returned a row yet, so that starting it again repeats
-    /// none.
+    /// Whether `statement` has certainly returned no row yet, so that a restart cannot repeat one.
     pub fn is_in_first_step(&self, statement: Prepared) -> bool {
         let count = statement.instructions();
         count == 0

@@ -1,4 +1,4 @@
-//! What the extension keeps for one connection.
+//! `ConnectionState`, which the functions and virtual tables of one connection share.
 
 use crate::analysis::Snapshot;
 use crate::api::{Claim, Db, OwnedValue, Statement, StatementId, Value};
@@ -16,7 +16,7 @@ use std::cell::{Cell, RefCell};
 use std::{ops::Deref, rc::Rc};
 use ztext::Limits;
 
-/// Gives a statement on a storage table the values of the rows that were held back for it.
+/// The SQL function through which a statement on a storage table reads the values of a batch.
 pub const BATCH_VALUE: &str = "ztext_batch_value";
 
 /// How deep the extension's own statements may nest. Only triggers or a forged file go past 2.
@@ -26,21 +26,22 @@ pub struct ConnectionState {
     pub db: Db,
     pub models: ModelCache,
     pub pool: Pool,
-    /// Borrowed only while no statement runs.
+    /// It must not be borrowed while a statement steps, since that can re-enter the extension.
     pub coder: RefCell<Coder>,
     /// Set whenever SQLite plans a read of a converted table.
     pub has_planned: Cell<bool>,
     pub counters: Counters,
     pub replanning: Replanning,
-    /// The statements that are waiting for a write to a storage table.
+    /// The statements that are waiting while the extension writes to a storage table for them.
     pub suspended: RefCell<Vec<StatementId>>,
     /// The values of the batch that is being written.
     pub batch_values: RefCell<Vec<OwnedValue>>,
     pub reconnection: Reconnection,
-    /// Goes up whenever a watch fires.
+    /// The **generation**: a counter that goes up whenever [`Self::watch`] sees a change.
     generation: Cell<u64>,
-    /// The snapshots of this generation, each with the SQL of its watch.
+    /// The snapshots of this generation, each with the SQL that watches its database for changes.
     snapshots: RefCell<Vec<(Rc<str>, Rc<Snapshot>)>>,
+    /// How many calls of [`ConnectionState::nested`] are under way.
     depth: Cell<u32>,
     _claim: Claim,
 }
@@ -65,7 +66,8 @@ impl ConnectionState {
         }
     }
 
-    /// Runs SQL that could lead back here, and stops a loop before it overflows the stack.
+    /// Runs `work`, whose SQL may re-enter the extension.
+    /// Fails before recursion overflows the stack.
     #[inline]
     pub fn nested<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         struct Restore<'a>(&'a Cell<u32>, u32);
@@ -82,7 +84,7 @@ impl ConnectionState {
         work()
     }
 
-    /// Runs a write on behalf of the statements `callers`.
+    /// Runs a write on behalf of the statements `callers`, which count as suspended meanwhile.
     #[inline]
     pub fn suspending<T>(
         &self,
@@ -101,11 +103,11 @@ impl ConnectionState {
         self.generation.get()
     }
 
-    /// Starts a new generation if SQLite has had to compile `sql` again, and returns the current
-    /// one.
+    /// Runs `sql`, and starts a new generation if SQLite had to compile or recompile it.
+    /// Returns the current generation.
     ///
-    /// SQLite does that when a schema that `sql` reads has changed.
-    /// It does it to every statement after CREATE INDEX, ANALYZE, a change to the temporary schema,
+    /// SQLite recompiles `sql` when a schema that it reads has changed.
+    /// It recompiles every statement after CREATE INDEX, ANALYZE, a change to the temporary schema,
     /// or a new authorizer.
     pub fn watch(&self, sql: &str) -> Result<u64> {
         self.pool.open(self.db);
@@ -180,7 +182,7 @@ impl ConnectionState {
         result
     }
 
-    /// Hands `value` to SQLite and back, for the conversions that only SQLite can define.
+    /// Passes `value` through `SELECT ?1`, so that `read` can use SQLite's own type conversions.
     pub fn with_value<T>(
         &self,
         value: ValueRef,
@@ -203,11 +205,11 @@ impl ConnectionState {
     /// handler's request.
     pub fn cancellable<T>(&self, work: impl FnOnce(&Limits) -> ztext::Result<T>) -> Result<T> {
         let asked = Cell::new(false);
-        // `sqlite3_is_interrupted` is newer than 3.40, but an interrupt fails any statement that
-        // starts after it.
+        // `sqlite3_is_interrupted` is newer than 3.40, so this runs a trivial statement instead.
+        // Any statement that starts after an interrupt fails.
         let interrupted = || {
             let probe = || self.with_statement("SELECT 1", Statement::run);
-            // A short call asks once at most, and should not pay for a statement.
+            // A short call checks at most once. Skipping the first check spares it any SQL.
             asked.replace(true) && probe().is_err_and(|error| error.code == ffi::SQLITE_INTERRUPT)
         };
         Ok(work(&self.limits().cancel_when(&interrupted))?)

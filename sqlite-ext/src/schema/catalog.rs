@@ -6,21 +6,21 @@ use crate::error::{Result, bail};
 use crate::sql::{Sql, eq_identifier, literal, qualified};
 
 /// A row of `sqlite_schema`.
-/// Bytes that are not UTF-8 are replaced here, so such a row must not be written back.
 #[derive(Clone, PartialEq)]
 pub struct Object {
-    /// `None` until it is stored.
+    /// `None` for a new object, which is not in `sqlite_schema` yet.
     pub rowid: Option<i64>,
     pub kind: String,
     pub name: String,
     pub table: String,
     /// Empty for the index of a UNIQUE or PRIMARY KEY constraint.
     pub sql: String,
+    /// Whether invalid UTF-8 was replaced when the row was read. It must then not be written back.
     pub is_lossy: bool,
 }
 
 impl Object {
-    /// A view or a virtual table, neither of which has pages.
+    /// Makes a new view or virtual table. No other kind can be added, since it would need pages.
     pub fn new(kind: &str, name: &str, sql: String) -> Object {
         Object {
             rowid: None,
@@ -37,7 +37,7 @@ impl Object {
     }
 
     fn is_virtual(&self) -> bool {
-        // The first test spares splitting the definition of every ordinary table into tokens.
+        // The test of the prefix avoids tokenizing the definition of every ordinary table.
         self.kind == "table"
             && !self.sql.starts_with("CREATE TABLE")
             && Sql::new(&self.sql).module().is_some()
@@ -72,8 +72,8 @@ impl Catalog {
         Catalog::load_where(db, schema, "1")
     }
 
-    /// The temporary schema.
-    /// Reading it would make SQLite create the temporary database, so this first looks for one.
+    /// Loads the schema of the temporary database.
+    /// Reading it would make SQLite create that database, so this first checks that it exists.
     pub fn load_temp(db: Db) -> Result<Catalog> {
         if db.has_temp() {
             Catalog::load(db, "temp")
@@ -85,7 +85,7 @@ impl Catalog {
         }
     }
 
-    /// Only one table, with its indexes and triggers.
+    /// Loads only one table, with its indexes and triggers.
     pub fn load_table(db: Db, schema: &str, table: &str) -> Result<Catalog> {
         Catalog::load_where(
             db,
@@ -120,11 +120,11 @@ impl Catalog {
         })
     }
 
-    /// The databases that have a table or view of this name, in SQLite's order of search, each with
-    /// the bare name.
+    /// Finds the table or view that a user means by `text`, in every database that has one.
+    /// Returns each such database's catalog with the table's own name, in SQLite's search order.
     ///
-    /// The text is tried as it stands, which is how `ztext_columns` lists it, and then as SQL:
-    /// `aux."my table"`.
+    /// `text` is first tried as a literal name, which is how `ztext_columns` lists tables.
+    /// It is then tried as SQL, such as `aux."my table"`.
     pub fn locate(db: Db, text: &str) -> Result<Vec<(Catalog, String)>> {
         let sql = Sql::new(text);
         let mut readings = vec![(None, text.into())];
@@ -154,13 +154,13 @@ impl Catalog {
         bail!("no such table: {text}")
     }
 
-    /// The table that SQL would mean by `text`.
+    /// The first table that [`Catalog::locate`] finds for `text`.
     pub fn find_table(db: Db, text: &str) -> Result<Table> {
         let (catalog, name) = Catalog::locate(db, text)?.swap_remove(0);
         catalog.table(db, &name)
     }
 
-    /// A table or a view.
+    /// The table or view of this name.
     pub fn relation(&self, name: &str) -> Option<&Object> {
         self.objects.iter().find(|object| {
             matches!(&*object.kind, "table" | "view") && eq_identifier(&object.name, name)
@@ -190,7 +190,8 @@ impl Catalog {
             .is_some_and(|object| object.uses_module(MODULE))
     }
 
-    /// The name that users know the table `name` by: itself, unless it is a storage table.
+    /// The **public name** of a table, which is the one that users know.
+    /// That is `t` for the storage table `t_ztext`, and `name` itself for any other table.
     pub fn public_name<'a>(&self, name: &'a str) -> &'a str {
         let parts = name
             .len()

@@ -1,11 +1,11 @@
-//! What can be wrong in the schema around a converted table.
-//! `ztext_enable` mends each, when it is called again.
+//! Finds **defects**: parts of a schema that do not work properly with a converted table.
+//! Calling `ztext_enable` again repairs each of them.
 
 use super::{Catalog, DECODED, Event, Link, Links, Rules, Table};
 use crate::sql::{Sql, Trigger, Verb, eq_identifier, literal, qualified};
 
-/// A BEFORE UPDATE trigger that reads `NEW.<column>_decoded` and never `NEW.<column>`, as release
-/// 0.1.0 wrote them.
+/// A BEFORE UPDATE trigger that reads `NEW.<column>_decoded` but never `NEW.<column>`.
+/// Release 0.1.0 wrote such triggers.
 ///
 /// Before 3.55, SQLite loads only those columns of the new row that a BEFORE UPDATE trigger names.
 /// It then computes the generated column from NULL, unless the UPDATE sets the compressed column.
@@ -91,7 +91,7 @@ impl Link {
             .any(|cause| cause.overlaps(event))
     }
 
-    /// The error for a foreign key that names the virtual table `parent`.
+    /// The error message for a foreign key that refers to the virtual table `parent`.
     pub fn describe_unenforced(&self, parent: &Table) -> String {
         let referenced = self
             .parent_column
@@ -123,7 +123,7 @@ impl Link {
     }
 }
 
-/// The first defect of a converted table, with the call that mends it.
+/// Describes the first defect of a converted table, and the call that repairs it.
 pub fn find_defect(catalog: &Catalog, table: &Table) -> Option<String> {
     let is_ours = |name: &str| eq_identifier(name, &table.name);
     if let Some(trigger) = IncompleteTrigger::find_all(catalog)
@@ -160,7 +160,7 @@ pub fn find_defect(catalog: &Catalog, table: &Table) -> Option<String> {
     })
 }
 
-/// The error for a trigger that removes the children of a row through the virtual table `child`.
+/// The error message for a trigger that does a cascade's work through the virtual table `child`.
 pub fn describe_late_cascade(trigger: &str, child: &Table) -> String {
     format!(
         "trigger {trigger} was made after the conversion, so its write to {} cannot satisfy a foreign key for the \

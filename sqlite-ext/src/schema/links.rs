@@ -1,10 +1,11 @@
-//! The foreign keys of a database, one pair of columns at a time, by the names that users know.
+//! Lists the foreign keys of a database, with their tables under their public names.
 
 use super::{Catalog, Column, DECODED, STORAGE, Table};
 use crate::api::Db;
 use crate::error::Result;
 use crate::sql::{Sql, TableDefinition, eq_identifier, unmark};
 
+/// One pair of columns of a foreign key. A key of several columns has several links.
 #[derive(Clone)]
 pub struct Link {
     pub child: String,
@@ -15,8 +16,8 @@ pub struct Link {
     pub on_update: String,
     pub on_delete: String,
     pub is_deferred: bool,
-    /// Whether it names the virtual table of a converted parent, where SQLite does not enforce it.
-    /// That happens when the key is made after the conversion.
+    /// Whether the key refers to a converted parent's virtual table, and not to its storage table.
+    /// SQLite does not enforce such a key. It arises when the key is made after the conversion.
     pub names_virtual_table: bool,
 }
 
@@ -87,7 +88,7 @@ impl Links {
         Links(links)
     }
 
-    /// A column, then every column that a chain of foreign keys ties to it, in either direction.
+    /// Returns the column, then every column that foreign keys tie to it in either direction.
     pub fn closure(
         &self,
         db: Db,

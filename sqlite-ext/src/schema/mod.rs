@@ -1,4 +1,4 @@
-//! What a database says about its tables, plain and converted.
+//! Describes a database's tables, keys, triggers and stored models.
 //!
 //! A converted table `t` is a virtual table whose arguments are its [`Spec`], over the ordinary
 //! table `t_ztext`.
@@ -20,13 +20,13 @@ pub use table::{Column, Index, Table};
 
 /// The name of the virtual table module.
 pub const MODULE: &str = "ztext";
-/// Ends the name of the table that holds a converted table's rows.
+/// The suffix of a storage table's name.
 pub const STORAGE: &str = "_ztext";
-/// Ends the name of the generated column that gives CHECKs, indexes and triggers the text of a
-/// compressed column.
+/// The suffix of a **decoded column**: a generated column with the text of a compressed one.
+/// CHECK constraints, indexes and triggers read the text from there.
 pub const DECODED: &str = "_decoded";
-/// Ends the name of the view from which FTS5, which does not read virtual tables, rebuilds its
-/// index.
+/// The suffix of the view from which FTS5 rebuilds its index. FTS5 cannot read a virtual table.
 pub const CONTENT_VIEW: &str = "_ztext_view";
-/// The name of the virtual table's first hidden column, unless the table has a column of that name.
+/// The name of the virtual table's first hidden column, which `vtab/selection.rs` explains.
+/// Underscores are appended if the table already has a column of that name.
 pub const ROW_MARKER: &str = "ztext_row";

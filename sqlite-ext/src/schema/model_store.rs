@@ -1,4 +1,4 @@
-//! The table that stores a database's models, and their copies in the schema.
+//! Stores a database's models in a table, and copies of them in comments in the schema.
 
 use crate::api::Db;
 use crate::error::{Error, Result, bail};
@@ -39,11 +39,10 @@ impl Deref for ModelRef {
     }
 }
 
-/// A model as an SQL comment, for the definition of a table whose generated columns need it.
+/// Formats a model as an SQL comment, for the definition of a table with decoded columns.
 ///
-/// Python's `iterdump` writes tables in the order of their names, which puts the model store after
-/// nearly all others. Reloading a row computes its generated columns, so their models have to come
-/// with the table.
+/// Python's `iterdump` writes tables in name order, so the model store comes nearly last.
+/// Reloading a row computes its decoded columns, so their models must arrive with the table.
 pub fn copy_as_comment(model: &Model) -> String {
     const BYTES_IN_A_LINE: usize = 57;
     let lines: Vec<_> = model
@@ -58,6 +57,7 @@ fn copy_heading(id: &ModelId) -> String {
     format!("/* A copy of model {}, for reloading a dump:\n", id.key())
 }
 
+/// Looks in every database for a comment that [`copy_as_comment`] wrote for this model.
 pub fn read_copy(db: Db, id: &ModelId) -> Option<ModelRef> {
     let catalogs = db
         .schemas()
@@ -84,7 +84,7 @@ pub fn read_copy(db: Db, id: &ModelId) -> Option<ModelRef> {
         })
 }
 
-/// Reads a model from one database, past the cache.
+/// Reads a model from one database, bypassing the cache.
 pub fn read(db: Db, schema: &str, id: &ModelId) -> Result<Option<ModelRef>> {
     if id.is_builtin() {
         return Ok(Some(ModelRef::Builtin));

@@ -1,18 +1,22 @@
-//! What one write sets off: the triggers and the actions of foreign keys, as a graph.
+//! Works out what one write can set off, through triggers and the actions of foreign keys.
 //!
-//! A step of a trigger that names a converted table runs as a statement of its own, inside the one
-//! that fired the trigger. SQLite keeps some state for each statement, so it matters where a chain
-//! of rules crosses such a step.
+//! A trigger or an action is a [`Rule`]. An [`Event`] fires it, and it has [`Effect`]s, which may
+//! fire further rules.
+//!
+//! If a trigger writes to a converted table, the extension runs a **nested** statement on the
+//! storage table, inside the statement that fired the trigger.
+//! SQLite tracks running triggers, foreign key violations and AUTOINCREMENT counters for each
+//! statement separately. So it matters which rules fire in a nested statement.
 
 use super::{Catalog, Link, Links};
 use crate::sql::{Names, ROWID_NAMES, Sql, TableDefinition, Trigger, Verb, Write, eq_identifier};
 
-/// A kind of change to a table, by its public name.
+/// A kind of change to a table: a verb, and the table's public name.
 #[derive(Clone)]
 pub struct Event {
     pub verb: Verb,
     pub table: String,
-    /// The columns of an UPDATE. Empty stands for all.
+    /// The columns that an UPDATE sets. An empty list means all columns.
     pub columns: Vec<String>,
 }
 
@@ -26,7 +30,7 @@ impl Event {
     }
 
     fn parse(catalog: &Catalog, sql: &Sql, verb: Verb, table: usize, columns: &[usize]) -> Event {
-        // The rowid may be any column's alias.
+        // Any column may be the rowid's alias, so setting the rowid counts as setting all columns.
         let names_rowid = columns
             .iter()
             .any(|&index| ROWID_NAMES.iter().any(|name| sql.at(index).names(name)));
@@ -45,6 +49,7 @@ impl Event {
         }
     }
 
+    /// Whether one write could be both of these events.
     pub fn overlaps(&self, other: &Event) -> bool {
         let any_column =
             self.verb != Verb::Update || self.columns.is_empty() || other.columns.is_empty();
@@ -70,7 +75,7 @@ impl Event {
         self.in_child(link, Verb::Delete) || self.in_child(link, Verb::Update)
     }
 
-    /// Whether this could change the answer of a query that uses these names.
+    /// Whether this event could change the result of a query that uses these names.
     pub fn is_visible_to(&self, names: &Names) -> bool {
         let any_column =
             self.verb != Verb::Update || self.columns.is_empty() || names.contains("*");
@@ -85,10 +90,10 @@ pub struct Effect {
     pub event: Event,
     /// Whether it goes through the virtual table of a converted table.
     pub is_virtual: bool,
-    /// Whether it runs under `OR ABORT`, which overrides the conflict clauses of all that it sets
-    /// off.
+    /// Whether it runs under `OR ABORT`.
+    /// That overrides the conflict clauses of the writes that it sets off.
     pub aborts: bool,
-    /// Whether it may delete rows that are in its way.
+    /// Whether it runs under REPLACE, and so may delete the rows that it conflicts with.
     pub replaces: bool,
 }
 
@@ -106,12 +111,12 @@ impl Effect {
 
 /// A trigger, or the action of a foreign key.
 pub struct Rule {
-    /// Both are empty for a foreign key.
+    /// The trigger's name. It is empty for a foreign key, and so is `sql`.
     pub name: String,
     pub sql: String,
     pub cause: Event,
-    /// Whether it is a temporary trigger on a table of another database, where anything may set it
-    /// off.
+    /// Whether it is a temporary trigger on a table of another database.
+    /// That database's rules are unknown here, so any write is assumed to fire the trigger.
     is_foreign: bool,
     is_after: bool,
     /// Whether it calls `changes()` before it has written anything itself.
@@ -124,17 +129,16 @@ pub struct Rule {
 pub struct Reached {
     pub rule: usize,
     pub step: usize,
-    /// With the conflict policy that it inherits.
+    /// The effect, with the conflict policy that it inherits.
     pub effect: Effect,
-    /// Whether the chain has crossed a virtual table before it, so that it runs in a statement of
-    /// the extension's.
+    /// Whether it runs in a nested statement, because an earlier write used a virtual table.
     pub is_nested: bool,
 }
 
-/// All that one write can set off.
+/// All the rules and effects that one write can set off.
 #[derive(Default)]
 pub struct Chain {
-    /// The rules that may fire, each with whether it does so in a statement of the extension's.
+    /// The rules that may fire, each with whether it would fire in a nested statement.
     pub rules: Vec<(usize, bool)>,
     pub effects: Vec<Reached>,
 }
@@ -199,7 +203,7 @@ impl Rules {
         }
     }
 
-    /// Whether `effect` may delete rows of its table, by REPLACE too.
+    /// Whether `effect` may delete rows of its table, as a DELETE or through REPLACE.
     pub fn may_delete(&self, effect: &Effect) -> bool {
         effect.event.verb == Verb::Delete
             || effect.replaces
@@ -214,7 +218,8 @@ impl Rules {
             .chain(replaces.then(|| Event::new(Verb::Delete, &effect.event.table, None)))
     }
 
-    /// Follows the rules from `start`. The rules of a virtual table's storage count as nested.
+    /// Collects all that `start` can set off.
+    /// A write to a virtual table fires the rules of its storage table in a nested statement.
     pub fn chain(&self, start: &Effect) -> Chain {
         let mut chain = Chain::default();
         let mut seen = Vec::new();
@@ -259,8 +264,8 @@ impl Rules {
             if effect.event.overlaps(&target.cause) {
                 return true;
             }
-            // A row that REPLACE deletes sets off foreign keys.
-            // It fires triggers only if they may recurse anyway.
+            // A row that REPLACE deletes sets off the actions of foreign keys.
+            // It fires triggers only with `recursive_triggers` on, when a plain table recurses too.
             let sets_off = |rule: &mut &Rule| match rule.sql.is_empty() {
                 true => self.events(effect).any(|event| event.overlaps(&rule.cause)),
                 false => effect.event.overlaps(&rule.cause),
@@ -281,8 +286,8 @@ impl Rule {
         !self.sql.is_empty() && self.cause.verb != Verb::Delete
     }
 
-    /// Whether the rule's cause can break `link` until the statement ends, and `effect` can put it
-    /// right.
+    /// Whether the write that fires this rule can violate `link`, and `effect` can repair that
+    /// before the statement ends.
     pub fn mends(&self, link: &Link, effect: &Event) -> bool {
         let lacks_parent =
             self.cause.in_child(link, Verb::Insert) || self.cause.in_child(link, Verb::Update);
@@ -292,17 +297,19 @@ impl Rule {
         self.is_after && !link.is_deferred && breaks && (effect.moves_child(link) || moves_parent)
     }
 
-    /// Whether `effect` does the work of a cascade for `link`, the commonest way to mend a key.
+    /// Whether `effect` repairs `link` as a cascade would, by deleting or updating the child rows.
+    /// That is the most common kind of repair.
     pub fn cascades(&self, link: &Link, effect: &Event) -> bool {
         self.mends(link, effect) && self.loses_parent(link) && effect.moves_child(link)
     }
 
+    /// Whether the write that fires this rule can leave child rows of `link` without a parent.
     fn loses_parent(&self, link: &Link) -> bool {
         (self.cause.in_parent(link, Verb::Delete) && link.on_delete == "NO ACTION")
             || (self.cause.in_parent(link, Verb::Update) && link.on_update == "NO ACTION")
     }
 
-    /// The error for a step of this trigger that cannot keep its meaning when it writes to `table`.
+    /// The error message for a step of this trigger that cannot work once `table` is converted.
     pub fn refusal(&self, problem: &str, table: &str) -> String {
         format!(
             "trigger {} {problem}, because its write to {table} would run as a statement of its own; make that step \
@@ -312,6 +319,7 @@ impl Rule {
     }
 }
 
+/// The rules for the ON DELETE and ON UPDATE actions of `link` that write to the child table.
 fn actions(link: &Link) -> impl Iterator<Item = Rule> {
     let acts = |(_, action): &(Verb, &String)| *action == "CASCADE" || action.starts_with("SET");
     [

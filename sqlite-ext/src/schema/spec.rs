@@ -1,18 +1,17 @@
-//! The arguments of the virtual table: `ztext(format=1, "email"='<model>', null_means_default,
-//! refuse_drop)`.
+//! Parses and writes the arguments of the virtual table.
+//! An example is `ztext(format=1, "email"='<model>', null_means_default)`.
 
 use super::MODULE;
 use crate::error::{Result, bail};
 use crate::sql::{Kind, Sql, eq_identifier, quote};
 use ztext::ModelId;
 
-/// The version of everything that a conversion stores: these arguments, the values, and the changes
-/// to the schema. Format 2 adds only `refuse_drop`, so a table without that option is written as
-/// format 1.
+/// The newest version of the stored format: these arguments, the values and the schema's changes.
+/// Format 2 adds only `refuse_drop`, so a table without that option is written as format 1.
 const FORMAT: u32 = 2;
 const NULL_MEANS_DEFAULT: &str = "null_means_default";
 const REFUSE_DROP: &str = "refuse_drop";
-/// An option for PostgreSQL. In SQLite a column always keeps its collation.
+/// An option for PostgreSQL. SQLite accepts and ignores it, as a column always keeps its collation.
 const KEEP_COLLATION: &str = "keep_collation";
 
 /// Which columns of a table are compressed, and how. It is empty for a plain table.

@@ -19,7 +19,7 @@ pub struct Column {
     pub not_null: bool,
     pub has_default: bool,
     pub model: Option<ModelId>,
-    /// Whether the storage table has a generated column with this one's text.
+    /// Whether the storage table has a decoded column for this column.
     pub has_decoded: bool,
 }
 
@@ -60,7 +60,7 @@ pub struct Table {
     pub columns: Vec<Column>,
     pub generated: Vec<String>,
     pub is_strict: bool,
-    /// The INTEGER PRIMARY KEY.
+    /// The position of the INTEGER PRIMARY KEY column, if there is one.
     pub rowid_alias: Option<usize>,
     pub has_primary_key: bool,
     /// The columns and collations of the primary key of a WITHOUT ROWID table.
@@ -99,8 +99,7 @@ impl Table {
         table.is_strict = definition.is_strict;
         table.load_columns(db, &definition)?;
         table.load_key(&definition);
-        // A conversion turns a primary key that needs the text into a UNIQUE constraint, and keeps
-        // the old words.
+        // A conversion may have replaced PRIMARY KEY by UNIQUE, so this reads the original text.
         table.has_primary_key = TableDefinition::parse(&Sql::new(&unmark(&object.sql)))
             .primary_key()
             .is_some();
@@ -200,7 +199,7 @@ impl Table {
                 format!("sqlite_autoindex_{physical}_{}", indexes.len() + 1),
                 key,
             );
-            // SQLite makes no index for the rowid, and one for two constraints on the same columns.
+            // SQLite makes no index for the rowid, and only one for two keys with the same columns.
             let is_rowid = key.is_primary && self.rowid_alias.is_some();
             if !is_rowid && !indexes.iter().any(|known| known.columns == index.columns) {
                 indexes.push(index);
@@ -239,7 +238,7 @@ impl Table {
         }
     }
 
-    /// The name of the ordinary table that holds the rows under `spec`.
+    /// The name of the ordinary table that would hold the rows if this table had `spec`.
     pub fn physical_under(&self, spec: &Spec) -> String {
         if spec.is_plain() {
             self.name.clone()
@@ -248,6 +247,7 @@ impl Table {
         }
     }
 
+    /// The name of the ordinary table that holds the rows: the storage table, or the plain table.
     pub fn physical(&self) -> String {
         self.physical_under(&self.spec)
     }
@@ -263,7 +263,7 @@ impl Table {
             .position(|column| eq_identifier(&column.name, name))
     }
 
-    /// The compressed column whose text the generated column `name` gives.
+    /// The position of the compressed column whose decoded column is called `name`.
     pub fn decoded_position(&self, name: &str) -> Option<usize> {
         self.columns
             .iter()
@@ -294,7 +294,8 @@ impl Table {
         )
     }
 
-    /// One of the rowid's own names. Setting it fires no trigger that is `UPDATE OF` its alias.
+    /// The first of `rowid`, `_rowid_` and `oid` that no column hides.
+    /// Setting the rowid by this name fires no trigger that is `UPDATE OF` the rowid's alias.
     pub fn rowid_name(&self) -> Result<String> {
         let is_free = |name: &&str| {
             self.position(name).is_none() && !self.generated.iter().any(|g| eq_identifier(g, name))
@@ -320,8 +321,8 @@ impl Table {
             .collect())
     }
 
-    /// The same, for comparing.
-    /// A primary key is unique under its own collations, which may not be its columns'.
+    /// Like [`Table::key_sql`], with a COLLATE clause on each column, for use in comparisons.
+    /// A primary key is unique under its own collations, which may differ from its columns'.
     pub fn collated_key_sql(&self) -> Result<Vec<String>> {
         let mut names = self.key_sql()?;
         for (name, (_, collation)) in names.iter_mut().zip(&self.key) {
@@ -346,7 +347,7 @@ impl Table {
         terms.join(", ")
     }
 
-    /// Puts the names that the user knows into a message about the storage table.
+    /// Replaces the names of the storage table and its decoded columns in `message` by public ones.
     pub fn public_message(&self, message: &str) -> String {
         let decoded = self.columns.iter().filter(|column| column.has_decoded);
         let message = message.replace(&self.physical(), &self.name);

@@ -1,13 +1,13 @@
 //! Finds the comparisons that SQLite describes wrongly to a virtual table.
 //!
-//! | SQL | What SQLite says of it |
+//! | SQL | What SQLite tells the virtual table |
 //! |---|---|
 //! | `k IN (SELECT x COLLATE NOCASE ...)` | The collation of `k` |
 //! | `k = 'a' COLLATE NOCASE OR k = 'b'` | An `IN` list under the collation of `k` |
 //! | `(k, v) > (SELECT x COLLATE NOCASE, y ...)` | `k >= ?` under the collation of `k` |
 //! | `(k, v) IN (SELECT ...)` | `k = ?` and `v = ?`, both under the collation of `k` |
 //!
-//! The search errs on the side of finding too much, which costs only time.
+//! The search may report false positives. They cost time, but never change a result.
 
 use super::{Names, Sql};
 
@@ -16,11 +16,14 @@ const CLAUSES: &[&str] = &[
     "SELECT", "VALUES", "FROM", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "SET", ";",
 ];
 
-/// What some SQL texts hold, taken together.
+/// The risky constructs that occur in one or more SQL texts.
 #[derive(Clone, Default)]
 pub struct Comparisons {
+    /// Whether there is an `IN (SELECT ...)`, or an `IN` with a table's name.
     pub has_in_subquery: bool,
+    /// Whether there is a row value with IN, such as `(a, b) IN (...)`.
     pub has_row_in: bool,
+    /// Whether there is a row value with `<`, `>`, `<=`, `>=` or BETWEEN.
     pub has_row_range: bool,
     pub has_or: bool,
     /// Whether there is a RIGHT JOIN or a FULL JOIN.
@@ -29,7 +32,7 @@ pub struct Comparisons {
     pub result_collations: Names,
     /// The collations that are named anywhere but in an ORDER BY.
     pub collations: Names,
-    /// The names that stand before an `=` whose other side is a name too.
+    /// The left-hand name of each comparison of the form `name = name`.
     pub equated_columns: Names,
 }
 
@@ -74,7 +77,7 @@ impl Comparisons {
         found
     }
 
-    /// Looks at one pair of parentheses, which may be the left side of a comparison of rows.
+    /// Records the parentheses from `open` to `close`, if they are a compared row value.
     fn add_row_value(&mut self, sql: &Sql, open: usize, close: usize) {
         let next = sql.at(close + 1);
         let is_compared = next.is_any(&["IN", "<", ">", "BETWEEN"]) && sql.expects_operand(open);

@@ -1,11 +1,11 @@
-//! The outlines of CREATE TABLE and CREATE INDEX.
+//! A partial parser of CREATE TABLE and CREATE INDEX.
 //!
-//! The pragmas say the same, but an authorizer that allows only queries forbids them.
+//! SQLite's pragmas give the same facts, but an authorizer that allows only queries forbids them.
 
 use super::Sql;
 use std::ops::Range;
 
-/// The keywords that start a constraint of a table, which ends the list of its columns.
+/// The keywords that start a table constraint. No column definition can follow such a constraint.
 pub const TABLE_CONSTRAINTS: &[&str] = &["CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN"];
 
 pub struct ColumnDefinition {
@@ -19,7 +19,7 @@ pub struct ColumnDefinition {
 /// One column of a key or an index.
 #[derive(Clone)]
 pub struct KeyPart {
-    /// An expression has no name.
+    /// The column's name, or `None` for an expression.
     pub name: Option<String>,
     /// `None` stands for the column's own collation.
     pub collation: Option<String>,
@@ -30,10 +30,10 @@ pub struct KeyPart {
 #[derive(Clone)]
 pub struct KeyDefinition {
     pub is_primary: bool,
-    /// Whether no two rows of the whole table share a value.
+    /// Whether the key is unique over the whole table. A partial unique index is not.
     pub is_unique: bool,
-    /// Whether it is written `PRIMARY KEY DESC` on its column, which keeps an INTEGER from being
-    /// the rowid.
+    /// Whether the column's own definition says `PRIMARY KEY DESC`.
+    /// SQLite does not make such an INTEGER column an alias of the rowid.
     pub is_descending_column: bool,
     pub parts: Vec<KeyPart>,
 }
@@ -41,7 +41,7 @@ pub struct KeyDefinition {
 pub struct ForeignKey {
     pub columns: Vec<String>,
     pub parent: String,
-    /// Empty stands for the parent's primary key.
+    /// Empty if the key refers to the parent's primary key without naming its columns.
     pub parent_columns: Vec<String>,
     /// The actions, in capitals, such as `SET NULL`.
     pub on_delete: String,
@@ -52,14 +52,15 @@ pub struct ForeignKey {
 #[derive(Default)]
 pub struct TableDefinition {
     pub columns: Vec<ColumnDefinition>,
-    /// In the order in which they are written.
+    /// The PRIMARY KEY and UNIQUE constraints, in the order in which they are written.
     pub keys: Vec<KeyDefinition>,
     pub foreign_keys: Vec<ForeignKey>,
     pub is_strict: bool,
     pub is_without_rowid: bool,
     pub has_autoincrement: bool,
-    /// Whether a constraint has an ON CONFLICT clause, and whether one of those says REPLACE.
+    /// Whether a constraint has an ON CONFLICT clause.
     pub has_conflict_clause: bool,
+    /// Whether a constraint says ON CONFLICT REPLACE.
     pub replaces: bool,
 }
 
@@ -91,8 +92,8 @@ impl TableDefinition {
         self.keys.iter().find(|key| key.is_primary)
     }
 
-    /// Reads the constraints of `column`, or of the table.
-    /// SQLite needs no comma between two of them.
+    /// Reads the constraints of `column`, or table constraints if `column` is `None`.
+    /// There may be several in `tokens`, since SQLite needs no comma between two constraints.
     fn add_constraints(&mut self, sql: &Sql, tokens: Range<usize>, column: Option<&str>) {
         let mut children: Vec<String> = column.into_iter().map(String::from).collect();
         for index in sql.outer(tokens) {
@@ -211,6 +212,7 @@ fn name_list(sql: &Sql, open: usize) -> Vec<String> {
         .collect()
 }
 
+/// The foreign key action that starts at `index`, in capitals.
 fn action(sql: &Sql, index: usize) -> String {
     let first = sql.at(index);
     let words = match first.is_any(&["SET", "NO"]) {

@@ -1,8 +1,10 @@
 //! Changes to SQL text that can be undone exactly.
 //!
-//! There are two kinds. A name gets a suffix inside its own quotes.
-//! Anything else is marked: it is written as `/*ztext:old text*/new text/*ztext*/`, so that the old
-//! text travels with the schema through dumps and renames.
+//! There are two kinds of change:
+//!
+//! - A name gets a suffix, inside its quotes if it has any.
+//! - Any other change is **marked**: it is written as `/*ztext:old text*/new text/*ztext*/`. The
+//!   old text is then part of the schema, and survives dumps and renames.
 
 use super::{Kind, Token, lexer};
 use std::ops::Range;
@@ -25,7 +27,7 @@ impl Edits {
         self.replace(end..end, suffix);
     }
 
-    /// The caller knows that `name` ends with `suffix`, in some letter case.
+    /// The caller must have checked that `name` ends with `suffix`, ignoring case.
     pub fn strip_suffix(&mut self, name: Token, suffix: &str) {
         let end = name_end(name);
         self.replace(end - suffix.len()..end, "");
@@ -33,6 +35,7 @@ impl Edits {
 
     /// Replaces some bytes of `text`, and keeps the old ones in a comment.
     pub fn mark(&mut self, text: &str, bytes: Range<usize>, new: &str) {
+        // The old text must not end the comment, so `*` is escaped, and therefore `%` too.
         let old = text[bytes.clone()].replace('%', "%25").replace('*', "%2A");
         self.replace(bytes, format!("{OPEN}{old}*/{new}{CLOSE}"));
     }
@@ -41,7 +44,7 @@ impl Edits {
         self.replace(at..at, format!("{OPEN}*/{new}{CLOSE}"));
     }
 
-    /// A suffix comes before a marked insertion at the same place.
+    /// Returns `text` with all edits made. At one position, a suffix precedes a marked insertion.
     pub fn apply(mut self, text: &str) -> String {
         self.0
             .sort_by_key(|(bytes, new)| (bytes.start, bytes.end, new.starts_with(MARK)));
@@ -58,6 +61,7 @@ impl Edits {
     }
 }
 
+/// The byte offset at which a name ends, before its closing quote if it has one.
 fn name_end(name: Token) -> usize {
     name.end() - usize::from(name.kind != Kind::Word)
 }

@@ -1,4 +1,4 @@
-//! Cuts SQL text into tokens.
+//! The lexer, which splits SQL text into tokens.
 
 use std::borrow::Cow;
 
@@ -8,13 +8,14 @@ pub enum Kind {
     Word,
     /// A name in double quotes, back quotes or brackets.
     Quoted,
-    /// Text in single quotes, which SQLite also takes for a name where only a name can stand.
+    /// Text in single quotes. Where only a name is allowed, SQLite reads it as a name.
     String,
     /// A number, a BLOB or a parameter.
     Literal,
-    /// One character of punctuation. An operator such as `<=` is two.
+    /// One character of punctuation. An operator such as `<=` is two tokens.
     Symbol,
     Comment,
+    /// What `Sql::at` returns for a position outside the text.
     End,
 }
 
@@ -59,6 +60,7 @@ impl<'a> Token<'a> {
         }
     }
 
+    /// Whether this token is the name `name`, quoted or not, ignoring case.
     pub fn names(&self, name: &str) -> bool {
         (self.is_identifier() || self.kind == Kind::String)
             && super::eq_identifier(&self.name(), name)
@@ -84,7 +86,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
 }
 
 /// The kind and the length of the token that `bytes` start with.
-/// Every token ends at an ASCII byte or at the end.
+/// Every token ends next to an ASCII byte or at the end of the text, so never inside a character.
 fn first(bytes: &[u8]) -> Option<(Kind, usize)> {
     let in_word = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..);
     let run =

@@ -1,8 +1,7 @@
-//! Just enough of SQLite's grammar to find names and clauses in text that SQLite has already
-//! accepted.
+//! A partial SQL parser, which finds names and clauses in text that SQLite has already accepted.
 //!
-//! A forged file can hold any text, so nothing here may assume more than that: a position out of
-//! range is a token that matches nothing.
+//! A forged database file can hold any text, so nothing here may rely on the text being valid.
+//! A position that is out of range therefore gives a token that matches nothing.
 
 mod comparisons;
 mod definitions;
@@ -46,7 +45,7 @@ pub fn highest_parameter(text: &str) -> usize {
         .unwrap_or(0)
 }
 
-/// A set of names, in any letter case.
+/// A set of names that ignores the case of ASCII letters.
 #[derive(Clone, Default)]
 pub struct Names(BTreeSet<String>);
 
@@ -76,7 +75,7 @@ const OPERATORS: &[&str] = &[
     "HAVING",
 ];
 
-/// SQL text and its tokens, less the comments.
+/// SQL text and its tokens, without the comments. The methods refer to tokens by position.
 pub struct Sql<'a> {
     pub text: &'a str,
     tokens: Vec<Token<'a>>,
@@ -96,7 +95,7 @@ impl<'a> Sql<'a> {
         0..self.tokens.len()
     }
 
-    /// The tokens of one statement. SQLite keeps any semicolons before and after it in its text.
+    /// The tokens of the statement, without the semicolons that SQLite keeps before and after it.
     pub fn statement(&self) -> Range<usize> {
         let start = self
             .all()
@@ -133,7 +132,7 @@ impl<'a> Sql<'a> {
         self.all().any(|index| self.has(index, words))
     }
 
-    /// The bytes of the text that some tokens cover.
+    /// The range of bytes in the text that `tokens` cover.
     pub fn key_range(&self, tokens: Range<usize>) -> Range<usize> {
         let start = self.at(tokens.start).start;
         start..if tokens.is_empty() {
@@ -143,7 +142,7 @@ impl<'a> Sql<'a> {
         }
     }
 
-    /// The tokens between the parenthesis at `open` and its partner.
+    /// The tokens between the parenthesis at `open` and the one that closes it.
     pub fn inside(&self, open: usize) -> Range<usize> {
         let mut depth = 0;
         let close = (open..self.tokens.len()).find(|&index| {
@@ -206,8 +205,8 @@ impl<'a> Sql<'a> {
         self.at(index).is("(") && self.at(index + 1).is_any(&["SELECT", "WITH", "VALUES"])
     }
 
-    /// Every word at these positions that could name a table or a column.
-    /// `*` stands for all columns.
+    /// Collects the names at these positions that could be those of tables or columns.
+    /// The result holds `*` if any column may be read, as by `SELECT *` or a NATURAL JOIN.
     pub fn names(&self, positions: impl Iterator<Item = usize>) -> Names {
         let mut names = Names::default();
         for index in positions {
@@ -225,7 +224,7 @@ impl<'a> Sql<'a> {
         names
     }
 
-    /// The last part of `name` or `schema.name`, which starts at `index`.
+    /// The position of `name`, where `name` or `schema.name` starts at `index`.
     pub fn unqualified(&self, index: usize) -> usize {
         if self.at(index + 1).is(".") {
             index + 2
@@ -263,12 +262,12 @@ impl<'a> Sql<'a> {
             && !self.at(index + 1).is_any(&["(", "."])
     }
 
-    /// Whether the column at `index` is one of a trigger's `NEW` row.
+    /// Whether the name at `index` follows `NEW.`, as in a trigger.
     pub fn is_of_new_row(&self, index: usize) -> bool {
         self.before(index).is(".") && self.before(index.wrapping_sub(1)).names("NEW")
     }
 
-    /// Whether the column at `index` is one of a trigger's `NEW` or `OLD` row.
+    /// Whether the name at `index` follows `NEW.` or `OLD.`, as in a trigger.
     pub fn is_of_trigger_row(&self, index: usize) -> bool {
         let owner = self.before(index.wrapping_sub(1));
         self.before(index).is(".") && (owner.names("NEW") || owner.names("OLD"))

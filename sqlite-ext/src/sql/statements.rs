@@ -1,4 +1,4 @@
-//! The outlines of INSERT, UPDATE, DELETE and CREATE TRIGGER.
+//! A partial parser of INSERT, UPDATE, DELETE and CREATE TRIGGER.
 //! Every `usize` here is the position of a token.
 
 use super::Sql;
@@ -27,7 +27,7 @@ pub struct Write {
     pub verb: Verb,
     pub tokens: Range<usize>,
     pub target: usize,
-    /// The name that the rest of the statement knows the target by: its alias, or else itself.
+    /// The target's alias, or the target itself if it has none.
     pub alias: usize,
     /// Whether it says `OR ABORT`.
     pub aborts: bool,
@@ -147,7 +147,7 @@ pub struct Trigger {
     pub table: usize,
     /// The keyword BEGIN.
     pub begin: usize,
-    /// The steps that write.
+    /// The statements of the trigger's body that write. SQLite calls a body's statements **steps**.
     pub writes: Vec<Write>,
 }
 
