@@ -1,4 +1,4 @@
-//! The refusals: everything that a conversion could not carry over with its meaning.
+//! Refuses a conversion that would change the meaning of some part of the schema.
 
 use super::to_storage::fts_content;
 use super::transaction::with_actions;
@@ -15,7 +15,7 @@ use std::{collections::BTreeMap, rc::Rc};
 
 const USE_A_BLOB: &str = "keep it in a BLOB column with ztext_compress() instead";
 
-/// What can be told from the columns alone, before the time is spent to train a model.
+/// Makes the checks that need only the tables and columns, before time is spent on training.
 pub fn before_compressing(db: Db, group: &Group) -> Result<()> {
     for (table, column) in &group.members {
         own_table(db, &group.catalog, table)?;
@@ -49,6 +49,7 @@ pub fn before_compressing(db: Db, group: &Group) -> Result<()> {
     Ok(())
 }
 
+/// Fails unless `table` belongs to the user, and a virtual table can stand in for it.
 fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
     let name = &table.name;
     let kinds = format!(
@@ -94,8 +95,8 @@ fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
     Ok(())
 }
 
-/// SQLite matches a foreign key under the parent's affinity and collation, and compressed bytes
-/// have neither.
+/// Fails if a foreign key would match other rows once its columns are compressed.
+/// SQLite matches a key under the parent's affinity and collation, and neither applies to a BLOB.
 fn foreign_key(
     name: &str,
     child: &Column,
@@ -125,7 +126,7 @@ fn foreign_key(
     Ok(())
 }
 
-/// What can be told from the text of the plain schema.
+/// Checks the text of the plain schema, before `to_storage` rewrites it.
 pub fn plain_schema(catalog: &Catalog, change: &Change) -> Result<()> {
     let (name, storage) = (&change.table.name, change.physical());
     for needed in [&storage, &format!("{name}{CONTENT_VIEW}")] {
@@ -174,6 +175,7 @@ pub fn plain_schema(catalog: &Catalog, change: &Change) -> Result<()> {
     Ok(())
 }
 
+/// Whether the token at `index` is a table or an alias called NEW or OLD.
 fn hides_trigger_row(sql: &Sql, index: usize) -> bool {
     let is_alias =
         sql.before(index).is_any(&["FROM", "JOIN", "UPDATE"]) || !sql.expects_operand(index);
@@ -182,7 +184,7 @@ fn hides_trigger_row(sql: &Sql, index: usize) -> bool {
     index > 2 && is_name && is_alias && !sql.at(index + 1).is(".") && !sql.before(index).is("OF")
 }
 
-/// What can be told from the storage tables' schema.
+/// Checks the schema that `to_storage` has made, before it is stored.
 pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) -> Result<()> {
     let temp = Catalog::load(db, "temp")?;
     let snapshot = Snapshot::new(catalog.clone(), &temp);
@@ -215,7 +217,8 @@ pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) 
     Ok(())
 }
 
-/// Only a table that was created after its parent was converted can fail this.
+/// Fails if the two ends of a foreign key of `table` would not be stored under the same model.
+/// That can happen only to a table that was created after its parent was converted.
 fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
     for link in links
         .0
@@ -241,9 +244,10 @@ fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
     Ok(())
 }
 
-/// A virtual table sees NULL for a column that an INSERT leaves out, and must find the INSERT to
-/// tell the two apart. It cannot, if one statement fires triggers whose INSERTs disagree about the
-/// column.
+/// Fails if one statement can fire triggers whose INSERTs disagree on a column with a DEFAULT.
+///
+/// A virtual table sees NULL for a column that an INSERT leaves out.
+/// Only the INSERT's text tells that from a real NULL, so all possible INSERTs must agree.
 fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
     let table = &change.table;
     let is_ours = |write_statement: &Rc<WriteStatement>| {
@@ -294,9 +298,9 @@ fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
 
 /// Refuses the triggers that would change their meaning by writing through the virtual table.
 ///
-/// Such a step runs as a statement of its own.
-/// SQLite then fires a trigger that is already running, and does not let the step mend a foreign
-/// key that the outer statement broke.
+/// Such a step runs as a nested statement, which has two effects.
+/// SQLite may fire a trigger that is already running.
+/// And the step cannot repair a foreign key that the outer statement violated.
 fn trigger_steps(snapshot: &Snapshot, table: &str) -> Result<()> {
     for rule in &snapshot.rules.all {
         for effect in rule
@@ -344,7 +348,8 @@ pub fn keeps_compiling(db: Db, schema: &str, change: impl FnOnce() -> Result<()>
     Ok(())
 }
 
-/// Why each way to use each table and view does not compile, if it does not.
+/// Compiles a statement for each way to use each table and view.
+/// Returns a map from a description of the use to its error message, or to `None` if it compiles.
 fn compile_everything(db: Db, schema: &str) -> Result<BTreeMap<String, Option<String>>> {
     let mut probes = Vec::new();
     for catalog in [Catalog::load(db, schema)?, Catalog::load(db, "temp")?] {

@@ -1,5 +1,5 @@
-//! What happens to the storage when a converted table is renamed or dropped.
-//! Both run inside the user's statement.
+//! Renames or drops the storage table when its converted table is renamed or dropped.
+//! The code runs in `xRename` or `xDestroy`, inside the user's own statement.
 
 use super::Group;
 use super::rewrite::{move_statistics, store_catalog};
@@ -14,9 +14,11 @@ use crate::schema::{CONTENT_VIEW, Catalog, Link, Links, Object, STORAGE, Table};
 use crate::sql::{Edits, Sql, TableDefinition, eq_identifier, qualified, quote};
 use rusqlite::ffi;
 
-/// SQLite forces a nested ALTER TABLE into its legacy mode, which leaves foreign keys and triggers
-/// behind, so this edits the text. The user's ALTER TABLE then reloads the schema, checks it, and
-/// undoes everything if it is wrong.
+/// Renames the storage table and the FTS5 content view, by editing the schema's text.
+///
+/// A nested ALTER TABLE would not do: SQLite forces it into legacy mode, which does not update
+/// foreign keys and triggers.
+/// The user's ALTER TABLE then reloads and checks the schema, and undoes everything if it is wrong.
 pub fn rename_storage(connection: &ConnectionState, table: &Table, new_name: &str) -> Result<()> {
     let db = connection.db;
     let old = Catalog::load(db, &table.schema)?;
@@ -62,9 +64,11 @@ pub fn rename_storage(connection: &ConnectionState, table: &Table, new_name: &st
     edit_schema(db, || store_catalog(db, &old, &new))
 }
 
-/// With `PRAGMA legacy_alter_table`, the steps of triggers go on naming the old table.
+/// Under `PRAGMA legacy_alter_table`, points references to the storage table at the old name.
+///
+/// In that mode, the steps of triggers keep naming the old table after a rename.
 /// So do foreign keys, unless they are enforced.
-/// Migrations use that to put a new table in its place.
+/// Migrations rely on that to put a new table in the old one's place.
 fn leave_references_in_legacy_mode(
     connection: &ConnectionState,
     table: &Table,
@@ -111,10 +115,10 @@ fn leave_references_in_legacy_mode(
 }
 
 /// Drops the storage table.
-/// Whatever pointed at it gets the table's own name back, for a table that may take that name.
 ///
-/// The columns that refer to a compressed key of the table go back to plain text, which is what a
-/// new key would hold.
+/// The user may next create a new table with the same public name.
+/// So references to the storage table are pointed back at that name.
+/// Columns that refer to a compressed key of the table go back to plain text, to match the new key.
 pub fn drop_storage(connection: &ConnectionState, table: &Table) -> Result<()> {
     let db = connection.db;
     // The statement has already deleted the virtual table's own row of `sqlite_schema`.
@@ -190,11 +194,12 @@ fn reason_to_keep(
     }
 }
 
-/// The copy of `table` that a tool has made to take its place, if that has lost a primary key which
-/// was not declared.
+/// Detects a schema tool that is rebuilding `table` and has lost its primary key.
+/// Returns the name of the tool's copy.
 ///
-/// Tools make the copy last, and name it after the table: `t_new_1a2b`, `_alembic_tmp_t`, `new__t`
-/// or `temp.at`.
+/// Such a tool cannot see a key that `vtab/declaration.rs` leaves undeclared.
+/// Its copy is the newest table, and is named after the original: `t_new_1a2b`, `_alembic_tmp_t`,
+/// `new__t` or `temp.at`.
 fn copy_without_key(catalog: &Catalog, temp: &Catalog, table: &Table) -> Option<String> {
     let is_copy = |catalog: &Catalog, copy: &Object| {
         let (name, original) = (
@@ -244,8 +249,8 @@ fn reconnect(connection: &ConnectionState, table: &Table, request: Request) -> E
         connection.db,
         format!("PRAGMA {}.schema_version", quote(&table.schema)),
     );
-    // SQLite remembers one less than the new version, which must not be the one that the rollback
-    // restores.
+    // After this pragma, SQLite caches one less than the new version.
+    // Adding 2 keeps that number different from the old version, which the rollback restores.
     let outdate_schema = || {
         db.run(&format!(
             "{pragma} = {}",

@@ -1,9 +1,11 @@
 //! `ztext_enable`, `ztext_retrain` and `ztext_disable`.
 //!
-//! All three are one operation: give some tables a new [`Spec`].
-//! `to_plain` first turns the schema's text into what it would be for plain tables.
-//! `to_storage` then rewrites that for the new specs, and `checks` refuses what would lose its
-//! meaning. Last, `rewrite` moves the rows.
+//! All three are one operation, which gives some tables a new [`Spec`]:
+//!
+//! 1. `to_plain` turns the schema's text into what it would be for plain tables.
+//! 2. `to_storage` rewrites that text for the new specs.
+//! 3. `checks` refuses whatever would lose its meaning.
+//! 4. `rewrite` stores the new schema, and moves the rows.
 
 mod checks;
 mod lifecycle;
@@ -25,11 +27,11 @@ use crate::schema::{Catalog, Column, Links, Spec, Table, find_defect};
 use crate::sql::eq_identifier;
 use ztext::{ModelId, Trainer};
 
-/// A table as it is, and what it is to become.
+/// A table as it is now, and the spec that it is to get.
 struct Change {
     table: Table,
     spec: Spec,
-    /// The schema has a defect, which rewriting it mends.
+    /// Whether the table's schema has a defect. Rewriting the schema repairs it.
     has_defect: bool,
 }
 
@@ -47,7 +49,7 @@ impl Change {
     }
 }
 
-/// A column, and those that foreign keys tie to it.
+/// A column, and the columns that foreign keys tie to it.
 /// They must share a model, or their bytes would not match.
 struct Group {
     catalog: Catalog,
@@ -80,7 +82,7 @@ impl Group {
             .map_or(ModelRef::Builtin, ModelRef::new))
     }
 
-    /// Moves every member to the model that `id` names, or to a new one.
+    /// Compresses every member under the model that `id` names, or under a newly trained one.
     fn compress(
         &self,
         connection: &ConnectionState,
@@ -94,6 +96,7 @@ impl Group {
         Ok(model.id())
     }
 
+    /// Gives every member `model`, or makes it plain if that is `None`.
     fn convert(&self, db: Db, model: Option<&ModelId>, options: &str) -> Result<()> {
         let mut changes: Vec<Change> = Vec::new();
         for (table, column) in &self.members {
@@ -147,7 +150,7 @@ pub fn enable(
     spec.add_options(options)?;
     let is_as_asked = spec == table.spec
         && find_defect(&Catalog::load(connection.db, &table.schema)?, &table).is_none();
-    // Asking again needs no lock, so it also works on a read-only file.
+    // A repeated call changes nothing and takes no lock, so it also works on a read-only file.
     if let Some(model) = table.column(column)?.model.as_ref().filter(|_| is_as_asked) {
         return same_model(connection, &table, table.column(column)?, id.as_ref())
             .map(|()| model.clone());
@@ -167,6 +170,7 @@ pub fn enable(
     })
 }
 
+/// Fails if `wanted` names a model other than the one that `column` uses.
 fn same_model(
     connection: &ConnectionState,
     table: &Table,
@@ -206,9 +210,12 @@ pub fn retrain(
 
 /// Returns how many columns went back to plain text.
 ///
-/// That is 0 for a plain column, and a bare name finds the first database where the column is
-/// compressed. Both let a query over `ztext_columns` disable everything, though one call takes tied
-/// columns with it and names may repeat.
+/// A query over `ztext_columns` must be able to disable every column. Two rules allow that:
+///
+/// - A plain column gives 0 and no error, as an earlier call may have converted it along with a
+///   column that it is tied to.
+/// - An unqualified name means the first database in which the column is compressed, as several
+///   databases may have a table of that name.
 pub fn disable(connection: &ConnectionState, table: &str, column: &str) -> Result<i64> {
     let found = Catalog::locate(connection.db, table)?;
     let mut tables = found

@@ -1,10 +1,11 @@
-//! Moves the rows, and stores the new schema.
+//! The last step of a conversion: stores the new schema, and rewrites the rows.
 //!
 //! The rows wait in a temporary table while the schema's text is replaced.
-//! An empty table and its empty indexes are valid under any definition, and putting the rows back
-//! rebuilds every index and checks every constraint.
-//! No table is dropped: that would cascade to child rows, and SQLite forbids it under
-//! `SELECT ... FROM ztext_columns`.
+//! An empty table and its empty indexes are valid under any definition.
+//! Putting the rows back rebuilds every index and checks every constraint.
+//!
+//! The original table is never dropped, because that would cascade to child rows.
+//! SQLite also forbids a DROP TABLE while `SELECT ... FROM ztext_columns` is running.
 
 use super::Change;
 use super::transaction::{edit_schema, with_actions};
@@ -26,8 +27,8 @@ pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result
         edit_schema(db, || {
             store_catalog(db, old, new)?;
             put_models_first(db, &old.schema)?;
-            // A new version makes other connections read the schema again, and RESET makes this
-            // one.
+            // A new version makes other connections reload the schema.
+            // RESET makes this connection reload it.
             let pragma = format!("PRAGMA {}.schema_version", quote(&old.schema));
             db.run(&format!(
                 "{pragma} = {}",
@@ -35,16 +36,16 @@ pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result
             ))?;
             db.run("PRAGMA writable_schema = RESET")
         })?;
-        // RESET also forgets that the transaction changed the schema, which a rollback must know.
-        // Any DDL tells it again.
+        // RESET also makes SQLite forget that the transaction has changed the schema.
+        // A rollback must know that, and any DDL statement records it again.
         db.run("CREATE VIEW temp.ztext_staging AS SELECT 1")?;
         db.run("DROP VIEW temp.ztext_staging")?;
         moves.iter().try_for_each(|table| table.back(db, old))
     })
 }
 
-/// A change to options, triggers or other tables' foreign keys leaves the rows and the indexes as
-/// they are.
+/// Whether the table's rows must be rewritten.
+/// They need not be if only options, triggers or other tables' foreign keys change.
 fn moves_rows(old: &Catalog, new: &Catalog, change: &Change) -> bool {
     let physical = change.table.physical();
     let is_stored =
@@ -57,21 +58,22 @@ fn moves_rows(old: &Catalog, new: &Catalog, change: &Change) -> bool {
             .eq(new.objects.iter().filter(is_stored))
 }
 
-/// The rows of one table, while they wait.
+/// The rows of one table, while they wait in the temporary table `staging`.
 struct Move<'a> {
     change: &'a Change,
     staging: String,
-    /// The rowid, if no column is its alias, and then the columns.
+    /// The column list for the INSERT. It starts with the rowid, if no column is the rowid's alias.
     columns: String,
     /// The table's AUTOINCREMENT counter, which putting the rows back would otherwise change.
     sequence: Option<Value>,
 }
 
 impl<'a> Move<'a> {
+    /// Moves the rows to a temporary table, in their new stored form.
     fn out(db: Db, catalog: &Catalog, change: &'a Change, number: usize) -> Result<Move<'a>> {
         let table = &change.table;
-        // The columns were parsed from the table's definition, and one that was missed would lose
-        // its values.
+        // Our parser found the columns, and a column that it missed would lose its values.
+        // So compare them with SQLite's own list.
         let columns = db.query(
             &format!(
                 "PRAGMA {}.table_info({})",
@@ -132,6 +134,7 @@ impl<'a> Move<'a> {
         })
     }
 
+    /// Moves the rows back, once the table has its new definition.
     fn back(&self, db: Db, catalog: &Catalog) -> Result<()> {
         let Move {
             change,
@@ -140,7 +143,7 @@ impl<'a> Move<'a> {
             sequence,
         } = self;
         let (schema, physical) = (&change.table.schema, change.physical());
-        // OR ABORT overrides any ON CONFLICT clause, which could drop a row in silence.
+        // OR ABORT overrides any ON CONFLICT clause, which could silently drop a row.
         let sql = format!(
             "INSERT OR ABORT INTO {}({columns}) SELECT * FROM {staging} ORDER BY rowid",
             qualified(schema, &physical)
@@ -157,8 +160,8 @@ impl<'a> Move<'a> {
         }
 
         match db.run(&format!("DROP TABLE {staging}")) {
-            // Nothing can be dropped while the calling statement has a FROM clause.
-            // The empty table is used again.
+            // SQLite drops no table while the calling statement has a FROM clause.
+            // The table is emptied instead, and a later conversion reuses it.
             Err(error) if error.primary_code() == ffi::SQLITE_LOCKED => {
                 db.run(&format!("DELETE FROM {staging}"))
             }
@@ -167,7 +170,7 @@ impl<'a> Move<'a> {
     }
 }
 
-/// The new stored form of a column, as SQL over the old.
+/// An SQL expression that turns a column's old stored form into its new one.
 fn converted(change: &Change, column: &Column) -> String {
     let (mut value, new) = (quote(&column.name), change.spec.model(&column.name));
     if column.model.as_ref() != new {
@@ -218,7 +221,8 @@ fn take_sequence(db: Db, catalog: &Catalog, table: &str) -> Result<Option<Value>
     Ok(values.into_iter().next())
 }
 
-/// The counts of ANALYZE still hold. Its samples of keys do not.
+/// Moves the row counts of ANALYZE to the table's new name.
+/// Its samples of keys are deleted, since they hold values in the old stored form.
 pub fn move_statistics(db: Db, catalog: &Catalog, old: &str, new: &str) -> Result<()> {
     if catalog.relation("sqlite_stat4").is_some() {
         db.sql().execute(
@@ -241,8 +245,8 @@ pub fn move_statistics(db: Db, catalog: &Catalog, old: &str, new: &str) -> Resul
     Ok(())
 }
 
-/// Writes the differences between two catalogs.
-/// Only views and virtual tables, which have no pages, come or go.
+/// Writes the differences between two catalogs to `sqlite_schema`.
+/// Only views and virtual tables, which have no pages, may be added or removed.
 pub fn store_catalog(db: Db, old: &Catalog, new: &Catalog) -> Result<()> {
     let (connection, master) = (db.sql(), qualified(&old.schema, "sqlite_master"));
     for before in &old.objects {
@@ -275,8 +279,8 @@ pub fn store_catalog(db: Db, old: &Catalog, new: &Catalog) -> Result<()> {
     Ok(())
 }
 
-/// A dump follows the order of `sqlite_schema`, and reloading a row that has a CHECK on its text
-/// needs the model.
+/// Moves the model store to the first row of `sqlite_schema`.
+/// A dump follows that order, and reloading a row with a CHECK on its text needs the model.
 fn put_models_first(db: Db, schema: &str) -> Result<()> {
     let objects = Catalog::load(db, schema)?.objects;
     if let Some(store) = objects

@@ -1,13 +1,42 @@
-//! From the schema of a storage table back to that of the plain table.
+//! Rewrites the definitions of a storage table back into those of the plain table.
 //!
-//! It reads only the schema's text, so indexes, columns and triggers that were added later come
-//! back too.
+//! This undoes `to_storage`, and needs no saved copy of the old schema:
+//!
+//! 1. It removes the virtual table, and the view for FTS5 if there is one.
+//! 2. It replaces each marked change by the old text in its comment (see `sql/edit.rs`).
+//! 3. It takes the suffixes `_ztext` and `_decoded` off the names.
+//! 4. It replaces a call that decodes a compressed column by the column itself.
+//! 5. It points foreign keys, triggers and FTS5 tables back at the table's own name.
+//!
+//! It works on the schema's current text, so it also carries over the indexes, columns and triggers
+//! that the user added after the conversion. Here the trigger is such an addition:
+//!
+//! ```text
+//! CREATE TABLE t_ztext(url TEXT DEFAULT
+//!   /*ztext:'/'*/(ztext_to_storage('/', 'builtin', 'text'))/*ztext*/);
+//! CREATE VIRTUAL TABLE "t" USING ztext(format=1, "url"='builtin');
+//! CREATE TRIGGER added AFTER INSERT ON t_ztext BEGIN
+//!   INSERT INTO log VALUES (ztext_from_storage(NEW.url, 'builtin'));
+//! END;
+//! ```
+//!
+//! After `ztext_disable('t', 'url')`, that is:
+//!
+//! ```text
+//! CREATE TABLE t(url TEXT DEFAULT '/');
+//! CREATE TRIGGER added AFTER INSERT ON t BEGIN
+//!   INSERT INTO log VALUES (NEW.url);
+//! END;
+//! ```
+//!
+//! The line break after DEFAULT was added to fit this page.
 
 use super::to_storage::{fts_content, rename_rows};
 use crate::error::{Result, bail};
 use crate::schema::{CONTENT_VIEW, Catalog, DECODED, Object, STORAGE, Table};
 use crate::sql::{Edits, Kind, Sql, Trigger, Verb, eq_identifier, unmark};
 
+/// Changes `catalog` to what it would be if the converted `table` were plain.
 pub fn table(catalog: &mut Catalog, table: &Table) -> Result<()> {
     let storage = table.physical();
     catalog.objects.retain(|object| {
@@ -33,7 +62,7 @@ pub fn is_content_view(object: &Object, table: &str) -> bool {
 }
 
 /// Whether the token at `index` could be the name of the table `name`.
-/// A string is a name only in some places.
+/// A string in single quotes counts only where SQLite would read it as a name.
 pub fn names_table(sql: &Sql, index: usize, name: &str) -> bool {
     let (token, previous) = (sql.at(index), sql.before(index));
     let follows_keyword = previous.is_any(&[
@@ -55,7 +84,7 @@ pub fn names_table(sql: &Sql, index: usize, name: &str) -> bool {
             || sql.at(index + 1).is("."))
 }
 
-/// The table itself, one of its indexes, or one of its triggers.
+/// Returns the plain definition of the storage table, or of one of its indexes or triggers.
 fn own_object(text: &str, table: &Table) -> String {
     let (sql, mut edits, storage) = (Sql::new(text), Edits::default(), table.physical());
     let compressed = || table.columns.iter().filter(|column| column.model.is_some());
@@ -70,8 +99,8 @@ fn own_object(text: &str, table: &Table) -> String {
         } else if token.is_any(&["ztext_from_storage", "ztext_decompress"])
             && sql.at(index + 1).is("(")
         {
-            // The user decoded the column by hand, in something added later.
-            // On plain text that would be an error.
+            // The user added this call after the conversion, to decode the column.
+            // On plain text the call would fail, so only its first argument is kept.
             let arguments = sql.inside(index + 1);
             let column = sql.unqualified(arguments.start);
             if sql.at(column + 1).is_any(&[",", ")"])
@@ -85,8 +114,7 @@ fn own_object(text: &str, table: &Table) -> String {
     edits.apply(text)
 }
 
-/// Points foreign keys, steps of triggers and FTS5 tables back from the storage of `table` to its
-/// own name.
+/// Points foreign keys, steps of triggers and FTS5 tables at `table`, in place of its storage.
 pub fn references(catalog: &mut Catalog, table: &str) {
     foreign_keys(catalog, table);
     trigger_steps(catalog, table);
@@ -118,8 +146,8 @@ pub fn trigger_steps(catalog: &mut Catalog, table: &str) {
     });
 }
 
-/// In every definition, takes `suffix` off those of the tokens from `candidates` that name `table`
-/// with it.
+/// In every definition, renames `<table><suffix>` to `<table>`.
+/// Only the tokens at the positions that `candidates` returns are considered.
 fn strip_suffixes(
     catalog: &mut Catalog,
     table: &str,
@@ -140,8 +168,8 @@ fn strip_suffixes(
     }
 }
 
-/// A trigger of the user's that writes compressed bytes would go on writing them, into plain text
-/// or another model's.
+/// Refuses a user's trigger that writes compressed bytes directly into the storage table.
+/// It would go on writing those bytes after the column became plain, or got another model.
 fn refuse_raw_writes(object: &Object, storage: &str) -> Result<()> {
     let sql = Sql::new(&object.sql);
     for write in Trigger::parse(&sql)

@@ -1,10 +1,44 @@
-//! From the schema of plain tables to the schema of their storage. `to_plain` is its exact inverse.
+//! Rewrites the definitions of plain tables into those of their storage tables.
 //!
-//! Keys and indexes work on the compressed bytes as they are.
-//! Whatever needs the text itself (a CHECK, an expression, a trigger, a collation other than
-//! BINARY) is pointed at a generated column `<column>_decoded`.
-//! That column has the declared type and collation of the original, so SQLite evaluates the
-//! expression as it did, and it takes no space.
+//! The user's text is edited in place, so that `to_plain` can restore it exactly.
+//! An edit either adds a suffix to a name, or keeps the old text in a comment (see `sql/edit.rs`).
+//! For example, take this schema:
+//!
+//! ```text
+//! CREATE TABLE t(
+//!   id INTEGER PRIMARY KEY,
+//!   url TEXT UNIQUE CHECK (url <> ''));
+//! CREATE INDEX t_nocase ON t(url COLLATE NOCASE);
+//! CREATE TABLE hits(page INTEGER REFERENCES t(id));
+//! ```
+//!
+//! `ztext_enable('t', 'url', 'builtin')` turns it into this, with one line break added to fit:
+//!
+//! ```text
+//! CREATE TABLE t_ztext(
+//!   id INTEGER PRIMARY KEY,
+//!   url TEXT UNIQUE CHECK (url_decoded <> '')/*ztext:*/, "url_decoded" "TEXT" COLLATE "BINARY"
+//!     AS (ztext_from_storage("url", 'builtin'))/*ztext*/);
+//! CREATE INDEX t_nocase ON t_ztext(url_decoded COLLATE NOCASE);
+//! CREATE TABLE hits(page INTEGER REFERENCES t_ztext(id));
+//! CREATE VIRTUAL TABLE "t" USING ztext(format=1, "url"='builtin');
+//! ```
+//!
+//! - The table gets the suffix `_ztext`, and a virtual table takes its name.
+//! - Foreign keys refer to the storage table, since SQLite enforces none on a virtual table.
+//! - A key or an index under BINARY, like the UNIQUE here, works on the compressed bytes unchanged.
+//! - A CHECK, an expression, a trigger or any other collation needs the text, so it reads the
+//!   decoded column `url_decoded`. That generated column is added only if something reads it, and
+//!   takes no space in the table. It has the original's declared type and collation, so SQLite
+//!   evaluates each expression as before.
+//!
+//! The example does not show these changes:
+//!
+//! - A DEFAULT is wrapped in `ztext_to_storage`.
+//! - In a STRICT table, the type TEXT becomes BLOB.
+//! - A primary key that needs the text becomes a UNIQUE constraint on the decoded column.
+//! - An FTS5 table whose content is `t` reads the new view `t_ztext_view` instead.
+//! - Triggers are rewritten by `triggers.rs`.
 
 use super::{Change, triggers};
 use crate::api::Db;
@@ -14,7 +48,7 @@ use crate::sql::{Edits, Kind, Sql, TABLE_CONSTRAINTS, eq_identifier, literal, qu
 use crate::storage::Affinity;
 use std::{collections::BTreeSet, ops::Range};
 
-/// `catalog` has every table of `changes` in its plain form.
+/// Rewrites `catalog` for the new specs. It must hold every table of `changes` in its plain form.
 pub fn tables(db: Db, catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
     for change in changes.iter().filter(|change| !change.spec.is_plain()) {
         StorageRewrite {
@@ -23,8 +57,8 @@ pub fn tables(db: Db, catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
         }
         .run(db, catalog)?;
     }
-    // Foreign keys work between ordinary tables only.
-    // A table made after its parent was converted is mended here too.
+    // Foreign keys work only between ordinary tables, so point them at the storage tables.
+    // This also repairs the key of a table that was created after its parent was converted.
     let is_changed = |name: &str| {
         changes
             .iter()
@@ -53,7 +87,7 @@ pub fn tables(db: Db, catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
     Ok(())
 }
 
-/// The value of the `content` option of an FTS5 table.
+/// The position of the value of an FTS5 table's `content` option.
 pub fn fts_content(sql: &Sql) -> Option<usize> {
     let options = sql
         .module()
@@ -65,7 +99,7 @@ pub fn fts_content(sql: &Sql) -> Option<usize> {
         .map(|option| option.start + 2)
 }
 
-/// Gives a table's own rows of `sqlite_schema` the table's new name.
+/// Updates the columns `name` and `tbl_name` in the `sqlite_schema` rows of a renamed table.
 pub fn rename_rows(catalog: &mut Catalog, old: &str, new: &str) {
     for object in catalog
         .objects
@@ -88,14 +122,14 @@ pub fn rename_rows(catalog: &mut Catalog, old: &str, new: &str) {
 /// The rewriting of one table's schema for its storage.
 pub struct StorageRewrite<'a> {
     pub change: &'a Change,
-    /// The columns whose text something needs.
+    /// The compressed columns that need a decoded column, because something reads their text.
     decoded: BTreeSet<String>,
 }
 
 impl<'a> StorageRewrite<'a> {
     fn run(mut self, db: Db, catalog: &mut Catalog) -> Result<()> {
         let (name, mut feeds_fts) = (&self.change.table.name, false);
-        // The table comes last, when it is known which generated columns it needs.
+        // The table comes last, as its indexes and triggers decide which decoded columns it needs.
         for kind in ["index", "trigger", "table"] {
             for object in catalog
                 .objects
@@ -133,7 +167,7 @@ impl<'a> StorageRewrite<'a> {
         Ok(())
     }
 
-    /// A comment for each trained model that a generated column needs.
+    /// An SQL comment with a copy of each trained model that a decoded column needs.
     fn model_copies(&self, db: Db) -> Result<String> {
         let needed = self
             .change
@@ -157,13 +191,13 @@ impl<'a> StorageRewrite<'a> {
             .find(|column| sql.at(index).names(&column.name))
     }
 
-    /// Points the name at `index` to the text of `column`.
+    /// Renames the column at `index` to its decoded column, and records that the table needs that.
     pub fn use_text(&mut self, sql: &Sql, index: usize, column: &Column, edits: &mut Edits) {
         edits.add_suffix(sql.at(index), DECODED);
         self.decoded.insert(column.name.clone());
     }
 
-    /// The end of a call of `ztext_to_storage` for `column`, after the value.
+    /// The rest of a call of `ztext_to_storage` after the value: `, '<model>', '<affinity>')`.
     pub fn store_arguments(&self, column: &Column) -> String {
         let model = self
             .change
@@ -173,7 +207,7 @@ impl<'a> StorageRewrite<'a> {
         format!(", '{model}', '{}')", column.affinity.name())
     }
 
-    /// An expression over the table's own row.
+    /// Rewrites an expression over the table's own row, so that it reads the decoded columns.
     fn expression(&mut self, sql: &Sql, tokens: Range<usize>, edits: &mut Edits) {
         for index in tokens {
             if sql.at(index).names(&self.change.table.name)
@@ -191,8 +225,8 @@ impl<'a> StorageRewrite<'a> {
         }
     }
 
-    /// The columns of an index or a key.
-    /// Returns whether one of them cannot be compared by its bytes.
+    /// Rewrites the column list of an index or a key.
+    /// Returns whether it lists a compressed column under a collation other than BINARY.
     fn key_columns(&mut self, sql: &Sql, list: Range<usize>, edits: &mut Edits) -> bool {
         let mut needs_text = false;
         for item in sql.split(list, ",") {
@@ -253,8 +287,10 @@ impl<'a> StorageRewrite<'a> {
         Ok(())
     }
 
-    /// A generated column cannot be a primary key.
-    /// UNIQUE means the same only in a rowid table that is not STRICT.
+    /// Fails unless the primary key can become a UNIQUE constraint on a decoded column.
+    ///
+    /// That is needed because a generated column cannot be part of a primary key.
+    /// The two constraints mean the same only in a rowid table that is not STRICT.
     fn demote_primary_key(&self) -> Result<()> {
         let table = &self.change.table;
         if table.is_strict || !table.key.is_empty() {
@@ -267,6 +303,7 @@ impl<'a> StorageRewrite<'a> {
         Ok(())
     }
 
+    /// Rewrites a compressed column's definition, and adds its decoded column if one is needed.
     fn column(
         &mut self,
         sql: &Sql,
@@ -281,6 +318,7 @@ impl<'a> StorageRewrite<'a> {
                 "BLOB",
             );
         }
+        // The constraints that move to the decoded column, because they need its collation.
         let mut moved = String::new();
         for index in sql.outer(definition.clone()) {
             if sql.at(index).is("DEFAULT")
@@ -319,8 +357,9 @@ impl<'a> StorageRewrite<'a> {
         Ok(())
     }
 
-    /// SQLite applies a default itself, under SET DEFAULT and OR REPLACE too, so the default must
-    /// be the stored form.
+    /// Wraps the DEFAULT value at `start` in `ztext_to_storage`.
+    /// SQLite applies a default directly in the storage table, also for SET DEFAULT and OR REPLACE.
+    /// So the default must be in the stored form.
     fn default(&self, sql: &Sql, start: usize, column: &Column, edits: &mut Edits) {
         let first = sql.at(start);
         let end = match first.kind {
@@ -329,7 +368,7 @@ impl<'a> StorageRewrite<'a> {
             _ => start + 1,
         };
         let key_range = sql.key_range(start..end);
-        // A name here is taken for a string.
+        // SQLite reads a name after DEFAULT as a string. As an argument, it would be a column.
         let is_name = first.is_identifier()
             && !first.is_any(&[
                 "TRUE",
@@ -350,6 +389,7 @@ impl<'a> StorageRewrite<'a> {
         );
     }
 
+    /// An SQL expression over the storage table for the value that the user sees in `column`.
     fn text_of(&self, column: &Column) -> String {
         match self.change.spec.model(&column.name) {
             Some(model) => format!("ztext_from_storage({}, '{model}')", quote(&column.name)),
@@ -387,8 +427,9 @@ pub fn stands_alone(sql: &Sql, tokens: Range<usize>) -> bool {
         && (next.kind == Kind::End || next.is_any(&[")", ";", "AND", "OR"]))
 }
 
-/// The stored value is NULL when the user's is, so such a test needs no text, and a partial index
-/// stays usable.
+/// Whether the column at `index` is only tested for NULL.
+/// The stored value is NULL exactly when the user's is, so the test needs no decoded column.
+/// Leaving the test unchanged also keeps a partial index usable.
 fn is_null_test(sql: &Sql, index: usize) -> bool {
     let tests: [&[&str]; 4] = [
         &["IS", "NULL"],

@@ -22,8 +22,8 @@ pub fn atomically<T>(
     let (was_in_transaction, rowid) = (db.in_transaction(), db.last_insert_rowid());
     let result = db.run("SAVEPOINT ztext_change").map(|()| {
         guarded(|| {
-            // The lock comes before any read.
-            // A reader that asks for it later does not get the busy timeout.
+            // This empty write takes the write lock before anything is read.
+            // SQLite skips the busy timeout for a transaction that reads first and locks later.
             edit_schema(db, || {
                 db.run(&format!(
                     "DELETE FROM {} WHERE 0",
@@ -53,10 +53,11 @@ fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
     };
     let Err(error) = undone else { return Ok(()) };
     if error.code == ffi::SQLITE_INTERRUPT {
-        // An interrupt fails every statement until the caller's ends, ROLLBACK too.
+        // After an interrupt, every statement fails until the calling one ends, even ROLLBACK.
         // But SQLite itself rolls the transaction back when it interrupts a write.
-        // This is a write that can do nothing inside a transaction, and that still compiles,
-        // because the parser looks for an interrupt only at white space and at the end of the text.
+        // VACUUM is a write that can do no harm, since it cannot run inside a transaction.
+        // It still compiles, because the parser checks for an interrupt only at white space and at
+        // the end of the text.
         let _ = db.run("VACUUM;");
     }
     if db.in_transaction() {
@@ -68,8 +69,10 @@ fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
     Ok(())
 }
 
-/// A statement that reads a table would meet rows and a schema that it was not compiled for, and
-/// while one writes there can be no savepoint.
+/// Fails if a running statement reads or writes a table.
+///
+/// A reader would meet rows and a schema that it was not compiled for.
+/// While a writer runs, SQLite cannot open a savepoint.
 fn refuse_other_statements(connection: &ConnectionState) -> Result<()> {
     let running: Vec<_> = connection
         .db
@@ -94,7 +97,8 @@ fn refuse_other_statements(connection: &ConnectionState) -> Result<()> {
     Ok(())
 }
 
-/// A statement's program also shows the tables that it has yet to open.
+/// Whether `sql` reads an ordinary or a converted table.
+/// This inspects the compiled program, which also shows the tables that are not open yet.
 fn opens_table(connection: &ConnectionState, sql: &str) -> Result<bool> {
     connection.has_planned.set(false);
     let tokens = Sql::new(sql);

@@ -1,17 +1,49 @@
-//! Rewrites triggers for a conversion. A virtual table cannot have any, so a table's own triggers
-//! move to its storage table.
+//! Rewrites triggers for a conversion.
 //!
-//! A step that writes to the converted table has two ways there.
-//! Through the virtual table it can do anything, but it runs as a statement of its own: SQLite no
-//! longer sees that the trigger is already running, and checks foreign keys at once.
-//! So a step goes straight to the storage table where it can, and `checks` looks at those that
-//! cannot.
+//! A virtual table cannot have triggers, so a table's own triggers move to its storage table.
+//! There `NEW.url` is compressed, so they read `NEW.url_decoded` instead.
+//!
+//! A step of any trigger that writes to the converted table can take one of two routes:
+//!
+//! - **Through the virtual table.** Any write can go this way, but it runs as a nested statement.
+//!   SQLite then does not see that the trigger is already running, and it checks foreign keys as
+//!   soon as the step ends. `checks.rs` refuses the conversion if that would change the result.
+//! - **Directly to the storage table.** This has neither problem, so it is used where possible: for
+//!   an UPDATE or DELETE that names no compressed column, except as in `url = NEW.url`.
+//!
+//! For example, take this trigger on a table whose column `url` is to be compressed:
+//!
+//! ```text
+//! CREATE TRIGGER added AFTER INSERT ON t BEGIN
+//!   INSERT INTO log VALUES (NEW.url);
+//!   UPDATE t SET hits = 0 WHERE url = NEW.url;
+//!   DELETE FROM t WHERE url = NEW.url || '/';
+//! END;
+//! ```
+//!
+//! It becomes:
+//!
+//! ```text
+//! CREATE TRIGGER added AFTER INSERT ON t_ztext BEGIN
+//!   INSERT INTO log VALUES (NEW.url_decoded);
+//!   UPDATE t_ztext SET hits = 0 WHERE url = NEW.url;
+//!   DELETE FROM t WHERE url = NEW.url_decoded || '/';
+//! END;
+//! ```
+//!
+//! The UPDATE goes directly to the storage table, where it compares two codes.
+//! The DELETE compares `url` with computed text, so it stays on the virtual table.
+//!
+//! There is one exception, for an UPDATE or DELETE that could fire its own trigger again.
+//! Such a step goes to the storage table even if it needs the text, unless its form is too complex.
+//! It then reads the decoded columns, and wraps the values that it assigns in `ztext_to_storage`.
 
 use super::to_storage::{StorageRewrite, stands_alone};
 use crate::schema::{Column, STORAGE};
 use crate::sql::{Edits, Sql, Trigger, Verb, Write, quote};
 use std::collections::BTreeSet;
 
+/// Rewrites one trigger. `is_own` says whether it is on the table that is being converted.
 pub fn to_storage(rewrite: &mut StorageRewrite, sql: &Sql, is_own: bool, edits: &mut Edits) {
     let Some(trigger) = Trigger::parse(sql) else {
         return;
@@ -44,8 +76,9 @@ pub fn to_storage(rewrite: &mut StorageRewrite, sql: &Sql, is_own: bool, edits: 
     }
 }
 
-/// Adds a step that does nothing but name the compressed columns that a BEFORE UPDATE trigger reads
-/// from its new row. [`IncompleteTrigger`](crate::schema::IncompleteTrigger) says why.
+/// Makes SQLite load the compressed columns that a BEFORE UPDATE trigger reads from `NEW`.
+/// It adds a step that only names them, such as `SELECT NEW."url" WHERE 0;`.
+/// [`IncompleteTrigger`](crate::schema::IncompleteTrigger) explains why that is needed.
 fn load_new_row(rewrite: &StorageRewrite, sql: &Sql, trigger: &Trigger, edits: &mut Edits) {
     let columns = sql
         .all()
@@ -60,17 +93,19 @@ fn load_new_row(rewrite: &StorageRewrite, sql: &Sql, trigger: &Trigger, edits: &
     }
 }
 
-/// An UPDATE or DELETE of the table that is being rewritten for storage.
+/// A trigger's UPDATE or DELETE of the table that is being converted.
 struct Step<'a> {
     sql: &'a Sql<'a>,
     write: &'a Write,
+    /// Whether the trigger is on that same table.
     is_own: bool,
+    /// Whether the step could fire its own trigger again.
     may_recurse: bool,
 }
 
 impl Step<'_> {
-    /// Does nothing if the step has to use the virtual table.
-    /// Adds to `raw` the names that must keep their bytes.
+    /// Points the step at the storage table, or does nothing if it has to use the virtual table.
+    /// Adds to `raw` the positions of the `NEW` and `OLD` columns that must stay compressed.
     fn send_to_storage(
         &self,
         rewrite: &mut StorageRewrite,
@@ -94,7 +129,7 @@ impl Step<'_> {
             .filter(|&index| sql.at(index).names(table) && sql.at(index + 1).is("."))
             .collect();
 
-        // With another table in scope, a name need not be this table's.
+        // With another table in scope, a name could belong to that table.
         let has_other_table =
             rest().any(|index| sql.at(index).is("FROM") && !sql.before(index).is("DISTINCT"));
         let is_unclear =
@@ -103,8 +138,8 @@ impl Step<'_> {
             .assignments
             .iter()
             .any(|part| sql.at(part.start).is("("));
-        // Decoding gives up the index, which is worth it only to stop the trigger from firing
-        // itself.
+        // A search on a decoded column cannot use the index on the codes.
+        // That cost is accepted only to keep the trigger from firing itself.
         if is_unclear || (!uses.is_empty() && (!self.may_recurse || sets_row_value)) {
             return;
         }
@@ -137,8 +172,8 @@ impl Step<'_> {
             .is_some_and(|columns| columns.contains(&index))
     }
 
-    /// `WHERE key = NEW.key` holds for the stored bytes as it does for the text, and can use the
-    /// index on them.
+    /// Whether a condition of the form `key = NEW.key` or `key IS OLD.key` starts at `index`.
+    /// It gives the same result on the codes as on the text, and can use the index on the codes.
     fn is_key_match(&self, rewrite: &StorageRewrite, index: usize) -> bool {
         let sql = self.sql;
         let is_same = |column: &Column| column.is_binary() && sql.at(index + 4).names(&column.name);
