@@ -33,7 +33,7 @@ impl<'a> Call<'a> {
         ))
     }
 
-    /// A text, or a number as its text.
+    /// An argument as text. A number is converted as SQLite would convert it.
     pub fn text(&self, index: usize) -> Result<Cow<'a, [u8]>> {
         match self.value(index) {
             ValueRef::Text(text) => Ok(text.into()),
@@ -51,7 +51,7 @@ impl<'a> Call<'a> {
             .map_err(|_| self.wrong_type(index, "a BLOB"))
     }
 
-    /// The name of a table, a model or an option.
+    /// An argument as UTF-8, for the name of a table, a model or an option.
     pub fn name(&self, index: usize) -> Result<String> {
         match String::from_utf8(try_concat(&[&self.text(index)?])?) {
             Ok(name) => Ok(name),
@@ -65,7 +65,7 @@ impl<'a> Call<'a> {
             .transpose()
     }
 
-    /// A preset, variant or form, with its default if it was left out.
+    /// Parses an argument such as a preset, variant or form. NULL or no argument gives the default.
     pub fn option<T: FromStr<Err = ztext::Error> + Default>(&self, index: usize) -> Result<T> {
         Ok(self
             .optional_name(index)?
@@ -74,13 +74,13 @@ impl<'a> Call<'a> {
             .unwrap_or_default())
     }
 
-    /// The model that an argument names, or the built-in one.
-    /// SQLite keeps it for the statement if the name is constant.
+    /// The model that an argument names, or the built-in model if the argument was left out.
+    /// If the name is a constant, SQLite caches the model for the rest of the statement.
     pub fn model(&self, index: usize) -> Result<ModelRef> {
         self.find_model(index, models::find)
     }
 
-    /// The same, but it also takes a model from the copies in the schema.
+    /// Like [`Call::model`], but falls back on a copy of the model in the schema.
     pub fn model_for_decoding(&self, index: usize) -> Result<ModelRef> {
         self.find_model(index, models::find_for_decoding)
     }
@@ -102,7 +102,7 @@ impl<'a> Call<'a> {
     }
 }
 
-/// Runs the body of the function `name`, and puts that name on its errors.
+/// Runs the body of the SQL function `name`. Catches panics, and prefixes errors with that name.
 #[inline]
 pub fn run<T>(name: &str, body: impl FnOnce() -> Result<T>) -> rusqlite::Result<T> {
     guarded(body).map_err(|error| error.within(name).into())
@@ -111,12 +111,13 @@ pub fn run<T>(name: &str, body: impl FnOnce() -> Result<T>) -> rusqlite::Result<
 /// Where a function may be called, and what it does with NULL.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    /// Deterministic and harmless, so fit for an index or a view. NULL in gives NULL out.
+    /// Deterministic and innocuous, so an index or a view may call it. A NULL argument gives NULL.
     Pure,
-    /// Reads or writes tables, so only a statement of the application's own may call it.
+    /// Reads or writes tables, so only top-level SQL may call it, and no trigger or view.
     Direct,
 }
 
+/// An SQL function: its name, how many arguments it takes, its kind and its body.
 pub struct Function(
     pub &'static str,
     pub RangeInclusive<i32>,

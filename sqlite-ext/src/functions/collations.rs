@@ -1,5 +1,5 @@
-//! `COLLATE uca` and `COLLATE uca_ci`. rusqlite's wrapper would replace invalid UTF-8 before the
-//! comparison.
+//! The collations `uca` and `uca_ci`.
+//! They use the C interface, because rusqlite's wrapper would replace invalid UTF-8.
 
 use crate::api::{Db, slice};
 use crate::error::{Result, guarded};

@@ -104,7 +104,7 @@ impl<'vtab> VTab<'vtab> for Table {
         _: VTabArguments,
     ) -> sqlite_loadable::Result<(String, Table)> {
         let (connection, listing) = aux.cloned().ok_or("the table function has no connection")?;
-        // Advice reads whole tables and trains models, which an untrusted schema must not set off.
+        // `ztext_advise` reads whole tables and trains models, so it is not innocuous.
         if listing.argument.is_none() {
             connection.db.declare_innocuous();
         }
@@ -157,8 +157,8 @@ impl<'vtab> VTab<'vtab> for Table {
     }
 }
 
-/// Holds all its rows, and no statement, so that the functions of the query that reads it may
-/// change the schema.
+/// A cursor that holds all its rows in memory, and keeps no statement running.
+/// That lets a query over `ztext_columns` call functions that change the schema.
 #[repr(C)]
 struct Cursor {
     base: sqlite3_vtab_cursor,
@@ -238,7 +238,7 @@ pub fn register(connection: &Rc<ConnectionState>) -> Result<()> {
     Ok(())
 }
 
-/// The pool keeps statements for as long as this exists.
+/// The connection's pool keeps statements only while this exists: see `connection/pool.rs`.
 struct PoolOwner(Rc<ConnectionState>);
 
 impl PoolOwner {

@@ -1,5 +1,5 @@
-//! The functions that converted tables need: one for their own statements, and two that replace
-//! SQLite's.
+//! The SQL functions that support converted tables.
+//! `ztext_batch_value` is internal, and `changes` and `total_changes` replace SQLite's own.
 
 use super::call::Kind::Direct;
 use super::call::{self, Function};
@@ -24,8 +24,8 @@ const FUNCTIONS: &[Function] = &[Function(BATCH_VALUE, 1..=1, Direct, |call| {
 
 pub fn register(connection: &SharedState) -> Result<()> {
     // While `SELECT load_extension(...)` runs, SQLite refuses to replace a function that has the
-    // same encoding. These take no text, so they can name another one.
-    // SQLite still prefers them to its own.
+    // same text encoding. These two take no text, so they can be registered for UTF-16.
+    // SQLite still prefers them to its built-in functions.
     let flags = FunctionFlags::SQLITE_UTF16 | FunctionFlags::SQLITE_INNOCUOUS;
     type Count = fn(&Counters, Db) -> i64;
     for (name, count) in [

@@ -17,7 +17,7 @@ struct Train(SharedState);
 struct State {
     trainer: Trainer,
     max_bytes: Option<usize>,
-    /// SQLite finalizes an aggregate after an error too, when nobody wants the model.
+    /// Whether a step has failed. SQLite still calls `finalize` then, which must not train a model.
     failed: bool,
 }
 

@@ -1,4 +1,4 @@
-//! The functions of values: each is a codec behind SQLite's calling convention.
+//! The SQL functions that transform one value, such as `ztext_compress`. Each wraps a codec.
 
 use super::call::Kind::Pure;
 use super::call::{Call, Function};
@@ -107,7 +107,8 @@ fn decode(call: &Call, codec: impl Transform) -> Result<OwnedValue> {
     transform(call, call.blob(0)?, codec).map(OwnedValue::Text)
 }
 
-/// A conversion deletes the original, so this also proves that the stored form gives it back.
+/// `ztext_to_storage`: the stored form of a value.
+/// A conversion deletes the original, so this also checks that the stored form decodes to it.
 fn to_storage(call: &Call) -> Result<OwnedValue> {
     let (model, affinity, limits) = (
         call.model(1)?,

@@ -1,8 +1,7 @@
-//! Living with the application's authorizer, which also hears of the extension's statements on a
-//! storage table.
+//! Handles the application's authorizer, which also sees our statements on a storage table.
 //!
-//! An authorizer can answer SQLITE_IGNORE, which makes a column read as NULL or a write do nothing,
-//! with no error. The compiled program shows when it has done so.
+//! An authorizer can answer SQLITE_IGNORE, which silently makes a column read as NULL or a write do
+//! nothing. This module detects that in the output of EXPLAIN, and reports an error.
 
 use crate::api::{Db, Statement, version};
 use crate::error::{Error, Result};
@@ -14,7 +13,7 @@ use rusqlite::ffi;
 /// `sqlite_master`.
 const CONNECTS_WITHOUT_UPDATE: i32 = 3_041_000;
 
-/// What the authorizer makes read as NULL in a storage table.
+/// The parts of a storage table that the authorizer makes read as NULL.
 #[derive(Default)]
 pub struct Hidden {
     pub key: bool,
@@ -103,7 +102,7 @@ pub fn ignored_read(table: &Table) -> Error {
     )
 }
 
-/// Adds the way forward to an authorizer's refusal.
+/// Adds advice for the user to an authorizer's refusal. Other errors pass unchanged.
 pub fn denied(table: &Table, error: Error) -> Error {
     if error.primary_code() != ffi::SQLITE_AUTH || error.message.starts_with("ztext: ") {
         return error;
@@ -115,7 +114,7 @@ pub fn denied(table: &Table, error: Error) -> Error {
     Error::with_code(error.code, format!("ztext: {}; {advice}", error.message))
 }
 
-/// Adds the way forward to a failure to declare a virtual table.
+/// Adds advice for the user if the authorizer refused the declaration of a virtual table.
 pub fn explain_declaration(error: Error) -> Error {
     if version() >= CONNECTS_WITHOUT_UPDATE || !error.message.contains("not authorized") {
         return error;
@@ -125,11 +124,11 @@ pub fn explain_declaration(error: Error) -> Error {
     Error::with_code(error.code, format!("{}: {advice}", error.message))
 }
 
-/// On such a version, connects the converted tables now, before the application can set an
-/// authorizer.
+/// Connects the main database's converted tables now, before the application sets an authorizer.
+/// That is needed only before the version `CONNECTS_WITHOUT_UPDATE`.
 ///
-/// This is only a convenience, so a file that is locked, or has yet to be given its key, is no
-/// error.
+/// This is only a convenience, so errors are ignored.
+/// The file may be locked, or be encrypted and not have its key yet.
 pub fn connect_early(db: Db) {
     let has_content = std::fs::metadata(db.file_name()).is_ok_and(|file| file.len() > 0);
     if version() >= CONNECTS_WITHOUT_UPDATE || !has_content {

@@ -1,10 +1,10 @@
-//! Rows that are held back until their statement's last one, and then written by one statement on
-//! the storage table.
+//! Holds back the rows of a statement as a **batch**, and writes them together after the last one.
 //!
-//! SQLite then does for them what it does for a plain table.
-//! It checks foreign keys once, at the end.
-//! It updates a row once however often it matched, and in the order of the rowids.
-//! It undoes all of them on an error.
+//! One statement on the storage table writes the batch, so SQLite treats it as on a plain table:
+//!
+//! - It checks foreign keys once, at the end.
+//! - It updates rows in rowid order, and each row only once, however often it matched.
+//! - It undoes all rows on an error.
 
 use super::Vtab;
 use super::candidates::CandidateWrites;
@@ -21,7 +21,7 @@ use std::{ffi::c_int, rc::Rc};
 pub const NOT_UTF8: &str =
     "SQLite cannot carry a lone surrogate, U+FFFE or U+FFFF from UTF-16 to UTF-8 and back";
 
-/// When a statement hands over its last row.
+/// How to recognise the last row of a statement.
 #[derive(Clone, Copy, PartialEq)]
 pub enum End {
     /// The current row is the last.
@@ -40,8 +40,7 @@ pub struct Batch {
     pub end: End,
     /// The old rowid of each row.
     rowids: Vec<i64>,
-    /// The columns that the new values were computed from, if writing one row can change them in
-    /// another.
+    /// The columns that an UPDATE's new values depend on, and that writing another row can change.
     unstable_inputs: Vec<usize>,
     /// The stored form of each value of each row.
     values: Vec<OwnedValue>,
@@ -54,7 +53,7 @@ impl Batch {
 }
 
 impl Vtab {
-    /// Holds back this row and all that follow it.
+    /// Starts a batch with this row. The statement's later rows join the batch.
     pub(super) fn start_batch(
         &self,
         row: &Row,
@@ -73,7 +72,8 @@ impl Vtab {
         self.add_to_batch(row, shape, candidates)
     }
 
-    /// Holds a row back. After the last one it writes them all, and returns how many rows changed.
+    /// Adds a row to the batch, and returns `None` if more rows are to come.
+    /// After the last row it writes the batch, and returns how many rows changed.
     pub(super) fn add_to_batch(
         &self,
         row: &Row,
@@ -170,10 +170,10 @@ impl Vtab {
 
     /// Writes the rows that were held back, and returns how many changed.
     pub(super) fn write_batch(&self, batch: &mut Batch) -> Result<c_int> {
-        // This fails if an authorizer would drop part of the write in silence.
+        // This fails if an authorizer would silently drop part of the write.
         let (purpose, mut single_row) = self.take_write(&batch.shape, &batch.candidates)?;
-        // A trigger may write a batch of its own meanwhile, so the outer values are put back
-        // afterwards.
+        // This may be the batch of a trigger that runs while another batch is being written.
+        // So the values of that outer batch are put back afterwards.
         let outer_values = self
             .connection
             .batch_values
@@ -224,7 +224,7 @@ impl Vtab {
         rows.try_reserve_exact(batch.len())?;
         while sorted.step()? {
             let row = sorted.column(0).integer() as usize;
-            // Of several matches for one row, the last counts.
+            // If a row matched several times, only its last match counts.
             rows.pop_if(|(previous, _)| batch.rowids[*previous] == batch.rowids[row]);
             rows.push((row, hash(row)?));
         }
@@ -263,7 +263,7 @@ impl Vtab {
         Ok(statement)
     }
 
-    /// The SQL for one value of the current row of `ztext_rows`.
+    /// The SQL for value number `index` of the batch's row that `ztext_rows` is at.
     fn value_sql(&self, batch: &Batch, index: usize) -> String {
         format!(
             "{BATCH_VALUE}(ztext_number * {} + {index})",

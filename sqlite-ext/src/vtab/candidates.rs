@@ -1,4 +1,4 @@
-//! Finds the statement that a row comes from.
+//! Finds the write that a row of `xUpdate` comes from, in the text of the running statements.
 
 use super::Vtab;
 use crate::analysis::{Snapshot, Source, WriteStatement};
@@ -7,28 +7,29 @@ use crate::error::{Error, Result, bail};
 use crate::sql::{Verb, eq_identifier};
 use std::{cell::Cell, ffi::c_int, rc::Rc};
 
-/// The writes that a row could come from. Nearly always there is one.
+/// The writes that a row could come from. Nearly always there is only one.
 pub struct CandidateWrites {
     pub verb: Verb,
     pub snapshot: Rc<Snapshot>,
     pub sources: Vec<Source>,
     /// The statements that hold those writes.
     pub statements: Vec<StatementId>,
-    /// Whether no write to a converted table is under way around them.
+    /// Whether no write to a storage table is under way, so that those statements are not nested.
     pub is_outermost: bool,
     /// The AUTOINCREMENT tables whose counters those statements will overwrite.
     pub shared_counters: Vec<String>,
-    /// The innermost savepoint. If the statement has a journal, that is its own.
+    /// The level of the innermost savepoint.
+    /// If the statement has a journal, this is the savepoint that it opened for that.
     pub savepoint: c_int,
-    /// How many rows have come so far. It counts only if [`CandidateWrites::direct`] is an INSERT.
+    /// How many rows `xUpdate` has received. It is reliable only if [`Self::direct`] is an INSERT.
     pub rows: Cell<usize>,
     /// Whether a statement on the storage table has already finished for some of those rows.
     pub has_written: Cell<bool>,
 }
 
 impl CandidateWrites {
-    /// The write, if it is certain to be the application's own statement, and that is the only one
-    /// running.
+    /// The write, if it is certainly the application's own statement and not a trigger's step.
+    /// No other writing statement may be running.
     pub fn direct(&self) -> Option<&WriteStatement> {
         match &self.sources[..] {
             [source] if source.is_direct && self.is_outermost && self.statements.len() == 1 => {
@@ -38,8 +39,8 @@ impl CandidateWrites {
         }
     }
 
-    /// Whether a foreign key that these rows break could be mended by a write that is a statement
-    /// of its own.
+    /// Whether these rows could violate a foreign key that another statement's write would repair.
+    /// The check at the end of our own statement on the storage table would then come too early.
     pub fn may_mend_elsewhere(&self) -> bool {
         let is_direct = self.direct().is_some();
         self.intents().any(|write_statement| {
@@ -47,7 +48,7 @@ impl CandidateWrites {
         })
     }
 
-    /// Whether a conflict could arise in a write that has a policy of its own.
+    /// Whether these rows may set off a write that does not inherit their conflict policy.
     pub fn drops_policy(&self) -> bool {
         self.intents()
             .any(|write_statement| write_statement.drops_policy)
@@ -64,14 +65,13 @@ impl CandidateWrites {
     }
 }
 
-/// The candidates for the last row, kept while it is certain that the same statement is still
-/// running.
+/// Caches the candidates from one row to the next, while the same statement is certainly running.
 #[derive(Default)]
 pub struct CandidateCache {
-    /// Kept until the statement's savepoint or transaction ends.
-    /// An INSERT of one row has neither, and is not kept.
+    /// The candidates of an INSERT, kept until the statement's savepoint or transaction ends.
+    /// An INSERT of one row may end without either, so its candidates are not cached.
     pub insert: Option<Rc<CandidateWrites>>,
-    /// Kept until a cursor opens, as it does for each UPDATE and DELETE.
+    /// The candidates of an UPDATE or DELETE, kept until a cursor opens, as each new one does.
     pub change: Option<Rc<CandidateWrites>>,
 }
 

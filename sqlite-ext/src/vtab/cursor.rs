@@ -1,4 +1,4 @@
-//! Reads a converted table.
+//! The virtual table's cursor, which runs a plan's searches and decodes the columns.
 
 use super::lists::Lists;
 use super::plan::{Argument, Plan};
@@ -15,7 +15,7 @@ use std::rc::Rc;
 pub struct Cursor<'a> {
     vtab: &'a Vtab,
     id: CursorId,
-    /// With its number.
+    /// The plan of the last `xFilter` call, with its number.
     plan: Option<(usize, Rc<Plan>)>,
     search: Search,
     lists: Option<Lists>,
@@ -124,7 +124,8 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    /// Goes on from search to search, until one is at a row that has not been returned yet.
+    /// Moves on to a row that has not been returned yet, and starts new searches as needed.
+    /// `has_row` says whether the current search is at a row.
     fn continue_lists(&mut self, mut has_row: bool) -> Result<()> {
         let (vtab, Some((_, plan)), Some(lists)) = (self.vtab, &self.plan, &mut self.lists) else {
             return Ok(());
@@ -189,7 +190,8 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    /// An UPDATE reads all hidden columns, the marker first. `declaration` says what they are.
+    /// Reads one of the hidden columns, which `declaration.rs` describes.
+    /// An UPDATE reads them all, the marker first. Any other read of a rowid's name is an error.
     fn hidden_column(&mut self, position: usize, output: Output) -> Result<()> {
         let vtab = self.vtab;
         if position > vtab.table.columns.len() {

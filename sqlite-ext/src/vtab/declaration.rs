@@ -1,16 +1,16 @@
 //! The columns that the virtual table declares to SQLite.
 //!
-//! After the user's columns comes a hidden marker, which tells `selection` about the rows of an
-//! UPDATE.
+//! After the user's columns comes the hidden **marker** column.
+//! Its reads show which rows an UPDATE has selected: see `selection.rs`.
 //!
-//! Only an INTEGER PRIMARY KEY is declared.
-//! For any other, SQLite gives the virtual table an index that has no pages, and then reads it all
-//! the same. With a rowid, `PRAGMA integrity_check` reports the file as damaged.
-//! Without one, so does a write to a table whose foreign key matches that index.
+//! A primary key is declared only if it is an INTEGER PRIMARY KEY.
+//! For any other key, SQLite gives the virtual table an index without pages, and still reads it.
+//! In a rowid table, `PRAGMA integrity_check` then reports the file as damaged.
+//! In a WITHOUT ROWID table, so does a write to a table whose foreign key matches that index.
 //!
 //! So every converted table is declared with a rowid.
-//! For a WITHOUT ROWID table that is a number from `key`.
-//! Further hidden columns take the rowid's names, so that SQL cannot read it.
+//! For a WITHOUT ROWID table, `key.rs` makes up the rowids.
+//! Further hidden columns then take the rowid's names, so that SQL cannot read those numbers.
 
 use crate::schema::{ROW_MARKER, Table};
 use crate::sql::{ROWID_NAMES, quote};

@@ -1,10 +1,10 @@
-//! Makes the output of Python's `iterdump` reload.
+//! Keeps the output of Python's `iterdump` reloadable, by hiding the virtual table's rows from it.
 //!
 //! The `sqlite3` shell dumps the definition of a virtual table, and none of its rows.
 //! `iterdump` also dumps its rows, ahead of the storage table that holds them again.
-//! Those INSERTs cannot be replayed: the storage table does not exist yet, and newer Pythons write
-//! the definition in a way that leaves the virtual table unknown too.
-//! So the one query that `iterdump` makes for those rows, word for word, gets none.
+//! Those INSERTs cannot be replayed, because the storage table does not exist yet.
+//! Newer Pythons also write the definition in a way that leaves the virtual table unknown.
+//! So the cursor recognises the exact query that `iterdump` runs, and returns no rows for it.
 
 use super::Vtab;
 use crate::sql::quote;

@@ -1,5 +1,4 @@
-//! Stops a write that would end with other rows than on a plain table, and that cannot be put
-//! right.
+//! Refuses a write whose result would differ from a plain table's in a way that we cannot correct.
 
 use super::Vtab;
 use super::candidates::CandidateWrites;
@@ -12,8 +11,7 @@ use crate::sql::{Names, Sql, Verb, eq_identifier, quote};
 use rusqlite::ffi;
 use std::hash::{DefaultHasher, Hasher};
 
-/// The first version of SQLite that loads what a generated column needs for a BEFORE UPDATE
-/// trigger.
+/// The first SQLite that correctly computes generated columns of `NEW` for a BEFORE UPDATE trigger.
 const LOADS_TRIGGER_ROWS: i32 = 3_055_000;
 
 impl Vtab {
@@ -79,8 +77,8 @@ impl Vtab {
         }
     }
 
-    /// Fails if the row comes from a trigger that was to satisfy a foreign key, which SQLite would
-    /// then report alone.
+    /// Fails if the row comes from a trigger that does a cascade's work through the virtual table.
+    /// SQLite would otherwise report a violated foreign key, with no hint of the cause.
     #[inline]
     pub(super) fn check_cascade(&self, candidates: &CandidateWrites) -> Result<()> {
         let Some(trigger) = candidates
@@ -99,7 +97,8 @@ impl Vtab {
         Ok(())
     }
 
-    /// Remembers which queries could be opening a cursor while an UPDATE computes its new values.
+    /// Records the application's queries that are running while an UPDATE computes its new values.
+    /// It is called when a cursor opens, and `check_readers` examines the queries later.
     #[inline]
     pub(super) fn note_readers(&self) {
         for selection in self.selections.borrow_mut().computing() {
@@ -123,11 +122,10 @@ impl Vtab {
         }
     }
 
-    /// Fails if one of the application's functions has read what this UPDATE changes, while it
-    /// computed its values.
+    /// Fails if this UPDATE has called a user-defined function that queried what it changes.
     ///
-    /// A query that is still running is not such a function's: the application runs the UPDATE
-    /// between its rows.
+    /// A query that is still running cannot belong to such a function.
+    /// It is an outer query, and the application runs the UPDATE between two of its rows.
     pub(super) fn check_readers(
         &self,
         readers: Vec<(StatementId, Names)>,
@@ -197,7 +195,7 @@ impl Vtab {
         let mut own_changes = side_effects()
             .filter(|event| eq_identifier(&event.table, &table.name))
             .peekable();
-        // A row can take the key of one that has yet to be written, once that is deleted.
+        // Once a row that is yet to be updated has been deleted, another row can take over its key.
         let sets_key = shape.sets_rowid || shape.columns.iter().copied().any(is_in_key);
         let replaces = sets_key && self.may_delete(row, candidates);
         if !replaces && own_changes.peek().is_none() {

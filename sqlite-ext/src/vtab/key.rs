@@ -1,5 +1,4 @@
-//! The keys of a WITHOUT ROWID table, and the numbers that stand for them as the virtual table's
-//! rowids.
+//! Makes up rowids for a WITHOUT ROWID table, and maps them back to its primary keys.
 
 use super::Vtab;
 use crate::api::{Statement, Value, units};
@@ -7,7 +6,7 @@ use crate::error::{Error, Result};
 use rusqlite::{ffi, types::ValueRef};
 use std::{collections::HashMap, rc::Rc};
 
-/// The keys that have been given numbers. They are forgotten when the table's last cursor closes.
+/// The packed keys that have been given rowids. They are forgotten when the last cursor closes.
 #[derive(Default)]
 pub struct KeyNumbers {
     keys: Vec<Rc<[u8]>>,
@@ -26,14 +25,14 @@ impl KeyNumbers {
 }
 
 /// One column of a key.
-/// Text from a UTF-16 database stays UTF-16, which SQLite cannot always convert and get back.
+/// Text from a UTF-16 database stays UTF-16, because a round trip through UTF-8 can change it.
 pub enum KeyPart<'a> {
     Value(ValueRef<'a>),
     Utf16(Vec<u16>),
 }
 
 impl Vtab {
-    /// The rowid of the row that a SELECT on the storage table is at. Its key comes first.
+    /// The rowid of the current row of a plan's SELECT, whose result starts with the table's key.
     #[inline]
     pub(super) fn rowid_of(&self, row: &Statement) -> Result<i64> {
         if self.table.key.is_empty() {
@@ -96,7 +95,7 @@ impl Vtab {
         Ok(())
     }
 
-    /// Binds the stored key that `rowid` stands for, from the parameter `first` on.
+    /// Binds the stored key that `rowid` stands for, starting at parameter number `first`.
     #[inline]
     pub(super) fn bind_key(
         &self,

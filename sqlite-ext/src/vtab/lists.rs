@@ -8,13 +8,13 @@ use crate::error::Result;
 use std::collections::HashSet;
 
 pub struct Lists {
-    /// The values of each argument of `xFilter`. An argument that is no list has one.
+    /// The values of each argument of `xFilter`. An argument that is not a list has one value.
     values: Vec<Vec<ValueCopy>>,
     /// Which value of each argument the next search takes, or `None` after the last search.
     next: Option<Vec<usize>>,
     /// The rowids that have been returned, if two searches can find the same row.
     returned: Option<HashSet<i64>>,
-    /// The terms that have been widened already.
+    /// A bit for each term that an earlier search has widened: see [`Variant::widened`].
     widened: u64,
     pub variant: Variant,
 }
@@ -27,8 +27,8 @@ impl Lists {
                 values.push(vec![ValueCopy::new(argument)?]);
                 continue;
             }
-            // The values are distinct, but a prefix scan or a widened term finds more than the rows
-            // that equal its value.
+            // A list's values are distinct, so their searches normally find different rows.
+            // But a prefix scan or a widened term also finds rows that do not equal its value.
             let list = argument.list()?;
             may_overlap |= index >= plan.terms.len()
                 || list
@@ -49,7 +49,7 @@ impl Lists {
         })
     }
 
-    /// The arguments of the next search, with the terms that it must widen.
+    /// The statement and the arguments for the next search, or `None` after the last search.
     pub fn next_search(&mut self, vtab: &Vtab, plan: &Plan) -> Option<(Variant, Vec<Value<'_>>)> {
         let positions = self.next.as_mut()?;
         let arguments: Vec<_> = self
@@ -58,7 +58,7 @@ impl Lists {
             .zip(&*positions)
             .map(|(list, &at)| list[at].get())
             .collect();
-        // Count up, as an odometer does.
+        // Step to the next combination, with the last list changing fastest.
         match (0..positions.len()).rfind(|&index| positions[index] + 1 < self.values[index].len()) {
             Some(index) => {
                 positions[index] += 1;
@@ -67,7 +67,8 @@ impl Lists {
             None => self.next = None,
         }
         let mut widened = vtab.widened_terms(plan, &arguments);
-        // Widening finds the same texts for every number, so once is enough if nothing else varies.
+        // Widening adds the same texts for every number.
+        // So if only one list has several values, its term needs to be widened only once.
         let mut long_lists = (0..self.values.len()).filter(|&index| self.values[index].len() > 1);
         if let (Some(only), None) = (long_lists.next(), long_lists.next()) {
             let already = self.widened & 1 << only;

@@ -39,32 +39,36 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use ztext::Model;
 
+/// The serial number for the next table that is connected.
 static CONNECTED: AtomicUsize = AtomicUsize::new(0);
 
-/// A trigger can enter this again while it is writing, so it is only ever shared, and no borrow
-/// lasts over a step.
+/// One converted table, as connected to one connection.
+///
+/// A trigger can re-enter the table during a write, so it is only used through shared references.
+/// No `RefCell` may stay borrowed while a statement steps.
 pub struct Vtab {
     connection: Rc<ConnectionState>,
     table: Table,
-    /// A table with no storage table can only be dropped, or wait for one while a dump is reloaded.
+    /// Whether the storage table is missing, as it is for a while when a dump is reloaded.
+    /// The table can then be dropped, but neither read nor written.
     is_missing_storage: bool,
     is_utf16: bool,
-    /// One for each column, read when it is first needed, so that a table whose model is lost can
-    /// still be dropped.
+    /// The model of each column.
+    /// It is loaded on first use, so that a table whose model is lost can still be dropped.
     models: Vec<OnceCell<ModelRef>>,
     planner: RefCell<planner::Planner>,
     selections: RefCell<selection::Selections>,
-    /// What a cursor had found out, for the cursor that has taken its place.
+    /// The `Trust` of a closed cursor, kept for the cursor that replaces it, whose id is given.
     inherited_trust: RefCell<Option<(selection::CursorId, trust::Trust)>>,
     key_numbers: RefCell<key::KeyNumbers>,
     candidate_cache: RefCell<candidates::CandidateCache>,
     batch: RefCell<Option<batch::Batch>>,
     /// The level of the innermost savepoint.
     savepoint: Cell<c_int>,
-    /// The AUTOINCREMENT tables whose counters must be mended, each when the savepoint of that
-    /// level ends.
+    /// The AUTOINCREMENT tables whose counters need a repair.
+    /// Each comes with the level of the savepoint at whose end the repair is due.
     shared_counters: RefCell<Vec<(c_int, String)>>,
-    /// Marks its statements in the pool.
+    /// A number that identifies this table's statements in the pool.
     serial: usize,
 }
 
@@ -141,8 +145,8 @@ impl Vtab {
     fn load_model(&self, position: usize) -> Result<&Model> {
         let column = &self.table.columns[position];
         let model = match &column.model {
-            // Columns that share a model share its tables too, as long as this database really has
-            // it.
+            // The connection's cache lets columns share one copy of a model in memory.
+            // It searches all databases, so it is used only if this database stores the model.
             Some(id) if model_store::is_stored(self.connection.db, &self.table.schema, id)? => {
                 models::find(&self.connection, id)
             }
@@ -185,7 +189,7 @@ impl Vtab {
         )
     }
 
-    /// An idle statement for `purpose`, or a new one.
+    /// Takes the pool's statement for `purpose`, or prepares `sql` if the pool has none.
     #[inline]
     fn take(&self, purpose: &Purpose, sql: impl FnOnce() -> Result<String>) -> Result<Statement> {
         let is_wanted = |key: &Key| match key {
@@ -198,7 +202,7 @@ impl Vtab {
         }
     }
 
-    /// Takes back a statement that has been reset.
+    /// Returns a statement to the pool. The statement must have been reset.
     #[inline]
     fn give_back(&self, purpose: Purpose, statement: Statement) {
         self.connection
@@ -207,8 +211,8 @@ impl Vtab {
         self.connection.coder.borrow_mut().trim();
     }
 
-    /// Only `ztext_enable` can fill a storage table, so `CREATE VIRTUAL TABLE` can do no more than
-    /// adopt a sound one.
+    /// Verifies every compressed value, when a user runs `CREATE VIRTUAL TABLE` directly.
+    /// Only `ztext_enable` can fill a storage table, so that statement just adopts an existing one.
     fn check_adoption(&self) -> Result<()> {
         for (column, _) in self
             .table

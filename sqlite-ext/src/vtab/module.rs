@@ -1,4 +1,5 @@
-//! The C side of the virtual table. rusqlite's wrapper has no rename hook and lets panics through.
+//! The virtual table's C callbacks.
+//! rusqlite's wrapper is not used, because it has no `xRename` and does not catch panics.
 
 use super::Vtab;
 use super::cursor::Cursor;
@@ -14,15 +15,15 @@ use rusqlite::ffi::{self, sqlite3_value, sqlite3_vtab, sqlite3_vtab_cursor};
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::{ptr, rc::Rc};
 
-/// SQLite's part of an object, which it writes to, and then ours.
-/// References are only ever made to `inner`.
+/// A table or a cursor as SQLite sees it: SQLite's base struct, followed by our own data.
+/// SQLite writes to `base`, so Rust references are only ever made to `inner`.
 #[repr(C)]
 struct Wrapped<Base, Inner> {
     base: Base,
     inner: Inner,
 }
 type RawTable = Wrapped<sqlite3_vtab, Vtab>;
-/// SQLite closes a table's cursors before it disconnects the table.
+/// The `'static` is safe because SQLite closes a table's cursors before it disconnects the table.
 type RawCursor = Wrapped<sqlite3_vtab_cursor, Cursor<'static>>;
 
 // There is no `xShadowName`: in defensive mode it would forbid ON DELETE CASCADE into a storage
@@ -75,8 +76,9 @@ pub fn register(connection: &Rc<ConnectionState>) -> Result<()> {
     })
 }
 
-/// Drops a box.
-/// That finalizes statements and so can come back here, and SQLite takes no error from its callers.
+/// Drops a box, and ignores any panic.
+/// Dropping finalizes statements, which can re-enter the extension.
+/// The callbacks that call this have no way to report an error to SQLite.
 ///
 /// # Safety
 /// `raw` must come from `Box::into_raw`, and not be used again.
@@ -148,7 +150,7 @@ unsafe extern "C" fn connect<const IS_NEW: bool>(
 ) -> c_int {
     let connected = guarded(|| {
         // SAFETY: `connection` is the box of `register`.
-        // The strings are the module, the database, the table, then the user's.
+        // The strings are the names of the module, the database and the table, then the arguments.
         let (connection, words): (&Rc<ConnectionState>, Vec<_>) = unsafe {
             (
                 &*connection.cast(),

@@ -1,4 +1,4 @@
-//! One way to read a table, and the SELECT on the storage table that carries it out.
+//! A query plan, and the SELECT on the storage table that carries it out.
 //!
 //! The SELECT may return too many rows but never too few, since SQLite tests the conditions again
 //! on the text.
@@ -42,8 +42,8 @@ impl Operand {
         }
     }
 
-    /// Whether the collation is one of SQLite's own, which all keep the texts of `NUMERIC_TEXT`
-    /// together.
+    /// Whether the collation is one of SQLite's own.
+    /// Under each of those, all texts that look like numbers sort within `NUMERIC_TEXT`.
     #[inline]
     pub fn has_known_order(&self) -> bool {
         matches!(&*self.collation, "BINARY" | "NOCASE" | "RTRIM")
@@ -136,6 +136,7 @@ pub enum Argument {
     Unknown,
 }
 
+/// One condition that the storage table tests, such as `url = ?`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Term {
     pub operand: Operand,
@@ -157,45 +158,47 @@ pub enum PrefixSource {
     Pattern,
 }
 
-/// A search for a prefix, as a few ranges of one index. `prefix_scan.rs` works those out.
+/// A search for a prefix, as a few ranges of one index. `prefix_scan.rs` computes the ranges.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct PrefixScan {
     pub operand: Operand,
     pub source: PrefixSource,
-    /// The constraints that give it its arguments.
+    /// The constraints whose values give the prefix.
     pub terms: Vec<Term>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
 pub struct Plan {
-    /// Each takes one argument of `xFilter`, and the prefix scan takes the rest.
+    /// The conditions. Each takes one argument of `xFilter`, and the prefix scan takes the rest.
     pub terms: Vec<Term>,
     /// How many of the first terms are equalities on the chosen index.
     pub keyed: usize,
-    /// The next column of that index.
+    /// The column of that index that follows the equalities. A range or a prefix scan can use it.
     pub bounded: Option<Operand>,
     pub prefix_scan: Option<PrefixScan>,
-    /// Whether the rows must come in the order of the table's key, as an UPDATE of a plain table
-    /// visits them.
+    /// Whether the rows must come in the order of the table's key.
+    /// That is the order in which an UPDATE visits the rows of a plain table.
     pub is_in_key_order: bool,
-    /// Each with whether it descends.
+    /// The terms of the ORDER BY clause, each with whether it is descending.
     pub order: Vec<(Operand, bool)>,
-    /// Where each column is in the result, if it is. The rowid or the primary key comes first.
+    /// The position of each column in the SELECT's result, or `None` if it is not selected.
+    /// The result starts with the rowid or the primary key.
     pub results: Vec<Option<usize>>,
 }
 
-/// Every text that SQLite would take for a number starts with white space, a sign, a point or a
-/// digit.
+/// The start and the exclusive end of a range that holds every text that looks like a number.
+/// Such a text starts with white space, a sign, a point or a digit.
 pub const NUMERIC_TEXT: [&[u8]; 2] = [b"\t", b":"];
 
 impl Plan {
-    /// Term `i` has the parameters `3i + 1` to `3i + 3`, and the prefix scan has two after those of
-    /// the last term.
+    /// The number of a term's first SQL parameter.
+    /// Each term has three: its value, and two bounds that are used if the term is widened.
+    /// The two bounds of a prefix scan's range follow those of the last term.
     pub fn parameter(term: usize) -> usize {
         3 * term + 1
     }
 
-    /// One for each argument of `xFilter`.
+    /// The plan's terms and then the prefix scan's, in the order of the arguments of `xFilter`.
     #[inline]
     pub fn all_terms(&self) -> impl Iterator<Item = &Term> {
         self.terms.iter().chain(
@@ -276,7 +279,7 @@ impl Plan {
         });
         let mut order = order.collect::<Result<Vec<_>>>()?.join(", ");
         if self.is_in_key_order {
-            // The plus keeps SQLite from scanning the whole table to spare the sort.
+            // The unary plus keeps SQLite from scanning the whole table just to avoid the sort.
             order = table.key_order_sql(table.key_sql()?.iter().map(|name| format!("+{name}")));
         }
         Ok(format!(

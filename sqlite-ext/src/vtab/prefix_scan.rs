@@ -1,8 +1,8 @@
-//! Prefix searches, as a few ranges of one index.
+//! Turns a search for a prefix into a few ranges of one index.
 //!
-//! A case-blind prefix has two spellings for each letter.
-//! Probing the index letter by letter keeps only those that occur, so `LIKE 'http://example%'`
-//! costs some thirty seeks, and then reads one or two ranges.
+//! A case-insensitive prefix has two spellings for each letter.
+//! Probing the index letter by letter keeps only the spellings that occur.
+//! So `LIKE 'http://example%'` costs about thirty seeks, and then reads one or two ranges.
 
 use super::Vtab;
 use super::plan::{Argument, PrefixScan, PrefixSource, Source};
@@ -12,7 +12,7 @@ use crate::storage::BLOB_TAG;
 use rusqlite::ffi;
 use ztext::prefix_successor;
 
-/// Past these, a shorter prefix serves, and SQLite's own test drops the extra rows.
+/// At either limit, the scan settles for a shorter prefix. SQLite's own test drops the extra rows.
 const MAX_SPELLINGS: usize = 32;
 const MAX_PREFIX_BYTES: usize = 128;
 
@@ -26,7 +26,8 @@ impl PrefixScan {
             .any(|term| term.argument == Argument::List)
     }
 
-    /// The share of the rows to expect. A pattern alone most often has no prefix at all.
+    /// The estimated share of the rows that the scan reads.
+    /// A pattern from which SQLite derived no bounds usually has no prefix at all.
     pub fn selectivity(&self) -> f64 {
         match self.source {
             PrefixSource::Pattern => 1.0 / 2.0,
@@ -35,8 +36,8 @@ impl PrefixScan {
         }
     }
 
-    /// The ranges to read, in ascending order, or `None` for every row.
-    /// `occurs` asks the index about one range.
+    /// The ranges to read, in ascending order, or `None` if every row must be read.
+    /// `occurs` tells whether the index has an entry in a range.
     pub fn ranges(
         &self,
         vtab: &Vtab,
@@ -61,8 +62,8 @@ impl PrefixScan {
                 spellings(&bounds, shared_prefix(first, arguments[1].text()?), occurs)?
             }
             PrefixSource::Pattern => {
-                // The application may have replaced LIKE, so only characters that have no case are
-                // trusted.
+                // The application may have replaced LIKE with its own rules for letter case.
+                // So the prefix takes only characters that have no case.
                 let is_literal = |byte: &&u8| matches!(byte, b' '..=b'9') && !b"%*".contains(byte);
                 match first.iter().take_while(is_literal).count() {
                     0 => return Ok(None),
@@ -75,7 +76,7 @@ impl PrefixScan {
     }
 }
 
-/// Makes bounds in the form that a source compares.
+/// Converts texts to bounds for one [`Source`]: codes if it is compressed, and text otherwise.
 pub struct Bounds<'a> {
     model: Option<&'a ztext::Model>,
     source: Source,
@@ -95,7 +96,8 @@ impl<'a> Bounds<'a> {
         self.model
     }
 
-    /// Whether the arguments are text that stays text, and that SQLite's UTF-8 gives back exactly.
+    /// Whether every argument can serve as a bound.
+    /// It must be text that affinity does not turn into a number, and that survives UTF-8 exactly.
     fn can_take(&self, vtab: &Vtab, arguments: &[Value]) -> Result<bool> {
         for &argument in arguments {
             let is_text = argument.kind() == ffi::SQLITE_TEXT;
@@ -126,7 +128,7 @@ impl<'a> Bounds<'a> {
     }
 }
 
-/// What every text from `lower` up to `upper` starts with, in some letter case.
+/// The prefix that every text from `lower` up to `upper` starts with, ignoring case.
 fn shared_prefix<'a>(lower: &'a [u8], upper: &[u8]) -> &'a [u8] {
     let shared = lower
         .iter()
@@ -141,7 +143,7 @@ fn shared_prefix<'a>(lower: &'a [u8], upper: &[u8]) -> &'a [u8] {
     &lower[..shared + usize::from(one_more)]
 }
 
-/// The ranges of those spellings of `prefix` that occur.
+/// One range for each spelling of `prefix`, in upper and lower case, that occurs in the index.
 fn spellings(
     bounds: &Bounds,
     prefix: &[u8],

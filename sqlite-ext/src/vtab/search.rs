@@ -15,7 +15,8 @@ struct BorrowedStatement(Variant, Statement);
 #[derive(Default)]
 pub struct Search {
     current: Option<BorrowedStatement>,
-    /// A prefix scan has a second statement, since the range of the BLOBs has no end.
+    /// A prefix scan's second statement. The range of BLOBs has no upper bound, so its SQL differs.
+    /// The two statements swap places when the scan needs the other one.
     other: Option<BorrowedStatement>,
     /// The ranges still to read, last first.
     ranges: Vec<KeyRange>,
@@ -119,7 +120,8 @@ impl Search {
     }
 }
 
-/// Whether `term` could lose rows, if its value comes from a numeric column.
+/// Whether `term` must be left to SQLite, because it could lose rows here.
+/// That can happen if `value` comes from a numeric column, which makes the comparison numeric.
 #[inline]
 fn must_drop(
     vtab: &Vtab,
@@ -135,8 +137,8 @@ fn must_drop(
     if !vtab.may_admit_numeric_text(term, value)? {
         return Ok(false);
     }
-    // Only the index that serves the bound can show cheaply that no text after it looks like a
-    // number.
+    // The term is safe if no text above the bound looks like a number.
+    // Only the index that serves the bound can show that cheaply.
     if plan.bounded.as_ref() != Some(&term.operand)
         || !term.operand.has_known_order()
         || vtab.is_utf16
@@ -181,8 +183,8 @@ fn give_back(vtab: &Vtab, borrowed: Option<BorrowedStatement>) {
     }
 }
 
-/// Puts the statement of `variant` into `slot`, with the terms bound.
-/// In a join it is there already.
+/// Puts the statement of `variant` into `slot`, and binds the values of the terms.
+/// In the inner loop of a join, the slot already holds that statement.
 #[inline]
 fn bind_terms<'a>(
     vtab: &Vtab,

@@ -1,36 +1,37 @@
-//! Which rows an UPDATE or a DELETE has selected, so that `xUpdate` knows its last row.
+//! Tracks the rows that an UPDATE or a DELETE selects, so that `xUpdate` knows the last one.
 //!
-//! Both statements first read every row through a cursor, and then call `xUpdate` for each one that
-//! matched. SQLite does not say which rows matched, but it gives them away:
+//! Both statements first read every row through a cursor, and then call `xUpdate` for each match.
+//! SQLite does not say which rows matched, but its reads reveal them:
 //!
 //! - An UPDATE reads the hidden marker column of exactly those rows, and passes its value on to
 //!   `xUpdate`.
 //! - A DELETE reads their rowids, and then deletes them in ascending order.
 //!
-//! If at most one row can match, SQLite closes the cursor before it calls `xUpdate`, and there is
-//! no selection.
+//! If at most one row can match, SQLite closes the cursor before it calls `xUpdate`.
+//! There is then no selection.
 
 use crate::api::StatementId;
 use crate::error::Result;
 use crate::sql::Names;
 
-/// The number of a cursor.
-/// The marker's value is the number of the first cursor that read for the statement.
+/// The serial number of a cursor.
 pub type CursorId = i64;
 
+/// The rows that one statement has selected.
 #[derive(Default)]
 pub struct Selection {
+    /// The value of the marker column: the id of the first cursor that read for the statement.
     marker: CursorId,
+    /// The cursor that reads for the statement now.
     cursor: CursorId,
     /// The rowids that an UPDATE has selected, in the order in which it will write them.
     pub rows: Vec<i64>,
-    /// How many of those have come to `xUpdate`.
+    /// How many of `rows` SQLite has passed to `xUpdate`.
     pub written: usize,
-    /// Whether SQLite marks the columns that the UPDATE leaves alone.
-    /// Older versions do not in `UPDATE ... FROM`.
+    /// Whether SQLite flags the columns that the UPDATE does not set, for `Value::is_unchanged`.
+    /// Older versions do not do that in `UPDATE ... FROM`.
     pub marks_unchanged: bool,
-    /// The queries that were running when a cursor opened after the UPDATE's first row, with the
-    /// names that they use.
+    /// The queries that `Vtab::note_readers` has recorded, each with the names that it uses.
     pub readers: Vec<(StatementId, Names)>,
     /// The highest rowid that was read.
     highest: Option<i64>,
@@ -70,7 +71,7 @@ impl Selections {
         self.unused_cursor = None;
     }
 
-    /// Returns the cursor that takes the place of this one, if there is one.
+    /// Records that `cursor` has closed. Returns the cursor that replaces it, if there is one.
     ///
     /// For each branch of an OR, and each run of a subquery, older versions of SQLite open a new
     /// cursor and then close the one before it. The new cursor takes over the selection.
@@ -139,7 +140,7 @@ impl Selections {
         Ok(selection.marker)
     }
 
-    /// The selections of the UPDATEs that have computed a row, and written none.
+    /// The selections of the UPDATEs that have selected at least one row, and written none yet.
     #[inline]
     pub fn computing(&mut self) -> impl Iterator<Item = &mut Selection> {
         self.open

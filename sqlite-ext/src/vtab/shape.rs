@@ -1,4 +1,4 @@
-//! The statement on the storage table that writes a row: which columns it names, and its SQL.
+//! Decides which columns the write of one row names, and builds its SQL for the storage table.
 
 use super::Vtab;
 use super::candidates::CandidateWrites;
@@ -50,7 +50,8 @@ impl<'a> Row<'a> {
 }
 
 impl Vtab {
-    /// `marks_unchanged` says whether SQLite marks the columns that an UPDATE does not set.
+    /// Works out the columns and the conflict clause with which `row` must be written.
+    /// `marks_unchanged` says whether SQLite flags the columns that an UPDATE does not set.
     #[inline]
     pub(super) fn shape(
         &self,
@@ -95,7 +96,7 @@ impl Vtab {
         }
         shape.sets_rowid = match row.verb {
             Verb::Insert => !row.new_rowid().is_null(),
-            // Where the source is certain, every row of the statement gets the same shape.
+            // With only one possible source, its text decides, so all its rows get the same shape.
             _ if sources().count() == 1 => names_rowid,
             _ => shape.columns.is_empty() || row.new_rowid().get()? != ValueRef::Integer(row.old),
         };
@@ -121,9 +122,9 @@ impl Vtab {
             ffi::SQLITE_IGNORE => "OR IGNORE",
             ffi::SQLITE_REPLACE => "OR REPLACE",
             ffi::SQLITE_FAIL => "OR FAIL",
-            // Only SQLite knows which policy a conflict falls under.
+            // The conflict may arise in a write with another policy, which only SQLite can tell.
             ffi::SQLITE_ROLLBACK if candidates.drops_policy() => "OR ROLLBACK",
-            // The outer statement does the rollback.
+            // Otherwise the nested statement only aborts, and the outer one does the rollback.
             ffi::SQLITE_ROLLBACK => "OR ABORT",
             _ if sources().any(|source| source.aborts) => {
                 shape.is_policy_unknown = sources().any(|source| !source.aborts);
@@ -155,8 +156,8 @@ impl Vtab {
         }
     }
 
-    /// Whether the statement lists or sets a column.
-    /// Its value does not show that, so the sources must agree.
+    /// Whether the write lists or sets the column at `position`, when its value does not show that.
+    /// Fails if the possible sources disagree.
     fn is_named<'a>(
         &self,
         sources: impl Iterator<Item = &'a Source>,
@@ -196,8 +197,9 @@ impl Shape {
         self.sql(table, |index| format!("?{}", index + 1), "")
     }
 
+    /// Builds the INSERT, UPDATE or DELETE on the storage table.
     /// `value` gives the SQL for each value of a row.
-    /// `from` is the FROM clause that makes the rows, if there are many.
+    /// `from` is the FROM clause that yields the rows of a batch, and is empty for a single row.
     pub fn sql(
         &self,
         table: &Table,

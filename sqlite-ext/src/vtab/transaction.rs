@@ -1,8 +1,7 @@
-//! The hooks of transactions and savepoints, from which the virtual table learns that a statement
-//! has ended.
+//! The transaction and savepoint hooks, which tell the virtual table that a statement has ended.
 //!
-//! A statement that may write several rows either is a transaction of its own, or opens a savepoint
-//! for its journal. So does each such statement on the storage table, one level deeper.
+//! A statement that may write several rows is either a transaction of its own, or opens a savepoint
+//! for its journal. Our statements on the storage table do the same, one level deeper.
 
 use super::Vtab;
 use super::batch::End;
@@ -38,7 +37,7 @@ impl Vtab {
             .try_for_each(|table| self.mend_counter(&table))
     }
 
-    /// `xRollbackTo` and `xRollback`: nothing more is owed to the statements at `level` or deeper.
+    /// `xRollbackTo` and `xRollback`: discards the pending work of statements at `level` or deeper.
     #[inline]
     pub(super) fn reset_to(&self, level: c_int) {
         self.savepoint.set(level);
@@ -57,6 +56,7 @@ impl Vtab {
     /// `xSync`: the transaction is about to commit, and an error rolls it back.
     pub(super) fn sync(&self) -> Result<()> {
         if self.is_missing_storage {
+            // A dump that is being reloaded must have created the storage table by now.
             let (db, table) = (self.connection.db, &self.table);
             let catalog = Catalog::load_table(db, &table.schema, &table.physical())?;
             return Table::load(db, &catalog, &table.name, table.spec.clone())
@@ -82,8 +82,8 @@ impl Vtab {
     /// `xCommit`.
     pub(super) fn commit(&self) {
         if self.is_missing_storage {
-            // The storage table has arrived.
-            // Compiling this pragma makes SQLite connect the table again.
+            // `sync` has seen that the storage table exists now.
+            // Compiling this pragma makes SQLite connect the virtual table again.
             let _ = Statement::new(self.connection.db, "PRAGMA writable_schema = RESET");
         }
     }
@@ -100,8 +100,8 @@ impl Vtab {
         ))
     }
 
-    /// Forgets what is known about the statements at `level` or deeper, and returns the counters
-    /// that they shared.
+    /// Forgets what is known about the statements at `level` or deeper.
+    /// Returns the AUTOINCREMENT tables whose counters they shared with nested statements.
     #[inline]
     fn forget_statements(&self, level: c_int) -> Vec<String> {
         self.candidate_cache
@@ -128,11 +128,11 @@ impl Vtab {
         }
     }
 
-    /// Puts the AUTOINCREMENT counter of `name` right.
+    /// Repairs the AUTOINCREMENT counter of the table `name`.
     ///
     /// A statement reads the counter when it starts, and writes it back when it ends.
-    /// That loses the ids which the statements on a storage table took meanwhile, and it adds a
-    /// second row if there was none at the start.
+    /// That overwrites the counter that our nested statements have advanced meanwhile.
+    /// It also adds a second row to `sqlite_sequence`, if the table had none at the start.
     fn mend_counter(&self, name: &str) -> Result<()> {
         let schema = &self.table.schema;
         let snapshot = self.connection.snapshot(schema)?;

@@ -20,7 +20,7 @@ use ztext::prefix_successor;
 /// there is one.
 const MAX_SEEKS: usize = 64;
 
-/// What one cursor has found out about its statement.
+/// What one cursor has learned about its statement and its table, cached between `xFilter` calls.
 #[derive(Default)]
 pub struct Trust {
     doubts: Option<Box<Doubts>>,
@@ -29,8 +29,8 @@ pub struct Trust {
 }
 
 impl Trust {
-    /// Whether `term` means what it says, as far as its collation goes.
-    /// `value` is `None` for a list.
+    /// Whether the storage table may apply `term`, because its collation is certain to be right.
+    /// `value` is `None` for a list. Fails if the statement has to be planned again.
     #[inline]
     pub fn allows(&mut self, vtab: &Vtab, term: &Term, value: Option<Value>) -> Result<bool> {
         let Operand { source, collation } = &term.operand;
@@ -98,7 +98,7 @@ impl Trust {
         Ok(self.doubts.get_or_insert_default())
     }
 
-    /// Whether any text in a column starts as a number does.
+    /// Whether any text in a column starts with a character that a number can start with.
     fn holds_numeric_text(&mut self, vtab: &Vtab, position: usize) -> Result<bool> {
         if self.without_numeric_text.contains(&position) {
             return Ok(false);
@@ -124,8 +124,8 @@ impl Trust {
 }
 
 impl Vtab {
-    /// The error that makes SQLite compile the running statement again, if it is safe to start that
-    /// anew.
+    /// The error for a plan that could give wrong rows.
+    /// If the statement can safely restart, the code is SQLITE_SCHEMA, and SQLite recompiles it.
     #[cold]
     fn plan_again(&self, comparison: &str, caution: Caution) -> Error {
         let (connection, name) = (&self.connection, &self.table.name);
@@ -139,8 +139,8 @@ impl Vtab {
             .collect();
         let mut code = ffi::SQLITE_ERROR;
         if let [statement] = running[..] {
-            // An error undoes a statement that writes to a virtual table, or that is a transaction
-            // of its own.
+            // A restart must not repeat any writes, so the error has to undo them.
+            // It does if the statement writes to a virtual table, or is a transaction of its own.
             let is_undone =
                 !connection.db.in_transaction() || !snapshot.analyze(statement).sources.is_empty();
             if connection.replanning.is_in_first_step(statement)
@@ -157,11 +157,11 @@ impl Vtab {
         Error::with_code(code, message)
     }
 
-    /// Whether an upper bound may come from a numeric column that holds text, and leave out rows
-    /// that match.
+    /// Whether `term` is an upper bound that texts above it might satisfy too.
     ///
-    /// Such a comparison turns every text that looks like a number into one, and all numbers sort
-    /// before all texts.
+    /// That happens if `value` is a text from a numeric column.
+    /// The comparison then turns every text that looks like a number into a number.
+    /// All numbers sort before all texts, so those rows match, although the index would skip them.
     #[inline]
     pub(super) fn may_admit_numeric_text(&self, term: &Term, value: Value) -> Result<bool> {
         let is_variable = term.operator.is_upper_bound()
@@ -181,10 +181,11 @@ impl Vtab {
     }
 }
 
-/// Whether an index may hold a text from `start` on that looks like a number.
+/// Whether an index may hold a text, at or after `start`, that looks like a number.
 ///
-/// `seek` gives the first text from its argument on that starts as a number does.
-/// After `2025-01-31`, which stops being a number at the hyphen, the search goes on from `2025.`.
+/// `seek` returns the first text, at or after its argument, that starts like a number.
+/// A text such as `2025-01-31` stops being a number at the hyphen.
+/// The search then skips every text that starts with `2025-`, and goes on from `2025.`.
 /// So a column of dates takes one seek for each year.
 pub fn has_numeric_text(
     start: &[u8],

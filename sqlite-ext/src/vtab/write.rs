@@ -16,14 +16,15 @@ use std::{ffi::c_int, mem::take};
 /// Where a row is among the rows of its UPDATE.
 #[derive(Clone, Copy)]
 struct Progress {
-    /// The rows before it, and after it.
+    /// How many rows come before this one.
     done: usize,
+    /// How many rows come after this one.
     left: usize,
     marks_unchanged: bool,
 }
 
 impl Vtab {
-    /// Takes the arguments of `xUpdate`, and returns what `last_insert_rowid()` is to be.
+    /// Takes the arguments of `xUpdate`, and returns the new value of `last_insert_rowid()`.
     pub(super) fn write(&self, arguments: &[Value]) -> Result<i64> {
         self.require_storage()?;
         let (db, counters) = (self.connection.db, &self.connection.counters);
@@ -80,8 +81,8 @@ impl Vtab {
             return self.start_batch(row, &shape, &candidates, end);
         }
         match self.write_at_once(row, &shape, &candidates) {
-            // A plain table checks its foreign keys when the statement ends, and a later row may
-            // mend this one.
+            // A plain table checks its foreign keys only when the statement ends.
+            // A later row may repair this violation, so try to write the rest as a batch.
             Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
                 let may_mend = candidates
                     .intents()
@@ -98,7 +99,7 @@ impl Vtab {
         }
     }
 
-    /// Counts a row of an UPDATE.
+    /// Counts a row of an UPDATE as written, and returns its place among the UPDATE's rows.
     #[inline]
     fn progress(&self, row: &Row) -> Progress {
         let only_row = Progress {
@@ -128,7 +129,7 @@ impl Vtab {
         row.column(self.table.columns.len()).integer()
     }
 
-    /// When the statement will have handed over its last row, if that can be known.
+    /// How to recognise the statement's last row, or `None` if there is no way.
     fn end(&self, row: &Row, candidates: &CandidateWrites, progress: Progress) -> Option<End> {
         let after = |left| {
             Some(if left == 0 {
@@ -141,7 +142,7 @@ impl Vtab {
             Verb::Update => after(progress.left),
             Verb::Insert => match candidates.direct()?.row_count {
                 Some(count) => after(count.checked_sub(candidates.rows.get())?),
-                // An error at that point undoes every row, which `OR FAIL` must not.
+                // An error at commit would undo every row, but `OR FAIL` keeps the earlier rows.
                 None => (!self.connection.db.in_transaction() && row.policy != ffi::SQLITE_FAIL)
                     .then_some(End::AtCommit),
             },
@@ -185,8 +186,8 @@ impl Vtab {
                  table, it would not see the rows already written; use UPDATE ... FROM or WITH ... AS MATERIALIZED, or \
                  update one row at a time"
             ),
-            // SQLite hands over a row once for each match, and keeps no journal to undo the rows
-            // before a failure.
+            // In `UPDATE ... FROM`, SQLite passes a row once for each match.
+            // It also keeps no journal, so a failure would not undo the earlier rows.
             (Verb::Update, None)
                 if candidates
                     .intents()
@@ -212,7 +213,8 @@ impl Vtab {
         }
     }
 
-    /// Whether a write of this row alone would change what `changes()` gives for the next one.
+    /// Whether the rows need a batch to keep `changes()` right.
+    /// Writing this row by itself would alter what `changes()` returns for the next row.
     #[inline]
     fn must_keep_changes(
         &self,
@@ -262,7 +264,8 @@ impl Vtab {
         let purpose = Purpose::Write(shape.clone(), self.connection.generation());
         let statement = self.take(&purpose, || {
             let sql = shape.row_sql(&self.table)?;
-            // The check sets `changes()` to 0, so it follows the write if a trigger would see that.
+            // The check resets `changes()` to 0.
+            // If the write may call that function, `run_write` makes the check afterwards.
             if !candidates.reads_changes() {
                 access::check_write(self.connection.db, &sql)?;
             }
@@ -300,8 +303,10 @@ impl Vtab {
         }
     }
 
-    /// SQLite applies the outer statement's policy to a conflict, even to one that fell under
-    /// another policy. The code `SQLITE_ERROR` makes it undo the statement instead.
+    /// Adjusts the error of a conflict in the storage table.
+    ///
+    /// SQLite applies the outer statement's policy to it, even if it arose under another policy.
+    /// The code `SQLITE_ERROR` makes SQLite undo the statement instead.
     #[cold]
     fn conflict_error(&self, error: Error, shape: &Shape, candidates: &CandidateWrites) -> Error {
         let may_follow_rows = candidates.direct().is_none() || candidates.has_written.get();
@@ -356,6 +361,7 @@ impl Vtab {
         Ok(())
     }
 
+    /// Adds advice to a foreign key error that a later write of the statement might have avoided.
     #[cold]
     pub(super) fn unmended_key(&self, error: Error) -> Error {
         if error.message.contains("defer_foreign_keys") {
@@ -369,9 +375,11 @@ impl Vtab {
         Error::with_code(error.code, format!("{} ({advice})", error.message))
     }
 
-    /// SQLite applies the outer statement's policy to any constraint error of a virtual table.
-    /// A plain table aborts on some of them whatever the policy, and only another error code gets
-    /// that.
+    /// Prepares an error for the outer statement, whose conflict policy is `policy`.
+    ///
+    /// SQLite applies that policy to every constraint error of a virtual table.
+    /// On a plain table, some constraints abort the statement whatever the policy.
+    /// Only the code `SQLITE_ERROR` has that effect here, so those errors get that code.
     #[cold]
     fn outer_error(&self, error: Error, policy: c_int) -> Error {
         let would_differ = match policy {

@@ -20,7 +20,7 @@ use std::ffi::c_int;
 /// SQLite tells `IN` lists from equalities only among its first 32 constraints.
 /// It also passes a whole list only in one of the first 32 arguments.
 const MAX_LISTS: usize = 32;
-/// A prefix scan takes up to two more arguments.
+/// This leaves room for the prefix scan, which takes up to two more arguments.
 const MAX_TERMS: usize = MAX_LISTS - 2;
 /// In [`Request::used`], this bit stands for its own column and all later ones.
 const LAST_COLUMN_BIT: usize = 63;
@@ -31,7 +31,7 @@ pub struct Chooser<'a> {
     pub statistics: &'a Statistics,
 }
 
-/// Something that the storage table has a value for.
+/// A column of the virtual table that the storage table has too, unlike a hidden column.
 #[derive(Clone, Copy, PartialEq)]
 pub enum RealColumn {
     /// The rowid, under any of its names.
@@ -58,7 +58,7 @@ pub struct UsableConstraint {
 }
 
 impl UsableConstraint {
-    /// SQLite describes each field of `(a, b) IN (SELECT ...)` as such an equality.
+    /// Whether this could be a field of `(a, b) IN (SELECT ...)`, which SQLite describes as `=`.
     fn may_be_row_field(&self) -> bool {
         self.operator == Operator::Equal && self.argument == Argument::Unknown
     }
@@ -197,7 +197,7 @@ impl Chooser<'_> {
             return None;
         }
         let argument = match (column, constraint.argument) {
-            // SQLite's own loop over a list is exact for the rowid.
+            // SQLite's own loop over a list is exact for the rowid, so let it pass single values.
             (RealColumn::Rowid, Argument::List) => Argument::Unknown,
             (_, argument) => argument,
         };
@@ -237,7 +237,7 @@ impl Chooser<'_> {
         needs_order: bool,
     ) -> Option<Operand> {
         let column = &self.table.columns[position];
-        // The codes sort as UTF-8 does, and UTF-16 does not.
+        // Codes sort in the order of UTF-8, but a UTF-16 database sorts its text differently.
         let codes_decide = eq_identifier(collation, "BINARY") && !(needs_order && self.is_utf16);
         let source = if column.model.is_none() || codes_decide {
             Source::Stored(position)
@@ -281,7 +281,7 @@ impl Chooser<'_> {
                 argument,
             });
         };
-        // A test for NULL has no collation, so it takes the one that an index on the column has.
+        // A test for NULL works under any collation, so use the one that the column's index has.
         let column = &self.table.columns[position];
         let collation = match (operator.is_null_test(), &column.model) {
             (false, _) => &constraint.collation,
@@ -315,8 +315,9 @@ impl Chooser<'_> {
     }
 }
 
-/// SQLite derives a `>=` and a `<` from a pattern. They leave out the BLOBs that may match it, so
-/// only a prefix scan, which reads those too, may use them.
+/// Whether `constraint` may be the `>=` or the `<` that SQLite derives from a LIKE or a GLOB.
+/// Those bounds exclude BLOBs, which may match the pattern.
+/// So only a prefix scan may use them, since it also reads the BLOBs.
 fn may_come_from_pattern(constraint: &UsableConstraint, all: &[UsableConstraint]) -> bool {
     let bounds = [Operator::GreaterOrEqual, Operator::Less];
     let on_column = || all.iter().filter(|other| other.column == constraint.column);
@@ -332,9 +333,11 @@ fn may_come_from_pattern(constraint: &UsableConstraint, all: &[UsableConstraint]
 
 /// The candidates that go into the plan: those of the index first, and then the others.
 ///
-/// Two kinds are taken only where the index serves them. A list would take one scan for each value.
-/// Several equalities may be the fields of a row value, which SQLite compares rightly only by
-/// itself.
+/// Two kinds are taken only if the index serves them:
+///
+/// - An `IN` list, which would otherwise need a full scan for each of its values.
+/// - Equalities that may be the fields of a row value. SQLite compares those correctly only if it
+///   does not pass them to the virtual table.
 fn taken_candidates<'a>(
     best: &IndexChoice,
     candidates: &'a [Candidate],

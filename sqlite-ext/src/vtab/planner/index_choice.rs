@@ -1,4 +1,4 @@
-//! What one index would do for a request, and what that would cost.
+//! Works out how one index would serve a request, and estimates the cost.
 
 use super::chooser::{Candidate, Chooser, UsableConstraint};
 use super::statistics::AccessPath;
@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::schema::Table;
 use crate::vtab::plan::{Argument, Operand, Operator, PrefixScan, PrefixSource, Source, Term};
 
-/// The share of the rows that is left by no bound, by one, and by two. These are SQLite's guesses.
+/// The share of the rows that remains with no bound, one bound and two. These are SQLite's guesses.
 const SHARE_WITHIN_BOUNDS: [f64; 3] = [1.0, 1.0 / 4.0, 1.0 / 64.0];
 
 /// The cost of reading one row, in the units of SQLite's own estimates.
@@ -18,9 +18,9 @@ const ROW_COST_BY_INDEX: f64 = 4.0;
 pub struct IndexChoice<'a> {
     /// `None` is a full scan.
     pub path: Option<&'a AccessPath>,
-    /// The candidates that are equalities on the index's first columns, by their positions.
+    /// The positions of the candidates that are equalities on the index's first columns.
     pub keyed: Vec<usize>,
-    /// The candidates that bound its next column.
+    /// The positions of the candidates that are bounds on the index's next column.
     bounds: Vec<usize>,
     pub prefix_scan: Option<PrefixScan>,
     /// The slots of the constraints that give the prefix scan its arguments.
@@ -95,8 +95,10 @@ impl<'a> IndexChoice<'a> {
         choice
     }
 
-    /// Each value of a list, and each range of a prefix scan, is read by a statement of its own.
-    /// So a list keeps no order, and a prefix scan keeps only one that starts with its column.
+    /// Whether reading this index gives the rows in `order`.
+    ///
+    /// Each value of a list, and each range of a prefix scan, is read by a separate search.
+    /// So a list gives no order, and a prefix scan gives only an order that starts with its column.
     fn gives_order(
         &self,
         path: &AccessPath,
@@ -144,7 +146,7 @@ impl<'a> IndexChoice<'a> {
         search_cost + self.rows * row_cost
     }
 
-    /// The words that EXPLAIN QUERY PLAN shows.
+    /// The text that EXPLAIN QUERY PLAN shows.
     pub fn describe(&self, table: &Table, candidates: &[Candidate]) -> Result<String> {
         let Some(path) = self.path else {
             return Ok("FULL SCAN".into());
@@ -173,8 +175,8 @@ impl<'a> IndexChoice<'a> {
     }
 }
 
-/// The best prefix scan of an indexed operand that the constraints allow, and the slots of those it
-/// takes.
+/// The best prefix scan on an indexed operand that the constraints allow.
+/// Also returns the slots of the constraints that the scan uses.
 fn plan_prefix_scan(
     chooser: &Chooser,
     operand: &Operand,

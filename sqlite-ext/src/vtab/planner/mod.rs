@@ -1,11 +1,11 @@
 //! `xBestIndex`: which conditions the storage table can take over, and what that will cost.
 //!
-//! SQLite plans the inner SELECT by itself. The choice of an index here only gives the outer query
-//! its estimates, and decides on the order and the prefix scan. So a wrong guess costs time, and
-//! never a row.
+//! SQLite plans the SELECT on the storage table by itself.
+//! The index that is chosen here only gives the outer query its estimates, and decides the order
+//! and the prefix scan. So a wrong guess can cost time, but never loses a row.
 //!
-//! The choosing is in [`chooser`], which needs no connection. This file keeps its inputs fresh,
-//! and numbers the plans.
+//! [`chooser`] makes the choice, and needs no connection.
+//! This file keeps the chooser's statistics up to date, and numbers the plans.
 
 mod chooser;
 mod index_choice;
@@ -29,8 +29,9 @@ use request::Answer;
 use statistics::Statistics;
 use std::{collections::HashMap, ffi::c_int, rc::Rc};
 
-/// SQLite compiles every statement again after CREATE INDEX or ANALYZE, so any statement can watch
-/// for those. It does not connect a virtual table again.
+/// The statement that detects stale statistics, through [`ConnectionState::watch`].
+/// After CREATE INDEX or ANALYZE, SQLite does not reconnect a virtual table.
+/// But it recompiles every statement, so any statement will do here.
 const WATCH: &str = "SELECT 1";
 
 pub struct Planner {
@@ -87,11 +88,11 @@ impl Vtab {
     }
 
     /// Returns the table's statistics, read again if they may have changed.
-    /// If that fails, the old ones serve: the statement will report the same error when it runs.
+    /// If reading fails, the old ones are used. The statement will report that error when it runs.
     fn statistics(&self) -> Rc<Statistics> {
         let known = self.planner.borrow().generation;
         let generation = self.connection.watch(WATCH).unwrap_or(known);
-        // Removing an authorizer does not fire the watch.
+        // `watch` does not notice the removal of an authorizer, so reload while a column is hidden.
         let is_stale = generation != known || !self.planner.borrow().statistics.hidden.is_empty();
         if let Some(Ok(fresh)) = is_stale.then(|| Statistics::load(self.connection.db, &self.table))
         {
@@ -101,7 +102,8 @@ impl Vtab {
         self.planner.borrow().statistics.clone()
     }
 
-    /// Fails if the query cannot have the columns that it uses. An UPDATE uses all, the marker too.
+    /// Fails if the query reads a WITHOUT ROWID table's rowid, or the authorizer hides the key.
+    /// An UPDATE is exempt from the first rule. It uses all columns, so the marker identifies it.
     fn check_columns(&self, used: u64, hidden: &Hidden) -> Result<()> {
         let marker = self.table.columns.len();
         let is_used = |position: usize| position < 63 && used >> position & 1 == 1;

@@ -1,11 +1,11 @@
-//! What SQLite asks of `xBestIndex`, and what it is told.
+//! The input and the output of `xBestIndex`, as Rust types.
 
 use crate::vtab::plan::Argument;
 use std::ffi::c_int;
 
 /// One condition of the query, as SQLite describes it.
 pub struct Constraint {
-    /// Its place in SQLite's list.
+    /// The constraint's position in SQLite's array.
     pub slot: usize,
     /// The column's position, or -1 for the rowid.
     pub column: c_int,
@@ -18,7 +18,7 @@ pub struct Request {
     pub constraints: Vec<Constraint>,
     /// Each column of the ORDER BY clause, and whether it descends.
     pub order: Vec<(c_int, bool)>,
-    /// A bit for each column. The last bit stands for all from the 64th on.
+    /// A bit for each column that the query uses. The last bit stands for all from the 64th on.
     pub used: u64,
 }
 
@@ -35,6 +35,7 @@ pub struct Answer {
     pub may_be_unsound: bool,
 }
 
+/// How the plan uses one constraint.
 pub struct Usage {
     pub slot: usize,
     /// Whether SQLite can leave out its own test.

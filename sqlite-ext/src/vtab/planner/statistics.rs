@@ -7,7 +7,7 @@ use crate::sql::{eq_identifier, qualified};
 use crate::vtab::access::Hidden;
 use crate::vtab::plan::{Operand, Source};
 
-/// What SQLite assumes of a table, and of a key that is not unique, until ANALYZE has run.
+/// The row counts that SQLite assumes for a table, and for a non-unique key, before ANALYZE.
 const DEFAULT_ROWS: f64 = 1_048_576.0;
 const DEFAULT_ROWS_PER_KEY: f64 = 10.0;
 
@@ -29,7 +29,7 @@ pub struct Statistics {
 /// A row of `sqlite_stat1`.
 struct Analyzed {
     index: Option<String>,
-    /// The rows of the table, and then the rows for each key as in [`AccessPath::rows_per_key`].
+    /// The table's row count, followed by the numbers of [`AccessPath::rows_per_key`].
     counts: Vec<f64>,
 }
 

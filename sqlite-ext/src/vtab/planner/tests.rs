@@ -1,5 +1,5 @@
-//! The plans for a table `t(id INTEGER PRIMARY KEY, url, note)`, whose `url` is compressed and
-//! indexed.
+//! Tests of the plans for a table `t(id INTEGER PRIMARY KEY, url, note)`.
+//! Its column `url` is compressed and indexed.
 
 use super::chooser::Chooser;
 use super::request::{Answer, Constraint, Request};
