@@ -10,6 +10,9 @@ use crate::storage::{Affinity, Coder};
 use rusqlite::types::ValueRef;
 use ztext::{Advisor, Limits, Model};
 
+/// An error message shows a longer value only by its size.
+const MAX_SHOWN_BYTES: usize = 1000;
+
 /// The rows of a table function.
 pub type Rows = Vec<Vec<OwnedValue>>;
 
@@ -39,7 +42,8 @@ pub fn for_each_text(
         .as_ref()
         .map(|_| model_of(connection, table, column))
         .transpose()?;
-    let (mut coder, limits) = (Coder::default(), connection.limits());
+    let mut coder = Coder::default();
+    let limits = connection.limits();
     // NOT INDEXED fixes the order of the rows, so that the same rows always train the same model.
     let mut rows = Statement::new(
         connection.db,
@@ -76,17 +80,19 @@ pub fn verify(connection: &ConnectionState, table: &str, column: &str) -> Result
 }
 
 pub fn verify_column(connection: &ConnectionState, table: &Table, column: &Column) -> Result<i64> {
-    let (model, key) = (model_of(connection, table, column)?, table.key_sql()?);
+    let model = model_of(connection, table, column)?;
+    let key = table.key_sql()?;
     let name = quote(&column.name);
     let sql = format!(
         "SELECT {name}, {} FROM {} NOT INDEXED WHERE {name} NOTNULL",
         key.join(", "),
         table.source()
     );
-    let (mut rows, mut count, limits) =
-        (Statement::new(connection.db, &sql)?, 0, connection.limits());
+    let mut rows = Statement::new(connection.db, &sql)?;
+    let mut count = 0;
+    let limits = connection.limits();
     while rows.step()? {
-        if let Err(error) = check(&model, column, rows.column(0).get()?, &limits) {
+        if let Err(error) = check_value(&model, column, rows.column(0).get()?, &limits) {
             let parts = key
                 .iter()
                 .enumerate()
@@ -105,7 +111,7 @@ pub fn verify_column(connection: &ConnectionState, table: &Table, column: &Colum
 }
 
 /// Fails unless `stored` is exactly what a write to `column` would store for its value.
-fn check(model: &Model, column: &Column, stored: ValueRef, limits: &Limits) -> Result<()> {
+fn check_value(model: &Model, column: &Column, stored: ValueRef, limits: &Limits) -> Result<()> {
     let mut coder = Coder::default();
     let canonical = match coder.load(model, stored, limits)? {
         ValueRef::Text(text) => ValueRef::Blob(&model.compress(text)?) == stored,
@@ -120,7 +126,7 @@ fn check(model: &Model, column: &Column, stored: ValueRef, limits: &Limits) -> R
 /// A value as an SQL literal, or its size if it is too long for a message.
 fn show(value: ValueRef) -> String {
     match value {
-        ValueRef::Text(bytes) | ValueRef::Blob(bytes) if bytes.len() > 1000 => {
+        ValueRef::Text(bytes) | ValueRef::Blob(bytes) if bytes.len() > MAX_SHOWN_BYTES => {
             format!("({} bytes)", bytes.len())
         }
         ValueRef::Null => "NULL".into(),
@@ -142,32 +148,29 @@ pub fn advise(connection: &ConnectionState, table: &str) -> Result<Rows> {
     let table = Catalog::find_table(connection.db, table)?;
     let mut rows = Vec::new();
     for column in &table.columns {
-        let (mut advisor, mut stored, mut has_text) = (Advisor::new(), 0, false);
+        let mut advisor = Advisor::new();
+        let mut stored = 0;
+        let mut has_text = false;
         for_each_text(connection, &table, column, |text, bytes| {
             advisor.add(text);
-            (stored, has_text) = (stored + bytes as u64, true);
+            stored += bytes as u64;
+            has_text = true;
         })?;
         if has_text || column.affinity.is_text() {
-            let a = connection.cancellable(|limits| advisor.advise(limits))?;
-            let sizes = [
-                a.row_count,
-                a.text_bytes,
-                stored,
-                a.builtin_bytes,
-                a.trained_bytes,
-                a.unishox_bytes,
-            ]
-            .map(Some);
-            let sizes = sizes.into_iter().chain([a.tn31_bytes, Some(a.ppm_bytes)]);
-            let sizes = sizes
-                .map(|size| size.map_or(OwnedValue::Null, |size| OwnedValue::Integer(size as i64)));
-            rows.push(
-                [OwnedValue::text(&column.name)]
-                    .into_iter()
-                    .chain(sizes)
-                    .chain([OwnedValue::text(a.advice)])
-                    .collect(),
-            );
+            let report = connection.cancellable(|limits| advisor.advise(limits))?;
+            let integer = |number: u64| OwnedValue::Integer(number as i64);
+            rows.push(vec![
+                OwnedValue::text(&column.name),
+                integer(report.row_count),
+                integer(report.text_bytes),
+                integer(stored),
+                integer(report.builtin_bytes),
+                integer(report.trained_bytes),
+                integer(report.unishox_bytes),
+                report.tn31_bytes.map_or(OwnedValue::Null, integer),
+                integer(report.ppm_bytes),
+                OwnedValue::text(report.advice),
+            ]);
         }
     }
     Ok(rows)

@@ -19,7 +19,10 @@ pub const BLOB_TAG: u8 = 0xFF;
 pub const WRONG_DATATYPE: i32 = ffi::SQLITE_CONSTRAINT | 12 << 8;
 
 /// `Coder` does not cache a value that is longer than this.
-const KEPT_BYTES: usize = 1 << 16;
+const MAX_CACHED_BYTES: usize = 1 << 16;
+
+/// In place of a model's hash, this means that `Coder` has nothing cached.
+const NO_MODEL: [u8; 32] = [0; 32];
 
 /// How a column converts a value before it stores it.
 /// `Numeric` also covers the INTEGER and REAL affinities, which treat text as NUMERIC does.
@@ -71,7 +74,8 @@ impl Affinity {
     }
 
     pub fn name(self) -> &'static str {
-        Affinity::NAMES[self as usize].1
+        let (_, name) = Affinity::NAMES[self as usize];
+        name
     }
 
     pub fn is_text(self) -> bool {
@@ -119,7 +123,7 @@ fn store_other<'a>(value: ValueRef<'a>, buffer: &'a mut Vec<u8>) -> Result<Value
 /// A join decodes a key, searches for it and reads it again. The cache makes that one decoding.
 #[derive(Default)]
 pub struct Coder {
-    /// The hash of the model under which `stored` is the code of `text`, or zeros if it is not.
+    /// The hash of the model under which `stored` is the code of `text`, or else `NO_MODEL`.
     model: [u8; 32],
     text: Vec<u8>,
     stored: Vec<u8>,
@@ -136,13 +140,13 @@ impl Coder {
         limits: &Limits,
     ) -> Result<ValueRef<'a>> {
         let Some(text) = affinity.text_of(value)? else {
-            self.model = [0; 32];
+            self.model = NO_MODEL;
             return store_other(value.get()?, &mut self.stored);
         };
         if self.text != text || self.model != *model.hash() {
-            self.start();
+            self.clear();
             model.compress_into(text, limits, &mut self.stored)?;
-            if text.len() <= KEPT_BYTES {
+            if text.len() <= MAX_CACHED_BYTES {
                 self.text.extend_from_slice(text);
                 self.model = *model.hash();
             }
@@ -162,9 +166,9 @@ impl Coder {
             ValueRef::Blob([BLOB_TAG, bytes @ ..]) => Ok(ValueRef::Blob(bytes)),
             ValueRef::Blob(stored) => {
                 if self.stored != stored || self.model != *model.hash() {
-                    self.start();
+                    self.clear();
                     model.decompress_into(stored, limits, &mut self.text)?;
-                    if stored.len() <= KEPT_BYTES {
+                    if stored.len() <= MAX_CACHED_BYTES {
                         self.stored.extend_from_slice(stored);
                         self.model = *model.hash();
                     }
@@ -179,8 +183,8 @@ impl Coder {
     }
 
     #[inline]
-    fn start(&mut self) {
-        self.model = [0; 32];
+    fn clear(&mut self) {
+        self.model = NO_MODEL;
         self.text.clear();
         self.stored.clear();
     }
@@ -188,7 +192,7 @@ impl Coder {
     /// Frees the buffers if a long value has made them large.
     #[inline]
     pub fn trim(&mut self) {
-        if self.text.capacity().max(self.stored.capacity()) > KEPT_BYTES {
+        if self.text.capacity().max(self.stored.capacity()) > MAX_CACHED_BYTES {
             *self = Coder::default();
         }
     }

@@ -27,7 +27,8 @@ pub struct Doubts {
 impl Doubts {
     /// Finds the doubts in a statement, the triggers compiled into it, and the views they use.
     pub fn new(snapshot: &Snapshot, sql: Option<&Sql>, chain: &Chain) -> Doubts {
-        let (mut found, mut names) = (Comparisons::default(), Names::default());
+        let mut found = Comparisons::default();
+        let mut names = Names::default();
         let mut add = |sql: &Sql| {
             found.merge(&Comparisons::find(sql));
             if snapshot.has_views() {
@@ -35,8 +36,8 @@ impl Doubts {
             }
         };
         sql.into_iter().for_each(&mut add);
-        for &(rule, _) in chain.rules.iter().filter(|(_, is_nested)| !is_nested) {
-            add(&Sql::new(&snapshot.rules.all[rule].sql));
+        for fired in chain.rules.iter().filter(|fired| !fired.is_nested) {
+            add(&Sql::new(&snapshot.rules.all[fired.rule].sql));
         }
         for view in snapshot.follow_views(&mut names) {
             found.merge(&view.comparisons);

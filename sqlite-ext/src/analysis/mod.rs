@@ -36,11 +36,11 @@ pub struct Analysis {
     /// Whether the statement starts like an INSERT, UPDATE or DELETE, but could not be parsed.
     pub is_unreadable: bool,
     /// The AUTOINCREMENT tables that get rows both from this statement and from a nested one.
-    /// Their counters need a repair afterwards: see `Vtab::mend_counter`.
+    /// Their counters need a repair afterwards: see `Vtab::repair_counter`.
     pub shared_counters: Vec<String>,
     /// One of the tables in `shared_counters` from which rows may also be deleted.
     /// An id could then be used twice, so the statement is refused.
-    pub endangered_counter: Option<String>,
+    pub reusable_id_table: Option<String>,
 }
 
 impl Analysis {
@@ -112,7 +112,7 @@ impl Analysis {
                 eq_identifier(&effect.event.table, table) && snapshot.rules.may_delete(effect)
             };
             if effects.iter().any(|(effect, _)| deletes(effect)) {
-                self.endangered_counter = Some(table.into());
+                self.reusable_id_table = Some(table.into());
             }
             self.shared_counters.push(snapshot.physical_name(table));
         }
@@ -121,14 +121,9 @@ impl Analysis {
 
 /// DROP TABLE deletes the table's rows first, which sets off the actions of foreign keys.
 fn dropped_table(snapshot: &Snapshot, sql: &Sql, start: usize) -> Option<Effect> {
-    let name = sql.unqualified(
-        start
-            + if sql.has(start + 2, &["IF", "EXISTS"]) {
-                4
-            } else {
-                2
-            },
-    );
+    let after_keywords = start + 2;
+    let has_if_exists = sql.has(after_keywords, &["IF", "EXISTS"]);
+    let name = sql.unqualified(after_keywords + if has_if_exists { 2 } else { 0 });
     sql.has(start, &["DROP", "TABLE"]).then(|| {
         let event = Event::new(
             Verb::Delete,

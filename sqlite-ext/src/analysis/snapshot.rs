@@ -62,7 +62,6 @@ impl Snapshot {
             rules: Rules::new(&catalog, temp, &links),
             incomplete_triggers: IncompleteTrigger::find_all(&catalog),
             unenforced_links: links
-                .0
                 .iter()
                 .filter(|link| link.names_virtual_table)
                 .cloned()
@@ -94,14 +93,13 @@ impl Snapshot {
         let write_statement = |write: &Write, effect: &Effect| {
             let mut write_statement =
                 WriteStatement::new(self, &sql, write, effect, &self.rules.chain(effect));
-            write_statement.may_mend_keys |= self.has_link_within(&related);
+            write_statement.may_repair_keys |= self.has_link_within(&related);
             if self.rules.fires(effect, rule) {
                 write_statement.refusal =
                     Some(rule.refusal("could fire itself again", &write_statement.table));
             }
             if self
                 .links
-                .0
                 .iter()
                 .any(|link| rule.cascades(link, &effect.event))
             {
@@ -158,7 +156,8 @@ impl Snapshot {
     /// Returns the views that `names` refer to, at any depth.
     /// Adds the names that those views use to `names`.
     pub fn follow_views(&self, names: &mut Names) -> Vec<&View> {
-        let (mut waiting, mut found): (Vec<_>, _) = (self.views.iter().collect(), Vec::new());
+        let mut waiting: Vec<_> = self.views.iter().collect();
+        let mut found = Vec::new();
         while let Some(position) = waiting.iter().position(|view| names.contains(&view.name)) {
             let view = waiting.swap_remove(position);
             names.merge(&view.names);
@@ -228,7 +227,6 @@ impl Snapshot {
                 .any(|event| eq_identifier(&event.table, table))
         };
         self.links
-            .0
             .iter()
             .any(|link| !link.is_deferred && is_written(&link.child) && is_written(&link.parent))
     }

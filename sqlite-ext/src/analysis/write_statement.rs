@@ -18,7 +18,7 @@ pub struct WriteStatement {
     /// Whether the WHERE clause of a DELETE may read the rowid of its table.
     pub reads_rowid: bool,
     /// Whether a row could violate a foreign key that a later write of the statement repairs.
-    pub may_mend_keys: bool,
+    pub may_repair_keys: bool,
     /// Whether its triggers write through a virtual table to the parent or child of a foreign key.
     pub has_nested_writes: bool,
     /// Whether the order in which it visits its rows could change the result.
@@ -68,12 +68,27 @@ impl WriteStatement {
                 .clone()
                 .any(|i| sql.at(i).is_identifier() && sql.at(i).names(name))
         };
-        let is_linked =
-            |name: &str| {
-                snapshot.links.0.iter().any(|link| {
-                    eq_identifier(&link.child, name) || eq_identifier(&link.parent, name)
-                })
-            };
+        let is_linked = |name: &str| {
+            snapshot
+                .links
+                .iter()
+                .any(|link| eq_identifier(&link.child, name) || eq_identifier(&link.parent, name))
+        };
+        let has_nested_writes = chain
+            .effects
+            .iter()
+            .any(|reached| reached.effect.is_virtual && is_linked(&reached.effect.event.table));
+        let drops_policy = chain.effects.iter().any(|reached| {
+            reached.effect.event.verb != Verb::Delete
+                && !snapshot.rules.all[reached.rule].inherits_policy()
+        });
+        let calls_changes =
+            write.verb == Verb::Insert && sql.calls(write.tokens.clone(), "changes");
+        let reads_changes = calls_changes
+            || chain
+                .rules
+                .iter()
+                .any(|fired| snapshot.rules.all[fired.rule].reads_changes);
         let mut write_statement = WriteStatement {
             verb: write.verb,
             table: table.clone(),
@@ -87,22 +102,11 @@ impl WriteStatement {
                 .flatten(),
             has_from: write.verb == Verb::Update && sql.at(write.rest).is("FROM"),
             reads_rowid: write.verb == Verb::Delete && reads_rowid(sql, write),
-            may_mend_keys: snapshot.has_link_within(&all_effects),
-            has_nested_writes: chain
-                .effects
-                .iter()
-                .any(|at| at.effect.is_virtual && is_linked(&at.effect.event.table)),
+            may_repair_keys: snapshot.has_link_within(&all_effects),
+            has_nested_writes,
             depends_on_order: !chain.rules.is_empty(),
-            drops_policy: chain.effects.iter().any(|at| {
-                at.effect.event.verb != Verb::Delete
-                    && !snapshot.rules.all[at.rule].inherits_policy()
-            }),
-            reads_changes: (write.verb == Verb::Insert
-                && sql.calls(write.tokens.clone(), "changes"))
-                || chain
-                    .rules
-                    .iter()
-                    .any(|&(rule, _)| snapshot.rules.all[rule].reads_changes),
+            drops_policy,
+            reads_changes,
             cascading_trigger: None,
             inputs: Names::default(),
             side_effects: side_effects.clone(),
@@ -251,12 +255,13 @@ fn recomputed_ctes(sql: &Sql, write: &Write) -> impl Iterator<Item = usize> {
 /// Whether the token is the `table` of `FROM other.table`, where `other` is another database.
 /// `temp` does not count as another, because a temporary view may read any database.
 fn is_in_another_database(snapshot: &Snapshot, sql: &Sql, index: usize) -> bool {
-    let is_qualified =
-        index >= 4 && sql.before(index).is(".") && sql.at(index - 3).is_any(&["FROM", "JOIN"]);
-    let is_near = |schema: &&str| sql.at(index - 2).names(schema);
-    is_qualified
-        && !sql.at(index - 4).is("DISTINCT")
-        && ![&*snapshot.catalog.schema, "temp"].iter().any(is_near)
+    // The tokens before `index` are `FROM <schema> .`, but not those of `IS DISTINCT FROM`.
+    let is_qualified = index >= 4
+        && sql.before(index).is(".")
+        && sql.at(index - 3).is_any(&["FROM", "JOIN"])
+        && !sql.at(index - 4).is("DISTINCT");
+    let is_qualifier = |schema: &&str| sql.at(index - 2).names(schema);
+    is_qualified && ![&*snapshot.catalog.schema, "temp"].iter().any(is_qualifier)
 }
 
 /// Whether a subquery could refer to the row that is being updated.
@@ -264,7 +269,8 @@ fn is_correlated(snapshot: &Snapshot, sql: &Sql, write: &Write, body: &Range<usi
     const AFTER_A_TABLE: &[&str] = &[
         ")", ",", "WHERE", "GROUP", "ORDER", "LIMIT", "JOIN", "LEFT", "ON", "USING",
     ];
-    let (row, table) = (sql.at(write.alias).name(), sql.at(write.target).name());
+    let row = sql.at(write.alias).name();
+    let table = sql.at(write.target).name();
     let is_source =
         |index: usize, name: &str| sql.at(index).names(name) && !sql.at(index + 1).is(".");
     let is_shadowed = body

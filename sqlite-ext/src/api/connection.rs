@@ -6,28 +6,45 @@ use rusqlite::ffi;
 use std::ffi::{CStr, CString, c_int, c_uint};
 use std::ptr::{null, null_mut};
 
+/// Given this as the new value, `sqlite3_db_config` and `sqlite3_limit` only read the current one.
+const UNCHANGED: c_int = -1;
+
+pub struct ColumnMetadata {
+    pub declared_type: String,
+    pub collation: String,
+    pub not_null: bool,
+}
+
 /// A setting of `sqlite3_db_config`, which gets its old value back when this is dropped.
 ///
 /// Unlike a pragma, this works inside a transaction and after an interrupt.
-pub struct Setting(Db, c_int, bool);
+pub struct Setting {
+    db: Db,
+    option: c_int,
+    was_on: bool,
+}
 
 impl Setting {
     pub fn new(db: Db, option: c_int, on: bool) -> Result<Setting> {
-        let old = Setting(db, option, db.configure(option, -1)?);
+        let setting = Setting {
+            db,
+            option,
+            was_on: db.configure(option, UNCHANGED)?,
+        };
         db.configure(option, on.into())?;
-        Ok(old)
+        Ok(setting)
     }
 }
 
 impl Drop for Setting {
     fn drop(&mut self) {
         // Only an unknown option fails, and `new` has used this one.
-        let _ = self.0.configure(self.1, self.2.into());
+        let _ = self.db.configure(self.option, self.was_on.into());
     }
 }
 
 impl Db {
-    /// Sets a boolean option, or only reads it if `value` is negative. Returns its current value.
+    /// Sets a boolean option, or only reads it if `value` is `UNCHANGED`. Returns its value.
     fn configure(self, option: c_int, value: c_int) -> Result<bool> {
         let mut now: c_int = 0;
         // SAFETY: every option that `Setting` is used with takes an int and a pointer to an int.
@@ -42,11 +59,11 @@ impl Db {
 
     #[inline]
     pub fn enforces_foreign_keys(self) -> Result<bool> {
-        self.configure(ffi::SQLITE_DBCONFIG_ENABLE_FKEY, -1)
+        self.configure(ffi::SQLITE_DBCONFIG_ENABLE_FKEY, UNCHANGED)
     }
 
     pub fn alters_in_legacy_mode(self) -> Result<bool> {
-        self.configure(ffi::SQLITE_DBCONFIG_LEGACY_ALTER_TABLE, -1)
+        self.configure(ffi::SQLITE_DBCONFIG_LEGACY_ALTER_TABLE, UNCHANGED)
     }
 
     /// Whether the temporary database has been opened.
@@ -94,7 +111,7 @@ impl Db {
     #[inline]
     pub fn max_length(self) -> usize {
         // SAFETY: the connection is open, and a negative value only reads the limit.
-        unsafe { ffi::sqlite3_limit(self.0, ffi::SQLITE_LIMIT_LENGTH, -1) as usize }
+        unsafe { ffi::sqlite3_limit(self.0, ffi::SQLITE_LIMIT_LENGTH, UNCHANGED) as usize }
     }
 
     pub fn is_utf16(self) -> Result<bool> {
@@ -109,6 +126,7 @@ impl Db {
     /// A join loses rows under a collation for which that is false. This is fixed by 3.42.
     /// Only `sqlite3_test_control` can turn the filters off.
     pub fn avoid_faulty_bloom_filters(self) {
+        /// `SQLITE_BloomFilter`, a bit of SQLite's private mask of optimisations.
         const BLOOM_FILTER: c_uint = 0x0008_0000;
         // SAFETY: in those releases this option takes a connection and a mask, and a build without
         // it does nothing.
@@ -119,17 +137,19 @@ impl Db {
         }
     }
 
-    /// The declared type and the collation of a column, and whether it is NOT NULL.
     pub fn column_metadata(
         self,
         schema: &str,
         table: &str,
         column: &str,
-    ) -> Result<(String, String, bool)> {
+    ) -> Result<ColumnMetadata> {
         let [schema, table, column] =
             [schema, table, column].map(|name| CString::new(name).unwrap_or_default());
         let [schema, table, column] = [&*schema, &*table, &*column].map(CStr::as_ptr);
-        let (mut declared, mut collation, mut not_null, unused) = (null(), null(), 0, null_mut());
+        let mut declared = null();
+        let mut collation = null();
+        let mut not_null = 0;
+        let unused = null_mut();
         // SAFETY: the names end with a NUL, outputs may be null, and the strings are copied before
         // the next call.
         unsafe {
@@ -144,8 +164,12 @@ impl Db {
                 unused,
                 unused,
             );
-            self.check(code)
-                .map(|()| (text(declared), text(collation), not_null != 0))
+            self.check(code)?;
+            Ok(ColumnMetadata {
+                declared_type: text(declared),
+                collation: text(collation),
+                not_null: not_null != 0,
+            })
         }
     }
 

@@ -8,6 +8,11 @@ use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null_mut;
 use std::sync::atomic::Ordering;
 
+/// The versions that added the 64-bit counters, the `vtab_*` routines below, and `db_name`.
+const HAS_CHANGES64: c_int = 3_037_000;
+const HAS_VTAB_IN: c_int = 3_038_000;
+const HAS_DB_NAME: c_int = 3_039_000;
+
 type ListStep = unsafe extern "C" fn(*mut sqlite3_value, *mut *mut sqlite3_value) -> c_int;
 
 /// The table of routines of SQLite 3.39, in the order of `sqlite3ext.h`.
@@ -40,7 +45,7 @@ pub fn version() -> c_int {
 
 /// Whether SQLite tells `xBestIndex` about `IN` lists and literals.
 pub fn describes_constraints() -> bool {
-    version() >= 3_038_000
+    version() >= HAS_VTAB_IN
 }
 
 /// Whether the constraint in `slot` is an `IN` whose values SQLite can pass all at once.
@@ -71,7 +76,8 @@ impl Value<'_> {
     /// This must be an argument of `xFilter` that [`is_list`] accepted.
     pub fn list(self) -> Result<Vec<ValueCopy>> {
         assert!(describes_constraints());
-        let (mut items, mut item) = (Vec::new(), null_mut());
+        let mut items = Vec::new();
+        let mut item = null_mut();
         // SAFETY: this version has the routines, and each item is copied before the next step.
         unsafe {
             let mut code = ((*routines()).vtab_in_first)(self.0, &mut item);
@@ -93,7 +99,7 @@ impl Value<'_> {
 
 impl Db {
     pub fn exact_changes(self) -> i64 {
-        if version() >= 3_037_000 {
+        if version() >= HAS_CHANGES64 {
             // SAFETY: the connection is open, and this version has the routine.
             unsafe { ((*routines()).changes64)(self.0) }
         } else {
@@ -102,7 +108,7 @@ impl Db {
     }
 
     pub fn exact_total_changes(self) -> i64 {
-        if version() < 3_037_000 {
+        if version() < HAS_CHANGES64 {
             return self.total_changes().into();
         }
         // SAFETY: the connection is open, and this version has the routine.
@@ -112,7 +118,7 @@ impl Db {
     /// The names of the databases, in the order in which SQLite looks for a table.
     pub fn schemas(self) -> Result<Vec<String>> {
         // An authorizer may forbid `PRAGMA database_list`, so that is only the fallback.
-        let mut names: Vec<String> = if version() >= 3_039_000 {
+        let mut names: Vec<String> = if version() >= HAS_DB_NAME {
             // SAFETY: this version has the routine, which returns null after the last database.
             let names = (0..).map(|index| unsafe { ((*routines()).db_name)(self.0, index) });
             // SAFETY: each name ends with a NUL.

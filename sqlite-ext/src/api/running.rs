@@ -58,7 +58,8 @@ impl Prepared {
     /// Unlike [`Prepared::sql`], this does not scan the whole text, which may be long.
     #[inline]
     pub fn starts_with(self, prefix: &str) -> bool {
-        let (prefix, len) = (prefix.as_ptr().cast(), prefix.len() as c_int);
+        let len = prefix.len() as c_int;
+        let prefix = prefix.as_ptr().cast();
         // SAFETY: the comparison takes a null text, and stops at its NUL or at the end of the
         // prefix.
         unsafe { ffi::sqlite3_strnicmp(ffi::sqlite3_sql(self.0), prefix, len) == 0 }

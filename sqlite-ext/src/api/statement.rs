@@ -10,6 +10,8 @@ use std::{cell::Cell, ptr, rc::Rc};
 /// The start of every statement that the extension runs on a storage table.
 pub(super) const OWN_PREFIX: &str = "WITH ztext_";
 
+const BYTE_ORDER_MARK: u16 = 0xFEFF;
+
 /// The statement, or null once it is finalized.
 /// Given null, SQLite's routines do nothing or report misuse.
 type Handle = Cell<*mut ffi::sqlite3_stmt>;
@@ -97,7 +99,9 @@ impl Statement {
     /// Binds a copy of `value` to the parameter `?number`.
     #[inline]
     pub fn bind(&mut self, number: usize, value: ValueRef) -> Result<()> {
-        let (raw, at, transient) = (self.raw(), number as c_int, ffi::SQLITE_TRANSIENT());
+        let raw = self.raw();
+        let at = number as c_int;
+        let transient = ffi::SQLITE_TRANSIENT();
         // SAFETY: SQLite copies the bytes, and reads none of an empty slice, whose pointer is not
         // null.
         self.db.check(unsafe {
@@ -133,12 +137,10 @@ impl Statement {
 
     pub fn bind_utf16(&mut self, number: usize, text: &[u16]) -> Result<()> {
         // SQLite strips a leading byte-order mark. Adding one keeps the text's own U+FEFF.
-        let marked = try_concat(&[&[0xFEFF], text])?;
-        let (start, len, encoding) = (
-            marked.as_ptr().cast(),
-            2 * marked.len() as u64,
-            ffi::SQLITE_UTF16 as u8,
-        );
+        let marked = try_concat(&[&[BYTE_ORDER_MARK], text])?;
+        let start = marked.as_ptr().cast();
+        let len = 2 * marked.len() as u64;
+        let encoding = ffi::SQLITE_UTF16 as u8;
         // SAFETY: SQLite copies `len` bytes.
         let code = unsafe {
             ffi::sqlite3_bind_text64(

@@ -62,10 +62,8 @@ impl<'a> Value<'a> {
         // SAFETY: the length is read after the pointer.
         // The pointer is null for no bytes, or when memory ran out.
         unsafe {
-            let (start, len) = (
-                ffi::sqlite3_value_blob(self.0),
-                ffi::sqlite3_value_bytes(self.0),
-            );
+            let start = ffi::sqlite3_value_blob(self.0);
+            let len = ffi::sqlite3_value_bytes(self.0);
             if start.is_null() && len > 0 {
                 Err(Error::out_of_memory())
             } else {
@@ -163,13 +161,8 @@ impl Drop for ValueCopy {
 pub fn units(bytes: &[u8]) -> Result<Vec<u16>> {
     let mut units = Vec::new();
     units.try_reserve_exact(bytes.len() / 2)?;
-    units.extend(
-        bytes
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&unit| u16::from_ne_bytes(unit)),
-    );
+    let (pairs, _) = bytes.as_chunks();
+    units.extend(pairs.iter().map(|&pair| u16::from_ne_bytes(pair)));
     Ok(units)
 }
 
@@ -201,7 +194,8 @@ impl Output {
 
     #[inline]
     pub fn set(self, value: ValueRef) {
-        let (transient, utf8) = (ffi::SQLITE_TRANSIENT(), ffi::SQLITE_UTF8 as u8);
+        let transient = ffi::SQLITE_TRANSIENT();
+        let utf8 = ffi::SQLITE_UTF8 as u8;
         // SAFETY: SQLite copies the bytes, and reads none of an empty slice, whose pointer is not
         // null.
         unsafe {

@@ -50,14 +50,12 @@ impl Counters {
         self.exclude(is_counted.into());
         if is_outermost {
             let earlier = self.tally.get().filter(|tally| tally.total == total_before);
+            let counted_before = earlier.map_or(0, |tally| tally.counted);
+            let changed_before = earlier.map_or(0, |tally| tally.changed);
             self.tally.set(Some(Tally {
                 total: db.total_changes(),
-                counted: earlier
-                    .map_or(0, |tally| tally.counted)
-                    .wrapping_add(is_counted.into()),
-                changed: earlier
-                    .map_or(0, |tally| tally.changed)
-                    .wrapping_add(changed),
+                counted: counted_before.wrapping_add(is_counted.into()),
+                changed: changed_before.wrapping_add(changed),
                 is_writing: false,
             }));
         }

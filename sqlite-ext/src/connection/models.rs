@@ -28,7 +28,8 @@ pub fn find(connection: &ConnectionState, id: &ModelId) -> Result<ModelRef> {
         Some(cached) if is_still_stored(connection, &cached) => Ok(cached),
         _ => search(connection.db, id),
     })?;
-    let (model, mut cache) = (found.model.clone(), connection.models.stored.borrow_mut());
+    let model = found.model.clone();
+    let mut cache = connection.models.stored.borrow_mut();
     cache.truncate(CACHED_MODELS - 1);
     cache.insert(0, found);
     Ok(model)

@@ -20,21 +20,31 @@ pub enum Request {
     LegacyMode(bool),
 }
 
-/// The database and the name of a table, and the request for it.
+/// A request, and the table that it is for.
+struct Pending {
+    schema: String,
+    table: String,
+    request: Request,
+}
+
 #[derive(Default)]
-pub struct Reconnection(RefCell<Option<(String, String, Request)>>);
+pub struct Reconnection(RefCell<Option<Pending>>);
 
 impl Reconnection {
     pub fn leave(&self, schema: &str, table: &str, request: Request) {
-        self.0.replace(Some((schema.into(), table.into(), request)));
+        self.0.replace(Some(Pending {
+            schema: schema.into(),
+            table: table.into(),
+            request,
+        }));
     }
 
     pub fn take(&self, schema: &str, table: &str) -> Option<Request> {
-        let taken = self
-            .0
-            .borrow_mut()
-            .take_if(|known| eq_identifier(&known.0, schema) && eq_identifier(&known.1, table));
-        taken.map(|(_, _, request)| request)
+        let is_for_table = |pending: &mut Pending| {
+            eq_identifier(&pending.schema, schema) && eq_identifier(&pending.table, table)
+        };
+        let taken = self.0.borrow_mut().take_if(is_for_table);
+        taken.map(|pending| pending.request)
     }
 
     /// Carries out the request for a table that is being connected, if there is one.

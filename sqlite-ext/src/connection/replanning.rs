@@ -55,7 +55,8 @@ impl Replanning {
     }
 
     pub fn request(&self, statement: Prepared, caution: Caution) {
-        let (sql, recompilations) = (statement.sql().to_vec(), statement.recompilations());
+        let sql = statement.sql().to_vec();
+        let recompilations = statement.recompilations();
         self.request.replace(Some(Request {
             caution,
             statement: statement.id(),

@@ -70,17 +70,23 @@ impl ConnectionState {
     /// Fails before recursion overflows the stack.
     #[inline]
     pub fn nested<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        struct Restore<'a>(&'a Cell<u32>, u32);
+        struct Restore<'a> {
+            depth: &'a Cell<u32>,
+            previous: u32,
+        }
         impl Drop for Restore<'_> {
             fn drop(&mut self) {
-                self.0.set(self.1);
+                self.depth.set(self.previous);
             }
         }
         let depth = self.depth.get();
         if depth == MAX_DEPTH {
             bail!("too many levels of recursion through triggers or views");
         }
-        let _restore = Restore(&self.depth, self.depth.replace(depth + 1));
+        let _restore = Restore {
+            depth: &self.depth,
+            previous: self.depth.replace(depth + 1),
+        };
         work()
     }
 
@@ -140,16 +146,14 @@ impl ConnectionState {
                 .find(|(_, known)| eq_identifier(&known.catalog.schema, schema))
                 .cloned()
         };
-        let sql = known().map_or_else(
-            || {
-                format!(
-                    "SELECT 1 FROM {} LIMIT 0",
-                    qualified(schema, "sqlite_master")
-                )
-                .into()
-            },
-            |k| k.0,
-        );
+        let sql = match known() {
+            Some((sql, _)) => sql,
+            None => format!(
+                "SELECT 1 FROM {} LIMIT 0",
+                qualified(schema, "sqlite_master")
+            )
+            .into(),
+        };
         self.watch(&sql)?;
         if let Some((_, snapshot)) = known() {
             return Ok(snapshot);

@@ -7,39 +7,38 @@ use crate::analysis::{Snapshot, WriteStatement};
 use crate::api::{Db, Statement};
 use crate::error::{Result, bail};
 use crate::schema::model_store::STORE;
-use crate::schema::{CONTENT_VIEW, Catalog, Column, Effect, Link, Links, Table};
+use crate::schema::{CONTENT_VIEW, Catalog, Column, Effect, Link, Links, Object, Table};
 use crate::sql::{Sql, Verb, eq_identifier, has_marks, qualified, quote};
 use crate::storage::Affinity;
 use rusqlite::ffi;
-use std::{collections::BTreeMap, rc::Rc};
+use std::{collections::BTreeMap, ffi::c_uint, rc::Rc};
 
 const USE_A_BLOB: &str = "keep it in a BLOB column with ztext_compress() instead";
+
+/// The start of the names that SQLite reserves for its own tables.
+const SQLITE_PREFIX: &str = "sqlite_";
 
 /// Makes the checks that need only the tables and columns, before time is spent on training.
 pub fn before_compressing(db: Db, group: &Group) -> Result<()> {
     for (table, column) in &group.members {
         own_table(db, &group.catalog, table)?;
-        let (name, declared) = (format!("{}.{}", table.name, column.name), &column.declared);
+        let name = format!("{}.{}", table.name, column.name);
+        let declared = &column.declared;
         let is_rowid = table
             .rowid_alias
             .is_some_and(|alias| table.columns[alias].name == column.name);
-        if is_rowid
-            || (table.is_strict
-                && !eq_identifier(declared, "TEXT")
-                && !eq_identifier(declared, "ANY"))
-        {
-            bail!(
-                "{name} is declared {declared}{} and cannot hold text",
-                if is_rowid {
-                    " PRIMARY KEY"
-                } else {
-                    " in a STRICT table"
-                }
-            );
+        let is_strict_non_text =
+            table.is_strict && !eq_identifier(declared, "TEXT") && !eq_identifier(declared, "ANY");
+        if is_rowid || is_strict_non_text {
+            let context = if is_rowid {
+                " PRIMARY KEY"
+            } else {
+                " in a STRICT table"
+            };
+            bail!("{name} is declared {declared}{context} and cannot hold text");
         }
         for link in group
             .links
-            .0
             .iter()
             .filter(|link| link.is_from(&table.name, &column.name))
         {
@@ -61,8 +60,8 @@ fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
         bail!("compressed columns need SQLite 3.37 or later")
     };
     let is_internal = name
-        .get(..7)
-        .is_some_and(|start| eq_identifier(start, "sqlite_"))
+        .get(..SQLITE_PREFIX.len())
+        .is_some_and(|start| eq_identifier(start, SQLITE_PREFIX))
         || eq_identifier(name, STORE);
     if is_internal || kind == "shadow" || catalog.public_name(name) != name {
         bail!("{name} belongs to SQLite or to an extension; name a table of your own");
@@ -128,7 +127,8 @@ fn foreign_key(
 
 /// Checks the text of the plain schema, before `to_storage` rewrites it.
 pub fn plain_schema(catalog: &Catalog, change: &Change) -> Result<()> {
-    let (name, storage) = (&change.table.name, change.physical());
+    let name = &change.table.name;
+    let storage = change.physical();
     for needed in [&storage, &format!("{name}{CONTENT_VIEW}")] {
         if catalog
             .objects
@@ -148,10 +148,8 @@ pub fn plain_schema(catalog: &Catalog, change: &Change) -> Result<()> {
         .iter()
         .filter(|object| eq_identifier(&object.table, name))
     {
-        let (sql, place) = (
-            Sql::new(&object.sql),
-            format!("{} {}", object.kind, object.name),
-        );
+        let sql = Sql::new(&object.sql);
+        let place = format!("{} {}", object.kind, object.name);
         if let Some(word) = reserved
             .iter()
             .find(|word| sql.all().any(|index| sql.at(index).names(word)))
@@ -181,7 +179,9 @@ fn hides_trigger_row(sql: &Sql, index: usize) -> bool {
         sql.before(index).is_any(&["FROM", "JOIN", "UPDATE"]) || !sql.expects_operand(index);
     let is_name =
         sql.at(index).is_identifier() && (sql.at(index).names("NEW") || sql.at(index).names("OLD"));
-    index > 2 && is_name && is_alias && !sql.at(index + 1).is(".") && !sql.before(index).is("OF")
+    // The trigger itself may be called NEW, and so may a column of `UPDATE OF`.
+    let is_other_name = index <= 2 || sql.before(index).is("OF");
+    is_name && is_alias && !is_other_name && !sql.at(index + 1).is(".")
 }
 
 /// Checks the schema that `to_storage` has made, before it is stored.
@@ -221,7 +221,6 @@ pub fn new_schema(db: Db, catalog: &Catalog, links: &Links, changes: &[Change]) 
 /// That can happen only to a table that was created after its parent was converted.
 fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
     for link in links
-        .0
         .iter()
         .filter(|link| eq_identifier(&link.parent, table) || eq_identifier(&link.child, table))
     {
@@ -249,16 +248,14 @@ fn shared_models(catalog: &Catalog, links: &Links, table: &str) -> Result<()> {
 /// A virtual table sees NULL for a column that an INSERT leaves out.
 /// Only the INSERT's text tells that from a real NULL, so all possible INSERTs must agree.
 fn defaults(snapshot: &Snapshot, change: &Change) -> Result<()> {
+    if change.spec.null_means_default {
+        return Ok(());
+    }
     let table = &change.table;
     let is_ours = |write_statement: &Rc<WriteStatement>| {
         write_statement.verb == Verb::Insert && eq_identifier(&write_statement.table, &table.name)
     };
-    for rule in snapshot
-        .rules
-        .all
-        .iter()
-        .filter(|_| !change.spec.null_means_default)
-    {
+    for rule in &snapshot.rules.all {
         let cause = Effect {
             event: rule.cause.clone(),
             is_virtual: false,
@@ -313,9 +310,8 @@ fn trigger_steps(snapshot: &Snapshot, table: &str) -> Result<()> {
             }
             if snapshot
                 .links
-                .0
                 .iter()
-                .any(|link| rule.mends(link, &effect.event))
+                .any(|link| rule.repairs(link, &effect.event))
             {
                 bail!(
                     "{}",
@@ -336,7 +332,7 @@ pub fn keeps_compiling(db: Db, schema: &str, change: impl FnOnce() -> Result<()>
     let before = compile_everything(db, schema)?;
     change()?;
     for (what, outcome) in compile_everything(db, schema)? {
-        if let (Some(problem), Some(None)) = (outcome, before.get(&what)) {
+        if let (Err(problem), Some(Ok(()))) = (outcome, before.get(&what)) {
             // SQLite 3.40 reports an interrupt in a virtual table's constructor as an ordinary
             // error.
             db.check_interrupt()?;
@@ -349,67 +345,76 @@ pub fn keeps_compiling(db: Db, schema: &str, change: impl FnOnce() -> Result<()>
 }
 
 /// Compiles a statement for each way to use each table and view.
-/// Returns a map from a description of the use to its error message, or to `None` if it compiles.
-fn compile_everything(db: Db, schema: &str) -> Result<BTreeMap<String, Option<String>>> {
+/// Returns a map from a description of the use to the outcome: success, or an error message.
+fn compile_everything(db: Db, schema: &str) -> Result<BTreeMap<String, Result<(), String>>> {
     let mut probes = Vec::new();
     for catalog in [Catalog::load(db, schema)?, Catalog::load(db, "temp")?] {
         for object in &catalog.objects {
-            let (name, source) = (
-                catalog.public_name(&object.name),
-                qualified(&catalog.schema, &object.name),
-            );
-            let label = |doing: &str| format!("{doing} {}.{name}", catalog.schema);
-            let sql = Sql::new(&object.sql);
-            if let Some(content) =
-                fts_content(&sql).map(|index| qualified(&catalog.schema, &sql.at(index).name()))
-            {
-                probes.push((
-                    label("rebuilding"),
-                    format!("SELECT * FROM {content}"),
-                    ffi::SQLITE_PREPARE_NO_VTAB,
-                ));
-            } else if catalog.is_converted(&object.name) && object.kind == "table" {
-                probes.push((label("reading"), format!("SELECT * FROM {source}"), 0));
-            } else if object.kind == "view" || object.is_ordinary_table() {
-                let info = format!(
-                    "PRAGMA {}.table_info({})",
-                    quote(&catalog.schema),
-                    quote(&object.name)
-                );
-                let sets = db.query(&info, [], |row| {
-                    Ok(format!("{} = NULL", quote(&row.get::<_, String>(1)?)))
-                });
-                let reading = (name == object.name)
-                    .then(|| (label("reading"), format!("SELECT * FROM {source}"), 0));
-                let writing = [
-                    (
-                        label("inserting into"),
-                        format!("INSERT INTO {source} DEFAULT VALUES"),
-                        0,
-                    ),
-                    (
-                        label("updating"),
-                        format!(
-                            "UPDATE {source} SET {}",
-                            sets.unwrap_or_default().join(", ")
-                        ),
-                        0,
-                    ),
-                    (label("deleting from"), format!("DELETE FROM {source}"), 0),
-                ];
-                probes.extend(reading.into_iter().chain(writing));
-            }
+            probes.extend(probes_of(db, &catalog, object));
         }
     }
-    let compile =
-        |(what, sql, flags): (String, String, _)| match Statement::with_flags(db, &sql, flags) {
-            Err(error)
-                if error.primary_code() != ffi::SQLITE_ERROR
-                    && error.primary_code() != ffi::SQLITE_AUTH =>
-            {
-                Err(error)
-            }
-            outcome => Ok((what, outcome.err().map(|error| error.message))),
-        };
+    let compile = |probe: Probe| match Statement::with_flags(db, &probe.sql, probe.flags) {
+        Ok(_) => Ok((probe.description, Ok(()))),
+        Err(error) if matches!(error.primary_code(), ffi::SQLITE_ERROR | ffi::SQLITE_AUTH) => {
+            Ok((probe.description, Err(error.message)))
+        }
+        // Any other error, such as an interrupt, says nothing about the schema.
+        Err(error) => Err(error),
+    };
     with_actions(db, true, || probes.into_iter().map(compile).collect())
+}
+
+/// A statement that is compiled, but never run, to see whether one use of a table or view works.
+struct Probe {
+    /// Names the use, as in "updating main.t".
+    description: String,
+    sql: String,
+    /// The flags for `sqlite3_prepare_v3`.
+    flags: c_uint,
+}
+
+fn probes_of(db: Db, catalog: &Catalog, object: &Object) -> Vec<Probe> {
+    let name = catalog.public_name(&object.name);
+    let source = qualified(&catalog.schema, &object.name);
+    let probe = |doing: &str, sql: String| Probe {
+        description: format!("{doing} {}.{name}", catalog.schema),
+        sql,
+        flags: 0,
+    };
+    let reading = || probe("reading", format!("SELECT * FROM {source}"));
+    let sql = Sql::new(&object.sql);
+    if let Some(index) = fts_content(&sql) {
+        let content = qualified(&catalog.schema, &sql.at(index).name());
+        // A rebuild of FTS5 reads the content table with this flag, which forbids virtual tables.
+        return vec![Probe {
+            flags: ffi::SQLITE_PREPARE_NO_VTAB,
+            ..probe("rebuilding", format!("SELECT * FROM {content}"))
+        }];
+    }
+    if catalog.is_converted(&object.name) && object.kind == "table" {
+        return vec![reading()];
+    }
+    if object.kind != "view" && !object.is_ordinary_table() {
+        return Vec::new();
+    }
+    let info = format!(
+        "PRAGMA {}.table_info({})",
+        quote(&catalog.schema),
+        quote(&object.name)
+    );
+    let assignments = db.query(&info, [], |row| {
+        Ok(format!("{} = NULL", quote(&row.get::<_, String>(1)?)))
+    });
+    let assignments = assignments.unwrap_or_default().join(", ");
+    // A storage table is read through its virtual table, which has its own probe.
+    let mut probes = Vec::from_iter((name == object.name).then(reading));
+    probes.extend([
+        probe(
+            "inserting into",
+            format!("INSERT INTO {source} DEFAULT VALUES"),
+        ),
+        probe("updating", format!("UPDATE {source} SET {assignments}")),
+        probe("deleting from", format!("DELETE FROM {source}")),
+    ]);
+    probes
 }

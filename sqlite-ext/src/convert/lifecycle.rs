@@ -25,10 +25,8 @@ pub fn rename_storage(connection: &ConnectionState, table: &Table, new_name: &st
     let mut new = old.clone();
     leave_references_in_legacy_mode(connection, table, &mut new)?;
     for suffix in [STORAGE, CONTENT_VIEW] {
-        let (from, to) = (
-            format!("{}{suffix}", table.name),
-            format!("{new_name}{suffix}"),
-        );
+        let from = format!("{}{suffix}", table.name);
+        let to = format!("{new_name}{suffix}");
         if old
             .objects
             .iter()
@@ -40,19 +38,21 @@ pub fn rename_storage(connection: &ConnectionState, table: &Table, new_name: &st
             );
         }
         for object in &mut new.objects {
-            let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
+            let sql = Sql::new(&object.sql);
+            let mut edits = Edits::default();
             let content = fts_content(&sql).filter(|&index| sql.at(index).names(&from));
             for index in sql
                 .all()
                 .filter(|&index| names_table(&sql, index, &from) || Some(index) == content)
             {
-                edits.replace(sql.key_range(index..index + 1), quote(&to));
+                edits.replace(sql.byte_range(index..index + 1), quote(&to));
             }
             object.sql = edits.apply(&object.sql);
         }
         rename_rows(&mut new, &from, &to);
     }
-    let (from, to) = (table.physical(), format!("{new_name}{STORAGE}"));
+    let from = table.physical();
+    let to = format!("{new_name}{STORAGE}");
     if old.relation("sqlite_sequence").is_some() {
         let sql = format!(
             "UPDATE {} SET name = ?2 WHERE name = ?1",
@@ -94,16 +94,12 @@ fn leave_references_in_legacy_mode(
                 .as_ref()
                 .is_some_and(|c| table.spec.model(c).is_some())
     };
-    if let Some(Link {
-        child,
-        child_column,
-        ..
-    }) = Links::new(catalog)
-        .0
-        .iter()
-        .filter(|_| leaves_keys)
-        .find(is_compressed)
-    {
+    if leaves_keys && let Some(link) = Links::new(catalog).iter().find(is_compressed) {
+        let Link {
+            child,
+            child_column,
+            ..
+        } = link;
         bail!(
             "with legacy_alter_table, {child}.{child_column} would go on referring to the name {}, but it holds \
              compressed keys; call ztext_disable() on it first",
@@ -140,12 +136,12 @@ pub fn drop_storage(connection: &ConnectionState, table: &Table) -> Result<()> {
         store_catalog(db, &old, &new)?;
         db.run("PRAGMA writable_schema = RESET")
     })?;
-    for link in links.0.iter().filter(|link| {
+    for link in links.iter().filter(|link| {
         eq_identifier(&link.parent, &table.physical()) && new.is_converted(&link.child)
     }) {
         let plain =
             Group::load(db, &table.schema, &link.child, &link.child_column).and_then(|group| {
-                let is_compressed = group.members[0].1.model.is_some();
+                let is_compressed = group.named_column().model.is_some();
                 if is_compressed {
                     group.convert(db, None, "")
                 } else {
@@ -184,11 +180,7 @@ fn reason_to_keep(
             "{name} is being rebuilt as {copy}, which lacks its primary key, because {cause}; {WAY_FORWARD}"
         )));
     }
-    match links
-        .0
-        .iter()
-        .find(|link| eq_identifier(&link.parent, name))
-    {
+    match links.iter().find(|link| eq_identifier(&link.parent, name)) {
         Some(link) if db.enforces_foreign_keys()? => Ok(Some(link.describe_unenforced(table))),
         _ => Ok(None),
     }
@@ -202,10 +194,8 @@ fn reason_to_keep(
 /// `new__t` or `temp.at`.
 fn copy_without_key(catalog: &Catalog, temp: &Catalog, table: &Table) -> Option<String> {
     let is_copy = |catalog: &Catalog, copy: &Object| {
-        let (name, original) = (
-            copy.name.to_ascii_lowercase(),
-            table.name.to_ascii_lowercase(),
-        );
+        let name = copy.name.to_ascii_lowercase();
+        let original = table.name.to_ascii_lowercase();
         let is_temporary = catalog.schema == "temp"
             || ["new", "tmp", "temp"]
                 .iter()
@@ -216,9 +206,10 @@ fn copy_without_key(catalog: &Catalog, temp: &Catalog, table: &Table) -> Option<
             .iter()
             .filter(|column| table.position(&column.name).is_some())
             .count();
+        let has_half_of_columns = 2 * shared >= table.columns.len();
         is_temporary
             && name.contains(&original)
-            && 2 * shared >= table.columns.len()
+            && has_half_of_columns
             && definition.primary_key().is_none()
     };
     let mut copies = [catalog, temp].into_iter().filter_map(|catalog| {
@@ -245,10 +236,8 @@ fn refuse(connection: &ConnectionState, table: &Table, error: Error) -> Error {
 
 /// The error that makes SQLite [connect the table again](crate::connection::reconnecting).
 fn reconnect(connection: &ConnectionState, table: &Table, request: Request) -> Error {
-    let (db, pragma) = (
-        connection.db,
-        format!("PRAGMA {}.schema_version", quote(&table.schema)),
-    );
+    let db = connection.db;
+    let pragma = format!("PRAGMA {}.schema_version", quote(&table.schema));
     // After this pragma, SQLite caches one less than the new version.
     // Adding 2 keeps that number different from the old version, which the rollback restores.
     let outdate_schema = || {

@@ -72,6 +72,12 @@ impl Group {
         })
     }
 
+    /// The column that the user named.
+    fn named_column(&self) -> &Column {
+        let (_, column) = &self.members[0];
+        column
+    }
+
     fn train(&self, connection: &ConnectionState) -> Result<ModelRef> {
         let mut trainer = Trainer::new();
         for (table, column) in &self.members {
@@ -180,7 +186,8 @@ fn same_model(
     let Some(wanted) = wanted else { return Ok(()) };
     let model = inspect::model_of(connection, table, column)?;
     if !wanted.matches(&model) {
-        let (name, id) = (&table.name, model.id());
+        let name = &table.name;
+        let id = model.id();
         bail!(
             "{name}.{} already uses model '{id}'; move it to '{wanted}' with ztext_retrain()",
             column.name
@@ -198,7 +205,7 @@ pub fn retrain(
     let table = Catalog::find_table(connection.db, table)?;
     atomically(connection, &table.schema, || {
         let group = Group::load(connection.db, &table.schema, &table.name, column)?;
-        if group.members[0].1.model.is_none() {
+        if group.named_column().model.is_none() {
             bail!(
                 "{}.{column} is not compressed; convert it with ztext_enable()",
                 table.name

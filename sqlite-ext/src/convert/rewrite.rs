@@ -22,7 +22,7 @@ pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result
         let moving = changes.iter().filter(|change| moves_rows(old, new, change));
         let moves = moving
             .enumerate()
-            .map(|(number, change)| Move::out(db, old, change, number));
+            .map(|(number, change)| Move::stage(db, old, change, number));
         let moves = moves.collect::<Result<Vec<_>>>()?;
         edit_schema(db, || {
             store_catalog(db, old, new)?;
@@ -40,7 +40,7 @@ pub fn apply(db: Db, old: &Catalog, new: &Catalog, changes: &[Change]) -> Result
         // A rollback must know that, and any DDL statement records it again.
         db.run("CREATE VIEW temp.ztext_staging AS SELECT 1")?;
         db.run("DROP VIEW temp.ztext_staging")?;
-        moves.iter().try_for_each(|table| table.back(db, old))
+        moves.iter().try_for_each(|table| table.restore(db, old))
     })
 }
 
@@ -70,7 +70,7 @@ struct Move<'a> {
 
 impl<'a> Move<'a> {
     /// Moves the rows to a temporary table, in their new stored form.
-    fn out(db: Db, catalog: &Catalog, change: &'a Change, number: usize) -> Result<Move<'a>> {
+    fn stage(db: Db, catalog: &Catalog, change: &'a Change, number: usize) -> Result<Move<'a>> {
         let table = &change.table;
         // Our parser found the columns, and a column that it missed would lose its values.
         // So compare them with SQLite's own list.
@@ -135,14 +135,15 @@ impl<'a> Move<'a> {
     }
 
     /// Moves the rows back, once the table has its new definition.
-    fn back(&self, db: Db, catalog: &Catalog) -> Result<()> {
+    fn restore(&self, db: Db, catalog: &Catalog) -> Result<()> {
         let Move {
             change,
             staging,
             columns,
             sequence,
         } = self;
-        let (schema, physical) = (&change.table.schema, change.physical());
+        let schema = &change.table.schema;
+        let physical = change.physical();
         // OR ABORT overrides any ON CONFLICT clause, which could silently drop a row.
         let sql = format!(
             "INSERT OR ABORT INTO {}({columns}) SELECT * FROM {staging} ORDER BY rowid",
@@ -172,7 +173,8 @@ impl<'a> Move<'a> {
 
 /// An SQL expression that turns a column's old stored form into its new one.
 fn converted(change: &Change, column: &Column) -> String {
-    let (mut value, new) = (quote(&column.name), change.spec.model(&column.name));
+    let mut value = quote(&column.name);
+    let new = change.spec.model(&column.name);
     if column.model.as_ref() != new {
         if let Some(old) = &column.model {
             value = format!("ztext_from_storage({value}, '{old}')");
@@ -248,7 +250,8 @@ pub fn move_statistics(db: Db, catalog: &Catalog, old: &str, new: &str) -> Resul
 /// Writes the differences between two catalogs to `sqlite_schema`.
 /// Only views and virtual tables, which have no pages, may be added or removed.
 pub fn store_catalog(db: Db, old: &Catalog, new: &Catalog) -> Result<()> {
-    let (connection, master) = (db.sql(), qualified(&old.schema, "sqlite_master"));
+    let connection = db.sql();
+    let master = qualified(&old.schema, "sqlite_master");
     for before in &old.objects {
         match new.objects.iter().find(|after| after.rowid == before.rowid) {
             Some(after) if after == before => 0,

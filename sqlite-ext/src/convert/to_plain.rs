@@ -64,7 +64,8 @@ pub fn is_content_view(object: &Object, table: &str) -> bool {
 /// Whether the token at `index` could be the name of the table `name`.
 /// A string in single quotes counts only where SQLite would read it as a name.
 pub fn names_table(sql: &Sql, index: usize, name: &str) -> bool {
-    let (token, previous) = (sql.at(index), sql.before(index));
+    let token = sql.at(index);
+    let previous = sql.before(index);
     let follows_keyword = previous.is_any(&[
         "TABLE",
         "ON",
@@ -86,7 +87,9 @@ pub fn names_table(sql: &Sql, index: usize, name: &str) -> bool {
 
 /// Returns the plain definition of the storage table, or of one of its indexes or triggers.
 fn own_object(text: &str, table: &Table) -> String {
-    let (sql, mut edits, storage) = (Sql::new(text), Edits::default(), table.physical());
+    let sql = Sql::new(text);
+    let mut edits = Edits::default();
+    let storage = table.physical();
     let compressed = || table.columns.iter().filter(|column| column.model.is_some());
     for index in sql.all() {
         let token = sql.at(index);
@@ -156,7 +159,8 @@ fn strip_suffixes(
 ) {
     let name = format!("{table}{suffix}");
     for object in &mut catalog.objects {
-        let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
+        let sql = Sql::new(&object.sql);
+        let mut edits = Edits::default();
         for token in candidates(&sql)
             .into_iter()
             .map(|index| sql.at(index))

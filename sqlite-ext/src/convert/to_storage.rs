@@ -44,7 +44,7 @@ use super::{Change, triggers};
 use crate::api::Db;
 use crate::error::{Result, bail};
 use crate::schema::{CONTENT_VIEW, Catalog, Column, DECODED, Object, STORAGE, model_store};
-use crate::sql::{Edits, Kind, Sql, TABLE_CONSTRAINTS, eq_identifier, literal, quote};
+use crate::sql::{Edits, Kind, Sql, TABLE_CONSTRAINTS, Token, eq_identifier, literal, quote};
 use crate::storage::Affinity;
 use std::{collections::BTreeSet, ops::Range};
 
@@ -70,7 +70,8 @@ pub fn tables(db: Db, catalog: &mut Catalog, changes: &[Change]) -> Result<()> {
         .iter_mut()
         .filter(|object| object.is_ordinary_table())
     {
-        let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
+        let sql = Sql::new(&object.sql);
+        let mut edits = Edits::default();
         for parent in sql
             .all()
             .filter(|&index| sql.before(index).is("REFERENCES"))
@@ -100,6 +101,7 @@ pub fn fts_content(sql: &Sql) -> Option<usize> {
 }
 
 /// Updates the columns `name` and `tbl_name` in the `sqlite_schema` rows of a renamed table.
+/// The indexes of its constraints, which have no SQL, are named after the table too.
 pub fn rename_rows(catalog: &mut Catalog, old: &str, new: &str) {
     for object in catalog
         .objects
@@ -128,7 +130,8 @@ pub struct StorageRewrite<'a> {
 
 impl<'a> StorageRewrite<'a> {
     fn run(mut self, db: Db, catalog: &mut Catalog) -> Result<()> {
-        let (name, mut feeds_fts) = (&self.change.table.name, false);
+        let name = &self.change.table.name;
+        let mut feeds_fts = false;
         // The table comes last, as its indexes and triggers decide which decoded columns it needs.
         for kind in ["index", "trigger", "table"] {
             for object in catalog
@@ -136,7 +139,8 @@ impl<'a> StorageRewrite<'a> {
                 .iter_mut()
                 .filter(|object| object.kind == kind)
             {
-                let (sql, mut edits) = (Sql::new(&object.sql), Edits::default());
+                let sql = Sql::new(&object.sql);
+                let mut edits = Edits::default();
                 let is_own = eq_identifier(&object.table, name) && !object.sql.is_empty();
                 match kind {
                     "trigger" => triggers::to_storage(&mut self, &sql, is_own, &mut edits),
@@ -245,7 +249,9 @@ impl<'a> StorageRewrite<'a> {
                 continue;
             };
             let explicit = item.rev().find(|&index| sql.before(index).is("COLLATE"));
-            if !explicit.map_or(column.is_binary(), |index| sql.at(index).names("BINARY")) {
+            let is_binary =
+                explicit.map_or(column.is_binary(), |index| sql.at(index).names("BINARY"));
+            if !is_binary {
                 self.use_text(sql, name, column, edits);
                 needs_text = true;
             }
@@ -255,14 +261,14 @@ impl<'a> StorageRewrite<'a> {
 
     fn index(&mut self, sql: &Sql, edits: &mut Edits) {
         let list = sql.first_list();
-        edits.add_suffix(sql.at(list.start.wrapping_sub(2)), STORAGE);
+        edits.add_suffix(name_before(sql, &list), STORAGE);
         self.expression(sql, list.end..sql.all().end, edits);
         self.key_columns(sql, list, edits);
     }
 
     fn table(&mut self, sql: &Sql, edits: &mut Edits) -> Result<()> {
         let list = sql.first_list();
-        edits.add_suffix(sql.at(list.start.wrapping_sub(2)), STORAGE);
+        edits.add_suffix(name_before(sql, &list), STORAGE);
         for index in sql.outer(list.clone()) {
             if sql.has(index, &["CHECK", "("]) {
                 self.expression(sql, sql.inside(index + 1), edits);
@@ -271,8 +277,8 @@ impl<'a> StorageRewrite<'a> {
             } else if sql.has(index, &["PRIMARY", "KEY", "("])
                 && self.key_columns(sql, sql.inside(index + 2), edits)
             {
-                self.demote_primary_key()?;
-                edits.mark(sql.text, sql.key_range(index..index + 2), "UNIQUE");
+                self.check_key_can_become_unique()?;
+                edits.mark(sql.text, sql.byte_range(index..index + 2), "UNIQUE");
             }
         }
         for definition in sql
@@ -291,7 +297,7 @@ impl<'a> StorageRewrite<'a> {
     ///
     /// That is needed because a generated column cannot be part of a primary key.
     /// The two constraints mean the same only in a rowid table that is not STRICT.
-    fn demote_primary_key(&self) -> Result<()> {
+    fn check_key_can_become_unique(&self) -> Result<()> {
         let table = &self.change.table;
         if table.is_strict || !table.key.is_empty() {
             bail!(
@@ -314,7 +320,7 @@ impl<'a> StorageRewrite<'a> {
         if column.affinity == Affinity::StrictText {
             edits.mark(
                 sql.text,
-                sql.key_range(definition.start + 1..definition.start + 2),
+                sql.byte_range(definition.start + 1..definition.start + 2),
                 "BLOB",
             );
         }
@@ -329,30 +335,29 @@ impl<'a> StorageRewrite<'a> {
             } else if sql.at(index).is_any(&["UNIQUE", "PRIMARY"]) && !column.is_binary() {
                 let mut end = index + 1;
                 if sql.at(index).is("PRIMARY") {
-                    self.demote_primary_key()?;
+                    self.check_key_can_become_unique()?;
                     end += 1 + usize::from(sql.at(index + 2).is_any(&["ASC", "DESC"]));
                 }
-                let conflict = end..end
-                    + if sql.has(end, &["ON", "CONFLICT"]) {
-                        3
-                    } else {
-                        0
-                    };
-                moved +=
-                    format!(" UNIQUE {}", &sql.text[sql.key_range(conflict.clone())]).trim_end();
-                edits.mark(sql.text, sql.key_range(index..conflict.end), "");
+                // The clause `ON CONFLICT <policy>` moves with its constraint.
+                let conflict_len = if sql.has(end, &["ON", "CONFLICT"]) {
+                    3
+                } else {
+                    0
+                };
+                let conflict = end..end + conflict_len;
+                let conflict_sql = &sql.text[sql.byte_range(conflict.clone())];
+                moved += format!(" UNIQUE {conflict_sql}").trim_end();
+                edits.mark(sql.text, sql.byte_range(index..conflict.end), "");
             }
         }
         if !moved.is_empty() || self.decoded.contains(&column.name) {
             self.decoded.insert(column.name.clone());
-            let (name, collation, text) = (
-                quote(&column.decoded_name()),
-                quote(&column.collation),
-                self.text_of(column),
-            );
+            let name = quote(&column.decoded_name());
+            let collation = quote(&column.collation);
+            let text = self.text_of(column);
             let declared = column.type_sql();
             let generated = format!(", {name} {declared} COLLATE {collation} AS ({text}){moved}");
-            edits.mark_insertion(sql.key_range(definition).end, &generated);
+            edits.mark_insertion(sql.byte_range(definition).end, &generated);
         }
         Ok(())
     }
@@ -364,10 +369,11 @@ impl<'a> StorageRewrite<'a> {
         let first = sql.at(start);
         let end = match first.kind {
             Kind::Symbol if first.is("(") => sql.inside(start).end + 1,
+            // A number with a sign.
             Kind::Symbol => start + 2,
             _ => start + 1,
         };
-        let key_range = sql.key_range(start..end);
+        let bytes = sql.byte_range(start..end);
         // SQLite reads a name after DEFAULT as a string. As an argument, it would be a column.
         let is_name = first.is_identifier()
             && !first.is_any(&[
@@ -380,11 +386,11 @@ impl<'a> StorageRewrite<'a> {
         let value = if is_name {
             literal(&first.name())
         } else {
-            sql.text[key_range.clone()].into()
+            sql.text[bytes.clone()].into()
         };
         edits.mark(
             sql.text,
-            key_range,
+            bytes,
             &format!("(ztext_to_storage({value}{})", self.store_arguments(column)),
         );
     }
@@ -416,6 +422,11 @@ impl<'a> StorageRewrite<'a> {
         );
         Object::new("view", &name, sql)
     }
+}
+
+/// The name in front of the parentheses around `list`.
+fn name_before<'a>(sql: &Sql<'a>, list: &Range<usize>) -> Token<'a> {
+    sql.at(list.start.wrapping_sub(2))
 }
 
 /// Whether the tokens are a whole condition, and not an operand of something that binds tighter

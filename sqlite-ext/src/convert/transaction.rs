@@ -6,6 +6,9 @@ use crate::error::{Result, bail, guarded};
 use crate::sql::{Sql, qualified, quote};
 use rusqlite::ffi;
 
+/// An error message quotes at most this much of a statement.
+const MAX_QUOTED_CHARS: usize = 100;
+
 /// Runs `work` with the write lock of `schema`, and undoes all of it if it fails.
 pub fn atomically<T>(
     connection: &ConnectionState,
@@ -19,7 +22,8 @@ pub fn atomically<T>(
             "with journal_mode=OFF a failure could not be undone; choose another journal mode first"
         );
     }
-    let (was_in_transaction, rowid) = (db.in_transaction(), db.last_insert_rowid());
+    let was_in_transaction = db.in_transaction();
+    let rowid = db.last_insert_rowid();
     let result = db.run("SAVEPOINT ztext_change").map(|()| {
         guarded(|| {
             // This empty write takes the write lock before anything is read.
@@ -37,7 +41,8 @@ pub fn atomically<T>(
     db.set_last_insert_rowid(rowid);
     // If the savepoint itself failed, there is nothing to undo but a transaction that it may have
     // opened.
-    if result.as_ref().map_or(!was_in_transaction, Result::is_err) {
+    let needs_undo = result.as_ref().map_or(!was_in_transaction, Result::is_err);
+    if needs_undo {
         undo(db, was_in_transaction)?;
     }
     result?
@@ -87,7 +92,7 @@ fn refuse_other_statements(connection: &ConnectionState) -> Result<()> {
     for (writes, sql) in running {
         if writes || opens_table(connection, &sql).unwrap_or(true) {
             connection.db.check_interrupt()?;
-            let sql: String = sql.chars().take(100).collect();
+            let sql: String = sql.chars().take(MAX_QUOTED_CHARS).collect();
             bail!(
                 "cannot run while a statement reads or writes a table ({sql}); \
                  finish that statement, and call this from a SELECT of its own"
@@ -104,10 +109,11 @@ fn opens_table(connection: &ConnectionState, sql: &str) -> Result<bool> {
     let tokens = Sql::new(sql);
     let mut program = Statement::new(
         connection.db,
-        &format!("EXPLAIN {}", &sql[tokens.key_range(tokens.statement())]),
+        &format!("EXPLAIN {}", &sql[tokens.byte_range(tokens.statement())]),
     )?;
     while program.step()? {
-        if matches!(program.column(1).text()?, b"OpenRead" | b"ReopenIdx") {
+        let opcode = program.column(1).text()?;
+        if matches!(opcode, b"OpenRead" | b"ReopenIdx") {
             return Ok(true);
         }
     }

@@ -43,6 +43,9 @@ use crate::schema::{Column, STORAGE};
 use crate::sql::{Edits, Sql, Trigger, Verb, Write, quote};
 use std::collections::BTreeSet;
 
+/// In the tokens of `key = NEW.key`, the distance from the first `key` to the second.
+const TO_SECOND_KEY: usize = 4;
+
 /// Rewrites one trigger. `is_own` says whether it is on the table that is being converted.
 pub fn to_storage(rewrite: &mut StorageRewrite, sql: &Sql, is_own: bool, edits: &mut Edits) {
     let Some(trigger) = Trigger::parse(sql) else {
@@ -112,7 +115,9 @@ impl Step<'_> {
         raw: &mut BTreeSet<usize>,
         edits: &mut Edits,
     ) {
-        let (sql, write, table) = (self.sql, self.write, &rewrite.change.table.name);
+        let sql = self.sql;
+        let write = self.write;
+        let table = &rewrite.change.table.name;
         let rest = || write.target + 1..write.tokens.end;
         let is_name = |index| {
             sql.at(index).is_identifier() || sql.before(index).is(".") || self.is_assigned(index)
@@ -148,7 +153,7 @@ impl Step<'_> {
             .into_iter()
             .chain([write.target])
             .for_each(|index| edits.add_suffix(sql.at(index), STORAGE));
-        raw.extend(keys.iter().map(|index| index + 4));
+        raw.extend(keys.iter().map(|index| index + TO_SECOND_KEY));
         for index in uses {
             let column = rewrite
                 .compressed(sql, index)
@@ -156,7 +161,7 @@ impl Step<'_> {
             if let Some(part) = write.assignments.iter().find(|part| part.start == index) {
                 edits.mark_insertion(sql.at(index + 2).start, "ztext_to_storage(");
                 edits.mark_insertion(
-                    sql.key_range(part.clone()).end,
+                    sql.byte_range(part.clone()).end,
                     &rewrite.store_arguments(column),
                 );
             } else if sql.is_column(index) {
@@ -176,17 +181,20 @@ impl Step<'_> {
     /// It gives the same result on the codes as on the text, and can use the index on the codes.
     fn is_key_match(&self, rewrite: &StorageRewrite, index: usize) -> bool {
         let sql = self.sql;
-        let is_same = |column: &Column| column.is_binary() && sql.at(index + 4).names(&column.name);
-        let is_match = sql.at(index + 1).is_any(&["=", "IS"]) && sql.is_of_trigger_row(index + 4);
-        let in_between = self
+        let second_key = index + TO_SECOND_KEY;
+        let is_same =
+            |column: &Column| column.is_binary() && sql.at(second_key).names(&column.name);
+        let is_match = sql.at(index + 1).is_any(&["=", "IS"]) && sql.is_of_trigger_row(second_key);
+        // The AND of a BETWEEN would mislead `stands_alone`.
+        let has_between = self
             .write
             .tokens
             .clone()
             .any(|index| sql.at(index).is("BETWEEN"));
         self.is_own
             && is_match
-            && !in_between
-            && stands_alone(sql, index..index + 5)
+            && !has_between
+            && stands_alone(sql, index..second_key + 1)
             && rewrite.compressed(sql, index).is_some_and(is_same)
     }
 }

@@ -128,11 +128,11 @@ pub struct Function(
 pub fn register(connection: &SharedState, functions: &[Function]) -> Result<()> {
     let db = connection.db.sql();
     for &Function(name, ref arities, kind, body) in functions {
-        let flags = FunctionFlags::SQLITE_UTF8
-            | match kind {
-                Kind::Pure => FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS,
-                Kind::Direct => FunctionFlags::SQLITE_DIRECTONLY,
-            };
+        let flags = match kind {
+            Kind::Pure => FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS,
+            Kind::Direct => FunctionFlags::SQLITE_DIRECTONLY,
+        };
+        let flags = flags | FunctionFlags::SQLITE_UTF8;
         for arity in arities.clone() {
             let connection = connection.clone();
             db.create_scalar_function(name, arity, flags, move |context| {

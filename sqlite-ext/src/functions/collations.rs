@@ -13,7 +13,8 @@ pub fn register(db: Db) -> Result<()> {
         (c"uca", compare::<false> as Compare),
         (c"uca_ci", compare::<true>),
     ] {
-        let (encoding, no_data) = (ffi::SQLITE_UTF8, std::ptr::null_mut());
+        let encoding = ffi::SQLITE_UTF8;
+        let no_data = std::ptr::null_mut();
         // SAFETY: the connection is open, and the callback uses no data.
         db.check(unsafe {
             ffi::sqlite3_create_collation_v2(
@@ -32,7 +33,7 @@ pub fn register(db: Db) -> Result<()> {
 type Compare =
     unsafe extern "C" fn(*mut c_void, c_int, *const c_void, c_int, *const c_void) -> c_int;
 
-unsafe extern "C" fn compare<const BLIND: bool>(
+unsafe extern "C" fn compare<const IGNORES_CASE_AND_ACCENTS: bool>(
     _: *mut c_void,
     a_len: c_int,
     a: *const c_void,
@@ -41,11 +42,12 @@ unsafe extern "C" fn compare<const BLIND: bool>(
 ) -> c_int {
     // SAFETY: SQLite passes two strings and their lengths.
     let (a, b): (&[u8], &[u8]) = unsafe { (slice(a.cast(), a_len), slice(b.cast(), b_len)) };
-    let options = SortOptions::new().strength(if BLIND {
+    let strength = if IGNORES_CASE_AND_ACCENTS {
         Strength::Primary
     } else {
         Strength::Tertiary
-    });
+    };
+    let options = SortOptions::new().strength(strength);
     // A collation has no way to report an error.
     guarded(|| Ok(unicode::compare(a, b, options))).unwrap_or_else(|_| a.cmp(b)) as c_int
 }

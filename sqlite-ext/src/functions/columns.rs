@@ -4,7 +4,7 @@ use super::call::Kind::{Direct, Pure};
 use super::call::{Call, Function};
 use crate::api::OwnedValue;
 use crate::error::{Result, bail, try_concat};
-use crate::schema::{Catalog, model_store};
+use crate::schema::{Catalog, CompressedColumn, model_store};
 use crate::sql::eq_identifier;
 use crate::{convert, inspect};
 use ztext::{Model, ModelId};
@@ -56,10 +56,8 @@ fn model_id(call: &Call, index: usize) -> Result<Option<ModelId>> {
 
 fn schema(call: &Call, index: usize) -> Result<String> {
     let name = call.optional_name(index)?.unwrap_or_else(|| "main".into());
-    match call
-        .connection
-        .db
-        .schemas()?
+    let schemas = call.connection.db.schemas()?;
+    match schemas
         .into_iter()
         .find(|schema| eq_identifier(schema, &name))
     {
@@ -69,8 +67,9 @@ fn schema(call: &Call, index: usize) -> Result<String> {
 }
 
 fn drop_model(call: &Call) -> Result<OwnedValue> {
-    let (db, id, schema): (_, ModelId, _) =
-        (call.connection.db, call.name(0)?.parse()?, schema(call, 1)?);
+    let db = call.connection.db;
+    let id: ModelId = call.name(0)?.parse()?;
+    let schema = schema(call, 1)?;
     // In one transaction, so that no other connection can start to use the model after the check.
     convert::atomically(call.connection, &schema, || {
         let columns = Catalog::load(db, &schema)?.compressed_columns()?;
@@ -79,8 +78,12 @@ fn drop_model(call: &Call) -> Result<OwnedValue> {
                 .parse::<ModelId>()
                 .is_ok_and(|model| model.key() == id.key())
         };
-        match columns.iter().find(|[_, _, model]| uses_it(model)) {
-            Some([table, column, _]) if !id.is_builtin() => {
+        match columns.iter().find(|column| uses_it(&column.model)) {
+            Some(CompressedColumn {
+                table,
+                name: column,
+                ..
+            }) if !id.is_builtin() => {
                 bail!(
                     "model '{id}' is in use by {table}.{column}; retrain or disable that column first"
                 )

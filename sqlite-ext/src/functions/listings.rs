@@ -16,12 +16,15 @@ use std::{ffi::c_int, ptr, rc::Rc};
 struct Listing {
     name: &'static str,
     columns: &'static str,
-    /// The hidden column that takes the function's argument.
+    /// The position of the hidden column that takes the function's argument.
     argument: Option<c_int>,
     rows: fn(&ConnectionState, Option<&str>) -> Result<Rows>,
 }
 
 const MODELS: &str = "ztext_models";
+
+/// A table function has only one plan, so any fixed cost will do.
+const ESTIMATED_COST: f64 = 1000.0;
 
 static LISTINGS: [Listing; 3] = [
     Listing {
@@ -67,8 +70,8 @@ fn columns(connection: &ConnectionState, _: Option<&str>) -> Result<Rows> {
         let found = Catalog::load(connection.db, &schema)?
             .compressed_columns()?
             .into_iter();
-        rows.extend(found.map(|[table, column, model]| {
-            [&schema, &table, &column, &model]
+        rows.extend(found.map(|column| {
+            [&schema, &column.table, &column.name, &column.model]
                 .map(OwnedValue::text)
                 .into()
         }));
@@ -139,7 +142,7 @@ impl<'vtab> VTab<'vtab> for Table {
             None if is_given => return Err(BestIndexError::Constraint),
             None => {}
         }
-        info.set_estimated_cost(1000.0);
+        info.set_estimated_cost(ESTIMATED_COST);
         Ok(())
     }
 
@@ -196,7 +199,8 @@ impl VTabCursor for Cursor {
                 .replace('%', "%%")
                 .replace('\0', "\\0")
         };
-        (self.rows, self.position) = (rows.map_err(escape)?, 0);
+        self.rows = rows.map_err(escape)?;
+        self.position = 0;
         Ok(())
     }
 

@@ -11,12 +11,8 @@ use rusqlite::functions::FunctionFlags;
 
 const FUNCTIONS: &[Function] = &[Function(BATCH_VALUE, 1..=1, Direct, |call| {
     let values = call.connection.batch_values.borrow();
-    match call
-        .value(0)
-        .as_i64()
-        .ok()
-        .and_then(|index| values.get(usize::try_from(index).ok()?))
-    {
+    let index = call.value(0).as_i64().ok();
+    match index.and_then(|index| values.get(usize::try_from(index).ok()?)) {
         Some(value) => OwnedValue::try_from(value.as_ref()),
         None => bail!("this function is for ztext's own use"),
     }

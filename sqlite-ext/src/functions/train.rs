@@ -62,7 +62,7 @@ impl Aggregate<AssertUnwindSafe<State>, OwnedValue> for Train {
         _: &mut Context,
         state: Option<AssertUnwindSafe<State>>,
     ) -> rusqlite::Result<OwnedValue> {
-        let state = state.unwrap_or_default().0;
+        let AssertUnwindSafe(state) = state.unwrap_or_default();
         if state.failed {
             return Ok(OwnedValue::Null);
         }

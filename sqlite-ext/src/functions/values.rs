@@ -110,14 +110,13 @@ fn decode(call: &Call, codec: impl Transform) -> Result<OwnedValue> {
 /// `ztext_to_storage`: the stored form of a value.
 /// A conversion deletes the original, so this also checks that the stored form decodes to it.
 fn to_storage(call: &Call) -> Result<OwnedValue> {
-    let (model, affinity, limits) = (
-        call.model(1)?,
-        Affinity::parse(&call.name(2)?)?,
-        call.connection.limits(),
-    );
+    let model = call.model(1)?;
+    let affinity = Affinity::parse(&call.name(2)?)?;
+    let limits = call.connection.limits();
     call.connection.with_value(call.value(0), |value| {
         affinity.admit(value, || "of a STRICT table".into())?;
-        let (mut writer, mut reader) = (Coder::default(), Coder::default());
+        let mut writer = Coder::default();
+        let mut reader = Coder::default();
         let stored = writer.store(&model, affinity, value, &limits)?;
         match affinity.text_of(value)? {
             Some(text) if reader.load(&model, stored, &limits)? != ValueRef::Text(text) => {

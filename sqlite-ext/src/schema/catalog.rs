@@ -56,9 +56,16 @@ impl Object {
             return Ok(Spec::default());
         }
         let sql = Sql::new(&self.sql);
-        Spec::parse(&self.sql[sql.key_range(sql.first_list())])
+        Spec::parse(&self.sql[sql.byte_range(sql.first_list())])
             .map_err(|error| error.within(&self.name))
     }
+}
+
+pub struct CompressedColumn {
+    pub table: String,
+    pub name: String,
+    /// The model's id.
+    pub model: String,
 }
 
 #[derive(Clone, Default)]
@@ -202,14 +209,15 @@ impl Catalog {
             .map_or(name, |(stem, _)| stem)
     }
 
-    /// Every compressed column: its table, its name and its model.
-    pub fn compressed_columns(&self) -> Result<Vec<[String; 3]>> {
+    pub fn compressed_columns(&self) -> Result<Vec<CompressedColumn>> {
         let mut found = Vec::new();
         for object in &self.objects {
             let columns = object.spec()?.columns.into_iter();
-            found.extend(
-                columns.map(|(column, model)| [object.name.clone(), column, model.to_string()]),
-            );
+            found.extend(columns.map(|(name, model)| CompressedColumn {
+                table: object.name.clone(),
+                name,
+                model: model.to_string(),
+            }));
         }
         Ok(found)
     }

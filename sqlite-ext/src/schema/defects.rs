@@ -26,7 +26,8 @@ impl IncompleteTrigger {
             .iter()
             .filter(|object| object.kind == "trigger")
         {
-            let (sql, table) = (Sql::new(&object.sql), catalog.public_name(&object.table));
+            let sql = Sql::new(&object.sql);
+            let table = catalog.public_name(&object.table);
             let Some(trigger) =
                 Trigger::parse(&sql).filter(|t| t.event == Verb::Update && !t.is_after)
             else {
@@ -138,16 +139,11 @@ pub fn find_defect(catalog: &Catalog, table: &Table) -> Option<String> {
             .effects
             .iter()
             .filter(|effect| effect.is_virtual && is_ours(&effect.event.table));
-        if steps.any(|effect| {
-            links
-                .0
-                .iter()
-                .any(|link| rule.cascades(link, &effect.event))
-        }) {
+        if steps.any(|effect| links.iter().any(|link| rule.cascades(link, &effect.event))) {
             return Some(describe_late_cascade(&rule.name, table));
         }
     }
-    links.0.iter().find_map(|link| {
+    links.iter().find_map(|link| {
         if link.names_virtual_table && is_ours(&link.parent) {
             return Some(link.describe_unenforced(table));
         }

@@ -50,7 +50,7 @@ impl Link {
     }
 }
 
-pub struct Links(pub Vec<Link>);
+pub struct Links(Vec<Link>);
 
 impl Links {
     pub fn new(catalog: &Catalog) -> Links {
@@ -88,6 +88,10 @@ impl Links {
         Links(links)
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Link> {
+        self.0.iter()
+    }
+
     /// Returns the column, then every column that foreign keys tie to it in either direction.
     pub fn closure(
         &self,
@@ -96,7 +100,8 @@ impl Links {
         table: Table,
         column: Column,
     ) -> Result<Vec<(Table, Column)>> {
-        let (mut members, mut done) = (vec![(table, column)], 0);
+        let mut members = vec![(table, column)];
+        let mut done = 0;
         while let Some((table, column)) = members
             .get(done)
             .map(|(t, c)| (t.name.clone(), c.name.clone()))
@@ -110,10 +115,10 @@ impl Links {
                 } else {
                     None
                 };
-                let is_new = |(t, c): &(Table, Column)| {
-                    !members
-                        .iter()
-                        .any(|(mt, mc)| mt.name == t.name && mc.name == c.name)
+                let is_new = |(table, column): &(Table, Column)| {
+                    !members.iter().any(|(known_table, known_column)| {
+                        known_table.name == table.name && known_column.name == column.name
+                    })
                 };
                 if let Some(other) = other.filter(is_new) {
                     members.push(other);

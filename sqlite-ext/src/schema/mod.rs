@@ -11,7 +11,7 @@ mod rules;
 mod spec;
 mod table;
 
-pub use catalog::{Catalog, Object};
+pub use catalog::{Catalog, CompressedColumn, Object};
 pub use defects::{IncompleteTrigger, describe_late_cascade, find_defect};
 pub use links::{Link, Links};
 pub use rules::{Chain, Effect, Event, Rules};

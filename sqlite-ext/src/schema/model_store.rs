@@ -44,6 +44,7 @@ impl Deref for ModelRef {
 /// Python's `iterdump` writes tables in name order, so the model store comes nearly last.
 /// Reloading a row computes its decoded columns, so their models must arrive with the table.
 pub fn copy_as_comment(model: &Model) -> String {
+    // 57 bytes make a line of 76 characters, as in MIME.
     const BYTES_IN_A_LINE: usize = 57;
     let lines: Vec<_> = model
         .as_bytes()
@@ -69,11 +70,8 @@ pub fn read_copy(db: Db, id: &ModelId) -> Option<ModelRef> {
         .filter(|object| object.uses_module(MODULE))
         .find_map(|table| {
             // A dump may have been saved with other line endings.
-            let (lines, _) = table
-                .sql
-                .split_once(copy_heading(id).trim_end())?
-                .1
-                .split_once("*/")?;
+            let (_, rest) = table.sql.split_once(copy_heading(id).trim_end())?;
+            let (lines, _) = rest.split_once("*/")?;
             let bytes = BASE64_STANDARD
                 .decode(lines.split_whitespace().collect::<String>())
                 .ok()?;
@@ -154,9 +152,9 @@ pub fn remove(db: Db, schema: &str, id: &ModelId) -> Result<()> {
     if id.is_builtin() {
         bail!("the built-in model is part of the library, and cannot be dropped");
     }
-    let is_another = matches!(read(db, schema, id), Ok(None));
+    let is_unknown = matches!(read(db, schema, id), Ok(None));
     let sql = format!("DELETE FROM {} WHERE id = ?1", qualified(schema, STORE));
-    if is_another || db.sql().execute(&sql, [id.key()])? == 0 {
+    if is_unknown || db.sql().execute(&sql, [id.key()])? == 0 {
         bail!("unknown model '{id}': database {schema} does not store it");
     }
     Ok(())

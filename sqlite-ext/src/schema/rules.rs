@@ -8,7 +8,7 @@
 //! SQLite tracks running triggers, foreign key violations and AUTOINCREMENT counters for each
 //! statement separately. So it matters which rules fire in a nested statement.
 
-use super::{Catalog, Link, Links};
+use super::{Catalog, Link, Links, Object};
 use crate::sql::{Names, ROWID_NAMES, Sql, TableDefinition, Trigger, Verb, Write, eq_identifier};
 
 /// A kind of change to a table: a verb, and the table's public name.
@@ -117,7 +117,7 @@ pub struct Rule {
     pub cause: Event,
     /// Whether it is a temporary trigger on a table of another database.
     /// That database's rules are unknown here, so any write is assumed to fire the trigger.
-    is_foreign: bool,
+    is_in_other_database: bool,
     is_after: bool,
     /// Whether it calls `changes()` before it has written anything itself.
     pub reads_changes: bool,
@@ -135,11 +135,26 @@ pub struct Reached {
     pub is_nested: bool,
 }
 
+/// A rule that fires as part of a chain.
+pub struct Fired {
+    pub rule: usize,
+    /// Whether it fires in a nested statement.
+    pub is_nested: bool,
+}
+
+/// What a rule inherits from the write that fires it.
+#[derive(Clone, Copy, PartialEq)]
+struct Context {
+    is_nested: bool,
+    aborts: bool,
+    replaces: bool,
+}
+
 /// All the rules and effects that one write can set off.
 #[derive(Default)]
 pub struct Chain {
-    /// The rules that may fire, each with whether it would fire in a nested statement.
-    pub rules: Vec<(usize, bool)>,
+    /// The rules that may fire.
+    pub rules: Vec<Fired>,
     pub effects: Vec<Reached>,
 }
 
@@ -155,38 +170,7 @@ impl Rules {
         let objects = catalog.objects.iter().chain(&temp.objects);
         let triggers = objects
             .filter(|object| object.kind == "trigger")
-            .filter_map(|object| {
-                let sql = Sql::new(&object.sql);
-                let trigger = Trigger::parse(&sql)?;
-                Some(Rule {
-                    name: object.name.clone(),
-                    sql: object.sql.clone(),
-                    cause: Event::parse(
-                        catalog,
-                        &sql,
-                        trigger.event,
-                        trigger.table,
-                        &trigger.columns,
-                    ),
-                    is_foreign: catalog
-                        .relation(&object.table)
-                        .or(temp.relation(&object.table))
-                        .is_none(),
-                    is_after: trigger.is_after,
-                    reads_changes: sql.calls(
-                        0..trigger
-                            .writes
-                            .first()
-                            .map_or(sql.all().end, |w| w.tokens.end),
-                        "changes",
-                    ),
-                    effects: trigger
-                        .writes
-                        .iter()
-                        .map(|write| Effect::parse(catalog, &sql, write))
-                        .collect(),
-                })
-            });
+            .filter_map(|object| Rule::of_trigger(catalog, temp, object));
         let mut replacing = Names::default();
         for table in catalog
             .objects
@@ -198,7 +182,7 @@ impl Rules {
             }
         }
         Rules {
-            all: triggers.chain(links.0.iter().flat_map(actions)).collect(),
+            all: triggers.chain(links.iter().flat_map(actions)).collect(),
             replacing,
         }
     }
@@ -225,23 +209,30 @@ impl Rules {
         let mut seen = Vec::new();
         let mut pending = vec![(start.clone(), false)];
         while let Some((cause, is_nested)) = pending.pop() {
-            let is_nested = is_nested || cause.is_virtual;
             let events: Vec<_> = self.events(&cause).collect();
             // SQLite does not hand a conflict policy down through a DELETE.
             let inherits = cause.event.verb != Verb::Delete;
-            let (aborts, replaces) = (inherits && cause.aborts, inherits && cause.replaces);
+            let is_nested = is_nested || cause.is_virtual;
+            let context = Context {
+                is_nested,
+                aborts: inherits && cause.aborts,
+                replaces: inherits && cause.replaces,
+            };
             for (number, rule) in self.all.iter().enumerate() {
-                let fires =
-                    rule.is_foreign || events.iter().any(|event| event.overlaps(&rule.cause));
-                if !fires || seen.contains(&(number, is_nested, aborts, replaces)) {
+                let fires = rule.is_in_other_database
+                    || events.iter().any(|event| event.overlaps(&rule.cause));
+                if !fires || seen.contains(&(number, context)) {
                     continue;
                 }
-                seen.push((number, is_nested, aborts, replaces));
-                chain.rules.push((number, is_nested));
+                seen.push((number, context));
+                chain.rules.push(Fired {
+                    rule: number,
+                    is_nested,
+                });
                 for (step, effect) in rule.effects.iter().enumerate() {
                     let effect = Effect {
-                        aborts: effect.aborts || aborts,
-                        replaces: effect.replaces || replaces,
+                        aborts: effect.aborts || context.aborts,
+                        replaces: effect.replaces || context.replaces,
                         ..effect.clone()
                     };
                     pending.push((effect.clone(), is_nested));
@@ -259,16 +250,20 @@ impl Rules {
 
     /// Whether `start` sets off `target`, directly or through other rules.
     pub fn fires(&self, start: &Effect, target: &Rule) -> bool {
-        let (mut waiting, mut pending): (Vec<_>, _) = (self.all.iter().collect(), vec![start]);
+        let mut waiting: Vec<_> = self.all.iter().collect();
+        let mut pending = vec![start];
         while let Some(effect) = pending.pop() {
             if effect.event.overlaps(&target.cause) {
                 return true;
             }
             // A row that REPLACE deletes sets off the actions of foreign keys.
             // It fires triggers only with `recursive_triggers` on, when a plain table recurses too.
-            let sets_off = |rule: &mut &Rule| match rule.sql.is_empty() {
-                true => self.events(effect).any(|event| event.overlaps(&rule.cause)),
-                false => effect.event.overlaps(&rule.cause),
+            let sets_off = |rule: &mut &Rule| {
+                if rule.is_trigger() {
+                    effect.event.overlaps(&rule.cause)
+                } else {
+                    self.events(effect).any(|event| event.overlaps(&rule.cause))
+                }
             };
             pending.extend(
                 waiting
@@ -281,14 +276,49 @@ impl Rules {
 }
 
 impl Rule {
+    fn of_trigger(catalog: &Catalog, temp: &Catalog, object: &Object) -> Option<Rule> {
+        let sql = Sql::new(&object.sql);
+        let trigger = Trigger::parse(&sql)?;
+        let table = catalog
+            .relation(&object.table)
+            .or(temp.relation(&object.table));
+        let end_of_first_write = trigger
+            .writes
+            .first()
+            .map_or(sql.all().end, |write| write.tokens.end);
+        Some(Rule {
+            name: object.name.clone(),
+            sql: object.sql.clone(),
+            cause: Event::parse(
+                catalog,
+                &sql,
+                trigger.event,
+                trigger.table,
+                &trigger.columns,
+            ),
+            is_in_other_database: table.is_none(),
+            is_after: trigger.is_after,
+            reads_changes: sql.calls(0..end_of_first_write, "changes"),
+            effects: trigger
+                .writes
+                .iter()
+                .map(|write| Effect::parse(catalog, &sql, write))
+                .collect(),
+        })
+    }
+
+    fn is_trigger(&self) -> bool {
+        !self.sql.is_empty()
+    }
+
     /// Whether its writes run under the conflict policy of the write that sets it off.
     pub fn inherits_policy(&self) -> bool {
-        !self.sql.is_empty() && self.cause.verb != Verb::Delete
+        self.is_trigger() && self.cause.verb != Verb::Delete
     }
 
     /// Whether the write that fires this rule can violate `link`, and `effect` can repair that
     /// before the statement ends.
-    pub fn mends(&self, link: &Link, effect: &Event) -> bool {
+    pub fn repairs(&self, link: &Link, effect: &Event) -> bool {
         let lacks_parent =
             self.cause.in_child(link, Verb::Insert) || self.cause.in_child(link, Verb::Update);
         let moves_parent =
@@ -300,7 +330,7 @@ impl Rule {
     /// Whether `effect` repairs `link` as a cascade would, by deleting or updating the child rows.
     /// That is the most common kind of repair.
     pub fn cascades(&self, link: &Link, effect: &Event) -> bool {
-        self.mends(link, effect) && self.loses_parent(link) && effect.moves_child(link)
+        self.repairs(link, effect) && self.loses_parent(link) && effect.moves_child(link)
     }
 
     /// Whether the write that fires this rule can leave child rows of `link` without a parent.
@@ -339,7 +369,7 @@ fn actions(link: &Link) -> impl Iterator<Item = Rule> {
             name: String::new(),
             sql: String::new(),
             cause: Event::new(verb, &link.parent, link.parent_column.as_ref()),
-            is_foreign: false,
+            is_in_other_database: false,
             is_after: false,
             reads_changes: false,
             effects: vec![Effect {

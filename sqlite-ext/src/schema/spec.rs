@@ -29,7 +29,8 @@ impl Spec {
         let parts = sql.split(sql.all(), ",");
         let has_version =
             parts.first().is_some_and(|part| part.len() == 3) && sql.has(0, &["format", "="]);
-        match sql.at(2).text.parse::<u32>() {
+        let format = sql.at(2).text;
+        match format.parse::<u32>() {
             Ok(1..=FORMAT) if has_version => {}
             Ok(newer) if has_version && newer > FORMAT => {
                 bail!(
@@ -44,7 +45,8 @@ impl Spec {
         }
         let mut spec = Spec::default();
         for part in &parts[1..] {
-            let (first, model) = (sql.at(part.start), sql.at(part.start + 2));
+            let first = sql.at(part.start);
+            let model = sql.at(part.start + 2);
             let is_column = first.is_identifier()
                 && sql.at(part.start + 1).is("=")
                 && model.kind == Kind::String;
@@ -55,16 +57,15 @@ impl Spec {
                     spec.columns
                         .push((first.name().into(), model.name().parse()?));
                 }
-                _ if sql.at(2).text != "1" => {
-                    let (format, argument) =
-                        (sql.at(2).text, &arguments[sql.key_range(part.clone())]);
+                _ if format != "1" => {
+                    let argument = &arguments[sql.byte_range(part.clone())];
                     bail!(
                         "the table has format {format} with an argument that is unknown here ({argument}): upgrade ztext"
                     )
                 }
                 _ => bail!(
                     "unexpected argument: {}",
-                    &arguments[sql.key_range(part.clone())]
+                    &arguments[sql.byte_range(part.clone())]
                 ),
             }
         }
@@ -95,10 +96,8 @@ impl Spec {
 
     /// The definition of the virtual table. `comments` go after the last argument.
     pub fn create_sql(&self, table: &str, comments: &str) -> String {
-        let mut arguments = vec![format!(
-            "format={}",
-            if self.refuse_drop { FORMAT } else { 1 }
-        )];
+        let format = if self.refuse_drop { FORMAT } else { 1 };
+        let mut arguments = vec![format!("format={format}")];
         arguments.extend(
             self.columns
                 .iter()
@@ -125,13 +124,15 @@ impl Spec {
     }
 
     pub fn set_model(&mut self, column: &str, model: Option<&ModelId>) {
-        match (
-            self.columns
-                .iter()
-                .position(|(name, _)| eq_identifier(name, column)),
-            model,
-        ) {
-            (Some(at), Some(model)) => self.columns[at].1 = model.clone(),
+        let position = self
+            .columns
+            .iter()
+            .position(|(name, _)| eq_identifier(name, column));
+        match (position, model) {
+            (Some(at), Some(model)) => {
+                let (_, old_model) = &mut self.columns[at];
+                *old_model = model.clone();
+            }
             (Some(at), None) => drop(self.columns.remove(at)),
             (None, Some(model)) => self.columns.push((column.into(), model.clone())),
             (None, None) => {}

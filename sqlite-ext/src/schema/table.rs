@@ -42,6 +42,13 @@ impl Column {
     }
 }
 
+/// One column of the primary key of a WITHOUT ROWID table.
+#[derive(Clone)]
+pub struct KeyColumn {
+    pub position: usize,
+    pub collation: String,
+}
+
 pub struct Index {
     pub name: String,
     pub is_primary: bool,
@@ -65,7 +72,7 @@ pub struct Table {
     pub has_primary_key: bool,
     /// The columns and collations of the primary key of a WITHOUT ROWID table.
     /// Empty for other tables.
-    pub key: Vec<(usize, String)>,
+    pub key: Vec<KeyColumn>,
     /// Whether each of those columns descends.
     key_descends: Vec<bool>,
 }
@@ -137,23 +144,26 @@ impl Table {
         for column in stored {
             let name = column.name.clone();
             let model = self.spec.model(&name).cloned();
-            let (mut declared, collation, not_null) =
-                db.column_metadata(&self.schema, &self.physical(), &name)?;
+            let metadata = db.column_metadata(&self.schema, &self.physical(), &name)?;
+            let mut declared = metadata.declared_type;
+            // In a STRICT table, the conversion has changed the type from TEXT to BLOB.
             if self.is_strict && model.is_some() && eq_identifier(&declared, "BLOB") {
                 declared = "TEXT".into();
             }
+            let decoded_name = format!("{name}{DECODED}");
+            let has_decoded = model.is_some()
+                && self
+                    .generated
+                    .iter()
+                    .any(|generated| eq_identifier(generated, &decoded_name));
             self.columns.push(Column {
                 affinity: Affinity::of(&declared, self.is_strict),
                 has_default: column.has_default,
-                has_decoded: model.is_some()
-                    && self
-                        .generated
-                        .iter()
-                        .any(|g| eq_identifier(g, &format!("{name}{DECODED}"))),
+                has_decoded,
                 name,
                 declared,
-                collation,
-                not_null,
+                collation: metadata.collation,
+                not_null: metadata.not_null,
                 model,
             });
         }
@@ -174,12 +184,17 @@ impl Table {
         };
         let parts = self.index(String::new(), key).columns.into_iter();
         let parts: Vec<_> = parts
-            .filter_map(|(name, collation)| Some((self.position(&name?)?, collation)))
+            .filter_map(|(name, collation)| {
+                Some(KeyColumn {
+                    position: self.position(&name?)?,
+                    collation,
+                })
+            })
             .collect();
         if definition.is_without_rowid {
             self.key = parts;
             self.key_descends = key.parts.iter().map(|part| part.descends).collect();
-        } else if let [(position, _)] = parts[..] {
+        } else if let [KeyColumn { position, .. }] = parts[..] {
             let is_alias = eq_identifier(&self.columns[position].declared, "INTEGER")
                 && !key.is_descending_column;
             self.rowid_alias = is_alias.then_some(position);
@@ -317,7 +332,7 @@ impl Table {
         Ok(self
             .key
             .iter()
-            .map(|&(position, _)| quote(&self.columns[position].name))
+            .map(|part| quote(&self.columns[part.position].name))
             .collect())
     }
 
@@ -325,8 +340,8 @@ impl Table {
     /// A primary key is unique under its own collations, which may differ from its columns'.
     pub fn collated_key_sql(&self) -> Result<Vec<String>> {
         let mut names = self.key_sql()?;
-        for (name, (_, collation)) in names.iter_mut().zip(&self.key) {
-            *name += &format!(" COLLATE {}", quote(collation));
+        for (name, part) in names.iter_mut().zip(&self.key) {
+            *name += &format!(" COLLATE {}", quote(&part.collation));
         }
         Ok(names)
     }
@@ -334,15 +349,12 @@ impl Table {
     /// An ORDER BY list that sorts as the table's key does, given the SQL for each of its values.
     pub fn key_order_sql(&self, values: impl Iterator<Item = String>) -> String {
         let mut terms: Vec<_> = values.collect();
-        for (term, ((_, collation), descends)) in terms
+        for (term, (part, &descends)) in terms
             .iter_mut()
             .zip(self.key.iter().zip(&self.key_descends))
         {
-            *term += &format!(
-                " COLLATE {}{}",
-                quote(collation),
-                if *descends { " DESC" } else { "" }
-            );
+            let direction = if descends { " DESC" } else { "" };
+            *term += &format!(" COLLATE {}{direction}", quote(&part.collation));
         }
         terms.join(", ")
     }

@@ -68,6 +68,7 @@ impl Comparisons {
             } else if token.is("OR") {
                 found.has_or = true;
             } else if token.is("=") && sql.before(index).is_identifier() {
+                // The lexer makes two tokens of `==`.
                 let right = sql.at(index + 1 + usize::from(sql.at(index + 1).is("=")));
                 if right.is_identifier() {
                     found.equated_columns.insert(&sql.before(index).name());

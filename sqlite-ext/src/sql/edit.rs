@@ -48,7 +48,8 @@ impl Edits {
     pub fn apply(mut self, text: &str) -> String {
         self.0
             .sort_by_key(|(bytes, new)| (bytes.start, bytes.end, new.starts_with(MARK)));
-        let (mut out, mut done) = (String::new(), 0);
+        let mut out = String::new();
+        let mut done = 0;
         for (bytes, new) in self.0 {
             // An edit inside text that is already replaced has nothing left to change.
             if bytes.start >= done {
@@ -72,7 +73,8 @@ pub fn has_marks(text: &str) -> bool {
 
 /// Undoes every marked change.
 pub fn unmark(text: &str) -> String {
-    let (mut edits, mut open) = (Edits::default(), None);
+    let mut edits = Edits::default();
+    let mut open = None;
     for comment in lexer::tokens(text).filter(|token| token.kind == Kind::Comment) {
         if let Some(old) = comment
             .text
@@ -98,12 +100,14 @@ mod tests {
     #[test]
     fn a_suffix_goes_inside_the_quotes_and_comes_off_again() {
         let edit = |text: &str, change: fn(&mut Edits, crate::sql::Token, &str)| {
-            let (sql, mut edits) = (Sql::new(text), Edits::default());
+            let sql = Sql::new(text);
+            let mut edits = Edits::default();
             sql.all()
                 .for_each(|index| change(&mut edits, sql.at(index), "_x"));
             edits.apply(text)
         };
-        let (plain, suffixed) = ("a \"b c\" [d]", "a_x \"b c_x\" [d_x]");
+        let plain = "a \"b c\" [d]";
+        let suffixed = "a_x \"b c_x\" [d_x]";
         assert_eq!(edit(plain, Edits::add_suffix), suffixed);
         assert_eq!(edit(suffixed, Edits::strip_suffix), plain);
     }

@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+/// SQLite skips a byte-order mark as it does white space.
+const WHITE_SPACE: [char; 7] = [' ', '\t', '\n', '\r', '\x0b', '\x0c', '\u{feff}'];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     /// A keyword or a bare name.
@@ -70,11 +73,9 @@ impl<'a> Token<'a> {
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut start = 0;
     std::iter::from_fn(move || {
-        start = text.len()
-            - text[start..]
-                .trim_start_matches([' ', '\t', '\n', '\r', '\x0b', '\x0c', '\u{feff}'])
-                .len();
-        let (kind, len) = first(&text.as_bytes()[start..])?;
+        let rest = text[start..].trim_start_matches(WHITE_SPACE);
+        start = text.len() - rest.len();
+        let (kind, len) = first_token(rest.as_bytes())?;
         let token = Token {
             kind,
             text: &text[start..start + len],
@@ -87,68 +88,78 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
 
 /// The kind and the length of the token that `bytes` start with.
 /// Every token ends next to an ASCII byte or at the end of the text, so never inside a character.
-fn first(bytes: &[u8]) -> Option<(Kind, usize)> {
-    let in_word = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..);
-    let run =
-        |more: &dyn Fn(u8) -> bool| 1 + bytes[1..].iter().take_while(|&&byte| more(byte)).count();
-    let through = |skip: usize, end: &[u8]| {
-        bytes[skip..]
-            .windows(end.len())
-            .position(|window| window == end)
-            .map_or(bytes.len(), |at| skip + at + end.len())
-    };
+fn first_token(bytes: &[u8]) -> Option<(Kind, usize)> {
     Some(match bytes {
         [] => return None,
-        [b'-', b'-', ..] => (Kind::Comment, through(2, b"\n")),
-        [b'/', b'*', ..] => (Kind::Comment, through(2, b"*/")),
-        [b'[', ..] => (Kind::Quoted, through(1, b"]")),
-        [b'x' | b'X', b'\'', ..] => (Kind::Literal, through(2, b"'")),
-        &[quote @ (b'\'' | b'"' | b'`'), ..] => {
-            let mut len = through(1, &[quote]);
-            while bytes.get(len) == Some(&quote) {
-                len = through(len + 1, &[quote]);
-            }
-            (
-                if quote == b'\'' {
-                    Kind::String
-                } else {
-                    Kind::Quoted
-                },
-                len,
-            )
-        }
-        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
-            let mut len = run(&|byte| in_word(byte) || byte == b'.');
-            let is_hex = bytes[..len].iter().any(|byte| matches!(byte, b'x' | b'X'));
-            if !is_hex
-                && matches!(
-                    bytes[len - 1..],
-                    [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]
-                )
-            {
-                len += 1 + bytes[len + 1..]
-                    .iter()
-                    .take_while(|byte| byte.is_ascii_digit())
-                    .count();
-            }
-            (Kind::Literal, len)
-        }
-        [b'?', ..] => (Kind::Literal, run(&|byte| byte.is_ascii_digit())),
-        [b':' | b'@' | b'$' | b'#', ..] => {
-            // A named parameter may have Tcl's forms, `$a::b` and `$a(any text)`.
-            let len = run(&|byte| in_word(byte) || byte == b':');
-            (
-                Kind::Literal,
-                if bytes.get(len) == Some(&b'(') {
-                    through(len, b")")
-                } else {
-                    len
-                },
-            )
-        }
-        &[byte, ..] if in_word(byte) => (Kind::Word, run(&in_word)),
+        [b'-', b'-', ..] => (Kind::Comment, len_through(bytes, 2, b"\n")),
+        [b'/', b'*', ..] => (Kind::Comment, len_through(bytes, 2, b"*/")),
+        [b'[', ..] => (Kind::Quoted, len_through(bytes, 1, b"]")),
+        [b'x' | b'X', b'\'', ..] => (Kind::Literal, len_through(bytes, 2, b"'")),
+        [b'\'', ..] => (Kind::String, quoted_len(bytes)),
+        [b'"' | b'`', ..] => (Kind::Quoted, quoted_len(bytes)),
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (Kind::Literal, number_len(bytes)),
+        [b'?', ..] => (
+            Kind::Literal,
+            len_while(bytes, |byte| byte.is_ascii_digit()),
+        ),
+        [b':' | b'@' | b'$' | b'#', ..] => (Kind::Literal, named_parameter_len(bytes)),
+        &[byte, ..] if is_word_byte(byte) => (Kind::Word, len_while(bytes, is_word_byte)),
         _ => (Kind::Symbol, 1),
     })
+}
+
+fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..)
+}
+
+/// The length of a token that has its first byte, and then all bytes for which `continues` holds.
+fn len_while(bytes: &[u8], continues: impl Fn(u8) -> bool) -> usize {
+    1 + bytes[1..]
+        .iter()
+        .take_while(|&&byte| continues(byte))
+        .count()
+}
+
+/// The length of a token that ends with the first `end` after `skip` bytes, or else with the text.
+fn len_through(bytes: &[u8], skip: usize, end: &[u8]) -> usize {
+    bytes[skip..]
+        .windows(end.len())
+        .position(|window| window == end)
+        .map_or(bytes.len(), |at| skip + at + end.len())
+}
+
+/// The length of a token in quotes. A doubled quote does not end it.
+fn quoted_len(bytes: &[u8]) -> usize {
+    let quote = bytes[0];
+    let mut len = len_through(bytes, 1, &[quote]);
+    while bytes.get(len) == Some(&quote) {
+        len = len_through(bytes, len + 1, &[quote]);
+    }
+    len
+}
+
+fn number_len(bytes: &[u8]) -> usize {
+    let len = len_while(bytes, |byte| is_word_byte(byte) || byte == b'.');
+    let is_hex = bytes[..len].iter().any(|byte| matches!(byte, b'x' | b'X'));
+    let has_signed_exponent = matches!(
+        bytes[len - 1..],
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]
+    );
+    if has_signed_exponent && !is_hex {
+        len + len_while(&bytes[len..], |byte| byte.is_ascii_digit())
+    } else {
+        len
+    }
+}
+
+/// The length of a parameter such as `:a`, or one of Tcl's forms, `$a::b` and `$a(any text)`.
+fn named_parameter_len(bytes: &[u8]) -> usize {
+    let len = len_while(bytes, |byte| is_word_byte(byte) || byte == b':');
+    if bytes.get(len) == Some(&b'(') {
+        len_through(bytes, len, b")")
+    } else {
+        len
+    }
 }
 
 #[cfg(test)]

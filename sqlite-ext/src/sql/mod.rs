@@ -97,15 +97,10 @@ impl<'a> Sql<'a> {
 
     /// The tokens of the statement, without the semicolons that SQLite keeps before and after it.
     pub fn statement(&self) -> Range<usize> {
-        let start = self
-            .all()
-            .find(|&index| !self.at(index).is(";"))
-            .unwrap_or(0);
-        start
-            ..self
-                .all()
-                .rfind(|&index| !self.at(index).is(";"))
-                .map_or(start, |last| last + 1)
+        let is_content = |&index: &usize| !self.at(index).is(";");
+        let start = self.all().find(is_content).unwrap_or(0);
+        let end = self.all().rfind(is_content).map_or(start, |last| last + 1);
+        start..end
     }
 
     pub fn at(&self, index: usize) -> Token<'a> {
@@ -133,12 +128,12 @@ impl<'a> Sql<'a> {
     }
 
     /// The range of bytes in the text that `tokens` cover.
-    pub fn key_range(&self, tokens: Range<usize>) -> Range<usize> {
+    pub fn byte_range(&self, tokens: Range<usize>) -> Range<usize> {
         let start = self.at(tokens.start).start;
-        start..if tokens.is_empty() {
-            start
+        if tokens.is_empty() {
+            start..start
         } else {
-            self.before(tokens.end).end()
+            start..self.before(tokens.end).end()
         }
     }
 
@@ -155,13 +150,12 @@ impl<'a> Sql<'a> {
     /// The positions in `range` that are not inside parentheses.
     pub fn outer(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
         let next = |&index: &usize| {
-            Some(
-                if self.at(index).is("(") {
-                    self.inside(index).end.max(index)
-                } else {
-                    index
-                } + 1,
-            )
+            let last = if self.at(index).is("(") {
+                self.inside(index).end.max(index)
+            } else {
+                index
+            };
+            Some(last + 1)
         };
         std::iter::successors(Some(range.start), next).take_while(move |&index| index < range.end)
     }
@@ -210,7 +204,8 @@ impl<'a> Sql<'a> {
     pub fn names(&self, positions: impl Iterator<Item = usize>) -> Names {
         let mut names = Names::default();
         for index in positions {
-            let (token, previous) = (self.at(index), self.before(index));
+            let token = self.at(index);
+            let previous = self.before(index);
             let is_star =
                 token.is("*") && previous.is_any(&["SELECT", "DISTINCT", "ALL", ",", "."]);
             if is_star || token.is("NATURAL") {
@@ -235,9 +230,10 @@ impl<'a> Sql<'a> {
 
     /// The module of a `CREATE VIRTUAL TABLE`.
     pub fn module(&self) -> Option<Token<'a>> {
-        let using = self
-            .has(0, &["CREATE", "VIRTUAL"])
-            .then(|| self.find(self.all(), &["USING"]))??;
+        if !self.has(0, &["CREATE", "VIRTUAL"]) {
+            return None;
+        }
+        let using = self.find(self.all(), &["USING"])?;
         Some(self.at(using + 1))
     }
 

@@ -43,14 +43,15 @@ pub struct Write {
 
 impl Write {
     pub fn parse(sql: &Sql, tokens: Range<usize>) -> Option<Write> {
-        let mut starts = sql
-            .outer(tokens.clone())
-            .take(if sql.at(tokens.start).is("WITH") {
-                usize::MAX
-            } else {
-                1
-            });
+        // The verb is the first token, unless a WITH clause comes before it.
+        let searched = if sql.at(tokens.start).is("WITH") {
+            usize::MAX
+        } else {
+            1
+        };
+        let mut starts = sql.outer(tokens.clone()).take(searched);
         let (start, verb) = starts.find_map(|index| Some((index, Verb::at(sql, index)?)))?;
+        // Skip the verb, any `OR <policy>`, and the INTO or FROM that all but UPDATE have.
         let after_verb = start + if sql.at(start + 1).is("OR") { 3 } else { 1 };
         let target = sql.unqualified(after_verb + usize::from(verb != Verb::Update));
         let alias = if sql.at(target + 1).is("AS") {
@@ -153,10 +154,14 @@ pub struct Trigger {
 
 impl Trigger {
     pub fn parse(sql: &Sql) -> Option<Trigger> {
-        let on = sql
-            .has(0, &["CREATE", "TRIGGER"])
-            .then(|| sql.find(sql.all(), &["ON"]))??;
-        let (at, event) = (3..on).find_map(|index| Some((index, Verb::at(sql, index)?)))?;
+        /// The position that follows `CREATE TRIGGER <name>`.
+        const AFTER_NAME: usize = 3;
+        if !sql.has(0, &["CREATE", "TRIGGER"]) {
+            return None;
+        }
+        let on = sql.find(sql.all(), &["ON"])?;
+        let (at, event) =
+            (AFTER_NAME..on).find_map(|index| Some((index, Verb::at(sql, index)?)))?;
         let table = sql.unqualified(on + 1);
         let begin = sql
             .outer(table + 1..sql.all().end)
@@ -164,7 +169,7 @@ impl Trigger {
         let steps = sql.split(begin + 1..sql.all().end, ";");
         Some(Trigger {
             event,
-            is_after: at > 3 && sql.before(at).is("AFTER"),
+            is_after: at > AFTER_NAME && sql.before(at).is("AFTER"),
             columns: (at + 2..on).step_by(2).collect(),
             table,
             begin,

@@ -42,7 +42,8 @@ impl Hidden {
             .into_iter()
             .flatten()
         };
-        let (key, positions) = (table.key_sql().unwrap_or_default(), 0..table.columns.len());
+        let key = table.key_sql().unwrap_or_default();
+        let positions = 0..table.columns.len();
         let everything: Vec<_> = positions
             .clone()
             .flat_map(forms)
@@ -83,8 +84,10 @@ pub fn check_write(db: Db, sql: &str) -> Result<()> {
 
 /// The first operand of each instruction `opcode` in the program of `sql`.
 fn operands(db: Db, sql: &str, opcode: &str) -> Result<Vec<i64>> {
-    let (mut program, mut found) = (Statement::new(db, &format!("EXPLAIN {sql}"))?, Vec::new());
+    let mut program = Statement::new(db, &format!("EXPLAIN {sql}"))?;
+    let mut found = Vec::new();
     while program.step()? {
+        // EXPLAIN's columns start with the address, the opcode and the first operand.
         if program.column(1).text()? == opcode.as_bytes() {
             found.push(program.column(2).integer());
         }
@@ -107,7 +110,8 @@ pub fn denied(table: &Table, error: Error) -> Error {
     if error.primary_code() != ffi::SQLITE_AUTH || error.message.starts_with("ztext: ") {
         return error;
     }
-    let (name, storage) = (&table.name, table.physical());
+    let name = &table.name;
+    let storage = table.physical();
     let advice = format!(
         "the rows of {name} are in {storage}, so let the authorizer treat {storage} as it treats {name}"
     );

@@ -198,9 +198,9 @@ impl Vtab {
         match self.run_write(&mut statement, &batch.shape, &batch.candidates) {
             Err(error)
                 if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY
-                    && batch.candidates.may_mend_elsewhere() =>
+                    && batch.candidates.may_repair_elsewhere() =>
             {
-                Err(self.unmended_key(error))
+                Err(self.explain_early_key_check(error))
             }
             result => result,
         }
@@ -213,14 +213,17 @@ impl Vtab {
     /// For a virtual table, SQLite computes all of them before it writes the first.
     fn write_in_order(&self, batch: &Batch, statement: &mut Statement) -> Result<c_int> {
         let hash = |row: usize| self.hash_row(batch.rowids[row], &batch.unstable_inputs);
-        let (width, mut changed) = (batch.shape.value_count(&self.table), 0);
-        let key =
-            (width - self.table.key.len().max(1)..width).map(|index| self.value_sql(batch, index));
+        let width = batch.shape.value_count(&self.table);
+        let mut changed = 0;
+        // The old key is at the end of a row's values.
+        let key_start = width - self.table.key.len().max(1);
+        let key = (key_start..width).map(|index| self.value_sql(batch, index));
         let sql = format!(
             "SELECT ztext_number FROM ztext_rows ORDER BY {}, 1",
             self.table.key_order_sql(key)
         );
-        let (mut sorted, mut rows) = (self.prepare_over_rows(batch, &sql)?, Vec::new());
+        let mut sorted = self.prepare_over_rows(batch, &sql)?;
+        let mut rows = Vec::new();
         rows.try_reserve_exact(batch.len())?;
         while sorted.step()? {
             let row = sorted.column(0).integer() as usize;
@@ -243,7 +246,7 @@ impl Vtab {
             }
             changed += match self.run_write(statement, &batch.shape, &batch.candidates) {
                 Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
-                    Err(self.unmended_key(error))
+                    Err(self.explain_early_key_check(error))
                 }
                 result => result,
             }?;

@@ -41,26 +41,26 @@ impl CandidateWrites {
 
     /// Whether these rows could violate a foreign key that another statement's write would repair.
     /// The check at the end of our own statement on the storage table would then come too early.
-    pub fn may_mend_elsewhere(&self) -> bool {
+    pub fn may_repair_elsewhere(&self) -> bool {
         let is_direct = self.direct().is_some();
-        self.intents().any(|write_statement| {
-            write_statement.may_mend_keys && (!is_direct || write_statement.has_nested_writes)
+        self.write_statements().any(|write_statement| {
+            write_statement.may_repair_keys && (!is_direct || write_statement.has_nested_writes)
         })
     }
 
     /// Whether these rows may set off a write that does not inherit their conflict policy.
     pub fn drops_policy(&self) -> bool {
-        self.intents()
+        self.write_statements()
             .any(|write_statement| write_statement.drops_policy)
     }
 
     #[inline]
     pub fn reads_changes(&self) -> bool {
-        self.intents()
+        self.write_statements()
             .any(|write_statement| write_statement.reads_changes)
     }
 
-    pub fn intents(&self) -> impl Iterator<Item = &WriteStatement> + Clone {
+    pub fn write_statements(&self) -> impl Iterator<Item = &WriteStatement> + Clone {
         self.sources.iter().map(|source| &*source.write_statement)
     }
 }
@@ -107,14 +107,14 @@ impl Vtab {
         {
             return Ok(known.clone());
         }
-        let candidates = Rc::new(self.find_origin(verb, statements, is_outermost)?);
+        let candidates = Rc::new(self.find_candidates(verb, statements, is_outermost)?);
         if is_outermost && candidates.statements.len() == 1 {
+            let is_one_row = candidates
+                .direct()
+                .is_some_and(|write| write.row_count == Some(1));
             let mut known = self.candidate_cache.borrow_mut();
             match verb {
-                Verb::Insert
-                    if candidates
-                        .direct()
-                        .is_some_and(|write_statement| write_statement.row_count == Some(1)) => {}
+                Verb::Insert if is_one_row => {}
                 Verb::Insert => known.insert = Some(candidates.clone()),
                 Verb::Update | Verb::Delete => known.change = Some(candidates.clone()),
             }
@@ -122,17 +122,17 @@ impl Vtab {
         Ok(candidates)
     }
 
-    fn find_origin(
+    fn find_candidates(
         &self,
         verb: Verb,
         statements: Vec<StatementId>,
         is_outermost: bool,
     ) -> Result<CandidateWrites> {
-        let (name, snapshot) = (
-            &self.table.name,
-            self.connection.snapshot(&self.table.schema)?,
-        );
-        let (mut sources, mut shared_counters, mut is_unreadable) = (Vec::new(), Vec::new(), false);
+        let name = &self.table.name;
+        let snapshot = self.connection.snapshot(&self.table.schema)?;
+        let mut sources = Vec::new();
+        let mut shared_counters = Vec::new();
+        let mut is_unreadable = false;
         for statement in self
             .connection
             .db
@@ -140,7 +140,7 @@ impl Vtab {
             .filter(|statement| statements.contains(&statement.id()))
         {
             let analysis = snapshot.analyze(statement);
-            if let Some(table) = &analysis.endangered_counter {
+            if let Some(table) = &analysis.reusable_id_table {
                 bail!(
                     "ztext: this statement could use an AUTOINCREMENT id of {table} twice, because it inserts there \
                      both by itself and through the triggers of {name}, and also deletes there; delete from {table} \

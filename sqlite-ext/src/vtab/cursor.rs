@@ -64,7 +64,9 @@ impl<'a> Cursor<'a> {
 
     pub fn filter(&mut self, number: usize, arguments: &[Value]) -> Result<()> {
         let vtab = self.vtab;
-        (self.is_done, self.is_marked, self.lists) = (true, false, None);
+        self.is_done = true;
+        self.is_marked = false;
+        self.lists = None;
         vtab.selections.borrow_mut().note_filter();
         if self.plan.as_ref().is_none_or(|(known, _)| *known != number) {
             self.plan = Some((number, vtab.planner.borrow().plans[number].clone()));
@@ -82,15 +84,13 @@ impl<'a> Cursor<'a> {
         let Some((_, plan)) = &self.plan else {
             return Ok(());
         };
-        let (mut variant, mut has_list) = (
-            Variant {
-                plan: number,
-                widened: 0,
-                dropped: 0,
-                part: Part::Whole,
-            },
-            false,
-        );
+        let mut variant = Variant {
+            plan: number,
+            widened: 0,
+            dropped: 0,
+            part: Part::Whole,
+        };
+        let mut has_list = false;
         for (index, (term, &value)) in plan.all_terms().zip(arguments).enumerate() {
             let is_list = term.argument == Argument::List;
             has_list |= is_list;
@@ -112,7 +112,8 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub fn advance(&mut self) -> Result<()> {
-        (self.is_done, self.is_marked) = (true, false);
+        self.is_done = true;
+        self.is_marked = false;
         let Some((_, plan)) = &self.plan else {
             return Ok(());
         };
@@ -160,28 +161,28 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub fn rowid(&self) -> Result<i64> {
-        let rowid = self.vtab.rowid_of(self.row()?.1)?;
+        let (_, row) = self.row()?;
+        let rowid = self.vtab.rowid_of(row)?;
         self.vtab.selections.borrow_mut().note_rowid(self.id, rowid);
         Ok(rowid)
     }
 
     #[inline]
     pub fn column(&mut self, position: usize, output: Output) -> Result<()> {
-        let (vtab, (plan, row)) = (self.vtab, self.row()?);
+        let vtab = self.vtab;
+        let (plan, row) = self.row()?;
         let stored = match plan.results.get(position) {
             None => return self.hidden_column(position, output),
             Some(_) if output.is_unwanted() => return Ok(()),
             Some(&Some(place)) => row.column(place),
+            // The plan leaves out a column that the query uses only if the authorizer hides it.
             Some(None) => return Err(access::ignored_read(&vtab.table)),
         };
         match vtab.model(position)? {
             None => output.copy(stored),
             Some(model) => {
-                match vtab.connection.coder.borrow_mut().load(
-                    model,
-                    stored.get()?,
-                    &vtab.connection.limits(),
-                ) {
+                let mut coder = vtab.connection.coder.borrow_mut();
+                match coder.load(model, stored.get()?, &vtab.connection.limits()) {
                     Ok(value) => output.set(value),
                     Err(error) => return Err(vtab.in_column(position, error)),
                 }
@@ -201,7 +202,8 @@ impl<'a> Cursor<'a> {
                 Err(vtab.no_rowid())
             };
         }
-        let rowid = vtab.rowid_of(self.row()?.1)?;
+        let (_, row) = self.row()?;
+        let rowid = vtab.rowid_of(row)?;
         let marker =
             vtab.selections
                 .borrow_mut()

@@ -27,7 +27,8 @@ impl Vtab {
         if snapshot.incomplete_triggers.is_empty() && snapshot.unenforced_links.is_empty() {
             return Ok(());
         }
-        let (db, name) = (self.connection.db, &self.table.name);
+        let db = self.connection.db;
+        let name = &self.table.name;
         let columns = self
             .table
             .columns
@@ -46,7 +47,7 @@ impl Vtab {
         );
         events.extend(
             candidates
-                .intents()
+                .write_statements()
                 .flat_map(|write_statement| write_statement.side_effects.clone()),
         );
 
@@ -82,7 +83,7 @@ impl Vtab {
     #[inline]
     pub(super) fn check_cascade(&self, candidates: &CandidateWrites) -> Result<()> {
         let Some(trigger) = candidates
-            .intents()
+            .write_statements()
             .find_map(|write_statement| write_statement.cascading_trigger.as_ref())
         else {
             return Ok(());
@@ -139,7 +140,7 @@ impl Vtab {
                 .running()
                 .any(|statement| statement.id() == id);
             if has_ended
-                && candidates.intents().any(|write_statement| {
+                && candidates.write_statements().any(|write_statement| {
                     !write_statement.has_from && write_statement.is_visible_to(&names)
                 })
             {
@@ -159,10 +160,8 @@ impl Vtab {
     }
 
     pub(super) fn may_delete(&self, row: &Row, candidates: &CandidateWrites) -> bool {
-        let (event, replaces) = (
-            Event::new(row.verb, &self.table.name, None),
-            row.policy == ffi::SQLITE_REPLACE,
-        );
+        let event = Event::new(row.verb, &self.table.name, None);
+        let replaces = row.policy == ffi::SQLITE_REPLACE;
         candidates.snapshot.rules.may_delete(&Effect {
             event,
             is_virtual: true,
@@ -185,11 +184,12 @@ impl Vtab {
         }
         let table = &self.table;
         let is_in_key = |position| {
-            table.rowid_alias == Some(position) || table.key.iter().any(|part| part.0 == position)
+            table.rowid_alias == Some(position)
+                || table.key.iter().any(|part| part.position == position)
         };
         let side_effects = || {
             candidates
-                .intents()
+                .write_statements()
                 .flat_map(|write_statement| &write_statement.side_effects)
         };
         let mut own_changes = side_effects()
@@ -207,7 +207,7 @@ impl Vtab {
             let name = &table.columns[position].name;
             let update = Event::new(Verb::Update, &table.name, Some(name));
             let mut readers = candidates
-                .intents()
+                .write_statements()
                 .filter(|write_statement| write_statement.inputs.contains(name));
             readers.any(|write_statement| {
                 moves_rows

@@ -6,6 +6,9 @@ use crate::error::{Error, Result};
 use rusqlite::{ffi, types::ValueRef};
 use std::{collections::HashMap, rc::Rc};
 
+/// In a packed key, each value starts with one byte for its type and four for its length.
+const HEADER_BYTES: usize = 1 + size_of::<u32>();
+
 /// The packed keys that have been given rowids. They are forgotten when the last cursor closes.
 #[derive(Default)]
 pub struct KeyNumbers {
@@ -115,7 +118,7 @@ impl Vtab {
 }
 
 fn append(packed: &mut Vec<u8>, value: Value, bytes: &[u8]) -> Result<()> {
-    packed.try_reserve(5 + bytes.len())?;
+    packed.try_reserve(HEADER_BYTES + bytes.len())?;
     packed.push(value.kind() as u8);
     packed.extend((bytes.len() as u32).to_ne_bytes());
     packed.extend(bytes);
@@ -124,7 +127,7 @@ fn append(packed: &mut Vec<u8>, value: Value, bytes: &[u8]) -> Result<()> {
 
 /// Takes the type and the bytes of one value off the front of `packed`.
 fn split_first<'a>(packed: &mut &'a [u8]) -> Option<(i32, &'a [u8])> {
-    let (&[kind, ref length @ ..], rest) = packed.split_first_chunk::<5>()?;
+    let (&[kind, ref length @ ..], rest) = packed.split_first_chunk::<HEADER_BYTES>()?;
     let (bytes, rest) = rest.split_at_checked(u32::from_ne_bytes(*length) as usize)?;
     *packed = rest;
     Some((kind.into(), bytes))

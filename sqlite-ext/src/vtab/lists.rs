@@ -21,7 +21,8 @@ pub struct Lists {
 
 impl Lists {
     pub fn new(vtab: &Vtab, plan: &Plan, variant: Variant, arguments: &[Value]) -> Result<Lists> {
-        let (mut values, mut may_overlap) = (Vec::new(), false);
+        let mut values = Vec::new();
+        let mut may_overlap = false;
         for (index, (term, &argument)) in plan.all_terms().zip(arguments).enumerate() {
             if term.argument != Argument::List || variant.drops(index) {
                 values.push(vec![ValueCopy::new(argument)?]);
@@ -30,7 +31,8 @@ impl Lists {
             // A list's values are distinct, so their searches normally find different rows.
             // But a prefix scan or a widened term also finds rows that do not equal its value.
             let list = argument.list()?;
-            may_overlap |= index >= plan.terms.len()
+            let is_of_prefix_scan = index >= plan.terms.len();
+            may_overlap |= is_of_prefix_scan
                 || list
                     .iter()
                     .any(|item| vtab.needs_widening(term, item.get()));
@@ -71,7 +73,7 @@ impl Lists {
         // So if only one list has several values, its term needs to be widened only once.
         let mut long_lists = (0..self.values.len()).filter(|&index| self.values[index].len() > 1);
         if let (Some(only), None) = (long_lists.next(), long_lists.next()) {
-            let already = self.widened & 1 << only;
+            let already = self.widened & (1 << only);
             self.widened |= widened;
             widened &= !already;
         }

@@ -40,7 +40,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use ztext::Model;
 
 /// The serial number for the next table that is connected.
-static CONNECTED: AtomicUsize = AtomicUsize::new(0);
+static NEXT_SERIAL: AtomicUsize = AtomicUsize::new(0);
 
 /// One converted table, as connected to one connection.
 ///
@@ -102,7 +102,7 @@ impl Vtab {
             batch: RefCell::default(),
             savepoint: Cell::new(transaction::NO_SAVEPOINT),
             shared_counters: RefCell::default(),
-            serial: CONNECTED.fetch_add(1, Ordering::Relaxed),
+            serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed),
             table,
         };
         db.declare(&declaration::sql(&vtab.table))
@@ -214,13 +214,10 @@ impl Vtab {
     /// Verifies every compressed value, when a user runs `CREATE VIRTUAL TABLE` directly.
     /// Only `ztext_enable` can fill a storage table, so that statement just adopts an existing one.
     fn check_adoption(&self) -> Result<()> {
-        for (column, _) in self
-            .table
-            .spec
-            .columns
-            .iter()
-            .filter(|_| !self.is_missing_storage)
-        {
+        if self.is_missing_storage {
+            return Ok(());
+        }
+        for (column, _) in &self.table.spec.columns {
             inspect::verify_column(&self.connection, &self.table, self.table.column(column)?)?;
         }
         Ok(())

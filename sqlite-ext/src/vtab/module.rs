@@ -56,14 +56,12 @@ static METHODS: ffi::sqlite3_module = ffi::sqlite3_module {
 };
 
 pub fn register(connection: &Rc<ConnectionState>) -> Result<()> {
-    unsafe extern "C" fn free_host(connection: *mut c_void) {
+    unsafe extern "C" fn free_state(connection: *mut c_void) {
         // SAFETY: this is the box made below, and SQLite releases it once.
         unsafe { free(connection.cast::<Rc<ConnectionState>>()) };
     }
-    let (name, data) = (
-        CString::new(MODULE).unwrap_or_default(),
-        Box::into_raw(Box::new(connection.clone())).cast(),
-    );
+    let name = CString::new(MODULE).unwrap_or_default();
+    let data = Box::into_raw(Box::new(connection.clone())).cast();
     // SAFETY: the module is static, and SQLite owns `data` from here on, even if the call fails.
     connection.db.check(unsafe {
         ffi::sqlite3_create_module_v2(
@@ -71,7 +69,7 @@ pub fn register(connection: &Rc<ConnectionState>) -> Result<()> {
             name.as_ptr(),
             &METHODS,
             data,
-            Some(free_host),
+            Some(free_state),
         )
     })
 }
@@ -150,18 +148,19 @@ unsafe extern "C" fn connect<const IS_NEW: bool>(
 ) -> c_int {
     let connected = guarded(|| {
         // SAFETY: `connection` is the box of `register`.
-        // The strings are the names of the module, the database and the table, then the arguments.
-        let (connection, words): (&Rc<ConnectionState>, Vec<_>) = unsafe {
-            (
-                &*connection.cast(),
-                api::slice(arguments, count)
-                    .iter()
-                    .map(|&s| api::text(s))
-                    .collect(),
-            )
+        let connection: &Rc<ConnectionState> = unsafe { &*connection.cast() };
+        // SAFETY: SQLite passes `count` C strings.
+        let words: Vec<_> = unsafe {
+            api::slice(arguments, count)
+                .iter()
+                .map(|&word| api::text(word))
+                .collect()
         };
+        // The first word is the module's name.
+        let schema = &words[1];
+        let name = &words[2];
         let vtab = connection
-            .nested(|| Vtab::connect(connection, &words[1], &words[2], &words[3..].join(", ")))?;
+            .nested(|| Vtab::connect(connection, schema, name, &words[3..].join(", ")))?;
         if IS_NEW {
             vtab.check_adoption().map(|()| vtab)
         } else {
@@ -257,13 +256,16 @@ unsafe extern "C" fn best_index(
             let (plan, answer) = vtab.connection.nested(|| vtab.choose(&request))?;
             for (number, argument) in (1..).zip(&answer.arguments) {
                 let usage = &mut *(*info).aConstraintUsage.add(argument.slot);
-                (usage.argvIndex, usage.omit) = (number, argument.is_exact.into());
+                usage.argvIndex = number;
+                usage.omit = argument.is_exact.into();
                 api::is_list(info, argument.slot, argument.is_list);
             }
             let info = &mut *info;
-            (info.idxNum, info.idxStr, info.needToFreeIdxStr) =
-                (plan, api::allocate(&answer.description), 1);
-            (info.estimatedCost, info.estimatedRows) = (answer.cost, answer.rows as i64);
+            info.idxNum = plan;
+            info.idxStr = api::allocate(&answer.description);
+            info.needToFreeIdxStr = 1;
+            info.estimatedCost = answer.cost;
+            info.estimatedRows = answer.rows as i64;
             info.orderByConsumed = answer.is_ordered.into();
             info.idxFlags = if answer.is_one_row {
                 ffi::SQLITE_INDEX_SCAN_UNIQUE

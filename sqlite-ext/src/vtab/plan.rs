@@ -50,17 +50,12 @@ impl Operand {
     }
 
     pub fn sql(&self, table: &Table) -> Result<String> {
-        let (name, column) = match self.source {
+        let (position, name) = match self.source {
             Source::Rowid => return table.rowid_sql(),
-            Source::Stored(position) => (
-                table.columns[position].name.clone(),
-                &table.columns[position],
-            ),
-            Source::Decoded(position) => (
-                table.columns[position].decoded_name(),
-                &table.columns[position],
-            ),
+            Source::Stored(position) => (position, table.columns[position].name.clone()),
+            Source::Decoded(position) => (position, table.columns[position].decoded_name()),
         };
+        let column = &table.columns[position];
         // A needless COLLATE would keep SQLite from matching a partial index.
         let collation = if eq_identifier(&self.collation, &column.collation) {
             String::new()
@@ -87,18 +82,18 @@ pub enum Operator {
 
 impl Operator {
     pub fn sql(self) -> &'static str {
-        [
-            "=",
-            "IS",
-            "<",
-            "<=",
-            ">",
-            ">=",
-            "IS NULL",
-            "IS NOT NULL",
-            "LIKE",
-            "GLOB",
-        ][self as usize]
+        match self {
+            Operator::Equal => "=",
+            Operator::Is => "IS",
+            Operator::Less => "<",
+            Operator::LessOrEqual => "<=",
+            Operator::Greater => ">",
+            Operator::GreaterOrEqual => ">=",
+            Operator::IsNull => "IS NULL",
+            Operator::NotNull => "IS NOT NULL",
+            Operator::Like => "LIKE",
+            Operator::Glob => "GLOB",
+        }
     }
 
     pub fn is_equality(self) -> bool {
@@ -149,11 +144,10 @@ pub struct Term {
 pub enum PrefixSource {
     /// `>=` and `<` under the index's own collation.
     Bounds,
-    /// `>=` and `<` under NOCASE, which is what SQLite derives from a LIKE that it knows to be its
-    /// own.
-    CaseBlindBounds,
+    /// `>=` and `<` under NOCASE. SQLite derives these from a LIKE, if that is its built-in one.
+    NocaseBounds,
     /// `=` under NOCASE.
-    CaseBlindEqual,
+    NocaseEqual,
     /// A pattern alone. SQLite derives no range from one that starts like a number.
     Pattern,
 }
@@ -188,7 +182,12 @@ pub struct Plan {
 
 /// The start and the exclusive end of a range that holds every text that looks like a number.
 /// Such a text starts with white space, a sign, a point or a digit.
-pub const NUMERIC_TEXT: [&[u8]; 2] = [b"\t", b":"];
+pub const NUMERIC_TEXT: [&[u8]; 2] = [b"\t", NUMERIC_TEXT_END];
+/// The character that follows `9`.
+pub const NUMERIC_TEXT_END: &[u8] = b":";
+
+/// The share of a text column's values that we tell SQLite to expect to be BLOBs.
+const BLOB_LIKELIHOOD: f64 = 0.0001;
 
 impl Plan {
     /// The number of a term's first SQL parameter.
@@ -224,14 +223,13 @@ impl Plan {
 
     pub fn sql(&self, table: &Table, variant: Variant) -> Result<String> {
         let mut conditions = vec!["1".to_owned()];
-        for (
-            index,
-            Term {
+        for (index, term) in self.applied_terms(variant) {
+            let Term {
                 operand, operator, ..
-            },
-        ) in self.applied_terms(variant)
-        {
-            let (name, sign, at) = (operand.sql(table)?, operator.sql(), Plan::parameter(index));
+            } = term;
+            let name = operand.sql(table)?;
+            let sign = operator.sql();
+            let at = Plan::parameter(index);
             conditions.push(match variant.widens(index) {
                 _ if operator.is_null_test() => format!("{name} {sign}"),
                 false => format!("{name} {sign} ?{at}"),
@@ -254,7 +252,7 @@ impl Plan {
             let at = Plan::parameter(self.terms.len());
             // Without the hint, SQLite expects so many BLOBs that it may prefer a scan.
             conditions.push(match variant.part {
-                Part::Blobs => format!("likelihood({name} >= ?{at}, 0.0001)"),
+                Part::Blobs => format!("likelihood({name} >= ?{at}, {BLOB_LIKELIHOOD})"),
                 _ => format!("{name} >= ?{at} AND {name} < ?{}", at + 1),
             });
         }
@@ -282,10 +280,10 @@ impl Plan {
             // The unary plus keeps SQLite from scanning the whole table just to avoid the sort.
             order = table.key_order_sql(table.key_sql()?.iter().map(|name| format!("+{name}")));
         }
+        let order_by = if order.is_empty() { "" } else { " ORDER BY " };
         Ok(format!(
-            "SELECT {} {rows}{}{order}",
-            results.join(", "),
-            if order.is_empty() { "" } else { " ORDER BY " }
+            "SELECT {} {rows}{order_by}{order}",
+            results.join(", ")
         ))
     }
 }

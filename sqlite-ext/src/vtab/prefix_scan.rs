@@ -16,8 +16,15 @@ use ztext::prefix_successor;
 const MAX_SPELLINGS: usize = 32;
 const MAX_PREFIX_BYTES: usize = 128;
 
-/// From a value up to another, or from the least BLOB on.
-pub struct KeyRange(pub OwnedValue, pub Option<OwnedValue>);
+/// The first UTF-16 code unit that is a surrogate. Every unit below it survives UTF-8 exactly.
+const FIRST_SURROGATE: u16 = 0xD800;
+
+/// A range of an index.
+pub struct KeyRange {
+    pub start: OwnedValue,
+    /// The exclusive end. Only the range of the user's BLOBs, which sort last, has none.
+    pub end: Option<OwnedValue>,
+}
 
 impl PrefixScan {
     pub fn has_list(&self) -> bool {
@@ -31,8 +38,8 @@ impl PrefixScan {
     pub fn selectivity(&self) -> f64 {
         match self.source {
             PrefixSource::Pattern => 1.0 / 2.0,
-            PrefixSource::Bounds | PrefixSource::CaseBlindBounds => 1.0 / 64.0,
-            PrefixSource::CaseBlindEqual => 1.0 / 4096.0,
+            PrefixSource::Bounds | PrefixSource::NocaseBounds => 1.0 / 64.0,
+            PrefixSource::NocaseEqual => 1.0 / 4096.0,
         }
     }
 
@@ -53,12 +60,9 @@ impl PrefixScan {
         }
         let first = arguments[0].text()?;
         let mut ranges = match self.source {
-            PrefixSource::Bounds => vec![KeyRange(
-                bounds.text(first)?,
-                Some(bounds.text(arguments[1].text()?)?),
-            )],
-            PrefixSource::CaseBlindEqual => spellings(&bounds, first, occurs)?,
-            PrefixSource::CaseBlindBounds => {
+            PrefixSource::Bounds => vec![bounds.range(first, arguments[1].text()?)?],
+            PrefixSource::NocaseEqual => spellings(&bounds, first, occurs)?,
+            PrefixSource::NocaseBounds => {
                 spellings(&bounds, shared_prefix(first, arguments[1].text()?), occurs)?
             }
             PrefixSource::Pattern => {
@@ -71,7 +75,11 @@ impl PrefixScan {
                 }
             }
         };
-        ranges.push(KeyRange(bounds.least_blob(), None));
+        // A BLOB may match a pattern too, so every scan also reads the BLOBs.
+        ranges.push(KeyRange {
+            start: bounds.least_blob(),
+            end: None,
+        });
         Ok(Some(ranges))
     }
 }
@@ -104,7 +112,7 @@ impl<'a> Bounds<'a> {
             if !is_text || (!vtab.may_hold_numeric_text(self.source) && argument.looks_numeric()?) {
                 return Ok(false);
             }
-            if vtab.is_utf16 && !argument.utf16()?.iter().all(|&unit| unit < 0xD800) {
+            if vtab.is_utf16 && !argument.utf16()?.iter().all(|&unit| unit < FIRST_SURROGATE) {
                 return Ok(false);
             }
         }
@@ -118,13 +126,23 @@ impl<'a> Bounds<'a> {
         })
     }
 
+    pub fn range(&self, start: &[u8], end: &[u8]) -> Result<KeyRange> {
+        Ok(KeyRange {
+            start: self.text(start)?,
+            end: Some(self.text(end)?),
+        })
+    }
+
     fn least_blob(&self) -> OwnedValue {
         OwnedValue::Blob(self.model.map_or(Vec::new(), |_| vec![BLOB_TAG]))
     }
 
     fn prefix(&self, prefix: &[u8]) -> Result<KeyRange> {
         let end = prefix_successor(prefix).map_or(Ok(self.least_blob()), |end| self.text(&end))?;
-        Ok(KeyRange(self.text(prefix)?, Some(end)))
+        Ok(KeyRange {
+            start: self.text(prefix)?,
+            end: Some(end),
+        })
     }
 }
 

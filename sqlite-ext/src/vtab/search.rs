@@ -1,7 +1,7 @@
 //! One search of the storage table, with one value for each constraint.
 
 use super::Vtab;
-use super::plan::{NUMERIC_TEXT, Plan, Source, Term};
+use super::plan::{NUMERIC_TEXT, NUMERIC_TEXT_END, Plan, Source, Term};
 use super::prefix_scan::{Bounds, KeyRange};
 use super::trust::has_numeric_text;
 use crate::api::{Statement, Value};
@@ -9,8 +9,11 @@ use crate::connection::{Part, Purpose, Variant};
 use crate::error::{Result, try_concat};
 use rusqlite::types::ValueRef;
 
-/// A statement that has been taken from the table, with the arguments of the plan's terms bound.
-struct BorrowedStatement(Variant, Statement);
+/// A statement that has been taken from the pool, with the arguments of the plan's terms bound.
+struct BorrowedStatement {
+    variant: Variant,
+    statement: Statement,
+}
 
 #[derive(Default)]
 pub struct Search {
@@ -33,9 +36,7 @@ impl Search {
     /// The statement that is at the current row.
     #[inline]
     pub fn row(&self) -> Option<&Statement> {
-        self.current
-            .as_ref()
-            .map(|BorrowedStatement(_, statement)| statement)
+        self.current.as_ref().map(|borrowed| &borrowed.statement)
     }
 
     /// Moves to the first row, and returns whether there is one.
@@ -58,13 +59,12 @@ impl Search {
         let mut probe = None;
         let occurs = |key_range: &KeyRange| {
             let statement = bind_terms(vtab, plan, part(Part::Probe), arguments, &mut probe)?;
-            bind_span(statement, plan, key_range)?;
+            bind_range(statement, plan, key_range)?;
             vtab.connection.nested(|| statement.step())
         };
-        let prefix_scan = plan
-            .prefix_scan
-            .as_ref()
-            .filter(|_| variant.dropped >> plan.terms.len() == 0);
+        // The bits after those of the plan's own terms belong to the prefix scan.
+        let has_all_prefix_terms = variant.dropped >> plan.terms.len() == 0;
+        let prefix_scan = plan.prefix_scan.as_ref().filter(|_| has_all_prefix_terms);
         let ranges = prefix_scan.map_or(Ok(None), |prefix_scan| {
             prefix_scan.ranges(vtab, &arguments[plan.terms.len()..], occurs)
         });
@@ -85,7 +85,7 @@ impl Search {
     /// Moves to the next row, and returns whether there is one.
     #[inline]
     pub fn advance(&mut self, vtab: &Vtab, plan: &Plan) -> Result<bool> {
-        while let Some(BorrowedStatement(_, statement)) = &mut self.current {
+        while let Some(BorrowedStatement { statement, .. }) = &mut self.current {
             if vtab.connection.nested(|| statement.step())? {
                 return Ok(true);
             }
@@ -100,7 +100,7 @@ impl Search {
         let Some(key_range) = self.ranges.pop() else {
             return Ok(false);
         };
-        let part = if key_range.1.is_some() {
+        let part = if key_range.end.is_some() {
             Part::Range
         } else {
             Part::Blobs
@@ -108,15 +108,15 @@ impl Search {
         if self
             .current
             .as_ref()
-            .is_some_and(|BorrowedStatement(variant, _)| variant.part != part)
+            .is_some_and(|borrowed| borrowed.variant.part != part)
         {
             std::mem::swap(&mut self.current, &mut self.other);
         }
-        self.current
-            .as_mut()
-            .map_or(Ok(false), |BorrowedStatement(_, statement)| {
-                bind_span(statement, plan, &key_range).map(|()| true)
-            })
+        let Some(borrowed) = &mut self.current else {
+            return Ok(false);
+        };
+        bind_range(&mut borrowed.statement, plan, &key_range)?;
+        Ok(true)
     }
 }
 
@@ -145,23 +145,15 @@ fn must_drop(
     {
         return Ok(true);
     }
-    let (bounds, mut seeker) = (Bounds::of(vtab, term.operand.source)?, None);
+    let bounds = Bounds::of(vtab, term.operand.source)?;
+    let mut seeker = None;
     let found = has_numeric_text(value.text()?, |from| {
-        let statement = bind_terms(
-            vtab,
-            plan,
-            Variant {
-                part: Part::Seek,
-                ..variant
-            },
-            arguments,
-            &mut seeker,
-        )?;
-        bind_span(
-            statement,
-            plan,
-            &KeyRange(bounds.text(from)?, Some(bounds.text(NUMERIC_TEXT[1])?)),
-        )?;
+        let seek = Variant {
+            part: Part::Seek,
+            ..variant
+        };
+        let statement = bind_terms(vtab, plan, seek, arguments, &mut seeker)?;
+        bind_range(statement, plan, &bounds.range(from, NUMERIC_TEXT_END)?)?;
         if !vtab.connection.nested(|| statement.step())? {
             return Ok(None);
         }
@@ -177,7 +169,11 @@ fn must_drop(
 
 #[inline]
 fn give_back(vtab: &Vtab, borrowed: Option<BorrowedStatement>) {
-    if let Some(BorrowedStatement(variant, mut statement)) = borrowed {
+    if let Some(BorrowedStatement {
+        variant,
+        mut statement,
+    }) = borrowed
+    {
         statement.reset();
         vtab.give_back(Purpose::Read(variant), statement);
     }
@@ -193,32 +189,27 @@ fn bind_terms<'a>(
     arguments: &[Value],
     slot: &'a mut Option<BorrowedStatement>,
 ) -> Result<&'a mut Statement> {
-    give_back(
-        vtab,
-        slot.take_if(|BorrowedStatement(known, statement)| {
-            *known != variant || statement.is_finalized()
-        }),
-    );
+    let is_unusable = |borrowed: &mut BorrowedStatement| {
+        borrowed.variant != variant || borrowed.statement.is_finalized()
+    };
+    give_back(vtab, slot.take_if(is_unusable));
     let statement = match slot {
-        Some(BorrowedStatement(_, statement)) => {
+        Some(BorrowedStatement { statement, .. }) => {
             statement.reset();
             statement
         }
         None => {
+            let statement =
+                vtab.take(&Purpose::Read(variant), || plan.sql(&vtab.table, variant))?;
             &mut slot
-                .insert(BorrowedStatement(
-                    variant,
-                    vtab.take(&Purpose::Read(variant), || plan.sql(&vtab.table, variant))?,
-                ))
-                .1
+                .insert(BorrowedStatement { variant, statement })
+                .statement
         }
     };
     for (index, term) in plan.applied_terms(variant) {
-        let (number, source, value) = (
-            Plan::parameter(index),
-            term.operand.source,
-            arguments[index],
-        );
+        let number = Plan::parameter(index);
+        let source = term.operand.source;
+        let value = arguments[index];
         match source {
             _ if term.operator.is_null_test() => {}
             Source::Stored(position) => vtab.bind(statement, number, position, value)?,
@@ -238,10 +229,10 @@ fn bind_terms<'a>(
     Ok(statement)
 }
 
-fn bind_span(
+fn bind_range(
     statement: &mut Statement,
     plan: &Plan,
-    KeyRange(start, end): &KeyRange,
+    KeyRange { start, end }: &KeyRange,
 ) -> Result<()> {
     let number = Plan::parameter(plan.terms.len());
     statement.bind(number, start.as_ref())?;

@@ -108,7 +108,7 @@ impl Vtab {
             if !sources().any(|source| source.write_statement.writes(name)) {
                 shape.columns.retain(|&position| position != alias);
             } else if row.new_rowid().get()? == row.column(alias).get()?
-                || sources().count() > 1 && !shape.sets_rowid
+                || (sources().count() > 1 && !shape.sets_rowid)
             {
                 shape.sets_rowid = false;
             } else {
@@ -164,7 +164,8 @@ impl Vtab {
         position: usize,
         verb: Verb,
     ) -> Result<bool> {
-        let (table, column) = (&self.table.name, &self.table.columns[position].name);
+        let table = &self.table.name;
+        let column = &self.table.columns[position].name;
         let mut answers = sources.map(|source| source.write_statement.writes(column));
         match answers.next() {
             Some(first) if answers.all(|other| other == first) => Ok(first),
@@ -206,7 +207,8 @@ impl Shape {
         value: impl Fn(usize) -> String,
         from: &str,
     ) -> Result<String> {
-        let (source, conflict) = (table.source(), self.conflict);
+        let source = table.source();
+        let conflict = self.conflict;
         let mut names: Vec<_> = self
             .columns
             .iter()
@@ -228,7 +230,8 @@ impl Shape {
                 format!("INSERT {conflict} INTO {source} DEFAULT VALUES")
             }
             Verb::Insert => {
-                let (names, values) = (names.join(", "), values.join(", "));
+                let names = names.join(", ");
+                let values = values.join(", ");
                 let rows = if from.is_empty() {
                     format!("VALUES ({values})")
                 } else {
@@ -237,10 +240,8 @@ impl Shape {
                 format!("INSERT {conflict} INTO {source}({names}) {rows}")
             }
             Verb::Update => {
-                let (assignments, is_old_row) = (
-                    equations(&names, &values, ", "),
-                    equations(&table.collated_key_sql()?, &old_key, " AND "),
-                );
+                let assignments = equations(&names, &values, ", ");
+                let is_old_row = equations(&table.collated_key_sql()?, &old_key, " AND ");
                 format!("UPDATE {conflict} {source} SET {assignments} {from} WHERE {is_old_row}")
             }
             Verb::Delete if from.is_empty() => {
@@ -250,7 +251,8 @@ impl Shape {
                 )
             }
             Verb::Delete => {
-                let (key, old_key) = (table.collated_key_sql()?.join(", "), old_key.join(", "));
+                let key = table.collated_key_sql()?.join(", ");
+                let old_key = old_key.join(", ");
                 format!("DELETE FROM {source} WHERE ({key}) IN (SELECT {old_key} {from})")
             }
         })

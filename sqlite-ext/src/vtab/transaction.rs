@@ -34,7 +34,7 @@ impl Vtab {
         }
         self.forget_statements(level)
             .into_iter()
-            .try_for_each(|table| self.mend_counter(&table))
+            .try_for_each(|table| self.repair_counter(&table))
     }
 
     /// `xRollbackTo` and `xRollback`: discards the pending work of statements at `level` or deeper.
@@ -57,7 +57,8 @@ impl Vtab {
     pub(super) fn sync(&self) -> Result<()> {
         if self.is_missing_storage {
             // A dump that is being reloaded must have created the storage table by now.
-            let (db, table) = (self.connection.db, &self.table);
+            let db = self.connection.db;
+            let table = &self.table;
             let catalog = Catalog::load_table(db, &table.schema, &table.physical())?;
             return Table::load(db, &catalog, &table.name, table.spec.clone())
                 .map(drop)
@@ -118,10 +119,8 @@ impl Vtab {
     #[inline]
     pub(super) fn note_shared_counters(&self, candidates: &CandidateWrites) {
         for table in &candidates.shared_counters {
-            let (mut counters, entry) = (
-                self.shared_counters.borrow_mut(),
-                (candidates.savepoint, table.clone()),
-            );
+            let mut counters = self.shared_counters.borrow_mut();
+            let entry = (candidates.savepoint, table.clone());
             if !counters.contains(&entry) {
                 counters.push(entry);
             }
@@ -133,16 +132,14 @@ impl Vtab {
     /// A statement reads the counter when it starts, and writes it back when it ends.
     /// That overwrites the counter that our nested statements have advanced meanwhile.
     /// It also adds a second row to `sqlite_sequence`, if the table had none at the start.
-    fn mend_counter(&self, name: &str) -> Result<()> {
+    fn repair_counter(&self, name: &str) -> Result<()> {
         let schema = &self.table.schema;
         let snapshot = self.connection.snapshot(schema)?;
         let table = snapshot
             .catalog
             .table(self.connection.db, snapshot.catalog.public_name(name))?;
-        let (sequences, is_ours) = (
-            qualified(schema, "sqlite_sequence"),
-            format!("name = {}", literal(name)),
-        );
+        let sequences = qualified(schema, "sqlite_sequence");
+        let is_ours = format!("name = {}", literal(name));
         let highest_id = format!(
             "(SELECT max({}) FROM {})",
             table.rowid_sql()?,

@@ -6,7 +6,7 @@
 //! That statement has to be [planned again](crate::connection::replanning).
 
 use super::Vtab;
-use super::plan::{Argument, NUMERIC_TEXT, Operand, Operator, Source, Term};
+use super::plan::{Argument, NUMERIC_TEXT, NUMERIC_TEXT_END, Operand, Operator, Source, Term};
 use super::prefix_scan::Bounds;
 use crate::analysis::Doubts;
 use crate::api::Value;
@@ -81,10 +81,8 @@ impl Trust {
 
     fn doubts(&mut self, vtab: &Vtab) -> Result<&Doubts> {
         if self.doubts.is_none() {
-            let (snapshot, mut doubts) = (
-                vtab.connection.snapshot(&vtab.table.schema)?,
-                Doubts::default(),
-            );
+            let snapshot = vtab.connection.snapshot(&vtab.table.schema)?;
+            let mut doubts = Doubts::default();
             for statement in vtab
                 .connection
                 .db
@@ -103,10 +101,8 @@ impl Trust {
         if self.without_numeric_text.contains(&position) {
             return Ok(false);
         }
-        let (name, source) = (
-            quote(&vtab.table.columns[position].name),
-            vtab.table.source(),
-        );
+        let name = quote(&vtab.table.columns[position].name);
+        let source = vtab.table.source();
         let sql = format!(
             "SELECT 1 FROM {source} WHERE {name} COLLATE BINARY >= ?1 AND {name} COLLATE BINARY < ?2"
         );
@@ -128,7 +124,8 @@ impl Vtab {
     /// If the statement can safely restart, the code is SQLITE_SCHEMA, and SQLite recompiles it.
     #[cold]
     fn plan_again(&self, comparison: &str, caution: Caution) -> Error {
-        let (connection, name) = (&self.connection, &self.table.name);
+        let connection = &self.connection;
+        let name = &self.table.name;
         let Ok(snapshot) = connection.snapshot(&self.table.schema) else {
             return Error::new("ztext: cannot read the schema");
         };
@@ -174,7 +171,7 @@ impl Vtab {
             return Ok(false);
         }
         let text = value.text()?;
-        let is_above_numbers = text >= NUMERIC_TEXT[1] && (text[0].is_ascii() || !self.is_utf16);
+        let is_above_numbers = text >= NUMERIC_TEXT_END && (text[0].is_ascii() || !self.is_utf16);
         let is_safe =
             (term.operand.has_known_order() && is_above_numbers) || value.looks_numeric()?;
         Ok(!is_safe)

@@ -27,8 +27,10 @@ impl Vtab {
     /// Takes the arguments of `xUpdate`, and returns the new value of `last_insert_rowid()`.
     pub(super) fn write(&self, arguments: &[Value]) -> Result<i64> {
         self.require_storage()?;
-        let (db, counters) = (self.connection.db, &self.connection.counters);
-        let (row, total_before) = (Row::new(arguments, db.on_conflict()), db.total_changes());
+        let db = self.connection.db;
+        let counters = &self.connection.counters;
+        let row = Row::new(arguments, db.on_conflict());
+        let total_before = db.total_changes();
         let is_outermost = self.connection.suspended.borrow().is_empty();
         match self.write_row(&row) {
             Err(error) => {
@@ -84,14 +86,14 @@ impl Vtab {
             // A plain table checks its foreign keys only when the statement ends.
             // A later row may repair this violation, so try to write the rest as a batch.
             Err(error) if error.code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
-                let may_mend = candidates
-                    .intents()
-                    .any(|write_statement| write_statement.may_mend_keys)
+                let may_repair = candidates
+                    .write_statements()
+                    .any(|write_statement| write_statement.may_repair_keys)
                     || (row.verb != Verb::Delete && self.may_delete(row, &candidates));
                 match end() {
-                    Some(End::Now) if !candidates.may_mend_elsewhere() => Err(error),
-                    Some(End::AtCommit) | None if !may_mend => Err(error),
-                    Some(End::Now) | None => Err(self.unmended_key(error)),
+                    Some(End::Now) if !candidates.may_repair_elsewhere() => Err(error),
+                    Some(End::AtCommit) | None if !may_repair => Err(error),
+                    Some(End::Now) | None => Err(self.explain_early_key_check(error)),
                     Some(end) => self.start_batch(row, &shape, &candidates, end),
                 }
             }
@@ -168,11 +170,12 @@ impl Vtab {
         progress: Progress,
     ) -> Result<bool> {
         let changed_source = candidates
-            .intents()
+            .write_statements()
             .find_map(|write_statement| write_statement.reads_own_writes.as_ref());
-        let (name, is_keyed) = (&self.table.name, !self.table.key.is_empty());
+        let name = &self.table.name;
+        let is_keyed = !self.table.key.is_empty();
         let depends_on_order = candidates
-            .intents()
+            .write_statements()
             .any(|write_statement| write_statement.depends_on_order);
         match (row.verb, changed_source) {
             (Verb::Insert, Some(source)) if self.end(row, candidates, progress).is_none() => bail!(
@@ -190,7 +193,7 @@ impl Vtab {
             // It also keeps no journal, so a failure would not undo the earlier rows.
             (Verb::Update, None)
                 if candidates
-                    .intents()
+                    .write_statements()
                     .any(|write_statement| write_statement.has_from) =>
             {
                 Ok(true)
@@ -224,7 +227,7 @@ impl Vtab {
     ) -> Result<bool> {
         if !candidates.reads_changes()
             || candidates
-                .intents()
+                .write_statements()
                 .all(|write_statement| write_statement.row_count == Some(1))
         {
             return Ok(false);
@@ -363,7 +366,7 @@ impl Vtab {
 
     /// Adds advice to a foreign key error that a later write of the statement might have avoided.
     #[cold]
-    pub(super) fn unmended_key(&self, error: Error) -> Error {
+    pub(super) fn explain_early_key_check(&self, error: Error) -> Error {
         if error.message.contains("defer_foreign_keys") {
             return error;
         }
@@ -389,14 +392,12 @@ impl Vtab {
             }
             _ => false,
         };
-        self.public_error(Error::with_code(
-            if would_differ {
-                ffi::SQLITE_ERROR
-            } else {
-                error.code
-            },
-            error.message,
-        ))
+        let code = if would_differ {
+            ffi::SQLITE_ERROR
+        } else {
+            error.code
+        };
+        self.public_error(Error::with_code(code, error.message))
     }
 
     /// The same error, with the names that the user knows.

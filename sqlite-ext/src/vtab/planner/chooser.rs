@@ -7,7 +7,7 @@
 //! 3. A [`Term`] is what the storage table will compare in its place.
 
 use super::index_choice::IndexChoice;
-use super::request::{Answer, Constraint, Request, Usage};
+use super::request::{Answer, Constraint, LAST_COLUMN_BIT, Request, Usage};
 use super::statistics::Statistics;
 use crate::connection::replanning::Caution;
 use crate::error::Result;
@@ -22,8 +22,6 @@ use std::ffi::c_int;
 const MAX_LISTS: usize = 32;
 /// This leaves room for the prefix scan, which takes up to two more arguments.
 const MAX_TERMS: usize = MAX_LISTS - 2;
-/// In [`Request::used`], this bit stands for its own column and all later ones.
-const LAST_COLUMN_BIT: usize = 63;
 
 pub struct Chooser<'a> {
     pub table: &'a Table,
@@ -301,7 +299,12 @@ impl Chooser<'_> {
         let mut free_positions = self.table.key.len().max(1)..;
         let position_of = |column: usize| {
             let is_used = used >> column.min(LAST_COLUMN_BIT) & 1 == 1;
-            if let Some(in_key) = self.table.key.iter().position(|&(key, _)| key == column) {
+            if let Some(in_key) = self
+                .table
+                .key
+                .iter()
+                .position(|part| part.position == column)
+            {
                 Some(in_key)
             } else if self.table.rowid_alias == Some(column) {
                 Some(0)

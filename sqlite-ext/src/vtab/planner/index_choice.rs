@@ -184,11 +184,8 @@ fn plan_prefix_scan(
 ) -> Option<(PrefixScan, Vec<usize>)> {
     let position = operand.source.column()?;
     let column = &chooser.table.columns[position];
-    if chooser
-        .column_operand(position, &operand.collation, true)
-        .as_ref()
-        != Some(operand)
-    {
+    let ordered_operand = chooser.column_operand(position, &operand.collation, true);
+    if ordered_operand.as_ref() != Some(operand) {
         return None;
     }
     let on_column = || {
@@ -206,7 +203,7 @@ fn plan_prefix_scan(
             find(Operator::Less, collation)?,
         ])
     };
-    let case_blind_equal = find(Operator::Equal, "NOCASE").map(|constraint| vec![constraint]);
+    let nocase_equal = find(Operator::Equal, "NOCASE").map(|constraint| vec![constraint]);
     let pattern = on_column()
         .find(|constraint| constraint.operator.is_pattern())
         .map(|constraint| vec![constraint]);
@@ -216,11 +213,11 @@ fn plan_prefix_scan(
     let best_first = [
         (PrefixSource::Bounds, bounds(&operand.collation)),
         (
-            PrefixSource::CaseBlindEqual,
-            case_blind_equal.filter(|_| is_compressed),
+            PrefixSource::NocaseEqual,
+            nocase_equal.filter(|_| is_compressed),
         ),
         (
-            PrefixSource::CaseBlindBounds,
+            PrefixSource::NocaseBounds,
             bounds("NOCASE").filter(|_| is_compressed),
         ),
         (PrefixSource::Pattern, pattern.filter(|_| has_known_order)),

@@ -25,7 +25,7 @@ use crate::error::Result;
 use crate::schema::Table;
 use crate::storage::Affinity;
 use chooser::Chooser;
-use request::Answer;
+use request::{Answer, LAST_COLUMN_BIT};
 use statistics::Statistics;
 use std::{collections::HashMap, ffi::c_int, rc::Rc};
 
@@ -45,10 +45,8 @@ pub struct Planner {
 
 impl Planner {
     pub fn new(connection: &ConnectionState, table: &Table) -> Result<Planner> {
-        let (generation, statistics) = (
-            connection.watch(WATCH)?,
-            Rc::new(Statistics::load(connection.db, table)?),
-        );
+        let generation = connection.watch(WATCH)?;
+        let statistics = Rc::new(Statistics::load(connection.db, table)?);
         Ok(Planner {
             generation,
             statistics,
@@ -74,7 +72,8 @@ impl Vtab {
         self.require_storage()?;
         let statistics = self.statistics();
         self.check_columns(request.used, &statistics.hidden)?;
-        let (db, replanning) = (self.connection.db, &self.connection.replanning);
+        let db = self.connection.db;
+        let replanning = &self.connection.replanning;
         let chooser = Chooser {
             table: &self.table,
             is_utf16: self.is_utf16,
@@ -97,7 +96,8 @@ impl Vtab {
         if let Some(Ok(fresh)) = is_stale.then(|| Statistics::load(self.connection.db, &self.table))
         {
             let mut planner = self.planner.borrow_mut();
-            (planner.generation, planner.statistics) = (generation, Rc::new(fresh));
+            planner.generation = generation;
+            planner.statistics = Rc::new(fresh);
         }
         self.planner.borrow().statistics.clone()
     }
@@ -106,7 +106,7 @@ impl Vtab {
     /// An UPDATE is exempt from the first rule. It uses all columns, so the marker identifies it.
     fn check_columns(&self, used: u64, hidden: &Hidden) -> Result<()> {
         let marker = self.table.columns.len();
-        let is_used = |position: usize| position < 63 && used >> position & 1 == 1;
+        let is_used = |position: usize| position < LAST_COLUMN_BIT && used >> position & 1 == 1;
         let mut rowid_names =
             marker + 1..marker + 1 + declaration::hidden_rowid_names(&self.table).count();
         if !is_used(marker) && rowid_names.any(is_used) {

@@ -3,6 +3,9 @@
 use crate::vtab::plan::Argument;
 use std::ffi::c_int;
 
+/// In [`Request::used`], this bit stands for its own column and all later ones.
+pub const LAST_COLUMN_BIT: usize = 63;
+
 /// One condition of the query, as SQLite describes it.
 pub struct Constraint {
     /// The constraint's position in SQLite's array.
@@ -18,7 +21,7 @@ pub struct Request {
     pub constraints: Vec<Constraint>,
     /// Each column of the ORDER BY clause, and whether it descends.
     pub order: Vec<(c_int, bool)>,
-    /// A bit for each column that the query uses. The last bit stands for all from the 64th on.
+    /// A bit for each column that the query uses. See also [`LAST_COLUMN_BIT`].
     pub used: u64,
 }
 

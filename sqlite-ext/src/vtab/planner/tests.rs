@@ -122,7 +122,7 @@ fn codes_cannot_decide_another_collation() {
 }
 
 #[test]
-fn a_case_blind_prefix_becomes_ranges_of_the_index() {
+fn a_case_insensitive_prefix_becomes_ranges_of_the_index() {
     let derived = query(URL, LIKE, Argument::Literal)
         .with(URL, AT_LEAST, "NOCASE", Argument::Literal)
         .with(URL, LESS, "NOCASE", Argument::Literal);
