@@ -15,8 +15,9 @@ mod ordered {
 
 const MODEL: &str = "data/builtin.model";
 
-/// Less than a trained model gets: these tables are large, and are in every copy of the library.
-const ROOM: f32 = 2.0;
+/// The most entries that a decoder table may have for each outcome that it tells apart.
+/// It is lower than for a trained model, since these tables are in every copy of the library.
+const ENTRIES_PER_OUTCOME: f32 = 2.0;
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed={MODEL}");
@@ -25,7 +26,7 @@ fn main() -> io::Result<()> {
         .map_err(|fault| io::Error::other(format!("{MODEL}: {fault:?}")))?;
     let out = env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("cargo sets OUT_DIR"))?;
     let write = |name: &str, bytes: &[u8]| fs::write(Path::new(&out).join(name), bytes);
-    let decode = ordered::decode_table::DecodeTable::build(&graph, ROOM);
+    let decode = ordered::decode_table::DecodeTable::build(&graph, ENTRIES_PER_OUTCOME);
     write("hash", &Sha256::digest(&file))?;
     write(
         "words",

@@ -1,4 +1,4 @@
-//! What each codec would make of a column.
+//! Estimates how well each codec would compress a column, and recommends one.
 
 use crate::sample::Sample;
 use crate::{ErrorKind, Limits, Model, Result, Trainer, ppm, tn31, unishox};
@@ -6,11 +6,15 @@ use crate::{ErrorKind, Limits, Model, Result, Trainer, ppm, tn31, unishox};
 /// A saving under this share of the text is not worth a conversion.
 const LEAST_SAVING: f64 = 0.1;
 
-/// PPM keeps no order and is slower, so it is advised only where it comes to less than this share
-/// of the ordered size.
+/// PPM keeps no order and is slower.
+/// So it is advised only if its output is less than this share of the order-preserving codec's.
 const PPM_SHARE: f64 = 0.9;
 
-/// Takes the rows of a column, and says what each codec would make of them.
+/// The size of the sample of long rows, and the most of one row that it keeps.
+const LONG_SAMPLE_BYTES: usize = 1 << 20;
+const LONGEST_ROW: usize = 128 << 10;
+
+/// Takes the rows of a column, and estimates their size under each codec.
 ///
 /// ```
 /// let mut advisor = ztext::Advisor::new();
@@ -23,8 +27,8 @@ const PPM_SHARE: f64 = 0.9;
 #[derive(Clone, Debug)]
 pub struct Advisor {
     trainer: Trainer,
-    /// Fewer rows than the trainer's, and more of each: the codecs that learn as they go gain with
-    /// length.
+    /// A second sample, which keeps more of each row than the trainer's, and so has fewer rows.
+    /// PPM learns as it reads a value, so cutting long values short would understate it.
     long_rows: Sample,
 }
 
@@ -33,19 +37,19 @@ pub struct Advisor {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Advice {
-    /// The rows seen.
+    /// The number of rows.
     pub row_count: u64,
-    /// Their text.
+    /// The size of their text.
     pub text_bytes: u64,
-    /// Under the built-in model.
+    /// The size under the built-in model.
     pub builtin_bytes: u64,
-    /// Under a model trained for this column, with the model's file.
+    /// The size under a model trained for this column, including the model's file.
     pub trained_bytes: u64,
-    /// Under Unishox2's default preset.
+    /// The size under Unishox2's default preset.
     pub unishox_bytes: u64,
-    /// Under TN31, or `None` if the sample is not valid UTF-8.
+    /// The size under TN31, or `None` if the sample is not valid UTF-8.
     pub tn31_bytes: Option<u64>,
-    /// Under PPM's default variant.
+    /// The size under PPM's default variant.
     pub ppm_bytes: u64,
     /// What to do, in a sentence.
     pub advice: String,
@@ -62,7 +66,7 @@ impl Advisor {
     pub fn new() -> Advisor {
         Advisor {
             trainer: Trainer::new(),
-            long_rows: Sample::new(1 << 20, 128 << 10),
+            long_rows: Sample::new(LONG_SAMPLE_BYTES, LONGEST_ROW),
         }
     }
 
@@ -80,12 +84,13 @@ impl Advisor {
                 Err(error) if error.kind() == ErrorKind::InvalidText => None,
                 size => Some(size?),
             };
-        let (preset, variant) = (unishox::Preset::default(), ppm::Variant::default());
+        let preset = unishox::Preset::default();
+        let variant = ppm::Variant::default();
         let sizes = Advice {
             row_count: rows.row_count,
             text_bytes: rows.text_bytes,
             builtin_bytes: self.trainer.column_bytes(Model::builtin(), limits)?,
-            trained_bytes: self.trainer.fit(limits)?.1,
+            trained_bytes: self.trainer.fit(limits)?.total_bytes,
             unishox_bytes: rows.scaled_size(limits, |row, out| {
                 unishox::compress_into(row, preset, limits, out)
             })?,
@@ -107,10 +112,8 @@ fn sentence(sizes: &Advice) -> String {
         return "There is no text to judge by.".into();
     }
     let share = |bytes: u64| bytes as f64 / sizes.text_bytes as f64;
-    let (ordered, ppm) = (
-        share(sizes.builtin_bytes.min(sizes.trained_bytes)),
-        share(sizes.ppm_bytes),
-    );
+    let ordered = share(sizes.builtin_bytes.min(sizes.trained_bytes));
+    let ppm = share(sizes.ppm_bytes);
     if ordered.min(ppm) > 1.0 - LEAST_SAVING {
         "Leave it as it is: no codec saves a tenth of this text.".into()
     } else if ppm < PPM_SHARE * ordered {

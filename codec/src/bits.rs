@@ -1,4 +1,4 @@
-//! Bit strings, high bit first.
+//! Reads and writes strings of bits, high bit first.
 
 use crate::Result;
 use crate::memory::reserve_checked;
@@ -17,9 +17,10 @@ impl Code {
         Code { bits, len }
     }
 
-    /// The code written as binary digits, as the specification has it.
+    /// Makes a code from binary digits such as `"110"`, as Unishox2's specification writes them.
     pub const fn parse(digits: &str) -> Code {
-        let (mut code, mut at) = (Code::EMPTY, 0);
+        let mut code = Code::EMPTY;
+        let mut at = 0;
         while at < digits.len() {
             code = code.then(Code::new((digits.as_bytes()[at] - b'0') as u32, 1));
             at += 1;
@@ -83,13 +84,14 @@ impl<'a> BitWriter<'a> {
         reserve_checked(self.out, 0)
     }
 
-    /// The length of the buffer, less the last few bytes.
+    /// The length of the buffer. Up to four more bytes are still pending.
     pub fn flushed(&self) -> usize {
         self.out.len()
     }
 }
 
-/// Reads zeros past the end, so that a token needs only one check, after it.
+/// Reads zeros past the end. A caller therefore checks the position once after each token, and not
+/// before each read.
 pub(crate) struct BitReader<'a> {
     bytes: &'a [u8],
     /// The last eight bytes, or all if there are fewer.
@@ -143,7 +145,8 @@ impl<'a> BitReader<'a> {
         bits
     }
 
-    /// Counts ones up to a zero, which is read too, or up to `most`.
+    /// Reads ones and the zero that ends them, and returns the number of ones.
+    /// After `most` ones it stops, and reads no zero.
     #[inline(always)]
     pub fn unary(&mut self, most: u32) -> usize {
         let ones = self.peek().leading_ones().min(most);

@@ -26,30 +26,44 @@ pub enum ErrorKind {
     TooLarge,
     /// The caller asked to stop, through [`Limits::cancel_when`](crate::Limits::cancel_when).
     Cancelled,
-    /// The memory for a long text, or for a training, could not be had.
+    /// There was not enough memory for a long text, or for a training.
     OutOfMemory,
 }
 
 /// A failure.
 /// Its message names the cause, and reads well after the name of the function and a colon.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error(Box<(ErrorKind, String)>);
+pub struct Error(Box<Details>);
+
+/// The fields are boxed, so that a successful `Result` is small.
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+}
+
+impl fmt::Debug for Details {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (self.kind, &self.message).fmt(f)
+    }
+}
 
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error(Box::new((kind, message.into())))
+        let message = message.into();
+        Error(Box::new(Details { kind, message }))
     }
 
     /// The class of this failure.
     pub fn kind(&self) -> ErrorKind {
-        self.0.0
+        self.0.kind
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.1)
+        f.write_str(&self.0.message)
     }
 }
 

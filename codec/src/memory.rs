@@ -1,5 +1,5 @@
 //! Turns a lack of memory into an error.
-//! Rust ends the process when an allocation fails, and here that is a database.
+//! Rust aborts the process when an allocation fails, and here that process is a database.
 
 use crate::{Error, ErrorKind, Result};
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -8,22 +8,22 @@ use std::alloc::{GlobalAlloc, Layout, System};
 /// No coder writes more between two calls of [`reserve_checked`].
 const SMALL: usize = 1 << 18;
 
-/// What must be left over, for the allocations that do not ask.
+/// A check asks for this much extra, so that the small, unchecked allocations also succeed.
 const MARGIN: usize = 4 << 20;
 
-/// Fails unless `bytes` more can be had.
-/// For work that is about to allocate that much, in one piece or in many.
+/// Fails unless `bytes` more can be allocated.
+/// Call it before work that will allocate that much, in one piece or in many.
 #[inline]
 pub(crate) fn check_available(bytes: usize) -> Result<()> {
     if bytes <= SMALL || is_available(bytes.saturating_add(MARGIN)) {
         Ok(())
     } else {
-        Err(lacking(bytes))
+        Err(out_of_memory(bytes))
     }
 }
 
-/// Makes room for `more` items, and in a long buffer also for what a coder writes before it asks
-/// again.
+/// Reserves capacity for `more` items, or fails if memory is short.
+/// A long buffer gets [`SMALL`] items extra, for what a coder writes before its next call.
 #[inline]
 pub(crate) fn reserve_checked<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
     if buffer.len() + more <= SMALL {
@@ -40,11 +40,12 @@ fn grow<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
         .max(2 * buffer.capacity())
         .saturating_mul(size_of::<T>());
     check_available(bytes)?;
-    buffer.try_reserve(more).map_err(|_| lacking(bytes))
+    buffer.try_reserve(more).map_err(|_| out_of_memory(bytes))
 }
 
-/// Goes past the global allocator, which in PostgreSQL does not return from a failure.
-/// No page is touched.
+/// Tests for memory by allocating a block and freeing it. No page of it is touched.
+/// It uses the system's allocator, since in PostgreSQL the global one does not return from a
+/// failure.
 #[cold]
 fn is_available(bytes: usize) -> bool {
     let Ok(layout) = Layout::array::<u8>(bytes) else {
@@ -61,7 +62,7 @@ fn is_available(bytes: usize) -> bool {
 }
 
 #[cold]
-fn lacking(bytes: usize) -> Error {
+fn out_of_memory(bytes: usize) -> Error {
     Error::new(
         ErrorKind::OutOfMemory,
         format!("out of memory: {bytes} more bytes are needed"),

@@ -1,4 +1,4 @@
-//! What the calls of the four published methods have in common.
+//! Helpers that the codecs share: buffers, errors, comparisons and named options.
 
 use crate::{Error, ErrorKind, Result};
 
@@ -12,7 +12,7 @@ pub(crate) fn append(
     write(out).inspect_err(|_| out.truncate(start))
 }
 
-/// What `write` appends to an empty buffer.
+/// Runs `write` on an empty buffer, and returns the buffer.
 pub(crate) fn collect(write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<Vec<u8>> {
     let mut out = Vec::new();
     write(&mut out).map(|()| out)
@@ -66,8 +66,8 @@ pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
             .count()
 }
 
-/// Appends `length` items, read one at a time from `from` on, so that the copy may run into what it
-/// has written.
+/// Appends a copy of `length` items from index `from` on.
+/// The source may overlap the copy, as in LZ77: the items then repeat.
 #[inline]
 pub(crate) fn copy_overlapping<T: Copy>(items: &mut Vec<T>, from: usize, length: usize) {
     let end = items.len() + length;

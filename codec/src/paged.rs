@@ -1,4 +1,4 @@
-//! A table with a value for each token, that takes memory only where the values are set.
+//! A table with a value for each token. It allocates a page of values only when one of them is set.
 
 use crate::token::END;
 
@@ -6,7 +6,8 @@ const PAGE: usize = 256;
 const PAGES: usize = END as usize / PAGE + 1;
 
 pub(crate) struct PagedMap<T> {
-    /// For each page, its place in `pages`. The first page there holds only defaults.
+    /// For each page, its index in `pages`. Pages that were never set share index 0, which holds
+    /// defaults.
     directory: Box<[u16; PAGES]>,
     pages: Vec<[T; PAGE]>,
 }

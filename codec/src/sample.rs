@@ -1,31 +1,36 @@
 //! A uniform sample of any number of rows, in bounded memory.
 
+use crate::token::is_continuation;
 use crate::{Limits, Result};
 
-/// What a kept row costs beyond its bytes, so that a sample of tiny rows is bounded too.
+/// Each kept row counts as this many extra bytes, so that a sample of tiny rows is bounded too.
 const ROW_OVERHEAD: usize = 2;
 
-/// Each row draws a lot, and stays while its lot is under a bar that falls whenever the sample is
-/// full. The lots depend only on the rows' positions, so the same rows always give the same sample.
+/// The caller is asked about cancelling once in this many rows.
+const ROWS_PER_CANCEL_CHECK: usize = 256;
+
+/// Each row gets a pseudo-random **ticket**, and is kept while its ticket is at most a threshold.
+/// Whenever the sample is full, the threshold falls by a sixteenth, and some rows are dropped.
+/// A ticket depends only on the row's position, so the same rows always give the same sample.
 #[derive(Clone, Debug)]
 pub struct Sample {
     capacity: usize,
     longest_row: usize,
-    bar: u64,
+    threshold: u64,
     bytes: Vec<u8>,
-    /// The lot and the length of each kept row.
+    /// The ticket and the length of each kept row.
     kept: Vec<(u64, u32)>,
     pub row_count: u64,
     pub text_bytes: u64,
 }
 
 impl Sample {
-    /// Keeps up to `capacity` bytes, and of each row its first `longest_row`.
+    /// A sample of at most `capacity` bytes, which keeps at most `longest_row` bytes of each row.
     pub fn new(capacity: usize, longest_row: usize) -> Sample {
         Sample {
             capacity,
             longest_row,
-            bar: u64::MAX,
+            threshold: u64::MAX,
             bytes: Vec::new(),
             kept: Vec::new(),
             row_count: 0,
@@ -36,40 +41,43 @@ impl Sample {
     pub fn add(&mut self, row: &[u8]) {
         self.row_count += 1;
         self.text_bytes += row.len() as u64;
-        let lot = mix(self.row_count);
-        if lot > self.bar || row.is_empty() {
+        let ticket = mix(self.row_count);
+        if ticket > self.threshold || row.is_empty() {
             return;
         }
         let row = head_of(row, self.longest_row);
         self.bytes.extend_from_slice(row);
-        self.kept.push((lot, row.len() as u32));
+        self.kept.push((ticket, row.len() as u32));
         while self.bytes.len() + ROW_OVERHEAD * self.kept.len() > self.capacity {
-            self.lower_bar();
+            self.lower_threshold();
         }
     }
 
-    fn lower_bar(&mut self) {
-        self.bar -= self.bar / 16;
-        let (mut from, mut to) = (0, 0);
-        self.kept.retain(|&(lot, len)| {
+    fn lower_threshold(&mut self) {
+        self.threshold -= self.threshold / 16;
+        let mut from = 0;
+        let mut to = 0;
+        self.kept.retain(|&(ticket, len)| {
             let row = from..from + len as usize;
             from = row.end;
-            if lot <= self.bar {
+            if ticket <= self.threshold {
                 self.bytes.copy_within(row, to);
                 to += len as usize;
             }
-            lot <= self.bar
+            ticket <= self.threshold
         });
         self.bytes.truncate(to);
     }
 
-    /// The kept rows, none empty, sorted and then shuffled: their order of arrival is gone, and any
-    /// stretch is a fair sample.
+    /// The kept rows, none of which is empty. They are sorted and then shuffled.
+    /// Their order of arrival thus has no effect, and any stretch of them is a fair sample.
     pub fn rows(&self) -> Vec<&[u8]> {
         let mut rows: Vec<&[u8]> = self.kept_rows().collect();
         rows.sort_unstable();
-        (1..rows.len())
-            .for_each(|index| rows.swap(index, (mix(index as u64) % (index as u64 + 1)) as usize));
+        for index in 1..rows.len() {
+            let other = mix(index as u64) % (index as u64 + 1);
+            rows.swap(index, other as usize);
+        }
         rows
     }
 
@@ -80,15 +88,16 @@ impl Sample {
             .filter_map(move |&(_, len)| rest.split_off(..len as usize))
     }
 
-    /// What `compress` would make of all the rows, going by the kept ones.
+    /// Estimates the size of all rows under `compress`, by scaling up that of the kept rows.
     pub fn scaled_size(
         &self,
         limits: &Limits,
         compress: impl Fn(&[u8], &mut Vec<u8>) -> Result<()>,
     ) -> Result<u64> {
-        let (mut out, mut total) = (Vec::new(), 0);
+        let mut out = Vec::new();
+        let mut total = 0;
         for (index, row) in self.kept_rows().enumerate() {
-            if index % 256 == 0 {
+            if index % ROWS_PER_CANCEL_CHECK == 0 {
                 limits.check_cancel()?;
             }
             out.clear();
@@ -98,7 +107,7 @@ impl Sample {
         Ok((total as f64 * self.scale()).round() as u64)
     }
 
-    /// Bytes of all rows for each byte of the sample.
+    /// The size of all rows divided by the size of the sample.
     pub fn scale(&self) -> f64 {
         self.text_bytes.max(1) as f64 / self.bytes.len().max(1) as f64
     }
@@ -106,15 +115,12 @@ impl Sample {
 
 /// At most `limit` bytes from the start of a row, not cut inside a UTF-8 character.
 fn head_of(row: &[u8], limit: usize) -> &[u8] {
-    let is_cut = |&end: &usize| row.get(end).is_none_or(|byte| byte & 0xC0 != 0x80);
-    &row[..(limit - 3..=limit)
-        .rev()
-        .find(is_cut)
-        .unwrap_or(limit)
-        .min(row.len())]
+    let is_boundary = |&end: &usize| row.get(end).is_none_or(|&byte| !is_continuation(byte));
+    let end = (limit - 3..=limit).rev().find(is_boundary).unwrap_or(limit);
+    &row[..end.min(row.len())]
 }
 
-/// The finaliser of SplitMix64.
+/// Turns a number into a pseudo-random one, with the finaliser of SplitMix64.
 fn mix(number: u64) -> u64 {
     let z = number.wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let z = (z ^ z >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);

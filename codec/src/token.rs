@@ -1,12 +1,14 @@
-//! The mapping between bytes and tokens: a character, a byte that is not part of one, or the end.
+//! The mapping between bytes and tokens.
+//! A **token** is a Unicode character, a stray byte that is not valid UTF-8, or the end of the
+//! text.
 
-/// The token of the stray byte 0x80.
+/// The token of the stray byte 0x80. The tokens of the bytes up to 0xFF follow it.
 pub(crate) const FIRST_ERROR: u32 = 0x11_0000;
 pub(crate) const END: u32 = FIRST_ERROR + 0x80;
 /// The end, for the variants whose tokens are bytes.
 pub(crate) const END_OF_BYTES: u32 = 256;
 
-/// The token that `text` starts with, and its length. `text` starts with a byte beyond ASCII.
+/// The token that `text` starts with, and its length in bytes. The first byte must not be ASCII.
 #[inline]
 pub(crate) fn read(text: &[u8]) -> (u32, usize) {
     match wide_character(text) {
@@ -15,7 +17,7 @@ pub(crate) fn read(text: &[u8]) -> (u32, usize) {
     }
 }
 
-/// The bytes of a token, and their number. A surrogate has a slot among the tokens, but no bytes.
+/// The bytes of a token, and their number. Returns `None` for a surrogate, which has no bytes.
 pub(crate) fn bytes(token: u32) -> Option<([u8; 4], u8)> {
     let mut bytes = [0; 4];
     if token >= FIRST_ERROR {
@@ -44,7 +46,7 @@ pub(crate) fn is_continuation(byte: u8) -> bool {
 }
 
 /// The code point and the length of a shortest-form UTF-8 sequence of 2 to 4 bytes.
-/// Surrogates, and values up to 0x1FFFFF, count too.
+/// It also accepts surrogates, and values up to 0x1FFFFF.
 #[inline(always)]
 pub(crate) fn wide_character(text: &[u8]) -> Option<(u32, usize)> {
     let low = |byte: u8| u32::from(byte & 0x3F);

@@ -1,17 +1,18 @@
-//! The base models, which code a token the first time it appears, with every token seen before
-//! excluded.
+//! The base models, which code a token the first time that it appears in a text.
+//! They give no probability to the tokens that have appeared before.
 
 use super::polya::PolyaTree;
 use super::range::{Decoder, Encoder};
 use crate::token::{END, END_OF_BYTES};
 
+/// A token's number among the distinct tokens of a text, in the order in which they first appear.
 pub(crate) type Id = u16;
 
 /// A model starts afresh once it has this many distinct tokens.
 /// It bounds the work of one step, and is part of the format.
 pub(crate) const MAX_TOKENS: usize = 16_384;
 
-/// The discriminants are stored in the header.
+/// Which base model a stream uses. The discriminant is stored in the stream's header.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Base {
     UniformBytes = 0,
@@ -66,7 +67,7 @@ impl Alphabet {
         self.len >= MAX_TOKENS
     }
 
-    /// Every token of the text is counted, new or not.
+    /// Counts one occurrence of a token. Call it for every token of the text, new or not.
     #[inline(always)]
     pub fn count(&mut self, id: Id) {
         if let Model::Polya(tree) = &mut self.model {
@@ -98,8 +99,10 @@ impl Alphabet {
             Model::Polya(tree) => tree.decode(coder),
             Model::Uniform(seen) => {
                 let rank = coder.uniform(unseen) as u32;
-                // A seen token less its index is the number of unseen tokens below it.
-                let (mut below, mut above) = (0, seen.len());
+                // Find the unseen token of this rank, by a binary search among the seen ones.
+                // The number of unseen tokens below `seen[i]` is `seen[i] - i`.
+                let mut below = 0;
+                let mut above = seen.len();
                 while below < above {
                     let middle = below.midpoint(above);
                     if seen[middle] - middle as u32 <= rank {

@@ -24,7 +24,8 @@ impl Method {
     }
 }
 
-/// `run` codes text with a new model until that is full, and returns whether it reached the end.
+/// Appends a whole stream: the header, the coded text and the checksum.
+/// `run` codes text with a new model until the model is full, and returns whether the text ended.
 pub(crate) fn compress(
     text: &[u8],
     (method, base): (Method, Base),
@@ -52,7 +53,8 @@ pub(crate) fn compress(
     })
 }
 
-/// `run` is the counterpart of the one that [`compress`] takes.
+/// Checks a stream, and appends its text.
+/// `run` decodes text with a new model until the model is full, and returns whether the text ended.
 pub(crate) fn decompress(
     stream: &[u8],
     method: Method,
@@ -71,7 +73,8 @@ pub(crate) fn decompress(
     })
 }
 
-/// The base, the length that is claimed for the text, and the range coder's bytes.
+/// Checks the header and the checksum.
+/// Returns the base model, the text's length according to the header, and the range coder's bytes.
 fn open(stream: &[u8], method: Method) -> Result<(Base, usize, &[u8])> {
     let other = if method == Method::Ppm {
         Method::Lzw
@@ -96,10 +99,10 @@ fn open(stream: &[u8], method: Method) -> Result<(Base, usize, &[u8])> {
         }
         _ => {}
     }
-    let sound = stream
+    let verified = stream
         .split_last_chunk()
         .filter(|(body, sum)| crc32fast::hash(body) == u32::from_le_bytes(**sum));
-    let Some(([_, format, rest @ ..], _)) = sound else {
+    let Some(([_, format, rest @ ..], _)) = verified else {
         return Err(method.malformed("its checksum is wrong, so it is damaged or cut"));
     };
     let bases = [Base::UniformBytes, Base::UniformTokens, Base::PolyaTokens];

@@ -1,7 +1,7 @@
 //! What PPM and LZW share: the base models, the range coder and the container.
 //!
-//! Both models see a text as ids, which number its distinct tokens in the order in which they first
-//! appear. A token that has no id yet is spelled with the base model.
+//! Both methods see a text as ids, which number its distinct tokens in order of first appearance.
+//! A token that has no id yet is **spelled**: it is coded in full with a base model.
 
 mod alphabet;
 mod container;

@@ -1,13 +1,18 @@
 //! The Pólya tree: a base model that learns which blocks of Unicode a text uses.
+//!
+//! It is a binary tree over all tokens, in which each node halves its range.
+//! A new token is coded as its path from the root, and each choice favours the half that the text
+//! has used more.
 
 use super::range::{Decoder, Encoder};
 use crate::token::{END, FIRST_ERROR};
 
-/// A share of one, with 32 fraction bits.
+/// The number 1, as a fixed-point number with 32 fraction bits.
 const WHOLE: u64 = 1 << 32;
+/// Each choice divides the range coder's interval into this many units.
 const SCALE: u64 = 1 << 16;
 
-/// Stands for every subtree that no token has entered.
+/// The index of a placeholder node, which stands for every subtree that no token has entered.
 const UNTOUCHED: u32 = 0;
 const ROOT: u32 = 1;
 
@@ -15,13 +20,21 @@ const ROOT: u32 = 1;
 struct Node {
     children: [u32; 2],
     parent: u32,
-    /// The tokens of the text so far that lie below this node.
+    /// How many tokens of the text so far lie in this node's range.
     count: u32,
     /// The share of this subtree's probability that lies on unseen tokens.
     unseen: u64,
+    /// The weights of the left and the right half before any text has been seen.
     prior: [u8; 2],
     /// Whether `count` and `unseen` are out of date. The parent of a stale node is stale.
     stale: bool,
+}
+
+/// One half of a node.
+struct Branch {
+    weight: u64,
+    /// The part of the weight that lies on unseen tokens, as a multiple of [`WHOLE`].
+    unseen: u128,
 }
 
 pub(super) struct PolyaTree {
@@ -51,7 +64,7 @@ fn middle(start: u32, end: u32) -> u32 {
 
 impl Node {
     /// The node of the tokens in `start..end`.
-    /// It is about to be entered, so a leaf is already seen.
+    /// A node is made only on the way to a new token, so a new leaf counts as seen.
     fn new(parent: u32, start: u32, end: u32) -> Node {
         let all = weight_below(end) - weight_below(start);
         let shift = (u64::BITS - all.leading_zeros()).saturating_sub(8);
@@ -72,7 +85,8 @@ impl Node {
 impl PolyaTree {
     pub fn new() -> PolyaTree {
         let root = Node::new(UNTOUCHED, 0, END + 1);
-        // The first node is the root's parent too: being stale, it stops the marking in `count`.
+        // The placeholder is also the root's parent. It is always stale, which ends the loop in
+        // `count`.
         PolyaTree {
             nodes: vec![
                 Node {
@@ -86,7 +100,8 @@ impl PolyaTree {
     }
 
     /// Counts one more use of a token.
-    /// The nodes above it catch up only when a new token needs them.
+    /// The nodes above it are only marked stale, and are brought up to date when a new token needs
+    /// them.
     #[inline(always)]
     pub fn count(&mut self, id: usize) {
         let leaf = &mut self.nodes[self.leaves[id] as usize];
@@ -98,15 +113,16 @@ impl PolyaTree {
         }
     }
 
-    /// For each branch, its weight, and that weight times its unseen share.
+    /// The left and the right half of the node `at`.
     #[inline(always)]
-    fn branches(&self, at: u32) -> [(u64, u128); 2] {
+    fn branches(&self, at: u32) -> [Branch; 2] {
         let node = &self.nodes[at as usize];
         let strength = 2 * (u64::from(node.prior[0]) + u64::from(node.prior[1]));
         [0, 1].map(|side| {
             let child = &self.nodes[node.children[side] as usize];
             let weight = strength * u64::from(child.count) + u64::from(node.prior[side]);
-            (weight, u128::from(weight) * u128::from(child.unseen))
+            let unseen = u128::from(weight) * u128::from(child.unseen);
+            Branch { weight, unseen }
         })
     }
 
@@ -119,36 +135,39 @@ impl PolyaTree {
             count += self.nodes[child as usize].count;
         }
         let [left, right] = self.branches(at);
+        let weight = u128::from(left.weight + right.weight);
         // Rounding up keeps the share above zero while any token below is unseen.
-        let unseen = quotient(
-            left.1 + right.1 + u128::from(left.0 + right.0 - 1),
-            u128::from(left.0 + right.0),
-        );
+        let unseen = quotient(left.unseen + right.unseen + (weight - 1), weight);
         let node = &mut self.nodes[at as usize];
-        (node.count, node.unseen, node.stale) = (count, unseen, false);
+        node.count = count;
+        node.unseen = unseen;
+        node.stale = false;
     }
 
-    /// Walks to an unseen token and gives it the next id.
-    /// At each open choice, `goes_right` gets the first token of the right branch and the size of
-    /// the left one out of [`SCALE`].
+    /// Walks down to an unseen token, gives it the next id, and returns the token.
+    /// Where both halves have unseen tokens, `goes_right` chooses.
+    /// It gets the first token of the right half, and the probability of the left half out of
+    /// [`SCALE`].
     fn descend(&mut self, mut goes_right: impl FnMut(u32, u64) -> bool) -> u32 {
         self.refresh(ROOT);
-        let (mut at, mut start, mut end) = (ROOT, 0, END + 1);
+        let mut at = ROOT;
+        let mut start = 0;
+        let mut end = END + 1;
         while end - start > 1 {
             let middle = middle(start, end);
-            let right = match self.branches(at) {
-                [(_, 0), _] => true,
-                [_, (_, 0)] => false,
-                [(_, left), (_, right)] => goes_right(
+            let right = match self.branches(at).map(|branch| branch.unseen) {
+                [0, _] => true,
+                [_, 0] => false,
+                [left, right] => goes_right(
                     middle,
                     quotient(left << 16, left + right).clamp(1, SCALE - 1),
                 ),
             };
-            (start, end) = if right {
-                (middle, end)
+            if right {
+                start = middle;
             } else {
-                (start, middle)
-            };
+                end = middle;
+            }
             let side = usize::from(right);
             if self.nodes[at as usize].children[side] == UNTOUCHED {
                 self.nodes[at as usize].children[side] = self.nodes.len() as u32;
@@ -186,7 +205,7 @@ impl PolyaTree {
     }
 }
 
-/// Most operands fit a machine word, where division is several times as fast.
+/// Divides, in 64 bits if the operands fit. They usually do, and that is several times as fast.
 #[inline(always)]
 fn quotient(dividend: u128, divisor: u128) -> u64 {
     if (dividend | divisor) >> 64 == 0 {

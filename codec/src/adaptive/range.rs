@@ -1,5 +1,5 @@
-//! A range coder whose range stays at 2^56 or more, so that totals of up to 2^42 lose next to
-//! nothing.
+//! A range coder. Its range stays at 2^56 or more, so rounding costs almost nothing for totals of
+//! up to 2^42.
 
 const FLOOR: u64 = 1 << 56;
 
@@ -22,7 +22,7 @@ impl<'a> Encoder<'a> {
     #[inline(always)]
     pub fn encode(&mut self, start: u64, size: u64, total: u64) {
         let unit = self.range / total;
-        self.raise(unit * start);
+        self.add_to_low(unit * start);
         self.range = unit * size;
         while self.range < FLOOR {
             self.out.push((self.low >> 56) as u8);
@@ -31,9 +31,10 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    /// The interval never leaves the first one, so a carry stops within the coder's own bytes.
+    /// Adds `step` to the low end of the interval, and carries into the bytes already written.
+    /// The interval only ever narrows, so a carry cannot reach the bytes before the coder's own.
     #[inline(always)]
-    fn raise(&mut self, step: u64) {
+    fn add_to_low(&mut self, step: u64) {
         let mut carry;
         (self.low, carry) = self.low.overflowing_add(step);
         let mut written = self.out.iter_mut().rev();
@@ -42,9 +43,10 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    /// One more byte is enough: with zeros after it, it lies in the interval.
+    /// Ends the stream. One more byte is enough: with zeros after it, it gives a number in the
+    /// interval.
     pub fn finish(mut self) {
-        self.raise(FLOOR - 1);
+        self.add_to_low(FLOOR - 1);
         self.out.push((self.low >> 56) as u8);
     }
 }
@@ -52,7 +54,7 @@ impl<'a> Encoder<'a> {
 pub(crate) struct Decoder<'a> {
     bytes: &'a [u8],
     read: usize,
-    /// The stream's value less the low end of the interval. In a sound stream it is below `range`.
+    /// The stream's value minus the low end of the interval. In a valid stream it is below `range`.
     value: u64,
     range: u64,
     unit: u64,
@@ -95,6 +97,7 @@ impl<'a> Decoder<'a> {
         self.value / self.unit
     }
 
+    /// Ends a step, by narrowing the interval to `size` units from `start`.
     #[inline(always)]
     pub fn take(&mut self, start: u64, size: u64) {
         self.value -= self.unit * start;
@@ -105,7 +108,7 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    /// One of `total` values that are equally likely.
+    /// Decodes one of `total` values that are equally likely.
     pub fn uniform(&mut self, total: u64) -> u64 {
         self.divide(total);
         let value = self.point().min(total - 1);
@@ -113,7 +116,8 @@ impl<'a> Decoder<'a> {
         value
     }
 
-    /// How the bytes used so far compare with those that the stream has.
+    /// Compares the number of bytes that the encoder had written at this point with the stream's
+    /// length.
     pub fn progress(&self) -> std::cmp::Ordering {
         (self.read - 7).cmp(&self.bytes.len())
     }

@@ -1,4 +1,4 @@
-//! A text as a stream of ids, on its way into the range coder or out of it.
+//! Turns a text into ids for an encoder, and a decoder's ids back into text.
 
 use super::Method;
 use super::alphabet::{Alphabet, Base, Id};
@@ -11,11 +11,12 @@ use std::cmp::Ordering;
 
 const BYTES_PER_CHECK: usize = 4096;
 
-/// The most that a model's tables grow by between two checks: the largest doubles.
+/// The most that a model's tables can grow between two checks, which is when the largest one
+/// doubles.
 const TABLE_GROWTH: usize = 64 << 20;
 
 #[cold]
-fn check_in(limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
+fn check_limits(limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     limits.check_cancel()?;
     reserve_checked(out, 0)?;
     check_available(TABLE_GROWTH)
@@ -28,8 +29,8 @@ pub(crate) struct Writer<'a> {
     /// The text that is not yet coded.
     text: &'a [u8],
     limits: &'a Limits<'a>,
-    /// The length of `text` at which to ask about cancelling.
-    pause: usize,
+    /// The limits are checked again when `text` becomes shorter than this.
+    check_at: usize,
 }
 
 /// The token that comes next in the text.
@@ -48,14 +49,14 @@ impl<'a> Writer<'a> {
         limits: &'a Limits,
         out: &'a mut Vec<u8>,
     ) -> Self {
-        let pause = text.len().saturating_sub(BYTES_PER_CHECK);
+        let check_at = text.len().saturating_sub(BYTES_PER_CHECK);
         Writer {
             coder: Encoder::new(out),
             alphabet: Alphabet::new(base),
             ids: PagedMap::new(),
             text,
             limits,
-            pause,
+            check_at,
         }
     }
 
@@ -86,9 +87,9 @@ impl<'a> Writer<'a> {
     pub fn advance(&mut self, next: Next) -> Result<()> {
         self.alphabet.count(next.id);
         self.text = &self.text[next.length..];
-        if self.text.len() < self.pause {
-            self.pause = self.pause.saturating_sub(BYTES_PER_CHECK);
-            check_in(self.limits, self.coder.out)?;
+        if self.text.len() < self.check_at {
+            self.check_at = self.check_at.saturating_sub(BYTES_PER_CHECK);
+            check_limits(self.limits, self.coder.out)?;
         }
         Ok(())
     }
@@ -99,7 +100,8 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn restart(&mut self) {
-        (self.alphabet, self.ids) = (Alphabet::new(self.alphabet.base), PagedMap::new());
+        self.alphabet = Alphabet::new(self.alphabet.base);
+        self.ids = PagedMap::new();
     }
 }
 
@@ -111,14 +113,14 @@ pub(crate) struct Reader<'a> {
     spellings: Vec<([u8; 4], u8)>,
     out: &'a mut Vec<u8>,
     limits: &'a Limits<'a>,
-    /// The lengths of `out` at which the header says the text ends, and past which to check the
-    /// stream again.
+    /// The length that `out` will have at the end of the text, according to the header.
     end: usize,
-    pause: usize,
+    /// The stream and the limits are checked again when `out` becomes longer than this.
+    check_at: usize,
 }
 
 impl<'a> Reader<'a> {
-    /// `out` grows only as text is decoded, since `length` is no more than a claim.
+    /// `length` comes from the header and may be false, so `out` grows only as text is decoded.
     pub(super) fn new(
         code: &'a [u8],
         (method, base): (Method, Base),
@@ -126,8 +128,10 @@ impl<'a> Reader<'a> {
         limits: &'a Limits,
         out: &'a mut Vec<u8>,
     ) -> Self {
-        let (end, pause) = (out.len() + length, out.len() + length.min(BYTES_PER_CHECK));
-        let (coder, alphabet) = (Decoder::new(code), Alphabet::new(base));
+        let end = out.len() + length;
+        let check_at = out.len() + length.min(BYTES_PER_CHECK);
+        let coder = Decoder::new(code);
+        let alphabet = Alphabet::new(base);
         Reader {
             coder,
             method,
@@ -136,16 +140,14 @@ impl<'a> Reader<'a> {
             out,
             limits,
             end,
-            pause,
+            check_at,
         }
     }
 
     /// Decodes a new token with the base model. `None` is the end of the text.
-    pub fn spelled(&mut self) -> Result<Option<Id>> {
-        let (id, token) = (
-            self.alphabet.next_id(),
-            self.alphabet.decode(&mut self.coder),
-        );
+    pub fn read_spelled(&mut self) -> Result<Option<Id>> {
+        let id = self.alphabet.next_id();
+        let token = self.alphabet.decode(&mut self.coder);
         if token == self.alphabet.base.end() {
             let exact = self.out.len() == self.end && self.coder.progress() == Ordering::Equal;
             return if exact {
@@ -169,7 +171,7 @@ impl<'a> Reader<'a> {
         let written = self.out.len() + usize::from(length);
         self.out.extend_from_slice(&bytes);
         self.out.truncate(written);
-        if written > self.pause {
+        if written > self.check_at {
             self.check()
         } else {
             Ok(())
@@ -181,8 +183,8 @@ impl<'a> Reader<'a> {
         if self.out.len() > self.end || self.coder.progress() == Ordering::Greater {
             return Err(self.method.malformed("its text ends in the wrong place"));
         }
-        self.pause = self.end.min(self.out.len() + BYTES_PER_CHECK);
-        check_in(self.limits, self.out)
+        self.check_at = self.end.min(self.out.len() + BYTES_PER_CHECK);
+        check_limits(self.limits, self.out)
     }
 
     #[inline(always)]

@@ -1,4 +1,6 @@
-//! Each item is the index of the longest known phrase, and adds one phrase to the dictionary.
+//! The LZW encoder and decoder.
+//! Each item of a stream is the index of the longest known phrase, and adds one phrase to the
+//! dictionary.
 //! The empty phrase is the escape: a new symbol follows it.
 
 use crate::Result;
@@ -9,13 +11,14 @@ const EMPTY: u32 = 0;
 
 /// The model starts afresh once it has this many phrases.
 /// It bounds the memory, and is part of the format.
-/// A larger dictionary gains little, and waits on memory at every step.
+/// A larger dictionary compresses little better, and would miss the CPU's cache at every step.
 const MAX_PHRASES: usize = 400_000;
 
 pub(super) fn encode(writer: &mut Writer) -> Result<bool> {
     let mut longer: HashMap<(u32, Id), u32, foldhash::fast::RandomState> = HashMap::default();
     while longer.len() + 1 < MAX_PHRASES && !writer.is_full() {
-        let (phrases, mut phrase) = (longer.len() as u32 + 1, EMPTY);
+        let phrases = longer.len() as u32 + 1;
+        let mut phrase = EMPTY;
         let next = loop {
             let next = writer.peek();
             match longer.entry((phrase, next.id)) {
@@ -40,7 +43,8 @@ pub(super) fn encode(writer: &mut Writer) -> Result<bool> {
 
 #[derive(Clone, Copy)]
 struct Phrase {
-    /// The phrase less its last symbol. It always has a lower index.
+    /// The index of this phrase without its last symbol. It is always lower than this phrase's
+    /// index.
     prefix: u32,
     first: Id,
     last: Id,
@@ -56,13 +60,14 @@ pub(super) fn decode(reader: &mut Reader) -> Result<bool> {
     while phrases.len() < MAX_PHRASES && !reader.is_full() {
         let prefix = reader.coder.uniform(phrases.len() as u64) as u32;
         let first = if prefix == EMPTY {
-            reader.spelled()?
+            reader.read_spelled()?
         } else {
             Some(phrases[prefix as usize].first)
         };
         let Some(first) = first else { return Ok(true) };
-        // The item before this one, unless it was an escape, added a phrase that ends with this
-        // one's first symbol.
+        // The previous item added a phrase whose last symbol was not yet known, unless it was an
+        // escape.
+        // That symbol is the first of this item.
         if let Some(unfinished) = phrases.last_mut().filter(|phrase| phrase.prefix != EMPTY) {
             unfinished.last = first;
         }

@@ -5,7 +5,7 @@ use super::decode_table::DecodeTable;
 use super::encode_table::EncodeTable;
 use std::borrow::Cow;
 
-/// Keeps a table's words within cache lines.
+/// Aligns a table to a cache line, so that none of its words spans two lines.
 #[repr(C, align(64))]
 struct Aligned<T: ?Sized>(T);
 

@@ -76,7 +76,8 @@ pub fn decode(table: &DecodeTable, code: &[u8], limits: &Limits, out: &mut Vec<u
     decode_rest(table, reader, base, limits, out)
 }
 
-/// Goes on with a value that one run did not finish.
+/// Finishes a value that the first call of [`Reader::run`] did not.
+/// That is a long value, one with plain runs, or a malformed one.
 #[inline(never)]
 fn decode_rest(
     table: &DecodeTable,
@@ -101,7 +102,8 @@ fn decode_rest(
         } else if reader.entry.may_end() {
             return Ok(());
         } else if reader.entry.is_edge() {
-            // After a code's last 1 bit comes at most the lower bound of one edge.
+            // The zeros after a code's last 1 bit can spell at most the lower bound of one edge.
+            // More text than that means that the code never ends.
             longest = longest.min(len + MAX_BOUND);
             if len > longest {
                 return Err(malformed(ENDLESS));
@@ -115,42 +117,45 @@ fn decode_rest(
 #[derive(Clone, Copy)]
 struct Reader<'a> {
     code: Window<'a>,
-    /// Just past the last 1 bit.
+    /// The bit position just past the code's last 1 bit.
     end: u64,
     position: u64,
     entry: Entry,
 }
 
 impl Reader<'_> {
-    /// Takes one step or more, until the code ends, the value is over its budget, or `out` is
-    /// nearly full.
+    /// Takes one step or more. `base` is where this value's text starts in `out`.
+    /// It stops when the code ends, when the code is over its [`budget`], or when `out` is nearly
+    /// full.
     #[inline(always)]
     fn run(&mut self, table: &DecodeTable, base: usize, out: &mut Vec<u8>) {
-        let (entries, texts) = (&*table.entries, &*table.texts);
+        let entries = &*table.entries;
+        let texts = &*table.texts;
         out.reserve(BURST_ROOM);
-        let (before, mut written) = (out.len(), 0);
+        let before = out.len();
+        let mut written = 0;
         let spare = out.spare_capacity_mut();
         let spare = if spare.len() > STRIDE {
             &mut spare[..STRIDE]
         } else {
             spare
         };
-        let (mut entry, mut position, mut bits) =
-            (self.entry, self.position, self.code.bits_at(self.position));
+        let mut entry = self.entry;
+        let mut position = self.position;
+        let mut bits = self.code.bits_at(position);
         'bursts: while let Some(room) = spare[written..].first_chunk_mut::<BURST_ROOM>() {
             let check_at = self.end.min(budget(before - base + written) + 1);
             let mut len = 0;
             // Each table load depends on the last. The refill and the shifts do not, so the CPU
             // overlaps them with it.
             for step in 1..=BURST {
-                let (table, width) = (&entries[entry.table()..], entry.width());
+                let table = &entries[entry.table()..];
+                let width = entry.width();
                 let index = bits.wrapping_shr(width.wrapping_neg());
-                bits = if step == BURST {
-                    self.code.bits_at(position)
-                } else {
-                    bits
+                if step == BURST {
+                    bits = self.code.bits_at(position);
                 }
-                .rotate_left(width);
+                bits = bits.rotate_left(width);
                 entry = Entry(u64::from_le_bytes(table[index as usize]));
                 bits = bits.rotate_right(entry.unused_bits());
                 position += u64::from(width - entry.unused_bits());
@@ -168,9 +173,11 @@ impl Reader<'_> {
             }
             written += len;
         }
-        (self.entry, self.position) = (entry, position);
-        // SAFETY: each step wrote 16 bytes of the spare capacity, where the last one's text ended,
-        // and kept 15 at most.
+        self.entry = entry;
+        self.position = position;
+        // SAFETY: each step wrote 16 bytes into the spare capacity, from where the text before it
+        // ended.
+        // It then counted at most 15 of them, so all `written` bytes are initialised.
         unsafe { out.set_len(before + written) };
     }
 }
@@ -193,6 +200,7 @@ fn plain_runs(reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -
                 break;
             }
             let bits = code.bits_at(position);
+            // A NUL is written as eight zeros and a one, so nine zeros can only be the end.
             if bits >> 55 == 0 {
                 return Err(malformed(BITS_AFTER_END));
             }
@@ -204,8 +212,8 @@ fn plain_runs(reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -
     Ok(position)
 }
 
-/// The position just past a code's last 1 bit.
-/// The encoder strips trailing zeros, so that is in the last byte.
+/// The bit position just past a code's last 1 bit.
+/// The encoder strips trailing zero bytes, so that bit is in the last byte.
 #[inline]
 pub fn end_of(code: &[u8]) -> Result<u64> {
     match code.last() {

@@ -1,7 +1,8 @@
 //! The decoder's look-up tables: the next few bits of a code index an [`Entry`].
 //!
-//! Each state has a table, and a further one wherever its codes outrun that.
-//! A span needs none of its own, since the codes with its implied bits are one block of a table.
+//! Each state has a table. Codes that are longer than its index continue in further tables.
+//! A span needs no table of its own, since the codes with its implied bits are one block of a
+//! table.
 
 use super::graph::{Edge, Graph};
 use super::key::Key;
@@ -10,31 +11,46 @@ use std::{borrow::Cow, ops::Range};
 /// The most index bits of one table.
 pub const MAX_WIDTH: u32 = 13;
 
-/// Bytes copied for every text, whatever its length.
+/// The decoder copies this many bytes for every text, whatever its length.
 pub const TEXT_COPY: usize = 16;
 
 #[derive(Debug)]
 pub struct DecodeTable {
     /// Little-endian entries. The first leads to the start state.
     pub entries: Cow<'static, [[u8; 8]]>,
-    /// The edges' texts, overlapping, then [`TEXT_COPY`] bytes of padding.
+    /// The texts of all edges, which may overlap, followed by [`TEXT_COPY`] bytes of padding.
     pub texts: Cow<'static, [u8]>,
 }
 
-/// One step of decoding. From the low bit up, its fields have these widths: unused bits 6, shift 6,
-/// text length 4, is-edge 1, may-end 1, text offset 22, table 24.
+/// One step of decoding, packed into a word. The methods below explain each field.
+///
+/// | Bits | Field |
+/// |---|---|
+/// | 0 to 5 | `unused_bits` |
+/// | 6 to 11 | 64 minus `width` |
+/// | 12 to 15 | `text_len` |
+/// | 16 | `is_edge` |
+/// | 17 | `may_end` |
+/// | 18 to 39 | `text_offset` |
+/// | 40 to 63 | `table` |
 #[derive(Clone, Copy)]
 pub struct Entry(pub u64);
 
 impl Entry {
+    const WIDTH_SHIFT: u32 = 6;
+    const TEXT_LEN_SHIFT: u32 = 12;
     const IS_EDGE: u64 = 1 << 16;
     const MAY_END: u64 = 1 << 17;
+    const TEXT_OFFSET_SHIFT: u32 = 18;
+    const TABLE_SHIFT: u32 = 40;
 
+    /// An entry with no text, which leads to the table at index `table`.
     fn leading_to(table: usize, width: u32, may_end: bool) -> Entry {
+        let flags = if may_end { Entry::MAY_END } else { 0 };
         Entry(
-            (table as u64) << 40
-                | u64::from(64 - width) << 6
-                | if may_end { Entry::MAY_END } else { 0 },
+            (table as u64) << Entry::TABLE_SHIFT
+                | u64::from(64 - width) << Entry::WIDTH_SHIFT
+                | flags,
         )
     }
 
@@ -44,37 +60,40 @@ impl Entry {
         self.0 as u32 & 63
     }
 
-    /// The index bits of the next table. They are stored as the shift that leaves them.
+    /// The number of bits that index the next table.
+    /// It is stored as the right shift that extracts those bits from a word.
     #[inline(always)]
     pub fn width(self) -> u32 {
-        (self.0 as u32 >> 6).wrapping_neg() & 63
+        (self.0 as u32 >> Entry::WIDTH_SHIFT).wrapping_neg() & 63
     }
 
     #[inline(always)]
     pub fn text_len(self) -> usize {
-        self.0 as usize >> 12 & 15
+        self.0 as usize >> Entry::TEXT_LEN_SHIFT & 15
     }
 
-    /// Whether this completes a code, as against leading to the table for its further bits.
+    /// Whether this entry completes an edge's code. If not, it leads to the table for further bits.
     #[inline(always)]
     pub fn is_edge(self) -> bool {
         self.0 & Entry::IS_EDGE != 0
     }
 
-    /// Whether nothing but zeros from here on means the empty string.
+    /// Whether the text ends here if all the remaining bits are zeros.
     #[inline(always)]
     pub fn may_end(self) -> bool {
         self.0 & Entry::MAY_END != 0
     }
 
+    /// Where this entry's text starts in [`DecodeTable::texts`].
     #[inline(always)]
     pub fn text_offset(self) -> usize {
-        (self.0 >> 18) as usize & 0x3F_FFFF
+        (self.0 >> Entry::TEXT_OFFSET_SHIFT) as usize & 0x3F_FFFF
     }
 
+    /// Where the next table starts in [`DecodeTable::entries`].
     #[inline(always)]
     pub fn table(self) -> usize {
-        (self.0 >> 40) as usize
+        (self.0 >> Entry::TABLE_SHIFT) as usize
     }
 }
 
@@ -84,13 +103,17 @@ impl DecodeTable {
         Entry(u64::from_le_bytes(self.entries[0]))
     }
 
-    /// `room` is how many entries a table may spend on each thing that it tells apart: more is
-    /// faster, and larger. It is at most 8.
-    pub fn build(graph: &Graph, room: f32) -> DecodeTable {
+    /// Builds the tables of a graph.
+    /// An **outcome** of a table is an edge, or a further table, to which it leads.
+    /// A table has at most `entries_per_outcome` entries for each. More is faster, and larger.
+    /// The number must be at most 8.
+    pub fn build(graph: &Graph, entries_per_outcome: f32) -> DecodeTable {
         let mut builder = Builder {
             edges: &graph.edges,
-            room,
-            entries: Vec::with_capacity((graph.edges.len() as f32 * room * 1.2) as usize),
+            entries_per_outcome,
+            entries: Vec::with_capacity(
+                (graph.edges.len() as f32 * entries_per_outcome * 1.2) as usize,
+            ),
             slots: vec![(0, 0); graph.edges.len()],
         };
         builder.entries.push([0; 8]);
@@ -105,8 +128,10 @@ impl DecodeTable {
             let next = builder.narrow(roots[edge.target as usize], code, graph.implied_bits(span));
             let offset = texts.add(graph.bounds[index].prefix(edge.text_len.into()));
             let (slot, unused_bits) = builder.slots[index];
-            let entry =
-                next.0 | (offset as u64) << 18 | Entry::IS_EDGE | u64::from(edge.text_len) << 12;
+            let entry = next.0
+                | (offset as u64) << Entry::TEXT_OFFSET_SHIFT
+                | Entry::IS_EDGE
+                | u64::from(edge.text_len) << Entry::TEXT_LEN_SHIFT;
             builder.entries[slot as usize..][..1 << unused_bits]
                 .fill((entry | u64::from(unused_bits)).to_le_bytes());
         }
@@ -120,15 +145,15 @@ impl DecodeTable {
 
 struct Builder<'a> {
     edges: &'a [Edge],
-    room: f32,
+    entries_per_outcome: f32,
     entries: Vec<[u8; 8]>,
-    /// Each edge's first entry, and its unused bits.
+    /// For each edge, the index of its first entry, and the unused bits of its entries.
     slots: Vec<(u32, u8)>,
 }
 
 impl Builder<'_> {
-    /// Lays out the table for the edges under a node at `depth` of a code tree, and returns the way
-    /// into it.
+    /// Adds the table for `edges`, whose codes share their first `depth` bits.
+    /// Returns the entry that leads to it.
     fn add(&mut self, edges: Range<usize>, depth: u32) -> Entry {
         let width = self.width(&self.edges[edges.clone()], depth);
         let table = self.entries.len();
@@ -140,10 +165,8 @@ impl Builder<'_> {
             match group {
                 [edge] => self.slots[index] = (slot as u32, (depth + width) as u8 - edge.length),
                 _ => {
-                    self.entries[slot] = self
-                        .add(index..index + group.len(), depth + width)
-                        .0
-                        .to_le_bytes()
+                    let further = self.add(index..index + group.len(), depth + width);
+                    self.entries[slot] = further.0.to_le_bytes();
                 }
             }
             index += group.len();
@@ -151,27 +174,30 @@ impl Builder<'_> {
         Entry::leading_to(table, width, self.edges[edges.start].code == 0)
     }
 
-    /// The widest table that has room, and is no wider than the longest code.
+    /// The most index bits that `entries_per_outcome` allows, and that the codes have a use for.
     fn width(&self, edges: &[Edge], depth: u32) -> u32 {
-        // An edge starts an entry of its own once the table reaches its code's last 1 bit.
+        // An edge becomes a separate outcome at the width that includes its code's last 1 bit.
+        // So count the edges for which that happens at each width.
         let mut starting = [0u32; 33];
-        edges[1..]
-            .iter()
-            .for_each(|edge| starting[(32 - edge.code.trailing_zeros() - depth) as usize] += 1);
-        let (mut distinct, mut best) = (1, 1);
+        for edge in &edges[1..] {
+            starting[(32 - edge.code.trailing_zeros() - depth) as usize] += 1;
+        }
+        let mut outcomes = 1;
+        let mut best = 1;
         for width in 1..=MAX_WIDTH {
-            distinct += starting[width as usize];
-            if (1 << width) as f32 <= self.room * distinct as f32 {
+            outcomes += starting[width as usize];
+            if (1 << width) as f32 <= self.entries_per_outcome * outcomes as f32 {
                 best = width;
             }
-            if distinct as usize == edges.len() {
+            if outcomes as usize == edges.len() {
                 break;
             }
         }
         best
     }
 
-    /// The way into the codes that start with the top `implied` bits of `code`.
+    /// An entry that leads to just those codes under `entry` that start with the top `implied` bits
+    /// of `code`.
     fn narrow(&self, mut entry: Entry, mut code: u32, mut implied: u32) -> Entry {
         loop {
             let width = entry.width();
@@ -185,12 +211,14 @@ impl Builder<'_> {
                 );
             }
             entry = Entry(u64::from_le_bytes(self.entries[entry.table() + index]));
-            (code, implied) = (code << width, implied - width);
+            code <<= width;
+            implied -= width;
         }
     }
 }
 
-/// Neighbouring edges' texts are often prefixes of each other, and then share their bytes.
+/// Collects the edges' texts. Neighbours are often prefixes of each other, and then share their
+/// bytes.
 #[derive(Default)]
 struct Texts {
     bytes: Vec<u8>,
@@ -198,6 +226,7 @@ struct Texts {
 }
 
 impl Texts {
+    /// Stores `text`, and returns its offset.
     fn add(&mut self, text: Key) -> usize {
         let shared = text.shared(self.last);
         if shared < text.len() {

@@ -44,7 +44,8 @@ const STRIDE: usize = 1 << 16;
 pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     limits.check_text(text.len())?;
     let mut spare = [0; 8];
-    let (base, start) = (out.len(), Link(u64::from_le_bytes(table.words[0])));
+    let base = out.len();
+    let start = Link(u64::from_le_bytes(table.words[0]));
     let window = Window::new(text, &mut spare);
     let mut writer = Writer {
         text: window,
@@ -69,7 +70,8 @@ pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u
             limits.check_cancel()?;
         }
     }
-    // The empty rest of the text lies in the first edge of every state, so its code is all zeros.
+    // Write the last, partial byte. The end of the text needs no code of its own.
+    // It lies in the first edge of every state, and that edge's code is all zeros.
     out.push(((writer.bits << 8) >> (writer.count % 8)) as u8);
     // A code never ends in a zero byte.
     // The CPU cannot predict whether the last one is zero, so that one is dropped without a branch.
@@ -85,14 +87,15 @@ pub fn encode(table: &EncodeTable, text: &[u8], limits: &Limits, out: &mut Vec<u
 struct Writer<'a> {
     text: Window<'a>,
     len: usize,
-    /// Where the next comparison looks. Between searches, that is how much text has been coded.
+    /// The offset in the text of the next comparison.
+    /// After an edge has been taken, it is the length of the text that has been encoded.
     at: usize,
     link: Link,
     /// The leading bits to leave out of the next code.
     implied: u32,
-    /// The bits written so far. Their whole bytes are in the output.
+    /// The number of bits written so far. The whole bytes among them are in the output.
     count: u64,
-    /// The latest bits, the last one lowest.
+    /// The most recently written bits, with the latest in the lowest position.
     bits: u64,
 }
 
@@ -102,8 +105,9 @@ impl Writer<'_> {
         self.at >= self.len && !self.link.is_in_search()
     }
 
-    /// Takes one step or more, until the text ends, the value is over its budget, or `out` is
-    /// nearly full.
+    /// Takes one step or more. `base` is where this value's code starts in `out`.
+    /// It stops when the text ends, when the code is over its [`budget`], or when `out` is nearly
+    /// full.
     #[inline(always)]
     fn run(&mut self, words: &[[u8; 8]], base: usize, out: &mut Vec<u8>) {
         let Writer {
@@ -129,7 +133,8 @@ impl Writer<'_> {
         {
             link = search(words, link.node(), head(word));
             at = at.wrapping_add_signed(link.advance());
-            // Within a search the length is zero, and the implied bits wait for the edge.
+            // A link that only goes down the tree has a length of zero.
+            // The implied bits are then kept for the link that takes an edge.
             let dropped = implied.min(link.length());
             let length = link.length() - dropped;
             implied = implied - dropped + link.implied();
@@ -153,8 +158,9 @@ impl Writer<'_> {
             count,
             bits,
         };
-        // SAFETY: each step wrote 8 bytes of the spare capacity from the first unfinished one, and
-        // finished 3 at most.
+        // SAFETY: each step wrote 8 bytes into the spare capacity, from the first unfinished byte
+        // on.
+        // It finished at most 3 of them, so all the bytes counted here are initialised.
         unsafe { out.set_len(base + (count / 8) as usize) };
     }
 }
@@ -179,7 +185,8 @@ fn plain_runs<'a>(
             let held = writer.count % 8 + length;
             writer.bits = writer.bits << length | code;
             out.extend((1..=held / 8).map(|whole| (writer.bits >> (held - 8 * whole)) as u8));
-            (writer.count, writer.at) = (writer.count + length, writer.at + 1);
+            writer.count += length;
+            writer.at += 1;
         }
     }
     Ok(writer)

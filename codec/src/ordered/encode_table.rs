@@ -1,18 +1,18 @@
 //! The encoder's search trees: each node compares seven bytes of text with up to seven keys, and
 //! picks a [`Link`].
 //!
-//! All nodes lie in one array of words: a node's links in reverse, then its keys.
-//! A search always compares seven words, with no branch.
-//! Links are larger than any key, so the next node's links serve as a short node's padding.
+//! All nodes lie in one array of words. A node is its links in reverse order, and then its keys.
+//! A search always compares seven words, so that it needs no branch.
+//! A node with fewer keys is padded by the next node's links, since a link is larger than any key.
 
 use super::graph::Graph;
 use super::key::{Interval, Key};
 use std::{borrow::Cow, ops::Range};
 
-/// Keys in a node.
+/// The most keys in a node.
 pub const KEYS: usize = 7;
 
-/// Bytes of text in a key.
+/// The bytes of text in a key.
 const HEAD: usize = 7;
 
 #[derive(Debug)]
@@ -21,7 +21,7 @@ pub struct EncodeTable {
     pub words: Cow<'static, [[u8; 8]]>,
 }
 
-/// The key of the text that starts with `word`, and is padded with zeros.
+/// The key of a text whose first eight bytes, padded with zeros, are `word`.
 #[inline(always)]
 pub fn head(word: u64) -> u64 {
     word >> 8
@@ -33,51 +33,63 @@ pub fn search(words: &[[u8; 8]], node: usize, key: u64) -> Link {
     let node = &words[node..node + 2 * KEYS + 1];
     let word = |index: usize| u64::from_le_bytes(node[index]);
     let above = |index: usize| usize::from(key < word(KEYS + 1 + index));
-    // The middle key picks a half while each half is counted, which is quicker than one count of
-    // all seven.
-    let (low, high) = (
-        4 + above(0) + above(1) + above(2),
-        above(4) + above(5) + above(6),
-    );
-    Link(word(std::hint::select_unpredictable(
-        above(3) == 1,
-        low,
-        high,
-    )))
+    // Both halves of the keys are counted in parallel, and the middle key selects one of the
+    // counts.
+    // That is quicker than adding up all seven comparisons.
+    let low = 4 + above(0) + above(1) + above(2);
+    let high = above(4) + above(5) + above(6);
+    let index = std::hint::select_unpredictable(above(3) == 1, low, high);
+    Link(word(index))
 }
 
-/// From the low bit up: advance 5, implied bits 5, code length 5, code 24, node 24, and a 1.
+/// One step of encoding, packed into a word. The methods below explain each field.
+///
+/// | Bits | Field |
+/// |---|---|
+/// | 0 to 4 | `advance`, plus 16 |
+/// | 5 to 9 | `implied` |
+/// | 10 to 14 | `length` |
+/// | 15 to 38 | `code` |
+/// | 39 to 62 | `node` |
+/// | 63 | Always 1, which makes a link larger than any key |
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Link(pub u64);
 
 impl Link {
+    const ADVANCE_BIAS: isize = 16;
+    const IMPLIED_SHIFT: u32 = 5;
+    const LENGTH_SHIFT: u32 = 10;
+    const CODE_SHIFT: u32 = 15;
+    const NODE_SHIFT: u32 = 39;
     /// A step within a search, which writes no code.
     fn down(node: usize, advance: isize) -> Link {
-        Link(1 << 63 | (node as u64) << 39 | (advance + 16) as u64)
+        Link(1 << 63 | (node as u64) << Link::NODE_SHIFT | (advance + Link::ADVANCE_BIAS) as u64)
     }
 
-    /// Where the next node's room for eight links starts.
+    /// The index of the next node. It is eight words before that node's keys, however few links it
+    /// has.
     #[inline(always)]
     pub fn node(self) -> usize {
-        (self.0 >> 39) as usize & 0xFF_FFFF
+        (self.0 >> Link::NODE_SHIFT) as usize & 0xFF_FFFF
     }
 
-    /// How far the next comparison is from this one.
-    /// A long bound is compared past the edge's text, so it can be back.
+    /// How many bytes further on in the text the next comparison is.
+    /// It is negative if a long bound made the search look past the end of the edge's text.
     #[inline(always)]
     pub fn advance(self) -> isize {
-        (self.0 & 31) as isize - 16
+        (self.0 & 31) as isize - Link::ADVANCE_BIAS
     }
 
     /// How many leading bits of the next code are left out.
     #[inline(always)]
     pub fn implied(self) -> u32 {
-        self.0 as u32 >> 5 & 31
+        self.0 as u32 >> Link::IMPLIED_SHIFT & 31
     }
 
+    /// The length of the edge's code, or zero if this link only goes down the tree.
     #[inline(always)]
     pub fn length(self) -> u32 {
-        self.0 as u32 >> 10 & 31
+        self.0 as u32 >> Link::LENGTH_SHIFT & 31
     }
 
     #[inline(always)]
@@ -88,15 +100,16 @@ impl Link {
     /// The code is the low [`Link::length`] bits of this.
     #[inline(always)]
     pub fn code(self) -> u32 {
-        (self.0 >> 15) as u32
+        (self.0 >> Link::CODE_SHIFT) as u32
     }
 }
 
-/// A range of keys, from `key` up, that needs no further comparison at this offset.
+/// The keys from `key` up to the next item's. They all have the same action.
 #[derive(Clone, Copy)]
 struct Item {
     key: u64,
-    /// The weight of this item and all before it, as their codes imply it.
+    /// The total probability of this item and all before it, as the lengths of their codes imply
+    /// it.
     weight_through: u64,
     action: Action,
 }
@@ -120,20 +133,25 @@ impl EncodeTable {
         let roots: Vec<usize> = (0..graph.state_count())
             .map(|state| builder.add(graph.edges_of(state), 0))
             .collect();
-        builder.words[0] = (Link::down(roots[0], 0).0 | 1 << 10).to_le_bytes();
+        builder.words[0] = (Link::down(roots[0], 0).0 | 1 << Link::LENGTH_SHIFT).to_le_bytes();
         builder.pad(0);
         let Builder {
             mut words, taken, ..
         } = builder;
-        for (word, index, offset) in taken {
+        for PendingLink {
+            word,
+            edge: index,
+            offset,
+        } in taken
+        {
             let edge = graph.edges[index as usize];
             let rest = graph.interval(index as usize..index as usize + 1).split().1;
             let implied = graph.implied_bits(graph.span(edge.target as usize, rest));
             let node = narrow(&words, roots[edge.target as usize], rest);
             let link = Link::down(node, isize::from(edge.text_len) - isize::from(offset)).0;
-            let code = u64::from(edge.code >> (32 - edge.length)) << 15
-                | u64::from(edge.length) << 10
-                | u64::from(implied) << 5;
+            let code = u64::from(edge.code >> (32 - edge.length)) << Link::CODE_SHIFT
+                | u64::from(edge.length) << Link::LENGTH_SHIFT
+                | u64::from(implied) << Link::IMPLIED_SHIFT;
             words[word as usize] = (link | code).to_le_bytes();
         }
         EncodeTable {
@@ -142,11 +160,13 @@ impl EncodeTable {
     }
 }
 
+/// The key of the seven bytes of `bound` from `offset` on.
 fn head_of(bound: Key, offset: usize) -> u64 {
     head((bound.0 >> 8 << 8 << (8 * offset) >> 64) as u64)
 }
 
-/// The lowest node under `node` where the search for any of these strings would arrive.
+/// The lowest node under `node` that the search reaches for all of `strings`.
+/// A search that is known to be for one of those strings can start there.
 fn narrow(words: &[[u8; 8]], mut node: usize, strings: Interval) -> usize {
     if strings == Interval::ALL {
         return node;
@@ -169,9 +189,16 @@ struct Builder<'a> {
     keys_start: usize,
     /// A stack of the items of the searches being built.
     items: Vec<Item>,
-    /// The word, the edge and the offset of each link that takes an edge.
-    /// They are filled in when all nodes exist.
-    taken: Vec<(u32, u32, u8)>,
+    taken: Vec<PendingLink>,
+}
+
+/// A link that takes an edge. It is written once all nodes exist, since it leads to another state.
+struct PendingLink {
+    /// The link's index among the words.
+    word: u32,
+    edge: u32,
+    /// How far into the edge's strings the search has compared.
+    offset: u8,
 }
 
 impl Builder<'_> {
@@ -217,12 +244,14 @@ impl Builder<'_> {
                     .take_while(|&next| key_of(next) == key)
                     .count();
             if last == edges.start || bounds[last].len() <= offset + HEAD {
-                // Only the empty bound ties with a short one, which is a NUL, and no search is for
-                // an empty text.
+                // This key decides the edge. Two short bounds have the same key only if they are
+                // the empty string and a NUL.
+                // The NUL's edge is then right, since an empty text is never searched for.
                 self.items.push(item(key, last, take(last)));
             } else {
-                // Seven bytes cannot place these bounds.
-                // The edges around them may also reach past this key.
+                // These bounds are longer than the key, so a deeper tree compares the next seven
+                // bytes.
+                // The edges on both sides of them may also hold strings with this key.
                 let first =
                     edge - usize::from(edge > edges.start && bounds[edge].len() > offset + HEAD);
                 let first = first + usize::from(bounds[first + 1] == Key::byte(0));
@@ -239,6 +268,9 @@ impl Builder<'_> {
         root
     }
 
+    /// Adds a node that tells `items` apart, with further nodes below it if they are more than
+    /// eight.
+    /// Returns its index.
     fn add_node(&mut self, items: Range<usize>) -> usize {
         let (cuts, count) = self.partition(items);
         let mut actions = [self.items[cuts[0]].action; KEYS + 1];
@@ -253,7 +285,8 @@ impl Builder<'_> {
             self.words.push(match *action {
                 Action::Follow(link) => link.0.to_le_bytes(),
                 Action::Take { edge, offset } => {
-                    self.taken.push((self.words.len() as u32, edge, offset));
+                    let word = self.words.len() as u32;
+                    self.taken.push(PendingLink { word, edge, offset });
                     [0xFF; 8]
                 }
             });
@@ -267,14 +300,14 @@ impl Builder<'_> {
         self.keys_start - (KEYS + 1)
     }
 
-    /// Cuts items into up to eight parts, by halving the heaviest.
-    /// Returns the cuts, with both ends, and the parts.
+    /// Cuts `items` into up to eight parts, by repeatedly halving the part with the most weight.
+    /// Returns the boundaries of the parts, including both ends, and the number of parts.
     fn partition(&self, items: Range<usize>) -> ([usize; KEYS + 2], usize) {
         let mut cuts = std::array::from_fn(|index| items.start + index);
         if items.len() <= KEYS + 1 {
             return (cuts, items.len());
         }
-        // Every item weighs something, which bounds the depth of the tree.
+        // Each item gets a small extra weight, which bounds the depth of the tree.
         let before = |item: usize| self.items[item - 1].weight_through + ((item as u64) << 8);
         cuts[1] = items.end;
         for count in 1..=KEYS {
@@ -283,7 +316,8 @@ impl Builder<'_> {
                 _ => before(cuts[part + 1]) - before(cuts[part]),
             };
             let part = (0..count).max_by_key(|&part| weight(part)).unwrap_or(0);
-            let (mut low, mut high) = (cuts[part] + 1, cuts[part + 1] - 1);
+            let mut low = cuts[part] + 1;
+            let mut high = cuts[part + 1] - 1;
             let sum = before(cuts[part]) + before(cuts[part + 1]);
             while low < high {
                 let middle = (low + high) / 2;
@@ -299,8 +333,8 @@ impl Builder<'_> {
         (cuts, KEYS + 1)
     }
 
-    /// Makes sure that a search of the latest node sees none of the keys that come after `links`
-    /// more words.
+    /// Pads the latest node, so that its search cannot mistake the next node's keys for its own.
+    /// The next node has `links` links, which serve as padding too.
     fn pad(&mut self, links: usize) {
         let len = self
             .words

@@ -9,7 +9,7 @@ use super::key::{Key, MAX_BOUND};
 
 const MAGIC: &[u8; 4] = b"ZTXM";
 const VERSION: u8 = 1;
-/// Alphabetic prefix codes. Other numbers are kept for other coders.
+/// The kind of coder: 1 is alphabetic prefix codes. Other numbers are reserved.
 const KIND: u8 = 1;
 const HEADER: usize = 10;
 const CHECKSUM: usize = 4;
@@ -28,7 +28,8 @@ pub fn read(file: &[u8]) -> Result<Graph, Fault> {
     if !file.starts_with(MAGIC) {
         return Err(Fault::Invalid("the bytes are not a ztext model"));
     }
-    let (version, kind) = (*file.get(4).ok_or(CUT)?, *file.get(5).ok_or(CUT)?);
+    let version = *file.get(4).ok_or(CUT)?;
+    let kind = *file.get(5).ok_or(CUT)?;
     if version > VERSION || kind > KIND {
         return Err(Fault::Newer { version, kind });
     }
@@ -45,13 +46,11 @@ pub fn read(file: &[u8]) -> Result<Graph, Fault> {
     if (version, kind) != (VERSION, KIND) || states == 0 || states as usize > MAX_EDGES / 2 {
         return Err(Fault::Invalid("its header is out of range"));
     }
-    read_states(
-        &mut Reader {
-            bytes: &content[HEADER..],
-            position: 0,
-        },
-        states,
-    )
+    let mut bits = Reader {
+        bytes: &content[HEADER..],
+        position: 0,
+    };
+    read_states(&mut bits, states)
 }
 
 fn read_states(bits: &mut Reader, states: u32) -> Result<Graph, Fault> {
@@ -70,6 +69,7 @@ fn read_states(bits: &mut Reader, states: u32) -> Result<Graph, Fault> {
             bound = read_bound(bits, bound)?;
             graph.bounds.push(bound);
         }
+        // The latest target for each length of text. An edge repeats it unless its flag is set.
         let mut recent = [0; MAX_BOUND + 1];
         for edge in graph.edges_of(state) {
             let text_len = graph.interval(edge..edge + 1).split().0.len();
@@ -81,8 +81,8 @@ fn read_states(bits: &mut Reader, states: u32) -> Result<Graph, Fault> {
                     "an edge leads to a state that does not exist",
                 ));
             }
-            (graph.edges[edge].target, graph.edges[edge].text_len) =
-                (recent[text_len], text_len as u8);
+            graph.edges[edge].target = recent[text_len];
+            graph.edges[edge].text_len = text_len as u8;
         }
         if bits.position > 8 * bits.bytes.len() {
             return Err(CUT);
@@ -91,13 +91,8 @@ fn read_states(bits: &mut Reader, states: u32) -> Result<Graph, Fault> {
     if bits.position.div_ceil(8) != bits.bytes.len() || bits.peek() != 0 {
         return Err(Fault::Invalid("it has bits after its last state"));
     }
-    if graph
-        .edges
-        .iter()
-        .map(|edge| usize::from(edge.text_len))
-        .sum::<usize>()
-        > MAX_TEXT_TOTAL
-    {
+    let text_lengths = graph.edges.iter().map(|edge| usize::from(edge.text_len));
+    if text_lengths.sum::<usize>() > MAX_TEXT_TOTAL {
         return Err(Fault::Invalid("its edges hold too much text"));
     }
     Ok(graph)
@@ -135,8 +130,8 @@ fn read_code(bits: &mut Reader, edges: &mut Vec<Edge>) -> Result<(), Fault> {
     }
 }
 
-/// Maps how many of the previous bound's bytes are dropped to its written form, and back: one is
-/// the commonest.
+/// A bound is written as the number of bytes to drop from the previous bound, and the bytes to add.
+/// Dropping one byte is the commonest case, so it trades places with zero to get the shortest code.
 fn swap_zero_and_one(dropped: u32) -> u32 {
     dropped ^ u32::from(dropped < 2)
 }
@@ -232,7 +227,7 @@ impl Reader<'_> {
         value
     }
 
-    /// Counts zeros up to a one. It gives up at 32, which no field allows.
+    /// Reads zeros up to a one, and returns their number. It stops at 32, which no field allows.
     #[inline]
     fn unary(&mut self) -> u32 {
         let zeros = self.peek().leading_zeros();
@@ -240,7 +235,8 @@ impl Reader<'_> {
         zeros
     }
 
-    /// Elias's gamma code of the number plus one. No field allows ten leading zeros.
+    /// Reads a number that is stored as the Elias gamma code of that number plus one.
+    /// It counts at most ten leading zeros, which already give a number that no field allows.
     #[inline]
     fn gamma(&mut self) -> u32 {
         let zeros = self.peek().leading_zeros().min(10);

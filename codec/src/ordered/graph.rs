@@ -1,8 +1,8 @@
 //! The model as a graph. `docs/format.md` describes it for readers of the stored bytes.
 //!
-//! A state cuts the sorted set of all byte strings into intervals, its edges, and gives them an
-//! alphabetic prefix code. An edge stands for the text that all its strings start with, and names
-//! the state that codes what follows.
+//! A state cuts the sorted set of all byte strings into intervals, which are its edges.
+//! It gives them a prefix code that ascends as they do.
+//! An edge stands for the text that all its strings start with, and names the state for the rest.
 
 use super::key::{Interval, Key};
 use std::ops::Range;
@@ -35,11 +35,12 @@ pub struct Graph {
     /// The lower bound of each edge.
     pub bounds: Vec<Key>,
     pub edges: Vec<Edge>,
-    /// The first edge of each state, then the number of edges.
+    /// The index of each state's first edge. A last item holds the number of edges.
     pub starts: Vec<u32>,
 }
 
-/// The first and last edge of a state that some interval of strings can fall in.
+/// The edges of a state that are possible at one step, from `first` to `last` inclusive.
+/// The previous edge often rules out the others, since it bounds the rest of the string.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Span {
     pub first: u32,
@@ -71,6 +72,7 @@ impl Graph {
         }
     }
 
+    /// The edges of `state` that hold any of `strings`.
     #[inline]
     pub fn span(&self, state: usize, strings: Interval) -> Span {
         let Range {
@@ -89,7 +91,7 @@ impl Graph {
         }
     }
 
-    /// Where every value starts.
+    /// The span in which every value starts: all edges of state 0.
     pub fn start(&self) -> Span {
         self.span(0, Interval::ALL)
     }
@@ -102,7 +104,7 @@ impl Graph {
                 .partition_point(|&bound| bound <= head)
     }
 
-    /// Where the rest of an edge's strings lie.
+    /// The span for the step after `edge`.
     #[inline]
     pub fn span_after(&self, edge: usize) -> Span {
         self.span(
@@ -111,22 +113,22 @@ impl Graph {
         )
     }
 
-    /// How many leading code bits go without saying in a span.
-    /// One bit always remains, so every step reads one.
+    /// The number of leading bits that all codes of a span share, and that are therefore not
+    /// stored.
+    /// A span of one edge still keeps its last bit, so that every step reads at least one.
     #[inline]
     pub fn implied_bits(&self, span: Span) -> u32 {
-        let (first, last) = (
-            self.edges[span.first as usize],
-            self.edges[span.last as usize],
-        );
+        let first = self.edges[span.first as usize];
+        let last = self.edges[span.last as usize];
         (first.code ^ last.code)
             .leading_zeros()
             .min(u32::from(first.length) - 1)
     }
 }
 
-/// The most bits that a value's code may have after so much of its text.
-/// Past that, the coders leave the graph for a run of plain bytes.
+/// The most bits that a value's code may have after `text_bytes` of its text.
+/// That is 8.25 bits for each byte, plus 32.
+/// Past the budget, the coders store a **plain run** of uncompressed bytes.
 /// This is what bounds the size of a code under any model.
 #[inline(always)]
 pub fn budget(text_bytes: usize) -> u64 {

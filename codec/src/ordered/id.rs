@@ -3,7 +3,7 @@
 use crate::{Error, ErrorKind, Model, Result};
 use std::{fmt, str::FromStr};
 
-/// Hex digits in the id that a model reports, and the fewest that name one.
+/// The number of hex digits in the id that a model reports. No shorter id is accepted.
 const DIGITS: usize = 16;
 const BUILTIN: &str = "builtin";
 
@@ -43,8 +43,9 @@ impl ModelId {
         self.matches(Model::builtin())
     }
 
-    /// The name cut to the form that [`Model::id`] gives, to look a model up by.
-    /// Confirm a find with [`Self::matches`].
+    /// The name, shortened to the form that [`Model::id`] gives. Use it as the key to look a model
+    /// up.
+    /// Then confirm the model that you found with [`Self::matches`].
     pub fn key(&self) -> &str {
         &self.0[..self.0.len().min(DIGITS)]
     }

@@ -3,7 +3,8 @@
 /// The longest bound, and so the longest text, of an edge.
 pub const MAX_BOUND: usize = 15;
 
-/// Up to 15 bytes from the top down, then their number.
+/// A string of up to 15 bytes. They fill the number from the top, and its lowest byte is their
+/// count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(pub u128);
 
@@ -17,7 +18,7 @@ impl Key {
         Key(u128::from(byte) << 120 | 1)
     }
 
-    /// As much of `text` as any bound can tell apart.
+    /// The first 15 bytes of `text`, which are all that a comparison with a bound can need.
     #[inline]
     pub fn head_of(text: &[u8]) -> Key {
         let mut bytes = [0; MAX_BOUND + 1];
@@ -52,8 +53,8 @@ impl Key {
             .then(|| Key(self.0 & !0xFF | (tail.0 & !0xFF) >> (8 * self.len()) | len as u128))
     }
 
-    /// Whether a NUL follows other bytes at the end.
-    /// No bound is like that, so the encoder can pad a text with zeros.
+    /// Whether this has two or more bytes and ends in a NUL.
+    /// The format forbids such a bound, so that the encoder can pad a text with zeros.
     pub fn ends_in_nul(self) -> bool {
         self.len() > 1 && self.at(self.len() - 1) == 0
     }
@@ -86,6 +87,8 @@ impl Interval {
         let mut len = 0;
         if high != Key::TOP {
             len = low.shared(high);
+            // All strings from `ab` up to `b` start with `a`, although the two bounds share
+            // nothing.
             let ends_a_prefix =
                 len < low.len() && high.len() == len + 1 && high.at(len) - 1 == low.at(len);
             if !ends_a_prefix {

@@ -12,12 +12,16 @@ use sha2::{Digest, Sha256};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fmt, sync::OnceLock};
 
-/// Decoder entries for each thing that a table tells apart.
-const ROOM: f32 = 2.5;
+/// The most entries that a decoder table may have for each outcome. See [`DecodeTable::build`].
+const ENTRIES_PER_OUTCOME: f32 = 2.5;
 
-/// What a model takes with its tables, at the most.
+/// A loaded model and its tables need at most this much memory for each byte of the file, and at
+/// most this in all.
 const MEMORY_PER_FILE_BYTE: usize = 64;
 const MAX_MEMORY: usize = 80 << 20;
+
+/// Building a table for this many edges takes about as long as the plain coder needs for one byte.
+const EDGES_BUILT_PER_BYTE: usize = 4;
 
 /// An immutable code for all byte strings, under which the codes sort as the strings do.
 ///
@@ -42,8 +46,10 @@ struct Loaded {
     decode: Deferred<DecodeTable>,
 }
 
-/// A table that is built once the work done without it has cost about as much.
-/// Many a connection runs one small query.
+/// A table for a fast coder, which is built only when it is likely to pay.
+/// Many connections run one small query, for which the plain coder is quicker than building a
+/// table.
+/// So it is built once the plain coder has taken about as long as the build will.
 struct Deferred<T> {
     table: OnceLock<T>,
     bytes_seen: AtomicUsize,
@@ -57,12 +63,14 @@ impl<T> Deferred<T> {
         }
     }
 
-    /// The table for a call on so many `bytes`, if it is worth having by now.
+    /// Counts a call on `bytes` bytes. Returns the table, or `None` if it is not yet worth
+    /// building.
     #[inline]
     fn get(&self, bytes: usize, graph: &Graph, build: fn(&Graph) -> T) -> Option<&T> {
         self.table.get().or_else(|| {
             let seen = self.bytes_seen.fetch_add(bytes + 1, Ordering::Relaxed) + bytes;
-            (seen >= graph.edges.len() / 4).then(|| self.table.get_or_init(|| build(graph)))
+            (seen >= graph.edges.len() / EDGES_BUILT_PER_BYTE)
+                .then(|| self.table.get_or_init(|| build(graph)))
         })
     }
 }
@@ -161,19 +169,20 @@ impl Model {
             Some((&check, code)) if check == self.check_byte() => {
                 self.decode_into(code, limits, out)
             }
-            other => Err(self.not_ours(other.map(|(&check, _)| check))),
+            other => Err(self.wrong_check_byte(other.map(|(&check, _)| check))),
         }
     }
 
     #[cold]
-    fn not_ours(&self, check: Option<u8>) -> Error {
+    fn wrong_check_byte(&self, check: Option<u8>) -> Error {
         let Some(check) = check else {
             return Error::new(
                 ErrorKind::Malformed,
                 "malformed value: it is empty, and so has no check byte",
             );
         };
-        let (id, own) = (self.id(), self.check_byte());
+        let id = self.id();
+        let own = self.check_byte();
         let message = format!(
             "wrong check byte 0x{check:02x}: model '{id}' writes 0x{own:02x}, so the value comes from another model or codec"
         );
@@ -197,12 +206,13 @@ impl Model {
     pub fn decode_into(&self, code: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
         let table = match &self.loaded {
             None => &builtin::DECODE,
-            Some(own) => match own.decode.get(code.len(), &own.graph, |graph| {
-                DecodeTable::build(graph, ROOM)
-            }) {
-                Some(table) => table,
-                None => return append(out, |out| walk::decode(&own.graph, code, limits, out)),
-            },
+            Some(own) => {
+                let build = |graph: &Graph| DecodeTable::build(graph, ENTRIES_PER_OUTCOME);
+                match own.decode.get(code.len(), &own.graph, build) {
+                    Some(table) => table,
+                    None => return append(out, |out| walk::decode(&own.graph, code, limits, out)),
+                }
+            }
         };
         append(out, |out| decode(table, code, limits, out))
     }

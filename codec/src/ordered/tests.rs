@@ -47,13 +47,11 @@ fn random_code(random: &mut Rng, leaves: usize, code: u32, length: u32, edges: &
 }
 
 fn random_graph(random: &mut Rng) -> Graph {
-    let (mut graph, states) = (
-        Graph {
-            starts: vec![0],
-            ..Graph::default()
-        },
-        random.u32(1..6),
-    );
+    let mut graph = Graph {
+        starts: vec![0],
+        ..Graph::default()
+    };
+    let states = random.u32(1..6);
     for state in 0..states as usize {
         let count = 1 << random.u32(..9);
         let mut bounds: Vec<Key> = (0..count)
@@ -76,14 +74,13 @@ fn random_graph(random: &mut Rng) -> Graph {
 
 #[test]
 fn any_graph_codes_every_string_in_order() {
-    let (mut random, limits) = (Rng::with_seed(1), Limits::new());
+    let mut random = Rng::with_seed(1);
+    let limits = Limits::new();
     for round in 0..1500 {
         let graph = random_graph(&mut random);
         assert_eq!(file::read(&file::write(&graph)).as_ref(), Ok(&graph));
-        let (words, entries) = (
-            EncodeTable::build(&graph),
-            DecodeTable::build(&graph, [1.0, 2.5, 8.0][round % 3]),
-        );
+        let words = EncodeTable::build(&graph);
+        let entries = DecodeTable::build(&graph, [1.0, 2.5, 8.0][round % 3]);
         let mut texts: Vec<Vec<u8>> = (0..60)
             .map(|index| string(&mut random, if index == 0 { 900 } else { 24 }))
             .collect();
@@ -127,7 +124,8 @@ fn any_graph_codes_every_string_in_order() {
 
 #[test]
 fn both_decoders_agree_on_any_bytes() {
-    let (mut random, limits) = (Rng::with_seed(2), Limits::new());
+    let mut random = Rng::with_seed(2);
+    let limits = Limits::new();
     for round in 0..1500 {
         let graph = random_graph(&mut random);
         let entries = DecodeTable::build(&graph, 2.5);
@@ -150,7 +148,8 @@ fn both_decoders_agree_on_any_bytes() {
 /// With its checksum repaired, a damaged file reaches the checks behind it.
 #[test]
 fn a_damaged_file_is_refused_or_is_another_graph() {
-    let (mut random, mut causes) = (Rng::with_seed(3), std::collections::BTreeSet::new());
+    let mut random = Rng::with_seed(3);
+    let mut causes = std::collections::BTreeSet::new();
     for _ in 0..4000 {
         let mut bytes = file::write(&random_graph(&mut random));
         bytes.truncate(bytes.len() - 4 - usize::from(random.u8(..8) == 0));

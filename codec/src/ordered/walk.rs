@@ -1,6 +1,6 @@
-//! The coders as the format defines them, step by step on the graph.
+//! The plain coders, which follow the format step by step on the graph.
 //! They need no tables, so a model that was just loaded uses them for its first few values.
-//! The tests hold the table-driven coders to them.
+//! The tests compare the fast coders with them.
 
 use super::decode::{BITS_AFTER_END, ENDLESS, end_of, malformed};
 use super::graph::{Graph, PLAIN_RUN, budget};
@@ -12,20 +12,30 @@ use crate::{Limits, Result};
 /// Appends the code of `text` to `out`.
 pub fn encode(graph: &Graph, text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
     limits.check_text(text.len())?;
-    let (base, mut position, mut at, mut span, mut plain) = (out.len(), 0u64, 0, graph.start(), 0);
+    let base = out.len();
+    // The bits written, the bytes read, and the bytes that the current plain run has left.
+    let mut position = 0u64;
+    let mut at = 0;
+    let mut plain = 0;
+    let mut span = graph.start();
     while at < text.len() {
         if plain == 0 && position > budget(at) {
-            (plain, span) = (PLAIN_RUN, graph.start());
+            plain = PLAIN_RUN;
+            span = graph.start();
         }
-        // The bits of `code` from its top, less the first `skip`.
+        // This step writes the top `length` bits of `code`, except the first `skip` of them.
         let (code, skip, length) = if plain > 0 {
-            let (byte, is_nul) = (u32::from(text[at]), u32::from(text[at] == 0));
-            (plain, at) = (plain - 1, at + 1);
+            let byte = u32::from(text[at]);
+            let is_nul = u32::from(byte == 0);
+            plain -= 1;
+            at += 1;
             (byte << 24 | is_nul << 23, 0, 8 + is_nul)
         } else {
             let index = graph.find(span, Key::head_of(&text[at..]));
-            let (edge, implied) = (graph.edges[index], graph.implied_bits(span));
-            (at, span) = (at + usize::from(edge.text_len), graph.span_after(index));
+            let edge = graph.edges[index];
+            let implied = graph.implied_bits(span);
+            at += usize::from(edge.text_len);
+            span = graph.span_after(index);
             (edge.code, implied, edge.length.into())
         };
         for bit in skip..length {
@@ -43,21 +53,28 @@ pub fn encode(graph: &Graph, text: &[u8], limits: &Limits, out: &mut Vec<u8>) ->
 
 /// Appends the text of `code` to `out`. An error may leave part of it there.
 pub fn decode(graph: &Graph, code: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-    let (mut spare, end) = ([0; 8], end_of(code)?);
-    let (code, base) = (Window::new(code, &mut spare), out.len());
-    let (mut position, mut state, mut span, mut plain, mut longest) =
-        (0, 0, graph.start(), 0, usize::MAX);
+    let end = end_of(code)?;
+    let mut spare = [0; 8];
+    let code = Window::new(code, &mut spare);
+    let base = out.len();
+    let mut state = 0;
+    let mut span = graph.start();
+    // The bits read, and the bytes that the current plain run has left.
+    let mut position = 0;
+    let mut plain = 0;
+    // The longest that the text may become. It is known once the last 1 bit has been read.
+    let mut longest = usize::MAX;
     loop {
         let len = out.len() - base;
         limits.check_text(len)?;
         reserve_checked(out, 0)?;
         if plain == 0 && position > budget(len) {
-            (plain, state, span) = (PLAIN_RUN, 0, graph.start());
+            plain = PLAIN_RUN;
+            state = 0;
+            span = graph.start();
         }
-        let (bits, implied) = (
-            (code.bits_at(position) >> 32) as u32,
-            graph.implied_bits(span),
-        );
+        let bits = (code.bits_at(position) >> 32) as u32;
+        let implied = graph.implied_bits(span);
         let prefix = graph.edges[span.first as usize].code & !(u32::MAX >> implied);
         if position >= end && prefix == 0 {
             return Ok(());
@@ -66,8 +83,10 @@ pub fn decode(graph: &Graph, code: &[u8], limits: &Limits, out: &mut Vec<u8>) ->
             if bits >> 23 == 0 {
                 return Err(malformed(BITS_AFTER_END));
             }
-            out.push((bits >> 24) as u8);
-            (plain, position) = (plain - 1, position + 8 + u64::from(bits >> 24 == 0));
+            let byte = (bits >> 24) as u8;
+            out.push(byte);
+            plain -= 1;
+            position += 8 + u64::from(byte == 0);
             continue;
         }
         if position >= end {
@@ -82,10 +101,8 @@ pub fn decode(graph: &Graph, code: &[u8], limits: &Limits, out: &mut Vec<u8>) ->
             - 1;
         let edge = graph.edges[index];
         out.extend(&graph.bounds[index].0.to_be_bytes()[..edge.text_len.into()]);
-        (position, state, span) = (
-            position + u64::from(edge.length) - u64::from(implied),
-            edge.target as usize,
-            graph.span_after(index),
-        );
+        position += u64::from(edge.length) - u64::from(implied);
+        state = edge.target as usize;
+        span = graph.span_after(index);
     }
 }

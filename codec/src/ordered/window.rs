@@ -1,4 +1,4 @@
-//! Eight bytes from anywhere in a short slice, with no branch and no read past its end.
+//! Reads eight bytes from anywhere in a slice, with no branch and no read past its end.
 
 /// A slice, read as if endless zeros followed it.
 #[derive(Clone, Copy)]
@@ -15,8 +15,9 @@ impl<'a> Window<'a> {
         if len >= 8 {
             return Window { bytes };
         }
-        // Overlapping loads and a single store, which the processor can forward to the loads that
-        // follow.
+        // The word is built from overlapping loads, and stored in one piece.
+        // The CPU can then forward that store to the loads that follow, which it cannot do after
+        // `memcpy`.
         let word = match (bytes.first_chunk(), bytes.last_chunk()) {
             (Some(&head), Some(&tail)) => {
                 u64::from(u32::from_le_bytes(head))
@@ -53,8 +54,8 @@ impl<'a> Window<'a> {
     #[inline(always)]
     fn word(self, start: usize) -> u64 {
         debug_assert!(start + 8 <= self.bytes.len());
-        // SAFETY: `bytes` has at least eight, and both callers keep `start` at most eight before
-        // its end.
+        // SAFETY: `bytes` has at least eight bytes, and both callers keep `start + 8` within its
+        // length.
         u64::from_be_bytes(unsafe { self.bytes.as_ptr().add(start).cast::<[u8; 8]>().read() })
     }
 }

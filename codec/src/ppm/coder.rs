@@ -1,12 +1,15 @@
-//! Escape method G.
-//! In a context, the symbols that are not excluded take their parts of the range in the order of
-//! their places, and the escape takes the last.
+//! The PPM encoder and decoder, with escape method G.
+//!
+//! A symbol is coded in the longest context that has seen it, after an **escape** from each longer
+//! one.
+//! The symbols of a context that was escaped from cannot be the answer, so they are **excluded**.
+//! The other symbols divide the range in the order of their places, and the escape takes the rest.
 
 use super::contexts::{Contexts, Entry, GROUP, Missed, ROOT};
 use crate::Result;
 use crate::adaptive::{Base, Decoder, Encoder, Id, Reader, Writer};
 
-/// The paper's depth, and its α and β in thousandths.
+/// The parameters from the paper: the longest context, and α and β in thousandths.
 #[derive(Clone, Copy)]
 struct Parameters {
     depth: usize,
@@ -35,7 +38,8 @@ impl Parameters {
         }
     }
 
-    /// The part of the range for so many symbols, with this sum of counts.
+    /// The part of the range that `symbols` symbols take together, if their counts add up to
+    /// `counts`.
     #[inline(always)]
     fn size(self, counts: u32, symbols: usize) -> u64 {
         1000 * u64::from(counts) - self.beta * symbols as u64
@@ -51,7 +55,8 @@ pub(super) fn encode(writer: &mut Writer, base: Base) -> Result<bool> {
     let parameters = Parameters::of(base);
     let mut contexts = Contexts::new(parameters.depth);
     while !contexts.is_full() && !writer.is_full() {
-        let (next, mut missed) = (writer.peek(), Missed::default());
+        let next = writer.peek();
+        let mut missed = Missed::default();
         let found = search(&contexts, &mut missed, |context, step| {
             let place = match context {
                 ROOT => Some(usize::from(next.id)).filter(|&place| place < step.entries.len()),
@@ -71,7 +76,8 @@ pub(super) fn encode(writer: &mut Writer, base: Base) -> Result<bool> {
 
 pub(super) fn decode(reader: &mut Reader, base: Base) -> Result<bool> {
     let parameters = Parameters::of(base);
-    let (mut contexts, mut scratch) = (Contexts::new(parameters.depth), Vec::new());
+    let mut contexts = Contexts::new(parameters.depth);
+    let mut scratch = Vec::new();
     while !contexts.is_full() && !reader.is_full() {
         let (mut id, mut missed): (Id, _) = (0, Missed::default());
         let found = search(&contexts, &mut missed, |_, step| {
@@ -79,7 +85,7 @@ pub(super) fn decode(reader: &mut Reader, base: Base) -> Result<bool> {
                 .inspect(|&place| id = step.entries[place].id)
         });
         if found.is_none() {
-            let Some(new) = reader.spelled()? else {
+            let Some(new) = reader.read_spelled()? else {
                 return Ok(true);
             };
             id = new;
@@ -90,8 +96,8 @@ pub(super) fn decode(reader: &mut Reader, base: Base) -> Result<bool> {
     Ok(false)
 }
 
-/// Calls `code` on each context that has symbols left, longest first, until it gives the symbol's
-/// place in one.
+/// Calls `code` on each context that has symbols left, longest first, until it returns a place.
+/// Returns that context and place, or `None` for a symbol that no context has seen.
 #[inline(always)]
 fn search(
     contexts: &Contexts,
@@ -115,22 +121,23 @@ fn search(
             return Some((context, place));
         }
         missed.push(context);
-        (context, excluded) = (contexts.shorter(context)?, entries);
+        context = contexts.shorter(context)?;
+        excluded = entries;
     }
 }
 
-/// The choice in one context.
+/// What is needed to code one symbol, or an escape, in one context.
 #[derive(Clone, Copy)]
 struct Step<'a> {
     entries: &'a [Entry],
     counts: u32,
     groups: &'a [u32],
-    /// The entries of the next longer context.
+    /// The entries of the context that was just escaped from.
     excluded: &'a [Entry],
 }
 
 impl Step<'_> {
-    /// `None` is an escape, which is coded as if it were at the place after the last.
+    /// Encodes the symbol at `place`. `None` is an escape, which comes after the last place.
     #[inline(always)]
     fn encode(self, place: Option<usize>, parameters: Parameters, coder: &mut Encoder) {
         let (mut symbols_before, mut counts_before) = match place {
@@ -143,7 +150,8 @@ impl Step<'_> {
             }
             None => (self.entries.len(), self.counts),
         };
-        let (mut counts, end) = (self.counts, symbols_before);
+        let mut counts = self.counts;
+        let end = symbols_before;
         for other in self
             .excluded
             .iter()
@@ -154,10 +162,8 @@ impl Step<'_> {
             counts_before -= count * u32::from(other < end);
             symbols_before -= usize::from(other < end);
         }
-        let (start, total) = (
-            parameters.size(counts_before, symbols_before),
-            parameters.total(counts),
-        );
+        let start = parameters.size(counts_before, symbols_before);
+        let total = parameters.total(counts);
         coder.encode(
             start,
             place.map_or(total - start, |place| {
@@ -167,7 +173,8 @@ impl Step<'_> {
         );
     }
 
-    /// `scratch` is all zeros between calls.
+    /// Decodes the place of a symbol, or `None` for an escape. `scratch` is all zeros between
+    /// calls.
     #[inline(always)]
     fn decode(
         self,
@@ -190,14 +197,16 @@ impl Step<'_> {
             coder.take(escape, parameters.total(counts) - escape);
             return None;
         }
-        // It holds the part of the range that exclusion takes from each entry, and from each group.
+        // `scratch` holds the part of the range that exclusion takes from each entry, and from each
+        // group.
         if scratch.len() < 2 * self.entries.len() {
             scratch.resize(2 * self.entries.len(), 0);
         }
         let (of_entries, of_groups) = scratch.split_at_mut(self.entries.len());
         let size = |place: usize| parameters.size(self.entries[place].count, 1);
         excluded().for_each(|place| of_entries[place] = size(place));
-        let (mut start, mut first) = (0, 0);
+        let mut start = 0;
+        let mut first = 0;
         if !self.groups.is_empty() {
             excluded().for_each(|place| of_groups[place / GROUP] += size(place));
             let sizes = self
@@ -229,7 +238,8 @@ fn pass(sizes: impl Iterator<Item = u64>, start: &mut u64, coder: &Decoder) -> u
         if coder.is_below(*start + size) {
             break;
         }
-        (*start, passed) = (*start + size, passed + 1);
+        *start += size;
+        passed += 1;
     }
     passed
 }

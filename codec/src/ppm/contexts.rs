@@ -1,8 +1,9 @@
 //! The contexts of the text so far, and their counts.
 //!
-//! A context lists its symbols in the order in which they first followed it, and never moves one.
-//! Each of them is also in the next shorter context.
-//! So the symbols that an escape excludes are just those of the context escaped from.
+//! A context lists its symbols in the order in which they first followed it.
+//! A symbol's index in that list is its **place**, which never changes.
+//! Every symbol of a context is also in the next shorter context.
+//! So the symbols that an escape excludes are just those of the context that was escaped from.
 
 use crate::adaptive::{Id, MAX_TOKENS};
 
@@ -10,11 +11,11 @@ use crate::adaptive::{Id, MAX_TOKENS};
 /// It bounds the memory, and is part of the format.
 const MAX_ENTRIES: usize = 2_000_000;
 
-/// The empty context can have thousands of entries, so it keeps the sum of the counts of each so
-/// many.
+/// The empty context can have thousands of entries, which would be slow to add up.
+/// So it also keeps the sum of the counts of each group of this many entries.
 pub(super) const GROUP: usize = 64;
 
-/// The empty context, whose entries are at the places of their ids.
+/// The empty context. In it, a symbol's place is the same as its id.
 pub(super) const ROOT: u32 = 0;
 
 /// No variant has more contexts at one position than this.
@@ -32,9 +33,9 @@ pub(super) struct Entry {
 
 #[derive(Clone, Copy, Default)]
 struct Context {
-    /// Most contexts have one entry, which is this.
-    /// Of a larger one it holds the total count, and in `next` the start of the entries in the
-    /// pool.
+    /// Most contexts have only one entry, which is stored here.
+    /// In a larger context, `head.count` is the total count, and `head.next` is where its entries
+    /// start in the pool.
     head: Entry,
     shorter: u32,
     len: u32,
@@ -71,7 +72,8 @@ pub(super) struct Contexts {
 
 impl Contexts {
     pub fn new(depth: usize) -> Contexts {
-        let (contexts, free) = (vec![Context::default()], Default::default());
+        let contexts = vec![Context::default()];
+        let free = Default::default();
         let group_counts = [0; MAX_TOKENS / GROUP];
         Contexts {
             contexts,
@@ -115,8 +117,8 @@ impl Contexts {
         (context != ROOT).then(|| self.contexts[context as usize].shorter)
     }
 
-    /// Counts a symbol in the context and at the place where it was `found`, if it was, and adds it
-    /// to the longer ones.
+    /// Counts a symbol in the context and at the place where it was `found`, if any.
+    /// Then adds it to the longer contexts that `missed` it.
     #[inline(always)]
     pub fn update(&mut self, id: Id, found: Option<(u32, usize)>, missed: &Missed) {
         let (mut next, mut place) = match found {
@@ -124,7 +126,9 @@ impl Contexts {
             None => (ROOT, 0),
         };
         for (index, &context) in missed.contexts[..missed.len].iter().enumerate().rev() {
-            // A context of the full depth leads to the same context as the one below it does.
+            // Make the context that follows this one, which is one symbol longer.
+            // At the full depth there is no longer one, so the entry leads where the shorter
+            // context's does.
             if index > 0 || self.shortfall > 0 {
                 self.contexts.push(Context {
                     shorter: next,
@@ -146,7 +150,8 @@ impl Contexts {
             self.group_counts[usize::from(id) / GROUP] += 1;
         }
         self.entries += missed.len;
-        (self.top, self.shortfall) = (next, self.shortfall.saturating_sub(1));
+        self.top = next;
+        self.shortfall = self.shortfall.saturating_sub(1);
     }
 
     #[inline(always)]
@@ -171,7 +176,8 @@ impl Contexts {
             return 0;
         }
         if place.is_power_of_two() {
-            let (size, old) = (place.trailing_zeros() as usize, head.next as usize);
+            let size = place.trailing_zeros() as usize;
+            let old = head.next as usize;
             let block = self.free[size + 1]
                 .pop()
                 .map_or(self.pool.len(), |block| block as usize);

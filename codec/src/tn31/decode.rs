@@ -6,10 +6,11 @@ use crate::method::{copy_overlapping, malformed};
 use crate::token::push_utf8;
 use crate::{Error, Limits, Result};
 
-/// A stream that claims more units than this is measured before they are made.
+/// If a stream claims more UTF-16 units than this, its total is checked against the limits before
+/// any more are allocated.
 const FEW_UNITS: usize = 1 << 18;
 
-fn bad(cause: &str) -> Error {
+fn malformed_stream(cause: &str) -> Error {
     malformed("TN31", cause)
 }
 
@@ -32,7 +33,7 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
         }
         push_utf8(
             character
-                .map_err(|_| bad("it has an unpaired surrogate"))?
+                .map_err(|_| malformed_stream("it has an unpaired surrogate"))?
                 .into(),
             out,
         );
@@ -40,18 +41,17 @@ pub(super) fn decode(stream: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Resul
     Ok(())
 }
 
-/// A unit is at least one byte of text, so the limit on the text is one on the units too.
+/// Decodes a stream to UTF-16 units.
+/// Each unit is at least one byte of text, so the limit on the text also bounds their number.
 fn to_units(stream: &[u8], limits: &Limits) -> Result<Vec<u16>> {
     let mut units: Vec<u16> = Vec::with_capacity(stream.len().min(FEW_UNITS));
-    let (mut reader, mut pause, mut trusted) = (
-        Reader(stream),
-        UNITS_PER_CANCEL_CHECK,
-        limits.max_text.min(FEW_UNITS),
-    );
+    let mut reader = Reader(stream);
+    let mut check_at = UNITS_PER_CANCEL_CHECK;
+    let mut trusted = limits.max_text.min(FEW_UNITS);
     while let Some((is_match, length)) = reader.token()? {
-        if units.len() >= pause {
+        if units.len() >= check_at {
             limits.check_cancel()?;
-            pause = units.len() + UNITS_PER_CANCEL_CHECK;
+            check_at = units.len() + UNITS_PER_CANCEL_CHECK;
         }
         if length > trusted - units.len() {
             trusted = count_units(Reader(stream), limits)?;
@@ -61,7 +61,7 @@ fn to_units(stream: &[u8], limits: &Limits) -> Result<Vec<u16>> {
             let from = units.len().checked_sub(reader.number()?);
             copy_overlapping(
                 &mut units,
-                from.ok_or_else(|| bad("it has a match outside the text before it"))?,
+                from.ok_or_else(|| malformed_stream("it has a match outside the text before it"))?,
                 length,
             );
         } else {
@@ -95,7 +95,7 @@ impl Reader<'_> {
         self.0
             .split_off_first()
             .copied()
-            .ok_or_else(|| bad("it ends inside a token"))
+            .ok_or_else(|| malformed_stream("it ends inside a token"))
     }
 
     /// Whether the next token is a match, and its length.
@@ -122,26 +122,26 @@ impl Reader<'_> {
     #[inline(always)]
     fn number(&mut self) -> Result<usize> {
         let first = self.byte()?;
-        let (mut value, mut more, mut shift) = (u64::from(first & 0x3F), first & MORE != 0, 6);
+        let mut value = u64::from(first & 0x3F);
+        let mut more = first & MORE != 0;
+        let mut shift = 6;
         while more {
             if shift > 27 {
-                return Err(bad("it has a number of more than five bytes"));
+                return Err(malformed_stream("it has a number of more than five bytes"));
             }
             let byte = self.byte()?;
-            (value, more, shift) = (
-                value | u64::from(byte & 0x7F) << shift,
-                byte >= 0x80,
-                shift + 7,
-            );
+            value |= u64::from(byte & 0x7F) << shift;
+            more = byte >= 0x80;
+            shift += 7;
         }
         if value == 0 {
-            Err(bad("it has a length or an offset of zero"))
+            Err(malformed_stream("it has a length or an offset of zero"))
         } else {
             Ok(value.try_into().unwrap_or(!0))
         }
     }
 
-    /// Modulo 65,536.
+    /// Reads the difference between two units, modulo 65,536.
     #[inline(always)]
     fn difference(&mut self) -> Result<u16> {
         let extend = |bits: u16, width: u32| ((bits << (16 - width)) as i16 >> (16 - width)) as u16;

@@ -20,9 +20,9 @@ mod utf16;
 use crate::method::{append, collect};
 use crate::{Limits, Result};
 
-/// The flag in the first byte of a number that marks a match, and the one that says more bytes
-/// follow.
+/// The flag in a number's first byte that marks a match.
 const MATCH: u8 = 0x80;
+/// The flag in a number's first byte that says that more bytes follow.
 const MORE: u8 = 0x40;
 
 const UNITS_PER_CANCEL_CHECK: usize = 1 << 18;

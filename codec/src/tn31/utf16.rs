@@ -1,5 +1,5 @@
-//! From UTF-8 to UTF-16, a chunk at a time and with few branches, so that a mix of scripts costs no
-//! wrong guesses.
+//! Converts UTF-8 to UTF-16, 16 bytes at a time.
+//! It has few branches, so that a mix of scripts causes no mispredictions.
 
 use crate::token::is_continuation;
 
@@ -8,7 +8,8 @@ const CHUNK: usize = 16;
 /// The units of `text`, and then `padding` zeros.
 pub(super) fn from_utf8(text: &str, padding: usize) -> Vec<u16> {
     let mut units = vec![0; text.len() + CHUNK + padding];
-    let (mut at, mut count) = (0, 0);
+    let mut at = 0;
+    let mut count = 0;
     while let Some(bytes) = text.as_bytes()[at..].first_chunk::<{ CHUNK + 2 }>() {
         let out = units[count..]
             .first_chunk_mut::<{ 2 * CHUNK }>()
@@ -32,7 +33,8 @@ pub(super) fn from_utf8(text: &str, padding: usize) -> Vec<u16> {
     units
 }
 
-/// Decodes a character at every byte of the chunk, and keeps those that start at one.
+/// Converts a chunk whose characters have at most three bytes, and returns the number of units.
+/// It decodes at every byte, with no branch, and keeps only the results where a character starts.
 #[inline(always)]
 fn basic_plane(bytes: &[u8; CHUNK + 2], out: &mut [u16; 2 * CHUNK]) -> usize {
     let values: [u16; CHUNK] = std::array::from_fn(|at| {

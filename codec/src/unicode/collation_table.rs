@@ -14,14 +14,15 @@ pub(super) static TABLE: LazyLock<CollationTable> = LazyLock::new(CollationTable
 pub(super) const COMMON_SECONDARY: u16 = 0x20;
 pub(super) const COMMON_TERTIARY: u16 = 2;
 
-/// The table's own primaries are below this.
+/// The primary weights that the table lists are below this. The computed, implicit ones start here.
 pub(super) const FIRST_IMPLICIT: u32 = 0x8000;
-/// The base of the code points that no range of implicit weights holds.
+/// The base of the implicit weight of a code point that is in none of the table's ranges.
 const UNASSIGNED_BASE: u32 = 0xFBC0;
 /// The primary of U+FFFD, the highest of any character. Those of the stray bytes follow it.
 pub(super) const LAST_PRIMARY: u32 = implicit_primary(0xFBE2, 0);
 
-/// One number for the two primaries of an implicit weight, in the same order.
+/// The standard gives an implicit weight as two primaries. This packs them into one number that
+/// sorts the same.
 pub(super) const fn implicit_primary(base: u32, offset: u32) -> u32 {
     FIRST_IMPLICIT + ((base - 0xFB00) << 15) + offset
 }
@@ -43,15 +44,17 @@ impl Element {
     }
 }
 
-/// The reasons for which two characters must be weighed together: a mark may be moved, or taken
-/// into a contraction; and a contraction may go on.
+// The flags of `Entry::before` and `Entry::after`: why two characters must be weighed together.
+/// A combining mark may be reordered, or become part of a contraction.
 const MARK: u8 = 1;
+/// The two characters may be part of one contraction.
 const CONTRACTION: u8 = 2;
 
+/// Where a character's collation elements are in [`CollationTable::elements`].
 #[derive(Clone, Copy, Default)]
 pub(super) struct Entry {
     start: u32,
-    /// Zero if the weight is implicit.
+    /// The number of elements, or zero if the weight is implicit.
     len: u8,
     /// A character is weighed with the next if its `after` shares a bit with the next one's
     /// `before`.
@@ -68,7 +71,8 @@ impl Entry {
 pub(super) struct CollationTable {
     pub entries: PagedMap<Entry>,
     elements: Vec<Element>,
-    /// A key of two code points ends with a zero.
+    /// The sequences of two or three code points that sort as one unit. A key of two ends with a
+    /// zero.
     contractions: HashMap<[u32; 3], Entry, foldhash::fast::FixedState>,
     /// The first and last code point of each range, in order, and the primary of the first.
     implicit: Vec<[u32; 3]>,
@@ -77,15 +81,10 @@ pub(super) struct CollationTable {
 
 impl CollationTable {
     fn unpack() -> CollationTable {
-        let (entries, elements, contractions) = (
-            PagedMap::new(),
-            Vec::with_capacity(80_000),
-            HashMap::default(),
-        );
         let mut table = CollationTable {
-            entries,
-            elements,
-            contractions,
+            entries: PagedMap::new(),
+            elements: Vec::with_capacity(80_000),
+            contractions: HashMap::default(),
             implicit: Vec::new(),
             variable: 0..=0,
         };
@@ -100,7 +99,8 @@ impl CollationTable {
         });
         each_row(shipped!("classes"), |row| {
             let entry = table.entries.get_mut(row[0]);
-            (entry.before, entry.after) = (entry.before | MARK, entry.after | MARK);
+            entry.before |= MARK;
+            entry.after |= MARK;
         });
         table.add_composites();
         table
@@ -124,10 +124,12 @@ impl CollationTable {
                 tertiary: tertiary as u16,
             });
         }
-        let (start, len) = (start as u32, (self.elements.len() - start) as u8);
+        let len = (self.elements.len() - start) as u8;
+        let start = start as u32;
         if key[1] == 0 {
             let entry = self.entries.get_mut(key[0]);
-            (entry.start, entry.len) = (start, len);
+            entry.start = start;
+            entry.len = len;
             return;
         }
         self.contractions.insert(
@@ -144,10 +146,12 @@ impl CollationTable {
         }
     }
 
-    /// Weighs each character that decomposes ahead of time, so that most text is never normalized.
+    /// Computes the elements of every precomposed character in advance.
+    /// Most text can then be weighed without being normalized.
     fn add_composites(&mut self) {
-        let (normal, mut segment, mut elements) =
-            (&*normal_table::TABLE, Segment::default(), Vec::new());
+        let normal = &*normal_table::TABLE;
+        let mut segment = Segment::default();
+        let mut elements = Vec::new();
         for code_point in normal.composites.iter().copied().chain(SYLLABLES) {
             normal.decompose(code_point, false, &mut segment.text);
             let parts = || {
@@ -159,7 +163,8 @@ impl CollationTable {
             let before = parts().next().map_or(0, |first| first.before);
             let after = parts().fold(0, |after, part| after | part.after);
             segment.weigh(self, &mut elements, &|_| false);
-            let (start, len) = (self.elements.len() as u32, elements.len() as u8);
+            let start = self.elements.len() as u32;
+            let len = elements.len() as u8;
             *self.entries.get_mut(code_point) = Entry {
                 start,
                 len,

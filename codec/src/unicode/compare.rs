@@ -1,4 +1,4 @@
-//! Compares two texts with no keys, and reads each only as far as the first difference.
+//! Compares two texts without making sort keys, and reads each only as far as the first difference.
 
 use super::SortOptions;
 use super::collation_table::{CollationTable, TABLE};
@@ -19,17 +19,18 @@ pub(super) fn compare(a: &[u8], b: &[u8], options: SortOptions) -> Ordering {
     {
         shared -= 1;
     }
-    let (a, b) = (&a[shared..], &b[shared..]);
+    let a = &a[shared..];
+    let b = &b[shared..];
     let order = if options.shifted {
         at_level(table, a, b, 0, true)
     } else {
         at_level(table, a, b, 0, false)
     };
-    order.then_with(|| finer(table, a, b, options))
+    order.then_with(|| at_later_levels(table, a, b, options))
 }
 
-/// Whether `rest` has the same weights whatever text comes before it, and leaves that text's
-/// weights alone.
+/// Whether a comparison can start at `rest`.
+/// It can if `rest` and the text before it do not affect each other's weights.
 #[inline(always)]
 fn starts_afresh(table: &CollationTable, rest: &[u8], options: SortOptions) -> bool {
     let Some((token, _)) = split_token(rest) else {
@@ -39,15 +40,18 @@ fn starts_afresh(table: &CollationTable, rest: &[u8], options: SortOptions) -> b
         return false;
     }
     let entry = table.entries.get(token);
-    // When shifted, an element with no primary vanishes after a variable one.
+    // With the `shifted` option, an accent is ignored if it follows punctuation, so it depends on
+    // the text before.
     entry.before == 0 && !(options.shifted && table.elements(token, entry).0.primary == 0)
 }
 
 #[inline(always)]
 fn at_level(table: &CollationTable, a: &[u8], b: &[u8], level: usize, shifted: bool) -> Ordering {
-    let (mut a, mut b) = (Elements::new(table, a), Elements::new(table, b));
+    let mut a = Elements::new(table, a);
+    let mut b = Elements::new(table, b);
     loop {
-        let (x, y) = (a.weight(level, shifted), b.weight(level, shifted));
+        let x = a.weight(level, shifted);
+        let y = b.weight(level, shifted);
         if x != y || x == 0 {
             return x.cmp(&y);
         }
@@ -55,7 +59,7 @@ fn at_level(table: &CollationTable, a: &[u8], b: &[u8], level: usize, shifted: b
 }
 
 #[inline(never)]
-fn finer(table: &CollationTable, a: &[u8], b: &[u8], options: SortOptions) -> Ordering {
+fn at_later_levels(table: &CollationTable, a: &[u8], b: &[u8], options: SortOptions) -> Ordering {
     let mut orders =
         (1..options.levels()).map(|level| at_level(table, a, b, level, options.shifted));
     orders

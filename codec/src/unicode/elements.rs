@@ -1,4 +1,4 @@
-//! The collation elements of a text, made as they are asked for.
+//! Produces the collation elements of a text, one at a time.
 
 use super::collation_table::{CollationTable, Element, Entry};
 use super::normal_table::{self, Classed, reorder};
@@ -8,13 +8,15 @@ use std::ops::Range;
 /// The weight at the fourth level of an element that is not variable.
 pub(super) const COMMON_QUATERNARY: u32 = 0xFFFF;
 
-/// Asked now and then within a long run of marks, with the bytes that it may take next.
-/// True ends the text there.
+/// A function that is called at intervals within a long run of combining marks.
+/// It gets the memory that the next part may need. If it returns true, the text is treated as
+/// ended.
 pub(super) type GivesUp<'a> = &'a dyn Fn(usize) -> bool;
 
 const MARKS_PER_CHECK: usize = 1 << 14;
 
-/// The most memory that a code point of a segment takes, in buffers that double.
+/// The most memory that one code point of a segment takes, allowing for buffers that grow by
+/// doubling.
 const BYTES_PER_MARK: usize = 32;
 
 /// The token that `text` starts with, and the text after it.
@@ -33,14 +35,15 @@ pub(super) fn split_token(text: &[u8]) -> Option<(u32, &[u8])> {
 pub(super) struct Segment {
     /// Their canonical decomposition.
     pub text: Vec<Classed>,
-    /// What is left of each run of one class in `text`.
-    /// A contraction can only take the first code point of a run, as that blocks the rest, so a
-    /// million marks are no slower to search than one of each class.
+    /// The unweighed part of each run of one combining class in `text`.
+    /// A contraction can take only the first code point of a run, since that one blocks the others.
+    /// So the search for a contraction takes one step for each class, however many marks there are.
     runs: Vec<Range<u32>>,
 }
 
 impl Segment {
-    /// Appends the elements of the text, and empties it. `None` means that it gave up.
+    /// Appends the segment's elements to `out`, and empties the segment.
+    /// Returns `None` if `gives_up` stopped it.
     pub fn weigh(
         &mut self,
         table: &CollationTable,
@@ -94,17 +97,19 @@ impl Segment {
         Some(())
     }
 
-    /// The longest contraction that starts with `first`, whose other code points it takes out of
-    /// the runs from `run` on.
+    /// Finds the longest contraction that starts with `first`.
+    /// It removes the contraction's other code points from the runs, from index `run` on.
     fn contract(&mut self, table: &CollationTable, first: u32, run: usize) -> Option<Entry> {
-        let (text, runs) = (&self.text, &mut self.runs[run..]);
+        let text = &self.text;
+        let runs = &mut self.runs[run..];
         let mut ahead = runs
             .iter()
             .cloned()
             .flatten()
             .map(|at| text[at as usize].code_point());
         let whole = [first, ahead.next().unwrap_or(0), ahead.next().unwrap_or(0)];
-        // Some keys of three have no key of two before them.
+        // A contraction of three code points is tried first, since its first two need not be a
+        // contraction.
         let adjacent = [
             (whole, 2 + usize::from(whole[2] != 0)),
             ([first, whole[1], 0], 2),
@@ -122,7 +127,8 @@ impl Segment {
                 let Some(entry) = table.contraction(key) else {
                     break;
                 };
-                (found, length) = (Some(entry), length + 1);
+                found = Some(entry);
+                length += 1;
                 run.start += 1;
             }
         }
@@ -134,9 +140,9 @@ impl Segment {
 pub(super) struct Elements<'a> {
     table: &'a CollationTable,
     text: &'a [u8],
-    /// The elements that come before those of `text`: in the table, or else in `spilled`, last
-    /// first.
+    /// The remaining elements of the last character that was read.
     pending: &'a [Element],
+    /// The remaining elements of the last segment that was read, in reverse order.
     spilled: Vec<Element>,
     after_variable: bool,
     gives_up: GivesUp<'a>,
@@ -156,7 +162,7 @@ impl<'a> Elements<'a> {
     }
 
     #[inline(always)]
-    pub fn unless(self, gives_up: GivesUp<'a>) -> Self {
+    pub fn stopping_when(self, gives_up: GivesUp<'a>) -> Self {
         Elements { gives_up, ..self }
     }
 
@@ -176,12 +182,14 @@ impl<'a> Elements<'a> {
             self.text = spill(self.table, self.text, &mut self.spilled, self.gives_up)?;
             return self.spilled.pop();
         }
-        let first;
-        ((first, self.pending), self.text) = (self.table.elements(token, entry), rest);
+        let (first, pending) = self.table.elements(token, entry);
+        self.pending = pending;
+        self.text = rest;
         Some(first)
     }
 
-    /// The next weight at `level`, counted from 0, that is not zero. At the end it is zero.
+    /// The next weight at `level` that is not zero, or zero at the end of the text. Level 0 is the
+    /// primary.
     #[inline(always)]
     pub fn weight(&mut self, level: usize, shifted: bool) -> u32 {
         while let Some(element) = self.element() {
@@ -215,7 +223,8 @@ pub(super) fn is_tied(table: &CollationTable, entry: Entry, rest: &[u8]) -> bool
             .is_some_and(|(next, _)| entry.after & table.entries.get(next).before != 0)
 }
 
-/// Weighs the segment that `text` starts with, last element first, and returns the text after it.
+/// Weighs the segment that `text` starts with, and returns the text after it.
+/// The elements go into `spilled` in reverse order.
 #[inline(never)]
 fn spill<'a>(
     table: &CollationTable,
@@ -223,10 +232,13 @@ fn spill<'a>(
     spilled: &mut Vec<Element>,
     gives_up: GivesUp,
 ) -> Option<&'a [u8]> {
-    let (normal, mut segment, mut count) = (&*normal_table::TABLE, Segment::default(), 0);
+    let normal = &*normal_table::TABLE;
+    let mut segment = Segment::default();
+    let mut count = 0;
     while let Some((token, rest)) = split_token(text) {
         normal.decompose(token, false, &mut segment.text);
-        (text, count) = (rest, count + 1);
+        text = rest;
+        count += 1;
         go_on(count, gives_up)?;
         if !is_tied(table, table.entries.get(token), rest) {
             break;

@@ -1,4 +1,4 @@
-//! Fields of up to 32 bits, packed lowest bit first, as both forms of the tables have them.
+//! Reads and writes fields of up to 32 bits, lowest bit first. Both `packed` and `uddc` use them.
 
 use crate::Result;
 use crate::method::malformed;

@@ -2,8 +2,8 @@
 //! here may change.**
 //!
 //! A level matters only between texts that agree on the levels before it.
-//! Such texts have the same number of common secondaries, and of tertiaries.
-//! So those two levels list only the uncommon weights, and where they are.
+//! Such texts have the same number of common secondary weights, and of common tertiary weights.
+//! So those two levels list only the uncommon weights, each with the length of the run before it.
 
 use super::SortOptions;
 use super::collation_table::{COMMON_SECONDARY, COMMON_TERTIARY, TABLE};
@@ -16,7 +16,7 @@ use std::cell::Cell;
 
 const WEIGHTS_PER_CHECK: u32 = 1 << 14;
 
-/// How many low bits a number always has, for the length of a run and for a weight.
+/// The `low_bits` of [`number`] for the length of a run, and for a weight.
 const RUN_BITS: u32 = 2;
 const WEIGHT_BITS: u32 = 3;
 
@@ -51,7 +51,7 @@ pub(super) fn write(
             }
         })?;
     }
-    // Here it is the highest, so a longer run sorts later.
+    // At the fourth level the common weight is the highest, so a longer run of it sorts later.
     let mut variables = PrimaryWriter::new();
     key.level(3, COMMON_QUATERNARY, |run, weight, bits| {
         number(run, RUN_BITS)
@@ -73,8 +73,9 @@ struct Key<'a> {
 }
 
 impl Key<'_> {
-    /// If the key has this level, calls `put` on each weight that is not `common` and on a last one
-    /// of zero, with the number of common weights just before it.
+    /// Writes one level, if the key has it.
+    /// It calls `put` with each weight that is not `common`, and with a zero at the end.
+    /// The first argument of `put` is the number of common weights just before that weight.
     #[inline(always)]
     fn level(
         &mut self,
@@ -85,15 +86,14 @@ impl Key<'_> {
         if level >= self.options.levels() {
             return Ok(());
         }
-        let (limits, failure) = (self.limits, Cell::new(Ok(())));
+        let limits = self.limits;
+        let failure = Cell::new(Ok(()));
         let gives_up = |bytes| {
             let checked = limits.check_cancel().and_then(|()| check_available(bytes));
             checked.map_err(|error| failure.set(Err(error))).is_err()
         };
-        let (mut elements, mut run) = (
-            Elements::new(&TABLE, self.text.as_bytes()).unless(&gives_up),
-            0,
-        );
+        let mut elements = Elements::new(&TABLE, self.text.as_bytes()).stopping_when(&gives_up);
+        let mut run = 0;
         loop {
             for _ in 0..WEIGHTS_PER_CHECK {
                 let weight = elements.weight(level, self.options.shifted);
@@ -123,12 +123,14 @@ impl Key<'_> {
     }
 }
 
-/// A code that sorts as the numbers do.
-/// With 2^`low_bits` added to the number, it is a one for each bit past `low_bits` + 1, a zero, and
-/// the bits after the top one.
+/// A prefix code that sorts as the numbers do, in two parts.
+/// First 2^`low_bits` is added to the number.
+/// The first part says in unary how many bits beyond `low_bits` + 1 the sum has.
+/// The second part is the sum without its top bit.
 fn number(value: u32, low_bits: u32) -> [Code; 2] {
     let value = value + (1 << low_bits);
-    let (width, ones) = (value.ilog2(), value.ilog2() - low_bits);
+    let width = value.ilog2();
+    let ones = value.ilog2() - low_bits;
     [
         Code::new(((1 << ones) - 1) << 1, ones + 1),
         Code::new(value - (1 << width), width),

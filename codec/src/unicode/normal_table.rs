@@ -1,4 +1,4 @@
-//! What normalization knows of each code point, unpacked on first use.
+//! The properties of each code point that normalization needs. They are unpacked on first use.
 
 use super::Form;
 use super::packed::{each_row, shipped};
@@ -19,7 +19,7 @@ const TRAILING: Range<u32> = 0x11A7..0x11A7 + 28;
 pub(super) struct Properties {
     /// The canonical combining class. A starter has class 0.
     pub class: u8,
-    /// A [`may_change`] and a [`leans_back`] bit for each form.
+    /// A [`may_change`] and a [`depends_on_previous`] bit for each form.
     pub flags: u8,
     /// The place of the decompositions in [`NormalTable::expansions`], or 0.
     expansion: u16,
@@ -30,16 +30,18 @@ pub(super) const fn may_change(form: Form) -> u8 {
     1 << form as u8
 }
 
-/// The flag of a code point that the form may move before the text that precedes it, or join to
-/// that text. The text on the two sides of any other can be normalized apart.
-pub(super) const fn leans_back(form: Form) -> u8 {
+/// The flag of a code point that the form may reorder or compose with the text before it.
+/// Before any other code point, a text can be split and its two parts normalized separately.
+pub(super) const fn depends_on_previous(form: Form) -> u8 {
     0x10 << form as u8
 }
 
-const ANY_FORM_LEANS: u8 = 0xF0;
-/// The flags of the second of a pair.
-const COMBINES: u8 =
-    may_change(Form::Nfc) | may_change(Form::Nfkc) | leans_back(Form::Nfc) | leans_back(Form::Nfkc);
+const DEPENDS_IN_EVERY_FORM: u8 = 0xF0;
+/// The flags of a code point that can compose with the one before it.
+const COMBINES: u8 = may_change(Form::Nfc)
+    | may_change(Form::Nfkc)
+    | depends_on_previous(Form::Nfc)
+    | depends_on_previous(Form::Nfkc);
 
 /// A code point, with its class in the top byte.
 #[derive(Clone, Copy)]
@@ -83,11 +85,12 @@ impl NormalTable {
         each_row(shipped!("classes"), |row| {
             *properties.get_mut(row[0]) = Properties {
                 class: row[1] as u8,
-                flags: ANY_FORM_LEANS,
+                flags: DEPENDS_IN_EVERY_FORM,
                 expansion: 0,
             };
         });
-        let (mut mappings, mut parts) = (Vec::new(), Vec::new());
+        let mut mappings = Vec::new();
+        let mut parts = Vec::new();
         each_row(shipped!("decompositions"), |row| {
             let start = parts.len();
             parts.extend_from_slice(&row[2..]);
@@ -98,7 +101,8 @@ impl NormalTable {
             });
             properties.get_mut(row[0]).expansion = mappings.len() as u16;
         });
-        let (expansions, pairs) = (vec![[0..0, 0..0]], HashMap::default());
+        let expansions = vec![[0..0, 0..0]];
+        let pairs = HashMap::default();
         let mut table = NormalTable {
             properties,
             expansions,
@@ -126,9 +130,8 @@ impl NormalTable {
         let mut excluded = Vec::new();
         each_row(shipped!("exclusions"), |row| excluded.push(row[0]));
         for mapping in mappings.iter().filter(|mapping| !mapping.compatibility) {
-            let (code_point, class) = (mapping.code_point, |code_point| {
-                self.properties.get(code_point).class
-            });
+            let code_point = mapping.code_point;
+            let class = |code_point| self.properties.get(code_point).class;
             self.composites.push(code_point);
             match parts[mapping.parts.clone()] {
                 [first, second]
@@ -171,8 +174,9 @@ impl NormalTable {
         }
     }
 
-    /// A decomposition leans back if its first code point does, and the text before may then
-    /// compose with that one.
+    /// Sets the flags of a code point that has a decomposition.
+    /// It inherits the flags of the decomposition's first code point, which is what meets the text
+    /// before.
     fn add_flags(&mut self, mapping: &Mapping) {
         let [canonical, compatible] = self.expansions
             [usize::from(self.properties.get(mapping.code_point).expansion)]
@@ -198,7 +202,7 @@ impl NormalTable {
                 canonical[0]
             };
             flags |= self.properties.get(first.code_point()).flags
-                & (leans_back(form) | may_change(form));
+                & (depends_on_previous(form) | may_change(form));
         }
         self.properties.get_mut(mapping.code_point).flags |= flags;
     }

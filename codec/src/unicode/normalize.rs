@@ -2,13 +2,13 @@
 //! not.
 
 use super::Form;
-use super::normal_table::{Classed, NormalTable, TABLE, leans_back, may_change, reorder};
+use super::normal_table::{Classed, NormalTable, TABLE, depends_on_previous, may_change, reorder};
 use crate::memory::{check_available, reserve_checked};
 use crate::{Limits, Result};
 
 const BYTES_PER_CHECK: usize = 1 << 16;
-/// Where one character needs work the next often does too, as in Korean.
-/// So the work goes on to the end of the word, or for this many bytes.
+/// Where one character must be normalized, the next often must too, as in Korean.
+/// So a batch continues up to the next ASCII character, or for about this many bytes.
 const BATCH: usize = 32;
 
 pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
@@ -17,8 +17,11 @@ pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u
         out.extend_from_slice(text.as_bytes());
         return Ok(());
     }
-    let (table, start, mut segment) = (&*TABLE, out.len(), Vec::new());
-    let (mut at, mut pause) = (0, BYTES_PER_CHECK);
+    let table = &*TABLE;
+    let start = out.len();
+    let mut segment = Vec::new();
+    let mut at = 0;
+    let mut check_at = BYTES_PER_CHECK;
     while at < text.len() {
         let (clean, doubtful) = quick_check(table, &text[at..], form);
         reserve_checked(out, clean)?;
@@ -27,7 +30,7 @@ pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u
         if doubtful {
             at += decompose_batch(table, &text[at..], form, limits, &mut segment)?;
             reserve_checked(out, 4 * segment.len())?;
-            // The sort takes a copy.
+            // The stable sort in `reorder` allocates a copy of the segment.
             check_available(size_of_val(&segment[..]))?;
             reorder(&mut segment);
             if form.composes() {
@@ -38,26 +41,27 @@ pub(super) fn normalize(text: &str, form: Form, limits: &Limits, out: &mut Vec<u
                 .for_each(|c| crate::token::push_utf8(c.code_point(), out));
         }
         limits.check_text(out.len() - start)?;
-        if at >= pause {
+        if at >= check_at {
             limits.check_cancel()?;
-            pause = at + BYTES_PER_CHECK;
+            check_at = at + BYTES_PER_CHECK;
         }
     }
     Ok(())
 }
 
-/// The length of some whole segments that are already in the form, and whether the one after them
-/// may not be.
+/// Returns the length of a prefix that is already normalized, and that ends between segments.
+/// The flag says whether the segment after it may need work.
 #[inline(always)]
 fn quick_check(table: &NormalTable, text: &str, form: Form) -> (usize, bool) {
-    let (mut boundary, mut class) = (0, 0);
+    let mut boundary = 0;
+    let mut class = 0;
     for (at, c) in text.char_indices() {
         let properties = if c.is_ascii() {
             Default::default()
         } else {
             table.properties.get(c.into())
         };
-        if properties.flags & leans_back(form) == 0 {
+        if properties.flags & depends_on_previous(form) == 0 {
             boundary = at;
             if at >= BYTES_PER_CHECK {
                 return (at, false);
@@ -83,7 +87,7 @@ fn decompose_batch(
     segment: &mut Vec<Classed>,
 ) -> Result<usize> {
     for (count, (at, c)) in text.char_indices().enumerate() {
-        let is_boundary = || table.properties.get(c.into()).flags & leans_back(form) == 0;
+        let is_boundary = || table.properties.get(c.into()).flags & depends_on_previous(form) == 0;
         if at > 0 && (c.is_ascii() || at >= BATCH && is_boundary()) {
             return Ok(at);
         }

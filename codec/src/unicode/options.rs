@@ -100,7 +100,8 @@ impl FromStr for SortOptions {
     type Err = Error;
 
     fn from_str(list: &str) -> Result<SortOptions, Error> {
-        let (mut strength, mut shifted) = (None, None);
+        let mut strength = None;
+        let mut shifted = None;
         let list = list.split('=').map(str::trim).collect::<Vec<_>>().join("=");
         for option in list
             .split(|c: char| c == ',' || c.is_whitespace())

@@ -1,9 +1,10 @@
 //! The form in which the tables are shipped: UDDC's registers and increments, with signed
 //! differences of any width.
 //!
-//! A table is rows of numbers.
-//! Each step gives a row length and an increment for each column in use, and the number of rows
-//! that they make. `docs/formats-methods.md` has the layout and the columns of each table.
+//! A table is rows of numbers. The reader keeps the last value of each column in a **register**.
+//! Each step gives a row length, an increment for each column, and a number of rows.
+//! Each of those rows is made by adding the increments to the registers.
+//! `docs/formats-methods.md` has the layout and the columns of each table.
 
 use super::fields::FieldReader;
 use crate::Result;
@@ -11,7 +12,7 @@ use crate::method::malformed;
 
 const MAX_COLUMNS: usize = 64;
 const MAX_ROWS: usize = 1 << 16;
-/// No number has more zeros before it, so each fits one read.
+/// The most zeros at the start of a number's code. With this limit, a code fits in one 57-bit read.
 const MAX_ZEROS: u32 = 27;
 
 /// The bytes of a shipped table.
@@ -32,17 +33,17 @@ pub(super) fn each_row(table: &[u8], row: impl FnMut(&[u32])) {
 /// Calls `row` on each row of a packed table.
 pub fn unpack_rows(table: &[u8], mut row: impl FnMut(&[u32])) -> Result<()> {
     let mut reader = FieldReader::new(table);
-    let (mut registers, mut increments) = ([0u32; MAX_COLUMNS], [0; MAX_COLUMNS]);
-    let (mut columns, mut rows) = (0u32, 0);
+    let mut registers = [0u32; MAX_COLUMNS];
+    let mut increments = [0; MAX_COLUMNS];
+    let mut columns = 0u32;
+    let mut rows = 0;
     loop {
         let repeats = number(&mut reader)? as usize;
         if repeats == 0 {
             return reader.finish();
         }
-        (columns, rows) = (
-            columns.wrapping_add(difference(&mut reader)?),
-            rows + repeats,
-        );
+        columns = columns.wrapping_add(difference(&mut reader)?);
+        rows += repeats;
         let Some(registers) = registers
             .get_mut(..columns as usize)
             .filter(|_| rows <= MAX_ROWS)
@@ -62,7 +63,8 @@ pub fn unpack_rows(table: &[u8], mut row: impl FnMut(&[u32])) -> Result<()> {
     }
 }
 
-/// So many zeros, a one, and as many more bits: with the one on top, they are the number plus one.
+/// Reads an Elias gamma code: `n` zeros, a one, and `n` more bits.
+/// The number is those `n` bits plus 2^`n` - 1.
 #[inline(always)]
 fn number(reader: &mut FieldReader) -> Result<u32> {
     let bits = reader.peek();
@@ -78,7 +80,7 @@ fn number(reader: &mut FieldReader) -> Result<u32> {
     Ok(mask + ((bits >> (zeros + 1)) as u32 & mask))
 }
 
-/// The numbers 0, 1, 2, 3 stand for 0, -1, 1, -2.
+/// Reads a signed number in zigzag form, where 0, 1, 2 and 3 stand for 0, -1, 1 and -2.
 #[inline(always)]
 fn difference(reader: &mut FieldReader) -> Result<u32> {
     number(reader).map(|number| (number >> 1) ^ (number & 1).wrapping_neg())

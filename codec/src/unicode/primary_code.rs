@@ -1,10 +1,13 @@
 //! The code of the primary weights in a sort key. **Keys are stored in indexes: nothing here may
 //! change.**
 //!
-//! The primaries are cut into slots: one for each common character, and blocks of the others.
+//! The primaries are divided into **slots**: one for each common character, and blocks for the
+//! others.
 //! A primary is written as its slot, in a prefix code that sorts as the slots do, and then as its
-//! offset in the slot. Which code is used depends on the last letter, and favours that letter's
-//! script. Two keys agree on the last letter up to their first difference, so the order holds.
+//! offset in the slot.
+//! There are many such codes. The last letter picks one, which is short for that letter's script.
+//! Two keys have the same last letter up to their first difference, so changing codes keeps the
+//! order.
 
 use super::collation_table::{self, FIRST_IMPLICIT, LAST_PRIMARY, implicit_primary};
 use super::elements::Elements;
@@ -55,8 +58,8 @@ const HAN: RangeInclusive<u32> =
 const HAN_BLOCK: usize = 256;
 const BLOCK: usize = 128;
 
-/// The weights that every code gives these characters.
-/// The end of the level has [`END_WEIGHT`], and other slots 1.
+/// These characters are common in every script, so every code gives them these frequencies.
+/// The end of the level has [`END_WEIGHT`], and any other slot has 1.
 const EVERYWHERE: [(&str, u32); 5] = [
     (" ", 12_288),
     (",.", 1024),
@@ -65,9 +68,9 @@ const EVERYWHERE: [(&str, u32); 5] = [
     ("abcdefghijklmnopqrstuvwxyz", 128),
 ];
 const END_WEIGHT: u32 = 2048;
-/// What a script's code shares among the script's letters.
+/// The frequency that a script's code divides among the script's letters.
 const SCRIPT_WEIGHT: u32 = 65_536;
-/// What a block's code gives the block. It halves with each slot further from it.
+/// The frequency that a block's code gives to that block. It halves with each slot further away.
 const BLOCK_WEIGHT: u32 = 32_768;
 
 struct Slots {
@@ -75,8 +78,8 @@ struct Slots {
     starts: Vec<u32>,
     /// The slot of each primary below [`FIRST_IMPLICIT`].
     slot_of: Vec<u16>,
-    /// For each slot, the code to use after it, if it changes the code: a script's, or else one of
-    /// its own.
+    /// For each slot, the number of the code to use after it, or `None` to keep the current code.
+    /// A letter of one of [`SCRIPTS`] picks that script's code. Another letter picks its block's.
     code_after: Vec<Option<u16>>,
     weights: Vec<u32>,
     /// The codes of the scripts, and then one for each slot. Each is built when it is first used.
@@ -127,7 +130,8 @@ impl Slots {
                 .contains(&starts[slot])
                 .then_some((SCRIPTS.len() + slot) as u16)
         });
-        let (code_after, weights) = (code_after.collect(), vec![1; count]);
+        let code_after = code_after.collect();
+        let weights = vec![1; count];
         let codes = vec![OnceLock::new(); SCRIPTS.len() + count];
         let mut slots = Slots {
             starts,
@@ -182,8 +186,9 @@ impl Slots {
     }
 }
 
-/// Appends the codes of the slots between these running sums of weights, by cutting them where the
-/// halves are most nearly equal, and at the earlier of two such places.
+/// Appends the codes of some slots, given the running sums of their frequencies.
+/// It splits the slots where the two halves are most nearly equal, and recurses. A tie takes the
+/// earlier split.
 fn split(sums: &[u32], prefix: Code, codes: &mut Vec<Code>) {
     let &[first, ref inner @ .., last] = sums else {
         return;
@@ -211,18 +216,20 @@ impl PrimaryWriter {
         }
     }
 
-    /// Zero ends the level.
+    /// Writes a primary. A primary of zero ends the level.
     #[inline(always)]
     pub fn put(&mut self, primary: u32, bits: &mut BitWriter) {
         let slot = self.slots.slot(primary);
-        let (start, end) = (self.slots.starts[slot], self.slots.starts[slot + 1]);
+        let start = self.slots.starts[slot];
+        let end = self.slots.starts[slot + 1];
         bits.put(self.code[slot]);
         bits.put(Code::new(
             primary - start,
             u32::BITS - (end - start - 1).leading_zeros(),
         ));
         if let Some(number) = self.slots.code_after[slot].filter(|&number| number != self.number) {
-            (self.number, self.code) = (number, self.slots.code(number.into()));
+            self.number = number;
+            self.code = self.slots.code(number.into());
         }
     }
 }

@@ -1,4 +1,8 @@
 //! The codes that every preset shares.
+//!
+//! Unishox2 puts characters in **sets**: letters, symbols and numbers.
+//! A **horizontal code** picks a set, and a **vertical code** picks a row in it.
+//! The vertical codes are the same in every preset, and the horizontal ones are in `preset`.
 
 use crate::bits::Code;
 
@@ -37,7 +41,9 @@ pub(super) const VERTICAL: [Code; 28] = {
     let lengths = [
         2, 3, 3, 4, 4, 4, 4, 4, 5, 5, 6, 6, 6, 7, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8, 8, 8,
     ];
-    let (mut codes, mut row, mut next) = ([Code::EMPTY; 28], 0, 0);
+    let mut codes = [Code::EMPTY; 28];
+    let mut row = 0;
+    let mut next = 0;
     while row < 28 {
         codes[row] = Code::new(next >> (8 - lengths[row]), lengths[row]);
         next += 1 << (8 - lengths[row]);
@@ -48,7 +54,9 @@ pub(super) const VERTICAL: [Code; 28] = {
 
 /// The row and the length of the vertical code that each byte starts with.
 pub(super) static VERTICAL_OF_BYTE: [(u8, u8); 256] = {
-    let (mut table, mut row, mut byte) = ([(0, 0); 256], 0, 0);
+    let mut table = [(0, 0); 256];
+    let mut row = 0;
+    let mut byte = 0;
     while byte < 256 {
         if byte as u32 >> (8 - VERTICAL[row].len) != VERTICAL[row].bits {
             row += 1;
@@ -59,7 +67,7 @@ pub(super) static VERTICAL_OF_BYTE: [(u8, u8); 256] = {
     table
 };
 
-// The rows of each set. A NUL stands in for a row that is not one byte.
+// The rows of each set. A NUL marks a row that has a special meaning, such as a sequence.
 pub(super) const ALPHA: &[u8; 28] = b"\0 etaoinsrlcdhupmbgwfyvkqjxz";
 pub(super) const SYM: &[u8; 28] = b"\"{}_<>:\n\0[]\\;'\t@*&?!^|\r~`\0\0\0";
 pub(super) const NUM: &[u8; 28] = b"\0,.01925-/34678() =+$%#\0\0\0\0\0";
@@ -83,8 +91,8 @@ pub(super) const ESCAPE_UPPER_HEX: usize = 3;
 pub(super) const ESCAPE_UPPER_GUID: usize = 4;
 pub(super) const ESCAPE_BYTES: usize = 5;
 
-/// A pattern's `f`, `r`, `t` and `o` are digits of 4, 3, 2 and 1 bits.
-/// Beside it is the shortest prefix that is used.
+/// The templates for dates, times and phone numbers, each with the shortest prefix that may use it.
+/// In a pattern, `f`, `r`, `t` and `o` stand for digits of 4, 3, 2 and 1 bits.
 pub(super) const TEMPLATES: [(&[u8], usize); 4] = [
     (b"tfff-of-tfTtf:rf:rf.fffZ", 16),
     (b"tfff-of-tf", 7),
@@ -104,18 +112,19 @@ pub(super) fn field_width(pattern: u8) -> u32 {
     }
 }
 
-/// The width and the base of each row of a count, and of a difference between code points.
+/// A count, or a difference between code points, is a row number in unary and then an offset.
+/// These give each row's width of the offset in bits, and its lowest value.
 pub(super) const COUNT_ROWS: [(u32, u32); 5] = [(2, 0), (4, 4), (7, 20), (11, 148), (16, 2196)];
 pub(super) const DELTA_ROWS: [(u32, u32); 5] =
     [(6, 0), (12, 64), (14, 4160), (16, 20544), (21, 86080)];
 pub(super) const MAX_COUNT: usize = 67_731;
 
-// What the counts of a match and of a repeat leave out.
+// These are subtracted from a match's length and distance, and from a repeat's length, when stored.
 pub(super) const LENGTH_BIAS: usize = 5;
 pub(super) const DISTANCE_BIAS: usize = 4;
 pub(super) const REPEAT_BIAS: usize = 4;
 
-/// `ones` ones, and a zero unless there are `most`.
+/// The unary code of `ones`: that many ones, and then a zero unless `ones` is `most`.
 pub(super) const fn unary(ones: usize, most: usize) -> Code {
     let zero = (ones < most) as u32;
     Code::new(((1 << ones) - 1) << zero, ones as u32 + zero)

@@ -1,5 +1,5 @@
 //! The decoder.
-//! It refuses what the reference library would skip, cut short or fill with stale bytes.
+//! It refuses the malformed streams for which the reference library would return wrong text.
 
 use super::codes::*;
 use super::preset::{Preset, Scheme};
@@ -9,23 +9,24 @@ use crate::method::{copy_overlapping, malformed};
 use crate::token::push_utf8;
 use crate::{Error, Limits, Result};
 
-/// Tokens that write many bytes check the limit themselves; the others are checked this often.
+/// The limits are checked once in this many bits. A token that writes many bytes checks them
+/// itself.
 const BITS_PER_CHECK: usize = 1 << 16;
 
-/// Gives the line that lies so many lines before the one being decoded.
+/// Returns the line that is the given number of lines before the one being decoded.
 pub(super) type Lines<'a, 'text> = &'a dyn Fn(usize) -> Option<&'text [u8]>;
 
 #[cold]
-fn bad(cause: &str) -> Error {
+fn malformed_stream(cause: &str) -> Error {
     malformed("Unishox2", cause)
 }
 
 fn cut() -> Error {
-    bad("it ends inside a token")
+    malformed_stream("it ends inside a token")
 }
 
 fn misplaced() -> Error {
-    bad("it has a code that is not allowed in its state")
+    malformed_stream("it has a code that is not allowed in its state")
 }
 
 pub(super) fn decode(
@@ -37,14 +38,15 @@ pub(super) fn decode(
 ) -> Result<()> {
     let mut bits = BitReader::new(stream);
     if bits.take(1) == 0 {
-        return Err(bad(if stream.is_empty() {
+        return Err(malformed_stream(if stream.is_empty() {
             "it is empty"
         } else {
             "its first bit is not 1"
         }));
     }
     reserve_checked(out, (2 * stream.len()).min(limits.max_text))?;
-    let (scheme, start) = (preset.scheme(), out.len());
+    let scheme = preset.scheme();
+    let start = out.len();
     Decoder {
         bits,
         scheme,
@@ -77,25 +79,26 @@ impl Decoder<'_, '_> {
     fn run(&mut self) -> Result<()> {
         let end = self.bits.end();
         loop {
-            // A token that starts below `pause` has at least eight bits, and so is not padding.
-            let pause = (end - 7).min(self.bits.position + BITS_PER_CHECK);
+            // Padding is shorter than eight bits, so a token that starts before `check_at` cannot
+            // be padding.
+            let check_at = (end - 7).min(self.bits.position + BITS_PER_CHECK);
             loop {
-                if self.bits.position >= pause && self.at_padding() {
-                    return self.make_room(0);
+                if self.bits.position >= check_at && self.at_padding() {
+                    return self.reserve(0);
                 }
-                let token = self.token(pause);
+                let token = self.token(check_at);
                 if self.bits.position > end {
                     return Err(cut());
                 }
                 token?;
                 if self.ended {
-                    return self.make_room(0);
+                    return self.reserve(0);
                 }
-                if self.bits.position >= pause && pause < end - 7 {
+                if self.bits.position >= check_at && check_at < end - 7 {
                     break;
                 }
             }
-            self.make_room(0)?;
+            self.reserve(0)?;
             self.limits.check_cancel()?;
         }
     }
@@ -113,7 +116,7 @@ impl Decoder<'_, '_> {
         self.out.len() - self.start
     }
 
-    fn make_room(&mut self, bytes: usize) -> Result<()> {
+    fn reserve(&mut self, bytes: usize) -> Result<()> {
         self.limits.check_text(self.written() + bytes)?;
         reserve_checked(self.out, bytes)
     }
@@ -138,16 +141,16 @@ impl Decoder<'_, '_> {
         (base + self.bits.take(width)) as usize
     }
 
-    /// Reads one token, or a run of the commonest ones that start below `pause`.
+    /// Reads one token, or a run of the commonest ones that start below `check_at`.
     #[inline(always)]
-    fn token(&mut self, pause: usize) -> Result<()> {
+    fn token(&mut self, check_at: usize) -> Result<()> {
         match self.state {
             State::Letters => loop {
                 match self.row() {
                     SWITCH => break,
                     row => self.out.push(ALPHA[row]),
                 }
-                if self.bits.position >= pause {
+                if self.bits.position >= check_at {
                     return Ok(());
                 }
             },
@@ -157,7 +160,7 @@ impl Decoder<'_, '_> {
                     6 => break,
                     ones => self.out.push(b" \0,.\n"[ones - 5]),
                 }
-                if self.bits.position >= pause {
+                if self.bits.position >= check_at {
                     return Ok(());
                 }
             },
@@ -207,8 +210,8 @@ impl Decoder<'_, '_> {
     #[inline(always)]
     fn alpha(&mut self) -> Result<()> {
         if self.state != State::Letters {
-            // Without the Num set, the terminator is a second switch after the one that leaves the
-            // lock.
+            // A preset without the Num set has no code for the end.
+            // It ends with the switch that leaves the upper-case lock, followed by a second switch.
             self.ended = self.state == State::UpperLock
                 && !self.scheme.has(Set::Num)
                 && self.bits.peek() >> 62 == 0;
@@ -262,7 +265,7 @@ impl Decoder<'_, '_> {
         });
         self.code_point = c;
         if !(0x80..0x20_0000).contains(&c) {
-            return Err(bad("it has a code point out of range"));
+            return Err(malformed_stream("it has a code point out of range"));
         }
         push_utf8(c, self.out);
         Ok(())
@@ -272,16 +275,17 @@ impl Decoder<'_, '_> {
         let length = self.count() + REPEAT_BIAS;
         let &byte = self.out[self.start..]
             .last()
-            .ok_or_else(|| bad("it has a repeat before any text"))?;
-        self.make_room(length)?;
+            .ok_or_else(|| malformed_stream("it has a repeat before any text"))?;
+        self.reserve(length)?;
         self.out.resize(self.out.len() + length, byte);
         Ok(())
     }
 
     fn copy(&mut self) -> Result<()> {
-        let outside = || bad("it has a match outside the text before it");
-        let (length, field) = (self.count() + LENGTH_BIAS, self.count());
-        self.make_room(length)?;
+        let outside = || malformed_stream("it has a match outside the text before it");
+        let length = self.count() + LENGTH_BIAS;
+        let field = self.count();
+        self.reserve(length)?;
         let Some(lines) = self.lines else {
             let distance = field + DISTANCE_BIAS;
             if distance > self.written() || length > distance {
@@ -315,9 +319,10 @@ impl Decoder<'_, '_> {
             ESCAPE_TEMPLATE => {
                 let (pattern, _) = TEMPLATES
                     .get(self.bits.unary(4))
-                    .ok_or_else(|| bad("it has an unknown template"))?;
+                    .ok_or_else(|| malformed_stream("it has an unknown template"))?;
                 let length = pattern.len().checked_sub(self.count());
-                &pattern[..length.ok_or_else(|| bad("it leaves off more than a whole template"))?]
+                &pattern[..length
+                    .ok_or_else(|| malformed_stream("it leaves off more than a whole template"))?]
             }
             ESCAPE_LOWER_GUID | ESCAPE_UPPER_GUID => GUID,
             ESCAPE_BYTES => return self.counted(8, |byte| byte as u8),
@@ -331,12 +336,12 @@ impl Decoder<'_, '_> {
         Ok(())
     }
 
-    /// A count, and that many fields of `width` bits.
+    /// Reads a count and then that many fields of `width` bits, and appends `byte` of each field.
     #[inline(always)]
     fn counted(&mut self, width: u32, byte: impl Fn(u32) -> u8) -> Result<()> {
         let length = self.count();
         if length == 0 {
-            return Err(bad("it has an empty run"));
+            return Err(malformed_stream("it has an empty run"));
         }
         if self.bits.position + length * width as usize > self.bits.end() {
             return Err(cut());

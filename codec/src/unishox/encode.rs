@@ -28,12 +28,13 @@ pub(super) fn encode(
         code_point: 0,
     };
     encoder.bits.put(Code::new(1, 1));
-    let (mut at, mut pause) = (encoder.guid(), BYTES_PER_CANCEL_CHECK);
+    let mut at = encoder.guid();
+    let mut check_at = BYTES_PER_CANCEL_CHECK;
     while at < text.len() {
-        if at >= pause {
+        if at >= check_at {
             limits.check_cancel()?;
             encoder.bits.reserve_checked()?;
-            pause = at + BYTES_PER_CANCEL_CHECK;
+            check_at = at + BYTES_PER_CANCEL_CHECK;
         }
         let found = if scheme.has(Set::Match) {
             search.find(at)
@@ -52,8 +53,8 @@ pub(super) fn encode(
     bits.put(scheme.terminator(state).first(bits.spare()));
     let spare = bits.spare();
     bits.finish();
-    // Only the shortest terminators leave bits over.
-    // The reference fills them with the top bit of their byte.
+    // The terminator fills the last byte, unless it is one of the shortest.
+    // The reference library then fills the remaining bits with copies of that byte's top bit.
     if let Some(last @ 0x80..) = out.last_mut() {
         *last |= (1 << spare) - 1;
     }
@@ -130,8 +131,8 @@ impl Encoder<'_> {
         found.length
     }
 
-    /// The token for the text at `at`, where no match applies.
-    /// `None` if the preset has no code for it.
+    /// Writes the token for the text at `at`, where no match applies.
+    /// Returns `None` if the preset has no code for that text.
     #[inline(always)]
     fn token(&mut self, at: usize) -> Option<usize> {
         let ahead = &self.text[at..];
@@ -216,7 +217,8 @@ impl Encoder<'_> {
 
     #[inline(always)]
     fn sequence(&mut self, ahead: &[u8]) -> Option<usize> {
-        let ([a, b], [first, second]) = (*ahead.first_chunk()?, &self.scheme.sequence_starts);
+        let [a, b] = *ahead.first_chunk()?;
+        let [first, second] = &self.scheme.sequence_starts;
         if first[usize::from(a)] & second[usize::from(b)] == 0 {
             return None;
         }
@@ -239,8 +241,10 @@ impl Encoder<'_> {
     #[inline(always)]
     fn character(&mut self, at: usize) -> Option<usize> {
         let ahead = &self.text[at..];
-        let (byte, was_locked) = (ahead[0], self.state == State::UpperLock);
-        let (kind, row) = (class(byte).kind, usize::from(class(byte).row));
+        let byte = ahead[0];
+        let was_locked = self.state == State::UpperLock;
+        let kind = class(byte).kind;
+        let row = usize::from(class(byte).row);
         if was_locked && kind != Kind::Upper {
             self.enter_letters();
         }
@@ -251,8 +255,8 @@ impl Encoder<'_> {
             }
             (Kind::Upper, _) => self.capital(row, ahead),
             (Kind::Other, _) => match wide_character(ahead) {
-                // Without the Num set, leaving the lock and entering the code points reads as the
-                // terminator.
+                // Without the Num set, the codes that leave the upper-case lock and then start a
+                // code point would be read as the terminator.
                 Some(_) if was_locked && !self.scheme.has(Set::Num) => return None,
                 Some((code_point, length)) => return Some(self.wide(code_point, length, ahead)),
                 None => return self.raw(&ahead[..scan::raw_run(self.text, at)]),

@@ -60,7 +60,8 @@ pub enum Preset {
 impl Preset {
     /// Every preset, at the index of its number.
     pub const ALL: [Preset; 17] = {
-        let (mut all, mut number) = ([Preset::Default; 17], 0);
+        let mut all = [Preset::Default; 17];
+        let mut number = 0;
         while number < 17 {
             all[number] = SCHEMES[number].preset;
             number += 1;
@@ -113,8 +114,8 @@ pub(super) struct Scheme {
     /// The set and the length of the horizontal code that each three bits start with.
     pub set_of_bits: [(Set, u8); 8],
     pub sequences: [&'static [u8]; 6],
-    /// Bit `i` is set for a byte that sequence `i` has first, and second, if the preset can write
-    /// that sequence.
+    /// A quick test for sequences, by their first byte and by their second.
+    /// Bit `i` of an item is set if sequence `i` has that byte there, and the preset can write it.
     pub sequence_starts: [[u8; 256]; 2],
 }
 
@@ -127,10 +128,12 @@ impl Scheme {
         sequences: [&'static [u8]; 6],
     ) -> Scheme {
         let sets = [Set::Alpha, Set::Sym, Set::Num, Set::Match, Set::CodePoint];
-        let (mut horizontal, mut set_of_bits) = ([None; 5], [(Set::Alpha, 0); 8]);
+        let mut horizontal = [None; 5];
+        let mut set_of_bits = [(Set::Alpha, 0); 8];
         let mut i = 0;
         while i < 5 * 8 {
-            let (set, bits) = (i / 8, i % 8);
+            let set = i / 8;
+            let bits = i % 8;
             if !matches!(codes[set].as_bytes(), b"-") {
                 let code = Code::parse(codes[set]);
                 horizontal[set] = Some(code);
@@ -140,7 +143,8 @@ impl Scheme {
             }
             i += 1;
         }
-        let (mut sequence_starts, mut i) = ([[0; 256]; 2], 0);
+        let mut sequence_starts = [[0; 256]; 2];
+        let mut i = 0;
         while i < 6 {
             if horizontal[if i < 3 { Set::Sym } else { Set::Num } as usize].is_some() {
                 sequence_starts[0][sequences[i][0] as usize] |= 1 << i;

@@ -1,4 +1,4 @@
-//! What the encoder asks about the text ahead of it.
+//! Recognises the patterns that have tokens of their own: GUIDs, hex runs, templates and repeats.
 
 use super::codes::{ALPHA, GUID, MAX_COUNT, NUM, SYM, TEMPLATES, field_width};
 use crate::token::wide_character;
@@ -21,7 +21,8 @@ pub(super) struct Class {
     pub kind: Kind,
     /// The byte's row in the set of its kind.
     pub row: u8,
-    /// The cases in which it is a hex digit.
+    /// [`LOWER_HEX`] and [`UPPER_HEX`], if the byte is a hex digit in that letter case. A decimal
+    /// digit has both.
     pub hex: u8,
     pub starts_template: bool,
 }
@@ -37,7 +38,8 @@ static CLASSES: [Class; 256] = {
             starts_template: matches!(byte, b'0'..=b'3' | b'('),
         }
     }
-    let (mut classes, mut row) = ([class(0, Kind::Other, 0); 256], 0);
+    let mut classes = [class(0, Kind::Other, 0); 256];
+    let mut row = 0;
     while row < 28 {
         let upper = ALPHA[row].to_ascii_uppercase();
         classes[upper as usize] = class(upper, Kind::Upper, row);
@@ -80,7 +82,8 @@ pub(super) fn guid(text: &[u8]) -> Option<bool> {
 
 /// The length of a run of hex digits that is worth a token, and whether that is the upper-case one.
 pub(super) fn hex_run(text: &[u8]) -> Option<(usize, bool)> {
-    let (mut cases, mut length) = (LOWER_HEX | UPPER_HEX, 0);
+    let mut cases = LOWER_HEX | UPPER_HEX;
+    let mut length = 0;
     while length < text.len().min(MAX_COUNT) && cases & class(text[length]).hex != 0 {
         cases &= class(text[length]).hex;
         length += 1;
@@ -96,7 +99,7 @@ pub(super) fn hex_run(text: &[u8]) -> Option<(usize, bool)> {
 /// The first template that enough of `text` fits, and the number of bytes that do.
 #[inline]
 pub(super) fn template(text: &[u8]) -> Option<(usize, usize)> {
-    // Each template has one of these within its shortest prefix.
+    // As a quick test, every template has one of these characters within its shortest prefix.
     if !matches!(text, [_, _, b':', ..] | [_, _, _, _, b'-' | b')', ..]) {
         return None;
     }

@@ -1,4 +1,4 @@
-//! Finds the matches that the reference encoder would, without its scan of every earlier position.
+//! Finds the same matches as the reference encoder, but without scanning every earlier position.
 
 use super::codes::{DISTANCE_BIAS, LENGTH_BIAS, MAX_COUNT};
 use crate::method::common_prefix;
@@ -17,11 +17,11 @@ pub(super) enum Source {
 }
 
 pub(super) trait Search {
-    /// The match for the text from `at`, which never goes back from one call to the next.
+    /// The match for the text from `at` on. `at` must not decrease from one call to the next.
     fn find(&mut self, at: usize) -> Option<Match>;
 }
 
-/// `length`, less what it takes not to end inside a character of `text`.
+/// Reduces `length` until it does not end inside a character of `text`.
 fn whole_characters(text: &[u8], mut length: usize) -> usize {
     while length > 0 && text.get(length).is_some_and(|&byte| is_continuation(byte)) {
         length -= 1;
@@ -29,22 +29,26 @@ fn whole_characters(text: &[u8], mut length: usize) -> usize {
     length
 }
 
-/// The shortest match that is used, and so the number of bytes that are hashed.
+/// The length of the shortest match that is used. A string of this length, a **gram**, is what is
+/// hashed.
 const GRAM: usize = 6;
 const WINDOW: usize = MAX_COUNT + DISTANCE_BIAS;
 
-/// The longest match that does not overlap, and the nearest of those, by hash chains.
+/// Uses hash chains to find the longest match that does not overlap the current position.
+/// Of several such matches it takes the nearest.
 pub(super) struct WindowSearch<'a> {
     text: &'a [u8],
-    /// For each hash, its last position plus one; then a ring that has the same for the position
-    /// before each.
+    /// The first half maps each hash to the last position that has it.
+    /// The second half is a ring buffer, which maps each position to the previous one with the same
+    /// hash.
+    /// Positions are stored plus one, so that zero means none.
     links: Vec<u32>,
     /// The size of each half of `links`: a power of two.
     slots: usize,
     /// The chains hold every position below this.
     indexed: usize,
-    /// The last run of continuation bytes that was measured.
-    /// In text that is not UTF-8 it can be very long.
+    /// The last run of UTF-8 continuation bytes that was measured.
+    /// It is remembered because in invalid UTF-8 it can be very long.
     continuations: Range<usize>,
 }
 
@@ -72,14 +76,22 @@ impl<'a> WindowSearch<'a> {
         self.slots + (at & (self.slots - 1))
     }
 
-    /// A match must hold every gram of its first `need` bytes, so any of their chains leads to it.
-    /// The last gram is apt to be the rarest, but a change of chain starts the walk again: the
-    /// doubling budget bounds that waste.
+    /// Finds the longest match at `at`.
+    ///
+    /// To beat the best so far, a match needs `need` bytes, and so contains every gram of those
+    /// bytes.
+    /// The chain of any of those grams thus leads to it, and the last gram's is usually the
+    /// shortest.
+    /// But changing to another chain starts the walk again.
+    /// So the search stays on one chain for `budget` steps, and doubles the budget at each change.
     #[inline(never)]
     fn longest(&mut self, at: usize) -> Option<Match> {
         let ahead = &self.text[at..];
         let mut need = self.usable_length(at, GRAM)?;
-        let (mut best, mut tried, mut budget) = (None, 0, 16);
+        let mut best = None;
+        // The greatest distance that has been compared.
+        let mut tried = 0;
+        let mut budget = 16;
         loop {
             let offset = need - GRAM;
             let mut link = self.links[self.hash(at + offset)] as usize;
@@ -120,8 +132,8 @@ impl<'a> WindowSearch<'a> {
         }
     }
 
-    /// The least length from `least` on that does not end inside a character, if a match could be
-    /// that long.
+    /// The shortest length from `least` on that does not end inside a character.
+    /// Returns `None` if no match could be that long.
     fn usable_length(&mut self, at: usize, least: usize) -> Option<usize> {
         let mut end = at + least;
         if self.continuations.contains(&end) {
@@ -139,11 +151,13 @@ impl<'a> WindowSearch<'a> {
         Some(end - at).filter(|&length| length <= at.min(WINDOW))
     }
 
-    /// The length of a match that exists further back, in text that has this period on both sides
-    /// of `at`. Without it each period would improve on the last by a little, at the cost of a
-    /// whole comparison.
+    /// For text that repeats with `period` on both sides of `at`, a length that some earlier match
+    /// is sure to reach.
+    /// The search skips to that length. Otherwise it would find a slightly longer match at every
+    /// period, and compare each in full.
     fn periodic_length(&self, at: usize, period: usize) -> usize {
-        let (behind, ahead) = (&self.text[at.saturating_sub(WINDOW)..at], &self.text[at..]);
+        let behind = &self.text[at.saturating_sub(WINDOW)..at];
+        let ahead = &self.text[at..];
         let forward = common_prefix(
             &self.text[at - period..],
             &ahead[..ahead.len().min(behind.len())],
@@ -164,7 +178,8 @@ impl Search for WindowSearch<'_> {
             self.links = vec![0; 2 * self.slots];
         }
         while self.indexed + GRAM <= at {
-            let (head, ring) = (self.hash(self.indexed), self.ring(self.indexed));
+            let head = self.hash(self.indexed);
+            let ring = self.ring(self.indexed);
             self.indexed += 1;
             self.links[ring] = std::mem::replace(&mut self.links[head], self.indexed as u32);
         }
@@ -176,18 +191,21 @@ impl Search for WindowSearch<'_> {
     }
 }
 
-/// The first match in a line array.
+/// Finds the first match in the current line or in the earlier lines of an array.
 pub(super) struct LineSearch<'a> {
     text: &'a [u8],
-    /// The numbers and texts of line 0 and of each line that is longer than all the earlier lines
-    /// after it. The reference never moves its cursor back, so it looks at no others.
+    /// The lines to search, each with its distance from the current line, which is line 0.
+    /// The reference encoder keeps its offset when it moves on to an older line.
+    /// So it only finds matches in a line that is longer than all the newer ones, and only those
+    /// are kept.
     lines: Vec<(usize, &'a [u8])>,
 }
 
 impl<'a> LineSearch<'a> {
     pub fn new(text: &'a [u8], newest_first: impl Iterator<Item = &'a [u8]>) -> Self {
         let up_to_nul = |line: &'a [u8]| &line[..memchr(0, line).unwrap_or(line.len())];
-        let (mut lines, mut longest) = (vec![(0, up_to_nul(text))], 0);
+        let mut lines = vec![(0, up_to_nul(text))];
+        let mut longest = 0;
         for (number, line) in (1..=MAX_COUNT).zip(newest_first.map(up_to_nul)) {
             if line.len() > longest {
                 longest = line.len();

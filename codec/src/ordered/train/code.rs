@@ -1,10 +1,10 @@
-//! Optimal alphabetic prefix codes.
+//! Optimal alphabetic prefix codes: the shortest codes that ascend in the order of their edges.
 
 use crate::ordered::graph::{Edge, MAX_CODE};
 
 /// Gives `edges` the codes that suit `weights`, which add up to about 1.
 pub fn assign(edges: &mut [Edge], weights: &[f32]) {
-    // Raising the lightest weights shortens the longest codes.
+    // If a code comes out too long, add a larger floor to every weight and try again.
     let mut floor = 0.5f64.powi(MAX_CODE as i32 - 2);
     let depths = loop {
         let depths = garsia_wachs(weights.iter().map(|&weight| f64::from(weight) + floor));
@@ -15,41 +15,59 @@ pub fn assign(edges: &mut [Edge], weights: &[f32]) {
     };
     let mut code = 0u32;
     for (edge, depth) in edges.iter_mut().zip(depths) {
-        (edge.code, edge.length) = (code, depth as u8);
+        edge.code = code;
+        edge.length = depth as u8;
         code = code.wrapping_add(1 << (32 - depth));
     }
 }
 
-/// The leaf depths of the best alphabetic tree for two or more weights, by the method of Garsia and
-/// Wachs.
+/// A leaf, or a subtree that has been joined.
+#[derive(Clone, Copy)]
+struct Node {
+    weight: f64,
+    /// The leaves are numbered first, and then the joined nodes in the order in which they are made.
+    number: usize,
+}
+
+/// The depth of each leaf in the best alphabetic tree, by the method of Garsia and Wachs.
+/// There must be two or more weights.
+///
+/// The method scans from the left for two neighbours whose first is no heavier than the node after
+/// them. It joins the two, and moves the new node left past all lighter nodes.
 fn garsia_wachs(weights: impl ExactSizeIterator<Item = f64>) -> Vec<u32> {
     let leaves = weights.len();
     let mut parents = vec![0; leaves];
-    // Nodes wait in `ahead`, last first, until those in `row` have no pair to join that is lighter
-    // than its follower.
-    let mut ahead: Vec<(f64, usize)> = weights.zip(0..).collect();
+    // The scan has passed the nodes in `behind`. Those in `ahead` come next, and are in reverse.
+    let mut behind: Vec<Node> = Vec::with_capacity(leaves);
+    let mut ahead: Vec<Node> = weights
+        .enumerate()
+        .map(|(number, weight)| Node { weight, number })
+        .collect();
     ahead.reverse();
-    let mut row: Vec<(f64, usize)> = Vec::with_capacity(leaves);
     loop {
-        match (&row[..], ahead.last()) {
-            (&[.., left, right], next) if next.is_none_or(|next| left.0 <= next.0) => {
-                let joined = (left.0 + right.0, parents.len());
-                (parents[left.1], parents[right.1]) = (joined.1, joined.1);
+        match (&behind[..], ahead.last()) {
+            (&[.., left, right], next) if next.is_none_or(|next| left.weight <= next.weight) => {
+                let joined = Node {
+                    weight: left.weight + right.weight,
+                    number: parents.len(),
+                };
+                parents[left.number] = joined.number;
+                parents[right.number] = joined.number;
                 parents.push(0);
-                row.truncate(row.len() - 2);
-                while let Some(lighter) = row.pop_if(|node| node.0 < joined.0) {
+                behind.truncate(behind.len() - 2);
+                while let Some(lighter) = behind.pop_if(|node| node.weight < joined.weight) {
                     ahead.push(lighter);
                 }
                 ahead.push(joined);
             }
-            (_, Some(_)) => row.extend(ahead.pop()),
+            (_, Some(_)) => behind.extend(ahead.pop()),
             (_, None) => break,
         }
     }
     let mut depths = vec![0; parents.len()];
-    (0..parents.len() - 1)
-        .rev()
-        .for_each(|node| depths[node] = depths[parents[node]] + 1);
+    for node in (0..parents.len() - 1).rev() {
+        depths[node] = depths[parents[node]] + 1;
+    }
     depths.truncate(leaves);
     depths
 }

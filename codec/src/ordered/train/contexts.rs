@@ -1,4 +1,5 @@
-//! Chooses the contexts that become states: a mode, and the last few bytes.
+//! Chooses the contexts that become states. A context is a mode, and the last few bytes.
+//! Its **order** is the number of those bytes, and the context of order 0 is the mode's **root**.
 
 use super::modes::{FOREIGN, History, LanguageSwitch, Machine, Mode, PLAIN};
 use foldhash::HashMap;
@@ -6,12 +7,21 @@ use foldhash::HashMap;
 /// A byte, or [`START`].
 type Symbol = u16;
 
-/// Stands before the first byte of every value.
+/// A symbol that is put before the first byte of every value.
 const START: Symbol = 256;
 
-/// Of the Pitman-Yor smoothing that both the choice of contexts and their estimates use.
+/// The parameters of Pitman-Yor smoothing, which moves some probability from the bytes that a
+/// context has seen to those it has not.
+/// The choice of contexts and their estimates both use it.
 pub const DISCOUNT: f32 = 0.75;
 pub const STRENGTH: f32 = 1.0;
+
+/// An edge for one byte needs two cuts, one on each side, and each has the price of an edge.
+const CUTS_PER_BYTE: f32 = 2.0;
+
+/// A context whose bytes take less than this many prices of an edge is not searched for longer
+/// contexts, since none could pay for its own edges.
+const MIN_PRICES_TO_EXTEND: f32 = 4.0;
 
 /// The rows in one array, with the mode in which each byte is read.
 pub struct Text {
@@ -27,7 +37,8 @@ impl Text {
             modes: Vec::with_capacity(len),
         };
         for row in rows {
-            let (mut mode, mut history) = (machine.start, History::of([]));
+            let mut mode = machine.start;
+            let mut history = History::of([]);
             text.symbols.push(START);
             text.modes.push(mode);
             for &byte in *row {
@@ -45,30 +56,31 @@ pub struct Context {
     pub mode: Mode,
     /// The last symbols, the latest first.
     recent: Box<[Symbol]>,
-    /// The context that is one symbol shorter, or else the plain root.
-    /// It comes earlier in the list.
+    /// The context that is one symbol shorter. For a root, it is the root of the plain mode.
+    /// A parent always comes before its children in the list.
     pub parent: u32,
 }
 
-/// The first contexts are the roots of the modes, in their order.
+/// All the chosen contexts. The list starts with the root of each mode, in the order of the modes.
 pub struct Contexts {
     pub list: Vec<Context>,
+    /// Maps a context and the symbol before it to the context that is one symbol longer.
     longer: HashMap<(u32, Symbol), u32>,
     pub machine: Machine,
 }
 
 impl Contexts {
-    /// Keeps the contexts that save more than `price` bits for each edge that they would need, or
-    /// the best `most`.
+    /// Chooses the contexts that save more than `price` bits for each edge that they would need.
+    /// If there are more than `max_contexts`, it takes those that save the most.
     pub fn choose(
         text: &Text,
         machine: Machine,
         price: f32,
         max_order: usize,
-        most: usize,
+        max_contexts: usize,
     ) -> Contexts {
         let mut kept = search(text, price, max_order).kept;
-        if kept.len() > most / max_order {
+        if kept.len() > max_contexts / max_order {
             kept.sort_by(|a, b| b.gain.total_cmp(&a.gain));
         }
         let root = |mode| Context {
@@ -86,23 +98,27 @@ impl Contexts {
             position, order, ..
         } in kept
         {
-            if contexts.list.len() > most {
+            if contexts.list.len() > max_contexts {
                 break;
             }
-            // A state can only be reached from one that knows all but its last symbol.
+            // The state for `abc` can only be reached from a state that knows `ab`.
+            // So every prefix of a context is inserted too.
             let first = position as usize - usize::from(order);
-            (first + 1..=position as usize)
-                .for_each(|end| contexts.insert(text.modes[end], &text.symbols[first..end]));
+            for end in first + 1..=position as usize {
+                contexts.insert(text.modes[end], &text.symbols[first..end]);
+            }
         }
         for switch in contexts.machine.language_switches.clone() {
             let symbols: Vec<Symbol> = switch.text.iter().map(|&byte| byte.into()).collect();
-            (1..symbols.len()).for_each(|end| {
-                contexts.insert(contexts.machine.mode_of(switch.from), &symbols[..end])
-            });
+            for end in 1..symbols.len() {
+                contexts.insert(contexts.machine.mode_of(switch.from), &symbols[..end]);
+            }
         }
         contexts
     }
 
+    /// Adds the context of `symbols` in `mode`, and any shorter one that is missing.
+    /// A foreign mode has only its root.
     fn insert(&mut self, mode: Mode, symbols: &[Symbol]) {
         if FOREIGN.contains(&mode) {
             return;
@@ -123,6 +139,7 @@ impl Contexts {
         }
     }
 
+    /// The longest context that matches `recent`, which gives the latest symbol first.
     fn longest(&self, mode: Mode, recent: impl Iterator<Item = Symbol>) -> u32 {
         let mut context = u32::from(mode);
         for symbol in recent {
@@ -134,11 +151,12 @@ impl Contexts {
         context
     }
 
+    /// The context in which a value's first byte is read.
     pub fn start(&self) -> u32 {
         self.longest(self.machine.start, [START].into_iter())
     }
 
-    /// The longest context that is known to hold after `text` has been read in `context`.
+    /// The longest context that applies after `text` has been read, starting from `context`.
     pub fn after(&self, context: u32, text: &[u8]) -> u32 {
         let Context { mode, recent, .. } = &self.list[context as usize];
         let known = recent
@@ -146,7 +164,8 @@ impl Contexts {
             .take(LanguageSwitch::MAX_LEN)
             .rev()
             .filter_map(|&symbol| u8::try_from(symbol).ok());
-        let (mut mode, mut history) = (*mode, History::of(known));
+        let mut mode = *mode;
+        let mut history = History::of(known);
         for &byte in text {
             history = history.then(byte);
             mode = self.machine.next(mode, history);
@@ -165,50 +184,77 @@ impl Contexts {
     }
 }
 
-/// The bits that the text would take with the best contexts, the price of their edges included.
+/// The bits that `text` would take with the best contexts, including the price of their edges.
 pub fn estimate_bits(text: &Text, price: f32, max_order: usize) -> f64 {
     search(text, price, max_order).bits
 }
 
 fn search(text: &Text, price: f32, max_order: usize) -> Search<'_> {
-    let is_byte = |&position: &usize| text.symbols[position] != START;
-    let keyed = |position: usize| u64::from(text.modes[position]) << 32 | position as u64;
-    let mut positions: Vec<u64> = (0..text.symbols.len()).filter(is_byte).map(keyed).collect();
+    let is_byte = |&index: &usize| text.symbols[index] != START;
+    let by_mode = |index: usize| Position::new(text.modes[index].into(), index);
+    let mut positions: Vec<Position> = (0..text.symbols.len())
+        .filter(is_byte)
+        .map(by_mode)
+        .collect();
     let mut search = Search {
         text,
         price,
         max_order,
         counts: [0; 256],
-        estimates: vec![[1.0 / 256.0; 256]; max_order + 3],
+        estimates: vec![[1.0 / 256.0; 256]; ROOT_LEVEL + max_order + 1],
         kept: Vec::new(),
         bits: 0.0,
     };
-    search.bits = search.estimate(&positions, 1).bits.into();
+    search.bits = search.estimate(&positions, ROOT_LEVEL - 1).bits.into();
     positions.sort_unstable();
-    for group in positions.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
-        if !FOREIGN.contains(&((group[0] >> 32) as Mode)) {
+    for group in positions.chunk_by_mut(|a, b| a.key() == b.key()) {
+        if !FOREIGN.contains(&(group[0].key() as Mode)) {
             search.bits -= f64::from(search.grow(group, 0));
         }
     }
     search
 }
 
+/// An index into a [`Text`], with a key to sort it by. The key is the high half of the number.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Position(u64);
+
+impl Position {
+    fn new(key: u16, index: usize) -> Position {
+        Position(u64::from(key) << 32 | index as u64)
+    }
+
+    fn key(self) -> u64 {
+        self.0 >> 32
+    }
+
+    fn index(self) -> usize {
+        self.0 as u32 as usize
+    }
+}
+
+/// The level of a mode's root in [`Search::estimates`].
+/// Level 0 gives every byte the same probability, and level 1 is the whole text in any mode.
+const ROOT_LEVEL: usize = 2;
+
 /// A depth-first search of the tree of contexts.
-/// A position is a `u64` whose high half is the key it was last sorted by.
+/// Each step sorts a context's positions by one more preceding symbol, which groups them into the
+/// longer contexts.
 struct Search<'a> {
     text: &'a Text,
     price: f32,
     max_order: usize,
-    /// All zeros between calls.
+    /// Scratch space for counting bytes. It is all zeros between calls.
     counts: [u32; 256],
-    /// For each level on the current path, the probability of the bytes seen there, with one
-    /// occurrence left out.
+    /// The probability of each byte, for each context on the path from the top of the tree.
+    /// Each is estimated with that occurrence of the byte left out, so that a context gains nothing
+    /// from learning single rows by heart.
     estimates: Vec<[f32; 256]>,
     kept: Vec<Kept>,
     bits: f64,
 }
 
-/// A context worth keeping, by one of its occurrences.
+/// A context that is worth keeping, given as the `order` symbols before one position in the text.
 struct Kept {
     position: u32,
     order: u8,
@@ -216,25 +262,29 @@ struct Kept {
 }
 
 struct Estimate {
+    /// The bits that the context's bytes take.
     bits: f32,
-    /// Over the level above, after the price of the edges.
+    /// The bits that the context saves over the next shorter one, minus the price of its edges.
     gain: f32,
 }
 
 impl Search<'_> {
-    fn estimate(&mut self, positions: &[u64], level: usize) -> Estimate {
-        let (mut seen, mut distinct) = ([0u8; 256], 0);
+    /// Estimates the bytes at `positions`, and stores their probabilities for `level`.
+    fn estimate(&mut self, positions: &[Position], level: usize) -> Estimate {
+        let mut seen = [0u8; 256];
+        let mut distinct = 0;
         for &position in positions {
-            let byte = self.text.symbols[position as u32 as usize] as u8;
+            let byte = self.text.symbols[position.index()] as u8;
             if self.counts[usize::from(byte)] == 0 {
                 seen[distinct] = byte;
                 distinct += 1;
             }
             self.counts[usize::from(byte)] += 1;
         }
+        let byte_price = CUTS_PER_BYTE * self.price;
         let mut estimate = Estimate {
             bits: 0.0,
-            gain: -2.0 * self.price,
+            gain: -byte_price,
         };
         for byte in seen[..distinct].iter().map(|&byte| usize::from(byte)) {
             let count = std::mem::take(&mut self.counts[byte]) as f32;
@@ -244,39 +294,40 @@ impl Search<'_> {
             let probability = mass / (positions.len() as f32 - 1.0 + STRENGTH);
             self.estimates[level][byte] = probability;
             estimate.bits -= count * probability.log2();
-            estimate.gain += count * (probability / shorter).log2()
-                - if count > 1.0 { 2.0 * self.price } else { 0.0 };
+            // A byte that occurs only once gets no edge.
+            let price = if count > 1.0 { byte_price } else { 0.0 };
+            estimate.gain += count * (probability / shorter).log2() - price;
         }
         estimate
     }
 
-    /// Returns the net gain, in bits, of the context that `positions` share and of the longer ones
-    /// kept under it.
-    fn grow(&mut self, positions: &mut [u64], order: usize) -> f32 {
-        let Estimate { bits, mut gain } = self.estimate(positions, order + 2);
-        let (mark, example) = (self.kept.len(), positions[0] as u32);
-        let at_start = order > 0 && self.text.symbols[example as usize - order] == START;
-        if order < self.max_order && !at_start && bits > 4.0 * self.price {
+    /// Searches the context that `positions` share, and the longer contexts under it.
+    /// Returns the bits that the kept ones save together, after the price of their edges.
+    fn grow(&mut self, positions: &mut [Position], order: usize) -> f32 {
+        let Estimate { bits, mut gain } = self.estimate(positions, ROOT_LEVEL + order);
+        let kept_before = self.kept.len();
+        let example = positions[0].index();
+        let at_start = order > 0 && self.text.symbols[example - order] == START;
+        if order < self.max_order && !at_start && bits > MIN_PRICES_TO_EXTEND * self.price {
             for position in positions.iter_mut() {
-                let at = *position as u32;
-                *position =
-                    u64::from(self.text.symbols[at as usize - order - 1]) << 32 | u64::from(at);
+                let index = position.index();
+                *position = Position::new(self.text.symbols[index - order - 1], index);
             }
-            positions.sort_unstable_by_key(|position| position >> 32);
-            for group in positions.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
+            positions.sort_unstable_by_key(|position| position.key());
+            for group in positions.chunk_by_mut(|a, b| a.key() == b.key()) {
                 if group.len() >= super::MIN_ROWS as usize {
                     gain += self.grow(group, order + 1);
                 }
             }
         }
         if gain <= 0.0 {
-            self.kept.truncate(mark);
+            self.kept.truncate(kept_before);
             return 0.0;
         }
-        // A longer context brings this one with it.
-        if self.kept.len() == mark {
+        // If a longer context was kept, inserting it will insert this one too.
+        if self.kept.len() == kept_before {
             self.kept.push(Kept {
-                position: example,
+                position: example as u32,
                 order: order as u8,
                 gain,
             });

@@ -1,5 +1,7 @@
-//! A model in the making: where each context cuts the set of all strings, and the graph that
-//! follows from that.
+//! A model while it is being trained.
+//!
+//! A **cut** is a string at which one edge of a state ends and the next starts.
+//! Growing and pruning change only the cuts. A [`Draft`] is the graph that follows from them.
 
 use super::code;
 use super::estimate::{ByteModel, Listing};
@@ -7,23 +9,24 @@ use super::modes::{FOREIGN, PLAIN};
 use crate::ordered::graph::{Edge, Graph, Span};
 use crate::ordered::key::{Interval, Key};
 
-/// What every edge is counted as, at the least.
+/// This is added to every edge's count, so that an edge that no row takes still gets a code.
 const UNSEEN: f32 = 0.02;
 
 /// A lower bound of an edge.
 #[derive(Clone, Copy)]
 pub struct Cut {
     pub bound: Key,
-    /// Pruning leaves it, for the sake of text that the sample lacks.
+    /// Whether pruning must keep this cut, because it serves text that the sample lacks.
     pub pinned: bool,
 }
 
-/// The cuts of each context, ascending from the empty string.
-/// A context with fewer than two has no state, and whatever leads to it goes to its parent.
+/// The cuts of each context, in ascending order. The first is always the empty string.
+/// A context with only that cut gets no state, and edges that would lead to it lead to its parent.
 #[derive(Clone)]
 pub struct Cuts(pub Vec<Vec<Cut>>);
 
 impl Cuts {
+    /// Makes the first cuts, which give each listed byte an edge of its own.
     pub fn new(model: &ByteModel, listing: &Listing) -> Cuts {
         let cuts_of = |(context, listed): (usize, &[bool; 256])| {
             let pinned = model.contexts.is_root(context);
@@ -41,7 +44,7 @@ impl Cuts {
         self.0.iter().map(Vec::len).filter(|&len| len > 1).sum()
     }
 
-    /// Leaves pinned only what every model needs.
+    /// Lets pruning remove any cut, except those of the plain and the foreign roots.
     pub fn unpin(&mut self) {
         self.0
             .iter_mut()
@@ -59,7 +62,7 @@ impl Cuts {
     }
 }
 
-/// Where an interval of a context leads.
+/// What happens after an edge is taken: the text that it consumes, and where the next step looks.
 #[derive(Clone, Copy, Default)]
 pub struct Route {
     pub text_len: u8,
@@ -67,20 +70,23 @@ pub struct Route {
     pub span: Span,
 }
 
-/// The graph of some [`Cuts`], and how the sample walks it.
+/// The graph of some [`Cuts`], and the edges that the sample's rows take through it.
 pub struct Draft<'a> {
     pub model: &'a ByteModel,
     pub rows: &'a [&'a [u8]],
-    /// It has no codes until [`Draft::weigh`].
+    /// The edges have no codes until [`Draft::assign_codes`] is called.
     pub graph: Graph,
+    /// The route of each edge.
     pub routes: Vec<Route>,
+    /// The context of each state.
     pub context_of: Vec<u32>,
     /// The state of each context, or of its nearest ancestor that has one.
     state_of: Vec<u32>,
     /// The edges that the rows take, one row after another.
     pub steps: Vec<u32>,
-    /// Each row's first step, then the number of steps.
+    /// The index in `steps` of each row's first step. A last item holds the number of steps.
     pub row_starts: Vec<u32>,
+    /// How often the rows take each edge.
     pub counts: Vec<u32>,
 }
 
@@ -95,8 +101,9 @@ impl<'a> Draft<'a> {
         let mut context_of: Vec<u32> = (0..list.len() as u32)
             .filter(|&context| is_live(context))
             .collect();
-        // States with many edges are the busy ones, and the coders' tables are quicker with those
-        // side by side.
+        // The start state must be first, and the others are sorted by their number of edges.
+        // The large states are the most used, so this keeps the coders' hot tables together in the
+        // cache.
         context_of.sort_by_key(|&context| {
             (
                 context != start,
@@ -118,23 +125,23 @@ impl<'a> Draft<'a> {
         for context in (0..list.len()).filter(|&context| !is_live(context as u32)) {
             state_of[context] = state_of[list[context].parent as usize];
         }
-        let (routes, steps, row_starts, counts) = Default::default();
         let mut draft = Draft {
             model,
             rows,
             graph,
-            routes,
+            routes: Vec::new(),
             context_of,
             state_of,
-            steps,
-            row_starts,
-            counts,
+            steps: Vec::new(),
+            row_starts: Vec::new(),
+            counts: Vec::new(),
         };
         draft.connect();
         draft.walk();
         draft
     }
 
+    /// Gives each edge its route and its target.
     fn connect(&mut self) {
         for state in 0..self.graph.state_count() {
             for edge in self.graph.edges_of(state) {
@@ -149,10 +156,15 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Text leads to the context after it.
-    /// No text leads to the parent, as does a span of a single edge.
+    /// The route of an edge of `state` that holds `strings`.
+    ///
+    /// If the strings share some text, the edge leads to the context after that text.
+    /// If they share none, it leads to the parent context.
+    /// A state in which the rest could take only one edge would waste a step, so its parent is
+    /// used.
     pub fn route(&self, state: usize, strings: Interval) -> Route {
-        let (contexts, context) = (&self.model.contexts, self.context_of[state]);
+        let contexts = &self.model.contexts;
+        let context = self.context_of[state];
         let (text, rest) = strings.split();
         let mut context = match text.len() {
             0 => contexts.list[context as usize].parent,
@@ -173,12 +185,13 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// The edge that `text`, which is not empty, takes after `route`.
+    /// The edge that `text` takes after `route`. `text` must not be empty.
     #[inline]
     pub fn follow(&self, route: Route, text: &[u8]) -> usize {
         self.graph.find(route.span, Key::head_of(text))
     }
 
+    /// Encodes every row, and records the edges that it takes.
     fn walk(&mut self) {
         self.counts = vec![0; self.routes.len()];
         self.row_starts.push(0);
@@ -202,15 +215,17 @@ impl<'a> Draft<'a> {
         &self.steps[self.row_starts[row] as usize..self.row_starts[row + 1] as usize]
     }
 
-    /// The size of the rows' codes, plain runs aside.
+    /// The total size of the rows' codes, in bytes. It ignores plain runs, which are rare.
     pub fn code_bytes(mut self) -> u64 {
-        self.weigh();
+        self.assign_codes();
         let row_bytes = |row: usize| {
-            let (mut bits, mut implied) = (0, 0);
+            let mut bits = 0;
+            let mut implied = 0;
             for &edge in self.steps_of(row) {
                 bits += u32::from(self.graph.edges[edge as usize].length) - implied;
                 implied = self.graph.implied_bits(self.routes[edge as usize].span);
             }
+            // The zeros at the end of a code are not stored.
             let zeros = self
                 .steps_of(row)
                 .last()
@@ -223,8 +238,8 @@ impl<'a> Draft<'a> {
         (0..self.rows.len()).map(row_bytes).sum()
     }
 
-    /// Gives each edge its code. Returns the probabilities behind the codes.
-    pub fn weigh(&mut self) -> Vec<f32> {
+    /// Gives each edge its code. Returns the probability of each edge within its state.
+    pub fn assign_codes(&mut self) -> Vec<f32> {
         let mut weights = vec![0.0; self.routes.len()];
         for (state, &context) in self.context_of.iter().enumerate() {
             let edges = self.graph.edges_of(state);

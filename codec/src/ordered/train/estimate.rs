@@ -1,24 +1,36 @@
 //! The probability of each byte in each context.
-//! It stands in for the counts that an edge is too rare to have.
+//! An edge that few rows take has no reliable count, so its code comes from these probabilities.
 
 use super::contexts::{Contexts, DISCOUNT, STRENGTH};
 use super::modes::{FOREIGN, Mode, PLAIN, foreign_weight};
-use super::{MIN_ROWS, Support};
+use super::{MIN_ROWS, RowCounter};
 use crate::ordered::key::{Interval, Key};
 use foldhash::HashMap;
 
-/// The share of the plain root's probability that is spread evenly, which bounds the cost of a byte
-/// never seen.
+/// The share of the plain root's probability that is spread evenly over all bytes.
+/// It bounds the cost of a byte that the sample lacks.
 const FLOOR: f32 = 0.03;
 
-/// A byte starts with an edge in a context if it occurs so often there, not counting longer
-/// contexts that list it.
+/// A byte is **listed** in a context if it starts out with an edge of its own there.
+/// It must occur this often, where the occurrences in a longer context that lists it count for
+/// less.
 const MIN_LISTED: f32 = 4.0;
 
-/// Bytes that stand in for each other as data drifts.
-/// A mode that has seen one keeps an edge for each.
+/// The count of a listed byte is raised to this power before it is added to the shorter context.
+const DAMPING: f32 = 0.45;
+
+/// The least probability that a context leaves for the estimates of the shorter context.
+const MIN_ESCAPE: f32 = 1e-4;
+
+/// A foreign mode lists the bytes whose weight is above this.
+const MIN_FOREIGN_WEIGHT: f32 = 0.01;
+
+/// The digits, the capitals and the small letters.
+/// Later rows are likely to use other members of a class than the sample does.
+/// So if a mode's root lists one member, it lists them all.
 const CLASSES: [std::ops::RangeInclusive<usize>; 3] = [0x30..=0x39, 0x41..=0x5A, 0x61..=0x7A];
 
+/// The contexts, with the probability of each next byte in each.
 pub struct ByteModel {
     pub contexts: Contexts,
     probabilities: Vec<[f32; 256]>,
@@ -28,18 +40,18 @@ pub struct ByteModel {
 pub type Listing = Vec<[bool; 256]>;
 
 impl ByteModel {
-    /// Interpolated Kneser-Ney estimates.
+    /// Estimates the probabilities by interpolated Kneser-Ney smoothing.
     pub fn new(contexts: Contexts, rows: &[&[u8]]) -> (ByteModel, Listing) {
         let (mut table, mut listing) = count(&contexts, rows);
-        // Longest first: a listed byte hands a damped count down to the shorter context, and any
-        // other all of it.
+        // Pass the counts from each context to its parent, the longest contexts first.
+        // A listed byte is coded in the longer context, so only a damped count is passed on.
         for (index, context) in contexts.list.iter().enumerate().skip(1).rev() {
             for byte in 0..256 {
                 let count = table[index][byte];
                 listing[index][byte] &= count >= MIN_LISTED || contexts.is_root(index);
                 if count > 0.0 {
                     let handed = if listing[index][byte] {
-                        count.min(count.powf(0.45))
+                        count.min(count.powf(DAMPING))
                     } else {
                         count
                     };
@@ -80,8 +92,8 @@ impl ByteModel {
         )
     }
 
-    /// The probability that what follows in `context` lies in `strings`, given that something does.
-    /// The end of a value needs no probability: its code is all zeros, which are not stored.
+    /// The probability that the rest of a value lies in `strings`, if it is not empty.
+    /// The empty rest needs no probability: its code is all zeros, which are not stored.
     pub fn probability(&self, context: u32, strings: Interval) -> f32 {
         if strings == Interval::ALL {
             return 1.0;
@@ -98,7 +110,9 @@ impl ByteModel {
         if low.len() > 0 && high != Key::TOP && low.at(0) == high.at(0) {
             return within(low.at(0), low.skip(1), high.skip(1));
         }
-        let (mut whole, mut parts) = (usize::from(low.at(0))..256, 0.0);
+        // The interval holds all strings with some first bytes, and a part of those at each end.
+        let mut whole = usize::from(low.at(0))..256;
+        let mut parts = 0.0;
         if low.len() > 1 {
             whole.start += 1;
             parts += within(low.at(0), low.skip(1), Key::TOP);
@@ -120,7 +134,7 @@ impl ByteModel {
 fn count(contexts: &Contexts, rows: &[&[u8]]) -> (Vec<[f32; 256]>, Listing) {
     let mut counts = vec![[0.0; 256]; contexts.list.len()];
     let mut listing = vec![[false; 256]; contexts.list.len()];
-    let mut supports: HashMap<(u32, u8), Support> = HashMap::default();
+    let mut supports: HashMap<(u32, u8), RowCounter> = HashMap::default();
     for (number, row) in rows.iter().enumerate() {
         let mut context = contexts.start();
         for &byte in *row {
@@ -140,6 +154,8 @@ fn count(contexts: &Contexts, rows: &[&[u8]]) -> (Vec<[f32; 256]>, Listing) {
     (counts, listing)
 }
 
+/// Turns `counts` into probabilities. The listed bytes get up to `share` of the total.
+/// The remainder is divided as `fallback` divides it.
 fn smooth(
     counts: &[f32; 256],
     listed: &[bool; 256],
@@ -150,15 +166,16 @@ fn smooth(
     let own: [f32; 256] = std::array::from_fn(|byte| {
         f32::from(listed[byte]) * (counts[byte] - DISCOUNT).max(0.0) * scale
     });
-    let escape = (1.0 - own.iter().sum::<f32>()).max(1e-4);
+    let escape = (1.0 - own.iter().sum::<f32>()).max(MIN_ESCAPE);
     std::array::from_fn(|byte| own[byte] + escape * fallback[byte])
 }
 
+/// The fixed probabilities and the listed bytes of a foreign mode.
 fn foreign(mode: Mode) -> ([f32; 256], [bool; 256]) {
     let weights: [f32; 256] = std::array::from_fn(|byte| foreign_weight(mode, byte as u8));
     let total: f32 = weights.iter().sum();
     (
         weights.map(|weight| weight / total),
-        weights.map(|weight| weight > 0.01),
+        weights.map(|weight| weight > MIN_FOREIGN_WEIGHT),
     )
 }

@@ -1,15 +1,19 @@
-//! Adds edges, generously: pruning decides which of them stay.
+//! Adds edges to a model. It adds more than are worth having, and pruning decides which stay.
 
-use super::Support;
+use super::RowCounter;
 use super::draft::{Cut, Cuts, Draft};
 use crate::ordered::key::Key;
 use foldhash::HashMap;
 use std::cmp::Reverse;
 
-/// Gives each pair of edges that at least `min_rows` rows take in turn an edge of its own, the
-/// commonest first, until there are `max_edges`.
+/// An edge is common if it is taken once in this many rows, and at least this many times in all.
+const ROWS_PER_COMMON_USE: u32 = 16;
+const MIN_COMMON_USES: u32 = 64;
+
+/// Adds one edge for each pair of edges that at least `min_rows` rows take in turn.
+/// If that would pass `max_edges`, only the commonest pairs get one.
 pub fn fuse_pairs(draft: &Draft, min_rows: u32, max_edges: usize, cuts: &mut Cuts) {
-    let mut pairs: HashMap<(u32, u32), Support> = HashMap::default();
+    let mut pairs: HashMap<(u32, u32), RowCounter> = HashMap::default();
     for row in 0..draft.rows.len() {
         for pair in draft.steps_of(row).windows(2) {
             if pair
@@ -27,6 +31,7 @@ pub fn fuse_pairs(draft: &Draft, min_rows: u32, max_edges: usize, cuts: &mut Cut
         .map(|(pair, support)| (Reverse(support.rows), pair))
         .collect();
     ranked.sort_unstable();
+    // A new edge needs up to two cuts, one on each side.
     let room = max_edges.saturating_sub(draft.routes.len()) / 2;
     let mut frequent: Vec<(u32, u32)> = ranked
         .into_iter()
@@ -52,26 +57,30 @@ pub fn fuse_pairs(draft: &Draft, min_rows: u32, max_edges: usize, cuts: &mut Cut
     }
 }
 
-/// The cuts around the strings of `edge` that go on through `next`, unless they would be too long.
+/// The lower and upper bound of the strings that take `edge` and then `next`.
+/// Returns `None` if the format does not allow one of those bounds.
 fn fused_bounds(draft: &Draft, edge: usize, next: usize) -> Option<[Key; 2]> {
-    let (route, bounds) = (draft.routes[edge], &draft.graph.bounds);
+    let route = draft.routes[edge];
+    let bounds = &draft.graph.bounds;
     let text = bounds[edge].prefix(route.text_len.into());
-    let cut_before = |next: usize| match (route.span.first as usize + 1..=route.span.last as usize)
-        .contains(&next)
-    {
-        true => text
-            .concat(bounds[next])
-            .filter(|bound| !bound.ends_in_nul()),
-        false => Some(bounds[edge]),
+    let inside_span = route.span.first as usize + 1..=route.span.last as usize;
+    let cut_before = |next: usize| {
+        if inside_span.contains(&next) {
+            text.concat(bounds[next])
+                .filter(|bound| !bound.ends_in_nul())
+        } else {
+            // The bound is an end of `edge` itself, so return a cut that already exists.
+            Some(bounds[edge])
+        }
     };
     Some([cut_before(next)?, cut_before(next + 1)?])
 }
 
-/// Ids and dates count on past the sample.
-/// So a common text is also cut before each of its digits, and a value with another digit there
-/// still gets the text before it in one step.
-pub fn insure_digits(draft: &Draft, cuts: &mut Cuts) {
-    let common = (draft.rows.len() as u32 / 16).max(64);
+/// Gives each common text a shorter edge that stops before each of its digits.
+/// Ids and dates keep rising after the sample was taken, so `2026-` will one day be `2027-`.
+/// With this cut, `202` still takes one step then.
+pub fn cut_before_digits(draft: &Draft, cuts: &mut Cuts) {
+    let common = (draft.rows.len() as u32 / ROWS_PER_COMMON_USE).max(MIN_COMMON_USES);
     for (state, &context) in draft.context_of.iter().enumerate() {
         for edge in draft
             .graph

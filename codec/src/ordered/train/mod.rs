@@ -1,5 +1,6 @@
-//! Makes a model from rows. The model file does not depend on how, so any of this may change
-//! between releases.
+//! Makes a model from rows.
+//! The format does not depend on how a model was trained, so any of this may change between
+//! releases.
 //!
 //! Suppose that the rows are `/item/1`, `/item/2`, and so on up to `/item/999`.
 //!
@@ -35,36 +36,58 @@ use recipe::Recipe;
 use rounds::Training;
 use std::cmp::min_by_key;
 
-/// A string of two or more bytes enters a model only if this many rows of the sample hold it.
+/// A string of two or more bytes enters a model only if this many rows of the sample contain it.
 const MIN_ROWS: u32 = 8;
 
 /// The sample's size, which bounds the time and memory of training.
 const SAMPLE_BYTES: usize = 2 << 20;
 
-/// Only the start of a longer row is learnt from.
+/// Training reads at most this many bytes from the start of each row.
 const LONGEST_ROW: usize = 2048;
 
 /// The default limit on a model's file. It is small because each new connection loads the model.
-const USUAL_LARGEST_MODEL: usize = 256 << 10;
+const DEFAULT_MAX_MODEL_BYTES: usize = 256 << 10;
 
-/// The least `max_bytes`. A model that knows only how common each byte is fits in it.
-const SMALLEST_MODEL: usize = 1024;
+/// The smallest `max_bytes` allowed. A model that knows only how common each byte is fits in it.
+const MIN_MODEL_BYTES: usize = 1024;
 
-/// Counts the different rows that something occurs in. Rows must come in order.
+/// When a model is fitted to a column, its modes are budgeted for a file of the text's size divided
+/// by this.
+const TEXT_BYTES_PER_MODEL_BYTE: u64 = 8;
+
+/// A model is a small part of a column if the column, model included, is over this many times as
+/// large. It is then not worth a second training to shrink the model.
+const NEGLIGIBLE_MODEL_RATIO: u64 = 50;
+
+/// The factors by which each round of thinning raises the price of an edge.
+/// A small column trains quickly, so it can afford more rounds with finer steps.
+const FINE_PRICE_STEP: f32 = 1.3;
+const COARSE_PRICE_STEP: f32 = 1.7;
+
+/// Counts the different rows in which a string or a pair of edges occurs.
+/// The rows must be added in ascending order.
 #[derive(Clone, Copy, Default)]
-struct Support {
+struct RowCounter {
     rows: u32,
     /// One more than the last row counted.
     next: u32,
 }
 
-impl Support {
-    /// Returns whether the row is new.
+impl RowCounter {
+    /// Counts `row`, unless it was the last row counted. Returns whether it was counted.
     fn add(&mut self, row: usize) -> bool {
-        let is_new = std::mem::replace(&mut self.next, row as u32 + 1) != row as u32 + 1;
+        let is_new = self.next != row as u32 + 1;
+        self.next = row as u32 + 1;
         self.rows += u32::from(is_new);
         is_new
     }
+}
+
+/// A model, with the size of the column that it was fitted to.
+pub(crate) struct FittedModel {
+    pub model: Model,
+    /// The codes of all rows, plus the model's file.
+    pub total_bytes: u64,
 }
 
 /// Takes any number of rows, keeps a sample of 2 MiB, and makes a model.
@@ -112,9 +135,9 @@ impl Trainer {
 
     /// A dense model whose file has at most `max_bytes`: 1,024 or more, and by default 256 KiB.
     pub fn train(&self, max_bytes: Option<usize>, limits: &Limits) -> Result<Model> {
-        let max_bytes = max_bytes.unwrap_or(USUAL_LARGEST_MODEL);
-        if max_bytes < SMALLEST_MODEL {
-            let message = format!("max_bytes is {max_bytes}, but a model needs {SMALLEST_MODEL}");
+        let max_bytes = max_bytes.unwrap_or(DEFAULT_MAX_MODEL_BYTES);
+        if max_bytes < MIN_MODEL_BYTES {
+            let message = format!("max_bytes is {max_bytes}, but a model needs {MIN_MODEL_BYTES}");
             return Err(Error::new(ErrorKind::InvalidArgument, message));
         }
         let rows = self.sample.rows();
@@ -123,59 +146,61 @@ impl Trainer {
         Model::from_bytes(&training.shrink_to(max_bytes)?)
     }
 
-    /// The model that makes the rows seen, plus its own file, smallest.
-    /// `None` means that the built-in model does.
+    /// Trains the model for which the rows' codes and the model's file are smallest together.
+    /// Returns `None` if the built-in model, which needs no file, gives a smaller total.
     pub fn train_for_column(&self, limits: &Limits) -> Result<Option<Model>> {
-        let (model, bytes) = self.fit(limits)?;
-        Ok((bytes < self.column_bytes(Model::builtin(), limits)?).then_some(model))
+        let fitted = self.fit(limits)?;
+        let builtin_bytes = self.column_bytes(Model::builtin(), limits)?;
+        Ok((fitted.total_bytes < builtin_bytes).then_some(fitted.model))
     }
 
-    /// The trained model for which the column and the model's file are smallest together, and that
-    /// size.
-    pub(crate) fn fit(&self, limits: &Limits) -> Result<(Model, u64)> {
+    /// Trains the model for which the rows' codes and the model's file are smallest together.
+    pub(crate) fn fit(&self, limits: &Limits) -> Result<FittedModel> {
         let rows = self.sample.rows();
-        let budget = usize::try_from(self.sample.text_bytes / 8).unwrap_or(usize::MAX);
+        let budget = usize::try_from(self.sample.text_bytes / TEXT_BYTES_PER_MODEL_BYTE)
+            .unwrap_or(usize::MAX);
         let recipe = Recipe {
             prices: recipe::DENSE,
             ..Recipe::for_column(&rows, budget, limits)?
         };
         let best = self.fit_with(&rows, recipe, limits)?;
-        // Modes keep edges that no pruning removes, which may be too much for a small column.
-        if recipe.mode_kind == ModeKind::Nothing
-            || 50 * (best.0.as_bytes().len() as u64) < best.1
-            || !self.is_small()
-        {
+
+        // Each mode has edges that pruning never removes, and a small column may not repay them.
+        // So such a column is also tried with no modes.
+        let model_bytes = best.model.as_bytes().len() as u64;
+        let model_is_negligible = NEGLIGIBLE_MODEL_RATIO * model_bytes < best.total_bytes;
+        if recipe.mode_kind == ModeKind::Nothing || model_is_negligible || !self.is_small() {
             return Ok(best);
         }
-        let plain = self.fit_with(
-            &rows,
-            Recipe {
-                mode_kind: ModeKind::Nothing,
-                ..recipe
-            },
-            limits,
-        )?;
-        Ok(min_by_key(best, plain, |sized| sized.1))
+        let recipe = Recipe {
+            mode_kind: ModeKind::Nothing,
+            ..recipe
+        };
+        let without_modes = self.fit_with(&rows, recipe, limits)?;
+        Ok(min_by_key(best, without_modes, |fitted| fitted.total_bytes))
     }
 
-    /// Whether the model is a large share of the column, and there is time for more tries.
+    /// Whether the column is small enough that the model's size matters, and that training is quick.
     fn is_small(&self) -> bool {
         self.sample.text_bytes <= SAMPLE_BYTES as u64 / 2
     }
 
-    fn fit_with(&self, rows: &[&[u8]], recipe: Recipe, limits: &Limits) -> Result<(Model, u64)> {
-        let mut training = Training::run(rows, recipe, limits)?;
-        let sized = |file: Vec<u8>| {
+    /// Trains a model and thins it in rounds. Returns the round with the smallest total.
+    fn fit_with(&self, rows: &[&[u8]], recipe: Recipe, limits: &Limits) -> Result<FittedModel> {
+        let measure = |file: Vec<u8>| -> Result<FittedModel> {
             let model = Model::from_bytes(&file)?;
-            self.column_bytes(&model, limits)
-                .map(|bytes| bytes + model.as_bytes().len() as u64)
-                .map(|bytes| (model, bytes))
+            let total_bytes = self.column_bytes(&model, limits)? + model.as_bytes().len() as u64;
+            Ok(FittedModel { model, total_bytes })
         };
-        let mut best = sized(training.shrink_to(USUAL_LARGEST_MODEL)?)?;
-        while training
-            .thin_for_scale(self.sample.scale(), if self.is_small() { 1.3 } else { 1.7 })?
-        {
-            best = min_by_key(best, sized(training.file())?, |sized| sized.1);
+        let price_step = if self.is_small() {
+            FINE_PRICE_STEP
+        } else {
+            COARSE_PRICE_STEP
+        };
+        let mut training = Training::run(rows, recipe, limits)?;
+        let mut best = measure(training.shrink_to(DEFAULT_MAX_MODEL_BYTES)?)?;
+        while training.thin_for_scale(self.sample.scale(), price_step)? {
+            best = min_by_key(best, measure(training.file())?, |fitted| fitted.total_bytes);
         }
         Ok(best)
     }
@@ -197,10 +222,6 @@ pub fn train_builtin(
 ) -> Result<Vec<u8>> {
     let mut sample = Sample::new(usize::MAX, LONGEST_ROW);
     rows.iter().for_each(|row| sample.add(row));
-    Training::run(
-        &sample.rows(),
-        Recipe::for_builtin(language_switches),
-        &Limits::new(),
-    )?
-    .shrink_to(max_bytes)
+    let recipe = Recipe::for_builtin(language_switches);
+    Training::run(&sample.rows(), recipe, &Limits::new())?.shrink_to(max_bytes)
 }

@@ -1,32 +1,41 @@
-//! What a state can remember beyond the last few bytes: a small machine that reads the value from
-//! its start.
+//! Modes, which let a state remember more than the last few bytes.
+//!
+//! A small state machine reads the value from its start, and its current state is the mode.
+//! For example, a machine that counts digits knows when a four-digit year is complete.
 
+use super::MIN_ROWS;
 use foldhash::HashMap;
 
 /// A state of the machine.
 pub type Mode = u8;
 
-/// Nothing remembered. A byte that a mode has never seen also leads here.
+/// The mode that remembers nothing. A byte that another mode has never seen also leads here.
 pub const PLAIN: Mode = 0;
 
-/// Reading a script that the sample lacks, with 0, 1 or 2 bytes of a character still to come.
+/// The modes for a script that the sample lacks.
+/// They stand for 0, 1 and 2 bytes of a UTF-8 character that are still to come.
 pub const FOREIGN: [Mode; 3] = [1, 2, 3];
 
+/// The first of the modes that a [`ModeKind`] adds, which we call its own modes.
 const FIRST_OWN: Mode = 4;
 
 /// The kinds of machine. The trainer tries several on a part of the sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ModeKind {
     Nothing,
-    /// The position, up to a limit: for fixed layouts, such as UUIDs and the times that start log
-    /// lines.
+    /// The position in the value, up to a limit.
+    /// It suits fixed layouts, such as UUIDs and the times that start log lines.
     Position(u8),
-    /// The length of the current run of digits: for numbers of a fixed width anywhere.
+    /// The length of the current run of digits. It suits numbers of a fixed width at any position.
     Digits,
     /// The length of the current run of hex digits, from its first decimal one.
     HexDigits,
-    /// How often a delimiter has occurred, up to a limit: the `@` of an address, the `/` of a URL.
-    Count(u8, u8),
+    /// How often a delimiter has occurred, up to a limit.
+    /// It tells the parts of a value apart, such as those around an `@` or between a URL's slashes.
+    Count {
+        delimiter: u8,
+        limit: u8,
+    },
     /// For text of all kinds: runs of digits, runs of hex digits in either case, and the position
     /// in a UUID.
     #[cfg(feature = "internals")]
@@ -36,16 +45,34 @@ pub enum ModeKind {
 /// The longest run of digits that is counted.
 const LONGEST_RUN: u8 = 20;
 
+/// The limits with which [`ModeKind::Position`] is tried.
+const POSITION_LIMITS: [u8; 2] = [16, 40];
+
+/// The kinds that count digits are tried if more than one byte in this many is a digit.
+const BYTES_PER_DIGIT: u32 = 16;
+
+/// How many of the commonest delimiters are tried.
+const DELIMITERS_TRIED: usize = 3;
+
+/// A delimiter is counted up to its average number in a row. That is tried with both of these caps.
+const LOW_DELIMITER_LIMIT: u8 = 3;
+const HIGH_DELIMITER_LIMIT: usize = 8;
+
+/// The first byte of a multi-byte character is known if it is one in this many bytes of the sample,
+/// or if it occurs this many times.
+const BYTES_PER_KNOWN_LEAD: u32 = 2000;
+const ALWAYS_KNOWN_COUNT: u32 = 512;
+
+/// A sample that knows fewer of the 26 small letters than this has no Latin words.
+const MIN_LATIN_LETTERS: usize = 20;
+
 impl ModeKind {
     /// The machines worth trying on rows with these byte counts.
     pub fn candidates(counts: &[u32; 256], rows: usize) -> Vec<ModeKind> {
-        let mut all = vec![ModeKind::Position(16), ModeKind::Position(40)];
+        let mut all = POSITION_LIMITS.map(ModeKind::Position).to_vec();
         let total: u32 = counts.iter().sum();
-        if counts[usize::from(b'0')..=usize::from(b'9')]
-            .iter()
-            .sum::<u32>()
-            > total / 16
-        {
+        let digits: u32 = counts[usize::from(b'0')..=usize::from(b'9')].iter().sum();
+        if digits > total / BYTES_PER_DIGIT {
             all.extend([ModeKind::Digits, ModeKind::HexDigits]);
         }
         let is_delimiter = |&byte: &u8| {
@@ -54,26 +81,32 @@ impl ModeKind {
         let mut delimiters: Vec<u8> = (0..128).filter(is_delimiter).collect();
         delimiters
             .sort_by_key(|&byte| (byte != b'@', std::cmp::Reverse(counts[usize::from(byte)])));
-        for &byte in delimiters.iter().take(3) {
-            let usual = (counts[usize::from(byte)] as usize).div_ceil(rows).min(8) as u8;
-            all.push(ModeKind::Count(byte, usual.min(3)));
-            all.extend((usual > 3).then_some(ModeKind::Count(byte, usual)));
+        for &delimiter in delimiters.iter().take(DELIMITERS_TRIED) {
+            let per_row = (counts[usize::from(delimiter)] as usize).div_ceil(rows);
+            let limit = per_row.min(HIGH_DELIMITER_LIMIT) as u8;
+            all.push(ModeKind::Count {
+                delimiter,
+                limit: limit.min(LOW_DELIMITER_LIMIT),
+            });
+            if limit > LOW_DELIMITER_LIMIT {
+                all.push(ModeKind::Count { delimiter, limit });
+            }
         }
         all
     }
 
-    /// The number of modes of its own, and whether a value starts in the first of them.
+    /// The number of this kind's own modes, and whether a value starts in the first of them.
     fn shape(self) -> (u8, bool) {
         match self {
             ModeKind::Nothing => (0, false),
-            ModeKind::Position(limit) | ModeKind::Count(_, limit) => (limit, true),
+            ModeKind::Position(limit) | ModeKind::Count { limit, .. } => (limit, true),
             ModeKind::Digits | ModeKind::HexDigits => (LONGEST_RUN, false),
             #[cfg(feature = "internals")]
             ModeKind::Identifiers => (identifiers::MODES, false),
         }
     }
 
-    /// Own modes are numbered from 0 here, and `None` is plain.
+    /// The mode after `byte`. Here the own modes are numbered from 0, and `None` is the plain mode.
     fn next(self, mode: Option<u8>, byte: u8) -> Option<u8> {
         let longer_run = mode.map_or(0, |run| (run + 1).min(LONGEST_RUN - 1));
         match self {
@@ -81,13 +114,14 @@ impl ModeKind {
             #[cfg(feature = "internals")]
             ModeKind::Identifiers => identifiers::next(mode, byte),
             ModeKind::Position(limit) => Some(mode? + 1).filter(|&next| next < limit),
-            ModeKind::Count(delimiter, limit) => {
+            ModeKind::Count { delimiter, limit } => {
                 Some(mode? + u8::from(byte == delimiter)).filter(|&next| next < limit)
             }
             ModeKind::Digits => byte.is_ascii_digit().then_some(longer_run),
-            ModeKind::HexDigits => (byte.is_ascii_digit()
-                || mode.is_some() && byte.is_ascii_hexdigit())
-            .then_some(longer_run),
+            ModeKind::HexDigits => {
+                let continues_run = mode.is_some() && byte.is_ascii_hexdigit();
+                (byte.is_ascii_digit() || continues_run).then_some(longer_run)
+            }
         }
     }
 }
@@ -102,9 +136,14 @@ mod identifiers {
     const HEX_RUN: u8 = 9;
     /// The characters of a UUID after its first hyphen.
     const UUID_REST: u8 = 27;
+    /// The positions of the other hyphens in that rest.
+    const UUID_HYPHENS: [u8; 3] = [4, 9, 14];
+    /// The length of a UUID's first group.
+    const UUID_GROUP: u8 = 8;
 
-    // Runs of digits come first, then runs with lower-case letters, with upper-case ones, and the
-    // rest of a UUID.
+    // The modes come in four families. Those from 0 count a run of decimal digits.
+    // The next two count a hex run with lower-case and with upper-case letters.
+    // The last gives the position in the rest of a UUID.
     const LOWER: u8 = LONGEST_RUN;
     const UPPER: u8 = LOWER + HEX_RUN;
     const UUID: u8 = UPPER + HEX_RUN;
@@ -115,7 +154,7 @@ mod identifiers {
             return byte.is_ascii_digit().then_some(0);
         };
         if let Some(position) = mode.checked_sub(UUID) {
-            let fits = if [4, 9, 14].contains(&position) {
+            let fits = if UUID_HYPHENS.contains(&position) {
                 byte == b'-'
             } else {
                 byte.is_ascii_hexdigit()
@@ -126,8 +165,11 @@ mod identifiers {
         }
         let family = [UPPER, LOWER, 0].into_iter().find(|&first| mode >= first)?;
         let length = mode - family + 1;
+        // A run misses the letters before its first digit, so a shorter one may start a UUID too.
+        // A run of digits alone must be longer than the year of a date.
+        let shortest_group = if family == 0 { 5 } else { 3 };
         match byte {
-            b'-' if length <= 8 && length >= if family == 0 { 5 } else { 3 } => Some(UUID),
+            b'-' if (shortest_group..=UUID_GROUP).contains(&length) => Some(UUID),
             b'0'..=b'9' if family == 0 => Some(length.min(LONGEST_RUN - 1)),
             b'0'..=b'9' => Some(family + length.min(HEX_RUN - 1)),
             b'a'..=b'f' => Some(LOWER + length.min(HEX_RUN - 1)),
@@ -137,14 +179,14 @@ mod identifiers {
     }
 }
 
-/// A few bytes that lead from one language to another.
-/// Languages are numbered from 1, and 0 is none.
+/// A few bytes that show that the text has changed language, such as a common short word.
+/// Each language is a mode of the built-in model. They are numbered from 1, and 0 is no language.
 #[derive(Clone, Debug)]
 pub struct LanguageSwitch {
     /// The language in which the last byte of the text is read.
     pub from: u8,
     /// One to [`LanguageSwitch::MAX_LEN`] bytes.
-    /// Of the switches that end at a byte, the longest holds.
+    /// If several switches end at the same byte, the longest applies.
     pub text: Vec<u8>,
     /// The language after it.
     pub to: u8,
@@ -155,7 +197,8 @@ impl LanguageSwitch {
     pub const MAX_LEN: usize = 4;
 }
 
-/// The latest bytes that are known, the last one lowest, under a 1 bit.
+/// Up to [`LanguageSwitch::MAX_LEN`] of the latest bytes, packed into a number.
+/// The latest is the lowest byte, and a 1 bit above the oldest marks how many there are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct History(u64);
 
@@ -184,37 +227,38 @@ pub struct Machine {
     /// The modes from here on are languages.
     first_language: Mode,
     pub language_switches: Vec<LanguageSwitch>,
-    /// Where each switch leads, by its mode and the [`History`] that it is.
+    /// Maps the current mode and a switch's text to the mode that follows.
     switches: HashMap<(Mode, History), Mode>,
     pub start: Mode,
 }
 
 impl Machine {
-    /// A byte of a script that the sample's `counts` hardly know leads to the foreign modes.
+    /// Builds the table for a sample with these byte `counts`.
+    /// A byte of a script that is rare in the sample leads to the foreign modes.
     pub fn new(mode_kind: ModeKind, counts: &[u32; 256]) -> Machine {
-        // A few rows of a script teach less than the shape of UTF-8 does.
-        let least_lead = (counts.iter().sum::<u32>() / 2000).clamp(super::MIN_ROWS, 512);
+        // The structure of UTF-8 predicts a script better than a few rows of that script do.
+        // So the first byte of a character must be fairly common to count as known.
+        let total: u32 = counts.iter().sum();
+        let min_lead_count = (total / BYTES_PER_KNOWN_LEAD).clamp(MIN_ROWS, ALWAYS_KNOWN_COUNT);
         let known: [bool; 256] = std::array::from_fn(|byte| {
-            counts[byte]
-                >= if byte < 0xC0 {
-                    super::MIN_ROWS
-                } else {
-                    least_lead
-                }
+            let min_count = if byte < 0xC0 {
+                MIN_ROWS
+            } else {
+                min_lead_count
+            };
+            counts[byte] >= min_count
         });
-        let lacks_latin = (b'a'..=b'z')
-            .filter(|&letter| known[usize::from(letter)])
-            .count()
-            < 20;
-        // What leads back from the foreign modes.
-        // To a sample of ids or of Chinese, Latin words are foreign too.
-        let is_home = |byte: u8| {
-            known[usize::from(byte)]
-                && if lacks_latin {
-                    byte != b' ' && !byte.is_ascii_alphabetic()
-                } else {
-                    byte.is_ascii_alphabetic()
-                }
+        let known_letters = (b'a'..=b'z').filter(|&letter| known[usize::from(letter)]);
+        let lacks_latin = known_letters.count() < MIN_LATIN_LETTERS;
+        // Whether an ASCII byte leads out of the foreign modes.
+        // If the sample has no Latin words, as with ids or Chinese, letters and spaces are foreign.
+        let ends_foreign = |byte: u8| {
+            let is_native = if lacks_latin {
+                byte != b' ' && !byte.is_ascii_alphabetic()
+            } else {
+                byte.is_ascii_alphabetic()
+            };
+            known[usize::from(byte)] && is_native
         };
         let (own, starts_in_own) = mode_kind.shape();
         let next = |mode: Mode, byte: u8| {
@@ -224,7 +268,7 @@ impl Machine {
                 0x80..0xC0 if is_foreign || !known[usize::from(byte)] => FOREIGN[0],
                 0xC0..0xE0 if !known[usize::from(byte)] => FOREIGN[1],
                 0xE0.. if !known[usize::from(byte)] => FOREIGN[2],
-                ..0x80 if is_foreign && !is_home(byte) => FOREIGN[0],
+                ..0x80 if is_foreign && !ends_foreign(byte) => FOREIGN[0],
                 b'a'..=b'z' if mode == PLAIN && lacks_latin && !known[usize::from(byte)] => {
                     FOREIGN[0]
                 }
@@ -244,25 +288,22 @@ impl Machine {
         }
     }
 
-    /// Adds a mode for each language. Without a switch it lasts until a digit or a foreign byte.
+    /// Adds a mode for each language. The mode lasts until another switch, a digit or a foreign
+    /// byte.
     pub fn with_language_switches(mut self, language_switches: &[LanguageSwitch]) -> Machine {
         let plain = self.next[usize::from(PLAIN)];
-        for language in 1..=language_switches
+        let languages = language_switches
             .iter()
-            .map(|switch| switch.from.max(switch.to))
-            .max()
-            .unwrap_or(0)
-        {
+            .map(|switch| switch.from.max(switch.to));
+        for language in 1..=languages.max().unwrap_or(0) {
             let mode = self.mode_of(language);
             self.next
                 .push(plain.map(|next| if next == PLAIN { mode } else { next }));
         }
         let switch = |switch: &LanguageSwitch| {
+            let history = History::of(switch.text.iter().copied());
             (
-                (
-                    self.mode_of(switch.from),
-                    History::of(switch.text.iter().copied()),
-                ),
+                (self.mode_of(switch.from), history),
                 self.mode_of(switch.to),
             )
         };
@@ -302,9 +343,12 @@ impl Machine {
     }
 }
 
-/// The weight of a byte in a foreign mode, which knows only the shape of UTF-8.
+/// How likely a byte is in a foreign mode, relative to the others.
+/// Inside a character, a continuation byte is nearly certain.
+/// Between characters, a space is likeliest, and then a letter or the first byte of a character.
 pub fn foreign_weight(mode: Mode, byte: u8) -> f32 {
-    match (mode == FOREIGN[0], byte) {
+    let between_characters = mode == FOREIGN[0];
+    match (between_characters, byte) {
         (false, 0x80..0xC0) => 1.0,
         (false, _) => 0.002,
         (true, b' ') => 10.0,

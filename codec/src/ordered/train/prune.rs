@@ -1,36 +1,50 @@
-//! Removes the cuts that do not pay for themselves.
-//! Each is judged by coding its part of the sample again without it.
+//! Removes the cuts that save fewer bits than their price.
+//!
+//! Removing cuts merges a **run** of neighbouring edges into one.
+//! To measure the loss, some rows that took those edges are encoded again with the merged edge.
+//! The new path is a **detour**, which usually meets the old path again within a few steps.
 
 use super::draft::{Cuts, Draft, Route};
 use std::ops::Range;
 
-/// The most occurrences of an edge that are coded again.
+/// At most this many occurrences of an edge are encoded again. The loss is scaled up from those.
 const MAX_TRIED: u32 = 48;
 
 /// A detour that has not met the old path after this many bytes is compared as far as it got.
 const LONGEST_DETOUR: usize = 24;
 
-/// What edges and time are worth, in bits of the compressed sample.
+/// The measuring of a merge stops early if its likely loss is over this many times what it saves,
+/// plus this many bits. It first encodes at least this many occurrences of the commonest edge.
+const HOPELESS_FACTOR: f32 = 2.0;
+const HOPELESS_EXTRA_BITS: f32 = 8.0;
+const MIN_TRIED: usize = 3;
+
+/// What the trainer pays for size and for speed, in bits of the compressed sample.
 #[derive(Clone, Copy)]
 pub struct Prices {
+    /// An edge must save this many bits to be kept.
     pub edge: f32,
+    /// Each step of coding a row counts as this many extra bits.
     pub step: f32,
 }
 
 /// Merges neighbouring edges wherever that gains more than it loses.
 pub fn prune(draft: &mut Draft, prices: Prices, cuts: &mut Cuts) {
-    let weights = draft.weigh();
-    let judge = Judge::new(draft, weights, prices);
+    let weights = draft.assign_codes();
+    let evaluator = MergeEvaluator::new(draft, weights, prices);
     let mut merges = Vec::new();
     for (state, &context) in draft.context_of.iter().enumerate() {
-        let (edges, cuts) = (draft.graph.edges_of(state), &mut cuts.0[context as usize]);
+        let edges = draft.graph.edges_of(state);
+        let cuts = &mut cuts.0[context as usize];
         let is_free = |run: &Range<usize>| {
             (run.start + 1..run.end).all(|edge| !cuts[edge - edges.start].pinned)
         };
         let runs = candidates(draft, edges.clone()).filter(is_free);
-        merges.extend(runs.filter_map(|run| Some((judge.gain(state, run.clone())?, run))));
-        merges.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut merged, mut keep) = (vec![false; edges.len()], vec![true; edges.len()]);
+        merges.extend(runs.filter_map(|run| Some((evaluator.gain(state, run.clone())?, run))));
+        // The best merges go first, and a later one is skipped if it overlaps them.
+        merges.sort_by(|(gain_a, _), (gain_b, _)| gain_b.total_cmp(gain_a));
+        let mut merged = vec![false; edges.len()];
+        let mut keep = vec![true; edges.len()];
         for (_, run) in merges.drain(..) {
             let run = run.start - edges.start..run.end - edges.start;
             if !merged[run.clone()].contains(&true) {
@@ -43,8 +57,12 @@ pub fn prune(draft: &mut Draft, prices: Prices, cuts: &mut Cuts) {
     }
 }
 
-/// The runs of edges that might be merged: neighbours, an edge with both sides of it, and those
-/// that nothing takes.
+/// The runs of edges that are worth trying to merge:
+///
+/// - two neighbours;
+/// - an edge and both its neighbours, if its text is longer than theirs or they are the whole
+///   state;
+/// - three or more edges in a row that no row takes.
 fn candidates(draft: &Draft, edges: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     edges.clone().flat_map(move |first| {
         let text_len = |edge: usize| draft.routes[edge].text_len;
@@ -55,10 +73,8 @@ fn candidates(draft: &Draft, edges: Range<usize>) -> impl Iterator<Item = Range<
             (first..edges.end).take_while(is_unused).count()
         };
         let pair = (first + 2 <= edges.end).then_some(2);
-        let triple = (first + 3 <= edges.end
-            && (text_len(first + 1) > text_len(first).max(text_len(first + 2))
-                || edges.len() == 3))
-            .then_some(3);
+        let is_peak = || text_len(first + 1) > text_len(first).max(text_len(first + 2));
+        let triple = (first + 3 <= edges.end && (is_peak() || edges.len() == 3)).then_some(3);
         [pair, triple, (unused > 2).then_some(unused)]
             .into_iter()
             .flatten()
@@ -70,22 +86,31 @@ fn candidates(draft: &Draft, edges: Range<usize>) -> impl Iterator<Item = Range<
 #[derive(Clone, Copy, Default)]
 struct Occurrence {
     row: u32,
-    /// Among the row's steps.
+    /// The index among the row's steps.
     step: u16,
-    /// In the row's bytes.
+    /// The offset in the row's text.
     offset: u16,
 }
 
-struct Judge<'a> {
+/// What it costs to take an edge.
+#[derive(Clone, Copy)]
+struct Cost {
+    /// The length of the edge's code, plus the price of a step.
+    bits: f32,
+    /// The bits that the next code saves, because this edge implies them.
+    saving: f32,
+}
+
+/// Measures what merging a run of edges would gain.
+struct MergeEvaluator<'a> {
     draft: &'a Draft<'a>,
     prices: Prices,
     weights: Vec<f32>,
-    /// The weights of all earlier edges added up.
+    /// For each edge, the sum of the weights of all the edges before it.
     sums: Vec<f64>,
-    /// The bits of an edge's code and step, and the bits that its span then saves.
-    costs: Vec<(f32, f32)>,
+    costs: Vec<Cost>,
     occurrences: Vec<Occurrence>,
-    /// Each edge's first occurrence, then their number.
+    /// The index in `occurrences` of each edge's first. A last item holds their number.
     firsts: Vec<u32>,
 }
 
@@ -100,8 +125,8 @@ fn running_sums<T: Copy + Default + std::ops::AddAssign>(
     [T::default()].into_iter().chain(sums).collect()
 }
 
-impl<'a> Judge<'a> {
-    fn new(draft: &'a Draft, weights: Vec<f32>, prices: Prices) -> Judge<'a> {
+impl<'a> MergeEvaluator<'a> {
+    fn new(draft: &'a Draft, weights: Vec<f32>, prices: Prices) -> MergeEvaluator<'a> {
         let sums = running_sums(weights.iter().map(|&weight| f64::from(weight)));
         let firsts = running_sums(draft.counts.iter().map(|&count| count.min(MAX_TRIED)));
         let mut occurrences = vec![Occurrence::default(); firsts[weights.len()] as usize];
@@ -125,7 +150,7 @@ impl<'a> Judge<'a> {
                 offset += u16::from(draft.routes[edge].text_len);
             }
         }
-        let mut judge = Judge {
+        let mut evaluator = MergeEvaluator {
             draft,
             prices,
             weights,
@@ -134,13 +159,22 @@ impl<'a> Judge<'a> {
             occurrences,
             firsts,
         };
-        let cost =
-            |(weight, &route): (&f32, &Route)| (prices.step - weight.log2(), judge.saving(route));
-        judge.costs = judge.weights.iter().zip(&draft.routes).map(cost).collect();
-        judge
+        let cost = |(weight, &route): (&f32, &Route)| Cost {
+            bits: prices.step - weight.log2(),
+            saving: evaluator.saving(route),
+        };
+        evaluator.costs = evaluator
+            .weights
+            .iter()
+            .zip(&draft.routes)
+            .map(cost)
+            .collect();
+        evaluator
     }
 
-    /// The bits that a route's span saves: those of the smallest subtree of the code that holds it.
+    /// The bits that the step after `route` saves, because only the edges of its span are possible.
+    /// This is the negative logarithm of the weight of the smallest code subtree that holds the
+    /// span.
     fn saving(&self, route: Route) -> f32 {
         let graph = &self.draft.graph;
         let implied = graph.implied_bits(route.span);
@@ -152,12 +186,12 @@ impl<'a> Judge<'a> {
         let below = |prefix: u32| {
             graph.edges[edges.clone()].partition_point(|edge| edge.code >> (32 - implied) < prefix)
         };
-        -((self.sums[edges.start + below(prefix + 1)] - self.sums[edges.start + below(prefix)])
-            as f32)
-            .log2()
+        let subtree = edges.start + below(prefix)..edges.start + below(prefix + 1);
+        let weight = self.sums[subtree.end] - self.sums[subtree.start];
+        -(weight as f32).log2()
     }
 
-    /// What merging a run of edges would gain, if anything.
+    /// The bits that merging `run` would gain, or `None` if it would lose.
     fn gain(&self, state: usize, run: Range<usize>) -> Option<f32> {
         let draft = self.draft;
         let is_whole = run == draft.graph.edges_of(state);
@@ -165,26 +199,30 @@ impl<'a> Judge<'a> {
         let strings = draft.graph.interval(run.clone());
         let route = draft.route(state, strings);
         let weight: f32 = self.weights[run.clone()].iter().sum();
-        let cost = (
-            if is_whole {
-                0.0
-            } else {
-                self.prices.step - weight.log2()
-            },
-            self.saving(route),
-        );
+        // A state whose edges are all merged disappears, and so does its step.
+        let bits = if is_whole {
+            0.0
+        } else {
+            self.prices.step - weight.log2()
+        };
+        let cost = Cost {
+            bits,
+            saving: self.saving(route),
+        };
         let mut loss = 0.0;
-        // Rare edges first: merging with a common one is what they gain by, and a loss can then be
-        // trusted early.
+        // The rare edges gain from the merge, and the commonest edge loses.
+        // So the commonest is measured last, when a large loss is enough to stop early.
         let common = run.clone().max_by_key(|&edge| draft.counts[edge])?;
         for edge in run.clone().filter(|&edge| edge != common).chain([common]) {
             let tried =
                 &self.occurrences[self.firsts[edge] as usize..self.firsts[edge + 1] as usize];
-            let (mut sum, count) = (0.0, draft.counts[edge] as f32);
+            let count = draft.counts[edge] as f32;
+            let mut sum = 0.0;
             for (index, &occurrence) in tried.iter().enumerate() {
                 sum += self.detour(occurrence, route, cost);
                 let likely = sum * (count / (index + 1) as f32).min(1.0 + index as f32);
-                if edge == common && index >= 2 && loss + likely > 2.0 * saved + 8.0 {
+                let is_hopeless = loss + likely > HOPELESS_FACTOR * saved + HOPELESS_EXTRA_BITS;
+                if edge == common && index + 1 >= MIN_TRIED && is_hopeless {
                     return None;
                 }
             }
@@ -193,13 +231,16 @@ impl<'a> Judge<'a> {
         (loss < saved).then_some(saved - loss)
     }
 
-    /// The bits that a row loses when one of its steps is replaced, up to where its two paths meet
-    /// again.
-    fn detour(&self, at: Occurrence, mut route: Route, cost: (f32, f32)) -> f32 {
+    /// The bits that a row loses if its step `at` takes the merged edge, with this `route` and
+    /// `cost`.
+    /// The old and the new path are compared up to where they meet again.
+    fn detour(&self, at: Occurrence, mut route: Route, cost: Cost) -> f32 {
         let draft = self.draft;
         let text = &draft.rows[at.row as usize][at.offset.into()..];
         let steps = &draft.steps_of(at.row as usize)[at.step.into()..];
-        let (mut old, mut new, mut step) = (Path::default(), Path::default(), 1);
+        let mut old = Path::default();
+        let mut new = Path::default();
+        let mut step = 1;
         old.take(
             draft.routes[steps[0] as usize],
             self.costs[steps[0] as usize],
@@ -207,8 +248,8 @@ impl<'a> Judge<'a> {
         new.take(route, cost);
         loop {
             let next = (new.len < text.len()).then(|| draft.follow(route, &text[new.len..]));
-            // The old path catches up, but takes no text from here: the new one may still be on its
-            // way to that edge.
+            // The old path advances until it has consumed as much text as the new one.
+            // It consumes no more than that, since the new path may yet join it at this offset.
             while let Some(edge) = steps
                 .get(step)
                 .map(|&edge| edge as usize)
@@ -235,9 +276,10 @@ impl<'a> Judge<'a> {
     }
 }
 
-/// Part of a row's way through the graph.
+/// A few steps of a row through the graph.
 #[derive(Default)]
 struct Path {
+    /// The bytes of text that the steps consume.
     len: usize,
     bits: f32,
     /// What the next step will save.
@@ -245,8 +287,9 @@ struct Path {
 }
 
 impl Path {
-    fn take(&mut self, route: Route, (bits, saving): (f32, f32)) {
+    fn take(&mut self, route: Route, cost: Cost) {
         self.len += usize::from(route.text_len);
-        self.bits += bits - std::mem::replace(&mut self.saving, saving);
+        self.bits += cost.bits - self.saving;
+        self.saving = cost.saving;
     }
 }

@@ -7,87 +7,104 @@ use super::prune::Prices;
 use crate::memory::check_available;
 use crate::{Limits, Result};
 
-/// About what a mode takes in the model file, at the least.
+/// Roughly the fewest bytes that one mode adds to the model file.
 const FILE_BYTES_PER_MODE: usize = 100;
 
-/// The part of the sample on which the kinds of mode compete.
+/// The kinds of mode are compared on about this many bytes of the sample, which we call the trial.
 const TRIAL_BYTES: usize = 150_000;
 
-/// Training takes time by the size of the sample's code, so less is used of a sample that
-/// compresses badly.
+/// The price of an edge, in bits, and the longest context, in bytes, that the trial uses.
+const TRIAL_EDGE_PRICE: f32 = 2.0;
+const TRIAL_MAX_ORDER: usize = 8;
+
+/// A kind of mode is chosen only if it needs less than this share of the bits that no modes need.
+/// Modes split the counts of long contexts, and the trial is too short to show that loss.
+const MODE_MARGIN: f64 = 0.99;
+
+/// The time of a training grows with the compressed size of the sample.
+/// So it uses only as many rows as compress to about this many bits.
 const MAX_SAMPLE_BITS: f64 = 6e6;
 
-/// For a model whose values are small and quick to code, and for one that is then thinned until its
-/// column is smallest.
+/// The prices for a model that is quick to code with. A high price for a step favours long edges.
 const QUICK: Prices = Prices {
     edge: 8.0,
     step: 4.0,
 };
+
+/// The starting prices for a model that will be thinned until its column is smallest.
 pub const DENSE: Prices = Prices {
     edge: 4.0,
     step: 2.0,
 };
 
-/// What a training takes, at the most.
+/// A training needs at most this much memory for each byte of the sample, and at most this in all.
 const MEMORY_PER_BYTE: usize = 512;
 const MAX_MEMORY: usize = 128 << 20;
 
+/// Everything that decides what a training makes of its rows.
 #[derive(Clone, Copy)]
 pub struct Recipe<'a> {
     pub mode_kind: ModeKind,
     pub language_switches: &'a [LanguageSwitch],
-    /// The bits that a context must save for each of its edges to be tried at all.
+    /// A context is kept only if it saves this many bits for each edge that it would need.
     pub context_price: f32,
-    /// The rows that must take a pair of edges for it to be tried as one.
+    /// Two edges are fused into one only if this many rows take them in turn.
     pub min_pair_rows: u32,
     pub prices: Prices,
-    /// These bound the time and memory that a sample full of repeated values takes.
+    /// These two limits bound the time and memory that a sample full of repeated values takes.
     pub max_contexts: usize,
     pub max_edges: usize,
-    /// How many of the rows are learnt from.
+    /// The training uses only this many rows, from the start of the shuffled sample.
     pub max_rows: usize,
-    /// How much faster each round raises the price of an edge, while the file is too large.
+    /// While the file is too large, each round raises the price of an edge by some minimum factor.
+    /// That minimum is itself multiplied by this after each round.
     pub price_acceleration: f32,
 }
 
 impl<'a> Recipe<'a> {
-    /// Picks the kind of mode that predicts these rows best, of those that leave most of
-    /// `max_bytes` for the rest.
+    /// The recipe for a column, with the kind of mode that predicts its rows best.
+    /// A kind is tried only if its modes would take at most half of `max_bytes`.
     pub fn for_column(rows: &[&[u8]], max_bytes: usize, limits: &Limits) -> Result<Self> {
         let counts = byte_counts(rows);
-        check_available((MEMORY_PER_BYTE * counts.iter().sum::<u32>() as usize).min(MAX_MEMORY))?;
-        let trial = &rows[..rows
-            .len()
-            .div_ceil(counts.iter().sum::<u32>() as usize / TRIAL_BYTES + 1)];
-        let bits = |machine: &Machine| contexts::estimate_bits(&Text::new(trial, machine), 2.0, 8);
-        // Modes thin out the counts of longer contexts, which a short trial does not show.
-        let mut best = (
-            0.99 * bits(&Machine::new(ModeKind::Nothing, &counts)),
-            ModeKind::Nothing,
-        );
+        let sample_bytes = counts.iter().sum::<u32>() as usize;
+        check_available((MEMORY_PER_BYTE * sample_bytes).min(MAX_MEMORY))?;
+
+        let trial = &rows[..rows.len().div_ceil(sample_bytes / TRIAL_BYTES + 1)];
+        let trial_bits = |machine: &Machine| {
+            contexts::estimate_bits(
+                &Text::new(trial, machine),
+                TRIAL_EDGE_PRICE,
+                TRIAL_MAX_ORDER,
+            )
+        };
+        let mut best_kind = ModeKind::Nothing;
+        let mut best_bits = MODE_MARGIN * trial_bits(&Machine::new(best_kind, &counts));
         for mode_kind in ModeKind::candidates(&counts, rows.len()) {
             limits.check_cancel()?;
             let machine = Machine::new(mode_kind, &counts);
-            if 2 * FILE_BYTES_PER_MODE * machine.mode_count() <= max_bytes {
-                best = std::cmp::min_by(best, (bits(&machine), mode_kind), |a, b| {
-                    a.0.total_cmp(&b.0)
-                });
+            if 2 * FILE_BYTES_PER_MODE * machine.mode_count() > max_bytes {
+                continue;
+            }
+            let bits = trial_bits(&machine);
+            if bits < best_bits {
+                best_kind = mode_kind;
+                best_bits = bits;
             }
         }
         Ok(Recipe {
-            mode_kind: best.1,
+            mode_kind: best_kind,
             language_switches: &[],
             context_price: 6.0,
             min_pair_rows: MIN_ROWS,
             prices: QUICK,
             max_contexts: 25_000,
             max_edges: 160_000,
-            max_rows: (trial.len() as f64 * MAX_SAMPLE_BITS / best.0.max(1.0)) as usize,
+            max_rows: (trial.len() as f64 * MAX_SAMPLE_BITS / best_bits.max(1.0)) as usize,
             price_acceleration: 1.25,
         })
     }
 
-    /// For tens of megabytes of all kinds of text, and as many edges as a library can carry.
+    /// The recipe for the built-in model, which is trained on tens of megabytes of varied text.
     #[cfg(feature = "internals")]
     pub fn for_builtin(language_switches: &'a [LanguageSwitch]) -> Self {
         Recipe {
@@ -107,10 +124,11 @@ impl<'a> Recipe<'a> {
     }
 }
 
+/// How often each byte occurs in `rows`.
 pub fn byte_counts(rows: &[&[u8]]) -> [u32; 256] {
     let mut counts = [0; 256];
-    rows.iter()
-        .flat_map(|row| row.iter())
-        .for_each(|&byte| counts[usize::from(byte)] += 1);
+    for &byte in rows.iter().copied().flatten() {
+        counts[usize::from(byte)] += 1;
+    }
     counts
 }

@@ -14,19 +14,47 @@ use crate::{Limits, Result};
 /// The longest context, in bytes.
 const MAX_ORDER: usize = 16;
 
-/// About what an edge takes in the model file.
+/// Roughly the bits that one edge takes in the model file.
 const FILE_BITS_PER_EDGE: f64 = 20.0;
 
-/// About what a step loses to a code that keeps order and has a whole number of bits.
+/// Roughly the bits that each step wastes, because its code must keep order and be whole bits.
 const BITS_LOST_PER_STEP: f32 = 0.7;
 
-/// No edge that can go is worth this many bits.
+/// A price so high that pruning removes every edge that it may.
 const PROHIBITIVE: f32 = 1e9;
 
-/// A trained set of cuts, which can be thinned further.
+/// The first rounds of growth ask for these multiples of the recipe's `min_pair_rows`.
+/// The commonest pairs are thus fused first, and long texts form before rarer pairs can split them.
+const GROWTH_THRESHOLDS: [u32; 6] = [32, 16, 8, 4, 2, 1];
+
+/// The next rounds prune at these shares of the price of an edge, and then grow again.
+const EARLY_PRICE_SHARES: [f32; 2] = [0.3, 0.6];
+
+/// The last rounds prune at the full price. A pass merges each edge at most once, so two are run.
+const FINAL_PRUNING_ROUNDS: usize = 2;
+
+/// The model of byte pairs is kept only if it needs less than this share of the other model's bits.
+const PAIRS_MARGIN: f32 = 0.98;
+
+/// The most edges that shrinking accepts. The rest of the format's limit is for the edges that
+/// [`grow::cut_before_digits`] adds.
+const MAX_TRAINED_EDGES: usize = MAX_EDGES * 7 / 8;
+
+/// While a file is too large, the price of an edge rises by the factor by which it is too large.
+/// These are the bounds of that factor. The lower one grows with each round.
+const MIN_PRICE_FACTOR: f32 = 1.05;
+const MAX_PRICE_FACTOR: f32 = 8.0;
+
+/// The further factor on the price after a round that removed less than 1% of the edges.
+const STALLED_PRICE_FACTOR: f32 = 4.0;
+
+/// Thinning stops once an edge must save this many times its own size in the file.
+const LAST_THINNING_RATIO: f64 = 2.5;
+
+/// A trained model, in a form from which more edges can still be removed.
 pub struct Training<'a> {
     rows: &'a [&'a [u8]],
-    /// Its prices rise as the model is thinned.
+    /// The prices in this recipe rise as the model is thinned.
     recipe: Recipe<'a>,
     limits: Limits<'a>,
     model: ByteModel,
@@ -34,6 +62,7 @@ pub struct Training<'a> {
 }
 
 impl<'a> Training<'a> {
+    /// Chooses the contexts, and then grows and prunes their edges.
     pub fn run(
         rows: &'a [&'a [u8]],
         recipe: Recipe<'a>,
@@ -51,34 +80,38 @@ impl<'a> Training<'a> {
         );
         limits.check_cancel()?;
         let (model, listing) = ByteModel::new(contexts, rows);
-        let (cuts, prices) = (Cuts::new(&model, &listing), recipe.prices);
+        let single_bytes = Cuts::new(&model, &listing);
         drop(listing);
         let mut training = Training {
             rows,
             recipe,
             limits: *limits,
-            cuts: cuts.clone(),
+            cuts: single_bytes.clone(),
             model,
         };
-        // The commonest pairs go first, so that long texts form before rarer pairs can cut across
-        // them.
-        for factor in [32, 16, 8, 4, 2, 1] {
+        for factor in GROWTH_THRESHOLDS {
             training.grow(factor * recipe.min_pair_rows)?;
         }
-        for share in [0.3, 0.6] {
+        for share in EARLY_PRICE_SHARES {
+            let edge = share * recipe.prices.edge;
             training.prune(Prices {
-                edge: share * prices.edge,
-                ..prices
+                edge,
+                ..recipe.prices
             })?;
             training.grow(recipe.min_pair_rows)?;
         }
-        (0..2).try_for_each(|_| training.prune(prices))?;
-        training.try_pairs_alone(cuts, recipe.min_pair_rows)?;
+        for _ in 0..FINAL_PRUNING_ROUNDS {
+            training.prune(recipe.prices)?;
+        }
+        training.try_pairs_alone(single_bytes, recipe.min_pair_rows)?;
         Ok(training)
     }
 
-    /// Pruning minimises bits, but values are stored in whole bytes. So for random ids, also try a
-    /// model of byte pairs only.
+    /// Tries a model with edges for byte pairs only, grown from `pairs`, and keeps it if it is
+    /// better.
+    /// Pruning minimises bits, but values are stored in whole bytes.
+    /// For random ids of a fixed length, an even code of pairs can therefore save a byte in each
+    /// value.
     fn try_pairs_alone(&mut self, mut pairs: Cuts, min_rows: u32) -> Result<()> {
         self.limits.check_cancel()?;
         if pairs.edge_count() < self.cuts.edge_count() / 2 {
@@ -92,7 +125,7 @@ impl<'a> Training<'a> {
                 8.0 * self.draft(cuts).code_bytes() as f32
                     + self.recipe.prices.edge * cuts.edge_count() as f32
             };
-            if bits(&pairs) < 0.98 * bits(&self.cuts) {
+            if bits(&pairs) < PAIRS_MARGIN * bits(&self.cuts) {
                 self.cuts = pairs;
             }
         }
@@ -126,34 +159,35 @@ impl<'a> Training<'a> {
 
     fn graph(&self, cuts: &Cuts) -> Graph {
         let mut draft = self.draft(cuts);
-        draft.weigh();
+        draft.assign_codes();
         draft.graph
     }
 
     /// The model file as it stands.
     pub fn file(&self) -> Vec<u8> {
         let mut cuts = self.cuts.clone();
-        grow::insure_digits(&self.draft(&cuts), &mut cuts);
+        grow::cut_before_digits(&self.draft(&cuts), &mut cuts);
         file::write(&self.graph(&cuts))
     }
 
-    /// Raises the price of an edge until the file fits.
-    /// `max_bytes` must hold the plain root and the foreign modes.
+    /// Raises the price of an edge until the file has at most `max_bytes`, and returns the file.
+    /// `max_bytes` must be enough for the plain mode and the foreign modes, which are never removed.
     pub fn shrink_to(&mut self, max_bytes: usize) -> Result<Vec<u8>> {
-        let (mut file, mut least) = (self.file(), 1.05f32);
-        while file.len() > max_bytes || self.cuts.edge_count() > MAX_EDGES * 7 / 8 {
-            let before = self.cuts.edge_count();
-            self.recipe.prices.edge *= (file.len() as f32 / max_bytes as f32).min(8.0).max(least);
-            self.recipe.prices.edge = self.recipe.prices.edge.min(PROHIBITIVE);
-            least *= self.recipe.price_acceleration;
+        let mut file = self.file();
+        let mut min_factor = MIN_PRICE_FACTOR;
+        while file.len() > max_bytes || self.cuts.edge_count() > MAX_TRAINED_EDGES {
+            let edges_before = self.cuts.edge_count();
+            let excess = file.len() as f32 / max_bytes as f32;
+            self.raise_edge_price(excess.min(MAX_PRICE_FACTOR).max(min_factor));
+            min_factor *= self.recipe.price_acceleration;
             self.prune(self.recipe.prices)?;
-            if self.cuts.edge_count() > before - before.div_ceil(100) {
-                self.recipe.prices.edge = (4.0 * self.recipe.prices.edge).min(PROHIBITIVE);
+            if self.cuts.edge_count() > edges_before - edges_before.div_ceil(100) {
+                self.raise_edge_price(STALLED_PRICE_FACTOR);
             }
             file = if self.recipe.prices.edge < PROHIBITIVE {
                 self.file()
             } else {
-                // What was kept for text that the sample lacks has to go too.
+                // No price is high enough, so the edges kept for unseen text must be removed too.
                 self.cuts.unpin();
                 file::write(&self.graph(&self.cuts))
             };
@@ -161,17 +195,23 @@ impl<'a> Training<'a> {
         Ok(file)
     }
 
-    /// One more round, at `factor` times the price of an edge.
-    /// Returns false once an edge must save far more, in a column of `scale` times the sample, than
-    /// it takes in the file.
+    fn raise_edge_price(&mut self, factor: f32) {
+        self.recipe.prices.edge = (factor * self.recipe.prices.edge).min(PROHIBITIVE);
+    }
+
+    /// Prunes once more, at `factor` times the last price of an edge.
+    /// The column is `scale` times as large as the sample, so an edge saves that many times more.
+    /// Returns false, and does nothing, once the price is far above an edge's size in the file.
     pub fn thin_for_scale(&mut self, scale: f64, factor: f32) -> Result<bool> {
-        if f64::from(self.recipe.prices.edge) * scale >= 2.5 * FILE_BITS_PER_EDGE {
+        let price_in_column = f64::from(self.recipe.prices.edge) * scale;
+        if price_in_column >= LAST_THINNING_RATIO * FILE_BITS_PER_EDGE {
             return Ok(false);
         }
         self.recipe.prices = Prices {
             edge: factor * self.recipe.prices.edge,
             step: BITS_LOST_PER_STEP,
         };
-        self.prune(self.recipe.prices).map(|()| true)
+        self.prune(self.recipe.prices)?;
+        Ok(true)
     }
 }

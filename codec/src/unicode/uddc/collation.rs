@@ -26,11 +26,12 @@ pub struct CollationEntry {
 const BATCHES: [usize; 5] = [1, 2, 4, 8, 32];
 const FIRST_BATCH: u32 = 2;
 const END: u32 = 7;
-/// Three bits can emit 32 entries, so the reader needs a bound.
-/// The baseline counts entries in 16 bits.
+/// An opcode of three bits can emit 32 entries, so the reader needs a limit.
+/// The published implementation counts entries in 16 bits, so no real table is larger.
 const MAX_ENTRIES: usize = 1 << 16;
 
-/// The key or the elements: up to `N / group` items, each `group` registers of `width` bits.
+/// The registers for an entry's key, or for its elements.
+/// They hold up to `N / group` items, each of which is `group` registers of `width` bits.
 struct Bank<const N: usize> {
     opcode: u32,
     group: usize,
@@ -59,12 +60,16 @@ impl<const N: usize> Bank<N> {
         }
     }
 
-    /// Moves to `values`, and returns whether that takes an opcode.
+    /// Sets the registers to `values`.
+    /// Returns whether the length or the increments changed, in which case an opcode must be
+    /// written.
     fn move_to(&mut self, values: &[u32]) -> bool {
         let registers = padded(values);
         let increments = deltas(&self.registers, &registers, self.width);
         let changed = values.len() != self.length || increments != self.increments;
-        (self.length, self.registers, self.increments) = (values.len(), registers, increments);
+        self.length = values.len();
+        self.registers = registers;
+        self.increments = increments;
         changed
     }
 
@@ -91,10 +96,8 @@ impl<const N: usize> Bank<N> {
 
     fn take(&mut self, reader: &mut FieldReader) -> Result<()> {
         self.length = reader.take(self.count_width)? as usize * self.group;
-        let (given, width) = (
-            reader.take(self.count_width)? as usize * self.group,
-            reader.take(6)?,
-        );
+        let given = reader.take(self.count_width)? as usize * self.group;
+        let width = reader.take(6)?;
         require(
             self.length <= N && given <= N && width <= self.width,
             "it has a count or a width that is too large",
@@ -115,7 +118,9 @@ impl<const N: usize> Bank<N> {
 
 /// The stream of a table.
 pub fn pack_collation(table: &CollationTable) -> Vec<u8> {
-    let (mut writer, (mut key, mut elements), mut held) = (FieldWriter::default(), banks(), 0);
+    let mut writer = FieldWriter::default();
+    let (mut key, mut elements) = banks();
+    let mut held = 0;
     table
         .implicit
         .as_flattened()
@@ -148,7 +153,8 @@ fn put_batches(mut entries: usize, writer: &mut FieldWriter) {
 
 /// The table of a stream, which does not say how many `@implicitweights` lines it has.
 pub fn unpack_collation(stream: &[u8], implicit_lines: usize) -> Result<CollationTable> {
-    let (mut reader, (mut key, mut elements)) = (FieldReader::new(stream), banks());
+    let mut reader = FieldReader::new(stream);
+    let (mut key, mut elements) = banks();
     let mut table = CollationTable::default();
     for _ in 0..implicit_lines {
         let mut field = || reader.take(CODE_POINT_BITS);

@@ -27,7 +27,7 @@ enum Emit {
     Values { byte: usize, slots: usize },
 }
 
-/// By opcode.
+/// What each of the opcodes 0 to 11 emits.
 const EMITS: [Emit; 12] = [
     Emit::Delta { byte: 2, width: 2 },
     Emit::Delta { byte: 2, width: 12 },
@@ -59,7 +59,8 @@ struct Registers {
 impl Registers {
     fn of(entry: &Decomposition) -> Registers {
         let key: Vec<u32> = entry.character.to_string().bytes().map(u32::from).collect();
-        let (form, length) = (entry.compatibility.into(), entry.mapping.len());
+        let form = entry.compatibility.into();
+        let length = entry.mapping.len();
         Registers {
             key: padded(&key),
             key_length: key.len(),
@@ -100,7 +101,8 @@ impl Registers {
 
 /// The stream of the entries.
 pub fn pack_decompositions(entries: &[Decomposition]) -> Vec<u8> {
-    let (mut writer, mut old) = (FieldWriter::default(), Registers::default());
+    let mut writer = FieldWriter::default();
+    let mut old = Registers::default();
     for new in entries.iter().map(Registers::of) {
         if new.key_length != old.key_length {
             writer.put(SET_KEY, 4);
@@ -123,10 +125,8 @@ pub fn pack_decompositions(entries: &[Decomposition]) -> Vec<u8> {
 }
 
 fn put_emit(old: &Registers, new: &Registers, writer: &mut FieldWriter) {
-    let (key, slots) = (
-        deltas(&old.key, &new.key, 8),
-        deltas(&old.slots, &new.slots, CODE_POINT_BITS),
-    );
+    let key = deltas(&old.key, &new.key, 8);
+    let slots = deltas(&old.slots, &new.slots, CODE_POINT_BITS);
     let steps = |byte| {
         old.key_length == new.key_length && (0..4).all(|at| key[at] == u32::from(at == byte))
     };
@@ -163,8 +163,9 @@ fn put_emit(old: &Registers, new: &Registers, writer: &mut FieldWriter) {
 
 /// The entries of a stream.
 pub fn unpack_decompositions(stream: &[u8]) -> Result<Vec<Decomposition>> {
-    let (mut reader, mut registers, mut entries) =
-        (FieldReader::new(stream), Registers::default(), Vec::new());
+    let mut reader = FieldReader::new(stream);
+    let mut registers = Registers::default();
+    let mut entries = Vec::new();
     loop {
         match reader.take(4)? {
             END => return reader.finish().map(|()| entries),
