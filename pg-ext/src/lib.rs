@@ -1,17 +1,23 @@
 //! ztext for PostgreSQL: the calling convention, the column types and their planner support.
 //!
 //! The SQL in `sql/postgresql/` declares every function that is exported here.
-//! Trained types are not members of the extension, so dumps name these symbols: none may be renamed
-//! or change its arguments.
+//! Trained types are not members of the extension, so dumps name these C symbols.
+//! No symbol may therefore be renamed, or change its arguments.
+
+// `unsafe` belongs in the wrappers of the server's interface, and in the callbacks that it calls.
+#![deny(unsafe_code)]
 
 mod functions;
+#[allow(unsafe_code)]
 mod nodes;
 mod planner;
+#[allow(unsafe_code)]
 mod server;
 mod types;
 
 pgrx::pg_module_magic!();
 
+#[allow(unsafe_code)]
 #[pgrx::pg_guard]
 extern "C-unwind" fn _PG_init() {
     planner::install_hooks();

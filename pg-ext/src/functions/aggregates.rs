@@ -1,12 +1,11 @@
 //! The aggregates that train models and measure columns.
 
-use crate::server::bytes::{new_cstring, new_varlena};
+use crate::server::aggregate::{finish, result_row, step};
+use crate::server::bytes::new_varlena;
 use crate::server::call::{Call, export, limits};
+use crate::server::encoding::from_codec;
 use crate::server::failure::{ERRCODE_INVALID_PARAMETER_VALUE, Failure, Result};
-use crate::server::memory::own;
-
-use pgrx::pg_sys::{self, Datum};
-use std::{ffi::c_char, ptr};
+use pgrx::pg_sys::Datum;
 use ztext::{Advisor, Trainer};
 
 export! {
@@ -51,61 +50,19 @@ impl Training {
     }
 }
 
-/// A transition function, whose state of type `internal` is a `T` that the aggregate's memory
-/// context owns.
-fn step<T: Default>(call: &Call, add: impl FnOnce(&mut T, &Call) -> Result<()>) -> Result<Datum> {
-    let mut context = ptr::null_mut();
-    // SAFETY: within an aggregate, the first argument is NULL or what this function returned for
-    // the last row.
-    unsafe {
-        assert!(
-            pg_sys::AggCheckCallContext(call.raw(), &mut context) != 0,
-            "called outside an aggregate"
-        );
-        let state = if call.is_null(0) {
-            own(context, T::default())
-        } else {
-            call.datum(0).cast_mut_ptr()
-        };
-        add(&mut *state, call)?;
-        Ok(state.into())
-    }
-}
-
-/// A final function. It leaves the state as it is, so it also serves window frames.
-fn finish<T: Default>(call: &Call, result: impl FnOnce(&T) -> Result<Datum>) -> Result<Datum> {
-    if call.is_null(0) {
-        return result(&T::default());
-    }
-    // SAFETY: the aggregate pairs this function with the `step` that made a `T`.
-    result(unsafe { &*call.datum(0).cast_mut_ptr() })
-}
-
 /// A row of the type `ztext_internal.advice`.
 fn advice_row(call: &Call, advisor: &Advisor) -> Result<Datum> {
     let advice = advisor.advise(&limits())?;
-    let field = |text: &str| new_cstring(text.as_bytes()).cast_mut_ptr::<c_char>();
-    let number = |number: u64| field(&number.to_string());
-    let mut fields = [
+    let number = |number: u64| Some(number.to_string().into_bytes());
+    let fields = [
         number(advice.row_count),
         number(advice.text_bytes),
         number(advice.builtin_bytes),
         number(advice.trained_bytes),
         number(advice.unishox_bytes),
-        advice.tn31_bytes.map_or(ptr::null_mut(), number),
+        advice.tn31_bytes.and_then(number),
         number(advice.ppm_bytes),
-        crate::server::encoding::from_codec(advice.advice.as_bytes(), new_cstring)?.cast_mut_ptr(),
+        Some(from_codec(advice.advice.as_bytes(), <[u8]>::to_vec)?),
     ];
-    // SAFETY: the row type has as many columns as there are fields, and a null field stands for
-    // NULL.
-    unsafe {
-        let row_type =
-            pg_sys::lookup_rowtype_tupdesc_copy(pg_sys::get_func_rettype(call.function()), -1);
-        assert_eq!((*row_type).natts as usize, fields.len());
-        let row = pg_sys::BuildTupleFromCStrings(
-            pg_sys::TupleDescGetAttInMetadata(row_type),
-            fields.as_mut_ptr(),
-        );
-        Ok(pg_sys::HeapTupleHeaderGetDatum((*row).t_data))
-    }
+    Ok(result_row(call, &fields))
 }

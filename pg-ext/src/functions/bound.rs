@@ -1,4 +1,4 @@
-//! The ends of the range of a pattern that is a parameter.
+//! Computes the range of values that a pattern can match, when the pattern is a query's parameter.
 
 use super::column::encode_unless_repeated;
 use crate::nodes::expr::Expr;
@@ -23,9 +23,9 @@ fn bound(call: &Call) -> Result<Datum> {
     encode_unless_repeated(call, &text)
 }
 
-/// What stands for no upper bound.
-/// A byte 0xFF is above all UTF-8, but must never reach a table: any other caller, such as the
-/// planner's estimate, gets the nearest valid text.
+/// The upper end for a pattern that has none, such as `%`.
+/// A range in a plan gets the byte 0xFF, which is above all UTF-8.
+/// That is not valid text and must never be stored, so any other caller gets the highest character.
 fn top(call: &Call) -> Vec<u8> {
     let planned = Expr::of_call(call).is_some_and(|node| node.is_call_in(PLANNED));
     if planned {

@@ -8,11 +8,11 @@ use crate::functions::{codes, collated_sort};
 use crate::server::call::{Call, export};
 use crate::server::collation::{self, Collation};
 use crate::server::failure::Result;
-use crate::server::functions::call_builtin;
+use crate::server::text;
 use crate::types::text_cache::{self, Text};
 use crate::types::type_function::TypeFunction;
 
-use pgrx::pg_sys::{self, Datum};
+use pgrx::pg_sys::Datum;
 use std::cmp::Ordering;
 
 export! {
@@ -40,13 +40,14 @@ fn is_known_deterministic(call: &Call) -> bool {
 }
 
 #[inline(always)]
+#[allow(unsafe_code)]
 fn quick_order(call: &Call) -> Option<Datum> {
     if Collation::known(call.collation())? == Collation::CodePoint {
         return codes::quick_order(call);
     }
     let [left, right] = text_cache::cached_pair(
         call.function(),
-        [call.bytes_at_hand(0)?, call.bytes_at_hand(1)?],
+        [call.untoasted_bytes(0)?, call.untoasted_bytes(1)?],
     )?;
     // SAFETY: the texts are still in the cache, and no frame between the server and this one has
     // anything to drop.
@@ -73,7 +74,8 @@ fn order(call: &Call) -> Result<Ordering> {
 
 #[inline(never)]
 fn order_texts(call: &Call) -> Result<Ordering> {
-    let (left, right) = (call.bytes(0), call.bytes(1));
+    let left = call.bytes(0);
+    let right = call.bytes(1);
     if *left == *right {
         return Ok(Ordering::Equal);
     }
@@ -88,21 +90,6 @@ fn hash(call: &Call) -> Result<Datum> {
     if collation::is_deterministic(call.collation()) {
         return Ok(codes::hash(call, &call.bytes(0)));
     }
-    let text = Text::of(&*TypeFunction::of(call.function())?, &call.bytes(0))?;
-    Ok(hash_as_text(call, text.datum()))
-}
-
-/// Text's own hash under the call's collation, with a seed if the call has one.
-pub fn hash_as_text(call: &Call, text: Datum) -> Datum {
-    // SAFETY: each function takes a text, and the second one a seed too.
-    unsafe {
-        match call.argument_count() {
-            1 => call_builtin(pg_sys::F_HASHTEXT, call.collation(), &[text]),
-            _ => call_builtin(
-                pg_sys::F_HASHTEXTEXTENDED,
-                call.collation(),
-                &[text, call.datum(1)],
-            ),
-        }
-    }
+    let decoded = Text::of(&*TypeFunction::of(call.function())?, &call.bytes(0))?;
+    Ok(text::hash(call, decoded.datum()))
 }

@@ -1,10 +1,13 @@
 //! Sorts a collatable type under a linguistic collation, with text's own sort support.
 //!
-//! The server lets a sort replace each value of its first key with a number, the abbreviated key.
-//! Here that number is a [`Handle`] to the decoded text, so each distinct value is decoded once.
-//! Later keys, merges and sorts with a LIMIT get no such numbers, and rely on the cache of texts.
+//! The server lets a sort replace each value of its first key with a number, the **abbreviated
+//! key**.
+//! Here that number is a [`Handle`] to the decoded text, so each distinct value is decoded only
+//! once.
+//! Later keys, merges and sorts with a LIMIT have no abbreviated keys, and use `text_cache`
+//! instead.
 
-use crate::functions::codes;
+use crate::functions::code_sort;
 use crate::functions::sort_texts::{Found, PLACE_BITS, Place, SortTexts};
 use crate::server::bytes::Bytes;
 use crate::server::call::Call;
@@ -20,22 +23,26 @@ use std::{ffi::c_int, rc::Rc};
 
 struct Sort {
     function: Rc<TypeFunction>,
+    /// The sort support of `text` under the same collation.
     for_text: SortSupportData,
     compare_texts: unsafe extern "C-unwind" fn(Datum, Datum, SortSupport) -> c_int,
-    /// The texts that the server is reading.
-    /// They are kept here, so that an error in the server skips no destructor.
+    /// The two texts that are being compared.
+    /// They are kept here and not on the stack, where an error in the server would skip their
+    /// destructors.
     held: [Text; 2],
     texts: SortTexts,
-    /// Whether each record has text's abbreviated key.
-    /// Text has none under glibc, and gives up where few differ.
+    /// Whether each record also has the abbreviated key that `text` would use.
+    /// `text` makes no such keys under glibc, and stops making them if few of them differ.
     has_keys: bool,
     /// Whether the values in memory have been sorted.
-    /// The server then writes them all out before it takes another.
+    /// The server then writes them all to disk before it reads another, so their records can be
+    /// dropped.
     is_sorted: bool,
 }
 
-/// The top bits of text's abbreviated key, which decide many comparisons, above the place of the
-/// value's record. Equal values get equal handles, on which `DISTINCT` in an aggregate relies.
+/// The low bits are the place of the value's record in [`SortTexts`].
+/// The high bits are those of text's own abbreviated key, which alone decide many comparisons.
+/// Equal values must get equal handles, because `DISTINCT` in an aggregate relies on that.
 #[derive(Clone, Copy, PartialEq)]
 struct Handle(u64);
 
@@ -58,10 +65,10 @@ pub fn sort_support(call: &Call) -> Result<Datum> {
     let support = unsafe { &mut *call.datum(0).cast_mut_ptr::<SortSupportData>() };
     let collation = Collation::of(support.ssup_collation);
     if collation == Collation::CodePoint {
-        return codes::sort_support(call);
+        return code_sort::sort_support(call);
     }
-    // Under a nondeterministic collation, equal values may have different codes, and so different
-    // handles.
+    // Under a nondeterministic collation, equal values may have different codes.
+    // They would get different handles, so none are used.
     support.abbreviate &=
         collation == Collation::Deterministic && size_of::<Datum>() == size_of::<Handle>();
     let function = TypeFunction::of(call.function())?;
@@ -149,7 +156,8 @@ unsafe extern "C-unwind" fn compare_codes(
     unsafe {
         let sort = Sort::of(support);
         let texts = pgrx_extern_c_guard(|| {
-            let (left, right) = (Bytes::of_varlena(left), Bytes::of_varlena(right));
+            let left = Bytes::of_varlena(left);
+            let right = Bytes::of_varlena(right);
             (*left != *right).then(|| (sort.hold(0, &left), sort.hold(1, &right)))
         });
         texts.map_or(0, |(left, right)| {
@@ -181,7 +189,7 @@ unsafe extern "C-unwind" fn make_handle(value: Datum, support: SortSupport) -> D
     }
 }
 
-/// An answer of 0 makes the server compare the values themselves.
+/// Compares two handles. If it returns 0, the server goes on to compare the values themselves.
 unsafe extern "C-unwind" fn compare_handles(
     left: Datum,
     right: Datum,
@@ -190,7 +198,8 @@ unsafe extern "C-unwind" fn compare_handles(
     // SAFETY: the sort passes the record that `sort_support` filled in.
     let sort = unsafe { Sort::of(support) };
     sort.is_sorted = true;
-    let (left, right) = (Handle(left.value() as u64), Handle(right.value() as u64));
+    let left = Handle(left.value() as u64);
+    let right = Handle(right.value() as u64);
     if left == right || left == Handle::NONE || right == Handle::NONE {
         return 0;
     }
@@ -208,7 +217,8 @@ unsafe extern "C-unwind" fn compare_handles(
     unsafe { (sort.compare_texts)(left_text, right_text, &mut sort.for_text) }
 }
 
-/// The server asks whether to stop abbreviating. Handles always pay, but text's keys may not.
+/// The server calls this to ask whether to stop abbreviating. Handles are always worth having.
+/// The question is passed on to `text`, whose own keys may not be.
 unsafe extern "C-unwind" fn review_keys(count: c_int, support: SortSupport) -> bool {
     // SAFETY: the sort passes the record that `sort_support` filled in.
     unsafe {

@@ -1,13 +1,14 @@
-//! The values of a column type: input, output and casts. Every way in goes through the encoder.
+//! The input, output and cast functions of a column type.
+//! Every way to make a value runs the encoder, so a user cannot store a malformed code.
 
 use crate::server::bytes::{Bytes, new_cstring, new_message, new_varlena};
 use crate::server::call::{Call, export};
 use crate::server::encoding::{from_codec, new_text, to_codec};
 use crate::server::failure::{ERRCODE_DATA_CORRUPTED, Failure, Result};
-use crate::server::functions::call_builtin;
+use crate::server::text::{self, surely_fits, within_limit};
 use crate::types::type_function::{KEPT_BYTES, TypeFunction};
 
-use pgrx::pg_sys::{self, Datum};
+use pgrx::pg_sys::Datum;
 
 export! {
     ztext_type_in => |call| store(call, within_limit(call.cstring(0), call.int(2), false));
@@ -20,15 +21,15 @@ export! {
     ztext_type_send => |call| fetch(call, new_message);
     ztext_type_decode => |call| fetch(call, new_varlena);
     ztext_type_limit => limit;
-    ztext_typmod_in => read_limit;
+    ztext_typmod_in => |call| Ok(text::read_limit(call, NO_LIMIT));
     ztext_type_fault => |call| {
         check(call).map_or_else(|fault| new_text(fault.cause().as_bytes()), |()| Ok(call.null()))
     };
-    // SAFETY: an ANALYZE function is given the column's `VacAttrStats`.
-    ztext_type_model => |call| Ok(pg_sys::std_typanalyze(call.datum(0).cast_mut_ptr()).into());
+    // This is the type's ANALYZE function. It is so named because its SET clause holds the model.
+    ztext_type_model => |call| Ok(text::analyze(call));
 }
 
-/// Hands `finish` the first argument as text in the database's encoding.
+/// Decodes the first argument, and calls `finish` with its text in the database's encoding.
 #[inline]
 pub fn fetch<R>(call: &Call, finish: impl FnOnce(&[u8]) -> R) -> Result<R> {
     TypeFunction::of(call.function())?.decode(&call.bytes(0), |text| from_codec(text, finish))?
@@ -38,8 +39,8 @@ fn store(call: &Call, text: Bytes) -> Result<Datum> {
     TypeFunction::of(call.function())?.encode(&to_codec(text)?, new_varlena)
 }
 
-/// The call site remembers its last text and code, since a filter casts its parameter again for
-/// each row.
+/// Encodes `text`, or reuses the code if this call site's previous text was the same.
+/// That is common, since a filter casts its parameter again for each row.
 pub fn encode_unless_repeated(call: &Call, text: &[u8]) -> Result<Datum> {
     let function = TypeFunction::of(call.function())?;
     if text.is_empty() || text.len() > KEPT_BYTES {
@@ -57,58 +58,14 @@ pub fn encode_unless_repeated(call: &Call, text: &[u8]) -> Result<Datum> {
     )
 }
 
-/// The type's modifier is that of `varchar(n)`, and the server's own function applies it: so the
-/// same values pass, the same trailing spaces go, and the error is the one that the application
-/// knows.
-fn within_limit(text: Bytes, typmod: i32, explicit: bool) -> Bytes {
-    if fits(&text, typmod) {
-        return text;
-    }
-    let arguments = [new_varlena(&text), typmod.into(), explicit.into()];
-    // SAFETY: `varchar(varchar, integer, boolean)` returns a value in the current memory context.
-    unsafe {
-        Bytes::of_varlena(call_builtin(
-            pg_sys::F_VARCHAR_VARCHAR_INT4_BOOL,
-            pg_sys::InvalidOid,
-            &arguments,
-        ))
-    }
-}
-
-/// The limit that marks a former `varchar` that had none.
-/// It is the length of the longest value that can be stored.
+/// The length limit that marks a former `varchar` that had none.
+/// It is the length of the longest value that can be stored, so it refuses nothing.
 const NO_LIMIT: i32 = 1 << 28;
-
-/// Reads the modifier of a collatable type, which is that of `varchar(n)` or else [`NO_LIMIT`].
-fn read_limit(call: &Call) -> Result<Datum> {
-    let mut count = 0;
-    // SAFETY: the function is given an array of C strings, of which the server makes `count`
-    // numbers.
-    unsafe {
-        let numbers = pg_sys::ArrayGetIntegerTypmods(
-            pg_sys::pg_detoast_datum(call.datum(0).cast_mut_ptr()).cast(),
-            &mut count,
-        );
-        if count == 1 && *numbers == NO_LIMIT {
-            return Ok((NO_LIMIT + pg_sys::VARHDRSZ as i32).into());
-        }
-        Ok(call_builtin(
-            pg_sys::F_VARCHARTYPMODIN,
-            pg_sys::InvalidOid,
-            &[call.datum(0)],
-        ))
-    }
-}
-
-/// Whether `text` is within the limit even if each byte is a character.
-fn fits(text: &[u8], typmod: i32) -> bool {
-    usize::try_from(typmod).map_or(true, |limit| text.len() + pg_sys::VARHDRSZ <= limit)
-}
 
 /// The cast from the type to itself with a length limit.
 fn limit(call: &Call) -> Result<Datum> {
     let text = fetch(call, Bytes::copy_of)?;
-    if fits(&text, call.int(1)) {
+    if surely_fits(&text, call.int(1)) {
         return Ok(call.datum(0));
     }
     store(call, within_limit(text, call.int(1), call.boolean(2)))
@@ -116,7 +73,8 @@ fn limit(call: &Call) -> Result<Datum> {
 
 /// Fails unless the stored value is what the encoder writes for valid text.
 fn check(call: &Call) -> Result<()> {
-    let (function, code) = (TypeFunction::of(call.function())?, call.bytes(0));
+    let function = TypeFunction::of(call.function())?;
+    let code = call.bytes(0);
     let text = function.decode(&code, <[u8]>::to_vec)?;
     from_codec(&text, |_| ())?;
     if function.encode(&text, |again| *again != *code)? {

@@ -1,12 +1,12 @@
 //! Compares a column type with `text`, and hashes `text` to match.
 
-use crate::functions::{codes, collated, column};
+use crate::functions::{codes, column};
 use crate::server::bytes::{Bytes, new_varlena};
 use crate::server::call::{Call, export};
 use crate::server::collation;
 use crate::server::comparison::{Comparison, refuse_collation};
 use crate::server::failure::Result;
-use crate::server::functions::call_builtin;
+use crate::server::text::{self, Matcher};
 use crate::types::text_cache::Text;
 use crate::types::type_function::TypeFunction;
 
@@ -16,12 +16,12 @@ use std::cmp::Ordering;
 export! {
     ztext_type_compare => compare;
     ztext_type_hash => hash;
-    ztext_type_like => |call| matches(call, pg_sys::F_TEXTLIKE);
-    ztext_type_starts => |call| matches(call, pg_sys::F_STARTS_WITH);
+    ztext_type_like => |call| matches(call, Matcher::Like);
+    ztext_type_starts => |call| matches(call, Matcher::StartsWith);
 }
 
-/// An operator, or the support function of a B-tree.
-/// It decodes rather than encodes, which is several times faster.
+/// The body of each comparison operator, and of the B-tree's three-way comparison.
+/// It decodes the ztext value, which is several times faster than encoding the text.
 fn compare(call: &Call) -> Result<Datum> {
     let function = TypeFunction::of(call.function())?;
     let order = if function.is_collatable {
@@ -37,9 +37,10 @@ fn compare(call: &Call) -> Result<Datum> {
 }
 
 fn code_point_order(call: &Call, function: &TypeFunction) -> Result<Ordering> {
-    // The planner turns a plain comparison under another collation into one of text.
-    // It cannot do so in `ANY`, `NULLIF` or `IS DISTINCT FROM`, so they are refused rather than
-    // answered wrongly. An index calls its support function for equality too.
+    // Under another collation, the planner turns a simple comparison into one of two texts.
+    // It cannot do so inside `ANY`, `NULLIF` or `IS DISTINCT FROM`, so those are refused here.
+    // The three-way comparison is checked as if it were `=`, since an index also calls it for
+    // equality.
     if !function
         .comparison
         .unwrap_or(Comparison::Equal)
@@ -66,7 +67,8 @@ fn collated_order(call: &Call, function: &TypeFunction) -> Result<Ordering> {
             collation::compare(left, right, call.collation())
         }
     };
-    let (left, right) = (call.bytes(0), call.bytes(1));
+    let left = call.bytes(0);
+    let right = call.bytes(1);
     Ok(match function.argument_types[..] {
         [pg_sys::TEXTOID, pg_sys::TEXTOID] => order(&left, &right),
         [pg_sys::TEXTOID, _] => order(&left, &Text::of(function, &right)?),
@@ -78,14 +80,13 @@ fn collated_order(call: &Call, function: &TypeFunction) -> Result<Ordering> {
 fn hash(call: &Call) -> Result<Datum> {
     let function = TypeFunction::of(call.function())?;
     if function.is_collatable && !collation::is_deterministic(call.collation()) {
-        return Ok(collated::hash_as_text(call, call.datum(0)));
+        return Ok(text::hash(call, call.datum(0)));
     }
     function.encode(&call.text(0)?, |code| codes::hash(call, code))
 }
 
 /// Runs one of text's own pattern matches on the decoded value.
-fn matches(call: &Call, function: u32) -> Result<Datum> {
-    let text = column::fetch(call, new_varlena)?;
-    // SAFETY: both functions take two texts.
-    Ok(unsafe { call_builtin(function, call.collation(), &[text, call.datum(1)]) })
+fn matches(call: &Call, matcher: Matcher) -> Result<Datum> {
+    let decoded = column::fetch(call, new_varlena)?;
+    Ok(text::matches(call, matcher, decoded))
 }

@@ -1,15 +1,20 @@
-//! The C functions that the SQL in `sql/postgresql/` declares, but for those of the planner.
+//! The C functions that the SQL in `sql/postgresql/` declares, except those in `planner`.
 
 mod aggregates;
 mod bound;
+#[allow(unsafe_code)]
+mod code_sort;
 mod codes;
 mod collated;
+#[allow(unsafe_code)]
 mod collated_sort;
 mod column;
 mod column_ref;
 mod compare;
 mod other_strings;
 mod restorable;
+#[allow(unsafe_code)]
 mod sort_texts;
+#[allow(unsafe_code)]
 mod trigger;
 mod values;

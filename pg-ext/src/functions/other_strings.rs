@@ -1,7 +1,7 @@
 //! Compares a ztext value with `char(n)`, with `name`, or with a value of another ztext type.
 //!
-//! These operators are rarely called, since the planner support turns them into comparisons with
-//! `text`. They are called in `ANY`, `NULLIF`, `IS DISTINCT FROM` and row comparisons.
+//! The planner's support function usually turns these operators into comparisons with `text`.
+//! They are called only inside `ANY`, `NULLIF`, `IS DISTINCT FROM` and row comparisons.
 
 use crate::nodes::expr::Expr;
 use crate::nodes::scope::Scope;
@@ -29,10 +29,8 @@ fn compare(call: &Call) -> Result<Datum> {
     let ignores_blanks = types.contains(&pg_sys::BPCHAROID)
         && operation
             .is_some_and(|operation| Scope::default().is_varchar(operation.operands[coded]));
-    let (left, right) = (
-        operand(call, 0, types[0], ignores_blanks)?,
-        operand(call, 1, types[1], ignores_blanks)?,
-    );
+    let left = operand(call, 0, types[0], ignores_blanks)?;
+    let right = operand(call, 1, types[1], ignores_blanks)?;
 
     let comparison = function.comparison.unwrap_or(Comparison::Less);
     let is_collatable =

@@ -2,7 +2,7 @@
 //!
 //! A dump is restored with an empty search path, so it must name the schema of each ztext operator.
 //! Some syntax has no place for that.
-//! A row comparison, for one, has a single operator for all its columns:
+//! For example, a row comparison is printed with a single operator for all its columns:
 //!
 //! ```text
 //! written     (id, name) > (1, 'C')
@@ -15,7 +15,7 @@
 use crate::nodes::expr::{Expr, Operation};
 use crate::nodes::scope::Scope;
 use crate::nodes::tree;
-use crate::server::bytes::{new_cstring, new_varlena};
+use crate::server::bytes::new_varlena;
 use crate::server::call::{Call, export};
 use crate::server::collation::Collation;
 use crate::server::comparison::{Comparison, operator_of};
@@ -24,7 +24,6 @@ use crate::types::column_type::{ColumnType, to_text};
 use crate::types::own_operation::OwnOperation;
 
 use pgrx::pg_sys::{self, Datum, NodeTag};
-use std::ffi::CStr;
 
 export! {
     ztext_restorable => restorable;
@@ -33,7 +32,7 @@ export! {
 
 /// Returns the rewritten `pg_node_tree`, or NULL if it needs no change.
 fn restorable(call: &Call) -> Result<Datum> {
-    let Some(stored) = stored_tree(call) else {
+    let Some(stored) = Expr::of_argument(call, 0) else {
         return Ok(call.null());
     };
     let mut changed = false;
@@ -45,16 +44,14 @@ fn restorable(call: &Call) -> Result<Datum> {
     if !changed {
         return Ok(call.null());
     }
-    // SAFETY: the server prints any node, as a fresh C string.
-    Ok(new_varlena(
-        unsafe { CStr::from_ptr(pg_sys::nodeToString(new.raw())) }.to_bytes(),
-    ))
+    Ok(new_varlena(&new.printed()))
 }
 
-/// Names what a rewritten tree still holds that a dump would restore with another meaning, or
-/// returns NULL.
+/// Describes a part of a tree that could not be rewritten, and that a dump would restore with
+/// another meaning.
+/// Returns NULL if there is none.
 fn dump_hazard(call: &Call) -> Result<Datum> {
-    let Some(stored) = stored_tree(call) else {
+    let Some(stored) = Expr::of_argument(call, 0) else {
         return Ok(call.null());
     };
     let mut found = None;
@@ -65,40 +62,29 @@ fn dump_hazard(call: &Call) -> Result<Datum> {
     Ok(found.map_or_else(|| call.null(), |hazard| new_varlena(hazard.as_bytes())))
 }
 
-fn stored_tree(call: &Call) -> Option<Expr> {
-    // SAFETY: SQL cannot forge a `pg_node_tree`, so the argument is a tree that the server printed.
-    unsafe {
-        Expr::new(pg_sys::stringToNode(
-            new_cstring(&call.bytes(0)).cast_mut_ptr(),
-        ))
-    }
-}
-
 fn rewritten(node: Expr, scope: &Scope) -> Option<Expr> {
     let with_plain_operator = |operation| with_plain_operator(operation, scope);
     match node.tag() {
         NodeTag::T_RowCompareExpr => node.map_operations(with_plain_operator),
-        // Text's `=` means the same here, unless the restore would pick that of char(n).
+        // `IS DISTINCT FROM` is restored with text's `=`, which means the same.
+        // But beside a char(n) it would be restored with the `=` of char(n), which does not.
         NodeTag::T_DistinctExpr if involves_char(node) => node.map_operations(with_plain_operator),
         NodeTag::T_OpExpr | NodeTag::T_DistinctExpr => node.map_operations(with_own_equality),
         NodeTag::T_NullIfExpr => rewritten_nullif(node, scope),
         NodeTag::T_SubLink => {
-            // SAFETY: the tag gives the node's type. `node` is a fresh copy, so it may be changed.
-            unsafe {
-                let link = &mut *node.raw::<pg_sys::SubLink>();
-                // `(a, b) IN (SELECT ...)` has one operator for each column, joined by AND or OR.
-                let test = Expr::new(link.testexpr).filter(|test| test.logic().is_some())?;
-                link.testexpr = test
-                    .map_conditions(&mut |column| column.map_operations(with_plain_operator))?
-                    .raw();
-            }
+            // `(a, b) IN (SELECT ...)` has one operator for each column, joined by AND or OR.
+            let test = node.subquery_test().filter(|test| test.logic().is_some())?;
+            let plain =
+                test.map_conditions(&mut |column| column.map_operations(with_plain_operator))?;
+            node.set_subquery_test(plain);
             Some(node)
         }
         _ => None,
     }
 }
 
-/// `NULLIF(a, b)` would come back as `text`, so it becomes `NULLIF(a::text, b::text)::ztext`.
+/// `NULLIF(a, b)` would be restored with the type `text`.
+/// So it is rewritten to `NULLIF(a::text, b::text)::ztext`.
 fn rewritten_nullif(node: Expr, scope: &Scope) -> Option<Expr> {
     let plain = node.map_operations(|operation| with_plain_operator(operation, scope))?;
     // A cast from char(n) to text would drop the trailing blanks of the result.
@@ -131,8 +117,8 @@ fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation>
         if Collation::of(plain.collation) != Collation::CodePoint {
             return None;
         }
-        // The right side of a subquery's test is not printed, and two different COLLATE clauses are
-        // an error.
+        // The clause goes on the left, because the right side of a subquery's test is not printed.
+        // If the right has a clause too, it is replaced, because two different ones are an error.
         plain.operands[0] = plain.operands[0].collate(plain.collation);
         if plain.operands[1].tag() == NodeTag::T_CollateExpr {
             plain.operands[1] = plain.operands[1].collate(plain.collation);
@@ -143,17 +129,14 @@ fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation>
     Some(plain)
 }
 
-/// `USING`, `CASE column WHEN` and `IS DISTINCT FROM` are restored with text's `=`, on casts that
-/// nobody wrote. That means the same, but an index on such an expression would no longer match its
-/// queries.
+/// Turns text's `=` between two implicit casts of one ztext type back into that type's own `=`.
+/// A dump restores `USING`, `CASE column WHEN` and `IS DISTINCT FROM` with such casts.
+/// The meaning is the same, but an index on such an expression would no longer match its queries.
 fn with_own_equality(operation: Operation) -> Option<Operation> {
     let is_text_equality = operation.operator == operator_of(pg_sys::TEXTOID, Comparison::Equal);
-    (is_text_equality
-        && operation
-            .operands
-            .iter()
-            .all(|operand| operand.is_implicit_cast()))
-    .then_some(())?;
+    if !is_text_equality || !operation.operands.into_iter().all(Expr::is_implicit_cast) {
+        return None;
+    }
     let [(column_type, left), (other_type, right)] = [
         ColumnType::under_cast(operation.operands[0])?,
         ColumnType::under_cast(operation.operands[1])?,
@@ -183,38 +166,31 @@ fn involves_char(condition: Expr) -> bool {
 const ROW_BY_CODE_POINT: &str =
     "a row comparison of ztext values, in an encoding that \"C\" does not sort by code point";
 
+/// Describes `node` if it is a construct that cannot be rewritten, and that a dump would change.
 fn hazard(node: Expr) -> Option<&'static str> {
-    // SAFETY: the tag gives the node's type.
-    unsafe {
-        match node.tag() {
-            NodeTag::T_RowCompareExpr => {
-                let is_own = |one| OwnOperation::of(one).is_some();
-                node.operations()
-                    .into_iter()
-                    .any(is_own)
-                    .then_some(ROW_BY_CODE_POINT)
-            }
-            NodeTag::T_NullIfExpr => involves_char(node).then_some("a NULLIF of char(n) and ztext"),
-            NodeTag::T_JoinExpr => {
-                let join = &*node.raw::<pg_sys::JoinExpr>();
-                let condition = Expr::new(join.quals).filter(|_| !join.usingClause.is_null())?;
-                condition
-                    .conjuncts()
-                    .into_iter()
-                    .any(involves_char)
-                    .then_some("a USING join of ztext with char(n)")
-            }
-            NodeTag::T_CaseExpr => {
-                let case = &*node.raw::<pg_sys::CaseExpr>();
-                let tests = crate::nodes::list::pointers::<pg_sys::CaseWhen>(case.args);
-                (!case.arg.is_null()
-                    && tests
-                        .into_iter()
-                        .filter_map(|when| Expr::new((*when).expr))
-                        .any(involves_char))
-                .then_some("a CASE that compares ztext with char(n)")
-            }
-            _ => None,
+    match node.tag() {
+        NodeTag::T_RowCompareExpr => {
+            let is_own = |operation| OwnOperation::of(operation).is_some();
+            node.operations()
+                .into_iter()
+                .any(is_own)
+                .then_some(ROW_BY_CODE_POINT)
         }
+        NodeTag::T_NullIfExpr => involves_char(node).then_some("a NULLIF of char(n) and ztext"),
+        NodeTag::T_JoinExpr => {
+            let tests = node.using_condition()?.conjuncts();
+            tests
+                .into_iter()
+                .any(involves_char)
+                .then_some("a USING join of ztext with char(n)")
+        }
+        NodeTag::T_CaseExpr => {
+            let tests = node.implicit_case_tests();
+            tests
+                .into_iter()
+                .any(involves_char)
+                .then_some("a CASE that compares ztext with char(n)")
+        }
+        _ => None,
     }
 }

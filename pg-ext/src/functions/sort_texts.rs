@@ -1,6 +1,6 @@
 //! The decoded texts of the values that a sort holds in memory, each stored once.
 
-use crate::functions::codes::wide_hash;
+use crate::server::hash;
 use pgrx::pg_sys::{Datum, VARHDRSZ};
 use pgrx::varlena;
 use std::collections::HashMap;
@@ -49,7 +49,7 @@ impl SortTexts {
     }
 
     pub fn find(&self, code: &[u8]) -> Found {
-        let hash = wide_hash(code);
+        let hash = hash::with_seed(code, 0);
         match self.places.get(&hash) {
             Some(&place) if self.code(place) == code => Found::At(place),
             None if self.words.len() < self.max_words => Found::Missing(hash),
@@ -57,10 +57,11 @@ impl SortTexts {
         }
     }
 
-    /// Adds a record, whose abbreviated key is 0 for now.
-    /// Once that fails for want of memory, all others are refused.
+    /// Adds a record. Its abbreviated key is 0 until [`SortTexts::set_key`] is called.
+    /// If memory runs out, it returns `None`, and no more records are added.
     pub fn add(&mut self, hash: u64, code: &[u8], text: &[u8]) -> Option<Place> {
-        let (start, text_end) = (self.words.len(), VARHDRSZ + text.len());
+        let start = self.words.len();
+        let text_end = VARHDRSZ + text.len();
         let length = HEADER_WORDS + (text_end + code.len()).div_ceil(WORD);
         if self.words.try_reserve(length).is_err() || self.places.try_reserve(1).is_err() {
             self.max_words = 0;

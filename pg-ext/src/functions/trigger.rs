@@ -1,5 +1,5 @@
-//! Runs a trigger that is written in C and insists on `text`, such as `tsvector_update_trigger`, on
-//! a ztext column.
+//! Runs a C trigger that accepts only `text` columns, such as `tsvector_update_trigger`, on a ztext
+//! column.
 //!
 //! The trigger is shown a copy of the row and of the table's descriptor, in which the columns that
 //! it names are text.
@@ -7,9 +7,8 @@
 use crate::server::bytes::{Bytes, new_cstring, new_varlena};
 use crate::server::call::{Call, export};
 use crate::server::failure::{ERRCODE_FEATURE_NOT_SUPPORTED, Failure, Result};
-use crate::server::functions::function_name;
+use crate::server::functions::{find_compiled_function, function_name};
 use crate::server::row::Row;
-use crate::types::models::find_compiled_function;
 
 use pgrx::pg_sys::{self, Datum, HeapTuple, NodeTag, Oid, TriggerData};
 use std::ffi::{CStr, c_char};
@@ -19,7 +18,8 @@ export! {
     ztext_text_trigger => run_on_text;
 }
 
-/// These only read the table's descriptor, so a shallow copy of the table is safe with them.
+/// The triggers that may be run. Of their table they read only the descriptor, so a shallow copy is
+/// safe.
 const KNOWN: [&str; 3] = [
     "tsvector_update_trigger",
     "tsvector_update_trigger_column",
@@ -39,7 +39,8 @@ fn run_on_text(call: &Call) -> Result<Datum> {
         let mut trigger = *data.tg_trigger;
         let arguments = slice::from_raw_parts(trigger.tgargs, trigger.tgnargs as usize);
         let function = known_function(CStr::from_ptr(arguments[0]))?;
-        (trigger.tgargs, trigger.tgnargs) = (trigger.tgargs.add(1), trigger.tgnargs - 1);
+        trigger.tgargs = trigger.tgargs.add(1);
+        trigger.tgnargs -= 1;
 
         let stored_form = (*data.tg_relation).rd_att;
         let mut table = *data.tg_relation;
@@ -123,10 +124,10 @@ unsafe fn before_row<'a>(context: *mut pg_sys::Node) -> Option<&'a TriggerData> 
     }
 }
 
-/// Any table's owner can write the name.
-/// So it must be a known one, in a language that only a superuser can use.
-/// It has no schema, since a trigger needs no right to its function's schema, and follows a
-/// function that moves.
+/// Finds the trigger function that `name` names. Any table's owner can write that argument.
+/// So the function must be one of [`KNOWN`], and in a language that only a superuser can use.
+/// The name has no schema, so the trigger needs no right to that schema, and survives a move to
+/// another.
 fn known_function(name: &CStr) -> Result<Oid> {
     let Some(name) = KNOWN
         .iter()
@@ -134,8 +135,8 @@ fn known_function(name: &CStr) -> Result<Oid> {
     else {
         return Err(refusal(&format!("this runs only {}", KNOWN.join(", "))));
     };
-    find_compiled_function(name, |_, row| {
-        (row.prorettype == pg_sys::TRIGGEROID).then_some(row.oid)
+    find_compiled_function(name, |function| {
+        (function.row.prorettype == pg_sys::TRIGGEROID).then_some(function.row.oid)
     })
     .ok_or_else(|| {
         refusal(&format!(
@@ -179,12 +180,12 @@ impl Column {
         unsafe {
             let number = pg_sys::SPI_fnumber(table.rd_att, name);
             let index = usize::try_from(number - 1).ok()?;
-            let (type_oid, mut output) = (
-                pg_sys::SPI_gettypeid(table.rd_att, number),
-                pg_sys::InvalidOid,
-            );
+            let type_oid = pg_sys::SPI_gettypeid(table.rd_att, number);
+            let mut output = pg_sys::InvalidOid;
             pg_sys::getTypeOutputInfo(type_oid, &mut output, &mut false);
-            let (mut typmod, mut declared, mut collation) = (-1, type_oid, pg_sys::InvalidOid);
+            let mut typmod = -1;
+            let mut declared = type_oid;
+            let mut collation = pg_sys::InvalidOid;
             pg_sys::get_atttypetypmodcoll(
                 table.rd_id,
                 number as i16,
@@ -204,7 +205,8 @@ impl Column {
     }
 
     fn encode(&self, text: &[u8]) -> Datum {
-        let (mut input, mut parameter) = (pg_sys::InvalidOid, pg_sys::InvalidOid);
+        let mut input = pg_sys::InvalidOid;
+        let mut parameter = pg_sys::InvalidOid;
         // SAFETY: the type's input function is given a C string.
         unsafe {
             pg_sys::getTypeInputInfo(self.type_oid, &mut input, &mut parameter);

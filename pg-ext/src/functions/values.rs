@@ -47,15 +47,24 @@ export! {
     };
 }
 
-/// Runs `body` with the model that argument `n` names. The call site keeps the last one.
+/// Runs `body` with the model that argument `n` names. The call site caches the last model it used.
 fn with_model(call: &Call, n: usize, body: impl FnOnce(&Model) -> Result<Datum>) -> Result<Datum> {
     let name = call.bytes(n);
-    let find = || Ok((name.to_vec(), models::find(&call.option(n)?)?));
-    call.with_state(find, |last: &mut (Vec<u8>, SharedModel)| {
-        if last.0 != *name {
-            *last = find()?;
+    struct Cached {
+        name: Vec<u8>,
+        model: SharedModel,
+    }
+    let find = || {
+        Ok(Cached {
+            name: name.to_vec(),
+            model: models::find(&call.option(n)?)?,
+        })
+    };
+    call.with_state(find, |cached| {
+        if cached.name != *name {
+            *cached = find()?;
         }
-        body(&last.1)
+        body(&cached.model)
     })
 }
 

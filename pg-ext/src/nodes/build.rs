@@ -1,18 +1,21 @@
 //! Makes new nodes, and changed copies of old ones.
 
 use super::expr::{Expr, Operation, list_of, replace_some};
+use crate::server::bytes::new_varlena;
+use crate::server::comparison::family_of;
 use pgrx::pg_sys::{self, BoolExprType, CoercionForm, List, NodeTag, Oid};
 use std::ptr;
 
 impl Expr {
-    /// The planner may change a node in place, so no node appears twice in a tree.
+    /// A deep copy. The planner may change a node in place, so no node may appear twice in a tree.
     pub fn copy(self) -> Expr {
         // SAFETY: `self` is a node.
         Expr(unsafe { pg_sys::copyObjectImpl(self.0.cast()) }.cast())
     }
 
     /// Evaluates a call whose arguments are constants.
-    /// The planner does not look again at what support returns.
+    /// The planner would not do so itself, since it does not simplify what a support function
+    /// returns.
     pub fn folded(self) -> Expr {
         // SAFETY: `self` is an expression, and the planner's state is optional.
         Expr(unsafe { pg_sys::eval_const_expressions(ptr::null_mut(), self.0) })
@@ -20,7 +23,7 @@ impl Expr {
 
     /// A constant of a column type.
     pub fn code(type_oid: Oid, code: &[u8]) -> Expr {
-        let value = crate::server::bytes::new_varlena(code);
+        let value = new_varlena(code);
         // SAFETY: the type has a variable length and is passed by reference.
         unsafe {
             Expr(
@@ -63,8 +66,9 @@ impl Expr {
 
     /// A table's column. `position` is the table's place in the query's range table.
     pub fn table_column(position: u32, table: Oid, number: i16) -> Expr {
-        let (mut column_type, mut typmod, mut collation) =
-            (pg_sys::InvalidOid, -1, pg_sys::InvalidOid);
+        let mut column_type = pg_sys::InvalidOid;
+        let mut typmod = -1;
+        let mut collation = pg_sys::InvalidOid;
         // SAFETY: a catalog look-up, which raises an error if there is no such column.
         unsafe {
             pg_sys::get_atttypetypmodcoll(
@@ -78,8 +82,8 @@ impl Expr {
         }
     }
 
-    /// A call of a function that uses no collation. postgres_fdw would not send one that had an
-    /// input collation.
+    /// A call of a function, with no input collation.
+    /// postgres_fdw would not send the call to the remote server if it had one.
     pub fn call(
         function: Oid,
         arguments: &[Expr],
@@ -88,7 +92,8 @@ impl Expr {
     ) -> Expr {
         // SAFETY: a catalog look-up by OID, and a node made of valid nodes.
         unsafe {
-            let (collation, none) = (pg_sys::get_typcollation(result_type), pg_sys::InvalidOid);
+            let collation = pg_sys::get_typcollation(result_type);
+            let none = pg_sys::InvalidOid;
             Expr(
                 pg_sys::makeFuncExpr(
                     function,
@@ -133,7 +138,8 @@ impl Expr {
         )
     }
 
-    /// The same value under another collation, in the form that the planner has for that.
+    /// The same value under another collation, as the planner writes it once it has removed
+    /// `COLLATE`.
     pub fn under(self, collation: Oid) -> Expr {
         let form = CoercionForm::COERCE_IMPLICIT_CAST;
         // SAFETY: a node made of a valid node.
@@ -152,13 +158,12 @@ impl Expr {
 
     /// An array with each element cast to `element_type`.
     pub fn array_of(self, element_type: Oid) -> Option<Expr> {
-        let (context, form) = (
-            pg_sys::CoercionContext::COERCION_EXPLICIT,
-            CoercionForm::COERCE_EXPLICIT_CAST,
-        );
+        let context = pg_sys::CoercionContext::COERCION_EXPLICIT;
+        let form = CoercionForm::COERCE_EXPLICIT_CAST;
         // SAFETY: `self` is an expression, and the parser's state is optional.
         let cast = unsafe {
-            let (from, to) = (self.type_oid(), pg_sys::get_array_type(element_type));
+            let from = self.type_oid();
+            let to = pg_sys::get_array_type(element_type);
             Expr::new(pg_sys::coerce_to_target_type(
                 ptr::null_mut(),
                 self.copy().0,
@@ -204,6 +209,13 @@ impl Expr {
         copy
     }
 
+    /// Replaces the test of a subquery such as `IN (SELECT ...)`, in the node itself.
+    pub fn set_subquery_test(self, test: Expr) {
+        assert!(self.tag() == NodeTag::T_SubLink);
+        // SAFETY: the tag gives the node's type.
+        unsafe { (*self.raw::<pg_sys::SubLink>()).testexpr = test.raw() };
+    }
+
     /// The conjunction of one or more conditions.
     pub fn all(conditions: &[Expr]) -> Expr {
         let flat: Vec<Expr> = conditions
@@ -215,8 +227,9 @@ impl Expr {
         Expr(unsafe { pg_sys::make_ands_explicit(list_of(&flat)) }.cast())
     }
 
-    /// Replaces each condition below `AND`, `OR` and `NOT` for which `replace` gives another.
-    /// Returns `None` if it gives none.
+    /// Calls `replace` on each condition below `AND`, `OR` and `NOT`, and substitutes what it
+    /// returns.
+    /// Returns `None` if `replace` returned `None` for all of them.
     pub fn map_conditions(self, replace: &mut impl FnMut(Expr) -> Option<Expr>) -> Option<Expr> {
         let Some((kind, arguments)) = self.logic() else {
             return replace(self);
@@ -231,8 +244,9 @@ impl Expr {
         ))
     }
 
-    /// A copy of the node, with each of its [`Expr::operations`] for which `replace` gives another.
-    /// Returns `None` if it gives none.
+    /// Calls `replace` on each of [`Expr::operations`], and returns a copy with what it returns
+    /// substituted.
+    /// Returns `None` if `replace` returned `None` for all of them.
     pub fn map_operations(
         self,
         mut replace: impl FnMut(Operation) -> Option<Operation>,
@@ -255,8 +269,8 @@ impl Expr {
         })
     }
 
-    /// Changes the node itself, but not its type.
-    /// `new` has an element for each of its [`Expr::operations`].
+    /// Replaces operations in the node itself, and leaves its result type as it is.
+    /// `new` has an element for each of [`Expr::operations`], which is `None` to keep that one.
     pub fn set_operations(self, new: &[Option<Operation>]) {
         assert_eq!(new.len(), self.operations().len());
         let Some(&first) = new.iter().flatten().next() else {
@@ -271,8 +285,7 @@ impl Expr {
                         let Some(new) = new else { continue };
                         let cell = |list: *mut List| &mut *(*list).elements.add(n);
                         cell(node.opnos).oid_value = new.operator;
-                        cell(node.opfamilies).oid_value =
-                            crate::server::comparison::family_of(new.operand_types()[0]);
+                        cell(node.opfamilies).oid_value = family_of(new.operand_types()[0]);
                         cell(node.inputcollids).oid_value = new.collation;
                         cell(node.largs).ptr_value = new.operands[0].raw();
                         cell(node.rargs).ptr_value = new.operands[1].raw();
@@ -280,14 +293,19 @@ impl Expr {
                 }
                 NodeTag::T_ScalarArrayOpExpr => {
                     let node = &mut *self.raw::<pg_sys::ScalarArrayOpExpr>();
-                    (node.opno, node.opfuncid) = (first.operator, first.function());
-                    (node.args, node.inputcollid) = (list_of(&first.operands), first.collation);
-                    (node.hashfuncid, node.negfuncid) = (pg_sys::InvalidOid, pg_sys::InvalidOid);
+                    node.opno = first.operator;
+                    node.opfuncid = first.function();
+                    node.args = list_of(&first.operands);
+                    node.inputcollid = first.collation;
+                    node.hashfuncid = pg_sys::InvalidOid;
+                    node.negfuncid = pg_sys::InvalidOid;
                 }
                 _ => {
                     let node = &mut *self.raw::<pg_sys::OpExpr>();
-                    (node.opno, node.opfuncid) = (first.operator, first.function());
-                    (node.args, node.inputcollid) = (list_of(&first.operands), first.collation);
+                    node.opno = first.operator;
+                    node.opfuncid = first.function();
+                    node.args = list_of(&first.operands);
+                    node.inputcollid = first.collation;
                 }
             }
         }
@@ -296,7 +314,8 @@ impl Expr {
 
 impl Operation {
     pub fn into_condition(self) -> Expr {
-        let ([left, right], none) = (self.operands.map(Expr::raw), pg_sys::InvalidOid);
+        let [left, right] = self.operands.map(Expr::raw);
+        let none = pg_sys::InvalidOid;
         // SAFETY: a node made of valid nodes, which `make_opclause` returns as an `OpExpr`.
         unsafe {
             let node = pg_sys::make_opclause(

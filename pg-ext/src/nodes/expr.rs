@@ -1,7 +1,7 @@
 //! A safe view of the server's expression trees, for the few kinds of node that ztext reads.
 
-use super::list::{cells, list_of_pointers};
-use crate::server::bytes::Bytes;
+use super::list::{cells, list_of_pointers, pointers};
+use crate::server::bytes::{Bytes, new_cstring};
 use crate::server::call::Call;
 use pgrx::pg_sys::{self, BoolExprType, CoercionForm, Datum, List, Node, NodeTag, Oid};
 
@@ -40,7 +40,7 @@ pub fn list_of(items: &[Expr]) -> *mut List {
     list_of_pointers(items.iter().map(|item| item.0))
 }
 
-/// A struct of the server's that a node is if it has this tag.
+/// One of the server's node structs, with the tag that marks a node as being of that struct.
 ///
 /// # Safety
 /// Every node with the tag must have the struct's layout.
@@ -60,9 +60,12 @@ macro_rules! node_kinds {
 node_kinds! {
     BoolExpr = T_BoolExpr,
     BooleanTest = T_BooleanTest,
+    CaseExpr = T_CaseExpr,
     FuncExpr = T_FuncExpr,
+    JoinExpr = T_JoinExpr,
     MinMaxExpr = T_MinMaxExpr,
     NullTest = T_NullTest,
+    SubLink = T_SubLink,
     Var = T_Var,
 }
 
@@ -86,6 +89,19 @@ impl Expr {
         unsafe { Expr::new(call.expression()) }
     }
 
+    /// Parses the argument `n` of a call, which is declared as `pg_node_tree`.
+    pub fn of_argument(call: &Call, n: usize) -> Option<Expr> {
+        let printed = new_cstring(&call.bytes(n));
+        // SAFETY: SQL cannot forge a `pg_node_tree`, so the argument is a tree that the server printed.
+        unsafe { Expr::new(pg_sys::stringToNode(printed.cast_mut_ptr())) }
+    }
+
+    /// The tree in the printed form that a `pg_node_tree` holds.
+    pub fn printed(self) -> Bytes<'static> {
+        // SAFETY: the server prints any node, as a fresh C string.
+        unsafe { Bytes::owned(pg_sys::nodeToString(self.raw())) }
+    }
+
     /// The node's own fields, if it is of the kind `T`.
     pub fn fields<T: NodeKind>(self) -> Option<T> {
         // SAFETY: the tag gives the node's type.
@@ -95,6 +111,40 @@ impl Expr {
     /// The value that `IS NULL` or `IS NOT NULL` tests.
     pub fn null_test_operand(self) -> Option<Expr> {
         Some(Expr(self.fields::<pg_sys::NullTest>()?.arg.cast()))
+    }
+
+    /// The comparison that a subquery such as `a IN (SELECT ...)` makes with each of its rows.
+    pub fn subquery_test(self) -> Option<Expr> {
+        // SAFETY: the test is null or a node.
+        unsafe { Expr::new(self.fields::<pg_sys::SubLink>()?.testexpr) }
+    }
+
+    /// The condition that the parser made for a join with `USING` or `NATURAL`.
+    pub fn using_condition(self) -> Option<Expr> {
+        let join = self
+            .fields::<pg_sys::JoinExpr>()
+            .filter(|join| !join.usingClause.is_null())?;
+        // SAFETY: the condition is null or a node.
+        unsafe { Expr::new(join.quals) }
+    }
+
+    /// The comparisons that the parser made for `CASE value WHEN ...`.
+    /// There are none for `CASE WHEN condition ...`.
+    pub fn implicit_case_tests(self) -> Vec<Expr> {
+        let Some(case) = self
+            .fields::<pg_sys::CaseExpr>()
+            .filter(|case| !case.arg.is_null())
+        else {
+            return Vec::new();
+        };
+        // SAFETY: the arguments of a CASE are its WHEN clauses.
+        unsafe {
+            let clauses = pointers::<pg_sys::CaseWhen>(case.args);
+            clauses
+                .into_iter()
+                .filter_map(|when| Expr::new((*when).expr))
+                .collect()
+        }
     }
 
     pub fn raw<T>(self) -> *mut T {
@@ -125,8 +175,8 @@ impl Expr {
         unsafe { pg_sys::exprCollation(self.0) }
     }
 
-    /// The expression without the labels that change only its collation, or its type to one of the
-    /// same bytes.
+    /// The expression without any outer `COLLATE` clause, or any cast that leaves its bytes
+    /// unchanged.
     pub fn bare(self) -> Expr {
         // SAFETY: the tag gives the node's type, and either node has an argument.
         unsafe {
@@ -142,7 +192,7 @@ impl Expr {
         }
     }
 
-    /// The column of this query level that the expression is, but for labels.
+    /// If [`Expr::bare`] gives a column of the current query level, returns that column.
     pub fn column(self) -> Option<pg_sys::Var> {
         self.bare()
             .fields::<pg_sys::Var>()
@@ -195,7 +245,8 @@ impl Expr {
                 }
                 NodeTag::T_RowCompareExpr => {
                     let node = &*self.raw::<pg_sys::RowCompareExpr>();
-                    let (left, right) = (expressions(node.largs), expressions(node.rargs));
+                    let left = expressions(node.largs);
+                    let right = expressions(node.rargs);
                     let column = |n: usize| Operation {
                         operator: cells(node.opnos)[n].oid_value,
                         operands: [left[n], right[n]],
@@ -260,8 +311,8 @@ impl Expr {
     }
 }
 
-/// The items, with those replaced for which `replace` gives another.
-/// Returns `None` if it gives none.
+/// Calls `replace` on each item, and returns the items with what it returns substituted.
+/// Returns `None` if `replace` returned `None` for all of them.
 pub fn replace_some(
     items: &[Expr],
     mut replace: impl FnMut(Expr) -> Option<Expr>,
@@ -283,7 +334,8 @@ impl Operation {
 
     /// The types that the operator is declared with.
     pub fn operand_types(self) -> [Oid; 2] {
-        let (mut left, mut right) = (pg_sys::InvalidOid, pg_sys::InvalidOid);
+        let mut left = pg_sys::InvalidOid;
+        let mut right = pg_sys::InvalidOid;
         // SAFETY: a catalog look-up by OID.
         unsafe { pg_sys::op_input_types(self.operator, &mut left, &mut right) };
         [left, right]

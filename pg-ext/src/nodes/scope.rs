@@ -1,9 +1,10 @@
-//! Finds out whether a ztext expression stands for a `varchar`, whose trailing blanks do not count
-//! beside `char(n)`.
+//! Finds out whether a ztext expression was a `varchar` before its conversion.
+//! It matters in a comparison with `char(n)`, which ignores the trailing blanks of a `varchar` but
+//! not those of a `text`.
 //!
-//! A length limit shows that it does, and a collatable type gives a limit to every former
-//! `varchar`. Otherwise the expression is traced back to its column, of which the conversion kept a
-//! record.
+//! Only a `varchar` has a length limit, and a collatable type gives every former `varchar` one.
+//! An expression with no limit is traced back to its column, whose old type the conversion
+//! recorded.
 
 use crate::nodes::expr::{Expr, expressions};
 use crate::nodes::list::{list_of_pointers, pointers};
@@ -12,8 +13,8 @@ use crate::server::functions::call_builtin;
 use pgrx::pg_sys::{self, List, NodeTag, Oid, PlannerInfo, Query, RTEKind, RangeTblEntry};
 use std::ffi::CStr;
 
-/// The queries around an expression, the innermost last.
-/// Without them, only a length limit can tell.
+/// The queries around an expression, with the innermost last.
+/// In an empty scope no column can be traced, so only a length limit identifies a `varchar`.
 #[derive(Clone, Default)]
 pub struct Scope(Vec<*mut Query>);
 
@@ -40,7 +41,8 @@ impl Scope {
 
     pub fn is_varchar(&self, value: Expr) -> bool {
         let bare = value.bare();
-        // NULLIF of a varchar is a text, though it keeps the limit here.
+        // NULLIF of a plain `varchar` returns `text`, although NULLIF of a ztext value keeps its
+        // limit.
         bare.tag() != NodeTag::T_NullIfExpr
             && (value.typmod() >= 0
                 || bare.typmod() >= 0
@@ -61,8 +63,8 @@ impl Scope {
                 }
                 NodeTag::T_CoalesceExpr => expressions((*value.raw::<pg_sys::CoalesceExpr>()).args),
                 NodeTag::T_MinMaxExpr => expressions((*value.raw::<pg_sys::MinMaxExpr>()).args),
-                // `min` and `max` of a varchar are texts.
-                // Other window functions return what they are given.
+                // An aggregate such as `min` turns a `varchar` into `text`.
+                // Other window functions, such as `lag`, return the type of their argument.
                 NodeTag::T_WindowFunc => {
                     let function = &*value.raw::<pg_sys::WindowFunc>();
                     if function.winagg {
@@ -155,20 +157,16 @@ impl Scope {
 
 fn was_varchar(table: Oid, number: i16) -> bool {
     // SAFETY: the function takes an OID and an integer, and never returns NULL.
-    // It reads a table, so needs a snapshot.
+    // It reads a table, so it is called only while there is a snapshot.
     unsafe {
         let name = [c"ztext_internal", c"was_varchar"]
             .map(|part| pg_sys::makeString(pg_sys::pstrdup(part.as_ptr())));
         let types = [pg_sys::OIDOID, pg_sys::INT4OID];
         let function = pg_sys::LookupFuncName(list_of_pointers(name), 2, types.as_ptr(), true);
-        function != pg_sys::InvalidOid
-            && pg_sys::ActiveSnapshotSet()
-            && call_builtin(
-                function.into(),
-                pg_sys::InvalidOid,
-                &[table.into(), i32::from(number).into()],
-            )
-            .value()
-                != 0
+        if function == pg_sys::InvalidOid || !pg_sys::ActiveSnapshotSet() {
+            return false;
+        }
+        let arguments = [table.into(), i32::from(number).into()];
+        call_builtin(function.into(), pg_sys::InvalidOid, &arguments).value() != 0
     }
 }

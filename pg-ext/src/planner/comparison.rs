@@ -13,7 +13,7 @@ use crate::types::column_type::{ColumnType, to_text};
 
 use pgrx::pg_sys::{self, NodeTag, Oid};
 
-/// Whose operator a comparison is written with.
+/// The types of the operands of a comparison's operator.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
     Codes,
@@ -41,7 +41,8 @@ impl ColumnComparison {
     }
 
     pub fn with_column_at(side: usize, operation: Operation) -> Option<ColumnComparison> {
-        let (operand, other) = (operation.operands[side], operation.operands[1 - side]);
+        let operand = operation.operands[side];
+        let other = operation.operands[1 - side];
         let (column_type, column, form, family) = match ColumnType::of(operand.type_oid()) {
             Some(column_type) => {
                 let form = if operation.operand_types()[1 - side] == column_type.oid {
@@ -54,7 +55,9 @@ impl ColumnComparison {
             }
             None => {
                 let (column_type, column) = ColumnType::under_cast(operand)?;
-                (operation.operand_types() == [pg_sys::TEXTOID; 2]).then_some(())?;
+                if operation.operand_types() != [pg_sys::TEXTOID; 2] {
+                    return None;
+                }
                 (column_type, column, Form::Text, pg_sys::TEXT_BTREE_FAM_OID)
             }
         };
@@ -65,7 +68,8 @@ impl ColumnComparison {
             // `~<~` and its like compare bytes.
             pg_sys::C_COLLATION_OID
         } else if form == Form::Text || column_type.is_collatable() {
-            // Without a collation, the comparison is an error that must stay one.
+            // If the server could not choose a collation, it will raise an error. Rewriting must
+            // not hide that.
             (operation.collation != pg_sys::InvalidOid).then_some(operation.collation)?
         } else {
             comparison
@@ -110,7 +114,9 @@ impl ColumnComparison {
     }
 
     pub fn on_codes_under(&self, collation: Oid) -> Option<Operation> {
-        self.holds_under(collation).then_some(())?;
+        if !self.holds_under(collation) {
+            return None;
+        }
         let other = match self.form {
             Form::Codes => self.other.copy(),
             _ if self.other_is_array() => self.other.array_of(self.column_type.oid)?,
@@ -127,7 +133,9 @@ impl ColumnComparison {
     }
 
     pub fn on_text_under(&self, collation: Oid) -> Option<Operation> {
-        self.holds_under(collation).then_some(())?;
+        if !self.holds_under(collation) {
+            return None;
+        }
         let other = if self.other_is_array() {
             self.other.array_of(pg_sys::TEXTOID)?
         } else {
@@ -141,12 +149,16 @@ impl ColumnComparison {
         ))
     }
 
-    /// The same comparison with the operator that takes a code and a text. `self` is on text.
+    /// The same comparison with the operator that takes a code and a text. `self` must have
+    /// [`Form::Text`].
     pub fn mixed(&self) -> Option<Operation> {
-        (self.column_type.is_collatable() || self.holds_under(pg_sys::InvalidOid)).then_some(())?;
+        if !self.column_type.is_collatable() && !self.holds_under(pg_sys::InvalidOid) {
+            return None;
+        }
         let types = self.in_order(self.column_type.oid, pg_sys::TEXTOID);
         let operator = operator_in(self.column_type.family(), types, self.comparison);
-        // A cache of the join's results tells its keys apart by their own collation.
+        // A Memoize node compares its cache keys under their own collation, so the text is given
+        // the right one.
         Some(self.operation(
             operator,
             self.column.copy(),
@@ -167,7 +179,8 @@ impl ColumnComparison {
         }
     }
 
-    /// Operands keep their sides, which a hashed subquery relies on.
+    /// Puts two things in the order of the operands.
+    /// The order is never swapped, since a hashed subquery expects its own value on the right.
     fn in_order<T>(&self, for_column: T, for_other: T) -> [T; 2] {
         if self.column_first {
             [for_column, for_other]
@@ -177,10 +190,10 @@ impl ColumnComparison {
     }
 }
 
-/// Moves a condition from text to codes where it then decodes nothing.
-/// Returns `None` if it stays as it is.
+/// Rewrites a condition on `column::text` to compare codes, if it then needs no decoding.
+/// Returns `None` if it leaves the condition as it is.
 ///
-/// `ANY` stays: it would have to encode an array parameter again for each row.
+/// It leaves `ANY` alone, since an array parameter would be encoded again for each row.
 pub fn moved_to_codes(condition: Expr) -> Option<Expr> {
     match condition.tag() {
         NodeTag::T_ScalarArrayOpExpr => return None,

@@ -1,20 +1,23 @@
-//! Restates the `WHERE` and `ON` clauses of a query, before the planner derives anything from them.
+//! Rewrites the `WHERE` and `ON` clauses of a query, before the planner derives anything from them.
 //!
-//! A comparison of `column::text` with a constant, or with a cast from the same type, moves onto
-//! codes. That is also how a dump restores a `USING` join and a row comparison.
+//! If `column::text` is compared with a constant, or with a cast from the same type, codes are
+//! compared instead.
+//! This also gives a restored `USING` join or row comparison its index back, since a dump writes
+//! those with casts.
 //!
 //! A column that is joined to plain text is the exception.
-//! The planner passes a constant across a join only among the operators of one type, so all its
-//! equalities are on text until the rows are estimated.
+//! From `a = b AND a = 'x'` the planner derives `b = 'x'`, but only if both operators belong to one
+//! type.
+//! So all equalities of such a column stay on text until the rows are estimated.
 
+use super::api::table::Table;
 use super::comparison::{ColumnComparison, Form, moved_to_codes};
 use super::patterns::Match;
-use super::table::Table;
 use crate::nodes::expr::Expr;
 use crate::server::comparison::Comparison;
 use pgrx::pg_sys::{NodeTag, Oid};
 
-/// The planner finds the query's tables one by one, and this runs for each of them.
+/// Rewrites the conditions that concern `table`. It runs for each table, as the planner finds them.
 pub fn restate(table: Table) {
     if !table.is_named_by_query() {
         return;
@@ -26,7 +29,8 @@ pub fn restate(table: Table) {
         joins.extend(text_joins(condition));
         None
     });
-    // A partial index must still find its predicate among the conditions, and a foreign server gets
+    // Two kinds of table keep their equalities on codes even so.
+    // A partial index must find its predicate among the conditions, and a foreign server is sent
     // only codes.
     if table.has_partial_index() || table.is_foreign() {
         joins.retain(|join| table.column_number(join.column).is_none());
@@ -40,10 +44,12 @@ pub fn restate(table: Table) {
     });
 }
 
-/// Reads `column = constant` where the column is in one of the joins.
-/// It also returns that join's collation.
+/// Recognises `column = constant` where the column is in one of `joins`.
+/// Returns that comparison, and the join's collation.
 fn joined_equality(condition: Expr, joins: &[ColumnComparison]) -> Option<(ColumnComparison, Oid)> {
-    (!joins.is_empty() && condition.tag() == NodeTag::T_OpExpr).then_some(())?;
+    if joins.is_empty() || condition.tag() != NodeTag::T_OpExpr {
+        return None;
+    }
     let found = ColumnComparison::of(*condition.operations().first()?)?;
     let join = joins
         .iter()
@@ -52,13 +58,14 @@ fn joined_equality(condition: Expr, joins: &[ColumnComparison]) -> Option<(Colum
         .then_some((found, join.collation))
 }
 
-/// A partial index serves only if its predicate has the form that the query's conditions have.
+/// Rewrites the predicates of partial indexes as [`restate`] does the query's conditions.
+/// The planner uses such an index only if the two have the same form.
 pub fn restate_index_predicates(table: Table) {
     table.map_index_predicates(&mut moved_to_codes);
 }
 
-/// Reads `column::text = other` from each side that is such a cast, unless it can become a
-/// comparison of codes.
+/// Recognises a join `column::text = other` that cannot become a comparison of codes.
+/// If both sides are casts of ztext columns, it returns the join once for each.
 fn text_joins(condition: Expr) -> impl Iterator<Item = ColumnComparison> {
     let operation = condition
         .operations()
@@ -75,9 +82,9 @@ fn text_joins(condition: Expr) -> impl Iterator<Item = ColumnComparison> {
         })
 }
 
-/// Partitions are chosen, and conditions are sent to a foreign server, before the rows are
-/// estimated. So a condition on a partition key or a foreign table cannot wait until then to be put
-/// on codes.
+/// Rewrites a condition on a partition key or on a foreign table to use codes.
+/// These cannot wait for `scans`, since the planner prunes partitions and chooses what to send to a
+/// foreign server before that.
 fn for_choosing_partitions(table: Table, condition: Expr) -> Option<Expr> {
     if let Some(found) = Match::of(condition) {
         let is_sent = table.is_foreign() && table.column_number(found.column).is_some();

@@ -5,7 +5,9 @@ use crate::server::catalog;
 use crate::types::column_type::{ColumnType, to_text};
 use pgrx::pg_sys::{self, NodeTag};
 
-/// An expression without its string types, casts between them and collations.
+/// The shape of an expression, leaving out its string types, the casts between them, and
+/// collations.
+/// Two expressions have the same outline if they would be the same on plain text.
 #[derive(PartialEq)]
 pub struct Outline {
     tag: NodeTag,

@@ -5,7 +5,8 @@
 //! k::text ~ '^abc.d'     k >= 'abc' AND k < 'abd' AND k::text ~ '^abc.d'
 //! ```
 
-use crate::nodes::expr::{Expr, FunctionCall, Operation, expressions};
+use super::api::request::{pattern_index_conditions, plans_are_always_generic};
+use crate::nodes::expr::{Expr, FunctionCall, Operation};
 use crate::server::collation::is_deterministic;
 use crate::server::comparison::{Comparison, operator_of};
 use crate::server::database_encoding::Encoding;
@@ -27,10 +28,12 @@ pub fn text_operator(role: &str) -> Option<Oid> {
     }
 }
 
-/// A use of a type's own `LIKE` or `^@`, with text's operator on the cast.
+/// Rewrites a use of a ztext type's own `LIKE` or `^@` to text's operator, on the value's cast to
+/// text.
 pub fn on_text(operation: Operation) -> Option<Operation> {
     let [value, pattern] = operation.operands;
-    let (column_type, function) = (ColumnType::of(value.type_oid())?, operation.function());
+    let column_type = ColumnType::of(value.type_oid())?;
+    let function = operation.function();
     let operator = text_operator(
         ["like", "starts"]
             .into_iter()
@@ -86,8 +89,9 @@ impl Match {
         })
     }
 
-    /// The same condition as a range, with the match itself where the range does not decide.
-    /// Returns `None` unless the pattern is a constant with a prefix.
+    /// The same condition as a range of codes. The match itself is kept if the range alone is not
+    /// exact.
+    /// Returns `None` unless the pattern is a constant with a fixed prefix.
     pub fn on_codes(&self) -> Option<Expr> {
         let prefix = self.prefix()?;
         let bounded =
@@ -112,55 +116,29 @@ impl Match {
         if [pg_sys::F_TEXTLIKE, pg_sys::F_STARTS_WITH].contains(&self.call.function.to_u32()) {
             return Some(Prefix::new(&to_codec(pattern).ok()?, self.is_like()));
         }
-        let start =
-            self.first_index_condition()?.operations().first()?.operands[1].constant_text()?;
+        // The server parses any other pattern. Its first index condition compares with the prefix.
+        let conditions = pattern_index_conditions(self.condition, self.call.function);
+        let start = conditions.first()?.operations().first()?.operands[1].constant_text()?;
         Some(Prefix {
             text: to_codec(start).ok()?.to_vec(),
             rest: Rest::Pattern,
         })
     }
 
-    /// Asks the server what it would search a `text_pattern_ops` index for.
-    /// The first condition holds the prefix.
-    fn first_index_condition(&self) -> Option<Expr> {
-        let mut request = pg_sys::SupportRequestIndexCondition {
-            type_: NodeTag::T_SupportRequestIndexCondition,
-            funcid: self.call.function,
-            node: self.condition.raw(),
-            opfamily: pg_sys::TEXT_PATTERN_BTREE_FAM_OID,
-            indexcollation: pg_sys::C_COLLATION_OID,
-            ..Default::default()
-        };
-        // SAFETY: the support of a pattern match reads only these fields, and returns a list of
-        // conditions or null.
-        unsafe {
-            let support = pg_sys::get_func_support(self.call.function);
-            let found = pg_sys::OidFunctionCall1Coll(
-                support,
-                pg_sys::InvalidOid,
-                (&raw mut request).into(),
-            );
-            expressions(found.cast_mut_ptr()).first().copied()
-        }
-    }
-
-    /// The same condition with a range whose ends are worked out when the query runs, for a pattern
-    /// that is a parameter.
+    /// The same condition with a range added, for a pattern that is a parameter.
+    /// The range's ends are computed when the query runs.
     ///
-    /// A range makes a generic plan look cheap, though a `LIKE` pattern may turn out to have no
-    /// prefix and read the whole index. So `LIKE` gets one only where the server is not free to
-    /// plan for each pattern.
+    /// A range makes a generic plan look cheap, so the server would stop planning for each pattern.
+    /// But a `LIKE` pattern may have no prefix, and that plan would then read the whole index.
+    /// So `LIKE` gets a range only if the server must use a generic plan anyway.
     pub fn with_late_range(&self) -> Option<Expr> {
         let pattern = self.call.arguments[1];
-        // SAFETY: this reads a setting, on the server's only thread.
-        let mode = unsafe { pg_sys::plan_cache_mode } as pg_sys::PlanCacheMode::Type;
-        let is_wanted = (!self.is_like()
-            || mode == pg_sys::PlanCacheMode::PLAN_CACHE_MODE_FORCE_GENERIC_PLAN)
+        let is_wanted = (!self.is_like() || plans_are_always_generic())
             && !pattern.is_constant()
             && pattern.is_repeatable()
             && !pattern.mentions_a_column();
-        // The stand-in for a missing upper end is no text, so a type that decodes to compare cannot
-        // use it.
+        // A missing upper end is written as the byte 0xFF, which is not valid text.
+        // In these encodings a collatable type decodes to compare, and would fail on it.
         if !is_wanted
             || self.column_type.is_collatable() && Encoding::of_database() == Encoding::Other
         {

@@ -1,22 +1,25 @@
 //! Improves the scans of a table, after the planner has estimated its rows from conditions on text.
 //!
-//! The table's own conditions move onto codes, so that they decode less and can use an index on the
-//! column. Each index is also offered the comparisons that it could serve if they had the form and
-//! collation of its key.
+//! The table's own conditions are rewritten to compare codes, so that they decode less and can use
+//! an index on the column.
+//! An index can only check a comparison that has the same type and collation as its key.
+//! So each index is also offered a copy of each comparison in that form, where the answer is the
+//! same.
 
+use super::api::table::{Clause, Key, Table};
 use super::comparison::{ColumnComparison, Form, moved_to_codes};
 use super::patterns::{self, Match};
 use super::statistics;
-use super::table::{Clause, Key, Table};
 use crate::nodes::expr::Expr;
 use crate::server::comparison::Comparison;
 use crate::types::column_type::ColumnType;
 use pgrx::pg_sys::{self, NodeTag};
 
 pub fn improve(table: Table) {
-    let moved = statistics::expects_casts(table) && move_to_codes(table);
+    let moved = statistics::expects_casts(table.query()) && move_to_codes(table);
     let keys = table.ztext_keys();
-    let (mut restrictions, mut joins) = (Vec::new(), Vec::new());
+    let mut restrictions = Vec::new();
+    let mut joins = Vec::new();
     for key in &keys {
         restrictions.extend(
             table
@@ -42,7 +45,7 @@ pub fn improve(table: Table) {
     }
 }
 
-/// Returns whether any condition moved.
+/// Rewrites the table's own conditions to compare codes. Returns whether it changed any.
 fn move_to_codes(table: Table) -> bool {
     let mut moved = false;
     for clause in table.restrictions() {
@@ -72,8 +75,10 @@ fn offers(table: Table, key: &Key, clause: Clause) -> Option<Clause> {
     new.is_repeatable().then(|| table.clause_like(clause, new))
 }
 
-/// `is_barred` says that row security keeps the condition from every index, because its operator
-/// may raise an error.
+/// Rewrites one comparison or pattern to the form that `key` needs.
+/// `is_barred` says that row security forbids every index to check it, since its operator may raise
+/// an error.
+/// A comparison of two codes cannot raise one, so that form is then offered too.
 fn for_key(table: Table, key: &Key, condition: Expr, is_barred: bool) -> Option<Expr> {
     if ![NodeTag::T_OpExpr, NodeTag::T_ScalarArrayOpExpr].contains(&condition.tag()) {
         return None;
@@ -106,8 +111,8 @@ fn for_key(table: Table, key: &Key, condition: Expr, is_barred: bool) -> Option<
     })
 }
 
-/// Whether `bound` may be the stand-in for a missing upper end, which cannot be decoded: see
-/// `prefix`.
+/// Whether `bound` is computed from a pattern when the query runs.
+/// It may then be the byte 0xFF, which is not text: see `functions/bound.rs`.
 fn is_open_ended(bound: Expr) -> bool {
     bound.is_call_in(crate::types::prefix::PLANNED)
 }

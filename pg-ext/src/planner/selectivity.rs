@@ -1,50 +1,21 @@
-//! Estimates `LIKE ANY` and its like, whose operator the planner never offers to simplify.
+//! Estimates the rows of `LIKE ANY` and `^@ ANY`.
+//! The planner never asks to simplify those, so they keep the ztext type's own operator.
 
+use super::api::request::estimated_operation;
 use super::{patterns, statistics};
-use crate::nodes::expr::{Operation, expressions, list_of};
 use crate::server::call::{Call, export};
-use crate::server::failure::Result;
-use pgrx::pg_sys::{self, Datum, Oid, PlannerInfo};
 
 export! {
-    ztext_pattern_selectivity => estimate;
+    ztext_pattern_selectivity => |call| Ok(estimate(call).unwrap_or(UNKNOWN_SHARE).to_bits().into());
 }
 
-/// The share of rows that the server expects of a pattern about which it knows nothing.
+/// The share of rows that the server expects to match a pattern about which it knows nothing.
 const UNKNOWN_SHARE: f64 = 0.005;
 
-/// Gives the estimate of text's own operator on the cast.
-fn estimate(call: &Call) -> Result<Datum> {
-    let root: *mut PlannerInfo = call.datum(0).cast_mut_ptr();
-    let operator = Oid::from(call.datum(1).value() as u32);
-    // SAFETY: a selectivity function is given the planner's state, an operator, its operands and a
-    // table's number.
-    let share = unsafe {
-        let on_text = match expressions(call.datum(2).cast_mut_ptr())[..] {
-            [left, right] => patterns::on_text(Operation {
-                operator,
-                operands: [left, right],
-                collation: call.collation(),
-            }),
-            _ => None,
-        };
-        on_text.map_or(
-            UNKNOWN_SHARE,
-            |Operation {
-                 operator,
-                 operands,
-                 collation,
-             }| {
-                statistics::add_index_for(root, operands[0]);
-                pg_sys::restriction_selectivity(
-                    root,
-                    operator,
-                    list_of(&operands),
-                    collation,
-                    call.int(3),
-                )
-            },
-        )
-    };
-    Ok(share.to_bits().into())
+/// The estimate that text's own operator gives for the column's cast to text.
+fn estimate(call: &Call) -> Option<f64> {
+    let (query, operation) = estimated_operation(call)?;
+    let on_text = patterns::on_text(operation)?;
+    statistics::add_index_for(query, on_text.operands[0]);
+    Some(query.selectivity(on_text, call.int(3)))
 }

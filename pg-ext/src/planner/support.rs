@@ -1,19 +1,22 @@
 //! The support function of a type's operators and casts, which the planner asks to simplify each
 //! call.
 
+use super::api::query::Query;
+use super::api::request::Request;
 use super::comparison::ColumnComparison;
 use super::patterns::{self, Match};
 use super::{statistics, unsimplified};
-use crate::nodes::expr::{Expr, FunctionCall, Operation, expressions, list_of};
+use crate::nodes::expr::{Expr, FunctionCall, Operation, list_of};
 use crate::nodes::scope::Scope;
 use crate::nodes::tree;
 use crate::server::call::{Call, export};
+use crate::server::catalog;
 use crate::server::comparison::{Comparison, operator_in, operator_of};
 use crate::server::failure::Result;
 use crate::types::column_type::{ColumnType, to_text};
 use crate::types::own_operation::OwnOperation;
 use crate::types::type_function::TypeFunction;
-use pgrx::pg_sys::{self, Datum, NodeTag, PlannerInfo};
+use pgrx::pg_sys::{self, Datum, NodeTag};
 
 export! {
     ztext_support => |call| Ok(support(call)?.unwrap_or(Datum::from(0)));
@@ -21,51 +24,44 @@ export! {
 
 /// Answers a request, or declines it with `None`.
 fn support(call: &Call) -> Result<Option<Datum>> {
-    let request: *mut pg_sys::Node = call.datum(0).cast_mut_ptr();
-    // SAFETY: a support function is given a request, whose tag says which kind it is, with valid
-    // nodes in it.
-    unsafe {
-        match (*request).type_ {
-            NodeTag::T_SupportRequestSimplify => {
-                let request = &*request.cast::<pg_sys::SupportRequestSimplify>();
-                let Some(called) = Expr::new(request.fcall) else {
-                    return Ok(None);
-                };
-                let simplified = simplify(called, &Scope::of_planner(request.root))?;
-                note_casts(request.root, simplified.unwrap_or(called));
-                Ok(simplified.map(Expr::into_datum))
+    let scope_of = |query: Option<Query>| query.map(Query::scope).unwrap_or_default();
+    match Request::of(call) {
+        Some(Request::Simplify { query, called }) => {
+            let simplified = simplify(called, &scope_of(query))?;
+            if let Some(query) = query {
+                note_casts(query, simplified.unwrap_or(called));
             }
-            NodeTag::T_SupportRequestIndexCondition => {
-                let request = &mut *request.cast::<pg_sys::SupportRequestIndexCondition>();
-                Ok(for_index_on_text(request).map(|found| list_of(&[found]).into()))
-            }
-            // The planner does not ask to simplify every use of an operator, but it does price
-            // each. For `ANY`, `ALL` and row comparisons it does not say which use it means.
-            NodeTag::T_SupportRequestCost => {
-                let request = &*request.cast::<pg_sys::SupportRequestCost>();
-                let scope = Scope::of_planner(request.root);
-                if let Some(node) = Expr::new(request.node) {
-                    unsimplified::settle(node, &scope);
-                } else if let Some(query) = request.root.as_ref().map(|root| &*root.parse) {
-                    for part in expressions(query.targetList)
-                        .into_iter()
-                        .chain(Expr::new(query.jointree))
-                    {
-                        tree::for_each_node(part, &mut |node| unsimplified::settle(node, &scope));
-                    }
-                }
-                Ok(None)
-            }
-            _ => Ok(None),
+            Ok(simplified.map(Expr::into_datum))
         }
+        Some(Request::IndexCondition(request, condition)) => {
+            Ok(for_index_on_text(request, condition).map(|found| list_of(&[found]).into()))
+        }
+        // The planner does not ask to simplify every use of an operator, but it does ask for the
+        // cost of each. So this is the only chance to correct the other uses.
+        Some(Request::Cost {
+            query,
+            node: Some(node),
+        }) => {
+            unsimplified::settle(node, &scope_of(query));
+            Ok(None)
+        }
+        // For `ANY`, `ALL` and row comparisons it does not say which use it means, so try them all.
+        Some(Request::Cost {
+            query: Some(query),
+            node: None,
+        }) => {
+            let scope = query.scope();
+            for part in query.outputs_and_conditions() {
+                tree::for_each_node(part, &mut |node| unsimplified::settle(node, &scope));
+            }
+            Ok(None)
+        }
+        _ => Ok(None),
     }
 }
 
-/// Tells `statistics` of a cast to text that `node` is, or has as an operand.
-///
-/// # Safety
-/// `root` is null, or the planner's state.
-unsafe fn note_casts(root: *mut PlannerInfo, node: Expr) {
+/// Tells `statistics` of each cast to text that `node` is, or has as an operand.
+fn note_casts(query: Query, node: Expr) {
     let operands = node
         .conjuncts()
         .into_iter()
@@ -73,12 +69,12 @@ unsafe fn note_casts(root: *mut PlannerInfo, node: Expr) {
         .flat_map(|operation| operation.operands);
     for cast in operands.chain([node]) {
         if let Some((column_type, _)) = ColumnType::under_cast(cast) {
-            // SAFETY: as the caller promises.
-            unsafe { statistics::expect_cast(root, column_type.oid, cast.bare().type_oid()) };
+            statistics::expect_cast(query, column_type.oid, cast.bare().type_oid());
         }
     }
 }
 
+/// Simplifies a call of one of a type's functions, or returns `None` to leave it as it is.
 fn simplify(called: Expr, scope: &Scope) -> Result<Option<Expr>> {
     let Some(FunctionCall {
         function,
@@ -126,7 +122,8 @@ fn simplify(called: Expr, scope: &Scope) -> Result<Option<Expr>> {
         mut types,
         ..
     } = own;
-    (operands[1 - coded], types[1 - coded]) = (to_text(operands[1 - coded]), pg_sys::TEXTOID);
+    operands[1 - coded] = to_text(operands[1 - coded]);
+    types[1 - coded] = pg_sys::TEXTOID;
     let mixed = Operation {
         operator: operator_in(column_type.family(), types, comparison),
         operands,
@@ -137,23 +134,24 @@ fn simplify(called: Expr, scope: &Scope) -> Result<Option<Expr>> {
     ))
 }
 
-/// `mixed` compares the ztext value on the side `coded` with text.
+/// Picks the best form for a comparison of a ztext value with text.
+/// `coded` is the index of the ztext operand in `mixed`.
 fn simplified_comparison(mixed: Operation, coded: usize, comparison: Comparison) -> Operation {
     let on_text = || Operation {
         operator: operator_of(pg_sys::TEXTOID, comparison),
         operands: mixed.operands.map(to_text),
         collation: mixed.collation,
     };
-    // A type without a collation has only text's operators for a collation that the text brings
-    // along.
+    // This fails if the text has a collation that the type cannot follow. Text's own operator is
+    // then used.
     let Some(found) = ColumnComparison::with_column_at(coded, mixed) else {
         return on_text();
     };
     if !found.other.mentions_a_column() || found.other_code().is_some() {
         return found.on_codes().unwrap_or(mixed);
     }
-    // The planner knows most about a join on text.
-    // `scans` lets it use an index on the codes all the same.
+    // This is a join. The planner estimates one best on text, so it is written that way.
+    // `scans` later offers it to an index on the codes as well.
     if found.column_type.is_collatable() || comparison == Comparison::Equal {
         on_text()
     } else {
@@ -161,10 +159,12 @@ fn simplified_comparison(mixed: Operation, coded: usize, comparison: Comparison)
     }
 }
 
-/// Undoes what `restorable` makes of `NULLIF`, so that a stored one still matches the same words in
-/// a query.
+/// Undoes the rewriting of `NULLIF` in `functions/restorable.rs`.
+/// An index on a `NULLIF` then still matches the same expression in a query.
 fn nullif_on_codes(cast: Expr, text: Expr) -> Option<Expr> {
-    (text.tag() == NodeTag::T_NullIfExpr).then_some(())?;
+    if text.tag() != NodeTag::T_NullIfExpr {
+        return None;
+    }
     text.map_operations(|operation| {
         let found = ColumnComparison::with_column_at(0, operation)?;
         let keeps_length = cast.typmod() < 0 || cast.typmod() == found.column.typmod();
@@ -175,20 +175,22 @@ fn nullif_on_codes(cast: Expr, text: Expr) -> Option<Expr> {
     })
 }
 
-/// `z = t` with the index on `t` becomes `t = z::text`.
-/// The planner has checked that `z` is not of that table.
-fn for_index_on_text(request: &mut pg_sys::SupportRequestIndexCondition) -> Option<Expr> {
-    // SAFETY: the request holds the condition.
-    let condition =
-        unsafe { Expr::new(request.node) }.filter(|node| node.tag() == NodeTag::T_OpExpr)?;
+/// Lets an index on a plain text column `t` check `z = t`, by rewriting it to `t = z::text`.
+/// The planner has already made sure that the ztext value `z` is from another table.
+fn for_index_on_text(
+    request: &mut pg_sys::SupportRequestIndexCondition,
+    condition: Expr,
+) -> Option<Expr> {
+    if condition.tag() != NodeTag::T_OpExpr {
+        return None;
+    }
     let found = ColumnComparison::with_column_at(
         1 - request.indexarg as usize,
         *condition.operations().first()?,
     )?;
     let mut on_text = found.on_text_under(request.indexcollation)?;
     if found.comparison != Comparison::Equal
-        // SAFETY: a catalog look-up by OIDs.
-        || !unsafe { pg_sys::op_in_opfamily(on_text.operator, request.opfamily) }
+        || !catalog::is_in_family(on_text.operator, request.opfamily)
     {
         return None;
     }

@@ -1,5 +1,5 @@
-//! Settles the uses of an operator that the planner never offers to simplify:
-//! `IS DISTINCT FROM`, `NULLIF`, `ANY`, `ALL` and row comparisons.
+//! Corrects the uses of an operator that the planner never asks to simplify.
+//! Those are `IS DISTINCT FROM`, `NULLIF`, `ANY`, `ALL` and row comparisons.
 
 use crate::nodes::expr::{Expr, Operation};
 use crate::nodes::scope::Scope;
@@ -17,7 +17,8 @@ pub fn settle(node: Expr, scope: &Scope) {
     }
     let settled = |operation| {
         let own = OwnOperation::of(operation)?;
-        // An index would answer by code point, without calling the operator that refuses this.
+        // The operator itself refuses this collation. But an index scan would not call it, and
+        // would silently compare by code point.
         if !own.column_type.is_collatable() && !own.comparison.ignores(own.collation) {
             refuse_collation().raise("ztext");
         }
@@ -35,11 +36,13 @@ pub fn settle(node: Expr, scope: &Scope) {
     );
 }
 
-/// `NULLIF` returns its first operand, so that must keep its type.
+/// Corrects a `NULLIF` of a ztext value and a `char(n)`.
+/// `NULLIF` returns its first operand, so that operand must keep its type.
 fn nullif_with_char(operation: Operation, own: &OwnOperation, scope: &Scope) -> Option<Operation> {
     let [first, second] = own.operands;
     let first = match (own.coded, scope.is_varchar(own.operands[own.coded])) {
-        // A length limit is how the operator knows a varchar. This one is not enforced.
+        // The operator recognises a former varchar by its length limit, so give the value one.
+        // A limit that is only a label is not enforced.
         (0, true) if first.typmod() < 0 => {
             first.relabelled(own.column_type.oid, pg_sys::VARHDRSZ as i32)
         }

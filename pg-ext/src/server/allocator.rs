@@ -1,7 +1,7 @@
-//! Rust aborts when an allocation fails, and the server would then restart every session.
-//! This ends only the one.
+//! An allocator that ends only the current connection when memory runs out.
+//! Rust's own would abort the process, and the server would then reset every connection.
 //!
-//! The codecs ask before they take much, and give an ordinary error, so it is a last resort.
+//! This is a last resort. The codecs check before any large allocation, and give an ordinary error.
 
 use pgrx::{PgSqlErrorCode, pg_sys};
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -13,7 +13,7 @@ static ALLOCATOR: Allocator = Allocator;
 
 struct Allocator;
 
-// SAFETY: each method is that of `System`, but for not returning when that fails. None unwinds.
+// SAFETY: each method calls that of `System`, and exits if it fails. No method unwinds.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
@@ -40,7 +40,7 @@ unsafe impl GlobalAlloc for Allocator {
     }
 }
 
-// pgrx's own way to report allocates.
+// These are called directly, because pgrx's way to report an error allocates.
 unsafe extern "C-unwind" {
     fn errstart(level: c_int, domain: *const c_char) -> bool;
     fn errcode(state: c_int) -> c_int;
@@ -51,9 +51,11 @@ unsafe extern "C-unwind" {
 #[inline]
 fn or_fatal(block: *mut u8) -> *mut u8 {
     if block.is_null() {
-        // SAFETY: these are the steps of `ereport`, which has memory set aside.
-        // FATAL rolls back and exits from here, with no jump over Rust's frames, and what it drops
-        // is whole, since a failed allocation changes nothing.
+        // SAFETY: these are the steps of `ereport`, which uses memory that the server has set
+        // aside.
+        // FATAL rolls back and exits from here, so nothing jumps over Rust's frames.
+        // The Rust values that the exit drops are still valid, since a failed allocation changes
+        // nothing.
         unsafe {
             errstart(pg_sys::FATAL as c_int, null());
             errcode(PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY as c_int);

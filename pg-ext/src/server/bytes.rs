@@ -18,9 +18,9 @@ pub unsafe fn is_toasted(datum: Datum) -> bool {
     }
 }
 
-/// Bytes in the server's memory, for the length of a call.
-/// A copy that was made for them is freed with them, since index and sort support run in contexts
-/// that are not reset between rows.
+/// Bytes in the server's memory, which stay valid for one call.
+/// If a toasted value had to be copied, the copy is freed when this is dropped.
+/// That matters for index and sort support, whose memory contexts are not reset between rows.
 pub struct Bytes<'a> {
     data: *const [u8],
     borrow: PhantomData<&'a [u8]>,
@@ -96,8 +96,8 @@ impl Drop for Bytes<'_> {
     #[inline]
     fn drop(&mut self) {
         if !self.copy.is_null() {
-            // SAFETY: the copy is ours.
-            // Its context is still there while an error unwinds Rust's frames.
+            // SAFETY: only `self` owns the copy.
+            // Its memory context still exists while an error unwinds Rust's frames.
             unsafe { pg_sys::pfree(self.copy) }
         }
     }
@@ -128,7 +128,8 @@ pub fn new_cstring(bytes: &[u8]) -> Datum {
     }
 }
 
-/// The result of a send function: `text`, which is in the database's encoding, in the client's.
+/// The result of a binary send function. It converts `text` from the database's encoding to the
+/// client's.
 pub fn new_message(text: &[u8]) -> Datum {
     let mut message = pg_sys::StringInfoData::default();
     // SAFETY: these are the steps of `textsend`. A text is far below 2 GB.
@@ -136,5 +137,43 @@ pub fn new_message(text: &[u8]) -> Datum {
         pg_sys::pq_begintypsend(&mut message);
         pg_sys::pq_sendtext(&mut message, text.as_ptr().cast(), text.len() as i32);
         pg_sys::pq_endtypsend(&mut message).into()
+    }
+}
+
+/// The header of a value of variable length whose data has `length` bytes.
+#[inline]
+pub fn varlena_header(length: usize) -> [u8; pg_sys::VARHDRSZ] {
+    let mut header = 0u32;
+    // SAFETY: this writes the four bytes of a header.
+    unsafe {
+        varlena::set_varsize_4b((&raw mut header).cast(), (pg_sys::VARHDRSZ + length) as i32)
+    };
+    header.to_ne_bytes()
+}
+
+/// The elements of an array. They point into it.
+///
+/// # Safety
+/// `array` is not toasted and has no NULL. Its elements are `text`, or a type that is stored alike.
+pub unsafe fn array_elements(
+    array: *mut pg_sys::ArrayType,
+    element_type: pg_sys::Oid,
+) -> Vec<Datum> {
+    let mut elements = ptr::null_mut();
+    let mut count = 0;
+    let align = pg_sys::TYPALIGN_INT as _;
+    // SAFETY: as the caller promises. The server fills in a fresh array of `count` values.
+    unsafe {
+        pg_sys::deconstruct_array(
+            array,
+            element_type,
+            -1,
+            false,
+            align,
+            &mut elements,
+            ptr::null_mut(),
+            &mut count,
+        );
+        slice::from_raw_parts(elements, count as usize).to_vec()
     }
 }

@@ -19,6 +19,7 @@ use ztext::Limits;
 /// dropped.
 macro_rules! export {
     ($($symbol:ident $([$shortcut:expr])? => $body:expr;)*) => {$(
+        #[allow(unsafe_code)]
         #[unsafe(no_mangle)]
         unsafe extern "C-unwind" fn $symbol(info: pgrx::pg_sys::FunctionCallInfo) -> pgrx::pg_sys::Datum {
             // SAFETY: only the function manager calls this symbol, as the extension's SQL declares
@@ -31,6 +32,7 @@ macro_rules! export {
             }
         }
 
+        #[allow(unsafe_code)]
         const _: () = {
             #[unsafe(export_name = concat!("pg_finfo_", stringify!($symbol)))]
             extern "C" fn convention() -> &'static pgrx::pg_sys::Pg_finfo_record {
@@ -41,8 +43,9 @@ macro_rules! export {
 }
 pub(crate) use export;
 
-/// The limits of every codec call.
-/// Polling serves interrupts, and a cancel then unwinds through the codec.
+/// The limits of every codec call. The codec's check for a cancel runs the server's interrupt
+/// handler.
+/// If the query was cancelled, the handler raises an error, which unwinds through the codec.
 pub fn limits() -> Limits<'static> {
     Limits::new().cancel_when(&|| {
         pg_sys::check_for_interrupts!();
@@ -51,9 +54,9 @@ pub fn limits() -> Limits<'static> {
 }
 
 /// One call from SQL.
-/// Its accessors trust the function's declaration for the types of the arguments, which only a
-/// superuser can write, and they read no NULL: a function is STRICT or asks [`Call::is_null`]
-/// first.
+/// The accessors trust that each argument has the type that the function's declaration gives it.
+/// Only a superuser can write such a declaration.
+/// They must not be used on a NULL: a function is either STRICT, or asks [`Call::is_null`] first.
 pub struct Call(FunctionCallInfo);
 
 impl Call {
@@ -80,10 +83,10 @@ impl Call {
         shortcut(&Call(info))
     }
 
-    /// The bytes of an argument of variable length, if it is there and they need no fetching or
-    /// decompressing.
+    /// The bytes of an argument of variable length.
+    /// Returns `None` if there is no such argument, or if it is toasted. It cannot raise an error.
     #[inline(always)]
-    pub fn bytes_at_hand(&self, n: usize) -> Option<&[u8]> {
+    pub fn untoasted_bytes(&self, n: usize) -> Option<&[u8]> {
         // SAFETY: the array has `nargs` elements, and the bytes of a value that is not toasted
         // follow its header.
         unsafe {
@@ -96,6 +99,19 @@ impl Call {
                     varlena::varsize_any_exhdr(value),
                 )
             })
+        }
+    }
+
+    /// Whether the first two arguments have different lengths, and at least one of them is toasted.
+    /// Both must have a type of variable length. It fetches neither.
+    #[inline]
+    pub fn toasted_lengths_differ(&self) -> bool {
+        let left = self.datum(0);
+        let right = self.datum(1);
+        // SAFETY: both arguments are declared with a type of variable length.
+        unsafe {
+            (is_toasted(left) || is_toasted(right))
+                && pg_sys::toast_raw_datum_size(left) != pg_sys::toast_raw_datum_size(right)
         }
     }
 
@@ -163,7 +179,7 @@ impl Call {
         unsafe { Bytes::of_varlena(self.datum(n)) }
     }
 
-    /// A `text` as the codecs take it.
+    /// A `text`, converted to the UTF-8 that the codecs work on.
     pub fn text(&self, n: usize) -> Result<Bytes<'_>> {
         encoding::to_codec(self.bytes(n))
     }
@@ -199,16 +215,17 @@ impl Call {
     }
 
     /// Runs `body` on the state of this call site, which `make` creates at the first call.
-    /// A function calls this once, and always with the same `T`.
-    /// It is not for index support: see `type_function`.
+    /// A function may use this in only one place, so that `T` is always the same.
+    /// Index support must not use it, since an index makes a new call site for each search.
     #[inline]
     pub fn with_state<T, R>(
         &self,
         make: impl FnOnce() -> Result<T>,
         body: impl FnOnce(&mut T) -> Result<R>,
     ) -> Result<R> {
-        // SAFETY: `fn_extra` is this function's alone, and its value lives as long as `fn_mcxt`, as
-        // `flinfo` does. Nothing that `body` calls evaluates this call site again.
+        // SAFETY: only this function uses `fn_extra`, and the state lives as long as the call site
+        // does.
+        // Nothing that `body` calls evaluates this call site again, so the reference is unique.
         unsafe {
             let site = (*self.0).flinfo;
             if (*site).fn_extra.is_null() {

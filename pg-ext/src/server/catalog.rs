@@ -1,8 +1,8 @@
-//! Look-ups in the catalog by OID. The server raises an error if a needed object is not there.
+//! Look-ups in the catalog. The server raises an error if an object that must exist does not.
 
-use super::bytes::Bytes;
+use super::bytes::{Bytes, new_cstring};
 use pgrx::pg_sys::{self, Oid};
-use std::{ptr, slice};
+use std::{ffi::c_char, ptr, slice};
 
 pub fn input_function(type_oid: Oid) -> Oid {
     let mut function = pg_sys::InvalidOid;
@@ -32,12 +32,56 @@ pub fn operator_name(operator: Oid) -> Option<Vec<u8>> {
 }
 
 pub fn argument_types(function: Oid) -> Vec<Oid> {
-    let (mut types, mut count) = (ptr::null_mut(), 0);
+    let mut types = ptr::null_mut();
+    let mut count = 0;
     // SAFETY: the server fills in a fresh array of `count` types.
     unsafe {
         pg_sys::get_func_signature(function, &mut types, &mut count);
         let copy = slice::from_raw_parts(types, count as usize).to_vec();
         pg_sys::pfree(types.cast());
         copy
+    }
+}
+
+/// Whether `operator` belongs to an operator family.
+pub fn is_in_family(operator: Oid, family: Oid) -> bool {
+    // SAFETY: this takes any OIDs.
+    unsafe { pg_sys::op_in_opfamily(operator, family) }
+}
+
+/// The table and the number of the column that `schema.table.column` names, as SQL would write it.
+/// Returns `None` if there is no such column.
+pub fn find_column(name: &[u8]) -> Option<(Oid, i16)> {
+    let name = new_cstring(name);
+    let mut list = ptr::null_mut();
+    // SAFETY: the server splits our copy of the name in place, into a list of C strings.
+    unsafe {
+        if !pg_sys::SplitIdentifierString(name.cast_mut_ptr(), b'.' as c_char, &mut list) {
+            return None;
+        }
+        let list = list.as_ref()?;
+        let [schema, table, column] = slice::from_raw_parts(list.elements, list.length as usize)
+        else {
+            return None;
+        };
+        let schema = pg_sys::get_namespace_oid(schema.ptr_value.cast(), true);
+        let table = pg_sys::get_relname_relid(table.ptr_value.cast(), schema);
+        let number = pg_sys::get_attnum(table, column.ptr_value.cast());
+        (number > 0).then_some((table, number))
+    }
+}
+
+/// The names of a column's schema, of its table and of the column itself.
+/// Returns `None` if any of them has been dropped.
+pub fn column_names(table: Oid, number: i16) -> Option<Vec<Vec<u8>>> {
+    // SAFETY: each look-up gives a fresh C string, or null if the object is gone.
+    unsafe {
+        let names = [
+            pg_sys::get_namespace_name(pg_sys::get_rel_namespace(table)),
+            pg_sys::get_rel_name(table),
+            pg_sys::get_attname(table, number, true),
+        ];
+        let to_bytes = |name: *mut c_char| (!name.is_null()).then(|| Bytes::owned(name).to_vec());
+        names.into_iter().map(to_bytes).collect()
     }
 }

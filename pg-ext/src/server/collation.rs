@@ -15,8 +15,9 @@ pub enum Collation {
     Nondeterministic,
 }
 
-/// The collation that was asked about last, whose properties never change: its OID, above its place
-/// in `KINDS`. The server has one thread, but this is quicker to read than a thread-local value.
+/// A cache of the last collation that was looked up. A collation's properties never change.
+/// The high half is its OID, and the low half is its index in `KINDS`.
+/// The server has one thread, but an atomic is quicker to read than a thread-local value.
 static LAST: AtomicU64 = AtomicU64::new(u64::MAX);
 const KINDS: [Collation; 3] = [
     Collation::CodePoint,
@@ -25,14 +26,15 @@ const KINDS: [Collation; 3] = [
 ];
 
 impl Collation {
-    /// A missing collation counts as deterministic.
-    /// Equality then works, and [`compare`] raises text's own error.
+    /// Classifies the collation `oid`. `InvalidOid`, which means that none was chosen, counts as
+    /// deterministic.
+    /// Equality then works, and [`compare`] raises the same error as for `text`.
     #[inline]
     pub fn of(oid: Oid) -> Collation {
         Collation::known(oid).unwrap_or_else(|| Collation::look_up(oid))
     }
 
-    /// The answer, if it needs no look-up.
+    /// The same as [`Collation::of`] if `oid` is the cached collation, and otherwise `None`.
     #[inline(always)]
     pub fn known(oid: Oid) -> Option<Collation> {
         let last = LAST.load(Relaxed);

@@ -5,7 +5,7 @@ use super::failure::{ERRCODE_FEATURE_NOT_SUPPORTED, Failure};
 use pgrx::pg_sys::{self, Oid};
 use std::cmp::Ordering;
 
-/// An operator. The first five have their numbers as B-tree strategies.
+/// A comparison operator. The discriminants of the first five are their B-tree strategy numbers.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Comparison {
     Less = 1,
@@ -51,9 +51,10 @@ impl Comparison {
         }
     }
 
-    /// Whether a type without a collation may compare by code point, under the collation of the
-    /// text operand. The default collation yields to the column's order, as it would to a column
-    /// declared `COLLATE "C"`.
+    /// Whether a non-collatable type may compare by code point, although the text operand has
+    /// `collation`.
+    /// The default collation is ignored, just as it would be beside a column declared
+    /// `COLLATE "C"`.
     pub fn ignores(self, collation: Oid) -> bool {
         let bytewise = [
             pg_sys::InvalidOid,

@@ -1,4 +1,4 @@
-//! Between the database's encoding and the UTF-8 that the codecs work on.
+//! Converts between the database's encoding and the UTF-8 that the codecs work on.
 
 use crate::server::bytes::{Bytes, new_varlena};
 use crate::server::database_encoding::Encoding;
@@ -29,7 +29,8 @@ pub fn to_codec(text: Bytes) -> Result<Bytes> {
     Ok(utf8)
 }
 
-/// Hands `finish` what a codec gave, once it is known to be valid text in the database's encoding.
+/// Checks that a codec's output is valid text, and calls `finish` with it in the database's
+/// encoding.
 #[inline]
 pub fn from_codec<R>(text: &[u8], finish: impl FnOnce(&[u8]) -> R) -> Result<R> {
     if !is_ascii_without_nul(text) {
@@ -42,7 +43,7 @@ pub fn from_codec<R>(text: &[u8], finish: impl FnOnce(&[u8]) -> R) -> Result<R> 
     Ok(finish(text))
 }
 
-/// A new `text`, from what a codec gave.
+/// Makes a `text` value from a codec's output.
 #[inline]
 pub fn new_text(text: &[u8]) -> Result<Datum> {
     from_codec(text, new_varlena)
@@ -55,15 +56,15 @@ fn is_ascii_without_nul(text: &[u8]) -> bool {
     let Some(last) = text.last_chunk() else {
         return text.iter().all(|byte| (1..0x80).contains(byte));
     };
-    // Taking one from each byte sets the top bit of the first NUL.
+    // A byte beyond ASCII has its top bit set. So has the first NUL, once 1 is subtracted from each
+    // byte.
     let suspects =
         |word: &[u8; 8]| u64::from_ne_bytes(*word) | u64::from_ne_bytes(*word).wrapping_sub(ONES);
-    text.as_chunks()
-        .0
+    let (words, _) = text.as_chunks();
+    let found = words
         .iter()
-        .fold(suspects(last), |found, word| found | suspects(word))
-        & (ONES << 7)
-        == 0
+        .fold(suspects(last), |found, word| found | suspects(word));
+    found & (ONES << 7) == 0
 }
 
 fn validate(text: &[u8], encoding: Encoding) -> Result<()> {
@@ -77,7 +78,8 @@ fn validate(text: &[u8], encoding: Encoding) -> Result<()> {
     Err(Failure::new(ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, cause))
 }
 
-/// Converts to or from UTF-8, which is not the database's encoding. `text` is not empty.
+/// Converts `text` to or from UTF-8. It must not be empty, and the database's encoding must not be
+/// UTF-8.
 fn convert(
     direction: unsafe fn(*const c_char, c_int, c_int) -> *mut c_char,
     text: &[u8],

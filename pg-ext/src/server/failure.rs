@@ -10,25 +10,31 @@ pub use PgSqlErrorCode::*;
 pub type Result<T> = std::result::Result<T, Failure>;
 
 /// A SQLSTATE and a cause. It is boxed to keep the results of the per-row functions in registers.
-pub struct Failure(Box<(PgSqlErrorCode, String)>);
+pub struct Failure(Box<Details>);
+
+struct Details {
+    code: PgSqlErrorCode,
+    cause: String,
+}
 
 impl Failure {
     #[cold]
     pub fn new(code: PgSqlErrorCode, cause: impl Into<String>) -> Failure {
-        Failure(Box::new((code, cause.into())))
+        let cause = cause.into();
+        Failure(Box::new(Details { code, cause }))
     }
 
     pub fn cause(&self) -> &str {
-        &self.0.1
+        &self.0.cause
     }
 
-    /// Unwinds to the guard of the exported function, which calls `ereport` once no Rust value is
-    /// left to drop.
+    /// Raises this as an SQL error of `function`.
+    /// It first unwinds to the exported function's guard, so that every Rust value is dropped.
     #[cold]
     pub fn raise(self, function: &str) -> ! {
         let mut message = format!("{function}: {}", self.cause());
-        // The server takes a message to be in the database's encoding, and all of those agree on
-        // ASCII.
+        // The server reads a message in the database's encoding.
+        // Every such encoding includes ASCII, so other characters are escaped.
         if Encoding::of_database() != Encoding::Utf8 {
             let ascii = |c: char| {
                 if c.is_ascii() {
@@ -39,12 +45,13 @@ impl Failure {
             };
             message = message.chars().map(ascii).collect();
         }
-        ErrorReport::new(self.0.0, message.replace('\0', "\\0"), "ztext").report(PgLogLevel::ERROR);
+        ErrorReport::new(self.0.code, message.replace('\0', "\\0"), "ztext")
+            .report(PgLogLevel::ERROR);
         unreachable!("an ERROR does not return")
     }
 }
 
-/// For code that runs in a hook, where no SQL function is there to return a failure to.
+/// Raises a failure at once. It is for code such as a planner hook, which cannot return a `Result`.
 pub trait OrRaise<T> {
     fn or_raise(self) -> T;
 }

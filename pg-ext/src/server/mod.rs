@@ -1,6 +1,7 @@
 //! The server's C interface: calls, values, memory, errors, encodings and collations.
 //! It knows nothing of ztext's types.
 
+pub mod aggregate;
 mod allocator;
 pub mod bytes;
 pub mod call;
@@ -11,5 +12,7 @@ pub mod database_encoding;
 pub mod encoding;
 pub mod failure;
 pub mod functions;
+pub mod hash;
 pub mod memory;
 pub mod row;
+pub mod text;

@@ -18,7 +18,9 @@ pub struct ColumnType {
 }
 
 impl ColumnType {
-    /// Only a superuser can make a base type, so the name of its input function can be trusted.
+    /// Returns `None` unless `oid` is a ztext type, which it tells by the name of the input
+    /// function.
+    /// That name can be trusted, since only a superuser can create a base type.
     pub fn of(oid: Oid) -> Option<ColumnType> {
         if oid.to_u32() < pg_sys::FirstNormalObjectId {
             return None;
@@ -50,12 +52,12 @@ impl ColumnType {
         self.input.sibling(role).or_raise()
     }
 
-    /// The cast to `text`, `varchar` or `char(n)`.
+    /// The expression that casts `value` to `plain_type`: `text`, `varchar` or `char(n)`.
     pub fn decoded(&self, value: Expr, plain_type: Oid) -> Expr {
         Expr::cast(self.function("decode"), &[value.copy()], plain_type)
     }
 
-    /// The cast from `text`, which is evaluated now if `text` is a constant.
+    /// The expression that casts `text` to this type. A constant is encoded at once.
     pub fn encoded(&self, text: Expr) -> Expr {
         let arguments = [text.copy(), Expr::int(-1), Expr::boolean(false)];
         let cast = Expr::call(
@@ -71,7 +73,7 @@ impl ColumnType {
         }
     }
 
-    /// The constant that stands for `text`, which is as the codecs take it.
+    /// A constant of this type. `text` is UTF-8, as the codecs take it.
     pub fn constant(&self, text: &[u8]) -> Expr {
         self.input
             .encode(text, |code| Expr::code(self.oid, code))
@@ -82,7 +84,7 @@ impl ColumnType {
         family_of(self.oid)
     }
 
-    /// The collation of a comparison of codes that is to go by code point.
+    /// The collation under which this type's operators compare by code point.
     pub fn code_point_collation(&self) -> Oid {
         if self.is_collatable() {
             pg_sys::C_COLLATION_OID

@@ -1,13 +1,13 @@
 //! Finds models in the catalog.
 //!
-//! The function `ztext_<model>_model`, or `ztext_<model>_c_model` for a collatable type, holds the
-//! model's file, in hex, in its SET clause. As a model is found by its own hash, and is checked
-//! against it, the cache cannot go stale.
+//! A model's file is stored in hex, in the SET clause of a **holder** function.
+//! That is `ztext_<model>_model`, or `ztext_<model>_c_model` for a collatable type.
+//! A model is found by its own hash and checked against it, so a cached model cannot be out of
+//! date.
 
-use crate::server::bytes::Bytes;
 use crate::server::failure::{ERRCODE_DATA_CORRUPTED, ERRCODE_UNDEFINED_OBJECT, Failure, Result};
-use pgrx::pg_sys::{self, Datum, HeapTuple, SysCacheIdentifier::PROCNAMEARGSNSP};
-use std::{cell::RefCell, ffi::CString, ops::Deref, ptr, rc::Rc};
+use crate::server::functions::{CatalogFunction, find_compiled_function};
+use std::{cell::RefCell, ops::Deref, rc::Rc};
 use ztext::{Model, ModelId};
 
 const HOLDERS: [&str; 2] = ["model", "c_model"];
@@ -62,10 +62,10 @@ pub fn find(id: &ModelId) -> Result<SharedModel> {
 fn is_stored(id: &ModelId) -> bool {
     HOLDERS
         .iter()
-        .any(|role| find_function(id, role, |_, _| Some(())).is_some())
+        .any(|role| find_function(id, role, |_| Some(())).is_some())
 }
 
-/// Reads a model into the cache, and lets go of those that have been dropped since.
+/// Reads a model into the cache, and evicts any cached model that has been dropped.
 fn load(id: &ModelId) -> Result<Rc<Model>> {
     let damaged = || {
         Failure::new(
@@ -75,7 +75,7 @@ fn load(id: &ModelId) -> Result<Rc<Model>> {
     };
     let file = HOLDERS
         .iter()
-        .find_map(|role| find_function(id, role, |tuple, _| stored_file(tuple)))
+        .find_map(|role| find_function(id, role, stored_file))
         .ok_or_else(damaged)?;
     let model = Rc::new(Model::from_bytes(&file)?);
     if model.id().key() != id.key() {
@@ -88,75 +88,17 @@ fn load(id: &ModelId) -> Result<Rc<Model>> {
     Ok(model)
 }
 
-/// Asks `read` about each C function of this name, in any schema. Only a superuser can make one.
+/// Calls `read` on each C function that has this model and role, until it returns a result.
 pub fn find_function<T>(
     id: &ModelId,
     role: &str,
-    read: impl Fn(HeapTuple, &pg_sys::FormData_pg_proc) -> Option<T>,
+    read: impl Fn(&CatalogFunction) -> Option<T>,
 ) -> Option<T> {
     find_compiled_function(&format!("ztext_{}_{role}", id.key()), read)
 }
 
-/// The same for any name, and for the server's own functions too.
-pub fn find_compiled_function<T>(
-    name: &str,
-    read: impl Fn(HeapTuple, &pg_sys::FormData_pg_proc) -> Option<T>,
-) -> Option<T> {
-    let name = CString::new(name).ok()?;
-    let none = Datum::from(0);
-    // SAFETY: the list pins its tuples until it is released; after an error the resource owner
-    // releases it.
-    unsafe {
-        let list =
-            pg_sys::SearchSysCacheList(PROCNAMEARGSNSP as i32, 1, name.as_ptr().into(), none, none);
-        let found = (*list)
-            .members
-            .as_slice((*list).n_members as usize)
-            .iter()
-            .find_map(|&member| {
-                let tuple = &raw mut (*member).tuple;
-                let row = &*pg_sys::heap_tuple_get_struct::<pg_sys::FormData_pg_proc>(tuple);
-                if COMPILED_LANGUAGES.contains(&row.prolang.into()) {
-                    read(tuple, row)
-                } else {
-                    None
-                }
-            });
-        pg_sys::ReleaseCatCacheList(list);
-        found
-    }
-}
-
-/// `INTERNALlanguageId` and `ClanguageId` in `pg_language_d.h`, which pgrx does not bind.
-const COMPILED_LANGUAGES: [u32; 2] = [12, 13];
-
-fn stored_file(function: HeapTuple) -> Option<Vec<u8>> {
-    let (mut null, mut settings, mut count) = (false, ptr::null_mut(), 0);
-    // SAFETY: `function` is a pinned row of pg_proc, whose `proconfig` is NULL or a text[] without
-    // NULLs. The settings point into `array`, which is a copy, and are read before it is freed.
-    unsafe {
-        let column = pg_sys::Anum_pg_proc_proconfig as i16;
-        let stored = pg_sys::SysCacheGetAttr(PROCNAMEARGSNSP as i32, function, column, &mut null);
-        if null {
-            return None;
-        }
-        let array = pg_sys::pg_detoast_datum_copy(stored.cast_mut_ptr());
-        let (text, align) = (pg_sys::TEXTOID, pg_sys::TYPALIGN_INT as _);
-        pg_sys::deconstruct_array(
-            array.cast(),
-            text,
-            -1,
-            false,
-            align,
-            &mut settings,
-            ptr::null_mut(),
-            &mut count,
-        );
-        let file = (0..count as usize)
-            .find_map(|n| unhex(Bytes::of_varlena(*settings.add(n)).strip_prefix(SETTING)?));
-        pg_sys::pfree(array.cast());
-        file
-    }
+fn stored_file(holder: &CatalogFunction) -> Option<Vec<u8>> {
+    holder.find_setting(|setting| unhex(setting.strip_prefix(SETTING)?))
 }
 
 fn unhex(digits: &[u8]) -> Option<Vec<u8>> {

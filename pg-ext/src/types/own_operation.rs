@@ -13,8 +13,9 @@ pub struct OwnOperation {
     pub operands: [Expr; 2],
     pub collation: Oid,
     pub comparison: Comparison,
-    /// The side of the first ztext operand, and its type.
+    /// The index in `operands` of the first ztext operand.
     pub coded: usize,
+    /// The type of that operand.
     pub column_type: ColumnType,
 }
 
@@ -59,22 +60,26 @@ impl OwnOperation {
         self.types.contains(&pg_sys::BPCHAROID)
     }
 
-    /// Whether it orders by code point because the type has no collation.
+    /// Whether this is an ordering test that goes by code point, because the type is not
+    /// collatable.
     pub fn goes_by_code_point(&self) -> bool {
         !self.column_type.is_collatable()
             && !self.comparison.is_equality()
             && self.comparison.ignores(self.collation)
     }
 
-    /// If a former `varchar` meets `char(n)`, returns the same comparison with the operator of
+    /// If this compares a former `varchar` with `char(n)`, returns it with the operator of
     /// `char(n)`.
+    /// That is the operator that the plain column would have used, and it ignores trailing blanks.
     pub fn as_char(&self, scope: &Scope) -> Option<Operation> {
         let mut operands = self.operands;
         let value = operands[self.coded];
-        (self.involves_char()
-            && value.type_oid() == self.column_type.oid
-            && scope.is_varchar(value))
-        .then_some(())?;
+        if !self.involves_char()
+            || value.type_oid() != self.column_type.oid
+            || !scope.is_varchar(value)
+        {
+            return None;
+        }
         operands[self.coded] = self.column_type.decoded(value, pg_sys::BPCHAROID);
         let collation = if self.goes_by_code_point() {
             pg_sys::C_COLLATION_OID
@@ -89,8 +94,9 @@ impl OwnOperation {
     }
 }
 
-/// Gives `char(n)` for `ztext_internal.padded`, the only type of these operators that is neither
-/// built in nor ztext.
+/// Maps `ztext_internal.padded`, which stands in for `char(n)`, back to `char(n)`.
+/// Among the operand types of ztext's operators, it is the only one that is neither built in nor a
+/// ztext type.
 pub fn unpadded(type_oid: Oid) -> Oid {
     let is_padded =
         type_oid.to_u32() >= pg_sys::FirstNormalObjectId && ColumnType::of(type_oid).is_none();

@@ -3,8 +3,8 @@
 use crate::server::database_encoding::Encoding;
 use pgrx::pg_sys::CoercionForm;
 
-/// Marks the calls of `bound` that the planner support made.
-/// The parser gives this form only to the server's own functions, so SQL cannot forge it.
+/// Marks the calls of a type's `bound` function that ztext itself put into a plan.
+/// The parser gives this form only to the server's own functions, so a user's SQL cannot forge it.
 pub const PLANNED: CoercionForm::Type = CoercionForm::COERCE_SQL_SYNTAX;
 
 /// The text that every match starts with.
@@ -29,7 +29,8 @@ impl Prefix {
                 rest: Rest::Anything,
             };
         }
-        let (mut text, mut unread) = (Vec::new(), pattern);
+        let mut text = Vec::new();
+        let mut unread = pattern;
         let rest = loop {
             match unread {
                 [] => break Rest::Nothing,
@@ -46,8 +47,10 @@ impl Prefix {
         Prefix { text, rest }
     }
 
-    /// A text above all that start with the prefix, if there is one, and whether it is the least
-    /// such text. It is valid in the database's encoding, since EXPLAIN and postgres_fdw print it.
+    /// The exclusive upper bound of the texts with this prefix, or `None` if no text is above them
+    /// all.
+    /// The flag says whether the bound is exact. If not, some other texts are below it too.
+    /// The bound is valid text in the database's encoding, since EXPLAIN and postgres_fdw print it.
     pub fn end(&self) -> (Option<Vec<u8>>, bool) {
         let encoding = Encoding::of_database();
         if encoding == Encoding::Raw {
@@ -66,7 +69,7 @@ impl Prefix {
     }
 }
 
-/// The end of the run of code points that the database's encoding is sure to have.
+/// The highest code point up to which the database's encoding is sure to have every character.
 pub fn last_character() -> char {
     match Encoding::of_database() {
         Encoding::Utf8 => char::MAX,

@@ -1,21 +1,24 @@
-//! The texts of recently compared codes.
+//! A cache of the texts of recently compared codes.
 //!
-//! A comparison under a linguistic collation needs both texts.
-//! Every probe of a B-tree passes the same few keys, and compares each with the same value, so most
-//! of those texts are found here.
+//! A comparison under a linguistic collation must decode both values.
+//! Every search of a B-tree passes the same few keys near the root, and compares each with the same
+//! value.
+//! So most of those texts are found here.
 
+use crate::server::bytes::varlena_header;
 use crate::server::encoding::from_codec;
 use crate::server::failure::{ERRCODE_OUT_OF_MEMORY, Failure, Result};
 use crate::types::type_function::{KEPT_BYTES, TypeFunction};
 use pgrx::pg_sys::{Datum, Oid, VARHDRSZ};
-use pgrx::varlena;
 use std::rc::{Rc, Weak};
 use std::{cell::Cell, ops::Deref};
 
-/// A slot holds a header, a code and its text, side by side so that a hit reads memory in one
-/// place. The header has the model's key, and the lengths of the code and the text in two bytes
-/// each.
+/// A slot holds a header, a code and its text. They are side by side, so a hit reads only one
+/// place.
+/// The header has the model's key, and then the code's length and the text's in two bytes each.
 const SLOT_HEADER: usize = 12;
+const CODE_LENGTH_AT: usize = 8;
+const TEXT_LENGTH_AT: usize = 10;
 
 /// The cache has one area of slots for short codes, and one for longer ones.
 struct Area {
@@ -48,7 +51,8 @@ struct Cache {
 }
 
 thread_local! {
-    /// Taken out while it is in use. After an error it is made anew.
+    /// The cache is taken out of this cell while it is in use. An error drops it, and the next use
+    /// makes a new one.
     static CACHE: Cell<Option<Box<Cache>>> = const { Cell::new(None) };
 }
 
@@ -57,41 +61,37 @@ thread_local! {
 pub struct Text {
     model: u64,
     code: Vec<u8>,
-    /// A `text`, header and all. It is empty until the first value is set.
+    /// A whole `text` value, including its header. It is empty until the first value is set.
     value: Vec<u8>,
 }
 
-/// Hands `finish` the texts of two codes.
+/// Calls `finish` with the texts of two codes.
 #[inline]
 pub fn with_pair<R>(
     function: &Rc<TypeFunction>,
     codes: [&[u8]; 2],
     finish: impl FnOnce(&Text, &Text) -> R,
 ) -> Result<R> {
-    with_cache(
-        |Cache {
-             slots,
-             pair,
-             function: last,
-         }| {
-            *last = Rc::downgrade(function);
-            pair[0].load(slots, function, codes[0])?;
-            pair[1].load(slots, function, codes[1])?;
-            let result = finish(&pair[0], &pair[1]);
-            pair.iter_mut()
-                .filter(|text| text.value.len() > KEPT_BYTES)
-                .for_each(|text| *text = Text::default());
-            Ok(result)
-        },
-    )
+    with_cache(|cache| {
+        let Cache { slots, pair, .. } = cache;
+        cache.function = Rc::downgrade(function);
+        pair[0].load(slots, function, codes[0])?;
+        pair[1].load(slots, function, codes[1])?;
+        let result = finish(&pair[0], &pair[1]);
+        pair.iter_mut()
+            .filter(|text| text.value.len() > KEPT_BYTES)
+            .for_each(|text| *text = Text::default());
+        Ok(result)
+    })
 }
 
 /// The texts of two codes, if both are cached and `function` made the last comparison.
-/// It neither panics nor decodes. They last until the cache is next used.
+/// It neither panics nor decodes. The pointers stay valid until the cache is next used.
 #[inline(always)]
+#[allow(unsafe_code)]
 pub fn cached_pair(function: Oid, codes: [&[u8]; 2]) -> Option<[*const [u8]; 2]> {
-    // SAFETY: the cache is in its cell only while nothing else is using it, and this calls nothing
-    // that would.
+    // SAFETY: the cache is in its cell only while nothing else is using it.
+    // This function calls nothing that would use it, so the reference is unique.
     let cache = unsafe { &mut *CACHE.try_with(Cell::as_ptr).ok()? }.as_mut()?;
     let model = cache
         .function
@@ -111,7 +111,7 @@ pub fn cached_pair(function: Oid, codes: [&[u8]; 2]) -> Option<[*const [u8]; 2]>
 #[inline]
 fn with_cache<R>(body: impl FnOnce(&mut Cache) -> R) -> R {
     CACHE.with(|cell| {
-        // The system provides the zeroed pages only as they are touched.
+        // The operating system commits these zeroed pages only when they are first used.
         let new = || {
             Box::new(Cache {
                 slots: vec![0; CACHE_BYTES + CACHE_LINE],
@@ -168,14 +168,9 @@ impl Text {
         {
             return Err(Failure::new(ERRCODE_OUT_OF_MEMORY, "out of memory"));
         }
-        let mut header = 0u32;
-        // SAFETY: this writes the four bytes of a header.
-        unsafe {
-            varlena::set_varsize_4b((&raw mut header).cast(), (VARHDRSZ + text.len()) as i32)
-        };
         self.model = model;
         self.code.extend_from_slice(code);
-        self.value.extend_from_slice(&header.to_ne_bytes());
+        self.value.extend_from_slice(&varlena_header(text.len()));
         self.value.extend_from_slice(text);
         Ok(())
     }
@@ -206,23 +201,24 @@ fn slot_of<'a>(slots: &'a mut [u8], code: &[u8]) -> &'a mut [u8] {
 fn read_slot<'a>(slot: &'a [u8], model: u64, code: &[u8]) -> Option<&'a [u8]> {
     let (header, body) = slot.split_first_chunk::<SLOT_HEADER>()?;
     let length = |at: usize| usize::from(u16::from_ne_bytes([header[at], header[at + 1]]));
-    let (stored, rest) = body.split_at(length(8));
-    (header[..8] == model.to_ne_bytes() && stored == code).then(|| &rest[..length(10)])
+    let (stored, rest) = body.split_at(length(CODE_LENGTH_AT));
+    (header[..CODE_LENGTH_AT] == model.to_ne_bytes() && stored == code)
+        .then(|| &rest[..length(TEXT_LENGTH_AT)])
 }
 
 /// Leaves the slot as it is if the value does not fit.
 fn write_slot(slot: &mut [u8], model: u64, code: &[u8], text: &[u8]) {
     if SLOT_HEADER + code.len() + text.len() <= slot.len() {
-        slot[..8].copy_from_slice(&model.to_ne_bytes());
-        slot[8..10].copy_from_slice(&(code.len() as u16).to_ne_bytes());
-        slot[10..SLOT_HEADER].copy_from_slice(&(text.len() as u16).to_ne_bytes());
+        slot[..CODE_LENGTH_AT].copy_from_slice(&model.to_ne_bytes());
+        slot[CODE_LENGTH_AT..TEXT_LENGTH_AT].copy_from_slice(&(code.len() as u16).to_ne_bytes());
+        slot[TEXT_LENGTH_AT..SLOT_HEADER].copy_from_slice(&(text.len() as u16).to_ne_bytes());
         slot[SLOT_HEADER..][..code.len()].copy_from_slice(code);
         slot[SLOT_HEADER + code.len()..][..text.len()].copy_from_slice(text);
     }
 }
 
-/// A hash of a code's first and last eight bytes, whose top bits are the best.
-/// A collision only costs a decoding.
+/// A hash of a code's first and last eight bytes. Use its top bits, which are the best mixed.
+/// It can be this weak because a collision only costs one more decoding.
 #[inline]
 fn mix(code: &[u8]) -> u64 {
     const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;

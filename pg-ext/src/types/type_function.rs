@@ -1,29 +1,32 @@
 //! What a server process knows about each function of a column type.
 //!
 //! Such a function is named `ztext_<model>_<role>`, whatever its type is called.
-//! For a collatable type it is `ztext_<model>_c_<role>`.
-//! This is kept by function and not in `fn_extra`, because an index makes a new call site for each
-//! probe, in memory that lasts as long as the query.
+//! For a collatable type it is `ztext_<model>_c_<role>`. The **role** is its job, such as `in` or
+//! `eq`.
+//!
+//! The records are cached by OID for the whole process, and not in the call site's `fn_extra`.
+//! An index makes a new call site for each search, and frees none of them until the query ends.
 
 use crate::server::call::limits;
 use crate::server::catalog;
 use crate::server::comparison::Comparison;
 use crate::server::failure::{ERRCODE_UNDEFINED_OBJECT, Failure, Result};
-use crate::server::functions::function_name;
+use crate::server::functions::{function_name, on_function_change};
 use crate::types::models::{self, SharedModel};
-use pgrx::pg_sys::{self, Datum, Oid, SysCacheIdentifier::PROCOID};
+use pgrx::pg_sys::{Datum, Oid};
 use std::cell::{Cell, RefCell};
 use std::{ffi::c_int, rc::Rc, sync::Once};
 use ztext::ModelId;
 
-/// The most that a buffer keeps between rows.
+/// A buffer that has grown past this size is freed, and not kept for the next row.
 pub const KEPT_BYTES: usize = 64 << 10;
 
 /// What precedes the role in the name of a collatable type's function.
 const COLLATABLE: &str = "c_";
 
 thread_local! {
-    /// Never borrowed across a call into the server, any of which may run `forget`.
+    /// This is never borrowed across a call into the server, because any such call may run
+    /// `forget`.
     static KNOWN: RefCell<Vec<Rc<TypeFunction>>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -50,7 +53,7 @@ impl TypeFunction {
     pub fn known(oid: Oid) -> Option<Rc<TypeFunction>> {
         KNOWN.with_borrow_mut(|known| {
             let at = known.iter().position(|function| function.oid == oid)?;
-            // The functions of the running query drift to the front.
+            // Each hit moves a function halfway to the front, so the busy ones are found first.
             known.swap(at / 2, at);
             Some(known[at / 2].clone())
         })
@@ -59,10 +62,7 @@ impl TypeFunction {
     #[cold]
     fn look_up(oid: Oid) -> Result<Rc<TypeFunction>> {
         static WATCH: Once = Once::new();
-        // SAFETY: the library is never unloaded, so the callback stays valid.
-        WATCH.call_once(|| unsafe {
-            pg_sys::CacheRegisterSyscacheCallback(PROCOID as c_int, Some(forget), 0.into())
-        });
+        WATCH.call_once(|| on_function_change(forget));
 
         let name = function_name(oid);
         let parts = name
@@ -99,8 +99,8 @@ impl TypeFunction {
     pub fn sibling(&self, role: &str) -> Result<Oid> {
         let schema = catalog::function_schema(self.oid);
         let role = [if self.is_collatable { COLLATABLE } else { "" }, role].concat();
-        let found = models::find_function(&self.id, &role, |_, row| {
-            (row.pronamespace == schema).then_some(row.oid)
+        let found = models::find_function(&self.id, &role, |function| {
+            (function.row.pronamespace == schema).then_some(function.row.oid)
         });
         found.ok_or_else(|| {
             Failure::new(
@@ -110,13 +110,14 @@ impl TypeFunction {
         })
     }
 
-    /// Hands `finish` the code of `text`.
+    /// Calls `finish` with the code of `text`.
     #[inline]
     pub fn encode<R>(&self, text: &[u8], finish: impl FnOnce(&[u8]) -> R) -> Result<R> {
         self.through_buffer(|code| self.model.encode_into(text, &limits(), code), finish)
     }
 
-    /// Hands `finish` the bytes that `code` stands for, which may not be valid text.
+    /// Calls `finish` with the bytes that `code` stands for. If `code` is damaged, they may not be
+    /// valid text.
     #[inline]
     pub fn decode<R>(&self, code: &[u8], finish: impl FnOnce(&[u8]) -> R) -> Result<R> {
         self.through_buffer(|text| self.model.decode_into(code, &limits(), text), finish)
@@ -139,7 +140,8 @@ impl TypeFunction {
     }
 }
 
-/// Runs when any function changes, so that no OID outlives its function here.
+/// Empties the cache whenever any function changes, since a dropped function's OID may be used
+/// again.
 /// It cannot panic, and so needs no guard.
 extern "C-unwind" fn forget(_: Datum, _: c_int, _: u32) {
     _ = KNOWN.try_with(|known| known.try_borrow_mut().map(|mut known| known.clear()));

@@ -1,7 +1,8 @@
 //! A safe view of a table in a query that is being planned: its conditions, its indexes and their
 //! keys.
 
-use crate::nodes::expr::{Expr, expressions, list_of};
+use super::query::{Query, Relation};
+use crate::nodes::expr::{Expr, expressions, list_of, replace_some};
 use crate::nodes::list::{list_of_pointers, pointers};
 use crate::types::column_type::ColumnType;
 
@@ -10,9 +11,9 @@ use std::{ffi::c_void, ptr};
 
 #[derive(Clone, Copy)]
 pub struct Table {
-    pub root: *mut PlannerInfo,
-    pub rel: *mut RelOptInfo,
-    pub oid: Oid,
+    root: *mut PlannerInfo,
+    rel: *mut RelOptInfo,
+    oid: Oid,
 }
 
 /// A condition, with what the planner knows about where it applies.
@@ -35,13 +36,21 @@ impl Table {
         Table { root, rel, oid }
     }
 
+    pub fn query(self) -> Query {
+        Query(self.root)
+    }
+
+    pub fn relation(self) -> Relation {
+        Relation(self.rel)
+    }
+
     fn info(&self) -> &RelOptInfo {
         // SAFETY: as `new` requires. No caller keeps the reference across a change.
         unsafe { &*self.rel }
     }
 
-    /// Whether the query names this table, rather than one that it is a partition or a `UNION ALL`
-    /// branch of.
+    /// Whether the query names this table itself. It does not if this is a partition or a
+    /// `UNION ALL` branch.
     pub fn is_named_by_query(self) -> bool {
         self.info().reloptkind == pg_sys::RelOptKind::RELOPT_BASEREL
     }
@@ -50,7 +59,7 @@ impl Table {
         self.info().serverid != pg_sys::InvalidOid
     }
 
-    /// The number of the table's column that `value` is.
+    /// If `value` is a column of this table, returns that column's number.
     pub fn column_number(self, value: Expr) -> Option<i16> {
         value
             .column()
@@ -59,12 +68,14 @@ impl Table {
     }
 
     pub fn columns(self) -> impl Iterator<Item = Expr> {
-        let (position, count) = (self.info().relid, self.info().max_attr);
+        let position = self.info().relid;
+        let count = self.info().max_attr;
         (1..=count).map(move |number| Expr::table_column(position, self.oid, number))
     }
 
     pub fn is_partitioned_by(self, value: Expr) -> bool {
-        let (info, number) = (self.info(), self.column_number(value));
+        let info = self.info();
+        let number = self.column_number(value);
         // SAFETY: a table with a partitioning scheme has a list of expressions for each part of its
         // key.
         number.is_some()
@@ -102,10 +113,8 @@ impl Table {
             {
                 let mut computed = expressions(index.indexprs).into_iter();
                 for n in 0..index.nkeycolumns as usize {
-                    let (number, collation) = (
-                        *index.indexkeys.add(n) as i16,
-                        *index.indexcollations.add(n),
-                    );
+                    let number = *index.indexkeys.add(n) as i16;
+                    let collation = *index.indexcollations.add(n);
                     let column_number = if number == 0 {
                         computed
                             .next()
@@ -126,7 +135,7 @@ impl Table {
         keys
     }
 
-    /// Replaces each condition of a partial index for which `replace` gives another.
+    /// Calls `replace` on each condition of each partial index, and substitutes what it returns.
     pub fn map_index_predicates(self, replace: &mut impl FnMut(Expr) -> Option<Expr>) {
         for index in self.indexes() {
             // SAFETY: the predicate is a list of conditions, and is this query's own copy.
@@ -134,8 +143,8 @@ impl Table {
         }
     }
 
-    /// Replaces each condition of the query's `WHERE` and `ON` clauses for which `replace` gives
-    /// another.
+    /// Calls `replace` on each condition of the `WHERE` and `ON` clauses, and substitutes what it
+    /// returns.
     pub fn map_query_conditions(self, replace: &mut impl FnMut(Expr) -> Option<Expr>) {
         // SAFETY: the query has a join tree, in which the planner has made each condition a list.
         unsafe {
@@ -172,6 +181,8 @@ impl Table {
         clauses(self.info().baserestrictinfo)
     }
 
+    /// Whether row security allows an index to check `clause` before the table's policies are
+    /// checked.
     pub fn may_use_index_for(self, clause: Clause) -> bool {
         // SAFETY: this reads the clause and the table.
         unsafe { pg_sys::restriction_is_securely_promotable(clause.0, self.rel) }
@@ -194,7 +205,8 @@ impl Table {
 
     fn map_restriction_lists(self, change: impl Fn(Vec<Clause>) -> Vec<Clause>) {
         // SAFETY: each is a list of clauses.
-        // They may be one and the same list, so none is changed in place.
+        // Several fields may point to the same list, so each gets a new list and none is changed in
+        // place.
         unsafe {
             let of_indexes = self
                 .indexes()
@@ -207,8 +219,8 @@ impl Table {
     }
 
     /// The join conditions that could be checked while this table is scanned.
-    /// Those that the planner derives from equalities are included where `is_wanted` accepts this
-    /// table's side.
+    /// The planner keeps equalities apart, as classes of equal expressions.
+    /// An equality is included only if `is_wanted` accepts its expression on this table's side.
     pub fn join_clauses(self, mut is_wanted: &dyn Fn(Expr) -> bool) -> Vec<Clause> {
         #[pgrx::pg_guard]
         unsafe extern "C-unwind" fn accepts(
@@ -229,8 +241,8 @@ impl Table {
         unsafe {
             found.retain(|clause| pg_sys::join_clause_is_movable_to(clause.0, self.rel));
             if self.info().has_eclass_joins {
-                let (closure, barred) =
-                    ((&raw mut is_wanted).cast(), self.info().lateral_referencers);
+                let closure = (&raw mut is_wanted).cast();
+                let barred = self.info().lateral_referencers;
                 let implied = pg_sys::generate_implied_equalities_for_column(
                     self.root,
                     self.rel,
@@ -244,13 +256,15 @@ impl Table {
         found
     }
 
-    /// Plans the table's index scans again, with more conditions that its own imply.
-    /// They serve only as conditions of an index, so they change no estimate of the table's rows.
+    /// Plans the table's index scans again, with some extra conditions that follow from its own.
+    /// The extra ones serve only as conditions of an index, so they do not change the estimate of
+    /// its rows.
     pub fn plan_index_scans(self, restrictions: &[Clause], joins: &[Clause]) {
         // SAFETY: the lists hold clauses of this table, and the extra ones are taken out again.
         unsafe {
-            // The planner keeps its estimate for each set of outer tables, which must not count a
-            // condition twice.
+            // The planner caches a row estimate for each set of outer tables.
+            // Have it compute those now, since with the extra conditions it would count each one
+            // twice.
             for join in joins {
                 let needed = pg_sys::bms_union((*join.0).clause_relids, self.info().lateral_relids);
                 let outer = pg_sys::bms_del_member(needed, self.info().relid as i32);
@@ -269,12 +283,12 @@ impl Table {
         }
     }
 
-    /// A clause that applies where `model` does, with another condition.
-    pub fn clause_like(self, model: Clause, condition: Expr) -> Clause {
-        // SAFETY: `model` is a clause of this query.
+    /// A new clause with `condition`, which applies at the same point of the plan as `original`.
+    pub fn clause_like(self, original: Clause, condition: Expr) -> Clause {
+        // SAFETY: `original` is a clause of this query.
         // The new one shares its sets of tables, which nothing changes.
         unsafe {
-            let old = &*model.0;
+            let old = &*original.0;
             #[cfg(feature = "pg15")]
             let new = pg_sys::make_restrictinfo(
                 self.root,
@@ -305,8 +319,9 @@ impl Table {
                 (*new).rinfo_serial = old.rinfo_serial;
             }
             (*new).parent_ec = old.parent_ec;
-            // A join's new condition encodes a value of the outer table, whose row security has
-            // been applied by then.
+            // The new condition of a join encodes a value of the outer table, which could raise an
+            // error.
+            // That leaks nothing, since the outer table's row security has been applied by then.
             (*new).leakproof |= old.leakproof && old.can_join;
             Clause(new)
         }
@@ -320,7 +335,8 @@ impl Clause {
     }
 }
 
-/// Takes only the planner's lists of clauses, which is why it is private.
+/// Reads one of the planner's lists of clauses. It is private because any other list would be
+/// unsafe.
 fn clauses(list: *mut List) -> Vec<Clause> {
     // SAFETY: every caller passes a list of `RestrictInfo`.
     unsafe { pointers(list) }.into_iter().map(Clause).collect()
@@ -335,9 +351,7 @@ fn clause_list(clauses: &[Clause]) -> *mut List {
 unsafe fn map_list(list: &mut *mut List, replace: &mut impl FnMut(Expr) -> Option<Expr>) {
     // SAFETY: as the caller promises.
     let old = unsafe { expressions(*list) };
-    if let Some(new) =
-        crate::nodes::expr::replace_some(&old, |condition| condition.map_conditions(replace))
-    {
+    if let Some(new) = replace_some(&old, |condition| condition.map_conditions(replace)) {
         *list = list_of(&Expr::all(&new).conjuncts());
     }
 }
