@@ -1,8 +1,9 @@
 -- `make` joins the files of sql/postgresql/, in order, into the extension's script.
 \echo Use "CREATE EXTENSION ztext" to load this file. \quit
 
--- Nothing in this schema is part of the public interface. Its functions run with the caller's own rights, but for
--- make_type and remove_type, which check them.
+-- Nothing in this schema is part of the public interface.
+-- Its functions run with the caller's own rights. The exceptions are make_type and remove_type, which check those
+-- rights themselves, and the event trigger.
 CREATE SCHEMA ztext_internal;
 GRANT USAGE ON SCHEMA ztext_internal TO PUBLIC;
 

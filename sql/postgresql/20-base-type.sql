@@ -1,8 +1,9 @@
 
--- Each model has a base type of its own, so a value needs no header, and two values are compared, hashed and sorted by
--- their bytes. A model may also have a collatable type, which stores the same bytes and sorts by its collation.
+-- Each model has a base type of its own, so a value needs no header.
+-- Two values of one type are compared, hashed and sorted by their bytes.
+-- A model may also have a collatable type, which stores the same bytes and sorts by its collation.
 --
--- A type's functions are named ztext_<model>_<role>, by which the library finds their model.
+-- A type's functions are named ztext_<model>_<role>, and the library reads their model from that name.
 -- Those of a collatable type are named ztext_<model>_c_<role>.
 
 CREATE FUNCTION ztext_internal.support(internal) RETURNS internal
@@ -11,14 +12,18 @@ CREATE FUNCTION ztext_internal.support(internal) RETURNS internal
 CREATE FUNCTION ztext_internal.pattern_selectivity(internal, oid, internal, integer) RETURNS float8
     AS 'MODULE_PATHNAME', 'ztext_pattern_selectivity' LANGUAGE C STABLE STRICT PARALLEL SAFE;
 
--- A collatable type gives a former varchar that had no length limit one that no value can reach: see scope.rs.
+-- A length limit is how a former varchar is told from a former text: see scope.rs.
+-- So a collatable type gives a varchar that had no limit one that no value can reach.
 CREATE FUNCTION ztext_internal.typmod_in(cstring[]) RETURNS integer
     AS 'MODULE_PATHNAME', 'ztext_typmod_in' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 CREATE FUNCTION ztext_internal.no_limit() RETURNS integer LANGUAGE sql IMMUTABLE
     RETURN ztext_internal.typmod_in('{268435456}');
 
--- `prefix` starts the qualified name of each of the type's functions, and `home` is the schema of its operators.
--- `stem` starts the unqualified name.
+-- Every ztext type, with these columns:
+--   holder   the function whose SET clause holds the model's file
+--   prefix   the start of the qualified name of each of the type's functions
+--   stem     the same without the schema
+--   home     the schema of the type's operators
 CREATE VIEW ztext_internal.types AS
 SELECT split_part(p.proname, '_', 2) COLLATE "default" AS model, t.oid AS type, p.oid AS holder,
        format('%s.%s', p.pronamespace::regnamespace, stem) AS prefix,
@@ -30,25 +35,32 @@ CROSS JOIN left(p.proname, -length('model')) stem
 WHERE t.typtype = 'b' AND t.typanalyze::oid >= 16384 AND p.prosrc = 'ztext_type_model';
 GRANT SELECT ON ztext_internal.types TO PUBLIC;
 
--- Runs SQL in which each {name} stands for that entry of `words`. What is put in is not searched again.
-CREATE FUNCTION ztext_internal.run_template(template text, words jsonb) RETURNS void LANGUAGE plpgsql AS $$
+-- Replaces each {name} in `template` with that entry of `words`. The text that is put in is not searched again.
+CREATE FUNCTION ztext_internal.fill(template text, words jsonb) RETURNS text LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
-    statement text := '';
+    filled text := '';
     part text[];
 BEGIN
-    words := words || jsonb_build_object(
-        'library', quote_literal('MODULE_PATHNAME'), 'pure', 'IMMUTABLE STRICT PARALLEL SAFE');
     FOR part IN SELECT regexp_matches(template, '([^{]+)|[{]([a-z_]+)[}]', 'g') LOOP
         IF part[2] IS NOT NULL AND NOT words ? part[2] THEN
             RAISE 'the template has an unknown word: %', part[2];
         END IF;
-        statement := statement || coalesce(part[1], words ->> part[2], '');
+        filled := filled || coalesce(part[1], words ->> part[2], '');
     END LOOP;
-    EXECUTE statement;
+    RETURN filled;
 END $$;
 
--- The type depends on its ANALYZE function, so a model kept in that function's SET clause is dumped and restored before
--- anything that holds a value of the type. No function that runs for each row may have a SET clause: it is slow.
+-- Fills in a template of SQL statements, and runs it. Every template may also use {library} and {pure}.
+CREATE FUNCTION ztext_internal.run_template(template text, words jsonb) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE ztext_internal.fill(template, words || jsonb_build_object(
+        'library', quote_literal('MODULE_PATHNAME'), 'pure', 'IMMUTABLE STRICT PARALLEL SAFE'));
+END $$;
+
+-- Creates a type with its input, output and cast functions.
+-- The model's file goes into a SET clause of the type's ANALYZE function.
+-- The type depends on that function, so a dump restores the model before anything that holds a value of the type.
+-- A SET clause slows every call, so it cannot be on a function that runs for each row.
 CREATE FUNCTION ztext_internal.define_base_type(type text, prefix text, file bytea, collatable boolean) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -81,7 +93,8 @@ BEGIN
         CREATE FUNCTION {prefix}bound(text, boolean, boolean) RETURNS {type}
             AS {library}, 'ztext_type_bound' LANGUAGE C STABLE STRICT PARALLEL SAFE;
 
-        -- Most other types are assigned as they print. These have a cast to text that differs from that.
+        -- Most other types are assigned through their printed form. These two need their cast to text, which differs
+        -- from it.
         CREATE FUNCTION {prefix}assign(boolean) RETURNS {type} {pure} RETURN {prefix}encode($1::text, -1, false);
         CREATE FUNCTION {prefix}assign(inet) RETURNS {type} {pure} RETURN {prefix}encode($1::text, -1, false);
     $sql$, jsonb_build_object(
@@ -95,13 +108,14 @@ LANGUAGE sql STABLE
     RETURN format('%s.ztext_%s_%s', CASE key WHEN 'builtin' THEN 'ztext_internal' ELSE home::text END, key,
         CASE WHEN collatable THEN 'c_' END);
 
--- Makes a new function a part of the type whose prefix it has, whichever superuser is running this.
+-- Gives a new function the owner of the type whose prefix it has, and lets every role call it.
+-- parts_of recognises a type's functions by that owner, and another superuser may be running this.
 CREATE FUNCTION ztext_internal.give_to_type(function text) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     owner constant text := (
         SELECT proowner::regrole FROM ztext_internal.types JOIN pg_proc ON oid = holder
         WHERE starts_with(function, prefix) ORDER BY collatable DESC LIMIT 1);
 BEGIN
-    EXECUTE format('ALTER FUNCTION %1$s OWNER TO %2$s; GRANT EXECUTE ON FUNCTION %1$s TO PUBLIC',
-        function, coalesce(owner, 'CURRENT_USER'));
+    EXECUTE format('ALTER FUNCTION %s OWNER TO %s', function, coalesce(owner, 'CURRENT_USER'));
+    EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO PUBLIC', function);
 END $$;

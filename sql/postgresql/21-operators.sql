@@ -9,8 +9,10 @@ CREATE VIEW ztext_internal.comparisons (role, operator, commutator, negator, est
     ('gt', '>', '<', '<=', 'scalargt', 5),
     ('ne', '<>', '<>', '=', 'neq', NULL);
 
--- Makes one comparison's function, from the rest of its definition, and its operator.
--- `mark` goes on both sides of the operator's name, and `commutator_mark` on those of its commutator, if it has one.
+-- Creates one comparison's function and its operator. `definition` is the end of the function's CREATE statement.
+-- `if_equality` holds the options that only `=` gets, such as HASHES.
+-- `mark` goes on both sides of the operator's name, so that `@` makes `@<@`.
+-- `commutator_mark` is the same for its commutator, or NULL if it has none.
 CREATE FUNCTION ztext_internal.define_operator(
     home regnamespace, prefix text, c ztext_internal.comparisons, left_type text, right_type text, definition text,
     if_equality text DEFAULT '', mark text DEFAULT '', commutator_mark text DEFAULT ''
@@ -30,17 +32,17 @@ BEGIN
     PERFORM ztext_internal.give_to_type(format('%s%s(%s, %s)', prefix, c.role, left_type, right_type));
 END $$;
 
--- The rest of the definition of a function that the library exports and the planner may simplify.
+-- The `definition` of a C function whose calls the planner's support function may simplify.
 CREATE FUNCTION ztext_internal.supported(symbol text) RETURNS text LANGUAGE sql IMMUTABLE
     RETURN format('LANGUAGE C SUPPORT ztext_internal.support AS %L, %L', 'MODULE_PATHNAME', symbol);
 
--- What starts the C symbols of the functions on two values of the type.
+-- The prefix of the C symbols of the functions that take two values of the type.
 CREATE FUNCTION ztext_internal.symbols_of(t ztext_internal.types) RETURNS text LANGUAGE sql IMMUTABLE
     RETURN CASE WHEN t.collatable THEN 'ztext_collated_' ELSE 'ztext_code_' END;
 
--- The operators of a collatable type that have text on their left bear this mark, which hides them from queries.
--- `text < column` takes text's own operator, which means the same, and the planner moves it onto codes.
--- In return `a < b` between two collatable types has one best candidate, so a pair of them needs no operators.
+-- A collatable type's operators with text on the left get this mark in their names, so that no query picks them.
+-- `text < column` then takes text's own operator, which means the same, and the planner rewrites it to compare codes.
+-- `a < b` between two collatable types thus has only one candidate, so no operators are needed for each pair of types.
 CREATE FUNCTION ztext_internal.hiding_mark(t ztext_internal.types) RETURNS text LANGUAGE sql IMMUTABLE
     RETURN CASE WHEN t.collatable THEN '@' ELSE '' END;
 
@@ -60,10 +62,10 @@ DECLARE
 BEGIN
     FOR c IN TABLE ztext_internal.comparisons LOOP
         PERFORM ztext_internal.define_operator(t.home, t.prefix, c, type, type, 'LEAKPROOF ' || CASE
-            -- The support loads the library, which can then offer the equality to an index of another collation.
+            -- The support function loads the library, whose hooks can then use an index of another collation.
             WHEN t.collatable AND c.role = 'eq' THEN ztext_internal.supported(symbols || c.role)
             ELSE format('LANGUAGE C AS %L, %L', 'MODULE_PATHNAME', symbols || c.role) END, ', HASHES, MERGES');
-        -- These are not MERGES: conditions derived from an equivalence class would bypass the support function.
+        -- These are not declared MERGES. The planner would derive new conditions from them, and not simplify those.
         PERFORM ztext_internal.define_operator(t.home, t.prefix, c, type, 'text', mixed, ', HASHES', '', hidden);
         PERFORM ztext_internal.define_operator(t.home, t.prefix, c, 'text', type, mixed, ', HASHES', hidden, '');
         -- Without these, `column = current_user` would be ambiguous.
@@ -99,8 +101,8 @@ BEGIN
     $sql$, ztext_internal.words_for(t));
 END $$;
 
--- An operator family must also order text against text. All types share these operators.
--- Those marked # go by code point, in any encoding. Those marked @ go by the collation.
+-- A type's operator family includes text, so it also needs operators between two texts. All types share these.
+-- Those with the mark # compare by code point, in any encoding. Those with the mark @ follow the collation.
 CREATE FUNCTION ztext_internal.define_text_order(prefix text, mark text) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     definition constant text := format('LANGUAGE C AS %L, %L', 'MODULE_PATHNAME', 'ztext_type_compare');
@@ -112,7 +114,8 @@ BEGIN
     FROM ztext_internal.comparisons c;
 END $$;
 
--- The members for text are what lets `= ANY(text[])` and a row comparison with text use the index.
+-- Creates a type's B-tree and hash operator classes.
+-- Their members for text let `= ANY(text[])`, and a row comparison with text, use an index.
 CREATE FUNCTION ztext_internal.define_index_support(t ztext_internal.types) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     words constant jsonb := ztext_internal.words_for(t) || jsonb_build_object(
@@ -160,9 +163,10 @@ BEGIN
     END LOOP;
 END $$;
 
--- On the left of a collatable type's operators, this type stands for char(n). It has the same bytes.
--- An operator for char(n) itself would also take `varchar = column` away from text's own.
-CREATE FUNCTION ztext_internal.define_padded_type() RETURNS void LANGUAGE plpgsql SET client_min_messages = warning AS $$
+-- On the left of a collatable type's operators, this type stands in for char(n). It has the same bytes.
+-- If the operators took char(n) itself, `varchar = column` would pick them and not text's own.
+CREATE FUNCTION ztext_internal.define_padded_type() RETURNS void
+LANGUAGE plpgsql SET client_min_messages = warning AS $$
 BEGIN
     CREATE TYPE ztext_internal.padded;
     CREATE FUNCTION ztext_internal.padded_in(cstring) RETURNS ztext_internal.padded
@@ -180,9 +184,9 @@ BEGIN
     GRANT USAGE ON TYPE ztext_internal.padded TO PUBLIC;
 END $$;
 
--- The operators for char(n), and a collatable type's for name: see other_strings.rs.
--- Beside char(n), the trailing blanks of a varchar do not count, and those of a text do.
--- No index has this family. A row comparison takes only operators that belong to one.
+-- Creates a type's operators with char(n), and for a collatable type those with name: see other_strings.rs.
+-- They are needed because a comparison with char(n) ignores the trailing blanks of a varchar, but not those of a text.
+-- No index uses their operator family. It exists because a row comparison accepts only operators that are in one.
 CREATE FUNCTION ztext_internal.define_string_operators(t ztext_internal.types) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     type constant text := t.type::regtype;
@@ -210,7 +214,8 @@ BEGIN
     END LOOP;
 END $$;
 
--- Two ztext types are compared through text, never by their bytes. Without these, the operator would be ambiguous.
+-- Creates the operators between a new type and each other ztext type. Without them, such a comparison is ambiguous.
+-- They compare the decoded texts, since the codes of two models are unrelated.
 CREATE FUNCTION ztext_internal.define_cross_operators(new ztext_internal.types) RETURNS void LANGUAGE sql AS $$
     SELECT count(ztext_internal.define_operator(beside.home, beside.prefix, c, l.type::regtype::text,
         r.type::regtype::text,
@@ -220,6 +225,6 @@ CREATE FUNCTION ztext_internal.define_cross_operators(new ztext_internal.types) 
     FROM ztext_internal.types l, ztext_internal.types r, ztext_internal.comparisons c, ztext_internal.types beside
     WHERE l.type <> r.type AND new.type IN (l.type, r.type) AND NOT r.collatable
       AND (l.collatable OR c.role IN ('eq', 'ne'))
-      -- They go beside a trained type if there is one, since they are then no members of the extension.
+      -- If either type is a trained one, the operator goes in its schema, since it is not a member of the extension.
       AND beside.type = CASE WHEN new.model <> 'builtin' THEN new.type ELSE r.type END
 $$;

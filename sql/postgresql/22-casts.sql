@@ -1,10 +1,11 @@
 
--- The casts that a type is to have: text's own, and one to each other type for COALESCE, UNION and foreign keys.
+-- The casts that a type needs: those that text has, and one to each other ztext type.
+-- The latter serve COALESCE, UNION and foreign keys.
 -- `function` is NULL for a cast through the printed value.
--- `body` is NULL where define_base_type makes the function.
+-- `body` is NULL if define_base_type creates the function.
 --
--- Those from name and char(n) are implicit, so that COALESCE of the two keeps the type that comes first, as with text.
--- A foreign key calls a cast with three arguments, however many it declares.
+-- The casts from name and char(n) are implicit, so that COALESCE keeps the type that comes first, as it does with text.
+-- A foreign key calls a cast function with three arguments, however many it declares.
 CREATE FUNCTION ztext_internal.casts_of(t ztext_internal.types)
 RETURNS TABLE (source regtype, target regtype, context text, function text, body text) LANGUAGE sql STABLE AS $$
     SELECT source, target, context, t.prefix || format(function, source), format(body, t.prefix)
@@ -25,7 +26,7 @@ RETURNS TABLE (source regtype, target regtype, context text, function text, body
         ('cidr', t.type, 'ASSIGNMENT', 'assign(inet)', NULL)
     ) casts (source, target, context, function, body)
     UNION ALL
-    -- The function goes beside a trained type, since it is no member of the extension.
+    -- The function goes in the schema of a trained type, since it is not a member of the extension.
     SELECT t.type, other.type, 'IMPLICIT',
            format('%scast_%s(%s, integer, boolean)', CASE t.model WHEN 'builtin' THEN other.prefix ELSE t.prefix END,
                   other.model || CASE WHEN other.collatable THEN '_c' ELSE '' END, t.type::regtype),

@@ -1,8 +1,8 @@
 
--- Puts a column type together, and knows its parts.
+-- Creates a whole column type, and lists the objects that belong to one.
 
--- Gives each type what a dump from release 0.1.0, or one of a single schema, leaves out.
--- Returns the number of casts made.
+-- Adds to each type the parts that are missing from a dump of release 0.1.0, or from a dump of a single schema.
+-- Returns the number of casts that it created.
 CREATE FUNCTION ztext_internal.complete_types() RETURNS integer LANGUAGE plpgsql AS $$
 DECLARE
     cast_function regprocedure;
@@ -13,7 +13,8 @@ BEGIN
         format('%sdecode(%s)', t.prefix, t.type::regtype)::regprocedure,
         format('%sencode(text, integer, boolean)', t.prefix)::regprocedure)
     LOOP
-        -- Decoding fails only on damaged bytes, so it may run before row security, as text needs no cast at all.
+        -- Decoding is LEAKPROOF, since it fails only on damaged bytes.
+        -- A condition on the column can then run before row security, as it does on plain text.
         EXECUTE format('ALTER FUNCTION %s SUPPORT ztext_internal.support %s',
             cast_function, CASE WHEN cast_function::text ~ '_decode[(]' THEN 'LEAKPROOF' END);
     END LOOP;
@@ -27,7 +28,7 @@ BEGIN
     RETURN ztext_internal.define_casts();
 END $$;
 
--- What define_type made for a type, and the operators and casts that later types made for it.
+-- The objects that belong to a type: those that define_type created, and its operators and casts with later types.
 CREATE FUNCTION ztext_internal.parts_of(t ztext_internal.types) RETURNS TABLE (catalog regclass, object oid)
 LANGUAGE sql STABLE AS $$
     WITH functions AS (

@@ -10,18 +10,18 @@ CREATE FUNCTION ztext_internal.ztext_train(internal) RETURNS bytea
 CREATE FUNCTION ztext_internal.train_for_column_final(internal) RETURNS bytea
     AS 'MODULE_PATHNAME', 'ztext_train_for_column_final' LANGUAGE C IMMUTABLE PARALLEL SAFE;
 
--- SSPACE steers the planner away from keeping a sample for every group at once.
+-- SSPACE tells the planner how large a sample is, so that it avoids keeping one for every group at once.
 CREATE AGGREGATE ztext_train(value text) (
     SFUNC = ztext_internal.ztext_train, FINALFUNC = ztext_internal.ztext_train, STYPE = internal, SSPACE = 8388608);
 CREATE AGGREGATE ztext_train(value text, max_bytes bigint) (
     SFUNC = ztext_internal.ztext_train, FINALFUNC = ztext_internal.ztext_train, STYPE = internal, SSPACE = 8388608);
--- NULL where the built-in model comes out smaller.
+-- Trains the model that makes a column smallest. Returns NULL if the built-in model does better.
 CREATE AGGREGATE ztext_internal.train_for_column(text) (
     SFUNC = ztext_internal.ztext_train, FINALFUNC = ztext_internal.train_for_column_final, STYPE = internal);
 
 CREATE FUNCTION ztext_model(model text) RETURNS bytea
     AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE;
--- The id as ztext_models shows it, from any name of a stored model, and from a model's file.
+-- These two return a model's id as ztext_models shows it: from any name of a stored model, and from a model's file.
 CREATE FUNCTION ztext_internal.model_key(model text) RETURNS text
     AS 'MODULE_PATHNAME', 'ztext_model_key' LANGUAGE C STABLE STRICT PARALLEL SAFE;
 CREATE FUNCTION ztext_internal.file_key(file bytea) RETURNS text
@@ -34,7 +34,7 @@ FROM ztext_internal.types t JOIN pg_proc p ON p.oid = t.holder
 WHERE t.model <> 'builtin';
 GRANT SELECT ON ztext_models TO PUBLIC;
 
--- Raises an error that was caught below a public function again, under that function's name.
+-- Raises a caught error again, with the name of the public function that the user called at the start of its message.
 CREATE FUNCTION ztext_internal.fail(function text, state text, message text, detail text, hint text)
 RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
@@ -49,7 +49,7 @@ BEGIN
     END CASE;
 END $$;
 
--- What follows reads the catalog with queries, and under an older snapshot would miss a column or a constraint.
+-- Conversions read the catalog with queries. Under an older snapshot they could miss a new column or constraint.
 CREATE FUNCTION ztext_internal.require_read_committed() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     IF current_setting('transaction_isolation') NOT IN ('read committed', 'read uncommitted') THEN
@@ -75,16 +75,20 @@ BEGIN
     END IF;
 END $$;
 
--- An advisory lock, under the OID of pg_type: on one type while it is put to use or dropped, and on 0 while the set of
--- types changes, since each pair of types has casts and operators.
+-- Takes an advisory lock on a type: shared while a column is converted to it, and exclusive while it is dropped.
+-- Type 0 is locked while any type is created or dropped, since each pair of types has casts and operators.
+-- The lock's first key, 1247, is the OID of pg_type.
 CREATE FUNCTION ztext_internal.lock_type(type oid, exclusive boolean) RETURNS void LANGUAGE sql
     RETURN CASE WHEN exclusive THEN pg_advisory_xact_lock(1247, type::integer)
                 ELSE pg_advisory_xact_lock_shared(1247, type::integer) END;
 
--- Only a superuser can make a base type, and the type stays the superuser's, since an owner could change its model.
--- An event trigger would run here as the superuser, and without the search path that it expects, so none fires.
--- Without a name, this makes ztext_<model> or ztext_<model>_collated beside the built-in type, unless the model has
--- a type of that kind.
+-- Creates the type for a model's file, and returns the model's id.
+-- If `name` is NULL, the type is ztext_<model> or ztext_<model>_collated, in the extension's schema.
+-- It is then not an error if the model already has a type of that kind.
+--
+-- This runs as a superuser, since only one can create a base type.
+-- The type stays the superuser's, because its owner could change the model.
+-- Event triggers are turned off: they would run as the superuser too, and without the search path that they expect.
 CREATE FUNCTION ztext_internal.make_type(name text, file bytea, default_schema name, collated boolean) RETURNS text
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET session_replication_role = replica AS $$
 DECLARE
@@ -107,7 +111,8 @@ BEGIN
     END IF;
     PERFORM ztext_internal.require_read_committed();
     key := ztext_internal.file_key(file);
-    -- A table that is moved alone needs its type made by name, and of the same kind.
+    -- A dump of a single table lacks its type, which the user then creates by name. The name says which kind it must
+    -- be.
     collated := collated OR parts[cardinality(parts)] IS NOT DISTINCT FROM format('ztext_%s_collated', key);
     PERFORM ztext_internal.lock_type(0, true);
     SELECT type INTO existing FROM ztext_internal.types WHERE (model, collatable) = (key, collated);
@@ -151,14 +156,18 @@ BEGIN
     END IF;
 
     -- The type and its input function need each other, so only CASCADE can drop them.
-    EXECUTE format('DROP OPERATOR FAMILY %1$sops USING btree; DROP OPERATOR FAMILY %1$sops USING hash;
-        DROP OPERATOR FAMILY IF EXISTS %1$sstring_ops USING btree;
-        DROP FUNCTION %1$shash(text), %1$shash(text, bigint), %1$ssort(internal);
-        DROP FUNCTION %1$smodel(internal) CASCADE', t.prefix);
+    PERFORM ztext_internal.run_template($sql$
+        DROP OPERATOR FAMILY {prefix}ops USING btree;
+        DROP OPERATOR FAMILY {prefix}ops USING hash;
+        DROP OPERATOR FAMILY IF EXISTS {prefix}string_ops USING btree;
+        DROP FUNCTION {prefix}hash(text), {prefix}hash(text, bigint), {prefix}sort(internal);
+        DROP FUNCTION {prefix}model(internal) CASCADE
+    $sql$, jsonb_build_object('prefix', t.prefix));
     RETURN t.model;
 END $$;
 
--- These two have no SET clause, as they look names up on the caller's search path. So they qualify all else.
+-- The next two functions look their argument up on the caller's search path, so they cannot set their own.
+-- They therefore qualify every other name.
 CREATE FUNCTION ztext_create_type(name text, model bytea) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     detail pg_catalog.text;
@@ -187,8 +196,8 @@ EXCEPTION WHEN OTHERS THEN
     PERFORM ztext_internal.fail('ztext_drop_type', SQLSTATE, SQLERRM, detail, hint);
 END $$;
 
--- A cast belongs to no schema, so `pg_dump -n` leaves it out, and a dump of 0.1.0 lacks some.
--- Returns the number made.
+-- Creates the casts that a restore left out, and returns their number.
+-- A cast belongs to no schema, so `pg_dump -n` leaves it out. A dump of 0.1.0 lacks some too.
 CREATE FUNCTION ztext_restore_casts() RETURNS integer LANGUAGE sql SET search_path = pg_catalog, pg_temp
     RETURN ztext_internal.complete_types();
 

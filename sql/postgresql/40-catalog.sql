@@ -1,7 +1,7 @@
 
 -- What a conversion needs to know about columns, and what it remembers about them.
 
--- A column's key: see column_ref.rs.
+-- A column's key is one number that holds its table's OID and its own number: see column_ref.rs.
 CREATE FUNCTION ztext_internal.column_key(relation oid, number integer) RETURNS bigint LANGUAGE sql IMMUTABLE
     RETURN relation::bigint << 16 | number;
 
@@ -35,7 +35,8 @@ CREATE TABLE ztext_internal.originals (
 );
 SELECT pg_extension_config_dump('ztext_internal.originals', 'WHERE converted::text <> ''''');
 
--- A role that restores a dump copies these rows straight into the table, and COPY does not work under row security.
+-- Lets a role add rows only for its own tables.
+-- Row security cannot do this, since a restore uses COPY, which does not work under row security.
 CREATE FUNCTION ztext_internal.check_original() RETURNS trigger LANGUAGE plpgsql AS $$
 DECLARE
     class pg_class;
@@ -54,7 +55,8 @@ CREATE TRIGGER only_own_tables BEFORE INSERT ON ztext_internal.originals
     FOR EACH ROW EXECUTE FUNCTION ztext_internal.check_original();
 GRANT SELECT, INSERT ON ztext_internal.originals TO PUBLIC;
 
--- A role writes only the rows of its own tables. So whoever reads a row must not trust it with any SQL.
+-- The rows for the current role's own tables.
+-- Any table's owner can write a row, so its text must never be run as SQL without being checked.
 CREATE VIEW ztext_internal.own_originals WITH (security_barrier) AS
 SELECT converted, version, original FROM ztext_internal.originals
 WHERE EXISTS (SELECT FROM pg_class WHERE oid = (converted::bigint >> 16)::oid AND pg_has_role(relowner, 'USAGE'))
@@ -74,7 +76,7 @@ LANGUAGE sql STABLE AS $$
     ORDER BY key
 $$;
 
--- A name is read as SQL reads it, and failing that as it stands.
+-- Finds a column by name. The name is first read as an SQL identifier, and then taken literally.
 CREATE FUNCTION ztext_internal.find_column(relation regclass, name text) RETURNS ztext_internal.attribute
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -115,14 +117,14 @@ CREATE FUNCTION ztext_internal.tied_columns(key bigint) RETURNS bigint[] LANGUAG
     SELECT array_agg(ztext_internal.column_key(relation, number) ORDER BY relation, number) FROM tied
 $$;
 
--- How many tables stand above this one, by partitioning or inheritance.
+-- The number of a table's ancestors, by partitioning or inheritance.
 CREATE FUNCTION ztext_internal.depth(relation oid) RETURNS bigint LANGUAGE sql STABLE AS $$
     WITH RECURSIVE above (oid) AS (
         SELECT relation UNION SELECT inhparent FROM pg_inherits JOIN above ON inhrelid = above.oid)
     SELECT count(*) - 1 FROM above
 $$;
 
--- Whether a converted column was a varchar. A partition that was made later follows the table above it.
+-- Whether a converted column was a varchar. A partition that was created later has no record, so its parent's is used.
 CREATE FUNCTION ztext_internal.was_varchar(relation oid, number integer) RETURNS boolean LANGUAGE sql STABLE AS $$
     WITH RECURSIVE above (oid) AS (
         SELECT relation UNION SELECT inhparent FROM pg_inherits JOIN above ON inhrelid = above.oid)
@@ -133,7 +135,8 @@ CREATE FUNCTION ztext_internal.was_varchar(relation oid, number integer) RETURNS
         WHERE (own.attrelid, own.attnum) = (relation, number) AND a.attname = own.attname AND original ? 'varchar')
 $$;
 
-CREATE FUNCTION ztext_internal.type_of(a ztext_internal.attribute) RETURNS ztext_internal.types LANGUAGE sql STABLE AS $$
+CREATE FUNCTION ztext_internal.type_of(a ztext_internal.attribute) RETURNS ztext_internal.types
+LANGUAGE sql STABLE AS $$
     SELECT * FROM ztext_internal.types WHERE type = a.type
 $$;
 

@@ -1,9 +1,10 @@
 
 -- Rewrites the definitions of indexes, checks and defaults for a column's new type.
 --
--- ALTER COLUMN TYPE parses them again as they stand, which fails on text's operator classes and COLLATE, and silently
--- changes the meaning of `<`. So they are printed while each changing column is renamed to a random token, which makes
--- its mentions easy to find, and edited as text. The edits for the way back undo those for the way there.
+-- ALTER COLUMN TYPE would parse them again unchanged.
+-- That fails on text's operator classes and on COLLATE, and it silently changes the meaning of `<`.
+-- So each changing column is renamed to a random token, which makes its mentions easy to find.
+-- The definitions are then printed, and edited as text. ztext_disable undoes the edits of ztext_enable.
 --
 -- For a column `name text COLLATE "sv-x-icu"` that is converted without keep_collation:
 --
@@ -25,6 +26,7 @@ CREATE TYPE ztext_internal.change AS (
     index_keys jsonb           -- as in ztext_internal.originals
 );
 
+-- Escapes a text, so that a regular expression matches it literally.
 CREATE FUNCTION ztext_internal.literally(text) RETURNS text LANGUAGE sql IMMUTABLE
     RETURN regexp_replace($1, '[^[:alnum:]_]', '\\\&', 'g');
 
@@ -36,15 +38,19 @@ CREATE FUNCTION ztext_internal.list_item() RETURNS text LANGUAGE sql IMMUTABLE
 CREATE FUNCTION ztext_internal.balanced() RETURNS text LANGUAGE sql IMMUTABLE
     RETURN repeat($re$(?:[^()'"]|'[^']*'|"[^"]*"|\($re$, 8) || repeat('\))*', 8);
 
--- The pattern of the types to which text has a cast of its own. It is cast to the others as it prints, as ztext is.
+-- The pattern of the types to which text has a cast of its own.
+-- To any other type, text and ztext are both cast through their printed form.
 CREATE FUNCTION ztext_internal.cast_targets() RETURNS text LANGUAGE sql STABLE AS $$
     SELECT 'bpchar|' || string_agg(DISTINCT ztext_internal.literally(casttarget::regtype::text), '|') FROM pg_cast
     WHERE castsource IN ('text'::regtype, 'varchar'::regtype)
 $$;
 
--- Tests against constants take the type's own operators, as a query's will, so that partial indexes still match.
--- Every other mention is cast to what it was. With `exact`, which is for constraints, the collation is kept too;
--- otherwise the expression is what the same words in a query now mean.
+-- Rewrites an expression on a plain column for a ztext type.
+-- A comparison with a constant gets the type's own operator, as it will in a query, so that partial indexes still
+-- match.
+-- Any other mention of the column is cast back to its old type.
+-- With `exact`, which is for constraints, the cast also restores the old collation, so the meaning cannot change.
+-- Without it, the expression means what the same words in a query will now mean.
 CREATE FUNCTION ztext_internal.for_ztext(expression text, c ztext_internal.change, exact boolean) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -52,8 +58,9 @@ DECLARE
     operators constant text :=
         '=|<>|~~|\^@' || CASE WHEN c.same_order OR NOT restores_collation THEN '|[<>]=?' ELSE '' END;
     keep constant text := CASE WHEN restores_collation THEN c.collate_clause ELSE '' END;
+    -- A mention that has been rewritten is put in capitals, so that no later step matches it.
     done constant text := upper(c.token);
-    mention constant text := format('(?:%1$s|\(%1$s\)::text)', c.token);
+    mention constant text := format('(?:%s|\(%s\)::text)', c.token, c.token);
 BEGIN
     expression := regexp_replace(expression,
         format('\(%s (%s) (?=''|ANY \(|ALL \()', mention, operators),
@@ -71,7 +78,8 @@ BEGIN
     RETURN replace(expression, done, c.token);
 END $$;
 
--- Frees an expression of the old type's constants and operators, and of what for_ztext added if the new type is plain.
+-- Removes the old ztext type's constants and operators from an expression.
+-- If the new type is plain text, it also removes the casts that for_ztext added.
 CREATE FUNCTION ztext_internal.from_ztext(expression text, c ztext_internal.change, exact boolean) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -108,24 +116,30 @@ BEGIN
     RETURN replace(expression, format('(%s)::%s', c.token, c.plain_type), c.token);
 END $$;
 
--- The pattern of COALESCE or NULLIF on the column and constants. In a query such a call has the column's own type.
--- So it is rewritten as the column is, and an index on it still matches the query.
--- The last pattern is NULLIF as restorable.rs stores it.
+-- The pattern of a COALESCE or NULLIF whose arguments are the column and constants.
+-- In a query, such a call has the column's own type.
+-- So the whole call is rewritten as if it were the column, and an index on it still matches the query.
+-- The last alternative is NULLIF as restorable.rs stores it.
 CREATE FUNCTION ztext_internal.column_call(c ztext_internal.change) RETURNS text LANGUAGE sql STABLE AS $$
-    SELECT format(
+    SELECT ztext_internal.fill(
         CASE WHEN (c.old).type IS NULL
-            THEN '(?:COALESCE|NULLIF)\((?:%1$s|\(%1$s\)::text)(?:, %2$s::(?:text|character varying))+\)'
-            ELSE '(?:COALESCE|NULLIF)\(%1$s(?:, %2$s::%3$s)+\)|\(NULLIF\(\(%1$s\)::text, %2$s::text\)\)::%3$s'
+            THEN '(?:COALESCE|NULLIF)\((?:{column}|\({column}\)::text)(?:, {string}::(?:text|character varying))+\)'
+            ELSE '(?:COALESCE|NULLIF)\({column}(?:, {string}::{type})+\)'
+                 '|\(NULLIF\(\({column}\)::text, {string}::text\)\)::{type}'
         END,
-        c.token, $re$'(?:[^']|'')*'$re$, ztext_internal.literally((c.old).type::regtype::text) || '(?:\(\d+\))?')
+        jsonb_build_object(
+            'column', c.token,
+            'string', $re$'(?:[^']|'')*'$re$,
+            'type', ztext_internal.literally((c.old).type::regtype::text) || '(?:\(\d+\))?'))
 $$;
 
--- Such a call as a query would have it: COALESCE(column, ''::text) becomes COALESCE(column, '').
+-- Writes such a call as a query would: COALESCE(column, ''::text) becomes COALESCE(column, '').
 CREATE FUNCTION ztext_internal.as_in_a_query(call text, token text) RETURNS text LANGUAGE sql IMMUTABLE AS $$
     SELECT format('%s(%s, %s)', substring(call FROM 'COALESCE|NULLIF'), token, string_agg(constant[1], ', '))
     FROM regexp_matches(call, $re$'(?:[^']|'')*'$re$, 'g') constant
 $$;
 
+-- Rewrites each mention of one column. A call that column_call matches gets a token of its own while that is done.
 CREATE FUNCTION ztext_internal.rewrite_mentions(expression text, c ztext_internal.change, exact boolean) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -142,6 +156,7 @@ BEGIN
     RETURN replace(expression, stand_in.token, ztext_internal.as_in_a_query(call, c.token));
 END $$;
 
+-- Rewrites an expression for all the columns that change.
 CREATE FUNCTION ztext_internal.rewrite(expression text, changes ztext_internal.change[], exact boolean) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -151,9 +166,10 @@ BEGIN
     FOREACH c IN ARRAY changes LOOP
         expression := ztext_internal.rewrite_mentions(expression, c, exact);
     END LOOP;
-    -- The server prints a varchar's IN list with a cast that it would then push into each element.
+    -- The server prints a varchar's IN list with a cast of the whole array.
+    -- Drop it, since parsing it again would cast each element instead.
     expression := regexp_replace(expression, format('(ANY|ALL) \(\((%s)\)::text\[\]\)', list), '\1 (\2)', 'g');
-    -- A query's IN list has the column's type, and the planner matches it to no other.
+    -- In a query, an IN list has the column's type. A partial index matches only if its own list has that type too.
     FOR c IN SELECT * FROM unnest(changes) WHERE (new).type IS NOT NULL LOOP
         expression := regexp_replace(expression,
             format('(%s (?:OPERATOR\([^)]+[<=>]\)|[<=>]+) (?:ANY|ALL) \(%s)\)', c.token, list),
@@ -168,13 +184,14 @@ CREATE FUNCTION ztext_internal.key_options(
     options text, OUT collate_clause text, OUT "collation" regcollation, OUT class text, OUT sort_order text
 ) LANGUAGE sql STABLE AS $$
     SELECT parts[1], to_regcollation(parts[2]), parts[3], parts[4]
-    FROM format('(?:%1$s\.)?%1$s', '(?:"(?:[^"]|"")+"|[a-z_][a-z0-9_]*)') name,
+    FROM (VALUES ('(?:"(?:[^"]|"")+"|[a-z_][a-z0-9_]*)')) pattern (identifier),
+         format('(?:%s\.)?%s', identifier, identifier) name,
          regexp_match(options, '^((?: COLLATE (' || name || '))?)((?: (?:text|varchar)_(?:pattern_)?ops)?)'
                                '((?: DESC)?(?: NULLS (?:FIRST|LAST))?)$') parts
 $$;
 
--- The COLLATE clause under which the new type's own order does the job of an index key, or NULL if none does.
--- A unique index stays on the column where it can, since ON CONFLICT and foreign keys look for it there.
+-- The COLLATE clause with which an index on the ztext column itself can replace an old key, or NULL if there is none.
+-- A unique index is kept on the column itself where possible, since ON CONFLICT and foreign keys look for it there.
 CREATE FUNCTION ztext_internal.clause_for_key(options text, new ztext_internal.types, is_unique boolean) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT CASE
@@ -184,19 +201,20 @@ LANGUAGE sql STABLE AS $$
     END FROM ztext_internal.key_options(options) o
 $$;
 
--- Gives a key back the options that it lost, unless its index has since been made again with another collation.
--- `lost` comes from ztext_internal.originals, so it is not trusted with any other SQL.
+-- Gives a key back the options that it lost, unless its index has since been created again with another collation.
+-- `lost` comes from ztext_internal.originals, which users can write, so only a collation and a class are taken from it.
 CREATE FUNCTION ztext_internal.restored_options(options text, lost text) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT coalesce((
         SELECT old.collate_clause || old.class || now.sort_order
         FROM ztext_internal.key_options(options) now, ztext_internal.key_options(lost) old
         WHERE (old.collate_clause = '' OR old.collation IS NOT NULL) AND (
-            now.collate_clause IN ('', old.collate_clause) OR now.collation = '"C"'::regcollation AND old.class ~ 'pattern')
+            now.collate_clause IN ('', old.collate_clause)
+            OR now.collation = '"C"'::regcollation AND old.class ~ 'pattern')
     ), options)
 $$;
 
--- Rewrites one key of an index, given as its column or expression and what follows that.
--- `lost` is the collation and operator class that the key gives up, where the type's own order does their job.
+-- Rewrites one key of an index. `key` is its column or expression, and `options` is the text after that.
+-- `lost` returns the collation and the operator class that the key gives up, so that ztext_disable can restore them.
 CREATE FUNCTION ztext_internal.rewrite_key(
     INOUT key text, INOUT options text, changes ztext_internal.change[], exact boolean, type_can_serve boolean,
     place text, OUT lost jsonb
@@ -209,7 +227,7 @@ BEGIN
     lost := '{}';
     FOREACH c IN ARRAY changes LOOP
         IF key = format('((%s)::text)', c.token) THEN
-            -- An index on the cast of a varchar is not one on the column, to ON CONFLICT.
+            -- To ON CONFLICT, an index on a varchar's cast differs from one on the column. So record which it was.
             IF (c.old).type IS NULL THEN
                 lost := jsonb_build_object(place, '::text');
             ELSIF (c.new).type IS NULL AND c.index_keys ->> place IS DISTINCT FROM '::text' THEN

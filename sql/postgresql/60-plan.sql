@@ -1,5 +1,5 @@
 
--- Plans the statements that change the type of a set of columns, and carry over all that hangs on them.
+-- Plans the statements that change the type of a set of columns, and that recreate what depends on them.
 
 CREATE TYPE ztext_internal.stage AS ENUM (
     'drop foreign keys', 'drop', 'alter', 'restore columns', 'add checks', 'add indexes', 'attach indexes',
@@ -27,8 +27,9 @@ RETURNS TABLE (index regclass, owner oid, definition text) LANGUAGE sql STABLE A
        OR con.oid IN (SELECT object FROM used WHERE catalog = 'pg_constraint'::regclass)
 $$;
 
--- ALTER TABLE carries over an index whose definition stays the same, unless it is partitioned: it would then rename
--- the index of each partition. The others are made again as pg_dump would make them.
+-- The steps that drop indexes and create them again, with all their properties, as pg_dump would.
+-- An index on plain columns whose definition stays the same is left to ALTER TABLE.
+-- A partitioned one is not, since ALTER TABLE would rename the index of each partition.
 CREATE FUNCTION ztext_internal.index_steps(keys bigint[], changes ztext_internal.change[])
 RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
     SELECT s.stage::ztext_internal.stage, x.index::oid::bigint, s.statement, s.progress
@@ -69,7 +70,8 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
     WHERE new.definition <> x.definition OR c.relkind = 'I' OR c.relispartition OR i.indexprs IS NOT NULL
 $$;
 
--- Checks and foreign keys. Those of a child table are added first, and its parent's then adopts them, names and all.
+-- The steps for checks and foreign keys.
+-- A child table's are added before its parent's, which then adopts them, so that they keep their names.
 CREATE FUNCTION ztext_internal.constraint_steps(keys bigint[], changes ztext_internal.change[])
 RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
     SELECT s.stage::ztext_internal.stage, s.rank, s.statement, s.progress
@@ -95,7 +97,8 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
         OR con.conindid IN (SELECT index FROM ztext_internal.indexes_on(keys)))
 $$;
 
--- One ALTER TABLE for each table at the top, and then what it resets or leaves in the old type.
+-- One ALTER TABLE for each table that has no parent.
+-- Further steps restore the storage settings that it resets, and rewrite a default that it leaves in the old type.
 CREATE FUNCTION ztext_internal.column_steps(keys bigint[], changes ztext_internal.change[])
 RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
     SELECT 'alter'::ztext_internal.stage, a.relation::oid::bigint,
@@ -122,6 +125,7 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
     ) s (setting)
 $$;
 
+-- What a column was as plain text, in the form that ztext_internal.originals holds.
 CREATE FUNCTION ztext_internal.original_of(a ztext_internal.attribute) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
 DECLARE
     kept ztext_internal.originals;
@@ -160,7 +164,8 @@ BEGIN
     )::ztext_internal.change;
 END $$;
 
--- `new` is all NULL for plain text. `lost` has the index keys for ztext_internal.originals.
+-- Plans a whole change of type. `new` is all NULL for plain text.
+-- `lost` returns the `index_keys` to record in ztext_internal.originals.
 CREATE FUNCTION ztext_internal.plan(
     keys bigint[], new ztext_internal.types, path name[], OUT steps ztext_internal.step[], OUT lost jsonb
 ) LANGUAGE plpgsql AS $$
@@ -185,7 +190,7 @@ BEGIN
             jsonb_each((ztext_internal.rewrite_index(x.index, x.definition, changes)).lost) e (place, class);
         RAISE SQLSTATE 'ZT000';
     EXCEPTION WHEN SQLSTATE 'ZT000' THEN
-        -- That undid the renames. Variables keep their values.
+        -- The error rolled the renames back. The variables keep their values.
     END;
     FOR renamed IN SELECT c.token, a.name FROM unnest(changes) c, ztext_internal.attributes(ARRAY[c.key]) a LOOP
         FOR n IN 1..cardinality(steps) LOOP

@@ -1,5 +1,6 @@
 
--- Some triggers that ship with PostgreSQL insist on a column of type text. They run through this: see trigger.rs.
+-- Some of PostgreSQL's own triggers accept only a column of type text.
+-- On a ztext column they are wrapped in this function: see trigger.rs.
 CREATE FUNCTION ztext_internal.text_trigger() RETURNS trigger AS 'MODULE_PATHNAME', 'ztext_text_trigger' LANGUAGE C;
 
 -- The triggers on these columns' tables that need text_trigger and lack it, or have it and no longer need it.
@@ -14,8 +15,8 @@ CREATE FUNCTION ztext_internal.misfit_triggers(keys bigint[]) RETURNS SETOF pg_t
               '\x00' || convert_to(attname, getdatabaseencoding()) || '\x00'::bytea IN '\x00' || t.tgargs) > 0)
 $$;
 
--- The statements that put text_trigger around a trigger, or take it away.
--- The first is NULL if the real function has been dropped.
+-- The statements that wrap a trigger in text_trigger, or unwrap it.
+-- The first is NULL if the wrapped function has been dropped.
 CREATE FUNCTION ztext_internal.trigger_statements(t pg_trigger) RETURNS SETOF text LANGUAGE sql STABLE AS $$
     SELECT 'CREATE OR REPLACE' || substr(parts[1], length('CREATE') + 1) || CASE
         WHEN t.tgfoid = 'ztext_internal.text_trigger'::regproc THEN (
@@ -27,7 +28,7 @@ CREATE FUNCTION ztext_internal.trigger_statements(t pg_trigger) RETURNS SETOF te
     FROM regexp_match(pg_get_triggerdef(t.oid),
         format('^(.* EXECUTE FUNCTION )%s\((.*)$', ztext_internal.literally(t.tgfoid::regproc::text))) parts
     UNION ALL
-    -- Replacing a trigger enables it, on every partition too.
+    -- Replacing a trigger enables it, also on every partition. So restore any other state.
     SELECT format('ALTER TABLE ONLY %s %s TRIGGER %I', tgrelid::regclass,
         CASE tgenabled WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' ELSE 'ENABLE ALWAYS' END, tgname)
     FROM pg_trigger WHERE tgname = t.tgname AND tgenabled <> 'O'

@@ -16,7 +16,8 @@ BEGIN
     EXECUTE format('LOCK TABLE ONLY %s IN %s MODE', relation, mode);
 END $$;
 
--- Returns the tied columns, once their tables are locked against changes of schema, though not yet against writers.
+-- Locks the tables of the tied columns against changes of schema, but not yet against writers. Returns those columns.
+-- It repeats until the set is stable, since a foreign key may be added while it waits for a lock.
 CREATE FUNCTION ztext_internal.lock_tied_columns(key bigint) RETURNS bigint[] LANGUAGE plpgsql AS $$
 DECLARE
     locked bigint[] := '{}';
@@ -31,7 +32,7 @@ BEGIN
     RETURN keys;
 END $$;
 
--- Refuses a column whose meaning would change, or that something depends on which cannot be carried over.
+-- Refuses a column if its meaning would change, or if an object that depends on it cannot be recreated.
 CREATE FUNCTION ztext_internal.check_convertible(a ztext_internal.attribute, collatable boolean) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -80,7 +81,8 @@ BEGIN
     END IF;
 END $$;
 
--- Returns the id of a model for these columns' rows, which then has a type.
+-- Trains a model on these columns' rows, creates its type, and returns its id.
+-- It returns 'builtin' if the built-in model does better.
 CREATE FUNCTION ztext_internal.train(function text, keys bigint[], collatable boolean) RETURNS text
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -118,7 +120,8 @@ BEGIN
     END IF;
 END $$;
 
--- Keeps what ztext_disable will need of the columns that stop being plain, and forgets those that become so.
+-- Records what the columns that are being compressed were, for ztext_disable.
+-- Deletes the records of the columns that are becoming plain again.
 CREATE FUNCTION ztext_internal.remember(keys bigint[], new ztext_internal.types, lost jsonb) RETURNS void
 LANGUAGE sql AS $$
     DELETE FROM ztext_internal.own_originals
@@ -158,7 +161,7 @@ BEGIN
         PERFORM ztext_internal.run(step.statement, path);
     END LOOP;
     -- A change of type discards the column's statistics.
-    -- An empty table is left alone, since the planner expects some rows only in one that was never analyzed.
+    -- An empty table is not analyzed: the planner would then expect no rows, and plan badly once it is filled.
     FOR relation IN SELECT DISTINCT a.relation FROM ztext_internal.attributes(keys) a
                     JOIN pg_class c ON c.oid = a.relation AND NOT c.relispartition
                     WHERE c.relhassubclass OR pg_relation_size(c.oid) > 0 LOOP
@@ -169,14 +172,14 @@ BEGIN
         pg_size_pretty(after), abs(before - after), CASE WHEN after <= before THEN 'saved' ELSE 'more' END;
 END $$;
 
--- Checks what the public function was asked, and returns the named column, with its table locked.
+-- Checks that `function` can be applied to the named column. Returns the column, with its table locked.
 CREATE FUNCTION ztext_internal.column_to_convert(function text, relation regclass, name text)
 RETURNS ztext_internal.attribute LANGUAGE plpgsql AS $$
 DECLARE
     a ztext_internal.attribute := ztext_internal.find_column(relation, name);
 BEGIN
     PERFORM ztext_internal.require_read_committed(), ztext_internal.lock_table(relation, 'SHARE UPDATE EXCLUSIVE');
-    -- Another conversion may have held that lock.
+    -- Read the column again, since another conversion may have changed it while this one waited for the lock.
     a := ztext_internal.find_column(relation, name);
     IF a.model IS NULL AND function <> 'ztext_enable' THEN
         RAISE 'column % is not compressed', a.label
@@ -188,7 +191,8 @@ BEGIN
     RETURN a;
 END $$;
 
--- ztext_enable never moves a column that is already converted: it takes that column's model.
+-- Returns the model of those columns that are already converted, or `wanted` if there are none.
+-- It refuses any other `wanted`, since ztext_enable never changes a column's model.
 CREATE FUNCTION ztext_internal.model_in_use(keys bigint[], wanted text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     a ztext_internal.attribute;
@@ -234,8 +238,9 @@ BEGIN
     END IF;
 END $$;
 
--- Gives the columns a model, and returns its id. Those that are compressed already keep their kind of type.
--- The others get a collatable one if that is asked for, or if any of them has one.
+-- Compresses the columns with one model, and returns its id.
+-- A column that is already compressed keeps its kind of type, collatable or not.
+-- A plain column gets a collatable type if `keep_collation` is set, or if any of the other columns has one.
 CREATE FUNCTION ztext_internal.compress(
     function text, named ztext_internal.attribute, keys bigint[], wanted text, keep_collation boolean, path name[]
 ) RETURNS text LANGUAGE plpgsql AS $$
@@ -279,15 +284,17 @@ BEGIN
     -- SQLite's options mean nothing here. They are accepted, so that one script serves both databases.
     FOREACH option IN ARRAY regexp_split_to_array(coalesce(options, ''), '[,\s]+') LOOP
         IF lower(option) NOT IN ('', 'keep_collation', 'refuse_drop', 'null_means_default') THEN
-            RAISE 'unknown option "%": the options are keep_collation, and refuse_drop and null_means_default for SQLite',
-                option USING ERRCODE = 'invalid_parameter_value';
+            RAISE 'unknown option "%": the options are keep_collation, '
+                'and refuse_drop and null_means_default for SQLite', option
+                USING ERRCODE = 'invalid_parameter_value';
         END IF;
         is_kept := is_kept OR lower(option) = 'keep_collation';
     END LOOP;
     RETURN is_kept;
 END $$;
 
--- The settings fix how definitions are printed and parsed, for every function that this one calls.
+-- The body of ztext_enable, ztext_retrain and ztext_disable. `function` says which was called.
+-- Its SET clauses fix how definitions are printed and parsed, whatever the session's settings are.
 CREATE FUNCTION ztext_internal.convert(
     function text, relation regclass, name text, model text, options text, path name[]
 ) RETURNS text LANGUAGE plpgsql

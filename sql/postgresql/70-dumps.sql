@@ -1,6 +1,7 @@
 
 -- Rewrites each new view, check, index or other object that a dump would restore with another meaning.
--- restorable.rs says which those are, and what becomes of them. Their meaning stays, so no cache can go stale.
+-- restorable.rs says which those are, and how they are rewritten.
+-- The catalog is updated directly. That is safe for cached plans, since the rewritten form means the same.
 
 CREATE FUNCTION ztext_internal.restorable(pg_node_tree) RETURNS pg_node_tree
     AS 'MODULE_PATHNAME', 'ztext_restorable' LANGUAGE C STABLE STRICT;
@@ -25,7 +26,7 @@ CREATE VIEW ztext_internal.expression_columns (owner, catalog, key, name) AS VAL
     ('pg_type', 'pg_type', 'oid', 'typdefaultbin');
 
 -- The objects that use an operator of a ztext type, or its cast to text.
--- `is_recent` holds at least for those of this transaction.
+-- `is_recent` is true for every object of the current transaction, and may be true for a few others.
 CREATE VIEW ztext_internal.type_users AS
 SELECT classid, objid, age(xmin) <= 0 AS is_recent FROM pg_depend d
 WHERE refclassid = 'pg_operator'::regclass AND classid <> 'pg_amop'::regclass
@@ -35,7 +36,8 @@ SELECT classid, objid, age(xmin) <= 0 FROM pg_depend
 WHERE refclassid = 'pg_proc'::regclass
   AND refobjid = ANY (ARRAY(SELECT oid FROM pg_proc WHERE proname ~ '^ztext_.*_decode$'));
 
--- Rewrites all such objects, or else the recent ones and those of `named`. Only a superuser can write to the catalog.
+-- Rewrites all such objects if `everything` is set, and otherwise the recent ones and those in `named`.
+-- It must run as a superuser, since it writes to the catalog.
 CREATE FUNCTION ztext_internal.make_restorable(everything boolean, named oid[]) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     place record;
@@ -46,11 +48,14 @@ BEGIN
         JOIN ztext_internal.expression_columns c ON c.owner = classid::regclass::text
         WHERE everything OR is_recent OR objid = ANY (named)
     LOOP
-        EXECUTE format(
-            'WITH new AS (SELECT %2$I AS old, ztext_internal.restorable(%2$I) AS tree FROM %1$I WHERE %3$I = $1),
-                  stored AS (UPDATE %1$I SET %2$I = tree FROM new WHERE %3$I = $1 AND tree IS NOT NULL)
-             SELECT ztext_internal.dump_hazard(coalesce(tree, old)) FROM new',
-            place.catalog, place.name, place.key) INTO hazard USING place.objid;
+        EXECUTE ztext_internal.fill($sql$
+            WITH new AS (
+                SELECT {name} AS old, ztext_internal.restorable({name}) AS tree FROM {catalog} WHERE {key} = $1
+            ), stored AS (
+                UPDATE {catalog} SET {name} = tree FROM new WHERE {key} = $1 AND tree IS NOT NULL
+            )
+            SELECT ztext_internal.dump_hazard(coalesce(tree, old)) FROM new
+        $sql$, to_jsonb(place)) INTO hazard USING place.objid;
         IF hazard IS NOT NULL THEN
             RAISE WARNING 'ztext: % has %, which a dump would restore with another meaning',
                 pg_describe_object(place.classid, place.objid, 0), hazard

@@ -1,6 +1,7 @@
 
 -- The event trigger that looks at each new definition that involves a ztext type.
 
+-- Refuses a new foreign key from a collatable ztext column to a column that has no collation.
 -- Before version 18 the server accepts such a key, and then fails on each update or delete in the referenced table.
 CREATE FUNCTION ztext_internal.check_foreign_keys() RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
@@ -21,6 +22,7 @@ BEGIN
     END IF;
 END $$;
 
+-- A new index is passed by its OID, and not only found as recent.
 -- CREATE INDEX CONCURRENTLY ends in a later transaction than the one that stored its expressions.
 CREATE FUNCTION ztext_internal.after_definition() RETURNS event_trigger LANGUAGE plpgsql SECURITY DEFINER
 SET search_path = pg_catalog, pg_temp SET jit = off AS $$

@@ -20,8 +20,10 @@ BEGIN
     END IF;
     EXECUTE format('SELECT count(t.%I), count(%s) FROM %s t', a.name, fault, table_name) INTO checked, faults;
     IF faults > 0 THEN
-        EXECUTE format('SELECT tableoid::regclass AS relation, ctid, %1$s AS cause FROM %2$s t WHERE %1$s IS NOT NULL
-            ORDER BY tableoid, ctid LIMIT 1', fault, table_name) INTO first;
+        EXECUTE ztext_internal.fill($sql$
+            SELECT tableoid::regclass AS relation, ctid, {fault} AS cause FROM {table} t
+            WHERE {fault} IS NOT NULL ORDER BY tableoid, ctid LIMIT 1
+        $sql$, jsonb_build_object('fault', fault, 'table', table_name)) INTO first;
         RAISE 'bad value in column % of %, in the row with ctid %: %',
             quote_ident(a.name), first.relation, first.ctid, first.cause
             USING ERRCODE = 'data_corrupted', DETAIL = format('Bad values: %s of %s.', faults, checked);
@@ -60,12 +62,12 @@ BEGIN
             atttypid IN ('text'::regtype, 'varchar'::regtype) OR atttypid IN (SELECT type FROM ztext_internal.types))
         ORDER BY attnum
     LOOP
-        RETURN QUERY EXECUTE format(
-            'SELECT %1$L::text, (a).row_count, (a).text_bytes, coalesce(stored, 0), (a).builtin_bytes,
-                    (a).trained_bytes, (a).unishox_bytes, (a).tn31_bytes, (a).ppm_bytes, (a).advice
-             FROM (SELECT ztext_internal.advise(t.%1$I::text), sum(pg_column_size(t.%1$I)) FROM %2$s t)
-                 measured (a, stored)',
-            name, table_name);
+        RETURN QUERY EXECUTE ztext_internal.fill($sql$
+            SELECT {label}::text, (a).row_count, (a).text_bytes, coalesce(stored, 0), (a).builtin_bytes,
+                   (a).trained_bytes, (a).unishox_bytes, (a).tn31_bytes, (a).ppm_bytes, (a).advice
+            FROM (SELECT ztext_internal.advise(t.{column}::text), sum(pg_column_size(t.{column})) FROM {table} t)
+                measured (a, stored)
+        $sql$, jsonb_build_object('label', quote_literal(name), 'column', quote_ident(name), 'table', table_name));
     END LOOP;
 EXCEPTION WHEN OTHERS THEN
     GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;

@@ -1,6 +1,8 @@
 
--- Any role may call the inner functions, and PL/pgSQL keeps the types that it resolved at the first call of a session.
--- So none of them may ever see a caller's search path, or make_type would later run that caller's domain checks.
+-- Gives every internal function a fixed search path.
+-- Any role may call them, and PL/pgSQL keeps the types that it resolved at the first call of a session.
+-- A caller could otherwise make `text` resolve to a domain of their own, whose checks make_type would run as a
+-- superuser.
 DO $$
 DECLARE
     inner_function regprocedure;

@@ -22,7 +22,8 @@ BEGIN
         END IF;
     END LOOP;
 
-    -- All that this script made has joined the extension. A dump would then leave out the new parts of trained types.
+    -- Everything that this script created has become a member of the extension, and dumps leave members out.
+    -- So the new parts of trained types must be taken out of the extension again.
     FOR part IN
         SELECT DISTINCT o.type, o.identity FROM ztext_internal.types t, ztext_internal.parts_of(t) p
         JOIN pg_depend d ON (d.classid, d.objid, d.deptype) = (p.catalog, p.object, 'e'),
