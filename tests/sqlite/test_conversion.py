@@ -95,6 +95,25 @@ def test_names_that_need_care(db, table, column, definition):
         assert db.schema() == schema
 
 
+@pytest.mark.parametrize(
+    "check",
+    [
+        "a BETWEEN b AND url IS NOT NULL",
+        "a BETWEEN (b) AND url NOTNULL",
+        "a BETWEEN CASE WHEN 1 AND 1 THEN b END AND url IS NOT NULL",
+        "a BETWEEN b BETWEEN 1 AND 2 AND url IS NOT NULL",
+        "a BETWEEN 'a' AND 'zz' AND url IS NOT NULL",
+    ],
+)
+def test_a_null_test_after_between_keeps_its_meaning(db, check):
+    # All but the last mean `(a BETWEEN ... AND url) IS NOT NULL`, so they compare `a` with the text of `url`.
+    db.script(f"CREATE TABLE t(a, b, url TEXT, CHECK ({check})); INSERT INTO t VALUES ('z', NULL, 'm');")
+    db.rows("SELECT ztext_enable('t', 'url', 'builtin')")
+    db.rows("INSERT INTO t VALUES ('z', NULL, 'm')")
+    assert db.rows("SELECT * FROM t") == [("z", None, "m")] * 2
+    db.check()
+
+
 def test_wide_tables(db):
     names = [f"c{number}" for number in range(100)]
     db.rows(f"CREATE TABLE t({', '.join(names)})")

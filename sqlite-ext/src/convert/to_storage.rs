@@ -436,6 +436,37 @@ pub fn stands_alone(sql: &Sql, tokens: Range<usize>) -> bool {
     sql.before(tokens.start)
         .is_any(&["(", "WHERE", "AND", "OR"])
         && (next.kind == Kind::End || next.is_any(&[")", ";", "AND", "OR"]))
+        && !may_bound_between(sql, tokens.start)
+}
+
+/// Whether the operand at `index` may be the upper bound of a BETWEEN, whose AND is no conjunction.
+fn may_bound_between(sql: &Sql, index: usize) -> bool {
+    if !sql.before(index).is("AND") {
+        return false;
+    }
+    // Go back within the same parentheses, and give each BETWEEN the first free AND after it.
+    let mut depth = 0;
+    let mut ands = 0;
+    let mut has_case = false;
+    for token in (0..index).rev().map(|index| sql.at(index)) {
+        if token.is(")") {
+            depth += 1;
+        } else if token.is("(") && depth == 0 {
+            break;
+        } else if token.is("(") {
+            depth -= 1;
+        } else if depth == 0 && token.is("BETWEEN") {
+            // An AND inside a CASE is not the BETWEEN's either, so the count proves nothing then.
+            if ands <= 1 || has_case {
+                return true;
+            }
+            ands -= 1;
+        } else if depth == 0 {
+            ands += usize::from(token.is("AND"));
+            has_case |= token.is("CASE");
+        }
+    }
+    false
 }
 
 /// Whether the column at `index` is only tested for NULL.
