@@ -6,10 +6,11 @@ use ztext::unicode::{self, Form, SortOptions, internals};
 use ztext::unishox::{self, Preset};
 use ztext::{ErrorKind, Limits, Model, Result, Trainer, lzw, ppm, tn31};
 
-/// Small enough that a stream which expands to the limit is still quick.
+/// The limit on decoded text. It is small, so that a stream that expands up to it is still quick.
 const LIMIT: usize = 1 << 17;
 
-/// What `call` appends. It must keep the limit, and leave its buffer as it was when it fails.
+/// Returns what `call` appends. It checks that `call` obeys the limit, and changes nothing when it
+/// fails.
 fn decoded(call: impl FnOnce(&Limits, &mut Vec<u8>) -> Result<()>) -> Option<Vec<u8>> {
     let mut out = b"kept".to_vec();
     let result = call(&Limits::new().max_text_bytes(LIMIT), &mut out);
@@ -31,7 +32,7 @@ pub fn unishox_and_tn31(input: &[u8]) {
     };
 
     let text = decoded(|limits, out| unishox::decompress_into(bytes, preset, limits, out));
-    // Bytes that are already in the buffer must be out of a stream's reach.
+    // A match in a stream must not be able to copy bytes that were in the buffer before the call.
     assert!(text.is_none() || text == unishox::decompress(bytes, preset).ok());
     match unishox::compress(bytes, preset) {
         Ok(stream) => {
@@ -43,7 +44,7 @@ pub fn unishox_and_tn31(input: &[u8]) {
 
     let mut earlier: Vec<&[u8]> = bytes.splitn(4, |&byte| byte == b'\n').collect();
     let line = earlier.pop().unwrap();
-    // The line calls take no limit, and each byte of a stream can stand for 19,000.
+    // The functions for lines take no limit, and one byte of a stream can expand to 19,000.
     _ = unishox::decompress_line(&line[..line.len().min(64)], &earlier, preset);
     match unishox::compress_line(line, &earlier, preset) {
         Ok(stream) => assert_eq!(
@@ -91,7 +92,8 @@ pub fn ppm_and_lzw(input: &[u8]) {
     let mut text = Vec::new();
     decompress(&stream, &Limits::new(), &mut text).unwrap();
     assert_eq!(text, bytes);
-    // The checksum would stop nearly every input before the decoder, so it is mended.
+    // A wrong checksum would keep nearly every input from the decoder, so it is replaced with the
+    // right one.
     for forged in [
         bytes.to_vec(),
         seal(bytes.to_vec()),
@@ -128,7 +130,8 @@ pub fn unicode(input: &[u8]) {
             .flat_map(|part| [part.to_vec(), [first, part].concat()])
             .chain([first.to_vec()])
             .collect();
-        // In a total order, the number of lesser texts ranks them as the comparison does.
+        // If the order is total, ranking the texts by how many are less than each agrees with
+        // comparing them.
         let ranks: Vec<usize> = texts
             .iter()
             .map(|a| texts.iter().filter(|b| compare(b, a).is_lt()).count())
@@ -205,8 +208,8 @@ pub fn train(rows: &[&[u8]], max_bytes: Option<usize>) -> Model {
     trainer.train(max_bytes, &Limits::new()).unwrap()
 }
 
-/// The first byte is the length of some lines of text.
-/// After them comes a model file, less its checksum.
+/// The input is one byte that gives a length, that many bytes of text lines, and a model file
+/// without its checksum.
 pub fn model(input: &[u8]) {
     let Some((lines, file)) = input
         .split_first()
@@ -237,7 +240,8 @@ pub fn ordered(input: &[u8]) {
     }
 }
 
-/// Each line is read as a code too, which gives texts that run along the model's own edges.
+/// Each line is also decoded as if it were a code. That gives texts that take the model's long
+/// edges.
 fn round_trip_and_order(model: &Model, lines: &[u8]) {
     let mut texts = Vec::new();
     for line in lines.splitn(4, |&byte| byte == b'\n') {

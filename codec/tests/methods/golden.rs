@@ -17,8 +17,8 @@ fn file(name: &str) -> Vec<u8> {
     .unwrap()
 }
 
-/// Each row of such a file has an option, the index of a line of the text, and what is made of the
-/// two, in hex.
+/// Each row of a golden file has an option, the index of a line of the text, and the output for
+/// those in hex.
 fn rows(name: &str, count: usize) -> Vec<(String, usize, Vec<u8>)> {
     let row = |row: &str| match row.split('\t').collect::<Vec<_>>()[..] {
         [option, line, bytes] => (option.to_owned(), line.parse().unwrap(), hex(bytes)),
@@ -45,12 +45,14 @@ fn digest(bytes: &[u8]) -> String {
 fn unishox_streams() {
     let lines = lines();
     for (preset, line, stream) in rows("unishox.tsv", 264) {
-        let (preset, text) = (preset.parse().unwrap(), lines[line]);
+        let preset = preset.parse().unwrap();
+        let text = lines[line];
         assert_eq!(unishox::decompress(&stream, preset).unwrap(), text);
         assert_eq!(unishox::compress(text, preset).unwrap(), stream);
     }
     for (preset, line, stream) in rows("unishox-lines.tsv", 16) {
-        let (preset, text) = (preset.parse().unwrap(), lines[line]);
+        let preset = preset.parse().unwrap();
+        let text = lines[line];
         assert_eq!(
             unishox::decompress_line(&stream, &lines[..line], preset).unwrap(),
             text

@@ -11,7 +11,7 @@ pub struct Target {
     /// The name of the fuzz target.
     pub name: &'static str,
     pub check: fn(&[u8]),
-    /// What follows the options byte in a sound input that is made from a text.
+    /// Makes a valid input from a text, except for its first byte, which holds the options.
     sound: fn(u8, &[u8]) -> Vec<u8>,
     /// How many rounds the seeded test runs.
     pub rounds: usize,
@@ -57,15 +57,14 @@ pub const TARGETS: [Target; 6] = [
 ];
 
 impl Target {
-    /// Three inputs a round: a sound one and a text, each with up to three faults, and noise.
+    /// Each round gives three inputs: a valid stream and a text, each damaged in up to three
+    /// places, and random bytes.
     pub fn inputs(&self, rounds: usize) -> impl Iterator<Item = Vec<u8>> {
         let mut rng = Rng::new(1);
         (0..rounds).flat_map(move |_| {
-            let (options, text, length) = (
-                rng.below(256) as u8,
-                rng.text(12).into_bytes(),
-                rng.below(40),
-            );
+            let options = rng.below(256) as u8;
+            let text = rng.text(12).into_bytes();
+            let length = rng.below(40);
             let bodies = [
                 rng.damage((self.sound)(options, &text)),
                 rng.damage(text),
@@ -105,15 +104,13 @@ fn lines_and_model(length: u8, text: &[u8]) -> Vec<u8> {
             )
         })
     });
-    let (mut input, file) = (
-        lines(length, text),
-        MODELS[usize::from(length) % 4].as_bytes(),
-    );
+    let mut input = lines(length, text);
+    let file = MODELS[usize::from(length) % 4].as_bytes();
     input.resize(length.into(), b' ');
     [&input, &file[..file.len() - 4]].concat()
 }
 
-/// A sound stream in each of the three table formats, made from the characters of `text`.
+/// A valid stream in each of the three table formats, made from the characters of `text`.
 fn uddc_stream(options: u8, text: &[u8]) -> Vec<u8> {
     let characters: Vec<char> = String::from_utf8_lossy(text).chars().collect();
     let groups = characters.chunks(1 + usize::from(options) % 3);

@@ -36,8 +36,9 @@ fn texts_come_back_on_both_sides_of_each_width() {
 
 #[test]
 fn accepts_what_other_encoders_may_write() {
-    // A match of one with no flag on its offset; long numbers; two literals; a long difference; a
-    // split pair.
+    // In order: a match of length one whose offset lacks the match flag; a length with a needless
+    // second byte; two literals in a row; a difference in three bytes; a surrogate pair split
+    // between literals.
     for (stream, text) in [
         ("0161008101", "aa"),
         ("41006100", "a"),

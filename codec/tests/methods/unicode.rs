@@ -13,7 +13,8 @@ fn assert_order(options: &str, chain: &str) {
     let (options, texts): (SortOptions, Vec<&str>) =
         (options.parse().unwrap(), chain.split(['<', '=']).collect());
     for (pair, sign) in texts.windows(2).zip(chain.matches(['<', '='])) {
-        let (a, b) = (pair[0].as_bytes(), pair[1].as_bytes());
+        let a = pair[0].as_bytes();
+        let b = pair[1].as_bytes();
         let order = if sign == "<" {
             Ordering::Less
         } else {
@@ -106,7 +107,7 @@ fn invalid_utf8_is_an_error_but_still_has_an_order() {
     assert!(texts.is_sorted_by(|a, b| unicode::compare(a, b, SortOptions::new()).is_lt()));
 }
 
-/// Quadratic work on any of these would not end.
+/// If any of these took quadratic time, the test would not finish.
 #[test]
 fn a_million_marks_are_normalized_and_weighed() {
     for (base, marks) in [
@@ -197,7 +198,8 @@ fn keeps_the_promises_of_every_codec() {
 #[test]
 fn one_long_run_of_marks_can_be_cancelled_before_it_is_weighed() {
     let text = "a".to_owned() + &"\u{301}\u{323}".repeat(100_000);
-    // The marks have no primary weight, so nothing else would ask.
+    // The marks have no primary weight, so only the check inside the run of marks can see the
+    // cancel.
     let options = SortOptions::new().strength(Strength::Primary);
     let key = |text: &[u8], limits: &Limits, out: &mut Vec<u8>| {
         unicode::sort_key_into(text, options, limits, out)

@@ -166,8 +166,8 @@ fn a_megabyte_of_one_pattern_is_a_few_long_matches() {
     }
 }
 
-/// No match may end before such a byte.
-/// A search that tried each candidate all the same would not end.
+/// A match may not end before a continuation byte, so this text has no match.
+/// If the search still tried every candidate, the test would not finish.
 #[test]
 fn a_megabyte_of_continuation_bytes_comes_back() {
     for pattern in [

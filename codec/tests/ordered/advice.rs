@@ -1,4 +1,4 @@
-//! The advisor's figures against the real ones.
+//! Compares the advisor's estimates with the real sizes.
 
 use crate::rows::{code_bytes, column, drawn_from, email};
 use crate::support::Rng;

@@ -1,10 +1,11 @@
-//! What holds for any bytes under any model.
+//! The properties that hold for any bytes under any model.
 
 use crate::rows::{awkward, models};
 use crate::support::{Rng, check_codec};
 use ztext::{Limits, Model};
 
-/// Sorted and distinct. Each comes with a prefix of it, and with its nearest successors.
+/// Distinct texts in order. With each random text come a prefix of it, and the texts that sort just
+/// after it.
 fn texts(seed: u64) -> Vec<Vec<u8>> {
     let mut rng = Rng::new(seed);
     let mut texts = vec![vec![]];
@@ -73,10 +74,8 @@ fn a_prefix_is_a_range() {
 fn a_reloaded_model_gives_the_same_bytes_from_its_first_call() {
     for model in models() {
         for text in texts(3).iter().step_by(101) {
-            let (fresh, value) = (
-                Model::from_bytes(model.as_bytes()).unwrap(),
-                model.compress(text).unwrap(),
-            );
+            let fresh = Model::from_bytes(model.as_bytes()).unwrap();
+            let value = model.compress(text).unwrap();
             assert_eq!(fresh.id(), model.id());
             assert_eq!(fresh.compress(text).unwrap(), value);
             assert_eq!(&fresh.decompress(&value).unwrap(), text);
@@ -112,7 +111,8 @@ fn long_noise_grows_by_a_thirty_second_at_most() {
 fn any_bytes_decode_to_an_error_or_to_bounded_text() {
     let mut rng = Rng::new(5);
     for model in models() {
-        let (mut refused, mut out) = (0, Vec::new());
+        let mut refused = 0;
+        let mut out = Vec::new();
         for _ in 0..20_000 {
             let value = model.compress(&awkward(&mut rng)).unwrap();
             let code = rng.damage(value[1..].to_vec());

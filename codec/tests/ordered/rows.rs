@@ -48,7 +48,7 @@ pub fn train(rows: &[Vec<u8>]) -> Model {
     trainer(rows).train(None, &Limits::new()).unwrap()
 }
 
-/// Without check bytes.
+/// The total size of the rows' codes, without their check bytes.
 pub fn code_bytes(model: &Model, rows: &[Vec<u8>]) -> usize {
     rows.iter()
         .map(|row| model.compress(row).unwrap().len() - 1)

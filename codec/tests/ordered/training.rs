@@ -1,4 +1,5 @@
-//! The trainer looks after the user: size, drift and privacy.
+//! Tests of the trainer: the model's size, text that differs from the sample, and what a model
+//! reveals.
 
 use crate::rows::{code_bytes, column, drawn_from, email, models, ratio, sentence, train, trainer};
 use crate::support::Rng;
@@ -145,10 +146,8 @@ fn text_that_the_sample_lacked_hardly_grows() {
                 .collect::<Vec<_>>()
                 .join(" ")
         };
-        let (names, sentences) = (
-            column(200, |rng, _| words(rng, 2)),
-            column(200, |rng, _| words(rng, 8)),
-        );
+        let names = column(200, |rng, _| words(rng, 2));
+        let sentences = column(200, |rng, _| words(rng, 8));
         for model in &models()[..4] {
             assert!(ratio(model, &names) > 1.0 / 1.15, "{script:?} {model:?}");
         }
