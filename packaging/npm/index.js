@@ -1,3 +1,4 @@
+// Loads the SQLite extension into a Node.js database connection. index.d.ts documents the functions.
 "use strict";
 
 const path = require("node:path");

@@ -1,4 +1,4 @@
-"""Puts the SQLite library into the wheel: the one that $ZTEXT_LIBRARY names, or else one that cargo builds."""
+"""Puts the SQLite extension's library into the wheel. Cargo builds it, unless $ZTEXT_LIBRARY names a built one."""
 
 import json
 import os

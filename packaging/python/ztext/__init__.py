@@ -1,6 +1,14 @@
 """Compressed text columns for SQLite and PostgreSQL.
 
-`ztext.sqlalchemy` and `ztext.django` have column types for those ORMs.
+This module loads the extension into a SQLite connection, and registers ztext's types with psycopg.
+`ztext.sqlalchemy` and `ztext.django` have column types for those ORMs. They share these private modules:
+
+    _sql        Writes and edits the SQL that compresses and decompresses a column. Read this one first.
+    _fragments  Rewrites an application's raw SQL so that it reads text.
+    _prefixes   Turns the prefix of a LIKE pattern into ranges that an index can search.
+    _catalog    Recognizes ztext's own tables in a SQLite database.
+    _lexer      Splits SQL into tokens.
+    _hooks      Wraps methods of the ORMs' classes.
 """
 
 from __future__ import annotations
@@ -18,10 +26,11 @@ __all__ = ["__version__", "load", "loadable_path", "register", "register_async"]
 
 __version__ = version("ztext")
 
+# The path of the library that each driver ("sqlite3" or "apsw") loads.
 _libraries: dict[str, str] = {}
 _lock = threading.Lock()
 
-# The types that have the extension's own functions for input, wherever they were made and whatever they are called.
+# Finds ztext's PostgreSQL types by the library of their input function, so that their name and schema do not matter.
 _TYPES = """
     SELECT t.typname::text, t.oid::bigint, t.typarray::bigint
     FROM pg_catalog.pg_type t JOIN pg_catalog.pg_proc p ON p.oid = t.typinput
@@ -52,23 +61,27 @@ def load(connection: Any) -> None:
         connection.enable_load_extension(False)
 
 
-def _library_for(host: str) -> str:
-    """A loaded library serves one copy of SQLite, and apsw has its own. So a second host gets a copy of the file."""
+def _library_for(driver: str) -> str:
+    """The path of the library that a driver should load.
+
+    A loaded library can serve only one copy of SQLite, and apsw contains its own copy.
+    So the second driver in a process loads a temporary copy of the library's file.
+    """
     with _lock:
-        if host not in _libraries:
+        if driver not in _libraries:
             path = loadable_path()
             if _libraries:
                 folder = tempfile.mkdtemp()
                 atexit.register(shutil.rmtree, folder, ignore_errors=True)
                 path = shutil.copy(path, folder)
-            _libraries[host] = path
-        return _libraries[host]
+            _libraries[driver] = path
+        return _libraries[driver]
 
 
 def register(connection: Any) -> None:
-    """Makes a psycopg 3 connection give `str` for ztext columns in binary results, and lists for their arrays.
+    """Makes a psycopg 3 connection return `str` for ztext columns in binary results, and lists for their arrays.
 
-    It covers the types that the database has now: call it again after making one.
+    Only the types that exist now are registered. Call this again after creating another ztext type.
     """
     from psycopg import Cursor, pq, rows
 

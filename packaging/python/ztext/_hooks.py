@@ -26,11 +26,14 @@ def around(owner: Any, *names: str) -> Callable[[_Wrapper], _Wrapper]:
 
 
 def _wrapped(owner: Any, name: str, wrapper: Callable[..., Any]) -> Callable[..., Any]:
+    """The method that replaces `owner.name`. The owner is a class or a module."""
+
     def inherited(self: Any, /, *args: Any, **kwargs: Any) -> Any:
-        # This is looked up on each call, so that a later change to a base class still takes effect.
+        # The base class's method is looked up on each call, so that a later change to it still takes effect.
         return getattr(super(owner, self), name)(*args, **kwargs)
 
-    original = inherited if inspect.isclass(owner) and name not in vars(owner) else getattr(owner, name)
+    is_inherited = inspect.isclass(owner) and name not in vars(owner)
+    original = inherited if is_inherited else getattr(owner, name)
 
     @functools.wraps(getattr(owner, name))
     def method(*args: Any, **kwargs: Any) -> Any:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+# Besides SQLite's own parameters, this knows the ORMs' placeholders: `%s`, `%(name)s` and `__[POSTCOMPILE_name]`.
 _TOKEN = re.compile(
     r"""
       (?P<space>     \s+ | --[^\n]* | /\*.*?(?:\*/|\Z) )
@@ -22,6 +23,7 @@ _TOKEN = re.compile(
 
 
 class Token(NamedTuple):
+    # The name of the group of `_TOKEN` that matched.
     kind: str
     text: str
     start: int
@@ -41,9 +43,19 @@ class Token(NamedTuple):
 
 
 class Edit(NamedTuple):
+    """A replacement of `sql[start:end]` by `text`."""
+
     start: int
     end: int
     text: str
+
+
+class Partition(NamedTuple):
+    """SQL that is split at a pair of parentheses. `before` ends with "(", and `after` starts with ")"."""
+
+    before: str
+    inside: str
+    after: str
 
 
 _NOTHING = Token("nothing", "", 0, 0)
@@ -56,12 +68,12 @@ def tokenize(sql: str) -> list[Token]:
 
 
 def at(tokens: Sequence[Token], index: int) -> Token:
-    """The token at an index, or an empty one beyond either end."""
+    """The token at an index, or an empty token if the index is out of range."""
     return tokens[index] if 0 <= index < len(tokens) else _NOTHING
 
 
 def closing(tokens: Sequence[Token], opening: int) -> int:
-    """The index of the parenthesis that closes the one at `opening`. Any other token closes itself."""
+    """The index of the parenthesis that closes the one at `opening`. For any other token, this is `opening` itself."""
     depth = 0
     for index in range(opening, len(tokens)):
         depth += (tokens[index].text == "(") - (tokens[index].text == ")")
@@ -82,12 +94,13 @@ def split_list(sql: str) -> list[str]:
     return [*items, sql[start:]]
 
 
-def partition_at_parentheses(sql: str) -> tuple[str, str, str]:
-    """What is before, inside and after the first pair of parentheses. The outer parts keep the parentheses."""
+def partition_at_parentheses(sql: str) -> Partition:
+    """Splits SQL at its first opening parenthesis and at the parenthesis that closes it."""
     tokens = tokenize(sql)
     opening = next(index for index, token in enumerate(tokens) if token.text == "(")
-    start, end = tokens[opening].end, tokens[closing(tokens, opening)].start
-    return sql[:start], sql[start:end], sql[end:]
+    start = tokens[opening].end
+    end = tokens[closing(tokens, opening)].start
+    return Partition(sql[:start], sql[start:end], sql[end:])
 
 
 def edited(sql: str, edits: Iterable[Edit]) -> str:
@@ -98,6 +111,7 @@ def edited(sql: str, edits: Iterable[Edit]) -> str:
 
 
 def names_in(sql: str) -> set[str]:
+    """Every word and quoted name in the SQL, in lower case. Keywords are included."""
     return {token.name for token in tokenize(sql) if token.name}
 
 
@@ -106,11 +120,13 @@ def quoted(name: str) -> str:
 
 
 def unquoted(name: str) -> str:
-    if name[0] == "[":
+    """A name or a string literal without its quotes."""
+    quote = name[0]
+    if quote == "[":
         return name[1:-1]
-    return name[1:-1].replace(name[0] * 2, name[0]) if name[0] in "\"`'" else name
+    return name[1:-1].replace(quote * 2, quote) if quote in "\"`'" else name
 
 
 def string(text: str) -> str:
-    """A string literal."""
+    """The text as an SQL string literal."""
     return "'" + text.replace("'", "''") + "'"

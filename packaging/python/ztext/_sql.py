@@ -1,10 +1,14 @@
-"""The SQL that both ORMs write.
+"""Writes and edits the SQL that both ORMs need for a compressed column.
 
-In SQLite a compressed column is a BLOB column. What it holds for a text, `ztext_compress(text, model)`, is called the
-text's code. Under one model, codes are equal and sort exactly as their texts do.
+In SQLite a compressed column is a BLOB column. It stores `ztext_compress(text, model)`, which is called the text's
+**code**. Under one model, codes compare and sort exactly as their texts do.
 
-The ORMs write every reference to such a column as its text, with `text_of`. Where the code gives the same answer and
-can use an index, they take that wrapper off again. So a case that nobody thought of is slow at worst, and not wrong.
+The ORMs first write every reference to such a column as its decompressed text, with `text_of`. They remove that
+wrapper again where the code gives the same answer and can use an index. So an unforeseen query may be slow, but it
+is not wrong.
+
+A **bare column** is a reference to a compressed column with no operator or function applied to it. Only the wrapper
+of a bare column can be removed.
 """
 
 from __future__ import annotations
@@ -15,30 +19,37 @@ from collections.abc import Sequence
 from . import _lexer
 
 BUILTIN = "builtin"
+# A model's id is the start of its hash. Longer spellings are cut to this many hex digits.
+_MODEL_ID_DIGITS = 16
 
+# A quoted or unquoted name, or one of SQLAlchemy's placeholders for a name.
 _NAME = r'(?:"(?:[^"]|"")*"|`[^`]*`|\[[^\]]*\]|__\[\w+\]|[\w$]+)'
 _COLUMN = rf"(?P<column>(?:{_NAME}\.)*(?P<name>{_NAME}))"
-# What `text_of` or `decompressed` writes for a column.
+# The SQL that `text_of` or `decompressed` writes for a column.
 _TEXT = rf"(?P<cast>CAST\()?ztext_decompress\({_COLUMN}, '(?P<model>\w+)'\)(?(cast) AS TEXT\))"
+# The same, optionally in parentheses.
 _GROUPED_TEXT = rf"(?P<group>\()?{_TEXT}(?(group)\))"
 _ONLY_TEXT = re.compile(_GROUPED_TEXT)
+# A bare column as one item of an ORDER BY, with its direction.
 _SORT_KEY = re.compile(rf"(?P<before>\s*){_GROUPED_TEXT}(?P<after>(?i:\s+(ASC|DESC|NULLS|FIRST|LAST))*\s*)")
+# A bare column as one item of a select list, with its alias.
 _RESULT = re.compile(rf"(?P<before>\s*(?i:DISTINCT\s+)?){_GROUPED_TEXT}(?P<after> AS {_NAME})?\s*")
 _CONVERSIONS = ("ztext_compress", "ztext_decompress")
+# The SQL that `storage_check` writes.
 _CHECK = re.compile(
     rf"typeof\({_COLUMN}\) IN \('blob', 'null'\) /\* store ztext_compress\(text, '(?P<model>\w+)'\) \*/"
 )
 
 
 def checked_model(model: str) -> str:
-    """The model's id, which is then safe to write into SQL."""
+    """Validates a model's id, and returns it in its short form. The result is safe to write into SQL."""
     if not re.fullmatch(f"{BUILTIN}|[0-9a-f]{{16,64}}", model.lower()):
         raise ValueError(f"unknown model {model!r}: a model is 'builtin' or an id of 16 to 64 hex digits")
-    return model.lower()[:16]
+    return model.lower()[:_MODEL_ID_DIGITS]
 
 
 def postgresql_type(model: str, type_name: str | None) -> str:
-    """The column type as SQL: the one named, or else the one that `ztext_enable` makes for the model."""
+    """The column type as SQL: `type_name` if it is given, or else the type that `ztext_enable` makes for the model."""
     return type_name or ("ztext" if model == BUILTIN else f"ztext_{model}")
 
 
@@ -51,12 +62,12 @@ def decompressed(code: str, model: str) -> str:
 
 
 def text_of(column: str, model: str) -> str:
-    """A column's text. The cast gives it a text column's affinity, under which it equals 5 if it is '5'."""
+    """A compressed column's text. The cast gives it TEXT affinity, so '5' equals 5, as it does in a text column."""
     return f"CAST({decompressed(column, model)} AS TEXT)"
 
 
 def without_collation(column: str, /) -> str:
-    """A text column as an expression, which has the same value and affinity but no collation."""
+    """Wraps a text column in an expression that has the same value and affinity, but no collation."""
     return f"CAST(coalesce({column}, NULL) AS TEXT)"
 
 
@@ -65,32 +76,33 @@ def with_binary_collation(text: str, /) -> str:
 
 
 def code_of(text: str, model: str) -> str:
-    """The code of any expression. For the text of a column with that model, this is the column itself."""
+    """The code of any expression. For a bare column with the same model, this is the stored column itself."""
     match = _ONLY_TEXT.fullmatch(text)
     return match["column"] if match and match["model"] == model else compressed(text, model)
 
 
 def as_argument(text: str) -> str:
-    """An expression as a function's argument, where affinity has no effect.
+    """Removes the cast from a bare column that is a function's argument, where affinity has no effect.
 
-    An index on an expression serves only a query that spells it alike, and stored indexes have no cast here.
+    An index on an expression serves only a query that spells the expression in the same way.
+    The indexes that existing databases hold have no cast around an argument.
     """
     match = _ONLY_TEXT.fullmatch(text)
     return decompressed(match["column"], match["model"]) if match else text
 
 
 def with_codes_as_keys(keys: str) -> str:
-    """A list for ORDER BY, GROUP BY, an index or a conflict target, with the code of each bare column."""
+    """Replaces each bare column by its code, in the keys of an ORDER BY, GROUP BY, index or conflict target."""
     return _replace_items(keys, _SORT_KEY, r"\g<before>\g<column>\g<after>")
 
 
 def with_codes_as_results(results: str) -> str:
-    """A select list with the code of each bare column."""
+    """Replaces each bare column by its code, in a select list."""
     return _replace_items(results, _RESULT, r"\g<before>\g<column>\g<after>")
 
 
 def with_named_results(results: str) -> str:
-    """A select list in which the text of a bare column has the column's name, as the column itself would."""
+    """Adds `AS name` to each bare column of a select list that has no alias, so that the result keeps its name."""
     if "ztext_decompress" not in results:
         return results
     matches = ((item, _RESULT.fullmatch(item)) for item in _lexer.split_list(results))
@@ -98,7 +110,7 @@ def with_named_results(results: str) -> str:
 
 
 def split_alias(result: str) -> tuple[str, str]:
-    """One item of a select list as its expression and the " AS name" after it, which may be empty."""
+    """Splits one item of a select list into its expression and its " AS name", which may be empty."""
     tokens = _lexer.tokenize(result)
     has_alias = _lexer.at(tokens, len(tokens) - 2).keyword == "AS"
     end = tokens[-3].end if has_alias else len(result)
@@ -106,6 +118,7 @@ def split_alias(result: str) -> tuple[str, str]:
 
 
 def _replace_items(items: str, pattern: re.Pattern[str], template: str) -> str:
+    """Rewrites each item of a comma-separated list that matches `pattern` as a whole."""
     if "ztext_decompress" not in items:
         return items
     matches = ((item, pattern.fullmatch(item)) for item in _lexer.split_list(items))
@@ -113,9 +126,12 @@ def _replace_items(items: str, pattern: re.Pattern[str], template: str) -> str:
 
 
 def codes_of_rows(query: str, models: Sequence[str | None], more_results: str = "") -> str:
-    """A SELECT of the rows of a query in parentheses, with the code of each result that has a model."""
+    """A SELECT that returns the rows of `query`, and compresses each result column that has a model.
+
+    `query` must be in parentheses. `more_results` is appended to the select list, so it starts with a comma.
+    """
     names = [f"value{index}" for index in range(len(models))]
-    # The plus sign keeps a value free of affinity, as it is in a list.
+    # The unary plus removes a column's affinity, so that it compares as a value in an IN list does.
     results = (compressed(name, model) if model else f"+{name}" for name, model in zip(names, models, strict=True))
     # Without the WHERE, SQLite would read the ON of an upsert as part of a join.
     select = f"SELECT {', '.join(results)}{more_results} FROM ztext_rows WHERE 1"
@@ -123,15 +139,17 @@ def codes_of_rows(query: str, models: Sequence[str | None], more_results: str = 
 
 
 def without_conversions(sql: str) -> str:
-    """The SQL as it would be written for plain text columns."""
+    """Removes each call of `ztext_compress` and `ztext_decompress`, which gives the SQL for plain text columns."""
     tokens = _lexer.tokenize(sql)
     for index, token in enumerate(tokens):
         if token.name in _CONVERSIONS and _lexer.at(tokens, index + 1).text == "(":
             last = _lexer.closing(tokens, index + 1)
             argument = _lexer.split_list(sql[tokens[index + 1].end : tokens[last].start])[0]
-            start, end = token.start, tokens[last].end
+            start = token.start
+            end = tokens[last].end
             if sql.endswith("CAST(", 0, start) and sql.startswith(" AS TEXT)", end):
-                start, end = start - len("CAST("), end + len(" AS TEXT)")
+                start -= len("CAST(")
+                end += len(" AS TEXT)")
             return without_conversions(sql[:start] + argument + sql[end:])
     return sql
 
@@ -143,12 +161,13 @@ def is_code(sql: str) -> bool:
 
 
 def recoded(column: str, old: str | None, new: str | None) -> str:
-    """A column's value under the `new` model, where `None` is plain text.
+    """The SQL that converts a column's value from the `old` model to the `new` one. `None` stands for plain text.
 
-    Each value is taken for what it is: a BLOB is a code, and anything else is text. So no value is converted twice.
+    The SQL checks the type of each value: a BLOB is a code, and anything else is text. So no value is converted twice.
     """
     if new is None:
-        from_code, from_text = (decompressed(column, old) if old else column), column
+        from_code = decompressed(column, old) if old else column
+        from_text = column
     else:
         from_code = column if old in (None, new) else compressed(decompressed(column, old or new), new)
         from_text = compressed(column, new)
@@ -156,10 +175,10 @@ def recoded(column: str, old: str | None, new: str | None) -> str:
 
 
 def storage_check(column: str, model: str) -> str:
-    """The condition that keeps plain text out of a column.
+    """The CHECK condition that keeps plain text out of a column.
 
-    SQLite quotes the comment in its error, and reflection reads the model from it. The condition calls no function of
-    ztext, so that tools without the extension can still copy and check the table.
+    The condition holds an SQL comment. SQLite shows it in the error message, and reflection reads the model from it.
+    The condition calls no function of ztext, so that tools without the extension can still copy and check the table.
     """
     return f"typeof({column}) IN ('blob', 'null') /* store ztext_compress(text, '{model}') */"
 
@@ -174,7 +193,7 @@ def checked_columns(table_sql: str) -> dict[str, str]:
 
 
 def default_code(default: str, model: str) -> str:
-    """A column's DEFAULT clause, without the keyword, as a code."""
+    """Rewrites the expression after a column's DEFAULT so that it gives a code."""
     if is_code(default):
         return default
     tokens = _lexer.tokenize(default)

@@ -1,11 +1,15 @@
-"""Keeps SQLite's choice of a collation as it is for a text column.
+"""Makes SQLite choose the same collation for a compressed column as it would for a text column.
 
 A comparison takes the collation of its first operand that is a column. The text of a compressed column is an
-expression, so SQLite would pass over it and take the NOCASE of a later column. Any plain text column may have a
-collation that its model does not declare.
+expression, so SQLite would skip it and take the collation of a later column, such as NOCASE. Any plain text column
+may have such a collation in the database, even if its Django model declares none.
 
-So the text is marked BINARY, which leaves the other column's index usable. But a COLLATE also affects the expressions
-around it. Inside an expression, the other column is therefore written as an expression too, where it is within reach.
+There are two fixes:
+
+- Add COLLATE BINARY to the compressed column's text. This is the usual fix, since the other column's index stays
+  usable.
+- Wrap the other column in an expression, which has no collation. This is used inside a function or a CASE, because a
+  COLLATE would also affect the expressions around it. It is used only if the other column is not inside a cast.
 """
 
 from __future__ import annotations
@@ -24,8 +28,8 @@ from ._field import model_of
 
 
 @contextlib.contextmanager
-def entering(compiler: Any, node: Any) -> Iterator[None]:
-    """Notes whether the node that is being compiled is a function or a CASE, or is inside one."""
+def tracking_expressions(compiler: Any, node: Any) -> Iterator[None]:
+    """While `node` is compiled, records for `is_in_expression` whether it is a function or a CASE, or is inside one."""
     before = is_in_expression(compiler)
     compiler.ztext_is_in_expression = before or isinstance(node, models.Func | models.Case)
     try:
@@ -35,33 +39,36 @@ def entering(compiler: Any, node: Any) -> Iterator[None]:
 
 
 def with_own_collation(operands: Sequence[Any], compiler: Any) -> list[Any]:
-    """The operands of one comparison, changed where that is needed. A join has no `compiler`."""
-    columns = [index for index, operand in enumerate(operands) if isinstance(_column(operand), Col)]
-    if not columns or not needs_mark(operands[columns[0]], operands[columns[0] + 1 :]):
+    """The operands of one comparison, with one of the two fixes applied if needed. A join passes no `compiler`."""
+    columns = [index for index, operand in enumerate(operands) if isinstance(_without_casts(operand), Col)]
+    if not columns or not needs_binary_collation(operands[columns[0]], operands[columns[0] + 1 :]):
         return list(operands)
-    if any(map(_names_collation, operands)):
+    if any(map(_has_explicit_collation, operands)):
         return list(operands)
     collated = [index for index in columns if may_have_collation([operands[index]])]
     if is_in_expression(compiler) and all(isinstance(unwrapped(operands[index]), Col) for index in collated):
-        changed, change = collated, _sql.without_collation
+        to_fix = collated
+        fix = _sql.without_collation
     else:
-        changed, change = columns[:1], _sql.with_binary_collation
-    return [Rendered(operand, change) if index in changed else operand for index, operand in enumerate(operands)]
+        to_fix = columns[:1]
+        fix = _sql.with_binary_collation
+    return [Rendered(operand, fix) if index in to_fix else operand for index, operand in enumerate(operands)]
 
 
 def is_in_expression(compiler: Any) -> bool:
     return getattr(compiler, "ztext_is_in_expression", False)
 
 
-def needs_mark(operand: Any, others: Sequence[Any]) -> bool:
-    """Whether an operand is a compressed column that could take the collation of one of the others."""
-    return (
-        bool(stored_model(_column(operand))) and may_have_collation(others) and not any(map(_names_collation, others))
-    )
+def needs_binary_collation(operand: Any, others: Sequence[Any]) -> bool:
+    """Whether an operand is a compressed column that could wrongly take the collation of another operand."""
+    if not stored_model(_without_casts(operand)):
+        return False
+    return may_have_collation(others) and not any(map(_has_explicit_collation, others))
 
 
 def may_have_collation(operands: Iterable[Any]) -> bool:
-    return any(isinstance(column, Col) and _is_plain_text(column.target) for column in map(_column, operands))
+    """Whether any of the operands is a plain text column."""
+    return any(isinstance(column, Col) and _is_plain_text(column.target) for column in map(_without_casts, operands))
 
 
 def _is_plain_text(field: Any) -> bool:
@@ -71,13 +78,13 @@ def _is_plain_text(field: Any) -> bool:
     return isinstance(field, models.CharField | models.TextField | models.FileField) and not model_of(field)
 
 
-def _column(operand: Any) -> Any:
-    """A cast keeps the collation of its argument."""
+def _without_casts(operand: Any) -> Any:
+    """The expression inside any casts. A cast keeps the collation of its argument."""
     operand = unwrapped(operand)
-    return _column(operand.source_expressions[0]) if isinstance(operand, Cast) else operand
+    return _without_casts(operand.source_expressions[0]) if isinstance(operand, Cast) else operand
 
 
-def _names_collation(operand: Any) -> bool:
+def _has_explicit_collation(operand: Any) -> bool:
     parts = selected(query) if (query := query_of(operand)) else [operand]
     expressions = (part for part in parts if isinstance(part, models.Expression))
     return any(isinstance(node, Collate) for expression in expressions for node in expression.flatten())

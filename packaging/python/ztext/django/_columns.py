@@ -1,4 +1,4 @@
-"""Finds out which references in a query are to columns that hold codes, on SQLite."""
+"""Recognizes the references to compressed columns in a query, and has the nodes that replace them."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ._field import model_of
 
 
 class Code(Col):
-    """A reference to a compressed column as it is stored."""
+    """A reference to a compressed column that compiles to the stored BLOB, without decompressing it."""
 
     @classmethod
     def of(cls, column: Any) -> Code:
@@ -22,7 +22,7 @@ class Code(Col):
 
 
 class Rendered(models.Func):
-    """Stands in for an expression while a query is compiled, and changes the SQL that it gives."""
+    """Replaces an expression while a query is compiled. It compiles the expression, and applies `change` to the SQL."""
 
     def __init__(self, expression: Any, change: Callable[[str], str]) -> None:
         super().__init__(expression, output_field=models.TextField())
@@ -34,13 +34,14 @@ class Rendered(models.Func):
 
 
 def unwrapped(expression: Any) -> Any:
+    """The expression inside any `ExpressionWrapper` of type text, which adds nothing to the SQL."""
     while type(expression) is models.ExpressionWrapper and isinstance(expression.output_field, models.TextField):
         expression = expression.expression
     return expression
 
 
 def stored_model(expression: Any) -> str | None:
-    """The model of a bare reference to a compressed column. Every other expression is text, whatever its field."""
+    """The model of a bare compressed column. Any other expression gives `None`: it is text, whatever its field says."""
     column = unwrapped(expression)
     return model_of(column.target) if type(column) is Col else None
 
@@ -53,7 +54,7 @@ def query_of(expression: Any) -> Any:
 
 
 def selected(query: Any) -> list[Any]:
-    """The result columns of a subquery, and of every part of a compound one."""
+    """The result columns of a query. For a compound query, such as a UNION, those of all its parts are included."""
     own = [*query.select, *query.annotation_select.values()]
     if query.default_cols:
         own += [field.cached_col for field in query.model._meta.concrete_fields]

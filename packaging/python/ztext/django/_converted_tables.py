@@ -1,6 +1,6 @@
-"""Deals with SQLite tables that `ztext_enable` converted.
+"""Supports SQLite tables that `ztext_enable` converted.
 
-Introspection reports such a table as the plain table that it was. A migration cannot change it, and says so.
+Introspection reports such a table as the plain table that it was. A migration that would change it gets a clear error.
 """
 
 from __future__ import annotations
@@ -18,20 +18,23 @@ from .._hooks import around
 
 
 def converted_tables(connection: Any) -> dict[str, _catalog.ConvertedTable]:
-    # This goes to the driver, so that it does not count among the migration's queries.
+    # The query runs on the driver's connection, so that Django does not count it among the migration's queries.
     connection.ensure_connection()
     return _catalog.converted_tables(connection.connection.execute(_catalog.VIRTUAL_TABLES.format(schema="main")))
 
 
 def refuse_rebuild(connection: Any, model: Any) -> None:
-    """A rebuild would drop the storage table of a converted table, or point a foreign key away from it."""
+    """Raises an error if the model's table is converted, or has a foreign key to a converted table.
+
+    Django's rebuild would drop the storage table, or make the foreign key stop referring to it.
+    """
     keys = (field for field in model._meta.local_concrete_fields if field.remote_field and field.db_constraint)
     tables = [model._meta.db_table, *(key.related_model._meta.db_table for key in keys)]
-    _refuse(connection, tables, f"rebuild {model._meta.db_table}")
+    _refuse_if_converted(connection, tables, f"rebuild {model._meta.db_table}")
 
 
-def _refuse(connection: Any, names: Iterable[str], action: str) -> None:
-    """Raises an error if one of the names is that of a converted table."""
+def _refuse_if_converted(connection: Any, names: Iterable[str], action: str) -> None:
+    """Raises an error if any of the names is a converted table's."""
     converted = converted_tables(connection)
     for name in names:
         if table := converted.get(name.lower()):
@@ -43,24 +46,27 @@ def _refuse(connection: Any, names: Iterable[str], action: str) -> None:
 
 @around(DatabaseSchemaEditor, "execute")
 def _execute(original: Any, editor: Any, sql: Any, *args: Any, **kwargs: Any) -> Any:
-    """SQLite refuses to alter or index a virtual table, but does not say why the table is one."""
+    """Explains SQLite's refusal to alter or index a virtual table, whose own message does not mention ztext."""
     try:
         return original(editor, sql, *args, **kwargs)
     except OperationalError as error:
         if "virtual table" in str(error) and not str(error).startswith("ztext"):
-            _refuse(editor.connection, _lexer.names_in(str(sql)), "change a table's columns or indexes")
+            _refuse_if_converted(editor.connection, _lexer.names_in(str(sql)), "change a table's columns or indexes")
         raise
 
 
 @around(DatabaseWrapper, "check_constraints")
 def _check_constraints(original: Any, connection: Any, *args: Any, **kwargs: Any) -> Any:
-    """A new foreign key is judged when its migration ends, because a later operation may still mend it."""
+    """Explains the error for a new foreign key to a converted table.
+
+    The key is not refused until its migration ends, because a later operation may still fix it.
+    """
     try:
         return original(connection, *args, **kwargs)
     except OperationalError as error:
         if str(error).startswith("foreign key mismatch"):
             parent = _lexer.unquoted(_lexer.tokenize(str(error))[-1].text)
-            _refuse(connection, [parent], f"add a foreign key to {parent}")
+            _refuse_if_converted(connection, [parent], f"add a foreign key to {parent}")
         raise
 
 
@@ -90,7 +96,7 @@ def _relations(original: Any, introspection: Any, cursor: Any, table_name: str) 
 
 @around(DatabaseIntrospection, "get_table_description")
 def _columns(original: Any, introspection: Any, cursor: Any, table_name: str) -> Any:
-    """The virtual table declares no defaults, collations or checks, and few primary keys."""
+    """Reads the storage table, since the virtual table has no defaults, collations or checks, and few primary keys."""
     table = converted_tables(introspection.connection).get(table_name.lower())
     if not table:
         return original(introspection, cursor, table_name)

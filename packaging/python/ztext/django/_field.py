@@ -1,4 +1,4 @@
-"""The field."""
+"""`ZTextField`, and the helpers that tell whether a field's column is compressed."""
 
 from __future__ import annotations
 
@@ -17,12 +17,13 @@ from django.db.models.expressions import BaseExpression
 from .. import _sql
 from .._hooks import around
 
-# These sort by code point, as a compressed column does.
+# These collations sort by code point, as a compressed column does.
 _BINARY_COLLATIONS = {"binary", "c", "posix", "ucs_basic"}
-_INSTEAD_OF_A_COLLATION = (
+_COLLATION_HINT = (
     "Remove db_collation, and use Collate() in queries and in a UniqueConstraint or an Index. Or keep a TextField."
 )
 
+# Whether it is Django that is preparing a value, rather than the application. See `ZTextField.get_db_prep_value`.
 _is_for_orm = ContextVar("ztext_is_for_orm", default=False)
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ else:
 
 
 class PreparedCode(bytes):
-    """What `get_db_prep_value` gives. Raw SQL that has such a parameter was written for the BLOB column."""
+    """A code that `get_db_prep_value` returned. Raw SQL with such a parameter was written for the BLOB column."""
 
 
 class ZTextField(_TextField):
@@ -61,7 +62,7 @@ class ZTextField(_TextField):
     def check(self, **kwargs: Any) -> list[checks.CheckMessage]:
         messages = super().check(**kwargs)
         if problem := _collation_problem(self):
-            messages.append(checks.Error(problem, hint=_INSTEAD_OF_A_COLLATION, obj=self, id="ztext.E001"))
+            messages.append(checks.Error(problem, hint=_COLLATION_HINT, obj=self, id="ztext.E001"))
         return messages
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
@@ -71,7 +72,7 @@ class ZTextField(_TextField):
         return "BLOB" if connection.vendor == "sqlite" else _sql.postgresql_type(self.model_id, self.type_name)
 
     def cast_db_type(self, connection: Any) -> str:
-        # Only a column is compressed. An expression is text.
+        # Only stored columns are compressed, so a cast to this field gives plain text.
         return "text"
 
     def db_check(self, connection: Any) -> str | None:
@@ -84,7 +85,10 @@ class ZTextField(_TextField):
         return parameters | {"collation": None}
 
     def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> Any:
-        """Gives an application the value as it is stored, for its own SQL. The ORM's SQL takes the text."""
+        """Returns the stored form of a value to an application, for use in its own SQL.
+
+        When Django itself calls this, the value stays text, because the generated SQL compresses it where needed.
+        """
         value = super().get_db_prep_value(value, connection, prepared)
         return value if _is_for_orm.get() else self._stored(value, connection)
 
@@ -106,6 +110,7 @@ class ZTextField(_TextField):
 
 @contextlib.contextmanager
 def preparing_for_orm() -> Iterator[None]:
+    """Within this block, `ZTextField.get_db_prep_value` leaves text uncompressed."""
     token = _is_for_orm.set(True)
     try:
         yield
@@ -114,6 +119,7 @@ def preparing_for_orm() -> Iterator[None]:
 
 
 def _evaluate(connection: Any, expression: str, value: str | bytes) -> Any:
+    """Evaluates an SQL expression with one parameter, on the driver's SQLite connection."""
     connection.ensure_connection()
     with connection.wrap_database_errors:
         return connection.connection.execute(f"SELECT {expression}", [value]).fetchone()[0]
@@ -127,18 +133,22 @@ def _collation_problem(field: ZTextField) -> str | None:
 
 
 def refuse_collation(field: Any) -> None:
-    """Refuses a collation, except on the models of migrations.
+    """Raises an error if a compressed field has a collation, except in the historical models that migrations use.
 
-    ztext 0.1.0 ignored a collation, so a project's history may have one that a later migration removes.
+    ztext 0.1.0 ignored `db_collation`, so an old migration may set a collation that a later migration removes.
     """
     compressed = compressed_field(field)
+    # Django gives historical models the module name "__fake__".
     is_historical = getattr(getattr(compressed, "model", None), "__module__", None) == "__fake__"
     if compressed and not is_historical and (problem := _collation_problem(compressed)):
-        raise NotSupportedError(f"{field}: {problem} {_INSTEAD_OF_A_COLLATION}")
+        raise NotSupportedError(f"{field}: {problem} {_COLLATION_HINT}")
 
 
 def compressed_field(field: Any) -> ZTextField | None:
-    """The ZTextField that says how a field's column is stored: itself, a foreign key's target or a generated type."""
+    """The ZTextField that decides how a field's column is stored, or `None` if the column is plain.
+
+    That is the field itself, the target of a foreign key, or the output field of a generated column.
+    """
     while isinstance(field, models.ForeignKey):
         field = field.target_field
     if getattr(field, "generated", False):
@@ -167,7 +177,7 @@ def _foreign_key_check(original: Any, field: Any, connection: Any) -> Any:
 
 @around(BaseExpression, "_resolve_output_field")
 def _output_field(original: Any, expression: Any) -> Any:
-    """Django takes a TextField and a subclass of it for mixed types. Both of these are text in an expression."""
+    """Lets an expression mix TextField and ZTextField. Django would refuse them as mixed types, but both are text."""
     try:
         return original(expression)
     except FieldError:

@@ -1,4 +1,4 @@
-"""Makes `inspectdb` write a ZTextField for a compressed SQLite column, and no model for ztext's own tables."""
+"""Makes `inspectdb` write a ZTextField for a compressed SQLite column, and skip ztext's own tables."""
 
 from __future__ import annotations
 
@@ -36,7 +36,8 @@ def _field_type(original: Any, command: Any, connection: Any, table: str, column
     if connection.vendor == "sqlite":
         with connection.cursor() as cursor:
             cursor.execute("SELECT sql FROM sqlite_master WHERE name = %s", [table])
-            model = _sql.checked_columns("".join(sql for (sql,) in cursor.fetchall())).get(column.name.lower())
-        if model:
-            return _FIELD, {} if model == _sql.BUILTIN else {"model_id": model}, []
+            table_sql = "".join(sql for (sql,) in cursor.fetchall())
+        if model := _sql.checked_columns(table_sql).get(column.name.lower()):
+            field_arguments = {} if model == _sql.BUILTIN else {"model_id": model}
+            return _FIELD, field_arguments, []
     return original(command, connection, table, column)

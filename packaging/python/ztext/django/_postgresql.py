@@ -28,7 +28,7 @@ def _compile(original: Any, compiler: Any, node: Any) -> Any:
         and isinstance(node.lhs, Col)
         and _models(node.lhs)
     ):
-        # Django casts the column for LIKE, and the cast has no index.
+        # For LIKE, Django casts the column to text, which hides its index. `^@` is the "starts with" operator.
         column, params = compiler.compile(node.lhs)
         return f"{column} ^@ %s", [*params, node.rhs]
     if isinstance(node, Collate) and _models(node):
@@ -42,7 +42,11 @@ def _compile(original: Any, compiler: Any, node: Any) -> Any:
 
 
 def _needs_text(lookup: Any) -> bool:
-    """There is no order between two ztext types, and the server drops the collation of a literal beside one."""
+    """Whether the left side of a lookup must be cast to text.
+
+    There are two such cases. Two different ztext types have no ordering operators between them.
+    And the server drops the COLLATE of a literal that is compared with a ztext value.
+    """
     if not _is_text(getattr(lookup.lhs, "_output_field_or_none", None)) or not _models(lookup.lhs):
         return False
     is_inequality = lookup.lookup_name in _INEQUALITIES
@@ -50,7 +54,7 @@ def _needs_text(lookup: Any) -> bool:
 
 
 def _models(expression: Any) -> set[str]:
-    """The models of the columns whose values an expression may have."""
+    """The models of the compressed columns whose values an expression may return."""
     if isinstance(expression, Col):
         return set(filter(None, [model_of(expression.target)]))
     if query := query_of(expression):
@@ -74,7 +78,7 @@ def _is_text(field: Any) -> bool:
 
 @around(BaseExpression, "select_format")
 def _result(original: Any, expression: Any, compiler: Any, sql: str, params: Any) -> Any:
-    """The driver does not know the array types of ztext, and would return such an array as one string."""
+    """Casts an array of compressed values to `text[]`. The driver would return an unknown array type as one string."""
     sql, params = original(expression, compiler, sql, params)
     if compiler.connection.vendor != "postgresql":
         return sql, params

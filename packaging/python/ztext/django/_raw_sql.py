@@ -68,11 +68,12 @@ def _aliases(query: Any) -> dict[str, str]:
 
 
 def _tables(models: list[Any], joined: set[str], sql: str) -> dict[str, _fragments.Source]:
-    """The tables that are `joined` or that the SQL names, of all models that are registered beside `models`."""
+    """The tables that are in `joined` or that the SQL names. They are looked up in the app registries of `models`."""
     own = [model._meta.concrete_model for model in models]
     registries = {model._meta.apps for model in own}
     others = [model for registry in registries for app in registry.all_models.values() for model in app.values()]
-    # An unmanaged model may share a table and declare only some of its columns, so it comes first and is replaced.
+    # If models share a table, the last one in this list wins.
+    # Unmanaged models come first, because they may declare only some of the table's columns.
     ranked = [*sorted(others, key=lambda model: model._meta.managed), *own]
     by_table = {model._meta.db_table: model for model in ranked if not model._meta.proxy}
     names = _lexer.names_in(sql)
@@ -80,7 +81,7 @@ def _tables(models: list[Any], joined: set[str], sql: str) -> dict[str, _fragmen
 
 
 def _source(model: Any) -> _fragments.Source:
-    # The target of a foreign key to an application that is not installed is still a name.
+    # Skip a foreign key to an application that is not installed: its target is still an unresolved string.
     fields = (field for field in model._meta.local_concrete_fields if not isinstance(field.related_model, str))
     return _fragments.Source(model._meta.db_table, {field.column: model_of(field) for field in fields})
 

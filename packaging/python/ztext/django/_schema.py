@@ -1,9 +1,16 @@
-"""Defines compressed columns on SQLite, and converts their rows in migrations."""
+"""Defines compressed columns on SQLite, and converts their rows in migrations.
+
+Django changes a SQLite column by copying the table into a new one. A conversion takes three steps:
+
+1. `_alter_field` lists the columns to convert, in `editor.ztext_conversions`.
+2. `_remake_table` picks the columns of the table that is being rebuilt, in `editor.ztext_copy`.
+3. `_execute` recognizes the INSERT that copies the rows, and makes it convert those columns.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import migrations, models
 from django.db.backends.sqlite3.schema import DatabaseSchemaEditor
@@ -13,6 +20,13 @@ from .. import _lexer, _sql
 from .._hooks import around
 from ._converted_tables import refuse_rebuild
 from ._field import model_of, refuse_collation
+
+
+class _ModelChange(NamedTuple):
+    """A column's compression model before and after a migration. `None` stands for plain text."""
+
+    old: str | None
+    new: str | None
 
 
 @around(DatabaseSchemaEditor, "create_model")
@@ -52,7 +66,10 @@ if hasattr(models, "GeneratedField"):
 def _alter_field_operation(
     original: Any, operation: Any, app_label: str, schema_editor: Any, from_state: Any, to_state: Any
 ) -> None:
-    """A conversion follows every foreign key, and Django leaves the relations of distant models out of date."""
+    """Refreshes the migration's Django models before a conversion.
+
+    A conversion follows every foreign key, but Django leaves the relations of indirectly related models out of date.
+    """
     if schema_editor.connection.vendor == "sqlite":
         classes = (state.apps.get_model(app_label, operation.model_name) for state in (from_state, to_state))
         old, new = (model_of(model._meta.get_field(operation.name)) for model in classes)
@@ -72,9 +89,9 @@ def _alter_field(
         return
     keys = list(_foreign_keys_to(new_field))
     columns = [(model._meta.db_table, new_field.column), *((key.model._meta.db_table, key.column) for key in keys)]
-    editor.ztext_conversions = dict.fromkeys(columns, (model_of(old_field), model_of(new_field)))
+    editor.ztext_conversions = dict.fromkeys(columns, _ModelChange(model_of(old_field), model_of(new_field)))
     try:
-        # Django only renames the column if its definition is otherwise the same, as it is when only the model changes.
+        # If a renamed column keeps its type, Django renames it in place. A new compression model needs a rebuild too.
         if old_field.column != new_field.column and model_of(old_field) and model_of(new_field):
             editor._remake_table(model, alter_fields=[(old_field, new_field)])
         else:
@@ -88,6 +105,7 @@ def _alter_field(
 
 
 def _foreign_keys_to(field: Any) -> Iterator[Any]:
+    """Every foreign key that refers to a field, directly or through other foreign keys."""
     for relation in field.model._meta.get_fields(include_parents=False, include_hidden=True):
         if isinstance(relation, models.ManyToOneRel) and relation.field.target_field == field:
             yield relation.field
@@ -96,18 +114,27 @@ def _foreign_keys_to(field: Any) -> Iterator[Any]:
 
 @around(DatabaseSchemaEditor, "_remake_table")
 def _remake_table(original: Any, editor: Any, model: Any, *args: Any, **kwargs: Any) -> None:
-    """Notes what the copy into the new table must convert. The old table's constraints would refuse an UPDATE."""
+    """Records which columns must be converted as the rows are copied into the new table.
+
+    The rows cannot be converted before the copy, because the old table's constraints would refuse the UPDATE.
+    """
     refuse_rebuild(editor.connection, model)
-    table, pending = model._meta.db_table, getattr(editor, "ztext_conversions", {})
-    # A column made by ztext 0.1.0 may hold plain text, which its new CHECK would refuse.
-    copied = {field.column: (model_of(field),) * 2 for field in model._meta.local_concrete_fields if model_of(field)}
-    copied |= {
-        new.column: (model_of(old), model_of(new))
+    table = model._meta.db_table
+    pending = getattr(editor, "ztext_conversions", {})
+    # Unchanged columns are included. A column made by ztext 0.1.0 may hold plain text, which its new CHECK refuses.
+    changes = {
+        field.column: _ModelChange(model_of(field), model_of(field))
+        for field in model._meta.local_concrete_fields
+        if model_of(field)
+    }
+    changes |= {
+        new.column: _ModelChange(model_of(old), model_of(new))
         for old, new in kwargs.get("alter_fields") or ()
         if model_of(old) or model_of(new)
     }
-    copied |= {column: pending.pop((name, column)) for name, column in list(pending) if name == table}
-    editor.ztext_copy = (f"INSERT INTO {editor.quote_name('new__' + strip_quotes(table))} (", copied)
+    changes |= {column: pending.pop((name, column)) for name, column in list(pending) if name == table}
+    start_of_copy = f"INSERT INTO {editor.quote_name('new__' + strip_quotes(table))} ("
+    editor.ztext_copy = (start_of_copy, changes)
     try:
         original(editor, model, *args, **kwargs)
     finally:
@@ -116,21 +143,24 @@ def _remake_table(original: Any, editor: Any, model: Any, *args: Any, **kwargs: 
 
 @around(DatabaseSchemaEditor, "execute")
 def _execute(original: Any, editor: Any, sql: Any, *args: Any, **kwargs: Any) -> Any:
-    start, conversions = getattr(editor, "ztext_copy", ("", {}))
-    if conversions and isinstance(sql, str) and sql.startswith(start):
-        sql = _converting_copy(sql, conversions)
+    start_of_copy, changes = getattr(editor, "ztext_copy", ("", {}))
+    if changes and isinstance(sql, str) and sql.startswith(start_of_copy):
+        sql = _converting_copy(sql, changes)
     return original(editor, sql, *args, **kwargs)
 
 
-def _converting_copy(sql: str, conversions: dict[str, tuple[str | None, str | None]]) -> str:
-    """Rewrites `INSERT INTO new (columns) SELECT values FROM old`."""
+def _converting_copy(sql: str, changes: dict[str, _ModelChange]) -> str:
+    """Rewrites `INSERT INTO new (columns) SELECT values FROM old` so that it converts the changed columns."""
     insert, columns, select = _lexer.partition_at_parentheses(sql)
-    _, first, *_, from_, _ = _lexer.tokenize(select)
-    values = _lexer.split_list(select[first.end : from_.start])
+    _parenthesis, select_keyword, *_, from_keyword, _old_table = _lexer.tokenize(select)
+    values = _lexer.split_list(select[select_keyword.end : from_keyword.start])
     for index, column in enumerate(_lexer.split_list(columns)):
-        if change := conversions.get(_lexer.unquoted(column.strip())):
-            # A value is the old column, a default, or the coalesce of both. A default is in its new form already.
+        if change := changes.get(_lexer.unquoted(column.strip())):
+            # A value is the old column, a default, or the coalesce of both.
+            # Only the column is converted, because a default is already in its new form.
             names = (token for token in _lexer.tokenize(values[index]) if token.kind == "quoted")
-            edits = [_lexer.Edit(name.start, name.end, _sql.recoded(name.text, *change)) for name in names]
+            edits = [
+                _lexer.Edit(name.start, name.end, _sql.recoded(name.text, change.old, change.new)) for name in names
+            ]
             values[index] = _lexer.edited(values[index], edits)
-    return insert + columns + select[: first.end] + ",".join(values) + select[from_.start :]
+    return insert + columns + select[: select_keyword.end] + ",".join(values) + select[from_keyword.start :]

@@ -1,6 +1,7 @@
 """Compresses what a statement assigns to a compressed column, on SQLite.
 
-A plain value is compressed by the field's `get_db_prep_save`. An expression is text up to the point of assignment.
+A Python value is compressed by the field's `get_db_prep_save`.
+An expression is evaluated as text, and only its result is compressed.
 """
 
 from __future__ import annotations
@@ -43,7 +44,7 @@ def _update(original: Any, compiler: Any, *args: Any, **kwargs: Any) -> Any:
 
 @around(models.Value, "as_sql")
 def _value(original: Any, value: Any, compiler: Any, connection: Any) -> Any:
-    """Anywhere in an assigned expression, Django prepares a Value as if it were the whole of it."""
+    """Keeps a `Value` inside an assigned expression as text. Django would prepare it for saving, and so compress it."""
     if value.for_save and model_of(value._output_field_or_none):
         value = copy.copy(value)
         value.for_save = False
@@ -52,6 +53,7 @@ def _value(original: Any, value: Any, compiler: Any, connection: Any) -> Any:
 
 @around(DatabaseWrapper.ops_class, "return_insert_columns")
 def _returning(original: Any, operations: Any, fields: Any) -> Any:
+    """Decompresses the compressed columns of a RETURNING clause."""
     sql, params = original(operations, fields)
     if not any(map(model_of, fields or ())):
         return sql, params

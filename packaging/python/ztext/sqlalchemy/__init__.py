@@ -1,6 +1,36 @@
 """A compressed text column for SQLAlchemy 2, on SQLite and PostgreSQL.
 
-Importing this module also teaches SQLAlchemy's compilers, its reflection and Alembic about such columns.
+On PostgreSQL the column has a ztext type, and the server does nearly all the work.
+On SQLite the column is a BLOB, so the SQL itself must decompress what it reads and compress what it writes.
+`ztext._sql` explains that SQL, and defines the terms "code" and "bare column".
+
+A SQLAlchemy type cannot decide how every reference to its column is written. So importing this package wraps methods
+of SQLAlchemy's compilers, of its reflection, and of Alembic if that is installed.
+
+For both databases:
+
+    _type                   `ZText` itself.
+    _columns                Helpers that recognize and replace column references.
+    _ddl                    Column definitions, defaults, indexes and foreign keys.
+    _reflection             Reads a database's compressed columns back as `ZText`.
+    _autogenerate           Alembic's autogenerate.
+
+For SQLite:
+
+    _queries                Reads columns as text, but sorts and groups by their codes.
+    _comparisons            Compares codes where that is possible, so that indexes are used.
+    _collations             Makes comparisons choose the collation that they would for a text column.
+    _raw_sql                `text()`, `literal_column()` and `column()`.
+    _writes                 INSERT, UPDATE and upserts.
+    _connections            Loads the extension, and queries the schema.
+    _sqlite_migrations      Alembic's operations. It uses the next two modules.
+    _rebuild                Rebuilds a table to convert a column.
+    _converted_tables       Changes tables that `ztext_enable` converted.
+
+For PostgreSQL:
+
+    _postgresql             The few casts that queries need.
+    _postgresql_migrations  Alembic's change of a column's type.
 """
 
 from __future__ import annotations
@@ -42,7 +72,7 @@ def compress_column(connection: Connection, table: str, column: str, model: str 
 
 
 def decompress_column(connection: Connection, table: str, column: str, model: str = _sql.BUILTIN) -> None:
-    """Takes the rows of a `ZText(model)` column back to text, in a migration."""
+    """Decompresses the rows of a `ZText(model)` column that is to become text, in a migration."""
     table, column = map(connection.dialect.identifier_preparer.quote, (table, column))
     if connection.dialect.name == "sqlite":
         text = _sql.decompressed(column, _sql.checked_model(model))
@@ -53,11 +83,11 @@ def decompress_column(connection: Connection, table: str, column: str, model: st
 
 def _update(connection: Connection, table: str, assignment: str) -> None:
     ensure_loaded(connection)
-    # The table's CHECK constraints are written for the type that the column has until the migration's next step.
+    # The CHECK constraints still expect the column's old type. The migration's next step changes them.
     with pragma(connection, "ignore_check_constraints", True):
         connection.exec_driver_sql(f"UPDATE {table} SET {assignment}")
 
 
 def _untyped(value: str) -> object:
-    """A parameter with no cast, so that PostgreSQL takes it as a table's name where it needs one."""
+    """A parameter without a cast, so that PostgreSQL can infer its type, such as `regclass` for a table's name."""
     return type_coerce(value, NullType())

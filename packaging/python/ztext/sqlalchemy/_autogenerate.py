@@ -19,8 +19,9 @@ from ._connections import converted_tables, ensure_loaded, model_of_rows
 from ._ddl import check_foreign_key
 from ._type import ZText, model_of, resolved
 
-# `ztext_enable` records each column that it converts. A migration to ZText marks that record as declared.
-_IS_UNDECLARED = text("""
+# `ztext_enable` keeps a record of each column that it converts. A migration to ZText adds the key "declared" to it.
+# So a record without that key means that the column was converted outside any migration.
+_IS_CONVERTED_IN_PLACE = text("""
     SELECT EXISTS (
         SELECT FROM ztext_internal.originals
         WHERE CAST(converted AS bigint) = (ztext_internal.find_column(CAST(:table AS regclass), :column)).key
@@ -28,8 +29,8 @@ _IS_UNDECLARED = text("""
 """)
 
 
-def _is_own(context: AutogenContext, schema: str | None, table: str | None) -> bool:
-    """Whether a table, or else a schema, belongs to ztext."""
+def _belongs_to_ztext(context: AutogenContext, schema: str | None, table: str | None) -> bool:
+    """Whether a table is one of ztext's own. If `table` is `None`, the question is about the schema."""
     connection = context.connection
     if connection is None or connection.dialect.name != "sqlite":
         return connection is not None and connection.dialect.name == "postgresql" and schema == "ztext_internal"
@@ -41,9 +42,9 @@ def _is_own(context: AutogenContext, schema: str | None, table: str | None) -> b
 @around(AutogenContext, "run_name_filters")
 def _include_name(original: Any, context: AutogenContext, name: Any, type_: str, parent_names: Any) -> Any:
     ensure_loaded(context.connection)
-    if type_ == "schema" and _is_own(context, name, None):
+    if type_ == "schema" and _belongs_to_ztext(context, name, None):
         return False
-    if type_ == "table" and _is_own(context, parent_names.get("schema_name"), name):
+    if type_ == "table" and _belongs_to_ztext(context, parent_names.get("schema_name"), name):
         return False
     return original(context, name, type_, parent_names)
 
@@ -53,7 +54,7 @@ def _include_object(
     original: Any, context: AutogenContext, object_: Any, name: Any, type_: str, reflected: bool, compare_to: Any
 ) -> Any:
     # The application's metadata has ztext's tables if it reflected them by name.
-    if type_ == "table" and _is_own(context, object_.schema, name):
+    if type_ == "table" and _belongs_to_ztext(context, object_.schema, name):
         return False
     if not original(context, object_, name, type_, reflected, compare_to):
         return False
@@ -63,7 +64,7 @@ def _include_object(
 
 
 def _prepare_table(connection: Connection, declared: Table, existing: Table | None) -> None:
-    """Runs before a table's columns are compared."""
+    """Runs before Alembic compares a table's columns. It corrects their reflected types, and checks foreign keys."""
     old_columns = {column.name: column for column in existing.c} if existing is not None else {}
     for column in declared.c:
         old = old_columns.get(column.name)
@@ -74,13 +75,16 @@ def _prepare_table(connection: Connection, declared: Table, existing: Table | No
 
 
 def _recognize_codes(connection: Connection, existing: Column[Any], declared: Column[Any]) -> None:
-    """A SQLite column made by ztext 0.1.0 is reflected as a bare BLOB, and only its rows tell its model."""
+    """Changes a reflected BLOB column's type to `ZText`, if its rows are codes.
+
+    A SQLite column made by ztext 0.1.0 has no CHECK that names its model, so only its rows reveal the model.
+    """
     dialect = connection.dialect
     is_text = isinstance(resolved(declared.type, dialect), String | ZText)
     if dialect.name != "sqlite" or not is_text or not isinstance(existing.type, LargeBinary):
         return
     likely = model_of(declared.type, dialect)
-    # A foreign key with no rows has the model of the column that it refers to.
+    # If a foreign key column has no rows, it takes the model of the column that it refers to.
     for column in [existing, *_parents(existing)]:
         if model := model_of_rows(connection, column.table.schema, column.table.name, column.name, likely):
             existing.type = ZText(model)
@@ -117,18 +121,20 @@ def _is_converted_in_place(connection: Connection, existing: Column[Any], declar
         return False
     preparer = dialect.identifier_preparer
     names = {"table": preparer.format_table(existing.table), "column": preparer.quote(existing.name)}
-    return bool(connection.scalar(_IS_UNDECLARED, names))
+    return bool(connection.scalar(_IS_CONVERTED_IN_PLACE, names))
 
 
 @around(SQLiteImpl, "compare_type")
 def _sqlite_type_differs(original: Any, impl: Any, existing: Column[Any], declared: Column[Any]) -> Any:
-    old, new = model_of(existing.type, impl.dialect), model_of(declared.type, impl.dialect)
+    old = model_of(existing.type, impl.dialect)
+    new = model_of(declared.type, impl.dialect)
     return old != new if old and new else original(impl, existing, declared)
 
 
 @around(PostgresqlImpl, "compare_type")
 def _postgresql_type_differs(original: Any, impl: Any, existing: Column[Any], declared: Column[Any]) -> Any:
-    old, new = existing.type, resolved(declared.type, impl.dialect)
+    old = existing.type
+    new = resolved(declared.type, impl.dialect)
     if not isinstance(old, ZText):
         return original(impl, existing, declared)
     old_name, old_length = _name_and_length(old)
@@ -143,22 +149,25 @@ def _postgresql_type_differs(original: Any, impl: Any, existing: Column[Any], de
 
 def _name_and_length(type_: ZText) -> tuple[str, int | None]:
     """The PostgreSQL type's name, without its schema, and its length limit."""
-    name, _, length = _sql.postgresql_type(type_.model, type_.type_name).partition("(")
-    return name.rpartition(".")[2].strip('" ').lower(), int(length.rstrip(") ")) if length else None
+    qualified_name, _, modifier = _sql.postgresql_type(type_.model, type_.type_name).partition("(")
+    _schema, _, name = qualified_name.rpartition(".")
+    length = int(modifier.rstrip(") ")) if modifier else None
+    return name.strip('" ').lower(), length
 
 
 @around(SQLiteImpl, "render_ddl_sql_expr")
 def _render_expression(original: Any, impl: DefaultImpl, expression: Any, *args: Any, **kwargs: Any) -> str:
-    """A migration has its conditions and index keys as plain SQL, so that it also runs on PostgreSQL."""
+    """Writes a migration's conditions and index keys without added ztext calls, so that it also runs on PostgreSQL."""
     sql: str = original(impl, expression, *args, **kwargs)
     return sql if "ztext_" in str(expression) else _sql.without_conversions(sql)
 
 
 @around(render, "_repr_type")
 def _render_type(original: Any, type_: Any, context: AutogenContext, *args: Any, **kwargs: Any) -> str:
+    """Writes `ZText` with its module's name, and adds the import to the migration."""
     rendered: str = original(type_, context, *args, **kwargs)
     if type(type_) is ZText and rendered == f"{context.opts.get('user_module_prefix')}{type_!r}":
-        # That prefix is for the application's own types.
+        # Alembic's `user_module_prefix` is meant for the application's own types, so replace it.
         rendered = f"ztext.sqlalchemy.{type_!r}"
     if "ztext.sqlalchemy." in rendered and context.imports is not None:
         context.imports.add("import ztext.sqlalchemy")

@@ -1,11 +1,16 @@
-"""Keeps SQLite's choice of a collation as it is for a text column.
+"""Makes SQLite choose the same collation for a compressed column as it would for a text column.
 
 A comparison takes the collation of its first operand that is a column. The text of a compressed column is an
-expression, so SQLite would pass over it and take the NOCASE of a later column. Any plain text column may have a
-collation that its model does not declare.
+expression, so SQLite would skip it and take the collation of a later column, such as NOCASE. Any plain text column
+may have such a collation in the database, even if its `Table` declares none.
 
-So the text is marked BINARY, which leaves the other column's index usable. But a COLLATE also affects the expressions
-around it. Inside an expression, the other column is therefore written as an expression too, where it is within reach.
+There are two fixes:
+
+- Add COLLATE BINARY to the compressed column's text. This is the usual fix, since the other column's index stays
+  usable.
+- Wrap the other column in an expression, which has no collation. This is used inside a larger expression, because a
+  COLLATE would also affect the expressions around it. It is also used in constraints and indexes. It is used only if
+  the other column is not inside a cast.
 """
 
 from __future__ import annotations
@@ -24,7 +29,7 @@ from ._type import resolved
 
 @contextlib.contextmanager
 def in_expression(compiler: Any) -> Iterator[None]:
-    """Notes that a function, a cast or a CASE of the current statement is being compiled."""
+    """Records for `is_in_expression` that a function, a cast or a CASE of the current statement is being compiled."""
     before = vars(compiler).get("ztext_expression_depth")
     compiler.ztext_expression_depth = len(compiler.stack)
     try:
@@ -38,32 +43,37 @@ def is_in_expression(compiler: Any) -> bool:
 
 
 def with_own_collation(operands: Sequence[Any], compiler: Any) -> list[Any]:
-    """The operands of one comparison, changed where that is needed."""
-    columns = [index for index, operand in enumerate(operands) if isinstance(_column(operand), elements.ColumnClause)]
-    if not columns or not needs_mark(operands[columns[0]], operands[columns[0] + 1 :], compiler):
+    """The operands of one comparison, with one of the two fixes applied if needed."""
+    columns = [
+        index for index, operand in enumerate(operands) if isinstance(_without_casts(operand), elements.ColumnClause)
+    ]
+    if not columns or not needs_binary_collation(operands[columns[0]], operands[columns[0] + 1 :], compiler):
         return list(operands)
-    if any(map(_names_collation, operands)):
+    if any(map(_has_explicit_collation, operands)):
         return list(operands)
     if is_in_expression(compiler) or _is_in_definition(compiler):
-        changed = [index for index in columns if may_have_collation([operands[index]], compiler)]
-        change = _sql.without_collation
+        to_fix = [index for index in columns if may_have_collation([operands[index]], compiler)]
+        fix = _sql.without_collation
     else:
-        changed, change = columns[:1], _sql.with_binary_collation
-    if not all(isinstance(unwrapped(operands[index]), elements.ColumnClause) for index in changed):
-        # A cast to another type must keep its affinity.
-        changed, change = columns[:1], _sql.with_binary_collation
-    return [Rendered(operand, change) if index in changed else operand for index, operand in enumerate(operands)]
+        to_fix = columns[:1]
+        fix = _sql.with_binary_collation
+    if not all(isinstance(unwrapped(operands[index]), elements.ColumnClause) for index in to_fix):
+        # `without_collation` casts to TEXT, which would override the affinity of a cast to another type.
+        to_fix = columns[:1]
+        fix = _sql.with_binary_collation
+    return [Rendered(operand, fix) if index in to_fix else operand for index, operand in enumerate(operands)]
 
 
-def needs_mark(operand: Any, others: Sequence[Any], compiler: Any) -> bool:
-    """Whether an operand is a compressed column that could take the collation of one of the others."""
-    if not stored_model(_column(operand), compiler.dialect):
+def needs_binary_collation(operand: Any, others: Sequence[Any], compiler: Any) -> bool:
+    """Whether an operand is a compressed column that would wrongly take the collation of another operand."""
+    if not stored_model(_without_casts(operand), compiler.dialect):
         return False
-    return may_have_collation(others, compiler) and not any(map(_names_collation, others))
+    return may_have_collation(others, compiler) and not any(map(_has_explicit_collation, others))
 
 
 def may_have_collation(operands: Iterable[Any], compiler: Any) -> bool:
-    for column in map(_column, operands):
+    """Whether any of the operands is a plain text column. In a definition, it must also declare a collation."""
+    for column in map(_without_casts, operands):
         type_ = resolved(getattr(column, "type", None), compiler.dialect)
         is_text_column = isinstance(column, elements.ColumnClause) and isinstance(type_, String)
         if is_text_column and (type_.collation or not _is_in_definition(compiler)):
@@ -72,16 +82,20 @@ def may_have_collation(operands: Iterable[Any], compiler: Any) -> bool:
 
 
 def _is_in_definition(compiler: Any) -> bool:
-    """A constraint or an index goes by the model, and a conflict target must be spelled as its index is."""
+    """Whether a constraint, an index or a conflict target is being compiled.
+
+    A constraint or an index relies on the collations that the `Table` declares.
+    A conflict target does the same, because it must be spelled as its index is.
+    """
     return not compiler.stack or vars(compiler).get("ztext_in_conflict_target", False)
 
 
-def _column(operand: Any) -> Any:
-    """A cast keeps the collation of its argument."""
+def _without_casts(operand: Any) -> Any:
+    """The expression inside any casts. A cast keeps the collation of its argument."""
     operand = unwrapped(operand)
-    return _column(operand.clause) if isinstance(operand, elements.Cast) else operand
+    return _without_casts(operand.clause) if isinstance(operand, elements.Cast) else operand
 
 
-def _names_collation(operand: Any) -> bool:
+def _has_explicit_collation(operand: Any) -> bool:
     parts = selected(unwrapped(operand)) if is_subquery(unwrapped(operand)) else [operand]
     return any(isinstance(element, elements.CollationClause) for part in parts for element in visitors.iterate(part))

@@ -1,4 +1,4 @@
-"""Finds out which references in a statement are to columns that hold codes, on SQLite."""
+"""Recognizes the references to compressed columns in a statement, and has the nodes that replace them."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ._type import model_of
 
 
 class Rendered(elements.ColumnElement[Any]):
-    """Stands in for an expression while a statement is compiled, and changes the SQL that it gives."""
+    """Replaces an expression while a statement is compiled. It compiles that, and applies `change` to the SQL."""
 
     inherit_cache = False
 
@@ -38,27 +38,33 @@ class Rendered(elements.ColumnElement[Any]):
 
 @dataclass
 class WantedCodes:
-    """The results of a subquery that must be codes, with their models: by position, or else by name."""
+    """The result columns that a subquery must return as codes, with their models.
+
+    They are given by position if the subquery is compared with something, and by name if it is in a FROM clause.
+    """
 
     in_order: list[str | None] = field(default_factory=list)
     by_name: dict[str, str] = field(default_factory=dict)
 
     @contextlib.contextmanager
     def in_next_select(self, compiler: Any) -> Iterator[None]:
-        depths, depth = vars(compiler).setdefault("ztext_wanted_codes", {}), len(compiler.stack) + 1
-        depths[depth] = self
+        """Applies this request to the SELECT that the compiler is about to push on its stack."""
+        by_depth = vars(compiler).setdefault("ztext_wanted_codes", {})
+        depth = len(compiler.stack) + 1
+        by_depth[depth] = self
         try:
             yield
         finally:
-            del depths[depth]
+            del by_depth[depth]
 
     @staticmethod
     def at(compiler: Any, depth: int) -> WantedCodes:
-        """What is wanted of the statement at a depth of the compiler's stack, where the outermost has depth 1."""
+        """The request for the statement at a depth of the compiler's stack. The outermost statement has depth 1."""
         return vars(compiler).get("ztext_wanted_codes", {}).get(depth) or WantedCodes()
 
 
 def code(element: Any, model: str) -> Rendered:
+    """A node that compiles to the code of an expression."""
     return Rendered(element, lambda sql: _sql.code_of(sql, model))
 
 
@@ -78,30 +84,31 @@ def is_subquery(element: Any) -> bool:
 
 
 def stored_model(element: Any, dialect: Dialect) -> str | None:
-    """The model of a bare reference to a column that holds codes. Every other expression is text, whatever its type."""
+    """The model of a bare column that holds codes. Any other expression gives `None`: it is text, whatever its type."""
     column = unwrapped(element)
     if not isinstance(column, elements.ColumnClause):
         return None
     source: Any = column.table
     if source is None or isinstance(source, selectable.TableClause):
         return model_of(column.type, dialect)
+    # For a column of an alias or a subquery, `_proxies` has the expressions that it stands for.
     if not column._proxies:
         return None
     if isinstance(source, selectable.Subquery | selectable.CTE):
-        return stored_model(column._proxies[0], dialect) if _passes_codes(source) else None
+        return stored_model(column._proxies[0], dialect) if _returns_codes(source) else None
     return stored_model(column._proxies[0], dialect) if isinstance(source, selectable.Alias) else None
 
 
-def _passes_codes(subquery: Any) -> bool:
-    """Whether a subquery in FROM gives the codes of the bare columns that it selects, so that indexes reach through it.
+def _returns_codes(subquery: Any) -> bool:
+    """Whether a subquery in FROM returns its bare columns as codes, which lets the outer query use their indexes.
 
-    The parts of a compound or a recursive query may differ in their models, so those give text.
+    A compound or recursive query returns text, because its parts may have different models.
     """
     return isinstance(subquery.element, selectable.Select) and not getattr(subquery, "recursive", False)
 
 
 def selected(query: Any) -> list[Any]:
-    """The result columns of a query, and of every part of a compound one."""
+    """The result columns of a query. For a compound query, such as a UNION, those of all its parts are included."""
     if isinstance(query, selectable.ScalarSelect | selectable.SelectStatementGrouping):
         return selected(query.element)
     if isinstance(query, selectable.CompoundSelect):

@@ -10,7 +10,9 @@ from sqlalchemy import Connection, exc
 
 from .. import _catalog, _lexer, _library_for, _sql, load
 
+# The key in a connection's `info` that says that ztext need not be loaded again.
 _LOADED = "ztext_is_loaded"
+# The number of rows from which `model_of_rows` identifies a model.
 _SAMPLE_ROWS = 100
 
 
@@ -35,7 +37,8 @@ def ensure_loaded(connection: Any) -> None:
     if not isinstance(connection, Connection) or connection.dialect.name != "sqlite" or _LOADED in connection.info:
         return
     connection.info[_LOADED] = True
-    # This goes to the driver, since a statement on `connection` would begin a transaction behind its owner's back.
+    # Use the driver's cursor, since a statement on `connection` would begin a transaction that its owner does not
+    # expect.
     with contextlib.closing(connection.connection.cursor()) as cursor:
         try:
             cursor.execute("SELECT ztext_version()")
@@ -47,7 +50,7 @@ def ensure_loaded(connection: Any) -> None:
 
 @contextlib.contextmanager
 def pragma(connection: Connection, name: str, value: bool) -> Iterator[None]:
-    """Sets a pragma for a while."""
+    """Sets a pragma for the duration of a `with` block."""
     before = connection.exec_driver_sql(f"PRAGMA {name}").scalar()
     connection.exec_driver_sql(f"PRAGMA {name} = {value:d}")
     try:
@@ -58,7 +61,10 @@ def pragma(connection: Connection, name: str, value: bool) -> Iterator[None]:
 
 @contextlib.contextmanager
 def all_or_nothing(connection: Connection) -> Iterator[None]:
-    """Python's sqlite3 module begins no transaction for DDL. A savepoint works both in and outside of one."""
+    """Runs a block in a savepoint, and rolls it back on an error.
+
+    Python's sqlite3 module begins no transaction for DDL. A savepoint works both inside and outside a transaction.
+    """
     connection.exec_driver_sql("SAVEPOINT ztext_conversion")
     try:
         yield
@@ -89,9 +95,10 @@ def converted_tables(connection: Connection, schema: str | None) -> dict[str, _c
 def model_of_rows(
     connection: Connection, schema: str | None, table: str, column: str, *likely: str | None
 ) -> str | None:
-    """The model whose codes a column holds, judging by some of its BLOBs. The `likely` models are tried first.
+    """Identifies a column's model from a sample of its BLOBs, or returns `None`. The `likely` models are tried first.
 
-    This is the only way to know the model of a column that has no CHECK, as those made by ztext 0.1.0.
+    A model fits if decompressing each BLOB and compressing it again gives the same bytes.
+    This is the only way to know the model of a column that has no CHECK, such as one made by ztext 0.1.0.
     """
     name = _lexer.quoted(column)
     sample = f"SELECT {name} AS code FROM {qualified(schema, table)} WHERE typeof({name}) = 'blob' LIMIT {_SAMPLE_ROWS}"
@@ -104,7 +111,7 @@ def model_of_rows(
         stored = connection.exec_driver_sql("SELECT model FROM ztext_models").scalars().all()
     for model in dict.fromkeys(filter(None, [*likely, _sql.BUILTIN, *stored])):
         recoded = _sql.compressed(_sql.decompressed("code", model), model)
-        # A value that is not one of the model's codes is an error.
+        # Decompressing with the wrong model may raise an error.
         with contextlib.suppress(exc.DBAPIError):
             if connection.exec_driver_sql(f"SELECT min({recoded} = code) FROM ({sample})").scalar():
                 return model

@@ -20,7 +20,10 @@ _ColumnName = tuple[str, str]
 def as_plain_tables(
     connection: Connection, schema: str | None, names: list[str], new_names: dict[_ColumnName, str]
 ) -> Iterator[None]:
-    """Takes the named tables back to plain text for a while. `new_names` has the columns that are renamed meanwhile."""
+    """Converts the named tables back to plain text for the duration of a `with` block, and compresses them again after.
+
+    `new_names` has the new name of each column that the block renames.
+    """
     before = converted_tables(connection, schema)
     changed = [table for key, table in before.items() if key in map(str.lower, names)]
     if not changed:
@@ -32,7 +35,7 @@ def as_plain_tables(
                 _call(connection, "ztext_disable", qualified(schema, table.name), _lexer.quoted(column))
         yield
         texts = _convertible_columns(connection, schema)
-        # A column went back together with those that foreign keys tie to it, so all tables are looked at.
+        # Check every table, because `ztext_disable` also converted the columns that foreign keys tie to the named ones.
         for table in before.values():
             for column, model in table.models.items():
                 column = new_names.get((table.name, column), column)
@@ -42,7 +45,10 @@ def as_plain_tables(
 
 
 def _convertible_columns(connection: Connection, schema: str | None) -> set[_ColumnName]:
-    """The text columns that no foreign key ties to another type. A key that is becoming ZText must stay plain."""
+    """The text columns that no chain of foreign keys ties to a column of another type.
+
+    For example, a column must stay plain if it is tied to a key that has just become `ZText`.
+    """
     inspector = inspect(connection)
     texts: set[_ColumnName] = set()
     ties: list[set[_ColumnName]] = []
@@ -52,6 +58,7 @@ def _convertible_columns(connection: Connection, schema: str | None) -> set[_Col
         for key in inspector.get_foreign_keys(table, schema):
             for child, parent in zip(key["constrained_columns"], key["referred_columns"], strict=False):
                 ties.append({(table.lower(), child.lower()), (key["referred_table"].lower(), parent.lower())})
+    # Remove each text column that is tied to a column outside the set, until none is left to remove.
     while mixed := [tie for tie in ties if tie & texts and tie - texts]:
         texts = texts.difference(*mixed)
     return texts

@@ -16,7 +16,7 @@ from ._type import model_of
 
 @around(SQLiteDDLCompiler, "process")
 def _process(original: Any, compiler: Any, statement: Any, **kwargs: Any) -> Any:
-    """Notes the table whose columns the raw SQL of a constraint or an index may name."""
+    """Records the statement's table, because raw SQL in a constraint or an index may name its columns."""
     table = table_of(statement)
     if table is not None:
         compiler.sql_compiler.ztext_ddl_table = table
@@ -28,7 +28,9 @@ def table_of(statement: Any) -> Table | None:
     if getattr(statement, "selectable", None) is not None:
         return None
     element = getattr(statement, "element", getattr(statement, "column", None))
-    table = element if isinstance(element, Table) else vars(element).get("table") if element is not None else None
+    if element is None:
+        return None
+    table = element if isinstance(element, Table) else vars(element).get("table")
     return table if isinstance(table, Table) else None
 
 
@@ -38,7 +40,8 @@ def _column(original: Any, compiler: Any, column: Column[Any], **kwargs: Any) ->
     model = model_of(column.type, compiler.dialect)
     if not model:
         return definition
-    # SQLAlchemy's reflection takes the rest of the line for a generated column's expression.
+    # After a generated column, the CHECK goes on a new line.
+    # SQLAlchemy's reflection reads the whole rest of the line as the generated column's expression.
     separator = " " if column.computed is None else "\n\t\t"
     return f"{definition}{separator}CHECK ({_sql.storage_check(compiler.preparer.format_column(column), model)})"
 
@@ -72,7 +75,10 @@ if hasattr(SQLiteDDLCompiler, "_generate_table_select"):
 
     @around(SQLiteDDLCompiler, "_generate_table_select")
     def _from_query(original: Any, compiler: Any, create: Any, *args: Any, **kwargs: Any) -> Any:
-        """The new table or view has the types of the query's results, so it must hold codes where those are ZText."""
+        """Compresses the `ZText` results of a CREATE TABLE AS or a CREATE VIEW.
+
+        The new table or view takes the types of the query's results, so its `ZText` columns must hold codes.
+        """
         models = {compiler.preparer.format_column(c): model_of(c.type, compiler.dialect) for c in create.table.c}
         if any(models.values()):
             results = (f"{_sql.compressed(name, model)} AS {name}" if model else name for name, model in models.items())

@@ -14,13 +14,15 @@ from ._columns import Rendered, is_subquery, selected, unwrapped
 from ._type import ZText, model_of, resolved
 
 _INEQUALITIES = {operators.lt, operators.le, operators.gt, operators.ge, operators.between_op, operators.not_between_op}
+# These functions return one of their arguments, so their result may have a ztext type.
 _RETURNING_AN_ARGUMENT = {"coalesce", "nullif", "greatest", "least", "min", "max"}
 
 
 @around(PGCompiler, "visit_binary")
 def _visit_binary(original: Any, compiler: Any, binary: Any, **kwargs: Any) -> Any:
     if isinstance(unwrapped(binary.left), elements.Tuple):
-        parts, others = unwrapped(binary.left).clauses, _rows(binary.right)
+        parts = unwrapped(binary.left).clauses
+        others = _rows(binary.right)
         casts = [
             _needs_text(part, [row[index] for row in others if len(row) == len(parts)], compiler)
             for index, part in enumerate(parts)
@@ -29,7 +31,7 @@ def _visit_binary(original: Any, compiler: Any, binary: Any, **kwargs: Any) -> A
             binary = binary._clone()
             binary.left = unwrapped(binary.left)._clone()
             binary.left.clauses = [_as_text(part) if cast else part for part, cast in zip(parts, casts, strict=True)]
-    elif _is_ordered_by_collation(binary, compiler) or (
+    elif _collates_compressed_value(binary, compiler) or (
         binary.operator in _INEQUALITIES and _needs_text(binary.left, [binary.right], compiler)
     ):
         binary = binary._clone()
@@ -37,20 +39,26 @@ def _visit_binary(original: Any, compiler: Any, binary: Any, **kwargs: Any) -> A
     return original(compiler, binary, **kwargs)
 
 
-def _is_ordered_by_collation(binary: Any, compiler: Any) -> bool:
-    """The ztext types have no collation, and the server drops that of a literal beside one."""
+def _collates_compressed_value(binary: Any, compiler: Any) -> bool:
+    """Whether a COLLATE is applied to a compressed value, or to the operand on its right.
+
+    Both need a cast. The ztext types have no collation, and the server drops the COLLATE of a literal beside them.
+    """
     operators_used = (binary.operator, getattr(unwrapped(binary.right), "operator", None))
     return operators.collate in operators_used and bool(_models(binary.left, compiler))
 
 
 def _needs_text(operand: Any, others: list[Any], compiler: Any) -> bool:
-    """Two ztext types have no order between them, and cannot be compared within rows."""
+    """Whether an operand is compared with another ztext type.
+
+    Two different ztext types have no ordering operators between them, and cannot be compared within row values.
+    """
     own = _models(operand, compiler)
     return bool(own) and len(own.union(*(_models(other, compiler) for other in others))) > 1
 
 
 def _rows(operand: Any) -> list[list[Any]]:
-    """The row values that a row is compared with, other than plain values."""
+    """The row values on the right side of a comparison. Rows that are passed as a parameter are left out."""
     operand = unwrapped(operand)
     if is_subquery(operand):
         return [list(operand.element.selected_columns)]
@@ -64,7 +72,7 @@ def _models(operand: Any, compiler: Any) -> set[str]:
     operand = unwrapped(operand)
     if isinstance(operand, elements.BindParameter):
         return set()
-    # An expression has the SQLAlchemy type of only one of its arguments, or no type at all.
+    # SQLAlchemy gives an expression the type of at most one of its arguments, so the arguments are checked too.
     type_ = resolved(getattr(operand, "type", None), compiler.dialect)
     if isinstance(operand, elements.Case):
         parts = [*(then for _, then in operand.whens), operand.else_]
@@ -87,7 +95,7 @@ def _as_text(operand: Any) -> Any:
 
 @around(PGCompiler, "_label_select_column")
 def _result_column(original: Any, compiler: Any, select: Any, column: Any, *args: Any, **kwargs: Any) -> Any:
-    """A driver does not know the array types of ztext, and would return such an array as one string."""
+    """Casts an array of compressed values to `TEXT[]`. A driver would return an unknown array type as one string."""
     sql = original(compiler, select, column, *args, **kwargs)
     type_ = resolved(column.type, compiler.dialect)
     if not isinstance(type_, ARRAY) or not _may_hold_compressed(column, type_.item_type, compiler):

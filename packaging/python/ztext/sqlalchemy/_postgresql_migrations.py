@@ -12,8 +12,9 @@ from .. import _lexer
 from .._hooks import around
 from ._type import model_of
 
-# ztext's own functions also convert the columns that foreign keys tie to this one. A role that has not been granted
-# them gets only the ALTER COLUMN that follows.
+# This block runs before Alembic's ALTER COLUMN. It calls `ztext_enable`, `ztext_retrain` or `ztext_disable`, which also
+# convert the columns that foreign keys tie to this one. A role that may not call them gets only the ALTER COLUMN.
+# The last statement marks the column's record as "declared", which `_autogenerate` reads.
 _POSTGRESQL_CONVERSION = """DO $ztext$
 DECLARE
     old ztext_internal.attribute := ztext_internal.find_column({table}, {column});
@@ -38,10 +39,12 @@ END $ztext$"""
 
 @around(PostgresqlImpl, "alter_column")
 def _alter_postgresql_column(original: Any, impl: Any, table: str, column: str, **options: Any) -> Any:
-    new_type, schema = options.get("type_"), options.get("schema")
+    new_type = options.get("type_")
+    schema = options.get("schema")
     if new_type is not None and not options.get("postgresql_using"):
         types = [to_instance(new_type), to_instance(options.get("existing_type"))]
         if not impl.as_sql and not any(model_of(type_, impl.dialect) for type_ in types):
+            # The migration need not state the old type, so read it from the database.
             types += [
                 old["type"] for old in inspect(impl.connection).get_columns(table, schema) if old["name"] == column
             ]
@@ -53,5 +56,6 @@ def _alter_postgresql_column(original: Any, impl: Any, table: str, column: str, 
                 "type": types[0].compile(impl.dialect).partition(" COLLATE ")[0],
             }
             block = _POSTGRESQL_CONVERSION.format_map({key: _lexer.string(name) for key, name in names.items()})
+            # `text()` would read an unescaped colon as the start of a parameter.
             impl._exec(text(block.replace(":", r"\:")))
     return original(impl, table, column, **options)

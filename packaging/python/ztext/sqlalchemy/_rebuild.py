@@ -1,7 +1,16 @@
 """Changes how a SQLite column is stored, by the procedure in SQLite's manual: create, copy, drop, rename.
 
 Alembic's batch mode rebuilds a table from its reflection, which drops triggers, collations, unnamed CHECK constraints
-and indexes on expressions. This edits the table's own SQL instead, so all else stays as it is.
+and indexes on expressions. This module edits the table's own SQL instead, so everything else stays as it is.
+For example, when `email` is compressed:
+
+    email TEXT DEFAULT 'x' CHECK (length(email) > 0)
+
+becomes
+
+    email BLOB DEFAULT (ztext_compress('x', 'builtin')) CHECK (length(ztext_decompress(email, 'builtin')) > 0)
+
+followed by the CHECK of `_sql.storage_check`.
 """
 
 from __future__ import annotations
@@ -17,7 +26,9 @@ from .. import _fragments, _lexer, _sql
 from ._connections import all_or_nothing, pragma, qualified, table_sql
 from ._reflection import plain_default
 
+# The keywords that start a table constraint.
 _TABLE_CONSTRAINTS = {"CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN"}
+# The keywords that end the type in a column's definition.
 _AFTER_TYPE = _TABLE_CONSTRAINTS | {"NOT", "NULL", "DEFAULT", "COLLATE", "REFERENCES", "GENERATED", "AS"}
 _NEW_TABLE = "ztext_new_table"
 
@@ -30,11 +41,12 @@ class Conversion:
     table: str
     column: str
     new_type: str
-    # The model of the column's definition, of the codes in its rows, and of the column to be.
+    # The model that the column is declared with now.
     old_model: str | None
+    # The model of the codes in its rows. This differs from `old_model` after `compress_column`.
     rows_model: str | None
     new_model: str | None
-    # These are `None` if they stay as they are. An empty default is none.
+    # For these two, `None` keeps the current setting. An empty `new_default` removes the default.
     new_nullable: bool | None = None
     new_default: str | None = None
 
@@ -42,40 +54,49 @@ class Conversion:
         return exc.InvalidRequestError(f"cannot change the type of {self.table}.{self.column}: {reason}")
 
 
-def convert(connection: Connection, conversion: Conversion, others: dict[str, str | None]) -> None:
-    """Carries out a conversion, within `rebuilding`. `others` has the model of each of the table's columns."""
-    schema, name = conversion.schema, conversion.table
-    source = _fragments.Source(name, others | {conversion.column: conversion.new_model})
-    objects = _objects(connection, schema)
-    _check_readers(conversion, objects)
+def convert(connection: Connection, conversion: Conversion, column_models: dict[str, str | None]) -> None:
+    """Rebuilds the table. Call this within `rebuilding`. `column_models` has the model of each column of the table."""
+    schema = conversion.schema
+    name = conversion.table
+    source = _fragments.Source(name, column_models | {conversion.column: conversion.new_model})
+    objects = _schema_objects(connection, schema)
+    _check_views_and_triggers(conversion, objects)
     _, definitions, options = _lexer.partition_at_parentheses(table_sql(connection, schema, name))
-    definitions = ",".join(_definition(connection, conversion, source, item) for item in _lexer.split_list(definitions))
-    own = [row for row in objects if row.type in ("index", "trigger") and row.tbl_name.lower() == name.lower()]
+    definitions = ",".join(
+        _new_definition(connection, conversion, source, item) for item in _lexer.split_list(definitions)
+    )
+    indexes_and_triggers = [
+        row for row in objects if row.type in ("index", "trigger") and row.tbl_name.lower() == name.lower()
+    ]
 
-    old, new = qualified(schema, name), qualified(schema, _NEW_TABLE)
-    statements = [f"CREATE TABLE {new} ({definitions}{options}", _copy(connection, conversion, options)]
+    old = qualified(schema, name)
+    new = qualified(schema, _NEW_TABLE)
+    statements = [f"CREATE TABLE {new} ({definitions}{options}", _copy_statement(connection, conversion, options)]
     if any(token.keyword == "AUTOINCREMENT" for token in _lexer.tokenize(definitions)):
+        # The new table takes over the old table's counter.
         sequences = qualified(schema, "sqlite_sequence")
         statements.append(f"DELETE FROM {sequences} WHERE name = '{_NEW_TABLE}'")
         statements.append(
             f"UPDATE {sequences} SET name = '{_NEW_TABLE}' WHERE name = {_lexer.string(name)} COLLATE NOCASE"
         )
     statements += [f"DROP TABLE {old}", f"ALTER TABLE {new} RENAME TO {_lexer.quoted(name)}"]
-    statements += [_recreated(conversion, source, row) for row in own]
-    # The legacy rename leaves alone the views and triggers that name the table while it is missing.
+    statements += [_recreate_statement(conversion, source, row) for row in indexes_and_triggers]
+    # Views and triggers may name the dropped table. With this pragma, the rename neither checks nor edits them.
     with pragma(connection, "legacy_alter_table", True):
         for statement in statements:
             connection.exec_driver_sql(statement)
 
 
-def _objects(connection: Connection, schema: str | None) -> Sequence[Any]:
+def _schema_objects(connection: Connection, schema: str | None) -> Sequence[Any]:
     query = f"SELECT type, name, tbl_name, sql FROM {qualified(schema, 'sqlite_master')} WHERE sql IS NOT NULL"
     return connection.exec_driver_sql(query).all()
 
 
-def _check_readers(conversion: Conversion, objects: Any) -> None:
-    """Views and triggers are raw SQL, so they would begin to see the codes."""
-    for row in objects if conversion.new_model and not conversion.old_model else ():
+def _check_views_and_triggers(conversion: Conversion, objects: Any) -> None:
+    """Refuses to compress a column that a view or a trigger reads. Their raw SQL would begin to see the codes."""
+    if conversion.old_model or not conversion.new_model:
+        return
+    for row in objects:
         if row.type not in ("view", "trigger") or _fragments.is_written_for_codes(row.sql):
             continue
         names = _lexer.names_in(row.sql)
@@ -86,8 +107,8 @@ def _check_readers(conversion: Conversion, objects: Any) -> None:
             )
 
 
-def _definition(connection: Connection, conversion: Conversion, source: _fragments.Source, sql: str) -> str:
-    """One column or constraint of the new table."""
+def _new_definition(connection: Connection, conversion: Conversion, source: _fragments.Source, sql: str) -> str:
+    """Rewrites the definition of one column or table constraint for the new table."""
     tokens = _lexer.tokenize(sql)
     is_column = tokens[0].keyword not in _TABLE_CONSTRAINTS
     name = source.column(_lexer.unquoted(tokens[0].text).lower()) if is_column else None
@@ -99,7 +120,7 @@ def _definition(connection: Connection, conversion: Conversion, source: _fragmen
     if name != conversion.column or not conversion.new_model:
         return _lexer.edited(sql, edits)
     check = _sql.storage_check(_lexer.quoted(conversion.column), conversion.new_model)
-    # A comment may follow the last token.
+    # Insert the CHECK right after the last token, because an SQL comment may follow that token.
     end = tokens[-1].end
     return f"{_lexer.edited(sql[:end], edits)}\n\t\tCHECK ({check}){sql[end:]}"
 
@@ -137,8 +158,10 @@ def _expression_edits(
     for index, token in _outside_parentheses(tokens):
         if token.keyword not in ("CHECK", "AS"):
             continue
-        first, last = tokens[index + 1], tokens[_lexer.closing(tokens, index + 1)]
-        expression, is_generated = sql[first.end : last.start], token.keyword == "AS"
+        first = tokens[index + 1]
+        last = tokens[_lexer.closing(tokens, index + 1)]
+        expression = sql[first.end : last.start]
+        is_generated = token.keyword == "AS"
         if _sql.is_storage_check(expression):
             if is_converted:
                 yield _lexer.Edit(tokens[index - 1].end, last.end, "")
@@ -149,6 +172,7 @@ def _expression_edits(
 
 
 def _type_edit(conversion: Conversion, tokens: list[_lexer.Token]) -> _lexer.Edit:
+    """Replaces the column's type, and adds any new DEFAULT or NOT NULL after it."""
     after_type = next((index for index, token in enumerate(tokens) if token.keyword in _AFTER_TYPE), len(tokens))
     default = f" DEFAULT {conversion.new_default}" if conversion.new_default else ""
     not_null = " NOT NULL" if conversion.new_nullable is False else ""
@@ -156,17 +180,18 @@ def _type_edit(conversion: Conversion, tokens: list[_lexer.Token]) -> _lexer.Edi
 
 
 def _not_null_edits(conversion: Conversion, tokens: list[_lexer.Token]) -> Iterator[_lexer.Edit]:
-    """Removes the old NOT NULL, with its ON CONFLICT clause, if the conversion says anew whether there is one."""
+    """Removes the old NOT NULL, with its ON CONFLICT clause, if the conversion sets whether the column is nullable."""
+    if conversion.new_nullable is None:
+        return
     for index, token in _outside_parentheses(tokens):
-        if conversion.new_nullable is not None and (token.keyword, _lexer.at(tokens, index + 1).keyword) == (
-            "NOT",
-            "NULL",
-        ):
+        if token.keyword == "NOT" and _lexer.at(tokens, index + 1).keyword == "NULL":
+            # The tokens are `NOT NULL [ON CONFLICT action]`.
             last = index + 4 if _lexer.at(tokens, index + 2).keyword == "ON" else index + 1
             yield _lexer.Edit(tokens[index - 1].end, tokens[last].end, "")
 
 
 def _default_edits(connection: Connection, conversion: Conversion, sql: str) -> Iterator[_lexer.Edit]:
+    """Converts the column's old DEFAULT to the new model, or removes it if the conversion sets the default."""
     tokens = _lexer.tokenize(sql)
     for index, token in _outside_parentheses(tokens):
         # SET DEFAULT is an action of a foreign key.
@@ -188,7 +213,7 @@ def _default_edits(connection: Connection, conversion: Conversion, sql: str) -> 
         yield _lexer.Edit(first.start, last.end, default)
 
 
-def _copy(connection: Connection, conversion: Conversion, table_options: str) -> str:
+def _copy_statement(connection: Connection, conversion: Conversion, table_options: str) -> str:
     """The statement that fills the new table."""
     schema = _lexer.quoted(conversion.schema or "main")
     # This pragma leaves out generated columns.
@@ -196,33 +221,40 @@ def _copy(connection: Connection, conversion: Conversion, table_options: str) ->
     values = {_lexer.quoted(column.name): _lexer.quoted(column.name) for column in columns}
     if (name := _lexer.quoted(conversion.column)) in values:
         values[name] = _sql.recoded(name, conversion.rows_model, conversion.new_model)
+    # Keep the rowids, unless the table is WITHOUT ROWID or has a column of that name.
     if "rowid" not in _lexer.names_in(table_options) | {column.name.lower() for column in columns}:
         values = {"rowid": "rowid", **values}
-    old, new = qualified(conversion.schema, conversion.table), qualified(conversion.schema, _NEW_TABLE)
+    old = qualified(conversion.schema, conversion.table)
+    new = qualified(conversion.schema, _NEW_TABLE)
     # ABORT overrides an ON CONFLICT clause of the table that would skip rows.
     return f"INSERT OR ABORT INTO {new} ({', '.join(values)}) SELECT {', '.join(values.values())} FROM {old}"
 
 
-def _recreated(conversion: Conversion, source: _fragments.Source, row: Any) -> str:
+def _recreate_statement(conversion: Conversion, source: _fragments.Source, row: Any) -> str:
     """The statement that makes one of the table's indexes or triggers again."""
     sql: str = row.sql
     if row.type == "index" and conversion.column.lower() in _lexer.names_in(sql):
         before, keys, after = _lexer.partition_at_parentheses(_sql.without_conversions(sql))
         keys = _sql.with_codes_as_keys(_fragments.with_texts(keys, [source]))
         sql = before + keys + _fragments.with_texts(after, [source])
-    # SQLite stores the statement without the name of its database.
+    # SQLite stores the statement without its schema's name, so put that name back.
     name = next(token for token in _lexer.tokenize(sql) if token.keyword in ("INDEX", "TRIGGER"))
     return f"{sql[: name.end]} {_lexer.quoted(conversion.schema or 'main')}.{sql[name.end :].lstrip()}"
 
 
 @contextlib.contextmanager
 def rebuilding(connection: Connection, conversion: Conversion) -> Iterator[None]:
-    """Makes a rebuild all or nothing, with foreign keys off. Else dropping the table deletes rows that refer to it."""
+    """Runs a rebuild in a savepoint, with foreign keys off.
+
+    With foreign keys on, dropping the old table would delete the rows that refer to it.
+    """
     with pragma(connection, "foreign_keys", False):
         # The pragma has no effect in a transaction.
         if connection.exec_driver_sql("PRAGMA foreign_keys").scalar():
             tables = (
-                _lexer.names_in(row.sql) for row in _objects(connection, conversion.schema) if row.type == "table"
+                _lexer.names_in(row.sql)
+                for row in _schema_objects(connection, conversion.schema)
+                if row.type == "table"
             )
             if any({"references", conversion.table.lower()} <= names for names in tables):
                 raise conversion.refusal(

@@ -14,6 +14,7 @@ from .._hooks import around
 from ._connections import converted_tables, ensure_loaded, table_sql
 from ._type import ZText
 
+# The name and the model of each ztext type. The model's id is part of the name of the type's analyze function.
 _POSTGRESQL_TYPES = """
     SELECT pg_catalog.format_type(t.oid, NULL), pg_catalog.split_part(p.proname, '_', 2)
     FROM pg_catalog.pg_type t JOIN pg_catalog.pg_proc p ON p.oid = t.typanalyze WHERE p.prosrc = 'ztext_type_model'
@@ -43,7 +44,7 @@ def _reflect(
     return original(metadata, bind, schema, views, only, *args, **kwargs)
 
 
-def _converted(
+def _cached_converted_tables(
     connection: Connection, schema: str | None, options: dict[str, Any]
 ) -> dict[str, _catalog.ConvertedTable]:
     cache = options.get("info_cache")
@@ -55,17 +56,17 @@ def _converted(
 
 @around(SQLiteDialect, "get_columns")
 def _columns(original: Any, dialect: Any, connection: Connection, name: str, schema: Any = None, **options: Any) -> Any:
-    if table := _converted(connection, schema, options).get(name.lower()):
+    if table := _cached_converted_tables(connection, schema, options).get(name.lower()):
         ensure_loaded(connection)
         columns = original(dialect, connection, table.storage, schema, **options)
-        declared = (column for column in columns if not _is_decoded(column, table))
+        declared = (column for column in columns if not _is_decoded_column(column, table))
         return [column | {"default": _catalog.plain_default(column["default"])} for column in declared]
     columns = original(dialect, connection, name, schema, **options)
     models = _sql.checked_columns(table_sql(connection, schema, name))
     return [_typed_column(connection, column, models.get(column["name"].lower())) for column in columns]
 
 
-def _is_decoded(column: dict[str, Any], table: _catalog.ConvertedTable) -> bool:
+def _is_decoded_column(column: dict[str, Any], table: _catalog.ConvertedTable) -> bool:
     """Whether this is the generated column through which a storage table's constraints read the text."""
     return "computed" in column and table.plain_name(column["name"]) != column["name"]
 
@@ -89,7 +90,7 @@ def plain_default(connection: Connection, default: str, model: str) -> str:
 
 @around(SQLiteDialect, "get_pk_constraint", "get_table_options")
 def _key(original: Any, dialect: Any, connection: Connection, name: str, schema: Any = None, **options: Any) -> Any:
-    table = _converted(connection, schema, options).get(name.lower())
+    table = _cached_converted_tables(connection, schema, options).get(name.lower())
     return original(dialect, connection, table.storage if table else name, schema, **options)
 
 
@@ -97,10 +98,10 @@ def _key(original: Any, dialect: Any, connection: Connection, name: str, schema:
 def _definitions(
     original: Any, dialect: Any, connection: Connection, name: str, schema: Any = None, **options: Any
 ) -> Any:
-    converted = _converted(connection, schema, options)
+    converted = _cached_converted_tables(connection, schema, options)
     table = converted.get(name.lower())
     found = original(dialect, connection, table.storage if table else name, schema, **options)
-    # A ZText column makes its own CHECK again.
+    # Leave out the storage check, because a ZText column adds it again when its table is created.
     found = [item for item in found if not _sql.is_storage_check(item.get("sqltext", ""))]
     parents = {parent.storage.lower(): parent for parent in converted.values()}
     return [_plain_definition(item, table, parents) for item in found]
@@ -109,6 +110,7 @@ def _definitions(
 def _plain_definition(
     item: dict[str, Any], table: _catalog.ConvertedTable | None, parents: dict[str, _catalog.ConvertedTable]
 ) -> dict[str, Any]:
+    """A reflected constraint or index, with the names of storage tables and decoded columns replaced by plain ones."""
     item = dict(item)
     if parent := parents.get(item.get("referred_table", "").lower()):
         item["referred_table"] = parent.name
@@ -123,15 +125,17 @@ def _plain_definition(
 
 
 def _plain_condition(sql: str, table: _catalog.ConvertedTable) -> str:
+    """Replaces each name such as `email_decoded` by `email`, and keeps its quotes."""
     decoded = {f"{column}_decoded".lower() for column in table.models}
     tokens = (token for token in _lexer.tokenize(sql) if token.name in decoded)
-    return _lexer.edited(sql, (_lexer.Edit(t.start, t.end, "".join(t.text.rsplit("_decoded", 1))) for t in tokens))
+    edits = (_lexer.Edit(token.start, token.end, "".join(token.text.rsplit("_decoded", 1))) for token in tokens)
+    return _lexer.edited(sql, edits)
 
 
 @around(PGDialect, "get_multi_columns")
 def _postgresql_columns(original: Any, dialect: Any, connection: Connection, *args: Any, **options: Any) -> Any:
     types: Any = connection.exec_driver_sql(_POSTGRESQL_TYPES).all()
-    # The dialect belongs to one engine, and so to one database.
+    # Storing the types on this dialect is safe, because it belongs to one engine, and so to one database.
     known = {name.lower(): functools.partial(_postgresql_type, model, name) for name, model in types}
     if known:
         dialect.ischema_names = dialect.ischema_names | known

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from alembic.ddl import base
 from alembic.ddl.sqlite import SQLiteImpl
@@ -24,6 +24,14 @@ from ._raw_sql import KNOWN_MODELS
 from ._type import model_of, resolved
 
 
+class _BatchStep(NamedTuple):
+    """Names the parts of the tuple in which Alembic queues one operation of a batch."""
+
+    operation: str
+    arguments: Any
+    options: dict[str, Any]
+
+
 def _connection(impl: Any) -> Connection | None:
     """The migration's SQLite connection, with ztext loaded, unless the migration only prints its SQL."""
     if not isinstance(impl, SQLiteImpl) or impl.as_sql:
@@ -32,13 +40,13 @@ def _connection(impl: Any) -> Connection | None:
     return impl.connection
 
 
-# A migration's own statements go through `op.get_bind()`.
+# A migration runs its own statements on `op.get_bind()`, so that connection needs ztext loaded too.
 SQLiteImpl.bind = property(lambda impl: _connection(impl) or impl.connection)  # type: ignore[assignment,method-assign]
 
 
 @around(SQLiteImpl, "alter_column")
 def _alter_sqlite_column(original: Any, impl: Any, table: str, column: str, **options: Any) -> Any:
-    """SQLite has no ALTER COLUMN, so Alembic by itself changes a type only in batch mode."""
+    """Runs a conversion in batch mode. SQLite has no ALTER COLUMN, so Alembic can change a type only in that mode."""
     if options.get("type_") is None:
         return original(impl, table, column, **options)
     connection = _connection(impl)
@@ -59,27 +67,30 @@ def _alter_sqlite_column(original: Any, impl: Any, table: str, column: str, **op
 
 @around(BatchOperationsImpl, "flush")
 def _run_batch(original: Any, batch: Any) -> Any:
+    """Carries out a batch's conversions with `_rebuild`, and leaves its other operations to Alembic."""
     connection = _connection(batch.impl)
     if connection is None:
         return original(batch)
-    changes = (step for step in batch.batch if step[0] == "alter_column")
-    new_names = {names: options["name"] for _, names, options in changes if options.get("name")}
+    alterations = [step for step in map(_BatchStep._make, batch.batch) if step.operation == "alter_column"]
+    new_names = {step.arguments: step.options["name"] for step in alterations if step.options.get("name")}
     with as_plain_tables(connection, batch.schema, [batch.table_name, *_new_parents(batch)], new_names):
-        steps = batch.batch if batch.copy_from is None else []
+        # With `copy_from`, `_copy_column` converts the rows instead.
+        steps = alterations if batch.copy_from is None else []
         conversions = [
             (conversion, step)
             for step in steps
-            if step[0] == "alter_column" and (conversion := _conversion(connection, batch.schema, step[1], step[2]))
+            if (conversion := _conversion(connection, batch.schema, step.arguments, step.options))
         ]
         if not conversions:
             return original(batch)
-        with _rebuild.rebuilding(connection, conversions[0][0]):
+        first_conversion, _ = conversions[0]
+        with _rebuild.rebuilding(connection, first_conversion):
             for conversion, step in conversions:
                 _rebuild.convert(connection, conversion, _models(connection, batch.schema, batch.table_name))
-                step[2].update(type_=None, nullable=None, server_default=False)
-                # SQLite has no comments on columns, so only a new name is left to do.
-                if not step[2].get("name"):
-                    batch.batch = [other for other in batch.batch if other is not step]
+                step.options.update(type_=None, nullable=None, server_default=False)
+                # SQLite has no comments on columns, so Alembic needs this step only if it renames the column.
+                if not step.options.get("name"):
+                    batch.batch = [other for other in batch.batch if _BatchStep(*other).options is not step.options]
             return original(batch)
 
 
@@ -92,11 +103,12 @@ def _new_parents(batch: Any) -> list[str]:
 def _conversion(
     connection: Connection, schema: Any, names: tuple[str, str], options: Any
 ) -> _rebuild.Conversion | None:
-    """What a change of type means for the rows, or `None` if ztext has no part in it."""
+    """The conversion that an `alter_column` needs, or `None` if it needs none. `names` is the table and the column."""
     if options.get("type_") is None:
         return None
     table, column = names
-    dialect, new_type = connection.dialect, to_instance(options["type_"])
+    dialect = connection.dialect
+    new_type = to_instance(options["type_"])
     existing = next((old for old in inspect(connection).get_columns(table, schema) if old["name"] == column), None)
     if existing is None:
         return None
@@ -105,7 +117,7 @@ def _conversion(
     may_hold_codes = isinstance(existing["type"], LargeBinary) and isinstance(resolved(new_type, dialect), String)
     if not (new or old or may_hold_codes):
         return None
-    # The rows are ahead of the column's definition after `compress_column`.
+    # After `compress_column`, the rows are already codes although the column is still declared as text.
     rows = model_of_rows(connection, schema, table, column, old, new)
     if not (new or old or rows):
         return None
@@ -157,11 +169,16 @@ def _models(connection: Connection, schema: str | None, table: str) -> dict[str,
 
 @around(SQLiteImpl, "cast_for_batch_migrate")
 def _copy_column(original: Any, impl: Any, existing: Column[Any], transfer: Any, new_type: Any) -> None:
-    """With `copy_from`, Alembic's own copy converts the rows. Its INSERT compresses, so this only has to give text."""
-    old, new = model_of(existing.type, impl.dialect), model_of(new_type, impl.dialect)
+    """Makes Alembic's own copy convert the rows, which a batch with `copy_from` relies on.
+
+    The copy's INSERT compresses whatever it assigns to a `ZText` column, so the source only has to be read as text.
+    """
+    old = model_of(existing.type, impl.dialect)
+    new = model_of(new_type, impl.dialect)
     if not old and not new:
         return original(impl, existing, transfer, new_type)  # type: ignore[no-any-return]
-    source, connection = transfer["expr"], _connection(impl)
+    source = transfer["expr"]
+    connection = _connection(impl)
     rows = connection and model_of_rows(connection, source.table.schema, source.table.name, source.name, old, new)
     model = rows or old or new
     transfer["expr"] = Rendered(source, lambda sql: _sql.recoded(_sql.without_conversions(sql), model, None))
@@ -169,6 +186,7 @@ def _copy_column(original: Any, impl: Any, existing: Column[Any], transfer: Any,
 
 @around(SQLiteImpl, "_exec")
 def _execute(original: Any, impl: Any, statement: Any, *args: Any, **kwargs: Any) -> Any:
+    """Runs a DDL statement, with the converted tables that it affects turned into plain tables meanwhile."""
     connection = _connection(impl)
     if connection is None or not isinstance(statement, CreateTable | DropTable | CreateIndex | base.AlterTable):
         return original(impl, statement, *args, **kwargs)
@@ -179,14 +197,14 @@ def _execute(original: Any, impl: Any, statement: Any, *args: Any, **kwargs: Any
         new_names[statement.table_name, statement.column_name] = statement.newname
     with as_plain_tables(connection, schema, names, new_names):
         if table is not None and isinstance(statement, CreateTable | CreateIndex | base.AddColumn):
-            _note_models(connection, table, is_new=isinstance(statement, CreateTable))
+            _record_models(connection, table, is_new=isinstance(statement, CreateTable))
         if isinstance(statement, base.AddColumn):
             _make_default_constant(connection, statement.column)
         return original(impl, statement, *args, **kwargs)
 
 
 def _changed_tables(connection: Connection, statement: Any, table: Table | None) -> tuple[str | None, list[str]]:
-    """The schema and the tables that must be ordinary ones for a statement to work."""
+    """The schema and the names of the tables that must not be virtual tables while a statement runs."""
     if isinstance(statement, base.RenameTable):
         return statement.schema, []
     if isinstance(statement, base.AlterTable):
@@ -201,12 +219,15 @@ def _changed_tables(connection: Connection, statement: Any, table: Table | None)
     return table.schema, [table.name]
 
 
-def _note_models(connection: Connection, table: Table, is_new: bool) -> None:
-    """An index or a constraint may name a compressed column that Alembic's Table lacks, or has as a BLOB."""
+def _record_models(connection: Connection, table: Table, is_new: bool) -> None:
+    """Records the models of the database table's columns in `table.info`, for `_raw_sql`.
+
+    An index or a constraint may name a compressed column that Alembic's `Table` omits, or declares as a BLOB.
+    """
     name = table.name.removeprefix("_alembic_tmp_")
     if table_sql(connection, table.schema, name):
         models = _models(connection, table.schema, name)
-        # A batch's new table has the types that its columns are to have.
+        # A batch's new table already declares the new types, so only its BLOB columns take a model from the old table.
         blobs = {column.name for column in table.c if isinstance(column.type, LargeBinary)}
         table.info[KNOWN_MODELS] = {key: model for key, model in models.items() if key in blobs or not is_new}
 

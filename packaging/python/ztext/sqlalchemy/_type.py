@@ -1,4 +1,4 @@
-"""The column type."""
+"""`ZText`, and the helpers that tell whether a type is compressed."""
 
 from __future__ import annotations
 
@@ -51,7 +51,8 @@ class ZText(TypeDecorator[str]):
         def operate(self, op: operators.OperatorType, *other: Any, **kwargs: Any) -> Any:
             result: Any = super().operate(op, *other, **kwargs)
             is_like = op in (operators.startswith_op, operators.istartswith_op, operators.like_op, operators.ilike_op)
-            # A subclass may change the pattern on its way to the database, and a lambda statement hides it.
+            # Prefixes need the real pattern, so the types must match exactly.
+            # A subclass of ZText may change the pattern before it is sent, and a lambda statement hides its value.
             if is_like and type(other[0]) is str and type(result.right.type) is ZText:
                 return PrefixSearch(result)
             return result
@@ -62,6 +63,7 @@ class ZText(TypeDecorator[str]):
 class PrefixSearch(elements.BinaryExpression[bool]):
     """A LIKE that also carries the prefixes by which SQLite can search an index. Other databases ignore them."""
 
+    # These make SQLAlchemy include the prefixes when it copies the node and when it computes a cache key.
     _prefix_traversal = [("prefixes", InternalTraversal.dp_clauseelement_tuple)]
     _traverse_internals = elements.BinaryExpression._traverse_internals + _prefix_traversal
     _cache_key_traversal = elements.BinaryExpression._cache_key_traversal + _prefix_traversal
@@ -81,7 +83,7 @@ def _checked_text(value: Any) -> Any:
 
 
 def resolved(type_: Any, dialect: Dialect) -> Any:
-    """The type that a column has in one database, past variants and the application's own decorators."""
+    """The type that a column has in one dialect, after resolving variants and the application's own type decorators."""
     while type_ is not None:
         type_ = type_._variant_mapping.get(dialect.name, type_)
         if isinstance(type_, ZText) or not isinstance(type_, TypeDecorator):

@@ -1,4 +1,7 @@
-"""Compresses what a statement assigns to a compressed column, on SQLite. Up to that point every value is text."""
+"""Compresses what a statement assigns to a compressed column, on SQLite.
+
+An expression is evaluated as text, and only its result is compressed.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,10 @@ from ._columns import Rendered, code, stored_model
 
 @around(crud, "_get_crud_params")
 def _assignments(original: Any, compiler: Any, statement: Any, *args: Any, **kwargs: Any) -> Any:
-    """Every INSERT and UPDATE gets its columns and values from here, with defaults and bulk parameters included."""
+    """Compresses the values of every INSERT and UPDATE, including defaults and bulk parameters.
+
+    SQLAlchemy describes each assignment as a tuple: the column, its name as SQL, the value as SQL, and the parameters.
+    """
     params = original(compiler, statement, *args, **kwargs)
     if not isinstance(compiler, SQLiteCompiler) or statement.is_delete:
         return params
@@ -44,7 +50,10 @@ def _compressed(compiler: Any, assignments: Any) -> list[Any]:
 
 
 def _omitted_defaults(compiler: Any, statement: Any, assignments: Any) -> list[Any]:
-    """Assigns the server defaults that an INSERT leaves out, because tables made by ztext 0.1.0 have them as text."""
+    """Assignments of the compressed server defaults of the columns that an INSERT leaves out.
+
+    They are written explicitly, because a table made by ztext 0.1.0 declares its defaults as plain text.
+    """
     assigned = {name for _, name, *_ in assignments}
     result = []
     for column in statement.table.c if statement.is_insert else ():
@@ -57,7 +66,7 @@ def _omitted_defaults(compiler: Any, statement: Any, assignments: Any) -> list[A
 
 
 def _compressed_rows(select: Any, models: list[str | None], defaults: list[Any]) -> Any:
-    """The source of INSERT ... SELECT, with the codes of its results."""
+    """Wraps the SELECT of an INSERT ... SELECT so that it returns codes, followed by the omitted defaults."""
     if not any(models) and not defaults:
         return select
     constants = "".join(f", {default}" for _, _, default, _ in defaults)
@@ -78,7 +87,7 @@ def _upsert(original: Any, compiler: Any, clause: Any, **kwargs: Any) -> Any:
             values[key] = code(value.self_group(), model)
     clause = clause._clone()
     clause.update_values_to_set = values
-    # From here on, raw SQL can name the columns of the table. It cannot in the SELECT that gives the rows.
+    # Raw SQL in the upsert clause can refer to the table's columns, unlike raw SQL in the SELECT that gives the rows.
     compiler.ztext_in_upsert = True
     return original(compiler, clause, **kwargs)
 
