@@ -125,7 +125,9 @@ def test_memory_stays_flat_over_many_calls(db, expression):
 def test_memory_stays_flat_over_many_index_probes(db, method):
     db.run("CREATE TABLE t AS SELECT n::text::url AS k FROM generate_series(1, 999) n")
     db.run(f"CREATE INDEX ON t USING {method} (k)")
-    db.run("SET statement_timeout = 0; SET enable_hashjoin = off; SET enable_seqscan = off; SET enable_memoize = off")
+    db.run("SET statement_timeout = 0")
+    for other_plan in ["hashjoin", "mergejoin", "seqscan", "memoize"]:
+        db.run(f"SET enable_{other_plan} = off")
     sql = "SELECT count(*) FROM (SELECT generate_series(1, {})::text AS key) numbers JOIN t ON k = key"
     assert "Index Cond" in db.plan(sql.format(CALLS))
     db.one(sql.format(10_000))
