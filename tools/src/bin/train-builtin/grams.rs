@@ -1,54 +1,67 @@
-//! The common strings of up to four bytes, and what each language pays for their last byte.
+//! Finds the common byte n-grams ("grams") of the training rows, and estimates their cost in each
+//! language.
+//!
+//! Counts and costs are flat tables. The entry for a gram and a language is at
+//! `gram * language_count + language`.
 
 use foldhash::HashMap;
 use ztext::internals::LanguageSwitch;
 
-/// A rarer string counts as its longest common ending.
+/// A string that occurs less often is not a gram. Its longest common suffix is used instead.
 const MIN_COUNT: u32 = 24;
 
-/// Taken off a count, times the square of the gram's length.
-/// It is large, since a rare gram gets no edge.
+/// This times the square of a gram's length is subtracted from the gram's count.
+/// The discount is large, because the trained model has no edge for a rare gram.
 const DISCOUNT: f32 = 6.0;
 
+/// A common string of up to `LanguageSwitch::MAX_LEN` bytes.
 pub struct Gram<'a> {
     pub text: &'a [u8],
-    /// The gram without its first byte. It comes earlier in the list.
-    pub ending: usize,
-    /// The gram without its last byte.
+    /// The index of this gram without its first byte. It is lower than this gram's own index.
+    pub suffix: usize,
+    /// The index of this gram without its last byte.
     context: usize,
 }
 
 pub struct Grams<'a> {
-    /// Shortest first, from the empty one.
+    /// All grams, shortest first. The first is the empty gram.
     pub list: Vec<Gram<'a>>,
-    /// For each byte of each row, the longest gram that ends there.
+    /// For each byte of each row, the index of the longest gram that ends there.
     pub rows: Vec<Vec<u32>>,
+}
+
+/// What is known of a string while the grams of its length are collected.
+#[derive(Default)]
+struct Candidate {
+    count: u32,
+    /// Its index in the list of grams, once it has been added.
+    index: Option<u32>,
 }
 
 impl<'a> Grams<'a> {
     pub fn new(texts: &[&'a [u8]]) -> Grams<'a> {
         let mut list = vec![Gram {
             text: &[],
-            ending: 0,
+            suffix: 0,
             context: 0,
         }];
         let mut rows: Vec<Vec<u32>> = texts.iter().map(|text| vec![0; text.len()]).collect();
         for len in 1..=LanguageSwitch::MAX_LEN {
-            let mut seen: HashMap<&[u8], (u32, Option<u32>)> = HashMap::default();
-            texts
-                .iter()
-                .flat_map(|text| text.windows(len))
-                .for_each(|text| seen.entry(text).or_default().0 += 1);
+            let mut candidates: HashMap<&[u8], Candidate> = HashMap::default();
+            for text in texts.iter().flat_map(|text| text.windows(len)) {
+                candidates.entry(text).or_default().count += 1;
+            }
             for (text, row) in texts.iter().zip(&mut rows) {
-                // Backwards, so that the byte before still has its shorter gram.
+                // Going backwards means that `row[last - 1]` still holds the shorter gram.
                 for (first, text) in text.windows(len).enumerate().rev() {
-                    let (last, (count, id)) = (first + len - 1, seen.get_mut(text).unwrap());
-                    if len == 1 || *count >= MIN_COUNT {
+                    let last = first + len - 1;
+                    let candidate = candidates.get_mut(text).unwrap();
+                    if len == 1 || candidate.count >= MIN_COUNT {
                         let context = if len == 1 { 0 } else { row[last - 1] as usize };
-                        row[last] = *id.get_or_insert_with(|| {
+                        row[last] = *candidate.index.get_or_insert_with(|| {
                             list.push(Gram {
                                 text,
-                                ending: row[last] as usize,
+                                suffix: row[last] as usize,
                                 context,
                             });
                             list.len() as u32 - 1
@@ -60,39 +73,52 @@ impl<'a> Grams<'a> {
         Grams { list, rows }
     }
 
-    /// Turns each gram's counts, `width` languages to a gram, into the counts of all that end in
-    /// it.
-    pub fn add_to_endings(&self, counts: &mut [f32], width: usize) {
+    /// Adds each gram's counts to those of all its suffixes.
+    ///
+    /// Before, a byte counts only for the longest gram that ends there.
+    /// Afterwards, it counts for every gram that ends there.
+    pub fn add_to_suffixes(&self, counts: &mut [f32], language_count: usize) {
         for (index, gram) in self.list.iter().enumerate().skip(1).rev() {
-            (0..width).for_each(|language| {
-                counts[gram.ending * width + language] += counts[index * width + language]
-            });
+            for language in 0..language_count {
+                counts[gram.suffix * language_count + language] +=
+                    counts[index * language_count + language];
+            }
         }
     }
 
-    /// The bits of each gram's last byte in each language.
-    pub fn bits(&self, mut counts: Vec<f32>, width: usize) -> Vec<f32> {
-        self.add_to_endings(&mut counts, width);
-        let own =
+    /// The cost in bits of each gram's last byte, given its other bytes, in each language.
+    ///
+    /// This is absolute discounting with interpolation. Each count is reduced by a discount, and
+    /// the probability that this frees is shared out as the shorter context predicts.
+    pub fn bits(&self, mut counts: Vec<f32>, language_count: usize) -> Vec<f32> {
+        self.add_to_suffixes(&mut counts, language_count);
+        let discounted =
             |gram: &Gram, count: f32| (count - DISCOUNT * gram.text.len().pow(2) as f32).max(0.0);
-        let (mut totals, mut kept) = (vec![1.0; counts.len()], vec![0.0; counts.len()]);
+
+        // For each context, sum the counts of the grams that extend it by one byte.
+        let mut totals = vec![1.0; counts.len()];
+        let mut discounted_totals = vec![0.0; counts.len()];
         for (index, gram) in self.list.iter().enumerate().skip(1) {
-            for language in 0..width {
-                totals[gram.context * width + language] += counts[index * width + language];
-                kept[gram.context * width + language] +=
-                    own(gram, counts[index * width + language]);
+            for language in 0..language_count {
+                let count = counts[index * language_count + language];
+                let context = gram.context * language_count + language;
+                totals[context] += count;
+                discounted_totals[context] += discounted(gram, count);
             }
         }
-        let mut shares = counts;
-        shares[..width].fill(1.0 / 256.0);
+
+        // Replace each count by a probability, in place. The empty gram makes all bytes equal.
+        let mut probabilities = counts;
+        probabilities[..language_count].fill(1.0 / 256.0);
         for (index, gram) in self.list.iter().enumerate().skip(1) {
-            for language in 0..width {
-                let [at, context, ending] =
-                    [index, gram.context, gram.ending].map(|gram| gram * width + language);
-                let escape = (totals[context] - kept[context]).max(1.0);
-                shares[at] = (own(gram, shares[at]) + escape * shares[ending]) / totals[context];
+            for language in 0..language_count {
+                let [at, context, suffix] =
+                    [index, gram.context, gram.suffix].map(|gram| gram * language_count + language);
+                let count = discounted(gram, probabilities[at]);
+                let escape = (totals[context] - discounted_totals[context]).max(1.0);
+                probabilities[at] = (count + escape * probabilities[suffix]) / totals[context];
             }
         }
-        shares.into_iter().map(|share| -share.log2()).collect()
+        probabilities.into_iter().map(|p| -p.log2()).collect()
     }
 }

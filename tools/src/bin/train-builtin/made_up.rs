@@ -1,5 +1,8 @@
-//! Rows of the kinds that databases are full of and the corpus lacks: ids, coordinates, log lines
-//! and markup.
+//! Generates training rows of kinds that are common in databases but missing from the corpus: ids,
+//! coordinates, log lines, markup and JSON.
+//!
+//! The built-in model depends on these exact rows, so the order of the random calls must not
+//! change.
 
 use fastrand::Rng;
 
@@ -17,6 +20,7 @@ const VERBS: &str = "accepted added cancelled closed completed connected created
 type Kind = fn(&mut Maker) -> String;
 
 pub fn rows() -> Vec<String> {
+    // Each kind of row, with the number of rows to generate.
     let kinds: [(usize, Kind); 7] = [
         (12_000, Maker::uuid),
         (3_000, Maker::digest),
@@ -37,18 +41,20 @@ pub fn rows() -> Vec<String> {
 struct Maker(Rng);
 
 impl Maker {
-    /// Any number below `end`.
-    /// Only calls of fixed width are used, so that every platform makes the same rows.
+    /// A random number below `end`.
+    /// It uses `u32` rather than `usize`, so that every platform generates the same rows.
     fn below(&mut self, end: u32) -> u32 {
         self.0.u32(..end)
     }
 
-    /// A number of up to `digits` digits, short ones as often as long ones.
+    /// A random number of up to `digits` digits. Short numbers are about as likely as long ones.
     fn number(&mut self, digits: u32) -> u32 {
         let end = 10u32.pow(1 + self.below(digits));
         self.below(end)
     }
 
+    /// One of the space-separated `words`. A repeated word is more likely, and an extra space adds
+    /// the empty string as a choice.
     fn pick(&mut self, words: &'static str) -> &'static str {
         let words: Vec<&str> = words.split(' ').collect();
         words[self.below(words.len() as u32) as usize]
@@ -60,7 +66,7 @@ impl Maker {
             .collect()
     }
 
-    fn any_case(&mut self, text: String) -> String {
+    fn sometimes_uppercase(&mut self, text: String) -> String {
         if self.below(5) == 0 {
             text.to_uppercase()
         } else {
@@ -75,13 +81,13 @@ impl Maker {
             self.pick("4 4 4 4 7 7 1 1 5 3"),
             self.pick("8 9 a b")
         );
-        self.any_case(uuid)
+        self.sometimes_uppercase(uuid)
     }
 
     fn digest(&mut self) -> String {
         let count = [8, 12, 16, 24, 32, 32, 40, 64][self.below(8) as usize];
         let digest = self.digits(count, 16);
-        self.any_case(digest)
+        self.sometimes_uppercase(digest)
     }
 
     fn coordinates(&mut self) -> String {
@@ -139,10 +145,8 @@ impl Maker {
             self.path(),
             self.pick("1.1 1.1 1.0 2.0")
         );
-        let (zone, status) = (
-            self.pick("+0000 +0000 +0100 +0200 -0500 -0700 +0800"),
-            self.pick("200 200 200 301 304 404 500"),
-        );
+        let zone = self.pick("+0000 +0000 +0100 +0200 -0500 -0700 +0800");
+        let status = self.pick("200 200 200 301 304 404 500");
         format!(
             "{} - - [{date}:{} {zone}] \"{request}\" {status} {}",
             self.address(),
@@ -158,11 +162,9 @@ impl Maker {
             1 + self.below(12),
             1 + self.below(31)
         );
-        let (time, level, source) = (
-            self.time(),
-            self.pick("INFO INFO INFO DEBUG WARN WARNING ERROR"),
-            self.pick(NOUNS),
-        );
+        let time = self.time();
+        let level = self.pick("INFO INFO INFO DEBUG WARN WARNING ERROR");
+        let source = self.pick(NOUNS);
         let head = match self.below(3) {
             0 => format!(
                 "{} {:2} {time} {} {source}d[{}]:",
@@ -204,7 +206,7 @@ impl Maker {
             "a p b i div span li td tr h1 h2 strong em"
         };
         let tag = self.pick(tags).to_owned();
-        let tag = self.any_case(tag);
+        let tag = self.sometimes_uppercase(tag);
         let attribute = match self.below(4) {
             0 => format!(
                 " {}=\"{}\"",
