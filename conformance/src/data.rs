@@ -1,5 +1,5 @@
-//! The outside data, in the folder that `ZTEXT_DATA` names.
-//! Anything missing is a panic: no check is ever skipped.
+//! Reads the outside data, from the folder that `ZTEXT_DATA` names.
+//! A missing file causes a panic, so that no check is silently skipped.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -33,18 +33,12 @@ pub fn text(name: &str) -> String {
     String::from_utf8(bytes(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
 }
 
-/// The names and bytes of the `.xz` files in a folder, by name.
+/// The name (without `.xz`) and the unpacked bytes of each `.xz` file in a folder, sorted by name.
 pub fn folder(name: &str) -> Vec<(String, Vec<u8>)> {
     let entries = fs::read_dir(path(name)).unwrap_or_else(|error| panic!("{name}: {error}"));
     let names = entries.filter_map(|entry| {
-        Some(
-            entry
-                .ok()?
-                .file_name()
-                .to_str()?
-                .strip_suffix(".xz")?
-                .to_owned(),
-        )
+        let file_name = entry.ok()?.file_name();
+        Some(file_name.to_str()?.strip_suffix(".xz")?.to_owned())
     });
     let mut files: Vec<_> = names
         .map(|file| (file.clone(), bytes(&format!("{name}/{file}.xz"))))

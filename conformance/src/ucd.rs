@@ -7,6 +7,19 @@ use std::ops::RangeInclusive;
 use ztext::unicode::UNICODE_VERSION;
 use ztext::unicode::internals::{CollationEntry, CollationTable, Decomposition};
 
+// The positions of the fields in a line of `UnicodeData.txt`.
+const CODE_POINT: usize = 0;
+const NAME: usize = 1;
+const COMBINING_CLASS: usize = 3;
+const DECOMPOSITION: usize = 5;
+
+/// The most code points in the key of a collation entry.
+const MAX_KEY_LEN: usize = 3;
+
+// The bases of the ideographs' implicit weights, from the Unicode Collation Algorithm.
+const CORE_HAN_BASE: u32 = 0xFB40;
+const OTHER_HAN_BASE: u32 = 0xFB80;
+
 /// The fields of each line of a file, without the comments.
 pub fn records(version: &str, file: &str) -> Vec<Vec<String>> {
     let text = data::text(&format!("unicode/{version}/{file}.txt.xz"));
@@ -33,6 +46,7 @@ pub fn numbers(field: &str) -> Vec<u32> {
         .collect()
 }
 
+/// Parses a field that is one code point, or a range such as `4E00..9FFF`.
 fn range(field: &str) -> RangeInclusive<u32> {
     let ends = numbers(field);
     ends[0]..=ends[ends.len() - 1]
@@ -41,15 +55,18 @@ fn range(field: &str) -> RangeInclusive<u32> {
 pub fn decompositions(version: &str) -> Vec<Decomposition> {
     let mapped = records(version, "UnicodeData")
         .into_iter()
-        .filter(|fields| !fields[5].is_empty());
+        .filter(|fields| !fields[DECOMPOSITION].is_empty());
     let entry = |fields: Vec<String>| Decomposition {
-        character: char::from_u32(numbers(&fields[0])[0]).unwrap(),
-        compatibility: fields[5].starts_with('<'),
-        mapping: numbers(fields[5].rsplit('>').next().unwrap()),
+        character: char::from_u32(numbers(&fields[CODE_POINT])[0]).unwrap(),
+        // A compatibility mapping starts with a tag, such as `<font>`.
+        compatibility: fields[DECOMPOSITION].starts_with('<'),
+        mapping: numbers(fields[DECOMPOSITION].rsplit('>').next().unwrap()),
     };
     mapped.map(entry).collect()
 }
 
+/// Reads `allkeys.txt`. Keys that contain a character with a canonical decomposition are left out,
+/// because text is converted to NFD before it is looked up.
 pub fn collation(version: &str) -> CollationTable {
     let canonical = decompositions(version)
         .into_iter()
@@ -76,8 +93,13 @@ pub fn collation(version: &str) -> CollationTable {
 /// The name and the rows of each shipped table.
 pub fn shipped_tables() -> [(&'static str, Vec<Vec<u32>>); 6] {
     let characters = records(UNICODE_VERSION, "UnicodeData");
-    let classes = characters.iter().filter(|fields| fields[3] != "0");
-    let classes = classes.map(|fields| vec![numbers(&fields[0])[0], fields[3].parse().unwrap()]);
+    let classes = characters
+        .iter()
+        .filter(|fields| fields[COMBINING_CLASS] != "0");
+    let classes = classes.map(|fields| {
+        let code_point = numbers(&fields[CODE_POINT])[0];
+        vec![code_point, fields[COMBINING_CLASS].parse().unwrap()]
+    });
     let decompositions = decompositions(UNICODE_VERSION).into_iter();
     let decompositions = decompositions.map(|entry| {
         [
@@ -90,10 +112,10 @@ pub fn shipped_tables() -> [(&'static str, Vec<Vec<u32>>); 6] {
         .into_iter()
         .map(|fields| numbers(&fields[0]));
     let table = collation(UNICODE_VERSION);
-    let entries = table
-        .entries
-        .iter()
-        .map(|entry| [&entry.key, &[0; 3][entry.key.len()..], &entry.weights].concat());
+    let entries = table.entries.iter().map(|entry| {
+        let padding = &[0; MAX_KEY_LEN][entry.key.len()..];
+        [&entry.key, padding, &entry.weights].concat()
+    });
     let sorted = |mut rows: Vec<Vec<u32>>| {
         rows.sort();
         rows
@@ -108,9 +130,12 @@ pub fn shipped_tables() -> [(&'static str, Vec<Vec<u32>>); 6] {
     ]
 }
 
-/// Runs of code points with implicit weights: the first, the last, the base, and the first one's
-/// offset from the base.
+/// The runs of code points that have implicit collation weights.
+///
+/// Each row holds the first code point, the last code point, the base weight, and the offset of the
+/// first code point. The offset grows by one with each code point of the run.
 fn implicit(table: &CollationTable, characters: &[Vec<String>]) -> Vec<Vec<u32>> {
+    // This maps each code point to its base and its offset.
     let mut weights = BTreeMap::new();
     for fields in records(UNICODE_VERSION, "PropList")
         .iter()
@@ -118,17 +143,19 @@ fn implicit(table: &CollationTable, characters: &[Vec<String>]) -> Vec<Vec<u32>>
     {
         let base = |c| {
             if matches!(c, 0x4E00..=0x9FFF | 0xF900..=0xFAFF) {
-                0xFB40
+                CORE_HAN_BASE
             } else {
-                0xFB80
+                OTHER_HAN_BASE
             }
         };
         weights.extend(range(&fields[0]).map(|c| (c, (base(c), c))));
     }
+    // Add the assigned code points in the ranges of the `@implicitweights` lines.
     let mut previous = 0;
     for fields in characters {
-        let c = numbers(&fields[0])[0];
-        let assigned = if fields[1].ends_with("Last>") {
+        let c = numbers(&fields[CODE_POINT])[0];
+        // A large range is listed as two lines, whose names end in "First>" and "Last>".
+        let assigned = if fields[NAME].ends_with("Last>") {
             previous..=c
         } else {
             c..=c
@@ -137,13 +164,14 @@ fn implicit(table: &CollationTable, characters: &[Vec<String>]) -> Vec<Vec<u32>>
         if let Some(&[base, ..]) = table
             .implicit
             .iter()
-            .find(|line| (line[1]..=line[2]).contains(&c))
+            .find(|&&[_, first, last]| (first..=last).contains(&c))
         {
+            // Ranges that share a base count their offsets from the lowest one's start.
             let origin = table
                 .implicit
                 .iter()
-                .filter(|line| line[0] == base)
-                .map(|line| line[1])
+                .filter(|&&[other_base, ..]| other_base == base)
+                .map(|&[_, first, _]| first)
                 .min()
                 .unwrap();
             weights.extend(assigned.map(|c| (c, (base, c - origin))));
@@ -151,11 +179,16 @@ fn implicit(table: &CollationTable, characters: &[Vec<String>]) -> Vec<Vec<u32>>
     }
     let weights: Vec<(u32, (u32, u32))> = weights.into_iter().collect();
     let runs = weights.chunk_by(|&(a, (base, offset)), &b| b == (a + 1, (base, offset + 1)));
-    runs.map(|run| vec![run[0].0, run[run.len() - 1].0, run[0].1.0, run[0].1.1])
-        .collect()
+    runs.map(|run| {
+        let (first, (base, offset)) = run[0];
+        let (last, _) = run[run.len() - 1];
+        vec![first, last, base, offset]
+    })
+    .collect()
 }
 
-/// The lowest and the highest variable primary. Every primary between them must be variable.
+/// The lowest and the highest primary weight that `allkeys.txt` marks as variable, with a `*`.
+/// Panics unless every primary weight between them is variable too.
 fn variable() -> Vec<u32> {
     let lines = records(UNICODE_VERSION, "allkeys")
         .into_iter()
@@ -175,7 +208,8 @@ fn variable() -> Vec<u32> {
             .filter(|(_, marked)| *marked)
             .map(|(primary, _)| *primary)
     };
-    let (low, high) = (marked().min().unwrap(), marked().max().unwrap());
+    let low = marked().min().unwrap();
+    let high = marked().max().unwrap();
     assert!(
         primaries
             .iter()
@@ -184,7 +218,7 @@ fn variable() -> Vec<u32> {
     vec![low, high]
 }
 
-/// The file in which the library has a table.
+/// The path of a shipped table's file, under `codec/data`.
 pub fn shipped_path(name: &str) -> String {
     format!(
         "{}/../codec/data/unicode-{UNICODE_VERSION}/{name}.bin",

@@ -1,4 +1,4 @@
-//! The vectors, figures and test files that others published for the four methods.
+//! Checks the four published methods against the vectors, figures and test files of their authors.
 
 mod plain_key;
 mod table4;

@@ -1,4 +1,4 @@
-//! Table 4 of Gleave and Steinruecken's paper, from real compressed sizes.
+//! Checks the sizes of PPM and LZW streams against Table 4 of Gleave and Steinruecken's paper.
 
 use ztext::{lzw, ppm};
 use ztext_conformance::data;
@@ -6,7 +6,11 @@ use ztext_conformance::data;
 /// The bytes of a stream that are not the range coder's: the format, the text's length and the
 /// checksum.
 fn overhead(text: &[u8]) -> usize {
-    2 + (text.len().ilog2() as usize / 7 + 1) + 4
+    let format = 2;
+    // The length takes one byte for each seven bits.
+    let length = text.len().ilog2() as usize / 7 + 1;
+    let checksum = 4;
+    format + length + checksum
 }
 
 fn round_trip(variant: &str, text: &[u8]) -> (Vec<u8>, ztext::Result<Vec<u8>>) {

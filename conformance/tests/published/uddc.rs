@@ -1,4 +1,4 @@
-//! UDDC's published sizes and hashes, and the tables that the library ships.
+//! Checks UDDC against its published sizes and hashes, and the shipped tables against Unicode's.
 
 use sha2::{Digest, Sha256};
 use std::fs;

@@ -9,7 +9,7 @@ use ztext_conformance::{data, ucd};
 
 static PLAIN: LazyLock<PlainKeys> = LazyLock::new(PlainKeys::default);
 
-/// `None` if the field holds a surrogate, which UTF-8 cannot.
+/// The text of a field of hex code points. It is `None` for a surrogate, which UTF-8 cannot hold.
 fn text(field: &str) -> Option<String> {
     ucd::numbers(field)
         .into_iter()
@@ -23,7 +23,9 @@ fn normalize(text: &str, form: Form) -> String {
 
 #[test]
 fn normalization_test() {
-    let (mut lines, mut listed, mut part) = (0, HashSet::new(), String::new());
+    let mut lines = 0;
+    let mut listed = HashSet::new();
+    let mut part = String::new();
     for fields in ucd::records(UNICODE_VERSION, "NormalizationTest") {
         if fields[0].starts_with('@') {
             part = fields[0].clone();
@@ -33,6 +35,8 @@ fn normalization_test() {
             .iter()
             .map(|field| text(field).unwrap())
             .collect();
+        // For each form, and for each column as the input: the column that holds the expected
+        // result.
         let expected = [[1, 1, 1, 3, 3], [2, 2, 2, 4, 4], [3; 5], [4; 5]];
         for (form, expected) in [Form::Nfc, Form::Nfd, Form::Nfkc, Form::Nfkd]
             .into_iter()
@@ -52,6 +56,7 @@ fn normalization_test() {
         lines += 1;
     }
     assert_eq!(lines, 20_034);
+    // A character that Part 1 does not list must be unchanged in every form.
     for c in ('\0'..=char::MAX)
         .filter(|c| !listed.contains(c))
         .map(String::from)
@@ -69,13 +74,16 @@ fn collation_test(file: &str, options: SortOptions, lines: usize) {
         .iter()
         .filter_map(|fields| text(&fields[0]))
         .collect();
+    // 30 lines of each file hold a surrogate.
     assert_eq!((records.len(), texts.len()), (lines, lines - 30));
     let keys: Vec<Vec<u8>> = texts
         .iter()
         .map(|text| unicode::sort_key(text.as_bytes(), options).unwrap())
         .collect();
     for (pair, keys) in texts.windows(2).zip(keys.windows(2)) {
-        let (a, b, order) = (&pair[0], &pair[1], keys[0].cmp(&keys[1]));
+        let a = &pair[0];
+        let b = &pair[1];
+        let order = keys[0].cmp(&keys[1]);
         let shown = || format!("{} and {}", a.escape_unicode(), b.escape_unicode());
         assert_eq!(
             unicode::compare(a.as_bytes(), b.as_bytes(), options),
@@ -106,8 +114,8 @@ fn collation_test_shifted() {
     );
 }
 
-/// The keys leave out the runs of common weights at the end of levels 2 and 3, which is sound only
-/// while this holds.
+/// Sort keys omit the runs of common weights at the end of levels 2 and 3.
+/// That keeps the order only if every collation element has one of the shapes below.
 #[test]
 fn the_earlier_levels_fix_the_number_of_common_weights() {
     for entry in ucd::collation(UNICODE_VERSION).entries {
@@ -140,9 +148,9 @@ fn keys_are_at_most_half_of_the_plain_form() {
                 unicode::sort_key(line, options.parse().unwrap()).unwrap(),
             ));
         }
-        let (long, short) = keys.iter().fold((0, 0), |sums, keys| {
-            (sums.0 + 2 * keys.0.len(), sums.1 + keys.1.len())
-        });
+        // A plain key has two bytes for each weight.
+        let long: usize = keys.iter().map(|(plain, _)| 2 * plain.len()).sum();
+        let short: usize = keys.iter().map(|(_, ours)| ours.len()).sum();
         println!(
             "'{options}': {:.1}% of the plain form",
             100.0 * short as f64 / long as f64
@@ -150,14 +158,14 @@ fn keys_are_at_most_half_of_the_plain_form() {
         assert!(2 * short <= long, "'{options}': {short} of {long} bytes");
         keys.sort();
         assert!(
-            keys.is_sorted_by(|a, b| a.0.cmp(&b.0) == a.1.cmp(&b.1)),
+            keys.is_sorted_by(|(plain_a, a), (plain_b, b)| plain_a.cmp(plain_b) == a.cmp(b)),
             "'{options}'"
         );
     }
 }
 
-/// Short texts over a few characters at a time, so that contractions, marks and ties at each level
-/// all meet.
+/// Tries every short text over each of several small alphabets. The alphabets are chosen so that
+/// contractions, combining marks and ties at each level occur together.
 #[test]
 fn keys_and_comparisons_agree_with_the_plain_algorithm() {
     let alphabets = [
@@ -173,6 +181,7 @@ fn keys_and_comparisons_agree_with_the_plain_algorithm() {
     ];
     for alphabet in alphabets {
         let mut texts = vec![String::new()];
+        // Extend each text of up to three characters by one more. An alphabet has eight characters.
         for at in 0..1 + 8 + 64 + 512 {
             texts.extend(
                 alphabet
@@ -193,10 +202,10 @@ fn keys_and_comparisons_agree_with_the_plain_algorithm() {
                 .collect();
             keyed.sort();
             for pair in keyed.windows(2) {
-                let (order, [a, b]) = (
-                    pair[0].0.cmp(&pair[1].0),
-                    [pair[0].1.as_bytes(), pair[1].1.as_bytes()],
-                );
+                let (plain_a, a) = &pair[0];
+                let (plain_b, b) = &pair[1];
+                let order = plain_a.cmp(plain_b);
+                let [a, b] = [a, b].map(|text| text.as_bytes());
                 let by_key = unicode::sort_key(a, options)
                     .unwrap()
                     .cmp(&unicode::sort_key(b, options).unwrap());

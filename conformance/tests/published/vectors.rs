@@ -1,4 +1,4 @@
-//! Unishox2 and TN31, byte for byte and in both directions.
+//! Checks Unishox2 and TN31 against their reference vectors, byte for byte and in both directions.
 
 use serde_json::Value;
 use ztext::tn31;
