@@ -1,4 +1,4 @@
-"""A column that was converted with keep_collation, beside its twin in the same collation. Prints a Markdown section."""
+"""Benchmarks a column converted with keep_collation against its twin in the same collation. Prints Markdown."""
 
 import statistics
 
@@ -6,7 +6,7 @@ from postgresql_columns import OPERATIONS, Operation, made_up_keys, make_tables,
 from postgresql_common import print_table, server
 
 COLLATIONS = {"ICU en-US": "en-US-x-icu", "glibc en_US": "glibc", '"C"': "C"}
-# The most time over the twin's: under a linguistic collation, and under "C".
+# The highest acceptable time relative to the twin's: first under a linguistic collation, then under "C".
 TARGETS = {
     "Sort": (1.6, 0.8),
     "Index build": (1.6, 0.8),
@@ -19,7 +19,7 @@ INSERT = Operation("Insert, with an index", 1.6, "INSERT INTO {side}_keyed TABLE
 KEYS = "made-up keys"
 KEY_COUNT = 200_000
 
-# The time over the twin's, by operation and then by column.
+# The time relative to the twin's, by operation and then by column.
 Ratios = dict[str, dict[str, float]]
 
 
@@ -38,7 +38,8 @@ def measure(collation: str, columns: dict[str, tuple[list[str], list[str]]]) -> 
 def row(operation: str, label: str, ratios: dict[str, float]) -> list[str]:
     columns = {name: ratio for name, ratio in ratios.items() if name != KEYS}
     worst = max(columns, key=columns.__getitem__)
-    target = TARGETS[operation][COLLATIONS[label] == "C"]
+    linguistic_target, c_target = TARGETS[operation]
+    target = c_target if COLLATIONS[label] == "C" else linguistic_target
     keys = f"{ratios[KEYS]:.2f}" if KEYS in ratios else ""
     mean = statistics.geometric_mean(columns.values())
     return [operation, label, str(target), keys, f"{mean:.2f}", f"{columns[worst]:.2f} {worst}"]

@@ -1,4 +1,4 @@
-"""A compressed column beside its twin of `text COLLATE "C"`. Prints a Markdown section."""
+"""Benchmarks a compressed column against its twin of `text COLLATE "C"`. Prints a Markdown section."""
 
 import random
 import statistics
@@ -10,14 +10,17 @@ from functools import partial
 from cluster import Cluster
 from postgresql_common import Connection, connect, inputs, one, print_table, server, timed
 
+# The names of the twin's table and of the compressed table. Every pair of figures is in this order.
 SIDES = ["plain", "coded"]
 LOOKUPS = 2000
+# The highest acceptable size of a table and its index, relative to the twin's.
 SIZE_TARGETS = {"urls2": 0.53, "wiki": 0.72}
 
 
 @dataclass
 class Operation:
     name: str
+    # The highest acceptable time relative to the twin's.
     target: float
     sql: str
     undo: str = ""
@@ -57,9 +60,9 @@ def fill(connection: Connection, table: str, rows: list[str], collation: str = "
 
 
 def make_tables(connection: Connection, training: list[str], rows: list[str], collation: str | None = None) -> int:
-    """Returns the size of the model, which ztext_enable makes from the training rows alone.
+    """Makes the tables of both sides, and returns the model's size. The model is trained on `training` alone.
 
-    With a collation, both sides have it, and the conversion keeps it.
+    If a collation is given, both sides have it, and the conversion keeps it.
     """
     connection.execute("DROP SCHEMA IF EXISTS bench CASCADE; CREATE SCHEMA bench; SET search_path = bench, public")
     fill(connection, "training", training, collation or "C")
@@ -80,11 +83,11 @@ def make_tables(connection: Connection, training: list[str], rows: list[str], co
 
 
 def best_of(rounds: int, run: Callable[[str], tuple[float, object]]) -> list[float]:
-    """The least time of each side, which take turns and must agree."""
+    """The best time of each side. `run` returns a time and an answer, and the two sides' answers must be equal."""
     runs = [[run(side) for side in SIDES] for _ in range(rounds)]
-    if any(plain[1] != coded[1] for plain, coded in runs):
+    if any(plain_answer != coded_answer for (_, plain_answer), (_, coded_answer) in runs):
         raise SystemExit("the compressed column gave another answer than its twin")
-    return [min(pair[n][0] for pair in runs) for n in range(len(SIDES))]
+    return [min(seconds for seconds, _ in runs_of_side) for runs_of_side in zip(*runs, strict=True)]
 
 
 def time_operations(
@@ -100,7 +103,7 @@ def time_operations(
 
     def copy_out(sql: str) -> object:
         with connection.cursor().copy(sql) as copy:
-            # The rows of the two tables lie in different orders.
+            # The two tables store their rows in different orders, so the checksum must not depend on the order.
             return sum(map(zlib.crc32, copy))
 
     def run(operation: Operation, side: str) -> tuple[float, object]:
@@ -125,7 +128,7 @@ def measure(cluster: Cluster, connection: Connection, training: list[str], rows:
 
 
 def dense_size(connection: Connection, name: str, rows: list[str]) -> list[str]:
-    """The same table under the model of ztext_train, which does not trade density for a smaller model."""
+    """Measures the size with a model from ztext_train, which does not give up compression to make the model small."""
     connection.execute("DROP SCHEMA bench CASCADE; CREATE SCHEMA bench")
     fill(connection, "training", rows[::2])
     fill(connection, "plain", rows[1::2])
@@ -147,7 +150,8 @@ def made_up_keys(urls: list[str], count: int) -> list[str]:
 def report_speed(results: dict[str, Result], million: Result | None) -> None:
     def row(operation: Operation) -> list[str]:
         ratios = {name: result.ratio(operation) for name, result in results.items()}
-        best, worst = min(ratios, key=ratios.__getitem__), max(ratios, key=ratios.__getitem__)
+        best = min(ratios, key=ratios.__getitem__)
+        worst = max(ratios, key=ratios.__getitem__)
         cells = [operation.name, str(operation.target), "", f"{statistics.geometric_mean(ratios.values()):.2f}"]
         if million:
             plain, coded = million.seconds[operation.name]
@@ -161,12 +165,21 @@ def report_speed(results: dict[str, Result], million: Result | None) -> None:
 def report_sizes(results: dict[str, Result]) -> None:
     header = ["Table (int, text) with an index", "Rows", "Twin, kB", "Size over the twin's", "Target: at most"]
     header += ["Model, kB", "First query of a connection, ms more (target: at most 10)"]
-    rows = [
-        [name, f"{r.rows:,}", f"{r.sizes[0] // 1024:,}", f"{r.sizes[1] / r.sizes[0]:.3f}", SIZE_TARGETS.get(name, "")]
-        + [f"{r.model_bytes / 1024:.0f}", f"{(r.first_query[1] - r.first_query[0]) * 1000:.1f}"]
-        for name, r in results.items()
-    ]
-    print_table(header, rows)
+
+    def row(name: str, result: Result) -> list[object]:
+        plain_size, coded_size = result.sizes
+        plain_seconds, coded_seconds = result.first_query
+        return [
+            name,
+            f"{result.rows:,}",
+            f"{plain_size // 1024:,}",
+            f"{coded_size / plain_size:.3f}",
+            SIZE_TARGETS.get(name, ""),
+            f"{result.model_bytes / 1024:.0f}",
+            f"{(coded_seconds - plain_seconds) * 1000:.1f}",
+        ]
+
+    print_table(header, [row(name, result) for name, result in results.items()])
 
 
 def read_columns() -> dict[str, list[str]]:

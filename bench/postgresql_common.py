@@ -33,12 +33,12 @@ def server() -> Iterator[tuple[Cluster, Connection]]:
 
 
 def connect(cluster: Cluster, database: str = "postgres") -> Connection:
-    """A statement is prepared only where that is asked for."""
+    """Opens a connection that prepares a statement only if `prepare=True` is passed."""
     return psycopg.connect(cluster.dsn(database), autocommit=True, prepare_threshold=sys.maxsize)
 
 
 def one(connection: Connection, sql: str, *parameters: object) -> Any:
-    """The first value of the result, if there is a result."""
+    """Runs a statement. Returns the first value of its result, or its row count if it has no result."""
     cursor = connection.execute(sql, parameters or None)
     return cursor.fetchall()[0][0] if cursor.description else cursor.rowcount
 
@@ -48,7 +48,8 @@ def timed(connection: Connection, work: Callable[[], object]) -> tuple[float, ob
     clock = Path(f"/proc/{connection.info.backend_pid}/schedstat")
 
     def seconds() -> float:
-        # The kernel adds to the count when the process goes to sleep, which may be just after it has answered.
+        # The kernel updates the CPU time when the process goes to sleep, which may be just after it has answered.
+        # So wait while the process's state is "R", for running.
         while Path(clock.parent, "stat").read_text().rpartition(") ")[2][0] == "R":
             os.sched_yield()
         return int(clock.read_text().split()[0]) / 1e9

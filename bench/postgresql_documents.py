@@ -1,4 +1,4 @@
-"""PPM beside PostgreSQL's own compression, and the time of long values through SQL. Prints two Markdown sections."""
+"""Benchmarks PPM against PostgreSQL's own compression, and times long values through SQL. Prints Markdown."""
 
 import statistics
 from functools import partial
@@ -33,7 +33,7 @@ def pieces(data: bytes) -> list[bytes]:
 
 
 def stored_sizes(connection: Connection, values: list[bytes]) -> list[int | None]:
-    """Under pglz, lz4 and PPM. The database is SQL_ASCII, where text is any bytes but NUL."""
+    """The values' total size under pglz, lz4 and PPM. The database is SQL_ASCII, so text can hold any byte but NUL."""
     sizes: list[int | None] = []
     for method in ["pglz", "lz4"]:
         connection.execute(f"CREATE TABLE stored (value bytea COMPRESSION {method})")
@@ -42,6 +42,7 @@ def stored_sizes(connection: Connection, values: list[bytes]) -> list[int | None
         connection.execute("DROP TABLE stored")
     if any(b"\0" in value for value in values):
         return [*sizes, None]
+    # The division raises an error if a value does not survive the round trip.
     sql = """SELECT sum(length(packed) / (ppm_decompress(packed) = text)::int)
              FROM unnest(%b::bytea[]) value, convert_from(value, 'SQL_ASCII') text, ppm_compress(text) packed"""
     return [*sizes, one(connection, sql, values)]
@@ -66,21 +67,27 @@ def report_sizes(cluster: Cluster, files: dict[str, bytes]) -> None:
     )
     header = ["File", "pglz", "lz4", "PPM", "pglz, 4 KB pieces", "lz4, 4 KB pieces", "PPM, 4 KB pieces"]
     print_table(header, ([name, *(f"{figure:.2f}" if figure else "" for figure in row)] for name, row in bits.items()))
+    # A row has the figures of pglz, lz4 and PPM: from index 0 for the whole file, and from index 3 for its pieces.
     whole, cut = (sum(row[at + 2] < min(row[at : at + 2]) for row in texts) for at in [0, 3])
     print(
         f"Target: PPM is smaller than both on all {len(texts)} UTF-8 files. It is on {whole} whole, {cut} in pieces.\n"
     )
 
 
+def peak_kilobytes(status: Path) -> int:
+    """A process's peak resident memory, from its /proc status file."""
+    return int(status.read_text().split("VmHWM:")[1].split()[0])
+
+
 def cost(cluster: Cluster, expression: str, megabytes: int) -> str:
-    """In a new process, whose peak memory is then that of this one value."""
+    """The time and memory of one round trip. It runs in a new server process, so that the peak is due to this value."""
     with connect(cluster) as connection:
         status = Path(f"/proc/{connection.info.backend_pid}/status")
         one(connection, f"SELECT {expression} FROM (VALUES ('warm')) v (t)")
-        before = int(status.read_text().split("VmHWM:")[1].split()[0])
+        before = peak_kilobytes(status)
         sql = f"SELECT {expression} = t FROM (SELECT repeat(t, {megabytes}) FROM megabyte OFFSET 0) long (t)"
         seconds, same = timed(connection, partial(one, connection, sql))
-        peak = int(status.read_text().split("VmHWM:")[1].split()[0]) - before
+        peak = peak_kilobytes(status) - before
     if not same:
         raise SystemExit(f"{expression} changed the text")
     return f"{seconds:.2f} s, {peak / 1000:.0f} MB"

@@ -11,7 +11,7 @@ LIBRARY = Path(__file__).resolve().parents[1] / "dist/sqlite/ztext"
 PROSE = Path(os.environ.get("ZTEXT_DATA", "../shared")) / "corpus/train/web-sentences.txt.xz"
 MEGABYTES = [1, 10, 100]
 CODECS = ["ztext", "unishox", "tn31", "ppm", "lzw"]
-# What each row computes from `text`, and what that must equal.
+# For each row of the report, an SQL condition on `text` that must be true.
 CHECKS = {
     f"`{codec}_compress`, `{codec}_decompress`": f"{codec}_decompress({codec}_compress(text)) = text"
     for codec in CODECS
@@ -22,7 +22,7 @@ CHECKS["No call"] = "text IS NOT NULL"
 
 
 def measure(check: str, file: Path) -> str:
-    """One run of the stock shell, in a process of its own so that its peak memory can be read."""
+    """The time and memory of one run of the sqlite3 shell. Each run is a new process, so that it has its own peak."""
     sql = f"WITH input AS MATERIALIZED (SELECT CAST(readfile('{file}') AS TEXT) AS text) SELECT {check} FROM input"
     with subprocess.Popen(["sqlite3", ":memory:", f".load {LIBRARY}", sql], stdout=subprocess.PIPE) as shell:
         _, _, usage = os.wait4(shell.pid, 0)
@@ -33,7 +33,7 @@ def measure(check: str, file: Path) -> str:
 
 
 def write_input(file: Path, megabytes: int) -> None:
-    """A line at a time: a child's peak memory starts from that of this process."""
+    """Writes a line at a time to keep this process small, since a child's peak memory starts at its parent's."""
     with file.open("wb") as out:
         while out.tell() < megabytes * 1e6:
             with lzma.open(PROSE) as prose:

@@ -1,4 +1,4 @@
-"""Converted SQLite tables against plain ones and sqlite-zstd. Prints Markdown; `make bench` runs it."""
+"""Benchmarks converted SQLite tables against plain tables and sqlite-zstd. Prints Markdown; `make bench` runs it."""
 
 import contextlib
 import importlib
@@ -16,6 +16,7 @@ import apsw
 
 LIBRARY = str(Path(__file__).resolve().parents[1] / "dist/sqlite/ztext")
 COLUMNS = Path(os.environ.get("ZTEXT_DATA", "../shared")) / "corpus/columns"
+# The highest acceptable size and time, relative to the plain table's.
 SIZE_TARGETS = {"urls2": 0.48, "wiki": 0.66, "wikipedia": 0.42}
 TIME_TARGETS = {"Look-up by key": 1.5, "Join": 1.8, "Join of the storage tables": 0.9, "Insert": 1.8, "Scan": 4.5}
 MILLION = "1,000,000 keys"
@@ -47,7 +48,8 @@ class Tables:
     """Makes files that hold `t(id INTEGER PRIMARY KEY, k TEXT)`, with an index on `k`."""
 
     def __init__(self, folder: str) -> None:
-        self.folder, self.count = Path(folder), 0
+        self.folder = Path(folder)
+        self.count = 0
 
     def plain(self, rows: list[str], indexed: bool = True) -> apsw.Connection:
         self.count += 1
@@ -59,7 +61,7 @@ class Tables:
         return db
 
     def model(self, rows: list[str]) -> bytes:
-        """What ztext_enable chooses for these rows."""
+        """The file of the model that ztext_enable chooses for these rows."""
         model: bytes = self.plain(rows, indexed=False).execute("SELECT ztext_model(ztext_enable('t', 'k'))").get
         return model
 
@@ -70,7 +72,7 @@ class Tables:
         return db
 
     def peer(self, rows: list[str]) -> apsw.Connection:
-        """sqlite-zstd refuses a column that has an index."""
+        """A table that sqlite-zstd has compressed. It has no index, because sqlite-zstd refuses an indexed column."""
         db = self.plain(rows, indexed=False)
         with contextlib.redirect_stdout(sys.stderr):
             importlib.import_module("sqlite_zstd").load(db)
@@ -86,8 +88,12 @@ def size(db: apsw.Connection) -> int:
 
 
 def ratio(plain: apsw.Connection, other: apsw.Connection, job: Job, other_job: Job | None = None) -> float:
-    """The best CPU times of interleaved runs, each in a transaction that is rolled back. The answers must be equal."""
-    best, answers = [float("inf")] * 2, []
+    """The best CPU time on `other` divided by the best on `plain`. The two must give the same answer.
+
+    The runs are interleaved, and each is in a transaction that is rolled back.
+    """
+    best = [float("inf")] * 2
+    answers = []
     for _ in range(RUNS):
         for side, (db, work) in enumerate([(plain, job), (other, other_job or job)]):
             db.execute("BEGIN")
@@ -97,7 +103,8 @@ def ratio(plain: apsw.Connection, other: apsw.Connection, job: Job, other_job: J
             db.execute("ROLLBACK")
     if not answers[0] or any(answer != answers[0] for answer in answers):
         sys.exit("the two sides gave different answers")
-    return best[1] / best[0]
+    plain_seconds, other_seconds = best
+    return other_seconds / plain_seconds
 
 
 def query(sql: str) -> Job:
@@ -119,6 +126,7 @@ def insert(rows: list[str]) -> Job:
 def times(
     plain: apsw.Connection, other: apsw.Connection, keys: list[str], new: list[str], is_peer: bool
 ) -> list[float | None]:
+    """The time ratio for each of `TIME_TARGETS`. sqlite-zstd scans for each look-up, so it gets 2 keys and no join."""
     scan = ratio(plain, other, query("SELECT sum(length(k)) FROM t"))
     if is_peer:
         return [ratio(plain, other, look_up(keys[:2])), None, None, ratio(plain, other, insert(new)), scan]
@@ -137,10 +145,11 @@ def times(
 
 
 def pages_read(db: apsw.Connection, cache_bytes: int, keys: list[str]) -> int:
-    """Misses of a warm page cache, in look-ups that read the row too."""
+    """The page cache's misses in look-ups that also read the row. The first half of the keys only warms the cache."""
     db = connect(Path(db.filename))
     db.execute(f"PRAGMA cache_size = -{cache_bytes // 1024}")
-    sql, half = "SELECT k FROM t WHERE id = (SELECT id FROM t WHERE k = ?)", len(keys) // 2
+    sql = "SELECT k FROM t WHERE id = (SELECT id FROM t WHERE k = ?)"
+    half = len(keys) // 2
     for part in (keys[:half], keys[half:]):
         db.status(apsw.SQLITE_DBSTATUS_CACHE_MISS, True)
         if [found for (found,) in db.executemany(sql, ((key,) for key in part))] != part:
@@ -175,14 +184,19 @@ def main(files: list[str]) -> None:
     reads = table("Pages read in a look-up", "Plain", "ztext")
     for name, (training, rows) in sets.items():
         with tempfile.TemporaryDirectory() as folder:
-            tables, keys = Tables(folder), random.Random(2).choices(rows, k=PROBES)
-            plain, converted = tables.plain(rows), tables.converted(rows, tables.model(training))
-            plain_size, own, peer_size, peer = size(plain), None, None, None
+            tables = Tables(folder)
+            keys = random.Random(2).choices(rows, k=PROBES)
+            plain = tables.plain(rows)
+            converted = tables.converted(rows, tables.model(training))
+            plain_size = size(plain)
+            whole_ratio = None
+            peer_ratio = None
+            peer = None
             if name in whole:
-                own = size(tables.converted(whole[name], None)) / size(tables.plain(whole[name]))
+                whole_ratio = size(tables.converted(whole[name], None)) / size(tables.plain(whole[name]))
                 peer = tables.peer(rows)
-                peer_size = size(peer) / size(tables.plain(rows, indexed=False))
-            sizes.append(row(name, size(converted) / plain_size, own, SIZE_TARGETS.get(name), peer_size))
+                peer_ratio = size(peer) / size(tables.plain(rows, indexed=False))
+            sizes.append(row(name, size(converted) / plain_size, whole_ratio, SIZE_TARGETS.get(name), peer_ratio))
             reads.append(row(name, *(2 * pages_read(db, plain_size // 2, keys) / PROBES for db in (plain, converted))))
             speeds.append(row(name, *times(plain, converted, keys, training[:PROBES], False)))
             if peer and name == next(iter(sets)):

@@ -1,4 +1,4 @@
-//! Measures the codecs beside their peers, and prints sections of `docs/benchmarks.md`.
+//! Benchmarks ztext's codecs against other codecs, and prints sections of `docs/benchmarks.md`.
 
 mod methods;
 mod ordered;

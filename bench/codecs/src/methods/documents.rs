@@ -1,4 +1,4 @@
-//! PPM and LZW against PPMd, zstd and brotli.
+//! Benchmarks PPM and LZW against PPMd, zstd and brotli.
 
 use super::measure::{header, joined, means, megabytes_a_second, total};
 use super::{Files, memory};
@@ -22,7 +22,7 @@ enum Codec {
 const PPT: Codec = Codec::Ppm(ppm::Variant::Ppt);
 const LPT: Codec = Codec::Lzw(lzw::Variant::Lpt);
 
-/// Each with its name and its number of runs.
+/// The name, the codec and the number of timed runs for each row of the table.
 const CODECS: [(&str, Codec, usize); 9] = [
     ("PPT", PPT, 5),
     ("PPMd, order 5", Codec::Ppmd, 5),
@@ -35,7 +35,25 @@ const CODECS: [(&str, Codec, usize); 9] = [
     ("LUB", Codec::Lzw(lzw::Variant::Lub), 2),
 ];
 
-/// Enough that PPMd never starts afresh, and no more, since it pays to set it up.
+// The positions in `CODECS` of the codecs that the report compares.
+const PPT_ROW: usize = 0;
+const PPMD_ROW: usize = 1;
+const ZSTD_ROW: usize = 2;
+const BROTLI_ROW: usize = 3;
+
+/// One codec's results. The speeds are in MB of uncompressed text per second.
+#[derive(Clone, Copy, Default)]
+struct Figures {
+    bits_per_byte: f64,
+    encode: f64,
+    decode: f64,
+}
+
+/// The results of all `CODECS` on one file.
+type FileFigures = [Figures; CODECS.len()];
+
+/// The memory to give PPMd. It is enough that the model never fills up and restarts.
+/// More would be unfair to PPMd, because setting up its memory takes time.
 fn ppmd_memory(text_bytes: usize) -> u32 {
     (64 * text_bytes).clamp(1 << 16, 1 << 30) as u32
 }
@@ -79,10 +97,10 @@ impl Codec {
         Ok(())
     }
 
-    /// The bits a byte, and the speeds in and out.
-    fn run(self, texts: &[&[u8]]) -> [f64; 3] {
-        let (mut streams, mut decoded) =
-            (vec![Vec::new(); texts.len()], vec![Vec::new(); texts.len()]);
+    /// Times and checks one round trip of the texts.
+    fn run(self, texts: &[&[u8]]) -> Figures {
+        let mut streams = vec![Vec::new(); texts.len()];
+        let mut decoded = vec![Vec::new(); texts.len()];
         let (encode, ()) = timed(|| {
             texts
                 .iter()
@@ -95,29 +113,43 @@ impl Codec {
         });
         assert!(decoded == texts);
         let speed = |seconds| megabytes_a_second(total(texts), seconds);
-        [
-            8.0 * total(&streams) as f64 / total(texts) as f64,
-            speed(encode),
-            speed(decode),
-        ]
+        Figures {
+            bits_per_byte: 8.0 * total(&streams) as f64 / total(texts) as f64,
+            encode: speed(encode),
+            decode: speed(decode),
+        }
     }
 }
 
-/// The best figures of each codec. They take turns.
-fn measure(texts: &[&[u8]]) -> [[f64; 3]; CODECS.len()] {
-    let mut best = [[0.0f64; 3]; CODECS.len()];
-    for round in 0..CODECS[0].2 {
-        for (best, (_, codec, _)) in best
-            .iter_mut()
-            .zip(CODECS)
-            .filter(|(_, (_, _, rounds))| round < *rounds)
-        {
-            best.iter_mut()
-                .zip(codec.run(texts))
-                .for_each(|(best, figure)| *best = best.max(figure));
+/// The best figures of each codec. The codecs' runs are interleaved.
+fn measure(texts: &[&[u8]]) -> FileFigures {
+    let mut best = FileFigures::default();
+    let (_, _, most_runs) = CODECS[PPT_ROW];
+    for round in 0..most_runs {
+        for (best, (_, codec, runs)) in best.iter_mut().zip(CODECS) {
+            if round < runs {
+                let figures = codec.run(texts);
+                best.bits_per_byte = best.bits_per_byte.max(figures.bits_per_byte);
+                best.encode = best.encode.max(figures.encode);
+                best.decode = best.decode.max(figures.decode);
+            }
         }
     }
     best
+}
+
+/// The geometric means of one codec's figures over some files.
+fn mean(files: &[FileFigures], row: usize) -> Figures {
+    let figures = files.iter().map(|file| file[row]);
+    let table: Vec<_> = figures
+        .map(|f| [f.bits_per_byte, f.encode, f.decode])
+        .collect();
+    let [bits_per_byte, encode, decode] = means(&table);
+    Figures {
+        bits_per_byte,
+        encode,
+        decode,
+    }
 }
 
 /// Whether a file is UTF-8 that goes beyond ASCII.
@@ -125,7 +157,7 @@ fn is_unicode(text: &[u8]) -> bool {
     !text.is_ascii() && str::from_utf8(text).is_ok()
 }
 
-/// Pieces from all over the text, cut between characters.
+/// Evenly spaced pieces of the text. No cut falls inside a UTF-8 character.
 fn pieces(text: &[u8]) -> Vec<&[u8]> {
     let cut = |at: usize| {
         (at..text.len())
@@ -163,50 +195,51 @@ pub fn report((name, files): &(String, Files)) {
         let unicode: Vec<_> = all
             .iter()
             .zip(files)
-            .filter(|(_, file)| is_unicode(&file.1))
+            .filter(|(_, (_, text))| is_unicode(text))
             .map(|(row, _)| *row)
             .collect();
-        let mean = |rows: &[[[f64; 3]; 9]], codec: usize| {
-            means(&rows.iter().map(|row| row[codec]).collect::<Vec<_>>())
-        };
         header(&format!(
             "{title} | Size, UTF-8 | Size, all | Encode | Decode"
         ));
         for (codec, (name, ..)) in CODECS.iter().enumerate() {
-            let [size, encode, decode] = mean(&all, codec);
+            let Figures {
+                bits_per_byte: size,
+                encode,
+                decode,
+            } = mean(&all, codec);
             let of_unicode = if unicode.is_empty() {
                 "none".to_owned()
             } else {
-                format!("{:.3}", mean(&unicode, codec)[0])
+                format!("{:.3}", mean(&unicode, codec).bits_per_byte)
             };
             println!("| {name} | {of_unicode} | {size:.3} | {encode:.1} | {decode:.1} |");
         }
         let wins = |codec: usize| {
             unicode
                 .iter()
-                .filter(|row| row[0][0] < row[codec][0])
+                .filter(|row| row[PPT_ROW].bits_per_byte < row[codec].bits_per_byte)
                 .count()
         };
-        let [encode, decode] = [1, 2].map(|way| mean(&all, 0)[way] / mean(&all, 1)[way]);
+        let encode = mean(&all, PPT_ROW).encode / mean(&all, PPMD_ROW).encode;
+        let decode = mean(&all, PPT_ROW).decode / mean(&all, PPMD_ROW).decode;
         println!(
             "\nOf the {} UTF-8 files, PPT is smaller than zstd on **{}** and than brotli on **{}** (target: all).",
             unicode.len(),
-            wins(2),
-            wins(3)
+            wins(ZSTD_ROW),
+            wins(BROTLI_ROW)
         );
         for (row, (name, _)) in all
             .iter()
             .zip(files)
-            .filter(|(_, file)| is_unicode(&file.1))
+            .filter(|(_, (_, text))| is_unicode(text))
         {
-            for codec in [2, 3]
-                .into_iter()
-                .filter(|&codec| row[0][0] >= row[codec][0])
-            {
-                println!(
-                    "On `{name}` it takes {:.3} bits a byte, and {} {:.3}.",
-                    row[0][0], CODECS[codec].0, row[codec][0]
-                );
+            for codec in [ZSTD_ROW, BROTLI_ROW] {
+                let (peer, ..) = CODECS[codec];
+                let ours = row[PPT_ROW].bits_per_byte;
+                let theirs = row[codec].bits_per_byte;
+                if ours >= theirs {
+                    println!("On `{name}` it takes {ours:.3} bits a byte, and {peer} {theirs:.3}.");
+                }
             }
         }
         println!(
@@ -216,6 +249,7 @@ pub fn report((name, files): &(String, Files)) {
     growth(files);
 }
 
+/// Prints how time and memory grow with the length of one value.
 fn growth(files: &Files) {
     println!(
         "\nTime and memory on one long value. The prose is the UTF-8 and ASCII files, end to end and then again. The memory"
@@ -244,10 +278,8 @@ fn growth(files: &Files) {
     .filter(|(_, text)| !text.is_empty())
     {
         for (name, codec) in [("PPT", PPT), ("LPT", LPT)] {
-            let (mut stream, mut decoded) = (
-                Vec::with_capacity(2 * text.len()),
-                Vec::with_capacity(2 * text.len()),
-            );
+            let mut stream = Vec::with_capacity(2 * text.len());
+            let mut decoded = Vec::with_capacity(2 * text.len());
             let [small, large] = [1_000_000, text.len()].map(|bytes| {
                 let each = text.chunks(bytes).map(|text| {
                     stream.clear();
@@ -262,9 +294,11 @@ fn growth(files: &Files) {
                 });
                 means(&each.collect::<Vec<_>>())
             });
+            let [encode_small, decode_small, _] = small;
+            let [encode_large, decode_large, megabytes] = large;
             println!(
                 "| {input} | {name} | {:.2} | {:.2} | {:.2} | {:.2} | {:.0} | 256 |",
-                small[0], large[0], small[1], large[1], large[2]
+                encode_small, encode_large, decode_small, decode_large, megabytes
             );
         }
     }

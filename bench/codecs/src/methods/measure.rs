@@ -1,4 +1,4 @@
-//! The rows that are timed, and the arithmetic of the reports.
+//! Helpers that choose the rows to time, compute the figures, and print a table's header.
 
 use ztext_conformance::data;
 
@@ -13,7 +13,7 @@ pub fn megabytes_a_second(bytes: usize, seconds: f64) -> f64 {
     bytes as f64 / 1e6 / seconds
 }
 
-/// Lines from all over a file, of about `most` bytes in all.
+/// Evenly spaced lines of a file, which add up to at most about `most` bytes.
 pub fn sample(file: &[u8], most: usize) -> Vec<&[u8]> {
     data::lines(file)
         .into_iter()
@@ -25,7 +25,7 @@ pub fn total(rows: &[impl AsRef<[u8]>]) -> usize {
     rows.iter().map(|row| row.as_ref().len()).sum()
 }
 
-/// `bytes` of the files' text, from the start again if they run out.
+/// Joins the files, and repeats or cuts the result to a length of `bytes`.
 pub fn joined<'a>(
     files: impl Iterator<Item = &'a (String, Vec<u8>)> + Clone,
     bytes: usize,

@@ -1,4 +1,4 @@
-//! Counts the bytes that are allocated.
+//! A global allocator that tracks the peak of allocated bytes.
 //! The benchmark has one thread, so the counts need no atomic addition.
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -17,7 +17,7 @@ fn resize(old: usize, new: usize) {
     PEAK.store(PEAK.load(Relaxed).max(NOW.load(Relaxed)), Relaxed);
 }
 
-// SAFETY: every call goes to the system's allocator as it came.
+// SAFETY: every call is passed on unchanged to the system's allocator.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         resize(0, layout.size());

@@ -1,5 +1,5 @@
-//! Measures the published methods beside their peers.
-//! The data is that of `ZTEXT_DATA`, unless files are named.
+//! Benchmarks the published methods against other implementations and codecs.
+//! The input is the files that the command line names, or else the corpus in `ZTEXT_DATA`.
 
 mod documents;
 mod measure;
@@ -10,7 +10,7 @@ mod unicode;
 use std::fs;
 use ztext_conformance::data;
 
-/// Files by name.
+/// The name and the bytes of each file.
 type Files = Vec<(String, Vec<u8>)>;
 
 /// Prints the section that the first argument names. Returns false if there is no such section.

@@ -1,4 +1,4 @@
-//! Unishox2 against its C library, and TN31 against zlib.
+//! Benchmarks Unishox2 against its C library, and TN31 against zlib.
 
 use super::Files;
 use super::measure::{header, joined, means, megabytes_a_second, sample, total};
@@ -8,10 +8,11 @@ use std::hint::black_box;
 use ztext::unishox::{self, Preset};
 use ztext::{Limits, Result, tn31};
 
-/// The C library's time is quadratic, and it loses text in long values.
+/// Longer rows are skipped. The C library takes quadratic time, and loses text in long values.
 const LONGEST_ROW: usize = 4096;
-/// How much of a long value is checked against it.
+/// The number of bytes at the start of a long value whose stream is compared with the C library's.
 const COMPARED: usize = 30_000;
+/// The length of each text for TN31, in UTF-16 code units.
 const UNITS: usize = 500;
 
 pub fn report(sets: &[(String, Files)]) {
@@ -27,12 +28,13 @@ pub fn report(sets: &[(String, Files)]) {
         let [encode, c_encode, decode, c_decode] = means(
             &files
                 .iter()
-                .map(|file| unishox(&file.1))
+                .map(|(_, text)| unishox(text))
                 .collect::<Vec<_>>(),
         );
-        let (faster_in, faster_out) = (encode / c_encode, decode / c_decode);
+        let encode_speedup = encode / c_encode;
+        let decode_speedup = decode / c_decode;
         println!(
-            "| {name} | {encode:.0} | {c_encode:.0} | **{faster_in:.1}** | 3 | {decode:.0} | {c_decode:.0} | **{faster_out:.1}** | 2 |"
+            "| {name} | {encode:.0} | {c_encode:.0} | **{encode_speedup:.1}** | 3 | {decode:.0} | {c_decode:.0} | **{decode_speedup:.1}** | 2 |"
         );
     }
     let (name, files) = &sets[sets.len() - 1];
@@ -49,17 +51,18 @@ pub fn report(sets: &[(String, Files)]) {
         let [size, z_size, encode, z_encode, decode, z_decode] = means(
             &files
                 .iter()
-                .filter_map(|file| tn31(&file.1))
+                .filter_map(|(_, text)| tn31(text))
                 .collect::<Vec<_>>(),
         );
-        let (faster_in, faster_out) = (encode / z_encode, decode / z_decode);
+        let encode_speedup = encode / z_encode;
+        let decode_speedup = decode / z_decode;
         println!(
-            "| {name} | {size:.0}% | {z_size:.0}% | {encode:.0} | {z_encode:.0} | **{faster_in:.1}** | 10 | {decode:.0} | {z_decode:.0} | {faster_out:.1} |"
+            "| {name} | {size:.0}% | {z_size:.0}% | {encode:.0} | {z_encode:.0} | **{encode_speedup:.1}** | 10 | {decode:.0} | {z_decode:.0} | {decode_speedup:.1} |"
         );
     }
 }
 
-/// Runs one of our calls on each value, into one buffer.
+/// Calls a function of ztext on each value, and reuses one output buffer.
 fn each(values: &[impl AsRef<[u8]>], call: impl Fn(&[u8], &mut Vec<u8>) -> Result<()>) {
     let mut out = Vec::new();
     for value in values {
@@ -69,7 +72,8 @@ fn each(values: &[impl AsRef<[u8]>], call: impl Fn(&[u8], &mut Vec<u8>) -> Resul
     }
 }
 
-/// `text` ends with a NUL that is not part of it, as the library reads one byte too many.
+/// Compresses with the C library.
+/// `text` must end with an extra NUL, because the library reads one byte past its input.
 fn c_compress<'a>(text: &[u8], out: &'a mut [u8]) -> &'a [u8] {
     assert!(out.len() > 4 * text.len() && text.ends_with(&[0]));
     // SAFETY: four bytes for each byte of text, and one more, hold any stream.
@@ -83,24 +87,30 @@ fn c_compress<'a>(text: &[u8], out: &'a mut [u8]) -> &'a [u8] {
     &out[..length as usize]
 }
 
+/// The speeds in MB/s of: ztext's encoder, the C encoder, ztext's decoder, and the C decoder.
 fn unishox(file: &[u8]) -> [f64; 4] {
     let rows: Vec<&[u8]> = sample(file, 300_000)
         .into_iter()
         .filter(|row| row.len() <= LONGEST_ROW)
         .collect();
-    let ended: Vec<Vec<u8>> = rows.iter().map(|row| [row, &[0][..]].concat()).collect();
-    let rows: Vec<&[u8]> = ended.iter().map(|row| &row[..row.len() - 1]).collect();
+    let nul_terminated: Vec<Vec<u8>> = rows.iter().map(|row| [row, &[0][..]].concat()).collect();
+    let rows: Vec<&[u8]> = nul_terminated
+        .iter()
+        .map(|row| &row[..row.len() - 1])
+        .collect();
     let streams: Vec<Vec<u8>> = rows
         .iter()
         .map(|row| unishox::compress(row, Preset::Default).unwrap())
         .collect();
-    let (mut packed, mut text) = (vec![0; 5 * LONGEST_ROW], vec![0u8; 5 * LONGEST_ROW]);
-    for ((row, ended), stream) in rows.iter().zip(&ended).zip(&streams) {
-        assert_eq!(c_compress(ended, &mut packed), stream);
+    let mut packed = vec![0; 5 * LONGEST_ROW];
+    let mut text = vec![0u8; 5 * LONGEST_ROW];
+    for ((row, nul_terminated), stream) in rows.iter().zip(&nul_terminated).zip(&streams) {
+        assert_eq!(c_compress(nul_terminated, &mut packed), stream);
         assert_eq!(unishox::decompress(stream, Preset::Default).unwrap(), *row);
     }
     let mut c_decompress = |stream: &Vec<u8>| {
-        // SAFETY: the stream is the library's own, of a row that `text` has room for.
+        // SAFETY: the stream equals the library's own output for a row, and `text` can hold any
+        // row.
         black_box(unsafe {
             unishox_rs::unishox2_decompress_simple(
                 stream.as_ptr().cast(),
@@ -119,7 +129,7 @@ fn unishox(file: &[u8]) -> [f64; 4] {
                 })
             },
             &mut || {
-                ended
+                nul_terminated
                     .iter()
                     .for_each(|row| _ = black_box(c_compress(row, &mut packed)))
             },
@@ -160,7 +170,8 @@ fn long_values(name: &str, files: &Files) {
     }
 }
 
-/// `None` if the file is shorter than one text.
+/// The size in percent, the encode speed and the decode speed, each for TN31 and then for zlib.
+/// Returns `None` if the file is shorter than `UNITS`.
 fn tn31(file: &[u8]) -> Option<[f64; 6]> {
     let units: Vec<u16> = String::from_utf8_lossy(file)
         .encode_utf16()
@@ -174,10 +185,8 @@ fn tn31(file: &[u8]) -> Option<[f64; 6]> {
         .iter()
         .map(|text| text.encode_utf16().flat_map(u16::to_le_bytes).collect())
         .collect();
-    let (mut deflater, mut inflater) = (
-        Compress::new(Compression::new(1), true),
-        Decompress::new(true),
-    );
+    let mut deflater = Compress::new(Compression::new(1), true);
+    let mut inflater = Decompress::new(true);
     let mut deflate = |text: &[u8], out: &mut Vec<u8>| {
         deflater.reset();
         out.clear();
@@ -192,8 +201,10 @@ fn tn31(file: &[u8]) -> Option<[f64; 6]> {
             .decompress_vec(stream, out, FlushDecompress::Finish)
             .unwrap();
     };
-    let (mut packed, mut unpacked) = (Vec::with_capacity(4 * UNITS), Vec::with_capacity(4 * UNITS));
-    let (mut streams, mut deflated) = (Vec::new(), Vec::new());
+    let mut packed = Vec::with_capacity(4 * UNITS);
+    let mut unpacked = Vec::with_capacity(4 * UNITS);
+    let mut streams = Vec::new();
+    let mut deflated = Vec::new();
     for (text, wide) in texts.iter().zip(&wide) {
         let stream = tn31::compress(text.as_bytes()).unwrap();
         deflate(wide, &mut packed);

@@ -1,4 +1,4 @@
-//! Normalization against `unicode-normalization`, and collation against ICU4X.
+//! Benchmarks normalization against `unicode-normalization`, and collation against ICU4X.
 
 use super::Files;
 use super::measure::{header, means, megabytes_a_second, sample, total};
@@ -10,7 +10,8 @@ use unicode_normalization::UnicodeNormalization;
 use ztext::Limits;
 use ztext::unicode::{self, Form, SortOptions};
 
-/// The section that a new process runs, to time the unpacking of the tables.
+/// The argument that makes this program time its first use of the Unicode tables, which unpacks
+/// them.
 pub const FIRST_USE: &str = "first-use";
 
 fn rows(file: &[u8]) -> Vec<&str> {
@@ -39,7 +40,7 @@ pub fn report(sets: &[(String, Files)]) {
         ] {
             let speeds: Vec<_> = files
                 .iter()
-                .map(|file| normalization(&rows(&file.1), source, form))
+                .map(|(_, text)| normalization(&rows(text), source, form))
                 .collect();
             let worst = speeds
                 .iter()
@@ -59,7 +60,7 @@ pub fn report(sets: &[(String, Files)]) {
         "Sorting | ztext, ms | ICU4X, ms | Time against ICU4X | Worst file | Target | Keys, MB/s | Key bytes a text byte",
     );
     for (name, files) in sets {
-        let figures: Vec<_> = files.iter().map(|file| sorting(rows(&file.1))).collect();
+        let figures: Vec<_> = files.iter().map(|(_, text)| sorting(rows(text))).collect();
         let worst = figures
             .iter()
             .map(|[ours, theirs, ..]| ours / theirs)
@@ -84,6 +85,7 @@ fn peer(text: &str, form: Form, out: &mut String) {
     }
 }
 
+/// The speeds in MB/s of ztext and of the other crate. The rows are first converted to `source`.
 fn normalization(rows: &[&str], source: Option<Form>, form: Form) -> [f64; 2] {
     let normalize = |row: &str, form| {
         String::from_utf8(unicode::normalize(row.as_bytes(), form).unwrap()).unwrap()
@@ -92,7 +94,8 @@ fn normalization(rows: &[&str], source: Option<Form>, form: Form) -> [f64; 2] {
         .iter()
         .map(|&row| source.map_or(row.to_owned(), |form| normalize(row, form)))
         .collect();
-    let (mut ours, mut theirs) = (Vec::new(), String::new());
+    let mut ours = Vec::new();
+    let mut theirs = String::new();
     for row in &rows {
         peer(row, form, &mut theirs);
         assert_eq!(normalize(row, form), theirs);
@@ -112,14 +115,15 @@ fn normalization(rows: &[&str], source: Option<Form>, form: Form) -> [f64; 2] {
     seconds.map(|seconds| megabytes_a_second(total(&rows), seconds))
 }
 
-/// The milliseconds of each sort, the speed of making keys, and their size.
+/// Returns the milliseconds of ztext's sort and of ICU4X's, the speed of making sort keys in MB/s,
+/// and the keys' size divided by the text's.
 fn sorting(mut rows: Vec<&str>) -> [f64; 4] {
     fastrand::Rng::with_seed(1).shuffle(&mut rows);
-    let (options, collator) = (
-        SortOptions::new(),
-        Collator::try_new(Default::default(), Default::default()).unwrap(),
-    );
-    let (mut ours, mut theirs, mut keys) = (Vec::new(), Vec::new(), Vec::new());
+    let options = SortOptions::new();
+    let collator = Collator::try_new(Default::default(), Default::default()).unwrap();
+    let mut ours = Vec::new();
+    let mut theirs = Vec::new();
+    let mut keys = Vec::new();
     let key = |row: &&str| unicode::sort_key(row.as_bytes(), options).unwrap();
     let [ours_seconds, their_seconds, key_seconds] = race(
         5,
@@ -155,6 +159,7 @@ pub fn first_use() {
     );
 }
 
+/// Runs [`first_use`] in new processes, and prints the best times.
 fn unpacking() {
     let mut best = [f64::INFINITY; 2];
     for _ in 0..20 {
@@ -178,6 +183,7 @@ fn unpacking() {
     );
 }
 
+/// Prints how the time grows with the length of a run of combining marks.
 fn marks() {
     header("A letter and a run of marks | 100,000, ms | A million, ms | Growth | Linear");
     let nfc = |text: &str| unicode::normalize(text.as_bytes(), Form::Nfc).unwrap();

@@ -1,8 +1,9 @@
-//! Ratio against decode speed, as SVG.
+//! Draws the SVG chart of compression ratio against decode speed.
 
 use super::codecs::{BUILTIN, TRAINED};
 use super::measure::Measured;
 
+// The edges of the plot area, in pixels.
 const LEFT: f64 = 60.0;
 const RIGHT: f64 = 620.0;
 const TOP: f64 = 40.0;
@@ -11,6 +12,10 @@ const BOTTOM: f64 = 310.0;
 /// The speeds marked on the logarithmic axis, in MB/s.
 const SPEEDS: [f64; 6] = [30.0, 100.0, 300.0, 1000.0, 3000.0, 10000.0];
 
+/// The speeds at the two ends of that axis.
+const SLOWEST: f64 = 20.0;
+const FASTEST: f64 = 10_000.0;
+
 pub fn svg(means: &Measured) -> String {
     let highest = means
         .codecs
@@ -18,7 +23,8 @@ pub fn svg(means: &Measured) -> String {
         .map(|codec| codec.ratio)
         .fold(2.0, f64::max)
         .ceil();
-    let x = |speed: f64| LEFT + (RIGHT - LEFT) * (speed.max(20.0) / 20.0).ln() / 500f64.ln();
+    let log_scale = |speed: f64| (speed.max(SLOWEST) / SLOWEST).ln();
+    let x = |speed: f64| LEFT + (RIGHT - LEFT) * log_scale(speed) / log_scale(FASTEST);
     let y = |ratio: f64| BOTTOM - (BOTTOM - TOP) * ratio / highest;
     let text = |x: f64, y: f64, style: &str, words: &str| {
         format!("<text x='{x:.0}' y='{y:.0}' {style}>{words}</text>\n")

@@ -1,5 +1,5 @@
-//! Each codec behind one interface, called in the fastest way that it offers for one value at a
-//! time.
+//! Puts each codec behind one interface.
+//! Each is called in the fastest way that it offers for one value at a time.
 
 use std::{hint::black_box, mem::MaybeUninit};
 use zstd::zstd_safe::CParameter;
@@ -12,16 +12,22 @@ pub const BUILTIN: &str = "ztext, built-in";
 pub const ZSTD: &str = "zstd, dictionary";
 pub const UNISHOX: &str = "Unishox2 in C";
 
-/// A codec that has compressed the rows, and given each of them back.
-pub struct Entrant<'a> {
+/// Every zstd frame starts with a magic number of this size.
+const ZSTD_MAGIC_BYTES: usize = 4;
+/// A symbol in FSST's table takes up to eight bytes, and one more for its length.
+const FSST_SYMBOL_BYTES: usize = 9;
+
+/// A codec that is ready to be timed. It has already passed a round trip of every row.
+pub struct PreparedCodec<'a> {
     pub name: &'static str,
+    /// The total size of the compressed rows.
     pub bytes: usize,
     pub model_bytes: usize,
     pub encode_all: Box<dyn FnMut() + 'a>,
     pub decode_all: Box<dyn FnMut() + 'a>,
 }
 
-/// Converts one value, in a buffer of its own.
+/// Encodes or decodes one value into a buffer that is reused between calls.
 trait Convert {
     fn convert(&mut self, input: &[u8]) -> &[u8];
 }
@@ -29,20 +35,25 @@ trait Convert {
 impl<B, F: for<'b> FnMut(&[u8], &'b mut B) -> &'b [u8]> Convert for (B, F) {
     #[inline(always)]
     fn convert(&mut self, input: &[u8]) -> &[u8] {
-        self.1(input, &mut self.0)
+        let (buffer, convert) = self;
+        convert(input, buffer)
     }
 }
 
-fn with<B>(buffer: B, convert: impl for<'b> FnMut(&[u8], &'b mut B) -> &'b [u8]) -> impl Convert {
+fn with_buffer<B>(
+    buffer: B,
+    convert: impl for<'b> FnMut(&[u8], &'b mut B) -> &'b [u8],
+) -> impl Convert {
     (buffer, convert)
 }
 
-fn enter<'a>(
+/// Checks that a codec gives back every row, and that ztext's codes sort as the rows do.
+fn prepare<'a>(
     name: &'static str,
     rows: &'a Rows,
     mut encode: impl Convert + 'a,
     mut decode: impl Convert + 'a,
-) -> Entrant<'a> {
+) -> PreparedCodec<'a> {
     let codes: Vec<Vec<u8>> = rows
         .iter()
         .map(|row| encode.convert(row).to_vec())
@@ -58,11 +69,11 @@ fn enter<'a>(
         let mut pairs: Vec<_> = rows.iter().zip(&codes).collect();
         pairs.sort_unstable();
         assert!(
-            pairs.is_sorted_by_key(|pair| pair.1),
+            pairs.is_sorted_by_key(|&(_, code)| code),
             "{name} lost the order"
         );
     }
-    Entrant {
+    PreparedCodec {
         name,
         bytes: codes.iter().map(Vec::len).sum(),
         model_bytes: 0,
@@ -78,8 +89,8 @@ fn enter<'a>(
     }
 }
 
-/// More than any peer writes for any of the rows.
-fn room(rows: &Rows) -> usize {
+/// A buffer size that is larger than any codec's output for any of the rows.
+fn buffer_len(rows: &Rows) -> usize {
     8 * rows.iter().map(|row| row.len()).max().unwrap_or(0) + 4096
 }
 
@@ -89,29 +100,29 @@ pub fn train(sample: &Rows) -> Model {
     trainer.train(None, &Limits::new()).unwrap()
 }
 
-pub fn ztext<'a>(model: &'a Model, rows: &'a Rows) -> Entrant<'a> {
-    let encode = with(Vec::new(), |row, out| {
+pub fn ztext<'a>(model: &'a Model, rows: &'a Rows) -> PreparedCodec<'a> {
+    let encode = with_buffer(Vec::new(), |row, out| {
         out.clear();
         model.encode_into(row, &Limits::new(), out).unwrap();
         out
     });
-    let decode = with(Vec::new(), |code, out| {
+    let decode = with_buffer(Vec::new(), |code, out| {
         out.clear();
         model.decode_into(code, &Limits::new(), out).unwrap();
         out
     });
     match model.is_builtin() {
-        true => enter(BUILTIN, rows, encode, decode),
-        false => Entrant {
+        true => prepare(BUILTIN, rows, encode, decode),
+        false => PreparedCodec {
             model_bytes: model.as_bytes().len(),
-            ..enter(TRAINED, rows, encode, decode)
+            ..prepare(TRAINED, rows, encode, decode)
         },
     }
 }
 
-/// Level 3 with a dictionary of 110 KB.
-/// Its frames have no dictionary id or size, and their magic number is not counted.
-pub fn zstd<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
+/// zstd at level 3, with a dictionary of 110 KB.
+/// Its frames have no dictionary id or content size, and their magic number is not counted.
+pub fn zstd<'a>(sample: &Rows, rows: &'a Rows) -> PreparedCodec<'a> {
     let dictionary = zstd::dict::from_samples(sample, 110 << 10).unwrap_or_default();
     let mut writer = zstd::bulk::Compressor::with_dictionary(3, &dictionary).unwrap();
     writer.set_parameter(CParameter::DictIdFlag(false)).unwrap();
@@ -119,25 +130,25 @@ pub fn zstd<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
         .set_parameter(CParameter::ContentSizeFlag(false))
         .unwrap();
     let mut reader = zstd::bulk::Decompressor::with_dictionary(&dictionary).unwrap();
-    let encode = with(vec![0; room(rows)], move |row, out| {
+    let encode = with_buffer(vec![0; buffer_len(rows)], move |row, out| {
         let len = writer.compress_to_buffer(row, &mut out[..]).unwrap();
         &out[..len]
     });
-    let decode = with(vec![0; room(rows)], move |code, out| {
+    let decode = with_buffer(vec![0; buffer_len(rows)], move |code, out| {
         let len = reader.decompress_to_buffer(code, &mut out[..]).unwrap();
         &out[..len]
     });
-    let entrant = enter(ZSTD, rows, encode, decode);
-    Entrant {
-        bytes: entrant.bytes - 4 * rows.len(),
+    let prepared = prepare(ZSTD, rows, encode, decode);
+    PreparedCodec {
+        bytes: prepared.bytes - ZSTD_MAGIC_BYTES * rows.len(),
         model_bytes: dictionary.len(),
-        ..entrant
+        ..prepared
     }
 }
 
-pub fn fsst<'a>(table: &'a fsst::Compressor, rows: &'a Rows) -> Entrant<'a> {
-    let buffer = || vec![MaybeUninit::uninit(); room(rows)];
-    let encode = with(buffer(), |row, out| {
+pub fn fsst<'a>(table: &'a fsst::Compressor, rows: &'a Rows) -> PreparedCodec<'a> {
+    let buffer = || vec![MaybeUninit::uninit(); buffer_len(rows)];
+    let encode = with_buffer(buffer(), |row, out| {
         // SAFETY: `out` holds more than twice the row, and the call fills its first `len` bytes.
         unsafe {
             let len = table.compress_into(row, out);
@@ -145,20 +156,20 @@ pub fn fsst<'a>(table: &'a fsst::Compressor, rows: &'a Rows) -> Entrant<'a> {
         }
     });
     let reader = table.decompressor();
-    let decode = with(buffer(), move |code, out| {
+    let decode = with_buffer(buffer(), move |code, out| {
         let len = reader.decompress_into(code, out);
         // SAFETY: the call filled the first `len` bytes.
         unsafe { out[..len].assume_init_ref() }
     });
-    Entrant {
-        model_bytes: 9 * table.n_symbols(),
-        ..enter("FSST", rows, encode, decode)
+    PreparedCodec {
+        model_bytes: FSST_SYMBOL_BYTES * table.n_symbols(),
+        ..prepare("FSST", rows, encode, decode)
     }
 }
 
-/// Its best of 12, 14 and 16 bits a code, counted as if bit-packed.
-/// It encodes a whole column at once.
-pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
+/// OnPair, with the code width of 12, 14 or 16 bits that compresses best.
+/// The size is counted as if the codes were bit-packed. OnPair encodes a whole column at once.
+pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> PreparedCodec<'a> {
     let flat = |rows: &Rows| {
         let ends = rows.iter().scan(0, |end, row| {
             *end += row.len() as u32;
@@ -169,12 +180,12 @@ pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
             [0].into_iter().chain(ends).collect::<Vec<u32>>(),
         )
     };
-    let ((sample, sample_ends), (text, ends)) = (flat(sample), flat(rows));
+    let (sample, sample_ends) = flat(sample);
+    let (text, ends) = flat(rows);
     let sized = [12, 14, 16].map(|bits| {
-        let (max_dict_bits, threshold) = (bits.try_into().unwrap(), 1.0.try_into().unwrap());
         let config = onpair::Config {
-            max_dict_bits,
-            threshold,
+            max_dict_bits: bits.try_into().unwrap(),
+            threshold: 1.0.try_into().unwrap(),
             seed: Some(1),
         };
         let parser = onpair::Parser::train(&sample, &sample_ends, config).unwrap();
@@ -188,9 +199,9 @@ pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
             column,
         )
     });
-    let (bytes, parser, column) = sized.into_iter().min_by_key(|sized| sized.0).unwrap();
+    let (bytes, parser, column) = sized.into_iter().min_by_key(|&(bytes, ..)| bytes).unwrap();
     let model_bytes = column.dict.logical_len() + column.dict.num_tokens();
-    let mut out = vec![MaybeUninit::uninit(); room(rows)];
+    let mut out = vec![MaybeUninit::uninit(); buffer_len(rows)];
     let mut decode_all = move |check: bool| {
         let view = column.view();
         for (index, row) in rows.iter().enumerate() {
@@ -206,7 +217,7 @@ pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
     };
     decode_all(true);
     let encode_all = Box::new(move || _ = black_box(parser.parse(&text, &ends)));
-    Entrant {
+    PreparedCodec {
         name: "OnPair",
         bytes,
         model_bytes,
@@ -215,22 +226,22 @@ pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> Entrant<'a> {
     }
 }
 
-pub fn smaz<'a>(rows: &'a Rows) -> Entrant<'a> {
-    let encode = with(Vec::new(), |row, out| {
+pub fn smaz<'a>(rows: &'a Rows) -> PreparedCodec<'a> {
+    let encode = with_buffer(Vec::new(), |row, out| {
         *out = smaz::compress(row);
         out
     });
-    let decode = with(Vec::new(), |code, out| {
+    let decode = with_buffer(Vec::new(), |code, out| {
         *out = smaz::decompress(code).unwrap();
         out
     });
-    enter("smaz", rows, encode, decode)
+    prepare("smaz", rows, encode, decode)
 }
 
-pub fn unishox<'a>(rows: &'a Rows) -> Entrant<'a> {
-    let encode = with(vec![0u8; room(rows)], |row, out| {
-        // SAFETY: `out` holds over four bytes for each of the row's.
-        // The byte after a row, which it reads, is a line end.
+pub fn unishox<'a>(rows: &'a Rows) -> PreparedCodec<'a> {
+    let encode = with_buffer(vec![0u8; buffer_len(rows)], |row, out| {
+        // SAFETY: `out` holds more than four bytes for each byte of the row.
+        // The library reads one byte past the row, which is the row's line end in the file.
         let len = unsafe {
             unishox_rs::unishox2_compress_simple(
                 row.as_ptr().cast(),
@@ -240,8 +251,8 @@ pub fn unishox<'a>(rows: &'a Rows) -> Entrant<'a> {
         };
         &out[..len as usize]
     });
-    let decode = with(vec![0u8; room(rows)], |code, out| {
-        // SAFETY: the code is that of a row, and `out` holds any row.
+    let decode = with_buffer(vec![0u8; buffer_len(rows)], |code, out| {
+        // SAFETY: the code was made from one of the rows, and `out` can hold any row.
         let len = unsafe {
             unishox_rs::unishox2_decompress_simple(
                 code.as_ptr().cast(),
@@ -251,5 +262,5 @@ pub fn unishox<'a>(rows: &'a Rows) -> Entrant<'a> {
         };
         &out[..len as usize]
     });
-    enter(UNISHOX, rows, encode, decode)
+    prepare(UNISHOX, rows, encode, decode)
 }

@@ -1,6 +1,6 @@
-//! Runs the codecs on a file of lines.
+//! Measures each codec's ratio and speed on a file of lines.
 
-use super::codecs::{self, Entrant, Rows};
+use super::codecs::{self, PreparedCodec, Rows};
 use crate::timer::timed;
 use ztext::Model;
 use ztext_conformance::data::lines;
@@ -11,13 +11,13 @@ const RUNS: usize = 7;
 pub struct Figures {
     pub codec: &'static str,
     pub ratio: f64,
-    /// In MB of text a second.
+    /// This speed and the next are in MB of uncompressed text per second.
     pub encode: f64,
     pub decode: f64,
     pub model_kb: f64,
 }
 
-/// What the codecs made of one file.
+/// The figures of all codecs on one file.
 pub struct Measured {
     pub name: String,
     pub codecs: Vec<Figures>,
@@ -33,7 +33,7 @@ impl Measured {
     }
 }
 
-/// The even rows, to train on, and the odd ones.
+/// Splits a file into the even rows, for training, and the odd rows, for measuring.
 pub fn halves(file: &[u8]) -> [Vec<&[u8]>; 2] {
     [0, 1].map(|first| lines(file).into_iter().skip(first).step_by(2).collect())
 }
@@ -41,8 +41,9 @@ pub fn halves(file: &[u8]) -> [Vec<&[u8]>; 2] {
 pub fn column(name: &str, file: &[u8]) -> Measured {
     let [sample, rows] = halves(file);
     assert!(!rows.is_empty(), "{name} needs at least two lines");
-    let (model, table) = (codecs::train(&sample), fsst::Compressor::train(&sample));
-    let entrants = vec![
+    let model = codecs::train(&sample);
+    let table = fsst::Compressor::train(&sample);
+    let prepared = vec![
         codecs::ztext(&model, &rows),
         codecs::onpair(&sample, &rows),
         codecs::fsst(&table, &rows),
@@ -51,10 +52,10 @@ pub fn column(name: &str, file: &[u8]) -> Measured {
         codecs::unishox(&rows),
         codecs::smaz(&rows),
     ];
-    race(name, &rows, entrants)
+    race(name, &rows, prepared)
 }
 
-/// Only the codecs that need no training, on all rows.
+/// Measures only the codecs that need no training, on all rows of the file.
 pub fn untrained(name: &str, file: &[u8]) -> Measured {
     let rows = lines(file);
     race(
@@ -68,30 +69,30 @@ pub fn untrained(name: &str, file: &[u8]) -> Measured {
     )
 }
 
-/// The codecs take turns, so that a slow spell of the machine falls on all alike.
-/// Each keeps its best time.
-fn race(name: &str, rows: &Rows, mut entrants: Vec<Entrant>) -> Measured {
+/// Times the codecs, and keeps the best time of each.
+/// They are interleaved, so that a busy machine slows all of them equally.
+fn race(name: &str, rows: &Rows, mut prepared: Vec<PreparedCodec>) -> Measured {
     let text = rows.iter().map(|row| row.len()).sum::<usize>() as f64;
     let speed = |run: &mut dyn FnMut()| {
-        // The last codec's turn has emptied the caches.
-        // A small file is also passed over several times.
+        // Warm the CPU caches, which the previous codec has filled with its own data.
         run();
+        // Repeat a small file until at least 1 MB has been timed.
         let passes = (1e6 / text).ceil();
         let (seconds, ()) = timed(|| (0..passes as usize).for_each(|_| run()));
         passes * text / seconds / 1e6
     };
-    let untimed = |entrant: &Entrant| Figures {
-        codec: entrant.name,
-        ratio: text / entrant.bytes as f64,
+    let untimed = |codec: &PreparedCodec| Figures {
+        codec: codec.name,
+        ratio: text / codec.bytes as f64,
         encode: 0.0,
         decode: 0.0,
-        model_kb: entrant.model_bytes as f64 / 1000.0,
+        model_kb: codec.model_bytes as f64 / 1000.0,
     };
-    let mut codecs: Vec<Figures> = entrants.iter().map(untimed).collect();
+    let mut codecs: Vec<Figures> = prepared.iter().map(untimed).collect();
     for _ in 0..RUNS {
-        for (figures, entrant) in codecs.iter_mut().zip(&mut entrants) {
-            figures.encode = figures.encode.max(speed(&mut entrant.encode_all));
-            figures.decode = figures.decode.max(speed(&mut entrant.decode_all));
+        for (figures, codec) in codecs.iter_mut().zip(&mut prepared) {
+            figures.encode = figures.encode.max(speed(&mut codec.encode_all));
+            figures.decode = figures.decode.max(speed(&mut codec.decode_all));
         }
     }
     Measured {
@@ -110,12 +111,11 @@ pub fn means(files: &[Measured]) -> Measured {
                 .sum::<f64>()
         };
         let mean = |field| (logs(field) / files.len() as f64).exp();
-        let (ratio, encode, decode) = (mean(|f| f.ratio), mean(|f| f.encode), mean(|f| f.decode));
         Figures {
             codec: first.codec,
-            ratio,
-            encode,
-            decode,
+            ratio: mean(|f| f.ratio),
+            encode: mean(|f| f.encode),
+            decode: mean(|f| f.decode),
             model_kb: mean(|f| f.model_kb),
         }
     };

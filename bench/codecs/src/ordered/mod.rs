@@ -1,4 +1,4 @@
-//! Measures the ordered codec beside its peers.
+//! Benchmarks the ordered codec against other codecs for short strings.
 
 mod chart;
 mod codecs;
@@ -18,16 +18,16 @@ Summaries are geometric means. ztext's model is \
 that of `ztext_train`. zstd is level 3 with a 110 KB dictionary and no magic number. \
 OnPair gets its best of 12, 14 and 16 bits, bit-packed, and encodes in bulk.";
 
-/// The command of the process that trains one model, so that its peak memory is that of the
-/// training alone.
+/// The argument that makes this program train one model and exit.
+/// Training runs in its own process, so that the peak memory is that of the training alone.
 pub const TRAIN: &str = "--train";
 
 pub fn train_and_report(kind: usize) {
     stress::train_and_report(kind, &corpus("columns"));
 }
 
-/// Writes `ordered.md` and `chart.svg` to `folder`, and prints the first.
-/// It measures the named files of lines, or else the corpus in `ZTEXT_DATA`.
+/// Writes `ordered.md` and `chart.svg` to `folder`, and prints `ordered.md`.
+/// It measures the files in `paths`, or the corpus in `ZTEXT_DATA` if there are none.
 pub fn run(folder: &str, paths: &[String]) {
     let files = if paths.is_empty() {
         corpus("columns")
@@ -64,7 +64,7 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
             format!("{seconds:.1} s, {megabytes:.0} MB"),
         ]);
     }
-    let drifts = [
+    let cases = [
         ("the sentences of the worst language", "at most 1.15"),
         (
             "single words of 12 bytes or more, in a script that it lacks",
@@ -73,11 +73,12 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
         ("such words of another language, in its own script", "none"),
         ("8 to 63 random bytes", "at most 2"),
     ];
-    for ((what, target), growth) in drifts.into_iter().zip(stress::drift(files, &languages)) {
+    let worst = stress::worst_expansions(files, &languages);
+    for ((what, target), expansion) in cases.into_iter().zip(worst) {
         targets.push([
             format!("Worst expansion (compressed size over original size): {what}"),
             target.into(),
-            format!("{growth:.2}"),
+            format!("{expansion:.2}"),
         ]);
     }
     let mut page = String::from(

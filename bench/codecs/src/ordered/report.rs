@@ -1,4 +1,4 @@
-//! The figures as Markdown.
+//! Formats the figures as Markdown tables.
 
 use super::codecs::{BUILTIN, TRAINED, UNISHOX, ZSTD};
 use super::measure::{Figures, Measured, means};
@@ -43,7 +43,7 @@ pub fn summary(files: &[Measured]) -> String {
     table(&header, means(files).codecs.into_iter().map(row))
 }
 
-/// Each codec's ratio on each file, and the speeds of the first.
+/// A table of each codec's ratio on each file, with the speeds of the first codec, which is ztext.
 pub fn by_file(files: &[Measured]) -> String {
     let names = files[0].codecs.iter().map(|codec| codec.codec);
     let header: Vec<&str> = [""]
@@ -67,7 +67,7 @@ pub fn by_file(files: &[Measured]) -> String {
     table(&header, files.iter().map(row))
 }
 
-/// The least of `value` over the files, and the file's name.
+/// Formats the lowest `value` among the files, with the name of that file.
 fn least<'a>(
     files: impl IntoIterator<Item = &'a Measured>,
     value: impl Fn(&Measured) -> f64,
@@ -81,7 +81,8 @@ fn least<'a>(
 
 pub fn targets(columns: &[Measured], sentences: &[Measured]) -> Vec<[String; 3]> {
     let mean = means(columns);
-    let (ours, zstd) = (mean.of(TRAINED), mean.of(ZSTD));
+    let ours = mean.of(TRAINED);
+    let zstd = mean.of(ZSTD);
     let over_best_peer = |file: &Measured| {
         let peers = file
             .codecs

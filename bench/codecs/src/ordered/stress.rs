@@ -1,4 +1,5 @@
-//! What training costs at its worst, and what becomes of text that the sample did not foresee.
+//! Measures two worst cases: the cost of training, and the expansion of text that is unlike the
+//! training sample.
 
 use super::codecs::{self, Rows};
 use super::measure::halves;
@@ -9,8 +10,8 @@ use ztext_conformance::data::lines;
 
 pub type Files = [(String, Vec<u8>)];
 
-/// The rows that training is timed on.
-/// Columns that about fill half the sample, or all of it, get the most rounds.
+/// The number and the kind of rows in each timed training.
+/// Training runs the most rounds on a column that fills about half of the sample, or all of it.
 pub const KINDS: [(usize, &str); 7] = [
     (35_000, MIXED),
     (70_000, MIXED),
@@ -37,8 +38,8 @@ pub fn training_cost(kind: usize) -> (f64, f64) {
     (seconds.parse().unwrap(), megabytes.parse().unwrap())
 }
 
-/// The other side of [`training_cost`].
-/// The memory includes the rows' own 20 MB, and is known only on Linux.
+/// Runs in the process that [`training_cost`] starts, and prints the seconds and the megabytes.
+/// The memory includes 20 MB for the rows themselves, and is known only on Linux.
 pub fn train_and_report(kind: usize, columns: &Files) {
     let mixed: Vec<&[u8]> = columns.iter().flat_map(|(_, file)| lines(file)).collect();
     let (seconds, ()) = timed(|| train_on(kind, &mixed));
@@ -77,13 +78,16 @@ fn train_on(kind: usize, mixed: &[&[u8]]) {
     trainer.train_for_column(&Limits::new()).unwrap();
 }
 
-/// Code bytes for each byte of text.
-fn growth(model: &Model, rows: &Rows) -> f64 {
+/// The compressed size divided by the original size.
+fn expansion(model: &Model, rows: &Rows) -> f64 {
     codecs::ztext(model, rows).bytes as f64 / rows.iter().map(|row| row.len()).sum::<usize>() as f64
 }
 
-/// Whether under 1% of a column is the byte that most of a language's letters start with.
-/// Latin letters count as one.
+/// Whether a column has almost no text in a language's script.
+///
+/// The script is identified by the commonest first byte of the language's letters in UTF-8. All
+/// lower-case ASCII letters count as one such byte. The column lacks the script if that byte makes
+/// up less than 1% of it.
 fn lacks_script(column: &[u8], language: &[u8]) -> bool {
     let class = |byte: u8| {
         if byte.is_ascii_lowercase() {
@@ -100,14 +104,20 @@ fn lacks_script(column: &[u8], language: &[u8]) -> bool {
     100 * count(column, commonest) < column.len()
 }
 
-/// The worst growth over the columns' models: of sentences, of words in a script that the column
-/// lacks, of other words, and of random bytes.
-pub fn drift(columns: &Files, sentences: &Files) -> [f64; 4] {
+/// Trains a model on each column, and returns the worst expansion under any of these models for:
+///
+/// 1. sentences;
+/// 2. words in a script that the column lacks;
+/// 3. other words;
+/// 4. random bytes.
+pub fn worst_expansions(columns: &Files, sentences: &Files) -> [f64; 4] {
     let mut random = fastrand::Rng::with_seed(2);
     let noise: Vec<Vec<u8>> = (0..2000)
         .map(|_| (0..random.usize(8..64)).map(|_| random.u8(..)).collect())
         .collect();
+    let noise: Vec<&[u8]> = noise.iter().map(Vec::as_slice).collect();
     let mut worst = [0.0f64; 4];
+    let [of_sentences, of_other_script, of_same_script, of_noise] = &mut worst;
     for (_, column) in columns {
         let model = codecs::train(&halves(column)[0]);
         for (_, file) in sentences {
@@ -115,14 +125,15 @@ pub fn drift(columns: &Files, sentences: &Files) -> [f64; 4] {
                 .split(|byte| b" \n".contains(byte))
                 .filter(|word| word.len() >= 12)
                 .collect();
-            worst[0] = worst[0].max(growth(&model, &lines(file)));
-            let kind = if lacks_script(column, file) { 1 } else { 2 };
-            worst[kind] = worst[kind].max(growth(&model, &words));
+            *of_sentences = of_sentences.max(expansion(&model, &lines(file)));
+            let of_words = if lacks_script(column, file) {
+                &mut *of_other_script
+            } else {
+                &mut *of_same_script
+            };
+            *of_words = of_words.max(expansion(&model, &words));
         }
-        worst[3] = worst[3].max(growth(
-            &model,
-            &noise.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-        ));
+        *of_noise = of_noise.max(expansion(&model, &noise));
     }
     worst
 }
