@@ -1,4 +1,4 @@
-# The program that measures the codecs beside their peers.
+# Builds and lints the program that benchmarks ztext's codecs against other codecs.
 LINTS += lint-bench
 
 BENCH_CRATE := --locked --manifest-path bench/codecs/Cargo.toml --target-dir bench/target

@@ -1,4 +1,4 @@
-# The docs' examples, in the real shells.
+# Runs the examples of the docs in the sqlite3 and psql shells.
 TESTS += test-docs
 
 .PHONY: test-docs

@@ -1,4 +1,5 @@
-# Both extensions on a disk that really fills up. Mounting it takes root, so `make test` limits the size of files instead.
+# Tests both extensions on a small disk that really fills up.
+# Mounting that disk needs root, so `make test` simulates a full disk with a limit on file sizes instead.
 .PHONY: test-full-disk
 
 test-full-disk: sqlite sqlite-shell postgresql-stage

@@ -3,7 +3,7 @@ CONFORMANCE += conformance-methods
 LINTS += lint-methods
 BENCHES += bench-methods
 
-# The plain collation algorithm that the tests compare with is slow without optimisation.
+# The tests' reference implementation of collation is slow without optimisation.
 CONFORMANCE_CRATE := --locked -p ztext-conformance --config profile.dev.package.ztext-conformance.opt-level=1
 
 FUZZ_CRATE := --locked --manifest-path fuzz/Cargo.toml --no-default-features
@@ -16,7 +16,7 @@ conformance-methods: toolchain data
 	@$(NEED) xz-utils
 	$(CARGO) test $(CONFORMANCE_CRATE) --test published -- --nocapture
 
-# Packs codec/data/unicode-* again from DATA.
+# Regenerates codec/data/unicode-* from the Unicode files in DATA.
 unicode-tables: toolchain data
 	@$(NEED) xz-utils
 	$(CARGO) run --locked --release -p ztext-tools --bin pack-unicode
@@ -33,7 +33,7 @@ bench-methods: bench-program $(if $(FILES),,data)
 		cat build/bench/$$section.md; \
 	done
 
-# The sanitizers need a nightly compiler. Overflow checks and debug assertions are on.
+# The sanitizers are off, because they need a nightly compiler. Overflow checks and debug assertions are on.
 fuzz: toolchain
 	@$(NEED) g++
 	@$(CARGO) fuzz --version || $(CARGO) install --locked cargo-fuzz --version 0.13.2

@@ -1,9 +1,10 @@
-# The ordered codec: its built-in model, its figures on the corpus, and its benchmark.
+# The ordered codec: the training of its built-in model, and its benchmark.
 BENCHES += bench-ordered
 
 .PHONY: builtin-model lint-ordered bench-ordered
 
-# Stored values depend on codec/data/builtin.model, so this makes a copy to compare with it.
+# Stored values depend on codec/data/builtin.model, so it is never overwritten.
+# This trains the model into build/, and compares the two files.
 builtin-model: toolchain data
 	@$(NEED) xz-utils
 	@mkdir -p build

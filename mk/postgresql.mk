@@ -1,4 +1,4 @@
-# The PostgreSQL extension.
+# The PostgreSQL extension: its library, SQL scripts, installation, package, tests and benchmarks.
 TESTS += test-postgresql
 LINTS += lint-postgresql
 PACKAGES += dist-postgresql
@@ -14,7 +14,7 @@ PG_CARGO_FLAGS = --locked --release -p ztext-pg --features pg$(PG_MAJOR)
 PG_VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" sql/postgresql/ztext.control)
 PG_SCRIPT := $(PG_BUILD)/ztext--$(PG_VERSION).sql
 PG_SOURCES := $(sort $(wildcard sql/postgresql/*.sql))
-# One script from each earlier release straight to this one.
+# Each earlier release has one update script, which leads directly to this release.
 PG_RELEASES := $(patsubst sql/postgresql/update/%-before.sql,%,$(wildcard sql/postgresql/update/*-before.sql))
 PG_UPDATES := $(PG_RELEASES:%=$(PG_BUILD)/ztext--%--$(PG_VERSION).sql)
 PG_LOCALE := $(PG_BUILD)/locales/en_US.UTF-8
@@ -25,7 +25,7 @@ PG_RUST_CLIENT := --manifest-path $(PG_CLIENTS)/rust/Cargo.toml
 	postgresql-stage postgresql-clippy postgresql-clients postgresql-package lint-postgresql test-postgresql \
 	dist-postgresql bench-postgresql
 
-# PG_MAJOR is known only once pg_config is installed, so a second make does the work.
+# PG_MAJOR can be computed only after pg_config is installed. So these targets install it, and then run make again.
 postgresql: postgresql-headers
 	@$(MAKE) --no-print-directory postgresql-files
 
@@ -50,7 +50,7 @@ postgresql-server: postgresql-headers
 postgresql-clippy:
 	$(PG_CARGO) clippy $(PG_CARGO_FLAGS) --all-targets -- -D warnings
 
-# These are files, so that `sudo make install` after `make postgresql` does not need cargo.
+# These prerequisites are real files, so `sudo make install` after `make postgresql` does not need cargo.
 postgresql-files: $(PG_BUILD)/ztext-$(PG_MAJOR).so $(PG_SCRIPT) $(PG_UPDATES)
 
 $(PG_BUILD)/ztext-%.so: Cargo.toml Cargo.lock $(shell find codec pg-ext -type f)
@@ -62,6 +62,8 @@ $(PG_SCRIPT): $(PG_SOURCES)
 	@mkdir -p $(@D)
 	cat $^ > $@
 
+# An update script has four parts: the release's "before" file, every function and view as CREATE OR REPLACE, the
+# release's "after" file, and 90-protect.sql.
 $(PG_BUILD)/ztext--%--$(PG_VERSION).sql: sql/postgresql/update/%-before.sql sql/postgresql/update/%-after.sql \
 		$(PG_SOURCES) scripts/replace-definitions
 	@mkdir -p $(@D)
@@ -74,7 +76,9 @@ postgresql-install-files: postgresql-files
 	install -m 644 sql/postgresql/ztext.control $(PG_SCRIPT) $(PG_UPDATES) \
 		"$(DESTDIR)$$($(PG_CONFIG) --sharedir)/extension"
 
-# A stage is what tests/postgresql/cluster.py makes a private server from: a pg_config, and the extension under root/.
+# Makes a stage, which is the folder from which tests/postgresql/cluster.py sets up a private server.
+# A stage holds the path of a pg_config, and the installed extension under root/.
+# The arguments are the stage's name and the path of pg_config.
 define stage-postgresql
 	@$(MAKE) -s install PG_CONFIG="$(2)" DESTDIR="$(abspath $(PG_BUILD))/$(1)/root"
 	@echo "$(2)" > $(PG_BUILD)/$(1)/pg_config
@@ -86,7 +90,7 @@ postgresql-stage: postgresql-server $(VENV) $(PG_LOCALE)
 postgresql-stage-%: $(PG_BUILD)/%/server/bin/pg_config $(VENV) $(PG_LOCALE)
 	$(call stage-postgresql,$*,$(abspath $<))
 
-# One of glibc's linguistic locales, for the test servers alone.
+# Compiles a glibc locale with a linguistic collation. Only the test servers use it.
 $(PG_LOCALE):
 	@$(NEED) locales
 	@mkdir -p $(@D)
@@ -117,7 +121,7 @@ postgresql-clients: toolchain
 	npm ci --silent --prefix $(PG_CLIENTS)
 	$(CARGO) build --locked $(PG_RUST_CLIENT) --target-dir $(PG_BUILD)/rust-client
 
-# One pass over the suite on another major version.
+# Runs the tests on another major version, except those in once/, which choose their own servers.
 test-postgresql-%: postgresql-stage-%
 	ZTEXT_POSTGRESQL=$* $(PYTEST) -n 2 tests/postgresql --ignore tests/postgresql/once
 

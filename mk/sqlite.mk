@@ -5,7 +5,7 @@ LINTS += lint-sqlite-host
 BENCHES += bench-sqlite bench-sqlite-long-values
 PYTHON_SOURCE += bench/sqlite_tables.py bench/sqlite_long_values.py
 
-# SQLite adds the platform's own ending to `.load dist/sqlite/ztext`.
+# The library has the platform's usual file extension, which SQLite adds to `.load dist/sqlite/ztext`.
 ifeq ($(OS),Windows_NT)
 SQLITE_BUILT := ztext_sqlite.dll
 SQLITE_LIB := dist/sqlite/ztext.dll
@@ -36,7 +36,7 @@ sqlite: toolchain
 demo: sqlite sqlite-shell
 	@scripts/demo
 
-# better-sqlite3 compiles its own SQLite where it finds no build to download. Without optimisation that is quick.
+# better-sqlite3 compiles its own SQLite if it cannot download a build. -O0 makes that compilation quick.
 SQLITE_NODE := tests/sqlite/node/node_modules/.package-lock.json
 $(SQLITE_NODE): tests/sqlite/node/package-lock.json | $(VENV)
 	@$(NEED) g++ make
@@ -56,7 +56,7 @@ lint-sqlite-host: toolchain
 	$(CARGO) fmt --manifest-path tests/sqlite/rust/Cargo.toml --check
 	$(CARGO) clippy --manifest-path tests/sqlite/rust/Cargo.toml --locked -- -D warnings
 
-# The tests that call the library in their own process and do not measure time or memory.
+# By default this runs the tests that call the library in their own process and do not measure time or memory.
 valgrind-sqlite: sqlite sqlite-shell $(VENV)
 	@$(NEED) valgrind
 	PYTHONMALLOC=malloc valgrind -q --error-exitcode=1 --suppressions=tests/sqlite/valgrind.supp \

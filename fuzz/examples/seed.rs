@@ -1,6 +1,9 @@
-//! Writes each target's first corpus into a folder of its name, in the folder that is given.
+//! Writes the seed corpus of each fuzz target to `FOLDER/<target>/`.
 
 use std::{env, fs, io, path::Path};
+
+/// Each round generates three inputs for a target.
+const ROUNDS: usize = 300;
 
 fn main() -> io::Result<()> {
     let corpora = env::args_os()
@@ -9,7 +12,7 @@ fn main() -> io::Result<()> {
     for target in ztext_fuzz::inputs::TARGETS {
         let folder = Path::new(&corpora).join(target.name);
         fs::create_dir_all(&folder)?;
-        for (number, input) in target.inputs(300).enumerate() {
+        for (number, input) in target.inputs(ROUNDS).enumerate() {
             fs::write(folder.join(format!("seed-{number}")), input)?;
         }
     }

@@ -1,5 +1,5 @@
-//! The checks and their seeded inputs live with the tests of `codec`, so that CI runs them with no
-//! fuzzer.
+//! Gives the fuzz targets their checks and their seed inputs.
+//! Both are kept with the tests of `codec`, so that CI runs them without a fuzzer.
 
 #[path = "../../codec/tests/methods/checks.rs"]
 pub mod checks;
