@@ -1,4 +1,4 @@
-"""The tests use the wheel from dist/, installed outside the checkout."""
+"""Fixtures for the tests of the packages. The tests import the wheel from dist/, installed outside the checkout."""
 
 import sys
 import tempfile
@@ -27,7 +27,7 @@ def cluster():
 @pytest.fixture(scope="session")
 def new_database(cluster):
     def create():
-        # Plain text then sorts by code point, as a ztext column does.
+        # With this locale, plain text sorts by code point, as a ztext column does.
         name = cluster.create_database("TEMPLATE template0 LOCALE 'C'")
         cluster.psql("CREATE EXTENSION ztext", name)
         return name
@@ -80,7 +80,10 @@ def new_engine(request, tmp_path_factory, model):
 
 @pytest.fixture(scope="session")
 def django_databases(tmp_path_factory, cluster, new_database, model):
-    """Sets Django up with "default" on SQLite and "postgresql". There the trained model's type is `email`."""
+    """Sets Django up with two databases: "default" on SQLite, and "postgresql".
+
+    Both store the trained model. On PostgreSQL its type is named `email`.
+    """
     import django
     import ztext.django  # noqa: F401
     from django.conf import settings

@@ -26,7 +26,7 @@ class Choices(random.Random):
         return None if self.random() < 0.15 else self.word()
 
     def one_of(self, *makers):
-        """Calls one of some functions."""
+        """Calls one of the functions, chosen at random."""
         return self.choice(makers)()
 
 
@@ -35,12 +35,16 @@ def unordered(rows):
 
 
 def compare(cases, run_compressed, run_plain):
-    """Runs each seed on both twins. A run gives the case's description, and its outcome or the error that it raised."""
+    """Runs each seed on the compressed schema and on its plain twin, and compares the outcomes.
+
+    Each `run_*` function takes a seed. It returns the case's description, and the result or the exception.
+    """
     counts, reports = Counter(), []
     for seed in range(cases):
         (description, found), (_, expected) = run_compressed(seed), run_plain(seed)
         if isinstance(expected, Exception):
-            # Some cases are wrong for plain text too. Which bad row a statement meets depends on its plan.
+            # Some random cases fail on plain text too. Only an integrity error must occur on both sides, because
+            # whether a statement reaches a row that causes another error depends on its plan.
             is_same = isinstance(found, Exception) or "IntegrityError" not in type(expected).__name__
             kind = "invalid" if is_same else "wrong"
         else:

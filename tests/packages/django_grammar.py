@@ -1,4 +1,4 @@
-"""Random Django queries and writes. One seed gives the same one for compressed models and for their twins."""
+"""Random Django queries and writes. A seed gives the same statement for compressed models and for their twins."""
 
 from differential import Choices, unordered
 from django.contrib.postgres.aggregates import ArrayAgg
@@ -14,7 +14,7 @@ PATTERN_LOOKUPS = ["startswith", "startswith", "istartswith", "iexact", "contain
 
 
 def declare_models(prefix, is_sqlite, first, second):
-    """`first` and `second` make the fields under test."""
+    """Declares the Django models. `first` and `second` are functions that make the fields under test."""
 
     def shared():
         return {
@@ -70,14 +70,14 @@ class Grammar(Choices):
         return self.choice(["email", "email", "alias", "note", "plain"])
 
     def own_name(self):
-        """A column that is no foreign key in either table."""
+        """The name of a column that is not a foreign key in either table."""
         return self.choice(["alias", "note", "plain"])
 
     def field(self):
         return self.choice([TEXT, self.users.model._meta.get_field(self.own_name())])
 
     def operand_name(self):
-        """SQLite also compares a text with other affinities and collations."""
+        """The name of a column to compare with. On SQLite it may have another affinity or collation."""
         return self.choice(["loose", "loose", "number"]) if self.is_sqlite and self.random() < 0.25 else self.name()
 
     def value(self, depth):

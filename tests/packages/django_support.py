@@ -5,13 +5,13 @@ from django.db import connections, models
 
 
 class Shop(AppConfig):
-    """Django follows a relation backwards only among the models of installed applications."""
+    """The tests' application. Django follows a relation backwards only among the models of installed applications."""
 
     name = __name__
     label = "shop"
 
     def ready(self):
-        # dumpdata passes over an application that has no module of models.
+        # dumpdata skips an application that has no models module.
         self.models_module = self.module
 
 

@@ -1,4 +1,4 @@
-"""What `make dist` built, and rows to try it on."""
+"""Finds and runs the packages that `make dist` built, and has the rows and the SQL to test them with."""
 
 import os
 import subprocess
@@ -10,6 +10,7 @@ ROOT = Path(__file__).resolve().parents[2]
 NAMES = ["ada", "Ada", "zoë", "борис", "o'neil", "50%", "a_b", "kim", "明"]
 EMAILS = ["", *(f"{NAMES[n % len(NAMES)]}.{n}@{['mail', 'post'][n % 2]}.example" for n in range(2000))]
 
+# The basic use of ztext: convert two tables that a foreign key joins. `QUERY` must then return `ANSWER`.
 MAIN_JOB = """
 CREATE TABLE pages (url TEXT PRIMARY KEY);
 CREATE TABLE visits (url TEXT REFERENCES pages);
@@ -29,7 +30,7 @@ def built(pattern):
 
 
 def run(*command, cwd=None, stdin="", **variables):
-    """Runs a program, with the virtual environment's own first on the PATH, and returns what it printed."""
+    """Runs a program, and returns what it printed. The virtual environment's programs come first on the PATH."""
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"} | variables
     done = subprocess.run(command, cwd=cwd, env=environment, input=stdin, text=True, capture_output=True)
     assert done.returncode == 0, done.stdout + done.stderr

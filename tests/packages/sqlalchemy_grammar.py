@@ -11,7 +11,7 @@ COMPARISONS = [operator.eq, operator.eq, operator.ne, operator.lt, operator.le, 
 
 
 class Schema:
-    """`first` and `second` make the types of the columns under test."""
+    """The test's tables. `first` and `second` are functions that make the types of the columns under test."""
 
     def __init__(self, backend, first, second):
         self.metadata = sa.MetaData()
@@ -83,7 +83,7 @@ class Grammar(Choices):
         return t.c[self.choice(["email", "email", "alias", "note", "plain"])]
 
     def operand(self, t, depth):
-        """Something that a text can be compared with. SQLite also takes other affinities and collations."""
+        """An expression to compare a text with. On SQLite it may have another affinity or collation."""
         if self.is_sqlite and self.random() < 0.2:
             nocase = self.column(t).collate("NOCASE")
             return self.choice([t.c.loose, t.c.loose, t.c.number, sa.literal(5), sa.literal(5.0), nocase])

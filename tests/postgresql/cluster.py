@@ -33,7 +33,7 @@ class Scratch:
     """A temporary directory that the server's account owns."""
 
     def __init__(self) -> None:
-        # TMPDIR may be closed to that account, or too long for a socket's path.
+        # Use /tmp, because that account may have no access to TMPDIR, or TMPDIR may be too long for a socket's path.
         self.directory = Path(tempfile.mkdtemp(prefix="ztext-", dir="/tmp"))
         give_to_server(self.directory)
 
@@ -53,10 +53,10 @@ def give_to_server(path: Path) -> None:
 
 
 class Installation(Scratch):
-    """A private copy of a server, with the extension's files laid over it.
+    """A private copy of a server's files, with the extension installed into it.
 
-    `stage` is "system" or a major version, and defaults to $ZTEXT_POSTGRESQL. `extension` is a tree of installed files
-    to take in place of the stage's, such as an unpacked package.
+    `stage` is "system" or a major version, and defaults to $ZTEXT_POSTGRESQL.
+    `extension` is a directory of installed files to use instead of the stage's, such as an unpacked package.
     """
 
     def __init__(self, stage: str | None = None, extension: Path | None = None) -> None:
@@ -84,7 +84,10 @@ class Installation(Scratch):
         return copy
 
     def _relocate(self, prefix: Path) -> None:
-        """A conda build looks only where it was installed. Each path in its programs is followed by room to grow."""
+        """Rewrites the paths in a conda build's programs, so that they point into this copy.
+
+        Such a build has its installation path compiled in. Each path is followed by NUL padding, so it can grow.
+        """
         lead = bytes(self.directory)
         path = re.compile(b"(%b[^\0]*)\0{%d}(?=\0)" % (re.escape(bytes(prefix)), len(lead)))
         for program in self.bin.iterdir():

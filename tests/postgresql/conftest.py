@@ -1,4 +1,7 @@
-"""The tests run on the server that $ZTEXT_POSTGRESQL names: see cluster.py. Those in once/ choose their own."""
+"""Fixtures for the PostgreSQL tests.
+
+The tests run on the server that $ZTEXT_POSTGRESQL names: see cluster.py. The tests in once/ choose their own servers.
+"""
 
 import contextlib
 
@@ -65,7 +68,7 @@ def blank(new_database):
 
 @pytest.fixture(scope="module")
 def shared(new_database):
-    """One database for a module's tests that leave it as it was."""
+    """One database that a module's tests share. They must leave it unchanged."""
     with new_database() as db:
         yield db
 

@@ -1,4 +1,4 @@
-"""A disk that really is full: `make test-full-disk` mounts a small one at $ZTEXT_SMALL_DISK."""
+"""Tests conversions on a disk that really is full. `make test-full-disk` mounts a small disk at $ZTEXT_SMALL_DISK."""
 
 import os
 import random
@@ -16,7 +16,7 @@ DISK = Path(os.environ["ZTEXT_SMALL_DISK"])
 
 @pytest.mark.parametrize("operation", OPERATIONS)
 def test_a_full_disk_leaves_the_old_form(installation, operation):
-    """The tables, the catalog and the temporary files are on the disk. Failing writes of WAL are in test_faults.py."""
+    """The tables, the catalog and temporary files are on the small disk. test_faults.py covers failed WAL writes."""
     (prepare, statement), rng = OPERATIONS[operation], random.Random(operation)
     space, ballast = DISK / "tablespace", DISK / "ballast"
     space.mkdir()

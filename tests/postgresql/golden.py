@@ -9,7 +9,7 @@ from support import AWKWARD, Database, make_shop
 def golden_dump(db):
     db.run("CREATE EXTENSION ztext")
     make_shop(db)
-    # Rows are dumped by partition, so they restore only while the built-in type's codes hash as they did.
+    # Rows are dumped by partition. So the dump restores only if the built-in type's hash function has not changed.
     db.run("CREATE TABLE sharded (id int, k ztext) PARTITION BY HASH (k)")
     for n in range(4):
         db.run(f"CREATE TABLE shard_{n} PARTITION OF sharded FOR VALUES WITH (MODULUS 4, REMAINDER {n})")

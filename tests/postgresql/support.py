@@ -1,4 +1,4 @@
-"""What the tests share: a connection with short calls, and text to put through it."""
+"""Helpers for the PostgreSQL tests: a convenient connection class, test texts, and a sample schema."""
 
 import contextlib
 import random
@@ -10,7 +10,7 @@ from pathlib import Path
 import psycopg
 import pytest
 
-# Text as people really bring it, and the edges of the order.
+# Awkward texts that occur in real data, and texts at the boundaries of the sort order.
 AWKWARD = [
     *["", " ", "a", "A", "B", "a ", "a  ", "ab", "abc", "abc%", "abc_", "abd", "ab\\", "abcd", "Zebra", "it's", '"q"'],
     *["\ufeffbom", "line\r\nbreak", "tab\there", "\x01", "\x7f", "\x7f\x7f", "NULL", "\\N", "{a,b}", "\\x00"],
@@ -19,7 +19,7 @@ AWKWARD = [
 ]
 
 # The options of CREATE DATABASE for a database without the extension.
-# Its default collation is English, under which a comparison that fell back to text shows.
+# Its default collation is English, so a comparison that wrongly falls back to text gives a visibly different order.
 BLANK = "TEMPLATE template0 LOCALE 'en_US.UTF-8'"
 
 
@@ -103,7 +103,7 @@ class Database:
         return self.one(sql, table, column)
 
     def check_indexes(self):
-        """Raises an error if a B-tree of the user's is out of order, or lacks an entry for a row."""
+        """Raises an error if a B-tree index outside the system's and ztext's schemas is out of order or lacks a row."""
         self.run("CREATE EXTENSION IF NOT EXISTS amcheck SCHEMA public")
         self.run("""
             SELECT public.bt_index_parent_check(c.oid, true) FROM pg_class c JOIN pg_am am ON am.oid = relam
@@ -136,7 +136,7 @@ def old_release(db):
 
 
 def make_shop(db):
-    """Tables that use every way in which a schema can depend on a model, with collatable types where there are any."""
+    """Makes a schema that depends on a model in every possible way. It uses collatable types if the server has them."""
     db.run("""
         CREATE TABLE pages (id int, gone int, address varchar(90) COLLATE "C" PRIMARY KEY CHECK (address <> ''));
         ALTER TABLE pages DROP gone;
@@ -163,7 +163,7 @@ def make_shop(db):
 
 
 def assert_shop(db):
-    """Checks a copy of what `make_shop` made, and takes it back to plain text."""
+    """Checks a copy of the schema that `make_shop` made, and converts its URL columns back to plain text."""
     if db.one("SELECT to_regclass('names') IS NOT NULL"):
         expected = db.column("SELECT name FROM unnest($1::text[]) name WHERE name >= 'B' ORDER BY 1", AWKWARD)
         assert db.column("TABLE later_names") == expected

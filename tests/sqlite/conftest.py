@@ -1,10 +1,15 @@
+"""Fixtures for the SQLite tests. A test that uses `connect` or `db` runs once in each host."""
+
 import pytest
 from support import HOSTS, Database
 
 
 @pytest.fixture(params=HOSTS)
 def connect(request):
-    """Opens connections in one host, and closes them, which fails if the extension still holds a statement."""
+    """A function that opens connections in one host.
+
+    They are closed after the test. Closing fails if the extension still holds a prepared statement.
+    """
     opened = []
 
     def open_one(*arguments, **options):

@@ -1,4 +1,4 @@
-"""Floors under the ratios of ztext_compress on the corpus, check byte not counted. `make conformance` runs this."""
+"""Checks minimum ratios of ztext_compress on the corpus, without the check byte. `make conformance` runs this."""
 
 import lzma
 import os

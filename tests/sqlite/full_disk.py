@@ -1,4 +1,4 @@
-"""A disk that really is full: `make test-full-disk` mounts a small one at $ZTEXT_SMALL_DISK."""
+"""Tests conversions on a disk that really is full. `make test-full-disk` mounts a small disk at $ZTEXT_SMALL_DISK."""
 
 import os
 import random

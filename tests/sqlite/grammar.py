@@ -19,7 +19,7 @@ COLLATIONS = ["", "", "", "", " COLLATE NOCASE", " COLLATE BINARY", " COLLATE RT
 CONFLICTS = ["", "", "", "", "OR IGNORE", "OR REPLACE", "OR FAIL", "OR ABORT", "OR ROLLBACK"]
 RAISES = ["IGNORE", "ABORT, 'no'"]
 
-# The tables beside `t`. `other` has a column of each affinity, and one with a collation.
+# The other tables of the test database. `other` has TEXT, untyped and INTEGER columns, and a NOCASE column.
 COMPANIONS = """
     CREATE TABLE other(text TEXT, untyped, number INTEGER, blind TEXT COLLATE NOCASE);
     CREATE VIEW collated AS SELECT text COLLATE NOCASE AS text, number, blind FROM other;
@@ -110,7 +110,7 @@ class Grammar:
             return f"({', '.join(map(self.value_for, names))})"
 
         def subquery():
-            # For an equality, SQLite itself heeds or ignores a COLLATE here, as its plan happens to be.
+            # In an equality, SQLite itself applies or ignores a COLLATE here depending on its plan, so remove it.
             return re.sub(r" COLLATE \w+", "", self.scalar(2)) if operator in ("=", "IS") else self.scalar(2)
 
         operator = self.pick("=", ">", ">=", "<", "IS")
@@ -170,7 +170,7 @@ class Grammar:
         column, join = self.pick("k", "k", "v", "n"), self.pick("JOIN", "LEFT JOIN", "CROSS JOIN", "RIGHT JOIN")
 
         def ordered():
-            # Rows that tie may come in any order, so show only what the order compares.
+            # Rows that tie may come in any order, so select only the column that is sorted.
             inner = (
                 f"SELECT {column} FROM t WHERE {self.condition()} ORDER BY {column} {self.pick('', 'DESC')} LIMIT 99"
             )

@@ -1,4 +1,4 @@
-"""Schemas as people write them. In each, `t.k` is converted, along with any other columns that are named."""
+"""Realistic schemas for the tests. In each, the columns of `t` that `Schema.columns` lists are converted."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,11 @@ from dataclasses import dataclass
 class Schema:
     sql: str
     columns: tuple = ("k",)
-    # Whether `t` has a rowid, and whether the database is UTF-16.
+    # Whether `t` has a rowid.
     rowid: bool = True
     encoding: str = "UTF-8"
-    # Writes to the schema's other tables. {value}, {text} and {id} stand for random values.
+    # Extra write statements for this schema, mostly to its other tables.
+    # {value}, {text} and {id} stand for random values.
     related: tuple = ()
 
     @property

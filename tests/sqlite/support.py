@@ -1,4 +1,4 @@
-"""Real hosts of the built library, behind one small interface, and the text that the tests share."""
+"""Helpers for the SQLite tests: one connection class for the three Python drivers (the hosts), and test texts."""
 
 import atexit
 import os
@@ -14,7 +14,7 @@ import pysqlite3
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-# ZTEXT_SQLITE names another build to test, without its ending.
+# ZTEXT_SQLITE names another build of the library to test, without its file extension.
 LIBRARY = Path(os.environ.get("ZTEXT_SQLITE", ROOT / "dist/sqlite/ztext"))
 LIBRARY_FILE = next(file for file in LIBRARY.parent.glob("ztext.*") if file.suffix != ".new")
 # Multiplies the size of the random and the fault tests.
@@ -111,7 +111,10 @@ class Database:
             self.raw.create_function(name, arity, function)
 
     def steps(self, sql, *parameters):
-        """The rows of a query, and the work that all its statements did, in instructions of SQLite's machine."""
+        """The rows of a query, and the approximate number of SQLite's virtual machine instructions that it ran.
+
+        The count includes the statements that the extension runs for the query.
+        """
         ticks = []
         self.rows(sql, *parameters)
         self.raw.set_progress_handler(lambda: bool(ticks.append(1)), 10)
@@ -128,7 +131,7 @@ def quote(name):
 
 
 def shell(path, script, load=True, options=()):
-    """What the stock shell prints."""
+    """Runs a script in the sqlite3 shell, and returns what it printed."""
     script = f".load {LIBRARY}\n{script}" if load else script
     command = ["sqlite3", "-bail", "-init", os.devnull, *options, str(path)]
     done = subprocess.run(command, input=script, capture_output=True, text=True, timeout=300)
@@ -144,7 +147,7 @@ def emails(count, seed=1):
     return [f"{'.'.join(generator.sample(names, 2))}{n}@{generator.choice(domains)}" for n in range(count)]
 
 
-# Text as people really bring it. All of it is valid UTF-8.
+# Awkward texts that occur in real data. All of them are valid UTF-8.
 REAL_TEXT = [
     "",
     " ",
@@ -163,5 +166,5 @@ REAL_TEXT = [
     "550e8400-e29b-41d4-a716-446655440000",
     "long " * 3000,
 ]
-# Latin-1, a cut sequence, an overlong one, a surrogate, and runs of 0xFF.
+# Latin-1, a truncated sequence, an overlong sequence, a surrogate, and runs of 0xFF.
 INVALID_UTF8 = [b"caf\xe9", b"\xe2\x82", b"\xc0\x80", b"\xed\xa0\x80", b"\xff", b"\xff\xff\xff", b"a\xffb"]
