@@ -18,7 +18,9 @@ const LONGEST_ROW: usize = 128 << 10;
 ///
 /// ```
 /// let mut advisor = ztext::Advisor::new();
-/// (0..500).for_each(|number| advisor.add(format!("/srv/www/images/photo-{number}.jpeg").as_bytes()));
+/// for number in 0..500 {
+///     advisor.add(format!("/srv/www/images/photo-{number}.jpeg").as_bytes());
+/// }
 /// let advice = advisor.advise(&ztext::Limits::new())?;
 /// assert!(advice.trained_bytes < advice.text_bytes / 3);
 /// assert!(advice.advice.contains("ztext_enable"));

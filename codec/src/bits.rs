@@ -90,8 +90,8 @@ impl<'a> BitWriter<'a> {
     }
 }
 
-/// Reads zeros past the end. A caller therefore checks the position once after each token, and not
-/// before each read.
+/// Reads zeros past the end.
+/// A caller therefore checks the position once after each token, and not before each read.
 pub(crate) struct BitReader<'a> {
     bytes: &'a [u8],
     /// The last eight bytes, or all if there are fewer.

@@ -19,8 +19,8 @@ pub enum ErrorKind {
     NewerFormat,
     /// An unknown preset, variant, form or option, or a number out of range.
     InvalidArgument,
-    /// The codec cannot take this text: it needs valid UTF-8, or the preset lacks one of its
-    /// characters.
+    /// The codec cannot take this text:
+    /// it needs valid UTF-8, or the preset lacks one of its characters.
     InvalidText,
     /// The text or the model is over its limit.
     TooLarge,

@@ -1,8 +1,8 @@
 //! Compression for short strings, whose compressed bytes sort as the text does.
 //!
 //! Each value is compressed alone, under a [`Model`]: the built-in one, or one that a [`Trainer`]
-//! makes from your rows. Compare, sort and index the compressed bytes as they are, and decompress
-//! only what you show.
+//! makes from your rows.
+//! Compare, sort and index the compressed bytes as they are, and decompress only what you show.
 //!
 //! ```
 //! let model = ztext::Model::builtin();
@@ -17,8 +17,8 @@
 //! # Ok::<(), ztext::Error>(())
 //! ```
 //!
-//! The same text and model give the same bytes here, in the SQLite extension and in the PostgreSQL
-//! one.
+//! The same text and model give the same bytes here,
+//! in the SQLite extension and in the PostgreSQL one.
 //!
 //! | Module | For |
 //! |---|---|

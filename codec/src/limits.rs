@@ -46,8 +46,8 @@ impl<'a> Limits<'a> {
         }
     }
 
-    /// Long calls ask `cancel` many times a second, and fail with [`ErrorKind::Cancelled`] once it
-    /// returns true.
+    /// Long calls ask `cancel` many times a second,
+    /// and fail with [`ErrorKind::Cancelled`] once it returns true.
     pub const fn cancel_when(self, cancel: &'a dyn Fn() -> bool) -> Self {
         Limits {
             cancel: Some(cancel),

@@ -44,8 +44,8 @@ fn grow<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
 }
 
 /// Tests for memory by allocating a block and freeing it. No page of it is touched.
-/// It uses the system's allocator, since in PostgreSQL the global one does not return from a
-/// failure.
+/// It uses the system's allocator,
+/// since in PostgreSQL the global one does not return from a failure.
 #[cold]
 fn is_available(bytes: usize) -> bool {
     let Ok(layout) = Layout::array::<u8>(bytes) else {

@@ -6,8 +6,8 @@ const PAGE: usize = 256;
 const PAGES: usize = END as usize / PAGE + 1;
 
 pub(crate) struct PagedMap<T> {
-    /// For each page, its index in `pages`. Pages that were never set share index 0, which holds
-    /// defaults.
+    /// For each page, its index in `pages`.
+    /// Pages that were never set share index 0, which holds defaults.
     directory: Box<[u16; PAGES]>,
     pages: Vec<[T; PAGE]>,
 }

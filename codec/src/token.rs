@@ -1,6 +1,6 @@
 //! The mapping between bytes and tokens.
-//! A **token** is a Unicode character, a stray byte that is not valid UTF-8, or the end of the
-//! text.
+//! A **token** is a Unicode character, a stray byte that is not valid UTF-8,
+//! or the end of the text.
 
 /// The token of the stray byte 0x80. The tokens of the bytes up to 0xFF follow it.
 pub(crate) const FIRST_ERROR: u32 = 0x11_0000;

@@ -1,5 +1,5 @@
-//! Reads the Unicode Consortium's text files, and makes the rows of the tables that the library
-//! ships.
+//! Reads the Unicode Consortium's text files,
+//! and makes the rows of the tables that the library ships.
 
 use crate::data;
 use std::collections::{BTreeMap, HashSet};

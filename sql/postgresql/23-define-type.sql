@@ -28,7 +28,8 @@ BEGIN
     RETURN ztext_internal.define_casts();
 END $$;
 
--- The objects that belong to a type: those that define_type created, and its operators and casts with later types.
+-- The objects that belong to a type: those that define_type created for it.
+-- They include the operators and casts between it and the ztext types that were created after it.
 CREATE FUNCTION ztext_internal.parts_of(t ztext_internal.types) RETURNS TABLE (catalog regclass, object oid)
 LANGUAGE sql STABLE AS $$
     WITH functions AS (

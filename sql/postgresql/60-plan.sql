@@ -91,7 +91,7 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
         ('decorate', 0, format('COMMENT ON CONSTRAINT %I ON %s IS ', con.conname, con.conrelid::regclass)
             || quote_literal(obj_description(con.oid, 'pg_constraint')), NULL)
     ) s (stage, rank, statement, progress)
-    -- A foreign key to a partitioned table has a hidden child for each partition, which the server makes by itself.
+    -- Leave out the hidden copies of a foreign key that the server itself adds, one for each referenced partition.
     WHERE parent.conrelid IS DISTINCT FROM con.conrelid AND con.contype IN ('c', 'f') AND (
         con.oid IN (SELECT object FROM ztext_internal.dependents(keys) WHERE catalog = 'pg_constraint'::regclass)
         OR con.conindid IN (SELECT index FROM ztext_internal.indexes_on(keys)))

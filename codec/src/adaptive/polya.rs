@@ -1,8 +1,8 @@
 //! The Pólya tree: a base model that learns which blocks of Unicode a text uses.
 //!
 //! It is a binary tree over all tokens, in which each node halves its range.
-//! A new token is coded as its path from the root, and each choice favours the half that the text
-//! has used more.
+//! A new token is coded as its path from the root,
+//! and each choice favours the half that the text has used more.
 
 use super::range::{Decoder, Encoder};
 use crate::token::{END, FIRST_ERROR};
@@ -85,8 +85,8 @@ impl Node {
 impl PolyaTree {
     pub fn new() -> PolyaTree {
         let root = Node::new(UNTOUCHED, 0, END + 1);
-        // The placeholder is also the root's parent. It is always stale, which ends the loop in
-        // `count`.
+        // The placeholder is also the root's parent.
+        // It is always stale, which ends the loop in `count`.
         PolyaTree {
             nodes: vec![
                 Node {
@@ -100,8 +100,8 @@ impl PolyaTree {
     }
 
     /// Counts one more use of a token.
-    /// The nodes above it are only marked stale, and are brought up to date when a new token needs
-    /// them.
+    /// The nodes above it are only marked stale,
+    /// and are brought up to date when a new token needs them.
     #[inline(always)]
     pub fn count(&mut self, id: usize) {
         let leaf = &mut self.nodes[self.leaves[id] as usize];
@@ -146,8 +146,8 @@ impl PolyaTree {
 
     /// Walks down to an unseen token, gives it the next id, and returns the token.
     /// Where both halves have unseen tokens, `goes_right` chooses.
-    /// It gets the first token of the right half, and the probability of the left half out of
-    /// [`SCALE`].
+    /// It gets the first token of the right half,
+    /// and the probability of the left half out of [`SCALE`].
     fn descend(&mut self, mut goes_right: impl FnMut(u32, u64) -> bool) -> u32 {
         self.refresh(ROOT);
         let mut at = ROOT;

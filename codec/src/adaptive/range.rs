@@ -1,5 +1,9 @@
-//! A range coder. Its range stays at 2^56 or more, so rounding costs almost nothing for totals of
-//! up to 2^42.
+//! A range coder. Its range stays at 2^56 or more,
+//! so rounding costs almost nothing for totals of up to 2^42.
+//!
+//! The whole stream is one number in an interval, which starts at `low` and has the size `range`.
+//! To code a symbol, the interval is divided into `total` equal **units**.
+//! Each possible symbol owns some of them, and the interval narrows to those of the real one.
 
 const FLOOR: u64 = 1 << 56;
 
@@ -43,8 +47,8 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    /// Ends the stream. One more byte is enough: with zeros after it, it gives a number in the
-    /// interval.
+    /// Ends the stream. One more byte is enough:
+    /// with zeros after it, it gives a number in the interval.
     pub fn finish(mut self) {
         self.add_to_low(FLOOR - 1);
         self.out.push((self.low >> 56) as u8);
@@ -116,8 +120,8 @@ impl<'a> Decoder<'a> {
         value
     }
 
-    /// Compares the number of bytes that the encoder had written at this point with the stream's
-    /// length.
+    /// Compares the number of bytes that the encoder had written at this point
+    /// with the stream's length.
     pub fn progress(&self) -> std::cmp::Ordering {
         (self.read - 7).cmp(&self.bytes.len())
     }

@@ -1,4 +1,7 @@
 //! Turns a text into ids for an encoder, and a decoder's ids back into text.
+//!
+//! An **id** numbers the distinct tokens of a text, in the order in which they first appear.
+//! A token that has no id yet is **spelled**: it is coded in full with the base model.
 
 use super::Method;
 use super::alphabet::{Alphabet, Base, Id};
@@ -11,8 +14,8 @@ use std::cmp::Ordering;
 
 const BYTES_PER_CHECK: usize = 4096;
 
-/// The most that a model's tables can grow between two checks, which is when the largest one
-/// doubles.
+/// The most that a model's tables can grow between two checks,
+/// which is when the largest one doubles.
 const TABLE_GROWTH: usize = 64 << 20;
 
 #[cold]

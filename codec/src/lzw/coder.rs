@@ -1,6 +1,6 @@
 //! The LZW encoder and decoder.
-//! Each item of a stream is the index of the longest known phrase, and adds one phrase to the
-//! dictionary.
+//! Each item of a stream is the index of the longest known phrase,
+//! and adds one phrase to the dictionary.
 //! The empty phrase is the escape: a new symbol follows it.
 
 use crate::Result;
@@ -43,8 +43,8 @@ pub(super) fn encode(writer: &mut Writer) -> Result<bool> {
 
 #[derive(Clone, Copy)]
 struct Phrase {
-    /// The index of this phrase without its last symbol. It is always lower than this phrase's
-    /// index.
+    /// The index of this phrase without its last symbol.
+    /// It is always lower than this phrase's index.
     prefix: u32,
     first: Id,
     last: Id,
@@ -65,8 +65,8 @@ pub(super) fn decode(reader: &mut Reader) -> Result<bool> {
             Some(phrases[prefix as usize].first)
         };
         let Some(first) = first else { return Ok(true) };
-        // The previous item added a phrase whose last symbol was not yet known, unless it was an
-        // escape.
+        // The previous item added a phrase whose last symbol was not yet known,
+        // unless it was an escape.
         // That symbol is the first of this item.
         if let Some(unfinished) = phrases.last_mut().filter(|phrase| phrase.prefix != EMPTY) {
             unfinished.last = first;

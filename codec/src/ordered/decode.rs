@@ -1,7 +1,7 @@
-//! The fast decoder. `walk` is the plain one, and `docs/format.md` has the rules that both follow.
+//! The fast decoder. `walk` is the simple one, and `docs/format.md` has the rules that both follow.
 //!
-//! The plain decoder reads one bit at a time until it has an edge's code. This one looks at several
-//! bits at once, and uses them as an index into a table:
+//! The simple decoder reads one bit at a time until it has an edge's code.
+//! This one looks at several bits at once, and uses them as an index into a table:
 //!
 //! ```text
 //! entry = the entry that leads to the start state
@@ -32,6 +32,8 @@
 //! - The bits are held in a register, which is loaded again only once in a **burst** of steps.
 //! - One comparison, with `check_at`, stands for both reasons to stop: the end of the code, and a
 //!   code that has outgrown its text, after which the format stores bytes as they are.
+//!
+//! That limit on a code's size is the [`budget`], and those uncompressed bytes are **plain runs**.
 
 use super::decode_table::{DecodeTable, Entry, MAX_WIDTH, TEXT_COPY};
 use super::graph::{PLAIN_RUN, budget};
@@ -41,8 +43,8 @@ use crate::memory::reserve_checked;
 use crate::{Error, ErrorKind, Limits, Result};
 use std::mem::MaybeUninit;
 
-/// A load of eight bytes gives at least this many bits, since it may start at the last bit of a
-/// byte.
+/// A load of eight bytes gives at least this many bits,
+/// since it may start at the last bit of a byte.
 const LOADED_BITS: usize = 57;
 
 /// The steps in a burst. The next load is made one step early, so that step's bits do not count.
@@ -125,8 +127,8 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     /// Takes one step or more. `base` is where this value's text starts in `out`.
-    /// It stops when the code ends, when the code is over its [`budget`], or when `out` is nearly
-    /// full.
+    /// It stops when the code ends, when the code is over its [`budget`],
+    /// or when `out` is nearly full.
     #[inline(always)]
     fn run(&mut self, table: &DecodeTable, base: usize, out: &mut Vec<u8>) {
         let entries = &*table.entries;
@@ -146,8 +148,8 @@ impl Reader<'_> {
         'bursts: while let Some(room) = spare[written..].first_chunk_mut::<BURST_ROOM>() {
             let check_at = self.end.min(budget(before - base + written) + 1);
             let mut len = 0;
-            // Each table load depends on the last. The refill and the shifts do not, so the CPU
-            // overlaps them with it.
+            // Each table load depends on the last.
+            // The refill and the shifts do not, so the CPU overlaps them with it.
             for step in 1..=BURST {
                 let table = &entries[entry.table()..];
                 let width = entry.width();
@@ -175,14 +177,16 @@ impl Reader<'_> {
         }
         self.entry = entry;
         self.position = position;
-        // SAFETY: each step wrote 16 bytes into the spare capacity, from where the text before it
-        // ended.
+        // SAFETY: each step wrote 16 bytes into the spare capacity,
+        // from where the text before it ended.
         // It then counted at most 15 of them, so all `written` bytes are initialised.
         unsafe { out.set_len(before + written) };
     }
 }
 
-/// Reads plain runs until the value is within its budget or ends. Returns the position after them.
+/// Reads uncompressed runs of [`PLAIN_RUN`] bytes,
+/// until the code ends or is within [`budget`] again.
+/// Returns the bit position after them.
 #[cold]
 fn plain_runs(reader: Reader, base: usize, limits: &Limits, out: &mut Vec<u8>) -> Result<u64> {
     let Reader {

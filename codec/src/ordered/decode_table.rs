@@ -1,8 +1,10 @@
 //! The decoder's look-up tables: the next few bits of a code index an [`Entry`].
 //!
 //! Each state has a table. Codes that are longer than its index continue in further tables.
-//! A span needs no table of its own, since the codes with its implied bits are one block of a
-//! table.
+//! A span needs no table of its own,
+//! since the codes with its implied bits are one block of a table.
+//!
+//! `decode` has an example of a table, and `graph` defines spans and implied bits.
 
 use super::graph::{Edge, Graph};
 use super::key::Key;
@@ -196,8 +198,8 @@ impl Builder<'_> {
         best
     }
 
-    /// An entry that leads to just those codes under `entry` that start with the top `implied` bits
-    /// of `code`.
+    /// An entry that leads to just those codes under `entry` that start
+    /// with the top `implied` bits of `code`.
     fn narrow(&self, mut entry: Entry, mut code: u32, mut implied: u32) -> Entry {
         loop {
             let width = entry.width();
@@ -217,8 +219,8 @@ impl Builder<'_> {
     }
 }
 
-/// Collects the edges' texts. Neighbours are often prefixes of each other, and then share their
-/// bytes.
+/// Collects the edges' texts.
+/// Neighbours are often prefixes of each other, and then share their bytes.
 #[derive(Default)]
 struct Texts {
     bytes: Vec<u8>,

@@ -1,6 +1,6 @@
-//! The fast encoder. `walk` is the plain one, and `docs/format.md` has the rules that both follow.
+//! The fast encoder. `walk` is the simple one, and `docs/format.md` has the rules that both follow.
 //!
-//! Each step must find the last edge whose bound is at most the remaining text. The plain encoder
+//! Each step must find the last edge whose bound is at most the remaining text. The simple encoder
 //! does a binary search on strings. This one treats the next seven bytes as one number, and walks a
 //! tree in which each node compares that number with up to seven keys:
 //!
@@ -12,8 +12,8 @@
 //!     move on in the text by link.advance()
 //! ```
 //!
-//! Take a state whose edges start at `a`, `ab` and `b`, with the codes `0`, `10` and `11`, and the
-//! text `aabb`:
+//! Take a state whose edges start at `a`, `ab` and `b`, with the codes `0`,
+//! `10` and `11`, and the text `aabb`:
 //!
 //! ```text
 //! remaining   falls between    code   advance
@@ -28,6 +28,9 @@
 //!
 //! Each step stores eight bytes of output, starting at the first byte that is not yet full.
 //! The next step overwrites those that were not finished.
+//!
+//! If the code outgrows its text by more than the [`budget`] allows,
+//! the format stores the next bytes uncompressed. Those are **plain runs**.
 
 use super::encode_table::{EncodeTable, Link, head, search};
 use super::graph::{PLAIN_RUN, budget};
@@ -106,8 +109,8 @@ impl Writer<'_> {
     }
 
     /// Takes one step or more. `base` is where this value's code starts in `out`.
-    /// It stops when the text ends, when the code is over its [`budget`], or when `out` is nearly
-    /// full.
+    /// It stops when the text ends, when the code is over its [`budget`],
+    /// or when `out` is nearly full.
     #[inline(always)]
     fn run(&mut self, words: &[[u8; 8]], base: usize, out: &mut Vec<u8>) {
         let Writer {
@@ -158,14 +161,15 @@ impl Writer<'_> {
             count,
             bits,
         };
-        // SAFETY: each step wrote 8 bytes into the spare capacity, from the first unfinished byte
-        // on.
+        // SAFETY: each step wrote 8 bytes into the spare capacity,
+        // from the first unfinished byte on.
         // It finished at most 3 of them, so all the bytes counted here are initialised.
         unsafe { out.set_len(base + (count / 8) as usize) };
     }
 }
 
-/// Writes plain runs until the value is within its budget or ends.
+/// Writes uncompressed runs of [`PLAIN_RUN`] bytes,
+/// until the text ends or the code is within [`budget`] again.
 #[cold]
 fn plain_runs<'a>(
     mut writer: Writer<'a>,

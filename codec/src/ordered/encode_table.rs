@@ -1,9 +1,13 @@
-//! The encoder's search trees: each node compares seven bytes of text with up to seven keys, and
-//! picks a [`Link`].
+//! The encoder's search trees:
+//! each node compares seven bytes of text with up to seven keys, and picks a [`Link`].
 //!
 //! All nodes lie in one array of words. A node is its links in reverse order, and then its keys.
 //! A search always compares seven words, so that it needs no branch.
 //! A node with fewer keys is padded by the next node's links, since a link is larger than any key.
+//!
+//! A **key** here is seven bytes of a text or of a bound, read as one number.
+//! A **link** is the result of a search in one node.
+//! It either takes an edge or leads to a further node of the same tree. `encode` has an example.
 
 use super::graph::Graph;
 use super::key::{Interval, Key};
@@ -33,8 +37,8 @@ pub fn search(words: &[[u8; 8]], node: usize, key: u64) -> Link {
     let node = &words[node..node + 2 * KEYS + 1];
     let word = |index: usize| u64::from_le_bytes(node[index]);
     let above = |index: usize| usize::from(key < word(KEYS + 1 + index));
-    // Both halves of the keys are counted in parallel, and the middle key selects one of the
-    // counts.
+    // Both halves of the keys are counted in parallel,
+    // and the middle key selects one of the counts.
     // That is quicker than adding up all seven comparisons.
     let low = 4 + above(0) + above(1) + above(2);
     let high = above(4) + above(5) + above(6);
@@ -61,13 +65,14 @@ impl Link {
     const LENGTH_SHIFT: u32 = 10;
     const CODE_SHIFT: u32 = 15;
     const NODE_SHIFT: u32 = 39;
-    /// A step within a search, which writes no code.
+    /// A link to another node,
+    /// which compares `advance` bytes further on in the text. It has no code.
     fn down(node: usize, advance: isize) -> Link {
         Link(1 << 63 | (node as u64) << Link::NODE_SHIFT | (advance + Link::ADVANCE_BIAS) as u64)
     }
 
-    /// The index of the next node. It is eight words before that node's keys, however few links it
-    /// has.
+    /// The index of the next node.
+    /// It is eight words before that node's keys, however few links it has.
     #[inline(always)]
     pub fn node(self) -> usize {
         (self.0 >> Link::NODE_SHIFT) as usize & 0xFF_FFFF
@@ -104,12 +109,12 @@ impl Link {
     }
 }
 
-/// The keys from `key` up to the next item's. They all have the same action.
+/// A range of possible keys, from `key` up to the next item's `key`, that all lead to `action`.
 #[derive(Clone, Copy)]
 struct Item {
     key: u64,
-    /// The total probability of this item and all before it, as the lengths of their codes imply
-    /// it.
+    /// The total probability of this item and all before it,
+    /// as the lengths of their codes imply it.
     weight_through: u64,
     action: Action,
 }
@@ -249,8 +254,8 @@ impl Builder<'_> {
                 // The NUL's edge is then right, since an empty text is never searched for.
                 self.items.push(item(key, last, take(last)));
             } else {
-                // These bounds are longer than the key, so a deeper tree compares the next seven
-                // bytes.
+                // These bounds are longer than the key,
+                // so a deeper tree compares the next seven bytes.
                 // The edges on both sides of them may also hold strings with this key.
                 let first =
                     edge - usize::from(edge > edges.start && bounds[edge].len() > offset + HEAD);
@@ -268,8 +273,8 @@ impl Builder<'_> {
         root
     }
 
-    /// Adds a node that tells `items` apart, with further nodes below it if they are more than
-    /// eight.
+    /// Adds a node that tells `items` apart,
+    /// with further nodes below it if they are more than eight.
     /// Returns its index.
     fn add_node(&mut self, items: Range<usize>) -> usize {
         let (cuts, count) = self.partition(items);

@@ -3,6 +3,16 @@
 //! A state cuts the sorted set of all byte strings into intervals, which are its edges.
 //! It gives them a prefix code that ascends as they do.
 //! An edge stands for the text that all its strings start with, and names the state for the rest.
+//!
+//! These terms are used throughout `ordered`:
+//!
+//! - An edge's **bound** is the least string in its interval. The next edge's bound ends it.
+//! - An edge's **text** is the prefix of its bound that all its strings share.
+//! - A **step** takes one edge: it consumes the edge's text, and writes the edge's code.
+//! - A [`Span`] is the edges that the next step can take, given the edge of this step.
+//! - The **implied bits** are the leading bits that all codes of a span share. They are not stored.
+//! - The [`budget`] is the most bits that a code may have so far, for the length of its text.
+//! - A **plain run** is 256 bytes stored uncompressed, which happens when a code is over budget.
 
 use super::key::{Interval, Key};
 use std::ops::Range;
@@ -24,7 +34,7 @@ pub struct Edge {
     /// The code, in the top `length` bits.
     pub code: u32,
     pub length: u8,
-    /// How many bytes of the edge's lower bound are its text.
+    /// The length of the edge's text, which is a prefix of the edge's bound.
     pub text_len: u8,
 }
 
@@ -113,8 +123,8 @@ impl Graph {
         )
     }
 
-    /// The number of leading bits that all codes of a span share, and that are therefore not
-    /// stored.
+    /// The number of leading bits that all codes of a span share,
+    /// and that are therefore not stored.
     /// A span of one edge still keeps its last bit, so that every step reads at least one.
     #[inline]
     pub fn implied_bits(&self, span: Span) -> u32 {

@@ -43,8 +43,8 @@ impl ModelId {
         self.matches(Model::builtin())
     }
 
-    /// The name, shortened to the form that [`Model::id`] gives. Use it as the key to look a model
-    /// up.
+    /// The name, shortened to the form that [`Model::id`] gives.
+    /// Use it as the key to look a model up.
     /// Then confirm the model that you found with [`Self::matches`].
     pub fn key(&self) -> &str {
         &self.0[..self.0.len().min(DIGITS)]

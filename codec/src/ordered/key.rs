@@ -3,8 +3,8 @@
 /// The longest bound, and so the longest text, of an edge.
 pub const MAX_BOUND: usize = 15;
 
-/// A string of up to 15 bytes. They fill the number from the top, and its lowest byte is their
-/// count.
+/// A string of up to 15 bytes.
+/// They fill the number from the top, and its lowest byte is their count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(pub u128);
 
@@ -87,8 +87,8 @@ impl Interval {
         let mut len = 0;
         if high != Key::TOP {
             len = low.shared(high);
-            // All strings from `ab` up to `b` start with `a`, although the two bounds share
-            // nothing.
+            // All strings from `ab` up to `b` start with `a`,
+            // although the two bounds share nothing.
             let ends_a_prefix =
                 len < low.len() && high.len() == len + 1 && high.at(len) - 1 == low.at(len);
             if !ends_a_prefix {

@@ -1,4 +1,7 @@
 //! The order-preserving codec.
+//!
+//! `ARCHITECTURE.md` has a worked example. Read `graph` first, since it defines the terms.
+//! Then read `walk`, which encodes and decodes in the simplest way.
 
 mod builtin;
 mod decode;

@@ -15,12 +15,12 @@ use std::{fmt, sync::OnceLock};
 /// The most entries that a decoder table may have for each outcome. See [`DecodeTable::build`].
 const ENTRIES_PER_OUTCOME: f32 = 2.5;
 
-/// A loaded model and its tables need at most this much memory for each byte of the file, and at
-/// most this in all.
+/// A loaded model and its tables need at most this much memory for each byte of the file,
+/// and at most this in all.
 const MEMORY_PER_FILE_BYTE: usize = 64;
 const MAX_MEMORY: usize = 80 << 20;
 
-/// Building a table for this many edges takes about as long as the plain coder needs for one byte.
+/// Building a table for this many edges takes about as long as the simple coder needs for one byte.
 const EDGES_BUILT_PER_BYTE: usize = 4;
 
 /// An immutable code for all byte strings, under which the codes sort as the strings do.
@@ -47,9 +47,9 @@ struct Loaded {
 }
 
 /// A table for a fast coder, which is built only when it is likely to pay.
-/// Many connections run one small query, for which the plain coder is quicker than building a
-/// table.
-/// So it is built once the plain coder has taken about as long as the build will.
+/// Many connections run one small query,
+/// for which the simple coder is quicker than building a table.
+/// So it is built once the simple coder has taken about as long as the build will.
 struct Deferred<T> {
     table: OnceLock<T>,
     bytes_seen: AtomicUsize,
@@ -63,8 +63,8 @@ impl<T> Deferred<T> {
         }
     }
 
-    /// Counts a call on `bytes` bytes. Returns the table, or `None` if it is not yet worth
-    /// building.
+    /// Counts a call on `bytes` bytes.
+    /// Returns the table, or `None` if it is not yet worth building.
     #[inline]
     fn get(&self, bytes: usize, graph: &Graph, build: fn(&Graph) -> T) -> Option<&T> {
         self.table.get().or_else(|| {

@@ -1,4 +1,4 @@
-//! Compares the fast coders with the plain ones, on random graphs that no trainer would make.
+//! Compares the fast coders with the simple ones, on random graphs that no trainer would make.
 
 use super::decode_table::DecodeTable;
 use super::encode_table::EncodeTable;
@@ -10,8 +10,8 @@ use crate::Limits;
 use crate::method::collect;
 use fastrand::Rng;
 
-/// It uses few different bytes, so that bounds share long prefixes with each other and with the
-/// texts.
+/// It uses few different bytes,
+/// so that bounds share long prefixes with each other and with the texts.
 fn string(random: &mut Rng, longest: usize) -> Vec<u8> {
     let alphabet = &b"\0a\xFFb\x01\xFEc"[..random.usize(1..8)];
     let rarely = random.u8(1..10);

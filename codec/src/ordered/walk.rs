@@ -1,6 +1,8 @@
-//! The plain coders, which follow the format step by step on the graph.
+//! The simple coders, which follow the format step by step on the graph.
 //! They need no tables, so a model that was just loaded uses them for its first few values.
 //! The tests compare the fast coders with them.
+//!
+//! `graph` defines spans, implied bits, the budget and plain runs.
 
 use super::decode::{BITS_AFTER_END, ENDLESS, end_of, malformed};
 use super::graph::{Graph, PLAIN_RUN, budget};

@@ -16,8 +16,8 @@ impl<'a> Window<'a> {
             return Window { bytes };
         }
         // The word is built from overlapping loads, and stored in one piece.
-        // The CPU can then forward that store to the loads that follow, which it cannot do after
-        // `memcpy`.
+        // The CPU can then forward that store to the loads that follow,
+        // which it cannot do after `memcpy`.
         let word = match (bytes.first_chunk(), bytes.last_chunk()) {
             (Some(&head), Some(&tail)) => {
                 u64::from(u32::from_le_bytes(head))
@@ -54,8 +54,8 @@ impl<'a> Window<'a> {
     #[inline(always)]
     fn word(self, start: usize) -> u64 {
         debug_assert!(start + 8 <= self.bytes.len());
-        // SAFETY: `bytes` has at least eight bytes, and both callers keep `start + 8` within its
-        // length.
+        // SAFETY: `bytes` has at least eight bytes,
+        // and both callers keep `start + 8` within its length.
         u64::from_be_bytes(unsafe { self.bytes.as_ptr().add(start).cast::<[u8; 8]>().read() })
     }
 }

@@ -1,9 +1,11 @@
 //! The PPM encoder and decoder, with escape method G.
 //!
-//! A symbol is coded in the longest context that has seen it, after an **escape** from each longer
-//! one.
+//! A symbol is coded in the longest context that has seen it,
+//! after an **escape** from each longer one.
 //! The symbols of a context that was escaped from cannot be the answer, so they are **excluded**.
 //! The other symbols divide the range in the order of their places, and the escape takes the rest.
+//!
+//! A symbol's **place** is its index among the entries of a context.
 
 use super::contexts::{Contexts, Entry, GROUP, Missed, ROOT};
 use crate::Result;
@@ -38,8 +40,8 @@ impl Parameters {
         }
     }
 
-    /// The part of the range that `symbols` symbols take together, if their counts add up to
-    /// `counts`.
+    /// The part of the range that `symbols` symbols take together,
+    /// if their counts add up to `counts`.
     #[inline(always)]
     fn size(self, counts: u32, symbols: usize) -> u64 {
         1000 * u64::from(counts) - self.beta * symbols as u64
@@ -173,8 +175,8 @@ impl Step<'_> {
         );
     }
 
-    /// Decodes the place of a symbol, or `None` for an escape. `scratch` is all zeros between
-    /// calls.
+    /// Decodes the place of a symbol, or `None` for an escape.
+    /// `scratch` is all zeros between calls.
     #[inline(always)]
     fn decode(
         self,
@@ -197,8 +199,8 @@ impl Step<'_> {
             coder.take(escape, parameters.total(counts) - escape);
             return None;
         }
-        // `scratch` holds the part of the range that exclusion takes from each entry, and from each
-        // group.
+        // `scratch` holds the part of the range
+        // that exclusion takes from each entry, and from each group.
         if scratch.len() < 2 * self.entries.len() {
             scratch.resize(2 * self.entries.len(), 0);
         }
@@ -230,7 +232,8 @@ impl Step<'_> {
     }
 }
 
-/// Moves `start` past the parts of the range that lie before the stream's point, and counts them.
+/// Skips the symbols whose shares of the range end at or before the decoder's value.
+/// Adds their `sizes` to `start`, and returns how many it skipped.
 #[inline(always)]
 fn pass(sizes: impl Iterator<Item = u64>, start: &mut u64, coder: &Decoder) -> usize {
     let mut passed = 0;

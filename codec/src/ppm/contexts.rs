@@ -34,8 +34,8 @@ pub(super) struct Entry {
 #[derive(Clone, Copy, Default)]
 struct Context {
     /// Most contexts have only one entry, which is stored here.
-    /// In a larger context, `head.count` is the total count, and `head.next` is where its entries
-    /// start in the pool.
+    /// In a larger context, `head.count` is the total count,
+    /// and `head.next` is where its entries start in the pool.
     head: Entry,
     shorter: u32,
     len: u32,
@@ -127,8 +127,8 @@ impl Contexts {
         };
         for (index, &context) in missed.contexts[..missed.len].iter().enumerate().rev() {
             // Make the context that follows this one, which is one symbol longer.
-            // At the full depth there is no longer one, so the entry leads where the shorter
-            // context's does.
+            // At the full depth there is no longer one,
+            // so the entry leads where the shorter context's does.
             if index > 0 || self.shortfall > 0 {
                 self.contexts.push(Context {
                     shorter: next,

@@ -1,5 +1,5 @@
-//! Prediction by partial matching over Unicode tokens, after Adam Gleave and Christian
-//! Steinruecken.
+//! Prediction by partial matching over Unicode tokens,
+//! after Adam Gleave and Christian Steinruecken.
 //!
 //! This is the densest codec here for long documents, and the slowest. It takes any bytes.
 //! A stream names its variant and has a checksum, so one that is cut or damaged is refused.

@@ -1,4 +1,7 @@
 //! The decoder, which checks every length and offset before it uses it.
+//!
+//! A stream holds UTF-16 **units**, in tokens of two kinds.
+//! A **literal** gives new units, and a **match** copies earlier ones.
 
 use super::{MATCH, MORE, UNITS_PER_CANCEL_CHECK};
 use crate::memory::reserve_checked;

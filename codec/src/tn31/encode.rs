@@ -1,6 +1,6 @@
 //! The encoder, with the hash function that the Technical Note gives.
-//! A stream is a series of **literals**, which are new units, and **matches**, which copy earlier
-//! units.
+//! A stream is a series of **literals**, which are new units, and **matches**,
+//! which copy earlier units.
 //!
 //! In real text these are only a few units long, so mispredicted branches take most of the time.
 //! The loop therefore has only one such branch, on whether a match starts here.
@@ -56,8 +56,8 @@ fn tokens<Slot: Copy + Into<u32>>(
     while at < units.len() {
         let check_at = units.len().min(at + UNITS_PER_CANCEL_CHECK);
         // A unit takes at most three bytes.
-        // A long literal's length needs extra bytes, for which a quarter of a byte for each unit is
-        // enough.
+        // A long literal's length needs extra bytes,
+        // for which a quarter of a byte for each unit is enough.
         let most = (check_at - at) / 4 * 13 + 32;
         reserve_checked(out, most)?;
         out.resize(cursor.end + most, 0);

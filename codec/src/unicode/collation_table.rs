@@ -1,4 +1,8 @@
 //! The Default Unicode Collation Element Table, unpacked on first use.
+//!
+//! It gives each character one or more **elements**, each of which is three weights.
+//! The **primary** weight is for the base letter, the secondary for accents, the tertiary for case.
+//! A character that the table lacks, such as an ideograph, gets a computed **implicit** weight.
 
 use super::elements::Segment;
 use super::normal_table::{self, SYLLABLES};
@@ -21,8 +25,8 @@ const UNASSIGNED_BASE: u32 = 0xFBC0;
 /// The primary of U+FFFD, the highest of any character. Those of the stray bytes follow it.
 pub(super) const LAST_PRIMARY: u32 = implicit_primary(0xFBE2, 0);
 
-/// The standard gives an implicit weight as two primaries. This packs them into one number that
-/// sorts the same.
+/// The standard gives an implicit weight as two primaries.
+/// This packs them into one number that sorts the same.
 pub(super) const fn implicit_primary(base: u32, offset: u32) -> u32 {
     FIRST_IMPLICIT + ((base - 0xFB00) << 15) + offset
 }
@@ -56,8 +60,8 @@ pub(super) struct Entry {
     start: u32,
     /// The number of elements, or zero if the weight is implicit.
     len: u8,
-    /// A character is weighed with the next if its `after` shares a bit with the next one's
-    /// `before`.
+    /// A character is weighed with the next if its `after` shares a bit
+    /// with the next one's `before`.
     pub before: u8,
     pub after: u8,
 }
@@ -71,8 +75,8 @@ impl Entry {
 pub(super) struct CollationTable {
     pub entries: PagedMap<Entry>,
     elements: Vec<Element>,
-    /// The sequences of two or three code points that sort as one unit. A key of two ends with a
-    /// zero.
+    /// The sequences of two or three code points that sort as one unit.
+    /// A key of two ends with a zero.
     contractions: HashMap<[u32; 3], Entry, foldhash::fast::FixedState>,
     /// The first and last code point of each range, in order, and the primary of the first.
     implicit: Vec<[u32; 3]>,

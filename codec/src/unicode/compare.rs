@@ -40,8 +40,8 @@ fn starts_afresh(table: &CollationTable, rest: &[u8], options: SortOptions) -> b
         return false;
     }
     let entry = table.entries.get(token);
-    // With the `shifted` option, an accent is ignored if it follows punctuation, so it depends on
-    // the text before.
+    // With the `shifted` option, an accent is ignored if it follows punctuation,
+    // so it depends on the text before.
     entry.before == 0 && !(options.shifted && table.elements(token, entry).0.primary == 0)
 }
 

@@ -1,4 +1,9 @@
 //! Produces the collation elements of a text, one at a time.
+//!
+//! The terms are those of the Unicode Collation Algorithm.
+//! An **element** is three weights: for the base letter, for its accents, and for its case.
+//! To **weigh** a text is to look up its elements. Most characters have one each.
+//! A **contraction** is a sequence of characters that sorts as one, and has its own elements.
 
 use super::collation_table::{CollationTable, Element, Entry};
 use super::normal_table::{self, Classed, reorder};
@@ -9,14 +14,14 @@ use std::ops::Range;
 pub(super) const COMMON_QUATERNARY: u32 = 0xFFFF;
 
 /// A function that is called at intervals within a long run of combining marks.
-/// It gets the memory that the next part may need. If it returns true, the text is treated as
-/// ended.
+/// It gets the memory that the next part may need.
+/// If it returns true, the text is treated as ended.
 pub(super) type GivesUp<'a> = &'a dyn Fn(usize) -> bool;
 
 const MARKS_PER_CHECK: usize = 1 << 14;
 
-/// The most memory that one code point of a segment takes, allowing for buffers that grow by
-/// doubling.
+/// The most memory that one code point of a segment takes,
+/// allowing for buffers that grow by doubling.
 const BYTES_PER_MARK: usize = 32;
 
 /// The token that `text` starts with, and the text after it.
@@ -108,8 +113,8 @@ impl Segment {
             .flatten()
             .map(|at| text[at as usize].code_point());
         let whole = [first, ahead.next().unwrap_or(0), ahead.next().unwrap_or(0)];
-        // A contraction of three code points is tried first, since its first two need not be a
-        // contraction.
+        // A contraction of three code points is tried first,
+        // since its first two need not be a contraction.
         let adjacent = [
             (whole, 2 + usize::from(whole[2] != 0)),
             ([first, whole[1], 0], 2),
@@ -188,8 +193,8 @@ impl<'a> Elements<'a> {
         Some(first)
     }
 
-    /// The next weight at `level` that is not zero, or zero at the end of the text. Level 0 is the
-    /// primary.
+    /// The next weight at `level` that is not zero, or zero at the end of the text.
+    /// Level 0 is the primary.
     #[inline(always)]
     pub fn weight(&mut self, level: usize, shifted: bool) -> u32 {
         while let Some(element) = self.element() {

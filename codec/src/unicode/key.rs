@@ -1,5 +1,5 @@
-//! The sort key: a string of bits for each level in turn. **Keys are stored in indexes: nothing
-//! here may change.**
+//! The sort key: a string of bits for each level in turn.
+//! **Keys are stored in indexes: nothing here may change.**
 //!
 //! A level matters only between texts that agree on the levels before it.
 //! Such texts have the same number of common secondary weights, and of common tertiary weights.
@@ -37,8 +37,8 @@ pub(super) fn write(
     let mut primaries = PrimaryWriter::new();
     key.level(0, 0, |_, primary, bits| primaries.put(primary, bits))?;
     for (level, common) in [(1, COMMON_SECONDARY.into()), (2, COMMON_TERTIARY.into())] {
-        // The common weight is the lowest, so a longer run of it before another weight sorts
-        // earlier.
+        // The common weight is the lowest,
+        // so a longer run of it before another weight sorts earlier.
         key.level(level, common, |run, weight, bits| {
             bits.put(Code::new(u32::from(weight != 0), 1));
             if weight != 0 {

@@ -9,7 +9,8 @@
 //! assert_eq!(unicode::normalize("e\u{301}".as_bytes(), Form::Nfc)?, "é".as_bytes());
 //!
 //! let mut words = ["zebra", "Éclair", "eagle"];
-//! words.sort_by_cached_key(|word| unicode::sort_key(word.as_bytes(), SortOptions::new()).unwrap());
+//! let options = SortOptions::new();
+//! words.sort_by_cached_key(|word| unicode::sort_key(word.as_bytes(), options).unwrap());
 //! assert_eq!(words, ["eagle", "Éclair", "zebra"]);
 //!
 //! let blind = SortOptions::new().strength(Strength::Primary);
@@ -81,8 +82,8 @@ pub fn sort_key_into(
 
 /// The order of two texts by the Unicode Collation Algorithm, with its default table.
 ///
-/// It is total on any bytes: one that is not part of a UTF-8 character sorts after every character,
-/// by its value.
+/// It is total on any bytes:
+/// one that is not part of a UTF-8 character sorts after every character, by its value.
 pub fn compare(a: &[u8], b: &[u8], options: SortOptions) -> Ordering {
     compare::compare(a, b, options)
 }

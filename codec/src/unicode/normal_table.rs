@@ -1,4 +1,7 @@
 //! The properties of each code point that normalization needs. They are unpacked on first use.
+//!
+//! A code point's **class** is its canonical combining class, by which accents are put in order.
+//! A **pair** is two code points that compose into one, such as `e` and an acute accent.
 
 use super::Form;
 use super::packed::{each_row, shipped};
@@ -63,8 +66,8 @@ impl Classed {
 
 pub(super) struct NormalTable {
     pub properties: PagedMap<Properties>,
-    /// The ranges of `expanded` that hold a full canonical decomposition, and a full compatibility
-    /// one.
+    /// The ranges of `expanded` that hold a full canonical decomposition,
+    /// and a full compatibility one.
     expansions: Vec<[Range<u16>; 2]>,
     expanded: Vec<Classed>,
     pairs: HashMap<(u32, u32), u32, foldhash::fast::FixedState>,
@@ -175,8 +178,8 @@ impl NormalTable {
     }
 
     /// Sets the flags of a code point that has a decomposition.
-    /// It inherits the flags of the decomposition's first code point, which is what meets the text
-    /// before.
+    /// It inherits the flags of the decomposition's first code point,
+    /// which is what meets the text before.
     fn add_flags(&mut self, mapping: &Mapping) {
         let [canonical, compatible] = self.expansions
             [usize::from(self.properties.get(mapping.code_point).expansion)]
@@ -239,8 +242,8 @@ impl NormalTable {
     }
 }
 
-/// Appends a code point that the table has no decomposition for, or its jamo if it is a Hangul
-/// syllable.
+/// Appends a code point that the table has no decomposition for,
+/// or its jamo if it is a Hangul syllable.
 #[inline(always)]
 fn push_simple(code_point: u32, class: u8, out: &mut Vec<Classed>) {
     if !SYLLABLES.contains(&code_point) {

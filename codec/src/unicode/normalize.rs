@@ -1,5 +1,10 @@
-//! Copies the text that passes the form's quick check, and normalizes only the segments that do
-//! not.
+//! Copies the text that passes the form's quick check,
+//! and normalizes only the segments that do not.
+//!
+//! The terms are those of Unicode Standard Annex #15.
+//! A **starter** is a code point of combining class 0, such as a letter. The others are **marks**.
+//! The **quick check** tells from a table that most text is already in the wanted form.
+//! A **segment** is the shortest run of code points that can be normalized on its own.
 
 use super::Form;
 use super::normal_table::{Classed, NormalTable, TABLE, depends_on_previous, may_change, reorder};
@@ -100,8 +105,8 @@ fn decompose_batch(
     Ok(text.len())
 }
 
-/// Joins each code point to the last starter, if they are a pair and nothing between them blocks
-/// it.
+/// Canonical composition: joins each code point to the last starter, if the two have a composite.
+/// A mark of an equal or higher class between them prevents that.
 #[inline(always)]
 fn compose(table: &NormalTable, text: &mut Vec<Classed>) {
     let (mut starter, mut kept): (Option<usize>, usize) = (None, 0);

@@ -56,7 +56,8 @@ pub enum Strength {
 /// ```
 /// use ztext::unicode::{SortOptions, Strength};
 ///
-/// assert_eq!("strength=1, shifted".parse(), Ok(SortOptions::new().strength(Strength::Primary).shifted()));
+/// let options = SortOptions::new().strength(Strength::Primary).shifted();
+/// assert_eq!("strength=1, shifted".parse(), Ok(options));
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct SortOptions {

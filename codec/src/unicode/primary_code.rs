@@ -1,13 +1,13 @@
-//! The code of the primary weights in a sort key. **Keys are stored in indexes: nothing here may
-//! change.**
+//! The code of the primary weights in a sort key.
+//! **Keys are stored in indexes: nothing here may change.**
 //!
-//! The primaries are divided into **slots**: one for each common character, and blocks for the
-//! others.
-//! A primary is written as its slot, in a prefix code that sorts as the slots do, and then as its
-//! offset in the slot.
+//! The primaries are divided into **slots**: one for each common character,
+//! and blocks for the others.
+//! A primary is written as its slot, in a prefix code that sorts as the slots do,
+//! and then as its offset in the slot.
 //! There are many such codes. The last letter picks one, which is short for that letter's script.
-//! Two keys have the same last letter up to their first difference, so changing codes keeps the
-//! order.
+//! Two keys have the same last letter up to their first difference,
+//! so changing codes keeps the order.
 
 use super::collation_table::{self, FIRST_IMPLICIT, LAST_PRIMARY, implicit_primary};
 use super::elements::Elements;
@@ -187,8 +187,8 @@ impl Slots {
 }
 
 /// Appends the codes of some slots, given the running sums of their frequencies.
-/// It splits the slots where the two halves are most nearly equal, and recurses. A tie takes the
-/// earlier split.
+/// It splits the slots where the two halves are most nearly equal, and recurses.
+/// A tie takes the earlier split.
 fn split(sums: &[u32], prefix: Code, codes: &mut Vec<Code>) {
     let &[first, ref inner @ .., last] = sums else {
         return;

@@ -3,6 +3,10 @@
 //! Unishox2 puts characters in **sets**: letters, symbols and numbers.
 //! A **horizontal code** picks a set, and a **vertical code** picks a row in it.
 //! The vertical codes are the same in every preset, and the horizontal ones are in `preset`.
+//!
+//! A **switch** is the code that announces a horizontal code.
+//! An **escape** starts a special token, such as a date or a run of hex digits.
+//! It is a switch to the number set, followed by the code of row [`SWITCH`].
 
 use crate::bits::Code;
 
@@ -83,7 +87,7 @@ pub(super) const NUM_SEQUENCES: usize = 23;
 pub(super) const NUM_REPEAT: usize = 26;
 pub(super) const NUM_END: usize = 27;
 
-// What follows an escape, as the number of ones in a unary code.
+// An escape is followed by one of these numbers in unary, which says what kind of token comes next.
 pub(super) const ESCAPE_TEMPLATE: usize = 0;
 pub(super) const ESCAPE_LOWER_HEX: usize = 1;
 pub(super) const ESCAPE_LOWER_GUID: usize = 2;

@@ -1,5 +1,7 @@
 //! The decoder.
 //! It refuses the malformed streams for which the reference library would return wrong text.
+//!
+//! `codes` defines sets, rows, switches and escapes.
 
 use super::codes::*;
 use super::preset::{Preset, Scheme};
@@ -9,8 +11,8 @@ use crate::method::{copy_overlapping, malformed};
 use crate::token::push_utf8;
 use crate::{Error, Limits, Result};
 
-/// The limits are checked once in this many bits. A token that writes many bytes checks them
-/// itself.
+/// The limits are checked once in this many bits.
+/// A token that writes many bytes checks them itself.
 const BITS_PER_CHECK: usize = 1 << 16;
 
 /// Returns the line that is the given number of lines before the one being decoded.
@@ -79,8 +81,8 @@ impl Decoder<'_, '_> {
     fn run(&mut self) -> Result<()> {
         let end = self.bits.end();
         loop {
-            // Padding is shorter than eight bits, so a token that starts before `check_at` cannot
-            // be padding.
+            // Padding is shorter than eight bits,
+            // so a token that starts before `check_at` cannot be padding.
             let check_at = (end - 7).min(self.bits.position + BITS_PER_CHECK);
             loop {
                 if self.bits.position >= check_at && self.at_padding() {

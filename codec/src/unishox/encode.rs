@@ -1,4 +1,6 @@
 //! The encoder. The order of its rules, and each threshold, are the reference library's.
+//!
+//! `codes` defines sets, rows, switches and escapes.
 
 use super::codes::*;
 use super::preset::{Preset, Scheme};

@@ -2,8 +2,8 @@
 //!
 //! The streams are those of the reference C library 1.0.4, byte for byte, wherever that library
 //! keeps the text. Where it would lose text, this encoder writes another form that the library can
-//! read, or refuses. A stream does not name its preset, has no checksum, and does not sort as its
-//! text does.
+//! read, or refuses. A stream does not name its preset, has no checksum,
+//! and does not sort as its text does.
 //!
 //! ```
 //! use ztext::unishox::{self, Preset};

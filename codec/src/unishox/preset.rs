@@ -1,4 +1,7 @@
 //! The 17 presets: which horizontal codes a stream has, and which frequent sequences.
+//!
+//! A **horizontal code** picks a set of characters, such as the letters or the numbers.
+//! A **sequence** is a common string, such as `://`, that has a short code of its own.
 
 use super::codes::{NUM_END, Set, State, VERTICAL};
 use crate::Error;

@@ -21,8 +21,8 @@ pub(super) struct Class {
     pub kind: Kind,
     /// The byte's row in the set of its kind.
     pub row: u8,
-    /// [`LOWER_HEX`] and [`UPPER_HEX`], if the byte is a hex digit in that letter case. A decimal
-    /// digit has both.
+    /// [`LOWER_HEX`] and [`UPPER_HEX`], if the byte is a hex digit in that letter case.
+    /// A decimal digit has both.
     pub hex: u8,
     pub starts_template: bool,
 }

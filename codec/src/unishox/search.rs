@@ -1,4 +1,6 @@
 //! Finds the same matches as the reference encoder, but without scanning every earlier position.
+//!
+//! A **match** is a copy of earlier text, which the stream gives by its position and its length.
 
 use super::codes::{DISTANCE_BIAS, LENGTH_BIAS, MAX_COUNT};
 use crate::method::common_prefix;
@@ -29,8 +31,8 @@ fn whole_characters(text: &[u8], mut length: usize) -> usize {
     length
 }
 
-/// The length of the shortest match that is used. A string of this length, a **gram**, is what is
-/// hashed.
+/// The length of the shortest match that is used.
+/// A string of this length, a **gram**, is what is hashed.
 const GRAM: usize = 6;
 const WINDOW: usize = MAX_COUNT + DISTANCE_BIAS;
 
@@ -39,8 +41,8 @@ const WINDOW: usize = MAX_COUNT + DISTANCE_BIAS;
 pub(super) struct WindowSearch<'a> {
     text: &'a [u8],
     /// The first half maps each hash to the last position that has it.
-    /// The second half is a ring buffer, which maps each position to the previous one with the same
-    /// hash.
+    /// The second half is a ring buffer,
+    /// which maps each position to the previous one with the same hash.
     /// Positions are stored plus one, so that zero means none.
     links: Vec<u32>,
     /// The size of each half of `links`: a power of two.
@@ -78,10 +80,10 @@ impl<'a> WindowSearch<'a> {
 
     /// Finds the longest match at `at`.
     ///
-    /// To beat the best so far, a match needs `need` bytes, and so contains every gram of those
-    /// bytes.
-    /// The chain of any of those grams thus leads to it, and the last gram's is usually the
-    /// shortest.
+    /// To beat the best so far, a match needs `need` bytes,
+    /// and so contains every gram of those bytes.
+    /// The chain of any of those grams thus leads to it,
+    /// and the last gram's is usually the shortest.
     /// But changing to another chain starts the walk again.
     /// So the search stays on one chain for `budget` steps, and doubles the budget at each change.
     #[inline(never)]
@@ -151,8 +153,8 @@ impl<'a> WindowSearch<'a> {
         Some(end - at).filter(|&length| length <= at.min(WINDOW))
     }
 
-    /// For text that repeats with `period` on both sides of `at`, a length that some earlier match
-    /// is sure to reach.
+    /// For text that repeats with `period` on both sides of `at`,
+    /// a length that some earlier match is sure to reach.
     /// The search skips to that length. Otherwise it would find a slightly longer match at every
     /// period, and compare each in full.
     fn periodic_length(&self, at: usize, period: usize) -> usize {
@@ -196,8 +198,8 @@ pub(super) struct LineSearch<'a> {
     text: &'a [u8],
     /// The lines to search, each with its distance from the current line, which is line 0.
     /// The reference encoder keeps its offset when it moves on to an older line.
-    /// So it only finds matches in a line that is longer than all the newer ones, and only those
-    /// are kept.
+    /// So it only finds matches in a line that is longer than all the newer ones,
+    /// and only those are kept.
     lines: Vec<(usize, &'a [u8])>,
 }
 

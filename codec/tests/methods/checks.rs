@@ -9,8 +9,8 @@ use ztext::{ErrorKind, Limits, Model, Result, Trainer, lzw, ppm, tn31};
 /// The limit on decoded text. It is small, so that a stream that expands up to it is still quick.
 const LIMIT: usize = 1 << 17;
 
-/// Returns what `call` appends. It checks that `call` obeys the limit, and changes nothing when it
-/// fails.
+/// Returns what `call` appends.
+/// It checks that `call` obeys the limit, and changes nothing when it fails.
 fn decoded(call: impl FnOnce(&Limits, &mut Vec<u8>) -> Result<()>) -> Option<Vec<u8>> {
     let mut out = b"kept".to_vec();
     let result = call(&Limits::new().max_text_bytes(LIMIT), &mut out);
@@ -92,8 +92,8 @@ pub fn ppm_and_lzw(input: &[u8]) {
     let mut text = Vec::new();
     decompress(&stream, &Limits::new(), &mut text).unwrap();
     assert_eq!(text, bytes);
-    // A wrong checksum would keep nearly every input from the decoder, so it is replaced with the
-    // right one.
+    // A wrong checksum would keep nearly every input from the decoder,
+    // so it is replaced with the right one.
     for forged in [
         bytes.to_vec(),
         seal(bytes.to_vec()),
@@ -130,8 +130,8 @@ pub fn unicode(input: &[u8]) {
             .flat_map(|part| [part.to_vec(), [first, part].concat()])
             .chain([first.to_vec()])
             .collect();
-        // If the order is total, ranking the texts by how many are less than each agrees with
-        // comparing them.
+        // If the order is total,
+        // ranking the texts by how many are less than each agrees with comparing them.
         let ranks: Vec<usize> = texts
             .iter()
             .map(|a| texts.iter().filter(|b| compare(b, a).is_lt()).count())
@@ -208,8 +208,8 @@ pub fn train(rows: &[&[u8]], max_bytes: Option<usize>) -> Model {
     trainer.train(max_bytes, &Limits::new()).unwrap()
 }
 
-/// The input is one byte that gives a length, that many bytes of text lines, and a model file
-/// without its checksum.
+/// The input is one byte that gives a length, that many bytes of text lines,
+/// and a model file without its checksum.
 pub fn model(input: &[u8]) {
     let Some((lines, file)) = input
         .split_first()
@@ -240,8 +240,8 @@ pub fn ordered(input: &[u8]) {
     }
 }
 
-/// Each line is also decoded as if it were a code. That gives texts that take the model's long
-/// edges.
+/// Each line is also decoded as if it were a code.
+/// That gives texts that take the model's long edges.
 fn round_trip_and_order(model: &Model, lines: &[u8]) {
     let mut texts = Vec::new();
     for line in lines.splitn(4, |&byte| byte == b'\n') {

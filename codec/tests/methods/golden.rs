@@ -17,8 +17,8 @@ fn file(name: &str) -> Vec<u8> {
     .unwrap()
 }
 
-/// Each row of a golden file has an option, the index of a line of the text, and the output for
-/// those in hex.
+/// Each row of a golden file has an option, the index of a line of the text,
+/// and the output for those in hex.
 fn rows(name: &str, count: usize) -> Vec<(String, usize, Vec<u8>)> {
     let row = |row: &str| match row.split('\t').collect::<Vec<_>>()[..] {
         [option, line, bytes] => (option.to_owned(), line.parse().unwrap(), hex(bytes)),
@@ -84,8 +84,8 @@ fn ppm_and_lzw_streams() {
     }
 }
 
-/// This text has too many distinct characters for one model, and then too many contexts and
-/// phrases.
+/// This text has too many distinct characters for one model,
+/// and then too many contexts and phrases.
 #[test]
 fn ppm_and_lzw_start_afresh_at_the_same_places() {
     let mut text: Vec<u8> = ('\u{4E00}'..='\u{9FFF}').collect::<String>().into();
@@ -122,8 +122,8 @@ fn sort_keys() {
     }
 }
 
-/// A key's code depends on the letter before, so the characters come twice: in order, and
-/// scattered.
+/// A key's code depends on the letter before, so the characters come twice:
+/// in order, and scattered.
 #[test]
 fn every_character_keeps_its_key_and_its_forms() {
     let scattered = (0..0x11_0000u64).filter_map(|c| char::from_u32((c * 7919 % 0x2_0000) as u32));

@@ -37,8 +37,8 @@ fn texts_come_back_on_both_sides_of_each_width() {
 #[test]
 fn accepts_what_other_encoders_may_write() {
     // In order: a match of length one whose offset lacks the match flag; a length with a needless
-    // second byte; two literals in a row; a difference in three bytes; a surrogate pair split
-    // between literals.
+    // second byte; two literals in a row; a difference
+    // in three bytes; a surrogate pair split between literals.
     for (stream, text) in [
         ("0161008101", "aa"),
         ("41006100", "a"),
@@ -78,8 +78,8 @@ fn a_claim_of_gigabytes_is_refused() {
         ErrorKind::TooLarge,
         "limit",
     );
-    // Each of these matches is within the limit, and the first would be refused as malformed if it
-    // were carried out.
+    // Each of these matches is within the limit,
+    // and the first would be refused as malformed if it were carried out.
     assert_fails(
         tn31::decompress(&hex(&"c080808001c1ff7f".repeat(9))),
         ErrorKind::TooLarge,

@@ -198,8 +198,8 @@ fn keeps_the_promises_of_every_codec() {
 #[test]
 fn one_long_run_of_marks_can_be_cancelled_before_it_is_weighed() {
     let text = "a".to_owned() + &"\u{301}\u{323}".repeat(100_000);
-    // The marks have no primary weight, so only the check inside the run of marks can see the
-    // cancel.
+    // The marks have no primary weight,
+    // so only the check inside the run of marks can see the cancel.
     let options = SortOptions::new().strength(Strength::Primary);
     let key = |text: &[u8], limits: &Limits, out: &mut Vec<u8>| {
         unicode::sort_key_into(text, options, limits, out)

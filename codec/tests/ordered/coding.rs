@@ -4,8 +4,8 @@ use crate::rows::{awkward, models};
 use crate::support::{Rng, check_codec};
 use ztext::{Limits, Model};
 
-/// Distinct texts in order. With each random text come a prefix of it, and the texts that sort just
-/// after it.
+/// Distinct texts in order.
+/// With each random text come a prefix of it, and the texts that sort just after it.
 fn texts(seed: u64) -> Vec<Vec<u8>> {
     let mut rng = Rng::new(seed);
     let mut texts = vec![vec![]];

@@ -19,8 +19,8 @@ fn the_builtin_model_is_the_released_one() {
 fn stored_values_are_read_and_written_as_released() {
     let trained = Model::from_bytes(TRAINED).unwrap();
     assert!(VALUES.lines().count() > 50);
-    // A new model uses the plain coders at first. By the second pass it has built the fast coders'
-    // tables.
+    // A new model uses the simple coders at first.
+    // By the second pass it has built the fast coders' tables.
     for line in VALUES.lines().chain(VALUES.lines()) {
         let fields: Vec<Vec<u8>> = line.split('\t').map(hex).collect();
         for (model, value) in [Model::builtin(), &trained].into_iter().zip(&fields[1..]) {

@@ -1,5 +1,5 @@
-//! The order-preserving codec and its trainer, through the public interface and with no outside
-//! data.
+//! The order-preserving codec and its trainer,
+//! through the public interface and with no outside data.
 
 mod advice;
 mod coding;

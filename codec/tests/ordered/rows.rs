@@ -59,8 +59,8 @@ pub fn ratio(model: &Model, rows: &[Vec<u8>]) -> f64 {
     rows.iter().map(Vec::len).sum::<usize>() as f64 / code_bytes(model, rows) as f64
 }
 
-/// Bytes of the kinds that break order-preserving codes: runs of NUL and of 0xFF, among text and
-/// noise.
+/// Bytes of the kinds that break order-preserving codes:
+/// runs of NUL and of 0xFF, among text and noise.
 pub fn awkward(rng: &mut Rng) -> Vec<u8> {
     let piece = |_| match (rng.below(6), rng.below(20)) {
         (0, count) => vec![0; count],

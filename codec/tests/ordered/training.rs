@@ -1,5 +1,5 @@
-//! Tests of the trainer: the model's size, text that differs from the sample, and what a model
-//! reveals.
+//! Tests of the trainer:
+//! the model's size, text that differs from the sample, and what a model reveals.
 
 use crate::rows::{code_bytes, column, drawn_from, email, models, ratio, sentence, train, trainer};
 use crate::support::Rng;
@@ -211,8 +211,8 @@ fn ids_and_dates_count_on_past_the_sample() {
 }
 
 /// Whoever holds a model can try to finish a value by asking which next character is cheapest.
-/// This gives them every prefix of the secret, and counts how often the true character is the
-/// single best guess.
+/// This gives them every prefix of the secret,
+/// and counts how often the true character is the single best guess.
 fn guessed(model: &Model, lead: &str, secret: &str, alphabet: &[char]) -> usize {
     let share = |text: String| {
         let bounds = [

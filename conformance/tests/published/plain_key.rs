@@ -73,8 +73,8 @@ impl PlainKeys {
         key[..levels].join(&0)
     }
 
-    /// Removes the longest sequence that has a table entry from the start of `text`, and returns
-    /// it.
+    /// Removes the longest sequence
+    /// that has a table entry from the start of `text`, and returns it.
     /// If there is none, it takes one code point.
     fn take_key(&self, text: &mut Vec<u32>) -> Vec<u32> {
         let length = (2..=text.len().min(3))

@@ -3,8 +3,8 @@
 use ztext::{lzw, ppm};
 use ztext_conformance::data;
 
-/// The bytes of a stream that are not the range coder's: the format, the text's length and the
-/// checksum.
+/// The bytes of a stream that are not the range coder's:
+/// the format, the text's length and the checksum.
 fn overhead(text: &[u8]) -> usize {
     let format = 2;
     // The length takes one byte for each seven bits.

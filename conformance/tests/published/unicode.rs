@@ -35,8 +35,8 @@ fn normalization_test() {
             .iter()
             .map(|field| text(field).unwrap())
             .collect();
-        // For each form, and for each column as the input: the column that holds the expected
-        // result.
+        // For each form, and for each column as the input:
+        // the column that holds the expected result.
         let expected = [[1, 1, 1, 3, 3], [2, 2, 2, 4, 4], [3; 5], [4; 5]];
         for (form, expected) in [Form::Nfc, Form::Nfd, Form::Nfkc, Form::Nfkd]
             .into_iter()

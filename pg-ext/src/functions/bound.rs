@@ -11,8 +11,8 @@ export! {
     ztext_type_bound => bound;
 }
 
-/// `bound(pattern, is_like, is_upper)`: one end of the range, for a pattern that is not known until
-/// the query runs.
+/// `bound(pattern, is_like, is_upper)`:
+/// one end of the range, for a pattern that is not known until the query runs.
 fn bound(call: &Call) -> Result<Datum> {
     let prefix = Prefix::new(&call.text(0)?, call.boolean(1));
     let text = if call.boolean(2) {

@@ -14,8 +14,8 @@ unsafe extern "C-unwind" {
 
 /// Sorts by the first eight bytes as a number, which the server calls an abbreviated key.
 /// Only on a tie does it compare the whole codes.
-/// The support for `bytea` also watches whether ties are too common. Here they are rare, so this
-/// does not.
+/// The support for `bytea` also watches whether ties are too common.
+/// Here they are rare, so this does not.
 pub fn sort_support(call: &Call) -> Result<Datum> {
     // SAFETY: a sort support function is given the record to fill in.
     let support = unsafe { &mut *call.datum(0).cast_mut_ptr::<pg_sys::SortSupportData>() };

@@ -1,5 +1,5 @@
-//! Compares, hashes and sorts two values of one collatable type, as `text` would under the call's
-//! collation.
+//! Compares, hashes and sorts two values of one collatable type,
+//! as `text` would under the call's collation.
 //!
 //! Equality needs only the codes, unless the collation is nondeterministic.
 //! Order needs only the codes under "C".
@@ -49,8 +49,8 @@ fn quick_order(call: &Call) -> Option<Datum> {
         call.function(),
         [call.untoasted_bytes(0)?, call.untoasted_bytes(1)?],
     )?;
-    // SAFETY: the texts are still in the cache, and no frame between the server and this one has
-    // anything to drop.
+    // SAFETY: the texts are still in the cache,
+    // and no frame between the server and this one has anything to drop.
     Some((unsafe { collation::compare_unguarded(&*left, &*right, call.collation()) } as i32).into())
 }
 

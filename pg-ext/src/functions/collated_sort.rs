@@ -1,11 +1,11 @@
 //! Sorts a collatable type under a linguistic collation, with text's own sort support.
 //!
-//! The server lets a sort replace each value of its first key with a number, the **abbreviated
-//! key**.
-//! Here that number is a [`Handle`] to the decoded text, so each distinct value is decoded only
-//! once.
-//! Later keys, merges and sorts with a LIMIT have no abbreviated keys, and use `text_cache`
-//! instead.
+//! The server lets a sort replace each value of its first key with a number,
+//! the **abbreviated key**.
+//! Here that number is a [`Handle`] to the decoded text,
+//! so each distinct value is decoded only once.
+//! Later keys, merges and sorts with a LIMIT have no abbreviated keys,
+//! and use `text_cache` instead.
 
 use crate::functions::code_sort;
 use crate::functions::sort_texts::{Found, PLACE_BITS, Place, SortTexts};
@@ -27,16 +27,16 @@ struct Sort {
     for_text: SortSupportData,
     compare_texts: unsafe extern "C-unwind" fn(Datum, Datum, SortSupport) -> c_int,
     /// The two texts that are being compared.
-    /// They are kept here and not on the stack, where an error in the server would skip their
-    /// destructors.
+    /// They are kept here and not on the stack,
+    /// where an error in the server would skip their destructors.
     held: [Text; 2],
     texts: SortTexts,
     /// Whether each record also has the abbreviated key that `text` would use.
     /// `text` makes no such keys under glibc, and stops making them if few of them differ.
     has_keys: bool,
     /// Whether the values in memory have been sorted.
-    /// The server then writes them all to disk before it reads another, so their records can be
-    /// dropped.
+    /// The server then writes them all to disk before it reads another,
+    /// so their records can be dropped.
     is_sorted: bool,
 }
 
@@ -151,8 +151,8 @@ unsafe extern "C-unwind" fn compare_codes(
     right: Datum,
     support: SortSupport,
 ) -> c_int {
-    // SAFETY: the sort passes two values of the column type, and the record that `sort_support`
-    // filled in.
+    // SAFETY: the sort passes two values of the column type,
+    // and the record that `sort_support` filled in.
     unsafe {
         let sort = Sort::of(support);
         let texts = pgrx_extern_c_guard(|| {

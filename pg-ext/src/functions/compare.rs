@@ -39,8 +39,8 @@ fn compare(call: &Call) -> Result<Datum> {
 fn code_point_order(call: &Call, function: &TypeFunction) -> Result<Ordering> {
     // Under another collation, the planner turns a simple comparison into one of two texts.
     // It cannot do so inside `ANY`, `NULLIF` or `IS DISTINCT FROM`, so those are refused here.
-    // The three-way comparison is checked as if it were `=`, since an index also calls it for
-    // equality.
+    // The three-way comparison is checked as if it were `=`,
+    // since an index also calls it for equality.
     if !function
         .comparison
         .unwrap_or(Comparison::Equal)

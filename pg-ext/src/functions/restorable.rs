@@ -47,8 +47,8 @@ fn restorable(call: &Call) -> Result<Datum> {
     Ok(new_varlena(&new.printed()))
 }
 
-/// Describes a part of a tree that could not be rewritten, and that a dump would restore with
-/// another meaning.
+/// Describes a part of a tree that could not be rewritten,
+/// and that a dump would restore with another meaning.
 /// Returns NULL if there is none.
 fn dump_hazard(call: &Call) -> Result<Datum> {
     let Some(stored) = Expr::of_argument(call, 0) else {

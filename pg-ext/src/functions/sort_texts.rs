@@ -14,8 +14,8 @@ pub struct Place(pub u32);
 pub const PLACE_BITS: u32 = 26;
 
 /// A record has two words, then its `text` with a header, and then its code.
-/// The first word is the text's abbreviated key, and the second holds the lengths of the text and
-/// of the code.
+/// The first word is the text's abbreviated key,
+/// and the second holds the lengths of the text and of the code.
 const HEADER_WORDS: usize = 2;
 const WORD: usize = size_of::<u64>();
 

@@ -1,8 +1,8 @@
-//! Runs a C trigger that accepts only `text` columns, such as `tsvector_update_trigger`, on a ztext
-//! column.
+//! Runs a C trigger that accepts only `text` columns,
+//! such as `tsvector_update_trigger`, on a ztext column.
 //!
-//! The trigger is shown a copy of the row and of the table's descriptor, in which the columns that
-//! it names are text.
+//! The trigger is shown a copy of the row and of the table's descriptor,
+//! in which the columns that it names are text.
 
 use crate::server::bytes::{Bytes, new_cstring, new_varlena};
 use crate::server::call::{Call, export};
@@ -18,8 +18,8 @@ export! {
     ztext_text_trigger => run_on_text;
 }
 
-/// The triggers that may be run. Of their table they read only the descriptor, so a shallow copy is
-/// safe.
+/// The triggers that may be run.
+/// Of their table they read only the descriptor, so a shallow copy is safe.
 const KNOWN: [&str; 3] = [
     "tsvector_update_trigger",
     "tsvector_update_trigger_column",
@@ -126,8 +126,8 @@ unsafe fn before_row<'a>(context: *mut pg_sys::Node) -> Option<&'a TriggerData> 
 
 /// Finds the trigger function that `name` names. Any table's owner can write that argument.
 /// So the function must be one of [`KNOWN`], and in a language that only a superuser can use.
-/// The name has no schema, so the trigger needs no right to that schema, and survives a move to
-/// another.
+/// The name has no schema, so the trigger needs no right to that schema,
+/// and survives a move to another.
 fn known_function(name: &CStr) -> Result<Oid> {
     let Some(name) = KNOWN
         .iter()

@@ -14,8 +14,8 @@ impl Expr {
     }
 
     /// Evaluates a call whose arguments are constants.
-    /// The planner would not do so itself, since it does not simplify what a support function
-    /// returns.
+    /// The planner would not do so itself,
+    /// since it does not simplify what a support function returns.
     pub fn folded(self) -> Expr {
         // SAFETY: `self` is an expression, and the planner's state is optional.
         Expr(unsafe { pg_sys::eval_const_expressions(ptr::null_mut(), self.0) })
@@ -138,8 +138,8 @@ impl Expr {
         )
     }
 
-    /// The same value under another collation, as the planner writes it once it has removed
-    /// `COLLATE`.
+    /// The same value under another collation,
+    /// as the planner writes it once it has removed `COLLATE`.
     pub fn under(self, collation: Oid) -> Expr {
         let form = CoercionForm::COERCE_IMPLICIT_CAST;
         // SAFETY: a node made of a valid node.
@@ -227,8 +227,8 @@ impl Expr {
         Expr(unsafe { pg_sys::make_ands_explicit(list_of(&flat)) }.cast())
     }
 
-    /// Calls `replace` on each condition below `AND`, `OR` and `NOT`, and substitutes what it
-    /// returns.
+    /// Calls `replace` on each condition below `AND`, `OR` and `NOT`,
+    /// and substitutes what it returns.
     /// Returns `None` if `replace` returned `None` for all of them.
     pub fn map_conditions(self, replace: &mut impl FnMut(Expr) -> Option<Expr>) -> Option<Expr> {
         let Some((kind, arguments)) = self.logic() else {
@@ -244,8 +244,8 @@ impl Expr {
         ))
     }
 
-    /// Calls `replace` on each of [`Expr::operations`], and returns a copy with what it returns
-    /// substituted.
+    /// Calls `replace` on each of [`Expr::operations`],
+    /// and returns a copy with what it returns substituted.
     /// Returns `None` if `replace` returned `None` for all of them.
     pub fn map_operations(
         self,

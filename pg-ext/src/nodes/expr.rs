@@ -175,8 +175,8 @@ impl Expr {
         unsafe { pg_sys::exprCollation(self.0) }
     }
 
-    /// The expression without any outer `COLLATE` clause, or any cast that leaves its bytes
-    /// unchanged.
+    /// The expression without any outer `COLLATE` clause,
+    /// or any cast that leaves its bytes unchanged.
     pub fn bare(self) -> Expr {
         // SAFETY: the tag gives the node's type, and either node has an argument.
         unsafe {
@@ -221,8 +221,8 @@ impl Expr {
         self.is_call_in(CoercionForm::COERCE_IMPLICIT_CAST)
     }
 
-    /// The operations of an operator, `IS DISTINCT FROM`, `NULLIF`, `ANY`, `ALL` or a row
-    /// comparison.
+    /// The operations of an operator, `IS DISTINCT FROM`, `NULLIF`, `ANY`,
+    /// `ALL` or a row comparison.
     pub fn operations(self) -> Vec<Operation> {
         // SAFETY: the tag gives the node's type. The lists of a row comparison have one length.
         unsafe {

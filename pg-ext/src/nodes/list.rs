@@ -4,8 +4,8 @@ use pgrx::pg_sys::{self, List, ListCell};
 use std::{ptr, slice};
 
 /// # Safety
-/// `list` is null, which is the empty list, or a list that outlives the result and does not change
-/// meanwhile.
+/// `list` is null, which is the empty list,
+/// or a list that outlives the result and does not change meanwhile.
 pub unsafe fn cells<'a>(list: *mut List) -> &'a [ListCell] {
     // SAFETY: as the caller promises.
     unsafe {

@@ -1,10 +1,10 @@
 //! Finds out whether a ztext expression was a `varchar` before its conversion.
-//! It matters in a comparison with `char(n)`, which ignores the trailing blanks of a `varchar` but
-//! not those of a `text`.
+//! It matters in a comparison with `char(n)`,
+//! which ignores the trailing blanks of a `varchar` but not those of a `text`.
 //!
 //! Only a `varchar` has a length limit, and a collatable type gives every former `varchar` one.
-//! An expression with no limit is traced back to its column, whose old type the conversion
-//! recorded.
+//! An expression with no limit is traced back to its column,
+//! whose old type the conversion recorded.
 
 use crate::nodes::expr::{Expr, expressions};
 use crate::nodes::list::{list_of_pointers, pointers};
@@ -41,8 +41,8 @@ impl Scope {
 
     pub fn is_varchar(&self, value: Expr) -> bool {
         let bare = value.bare();
-        // NULLIF of a plain `varchar` returns `text`, although NULLIF of a ztext value keeps its
-        // limit.
+        // NULLIF of a plain `varchar` returns `text`,
+        // although NULLIF of a ztext value keeps its limit.
         bare.tag() != NodeTag::T_NullIfExpr
             && (value.typmod() >= 0
                 || bare.typmod() >= 0

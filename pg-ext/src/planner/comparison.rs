@@ -68,8 +68,8 @@ impl ColumnComparison {
             // `~<~` and its like compare bytes.
             pg_sys::C_COLLATION_OID
         } else if form == Form::Text || column_type.is_collatable() {
-            // If the server could not choose a collation, it will raise an error. Rewriting must
-            // not hide that.
+            // If the server could not choose a collation, it will raise an error.
+            // Rewriting must not hide that.
             (operation.collation != pg_sys::InvalidOid).then_some(operation.collation)?
         } else {
             comparison
@@ -149,16 +149,16 @@ impl ColumnComparison {
         ))
     }
 
-    /// The same comparison with the operator that takes a code and a text. `self` must have
-    /// [`Form::Text`].
+    /// The same comparison with the operator that takes a code and a text.
+    /// `self` must have [`Form::Text`].
     pub fn mixed(&self) -> Option<Operation> {
         if !self.column_type.is_collatable() && !self.holds_under(pg_sys::InvalidOid) {
             return None;
         }
         let types = self.in_order(self.column_type.oid, pg_sys::TEXTOID);
         let operator = operator_in(self.column_type.family(), types, self.comparison);
-        // A Memoize node compares its cache keys under their own collation, so the text is given
-        // the right one.
+        // A Memoize node compares its cache keys under their own collation,
+        // so the text is given the right one.
         Some(self.operation(
             operator,
             self.column.copy(),

@@ -1,13 +1,13 @@
 //! Rewrites the `WHERE` and `ON` clauses of a query, before the planner derives anything from them.
 //!
-//! If `column::text` is compared with a constant, or with a cast from the same type, codes are
-//! compared instead.
-//! This also gives a restored `USING` join or row comparison its index back, since a dump writes
-//! those with casts.
+//! If `column::text` is compared with a constant, or with a cast from the same type,
+//! codes are compared instead.
+//! This also gives a restored `USING` join or row comparison its index back,
+//! since a dump writes those with casts.
 //!
 //! A column that is joined to plain text is the exception.
-//! From `a = b AND a = 'x'` the planner derives `b = 'x'`, but only if both operators belong to one
-//! type.
+//! From `a = b AND a = 'x'` the planner derives `b = 'x'`,
+//! but only if both operators belong to one type.
 //! So all equalities of such a column stay on text until the rows are estimated.
 
 use super::api::table::Table;
@@ -30,8 +30,8 @@ pub fn restate(table: Table) {
         None
     });
     // Two kinds of table keep their equalities on codes even so.
-    // A partial index must find its predicate among the conditions, and a foreign server is sent
-    // only codes.
+    // A partial index must find its predicate among the conditions,
+    // and a foreign server is sent only codes.
     if table.has_partial_index() || table.is_foreign() {
         joins.retain(|join| table.column_number(join.column).is_none());
     }

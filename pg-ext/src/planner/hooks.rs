@@ -1,5 +1,6 @@
 //! The hooks through which the planner calls ztext.
-//! Another extension may have set the same hook before, so each also calls the one that it replaced.
+//! Another extension may have set the same hook before,
+//! so each also calls the one that it replaced.
 
 use super::api::column_statistics;
 use super::api::query::{HYPOTHETICAL, Query};

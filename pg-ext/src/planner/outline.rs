@@ -5,8 +5,8 @@ use crate::server::catalog;
 use crate::types::column_type::{ColumnType, to_text};
 use pgrx::pg_sys::{self, NodeTag};
 
-/// The shape of an expression, leaving out its string types, the casts between them, and
-/// collations.
+/// The shape of an expression, leaving out its string types,
+/// the casts between them, and collations.
 /// Two expressions have the same outline if they would be the same on plain text.
 #[derive(PartialEq)]
 pub struct Outline {

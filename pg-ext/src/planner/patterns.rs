@@ -28,8 +28,8 @@ pub fn text_operator(role: &str) -> Option<Oid> {
     }
 }
 
-/// Rewrites a use of a ztext type's own `LIKE` or `^@` to text's operator, on the value's cast to
-/// text.
+/// Rewrites a use of a ztext type's own `LIKE` or `^@` to text's operator,
+/// on the value's cast to text.
 pub fn on_text(operation: Operation) -> Option<Operation> {
     let [value, pattern] = operation.operands;
     let column_type = ColumnType::of(value.type_oid())?;
@@ -89,8 +89,8 @@ impl Match {
         })
     }
 
-    /// The same condition as a range of codes. The match itself is kept if the range alone is not
-    /// exact.
+    /// The same condition as a range of codes.
+    /// The match itself is kept if the range alone is not exact.
     /// Returns `None` unless the pattern is a constant with a fixed prefix.
     pub fn on_codes(&self) -> Option<Expr> {
         let prefix = self.prefix()?;

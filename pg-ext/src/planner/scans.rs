@@ -3,8 +3,8 @@
 //! The table's own conditions are rewritten to compare codes, so that they decode less and can use
 //! an index on the column.
 //! An index can only check a comparison that has the same type and collation as its key.
-//! So each index is also offered a copy of each comparison in that form, where the answer is the
-//! same.
+//! So each index is also offered a copy of each comparison in that form,
+//! where the answer is the same.
 
 use super::api::table::{Clause, Key, Table};
 use super::comparison::{ColumnComparison, Form, moved_to_codes};
@@ -76,8 +76,8 @@ fn offers(table: Table, key: &Key, clause: Clause) -> Option<Clause> {
 }
 
 /// Rewrites one comparison or pattern to the form that `key` needs.
-/// `is_barred` says that row security forbids every index to check it, since its operator may raise
-/// an error.
+/// `is_barred` says that row security forbids every index to check it,
+/// since its operator may raise an error.
 /// A comparison of two codes cannot raise one, so that form is then offered too.
 fn for_key(table: Table, key: &Key, condition: Expr, is_barred: bool) -> Option<Expr> {
     if ![NodeTag::T_OpExpr, NodeTag::T_ScalarArrayOpExpr].contains(&condition.tag()) {

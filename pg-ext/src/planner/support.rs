@@ -1,5 +1,5 @@
-//! The support function of a type's operators and casts, which the planner asks to simplify each
-//! call.
+//! The support function of a type's operators and casts,
+//! which the planner asks to simplify each call.
 
 use super::api::query::Query;
 use super::api::request::Request;
@@ -142,8 +142,8 @@ fn simplified_comparison(mixed: Operation, coded: usize, comparison: Comparison)
         operands: mixed.operands.map(to_text),
         collation: mixed.collation,
     };
-    // This fails if the text has a collation that the type cannot follow. Text's own operator is
-    // then used.
+    // This fails if the text has a collation that the type cannot follow.
+    // Text's own operator is then used.
     let Some(found) = ColumnComparison::with_column_at(coded, mixed) else {
         return on_text();
     };

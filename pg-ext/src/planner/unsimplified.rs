@@ -9,8 +9,8 @@ use crate::types::own_operation::OwnOperation;
 
 use pgrx::pg_sys::{self, NodeTag};
 
-/// Changes `node`, which is the planner's own copy, so that it gives plain text's answer, or else
-/// raises an error.
+/// Changes `node`, which is the planner's own copy, so that it gives plain text's answer,
+/// or else raises an error.
 pub fn settle(node: Expr, scope: &Scope) {
     if node.tag() == NodeTag::T_OpExpr {
         return;

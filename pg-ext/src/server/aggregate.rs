@@ -14,8 +14,8 @@ pub fn step<T: Default>(
     add: impl FnOnce(&mut T, &Call) -> Result<()>,
 ) -> Result<Datum> {
     let mut context = ptr::null_mut();
-    // SAFETY: within an aggregate, the first argument is NULL or what this function returned for
-    // the previous row.
+    // SAFETY: within an aggregate,
+    // the first argument is NULL or what this function returned for the previous row.
     unsafe {
         let in_aggregate = pg_sys::AggCheckCallContext(call.raw(), &mut context) != 0;
         assert!(in_aggregate, "called outside an aggregate");

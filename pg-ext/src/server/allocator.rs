@@ -51,11 +51,11 @@ unsafe extern "C-unwind" {
 #[inline]
 fn or_fatal(block: *mut u8) -> *mut u8 {
     if block.is_null() {
-        // SAFETY: these are the steps of `ereport`, which uses memory that the server has set
-        // aside.
+        // SAFETY: these are the steps of `ereport`,
+        // which uses memory that the server has set aside.
         // FATAL rolls back and exits from here, so nothing jumps over Rust's frames.
-        // The Rust values that the exit drops are still valid, since a failed allocation changes
-        // nothing.
+        // The Rust values that the exit drops are still valid,
+        // since a failed allocation changes nothing.
         unsafe {
             errstart(pg_sys::FATAL as c_int, null());
             errcode(PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY as c_int);

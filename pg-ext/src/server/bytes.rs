@@ -128,8 +128,8 @@ pub fn new_cstring(bytes: &[u8]) -> Datum {
     }
 }
 
-/// The result of a binary send function. It converts `text` from the database's encoding to the
-/// client's.
+/// The result of a binary send function.
+/// It converts `text` from the database's encoding to the client's.
 pub fn new_message(text: &[u8]) -> Datum {
     let mut message = pg_sys::StringInfoData::default();
     // SAFETY: these are the steps of `textsend`. A text is far below 2 GB.

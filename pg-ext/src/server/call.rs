@@ -15,15 +15,15 @@ use ztext::Limits;
 ///
 /// A function that runs for each comparison may name a shortcut in brackets, a
 /// `fn(&Call) -> Option<Datum>`. It is tried first, outside the guard against errors and panics, so
-/// it must not panic. It may call into the server only while it holds nothing that needs to be
-/// dropped.
+/// it must not panic. It may call into the server only while it holds nothing
+/// that needs to be dropped.
 macro_rules! export {
     ($($symbol:ident $([$shortcut:expr])? => $body:expr;)*) => {$(
         #[allow(unsafe_code)]
         #[unsafe(no_mangle)]
         unsafe extern "C-unwind" fn $symbol(info: pgrx::pg_sys::FunctionCallInfo) -> pgrx::pg_sys::Datum {
-            // SAFETY: only the function manager calls this symbol, as the extension's SQL declares
-            // it.
+            // SAFETY: only the function manager calls this symbol,
+            // as the extension's SQL declares it.
             unsafe {
                 $(if let Some(result) = $crate::server::call::Call::run_unguarded(info, $shortcut) {
                     return result;
@@ -43,8 +43,8 @@ macro_rules! export {
 }
 pub(crate) use export;
 
-/// The limits of every codec call. The codec's check for a cancel runs the server's interrupt
-/// handler.
+/// The limits of every codec call.
+/// The codec's check for a cancel runs the server's interrupt handler.
 /// If the query was cancelled, the handler raises an error, which unwinds through the codec.
 pub fn limits() -> Limits<'static> {
     Limits::new().cancel_when(&|| {
@@ -61,15 +61,15 @@ pub struct Call(FunctionCallInfo);
 
 impl Call {
     /// # Safety
-    /// `info` comes from the function manager, for a declaration that matches what `body` reads and
-    /// returns.
+    /// `info` comes from the function manager,
+    /// for a declaration that matches what `body` reads and returns.
     #[inline]
     pub unsafe fn run(info: FunctionCallInfo, body: impl FnOnce(&Call) -> Result<Datum>) -> Datum {
         let call = Call(info);
         let guarded =
             || body(&call).unwrap_or_else(|failure| failure.raise(&function_name(call.function())));
-        // SAFETY: the guard leaves by `longjmp`, and neither this frame nor its caller holds
-        // anything to drop.
+        // SAFETY: the guard leaves by `longjmp`,
+        // and neither this frame nor its caller holds anything to drop.
         unsafe { pg_sys::panic::pgrx_extern_c_guard(guarded) }
     }
 
@@ -87,8 +87,8 @@ impl Call {
     /// Returns `None` if there is no such argument, or if it is toasted. It cannot raise an error.
     #[inline(always)]
     pub fn untoasted_bytes(&self, n: usize) -> Option<&[u8]> {
-        // SAFETY: the array has `nargs` elements, and the bytes of a value that is not toasted
-        // follow its header.
+        // SAFETY: the array has `nargs` elements,
+        // and the bytes of a value that is not toasted follow its header.
         unsafe {
             let datum =
                 (n < self.argument_count()).then(|| (*(*self.0).args.as_ptr().add(n)).value)?;
@@ -223,8 +223,8 @@ impl Call {
         make: impl FnOnce() -> Result<T>,
         body: impl FnOnce(&mut T) -> Result<R>,
     ) -> Result<R> {
-        // SAFETY: only this function uses `fn_extra`, and the state lives as long as the call site
-        // does.
+        // SAFETY: only this function uses `fn_extra`,
+        // and the state lives as long as the call site does.
         // Nothing that `body` calls evaluates this call site again, so the reference is unique.
         unsafe {
             let site = (*self.0).flinfo;

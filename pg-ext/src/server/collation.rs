@@ -26,8 +26,8 @@ const KINDS: [Collation; 3] = [
 ];
 
 impl Collation {
-    /// Classifies the collation `oid`. `InvalidOid`, which means that none was chosen, counts as
-    /// deterministic.
+    /// Classifies the collation `oid`.
+    /// `InvalidOid`, which means that none was chosen, counts as deterministic.
     /// Equality then works, and [`compare`] raises the same error as for `text`.
     #[inline]
     pub fn of(oid: Oid) -> Collation {

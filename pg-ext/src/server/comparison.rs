@@ -51,10 +51,10 @@ impl Comparison {
         }
     }
 
-    /// Whether a non-collatable type may compare by code point, although the text operand has
-    /// `collation`.
-    /// The default collation is ignored, just as it would be beside a column declared
-    /// `COLLATE "C"`.
+    /// Whether a non-collatable type may compare by code point,
+    /// although the text operand has `collation`.
+    /// The default collation is ignored,
+    /// just as it would be beside a column declared `COLLATE "C"`.
     pub fn ignores(self, collation: Oid) -> bool {
         let bytewise = [
             pg_sys::InvalidOid,

@@ -29,8 +29,8 @@ pub fn to_codec(text: Bytes) -> Result<Bytes> {
     Ok(utf8)
 }
 
-/// Checks that a codec's output is valid text, and calls `finish` with it in the database's
-/// encoding.
+/// Checks that a codec's output is valid text,
+/// and calls `finish` with it in the database's encoding.
 #[inline]
 pub fn from_codec<R>(text: &[u8], finish: impl FnOnce(&[u8]) -> R) -> Result<R> {
     if !is_ascii_without_nul(text) {
@@ -56,8 +56,8 @@ fn is_ascii_without_nul(text: &[u8]) -> bool {
     let Some(last) = text.last_chunk() else {
         return text.iter().all(|byte| (1..0x80).contains(byte));
     };
-    // A byte beyond ASCII has its top bit set. So has the first NUL, once 1 is subtracted from each
-    // byte.
+    // A byte beyond ASCII has its top bit set.
+    // So has the first NUL, once 1 is subtracted from each byte.
     let suspects =
         |word: &[u8; 8]| u64::from_ne_bytes(*word) | u64::from_ne_bytes(*word).wrapping_sub(ONES);
     let (words, _) = text.as_chunks();
@@ -78,8 +78,8 @@ fn validate(text: &[u8], encoding: Encoding) -> Result<()> {
     Err(Failure::new(ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, cause))
 }
 
-/// Converts `text` to or from UTF-8. It must not be empty, and the database's encoding must not be
-/// UTF-8.
+/// Converts `text` to or from UTF-8. It must not be empty,
+/// and the database's encoding must not be UTF-8.
 fn convert(
     direction: unsafe fn(*const c_char, c_int, c_int) -> *mut c_char,
     text: &[u8],

@@ -3,8 +3,8 @@
 use pgrx::pg_sys::{self, MemoryContext};
 use std::ffi::c_void;
 
-/// Gives `value` to a memory context, which drops it when it is reset or deleted, as after an
-/// error.
+/// Gives `value` to a memory context,
+/// which drops it when it is reset or deleted, as after an error.
 ///
 /// # Safety
 /// `context` is a live memory context.

@@ -1,5 +1,5 @@
-//! A ztext type, found by its OID: its operators, and the casts between it and the plain string
-//! types.
+//! A ztext type, found by its OID: its operators,
+//! and the casts between it and the plain string types.
 
 use crate::nodes::expr::Expr;
 use crate::server::catalog;
@@ -18,8 +18,8 @@ pub struct ColumnType {
 }
 
 impl ColumnType {
-    /// Returns `None` unless `oid` is a ztext type, which it tells by the name of the input
-    /// function.
+    /// Returns `None` unless `oid` is a ztext type,
+    /// which it tells by the name of the input function.
     /// That name can be trusted, since only a superuser can create a base type.
     pub fn of(oid: Oid) -> Option<ColumnType> {
         if oid.to_u32() < pg_sys::FirstNormalObjectId {

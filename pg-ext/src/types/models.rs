@@ -2,8 +2,8 @@
 //!
 //! A model's file is stored in hex, in the SET clause of a **holder** function.
 //! That is `ztext_<model>_model`, or `ztext_<model>_c_model` for a collatable type.
-//! A model is found by its own hash and checked against it, so a cached model cannot be out of
-//! date.
+//! A model is found by its own hash and checked against it,
+//! so a cached model cannot be out of date.
 
 use crate::server::failure::{ERRCODE_DATA_CORRUPTED, ERRCODE_UNDEFINED_OBJECT, Failure, Result};
 use crate::server::functions::{CatalogFunction, find_compiled_function};

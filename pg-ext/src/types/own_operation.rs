@@ -60,16 +60,16 @@ impl OwnOperation {
         self.types.contains(&pg_sys::BPCHAROID)
     }
 
-    /// Whether this is an ordering test that goes by code point, because the type is not
-    /// collatable.
+    /// Whether this is an ordering test that goes by code point,
+    /// because the type is not collatable.
     pub fn goes_by_code_point(&self) -> bool {
         !self.column_type.is_collatable()
             && !self.comparison.is_equality()
             && self.comparison.ignores(self.collation)
     }
 
-    /// If this compares a former `varchar` with `char(n)`, returns it with the operator of
-    /// `char(n)`.
+    /// If this compares a former `varchar` with `char(n)`,
+    /// returns it with the operator of `char(n)`.
     /// That is the operator that the plain column would have used, and it ignores trailing blanks.
     pub fn as_char(&self, scope: &Scope) -> Option<Operation> {
         let mut operands = self.operands;
@@ -95,8 +95,8 @@ impl OwnOperation {
 }
 
 /// Maps `ztext_internal.padded`, which stands in for `char(n)`, back to `char(n)`.
-/// Among the operand types of ztext's operators, it is the only one that is neither built in nor a
-/// ztext type.
+/// Among the operand types of ztext's operators,
+/// it is the only one that is neither built in nor a ztext type.
 pub fn unpadded(type_oid: Oid) -> Oid {
     let is_padded =
         type_oid.to_u32() >= pg_sys::FirstNormalObjectId && ColumnType::of(type_oid).is_none();

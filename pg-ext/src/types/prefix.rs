@@ -47,8 +47,8 @@ impl Prefix {
         Prefix { text, rest }
     }
 
-    /// The exclusive upper bound of the texts with this prefix, or `None` if no text is above them
-    /// all.
+    /// The exclusive upper bound of the texts with this prefix,
+    /// or `None` if no text is above them all.
     /// The flag says whether the bound is exact. If not, some other texts are below it too.
     /// The bound is valid text in the database's encoding, since EXPLAIN and postgres_fdw print it.
     pub fn end(&self) -> (Option<Vec<u8>>, bool) {

@@ -1,8 +1,8 @@
 //! A cache of the texts of recently compared codes.
 //!
 //! A comparison under a linguistic collation must decode both values.
-//! Every search of a B-tree passes the same few keys near the root, and compares each with the same
-//! value.
+//! Every search of a B-tree passes the same few keys near the root,
+//! and compares each with the same value.
 //! So most of those texts are found here.
 
 use crate::server::bytes::varlena_header;
@@ -13,8 +13,8 @@ use pgrx::pg_sys::{Datum, Oid, VARHDRSZ};
 use std::rc::{Rc, Weak};
 use std::{cell::Cell, ops::Deref};
 
-/// A slot holds a header, a code and its text. They are side by side, so a hit reads only one
-/// place.
+/// A slot holds a header, a code and its text.
+/// They are side by side, so a hit reads only one place.
 /// The header has the model's key, and then the code's length and the text's in two bytes each.
 const SLOT_HEADER: usize = 12;
 const CODE_LENGTH_AT: usize = 8;
@@ -51,8 +51,8 @@ struct Cache {
 }
 
 thread_local! {
-    /// The cache is taken out of this cell while it is in use. An error drops it, and the next use
-    /// makes a new one.
+    /// The cache is taken out of this cell while it is in use.
+    /// An error drops it, and the next use makes a new one.
     static CACHE: Cell<Option<Box<Cache>>> = const { Cell::new(None) };
 }
 

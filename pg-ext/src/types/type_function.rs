@@ -1,8 +1,8 @@
 //! What a server process knows about each function of a column type.
 //!
 //! Such a function is named `ztext_<model>_<role>`, whatever its type is called.
-//! For a collatable type it is `ztext_<model>_c_<role>`. The **role** is its job, such as `in` or
-//! `eq`.
+//! For a collatable type it is `ztext_<model>_c_<role>`.
+//! The **role** is its job, such as `in` or `eq`.
 //!
 //! The records are cached by OID for the whole process, and not in the call site's `fn_extra`.
 //! An index makes a new call site for each search, and frees none of them until the query ends.
@@ -25,8 +25,8 @@ pub const KEPT_BYTES: usize = 64 << 10;
 const COLLATABLE: &str = "c_";
 
 thread_local! {
-    /// This is never borrowed across a call into the server, because any such call may run
-    /// `forget`.
+    /// This is never borrowed across a call into the server,
+    /// because any such call may run `forget`.
     static KNOWN: RefCell<Vec<Rc<TypeFunction>>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -116,8 +116,8 @@ impl TypeFunction {
         self.through_buffer(|code| self.model.encode_into(text, &limits(), code), finish)
     }
 
-    /// Calls `finish` with the bytes that `code` stands for. If `code` is damaged, they may not be
-    /// valid text.
+    /// Calls `finish` with the bytes that `code` stands for.
+    /// If `code` is damaged, they may not be valid text.
     #[inline]
     pub fn decode<R>(&self, code: &[u8], finish: impl FnOnce(&[u8]) -> R) -> Result<R> {
         self.through_buffer(|text| self.model.decode_into(code, &limits(), text), finish)
@@ -140,8 +140,8 @@ impl TypeFunction {
     }
 }
 
-/// Empties the cache whenever any function changes, since a dropped function's OID may be used
-/// again.
+/// Empties the cache whenever any function changes,
+/// since a dropped function's OID may be used again.
 /// It cannot panic, and so needs no guard.
 extern "C-unwind" fn forget(_: Datum, _: c_int, _: u32) {
     _ = KNOWN.try_with(|known| known.try_borrow_mut().map(|mut known| known.clear()));

@@ -128,8 +128,8 @@ impl Db {
     pub fn avoid_faulty_bloom_filters(self) {
         /// `SQLITE_BloomFilter`, a bit of SQLite's private mask of optimisations.
         const BLOOM_FILTER: c_uint = 0x0008_0000;
-        // SAFETY: in those releases this option takes a connection and a mask, and a build without
-        // it does nothing.
+        // SAFETY: in those releases this option takes a connection and a mask,
+        // and a build without it does nothing.
         unsafe {
             if (3_038_000..3_042_000).contains(&super::version()) {
                 routine!(test_control)(ffi::SQLITE_TESTCTRL_OPTIMIZATIONS, self.0, BLOOM_FILTER);
@@ -150,8 +150,8 @@ impl Db {
         let mut collation = null();
         let mut not_null = 0;
         let unused = null_mut();
-        // SAFETY: the names end with a NUL, outputs may be null, and the strings are copied before
-        // the next call.
+        // SAFETY: the names end with a NUL, outputs may be null,
+        // and the strings are copied before the next call.
         unsafe {
             let code = ffi::sqlite3_table_column_metadata(
                 self.0,
@@ -189,8 +189,8 @@ impl Db {
         }
     }
 
-    /// Lets views and triggers use the virtual table that is being connected, even with
-    /// `trusted_schema` off.
+    /// Lets views and triggers use the virtual table that is being connected,
+    /// even with `trusted_schema` off.
     pub fn declare_innocuous(self) {
         // SAFETY: outside `xCreate` and `xConnect`, this only returns SQLITE_MISUSE.
         unsafe { routine!(vtab_config)(self.0, ffi::SQLITE_VTAB_INNOCUOUS) };

@@ -77,8 +77,8 @@ pub struct Db(*mut ffi::sqlite3);
 
 impl Db {
     /// # Safety
-    /// `db` must stay open while this or a copy is used, and only calls from that connection may
-    /// use it.
+    /// `db` must stay open while this or a copy is used,
+    /// and only calls from that connection may use it.
     pub unsafe fn new(db: *mut ffi::sqlite3) -> Db {
         Db(db)
     }

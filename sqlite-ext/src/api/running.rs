@@ -60,8 +60,8 @@ impl Prepared {
     pub fn starts_with(self, prefix: &str) -> bool {
         let len = prefix.len() as c_int;
         let prefix = prefix.as_ptr().cast();
-        // SAFETY: the comparison takes a null text, and stops at its NUL or at the end of the
-        // prefix.
+        // SAFETY: the comparison takes a null text,
+        // and stops at its NUL or at the end of the prefix.
         unsafe { ffi::sqlite3_strnicmp(ffi::sqlite3_sql(self.0), prefix, len) == 0 }
     }
 

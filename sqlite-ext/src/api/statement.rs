@@ -102,8 +102,8 @@ impl Statement {
         let raw = self.raw();
         let at = number as c_int;
         let transient = ffi::SQLITE_TRANSIENT();
-        // SAFETY: SQLite copies the bytes, and reads none of an empty slice, whose pointer is not
-        // null.
+        // SAFETY: SQLite copies the bytes, and reads none of an empty slice,
+        // whose pointer is not null.
         self.db.check(unsafe {
             match value {
                 ValueRef::Null => ffi::sqlite3_bind_null(raw, at),

@@ -196,8 +196,8 @@ impl Output {
     pub fn set(self, value: ValueRef) {
         let transient = ffi::SQLITE_TRANSIENT();
         let utf8 = ffi::SQLITE_UTF8 as u8;
-        // SAFETY: SQLite copies the bytes, and reads none of an empty slice, whose pointer is not
-        // null.
+        // SAFETY: SQLite copies the bytes, and reads none of an empty slice,
+        // whose pointer is not null.
         unsafe {
             match value {
                 ValueRef::Null => ffi::sqlite3_result_null(self.0),

@@ -29,6 +29,7 @@ pub struct ConnectionState {
     /// It must not be borrowed while a statement steps, since that can re-enter the extension.
     pub coder: RefCell<Coder>,
     /// Set whenever SQLite plans a read of a converted table.
+    /// Clearing it and then preparing a statement shows whether that statement reads one.
     pub has_planned: Cell<bool>,
     pub counters: Counters,
     pub replanning: Replanning,
@@ -113,8 +114,8 @@ impl ConnectionState {
     /// Returns the current generation.
     ///
     /// SQLite recompiles `sql` when a schema that it reads has changed.
-    /// It recompiles every statement after CREATE INDEX, ANALYZE, a change to the temporary schema,
-    /// or a new authorizer.
+    /// It recompiles every statement after CREATE INDEX, ANALYZE,
+    /// a change to the temporary schema, or a new authorizer.
     pub fn watch(&self, sql: &str) -> Result<u64> {
         self.pool.open(self.db);
         let known = self
@@ -205,8 +206,8 @@ impl ConnectionState {
         Limits::new().max_text_bytes(self.db.max_length())
     }
 
-    /// Runs a codec that may take long, and stops it on `sqlite3_interrupt` or at a progress
-    /// handler's request.
+    /// Runs a codec that may take long,
+    /// and stops it on `sqlite3_interrupt` or at a progress handler's request.
     pub fn cancellable<T>(&self, work: impl FnOnce(&Limits) -> ztext::Result<T>) -> Result<T> {
         let asked = Cell::new(false);
         // `sqlite3_is_interrupted` is newer than 3.40, so this runs a trivial statement instead.
@@ -224,8 +225,8 @@ impl ConnectionState {
 #[derive(Clone)]
 pub struct SharedState(pub Rc<ConnectionState>);
 
-// SAFETY: every clone belongs to one connection, and SQLite lets one thread at a time use a
-// connection.
+// SAFETY: every clone belongs to one connection,
+// and SQLite lets one thread at a time use a connection.
 unsafe impl Send for SharedState {}
 
 impl Deref for SharedState {

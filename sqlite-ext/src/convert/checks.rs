@@ -326,15 +326,15 @@ fn trigger_steps(snapshot: &Snapshot, table: &str) -> Result<()> {
     Ok(())
 }
 
-/// Runs `change`, and fails if a view, a trigger, a foreign key or an FTS5 table that worked before
-/// no longer does.
+/// Runs `change`, and fails if a view, a trigger,
+/// a foreign key or an FTS5 table that worked before no longer does.
 pub fn keeps_compiling(db: Db, schema: &str, change: impl FnOnce() -> Result<()>) -> Result<()> {
     let before = compile_everything(db, schema)?;
     change()?;
     for (what, outcome) in compile_everything(db, schema)? {
         if let (Err(problem), Some(Ok(()))) = (outcome, before.get(&what)) {
-            // SQLite 3.40 reports an interrupt in a virtual table's constructor as an ordinary
-            // error.
+            // SQLite 3.40 reports an interrupt in a virtual table's constructor
+            // as an ordinary error.
             db.check_interrupt()?;
             bail!(
                 "{what} would stop working ({problem}); rewrite or drop what causes that, or {USE_A_BLOB}"

@@ -190,8 +190,8 @@ fn reason_to_keep(
 /// Returns the name of the tool's copy.
 ///
 /// Such a tool cannot see a key that `vtab/declaration.rs` leaves undeclared.
-/// Its copy is the newest table, and is named after the original: `t_new_1a2b`, `_alembic_tmp_t`,
-/// `new__t` or `temp.at`.
+/// Its copy is the newest table, and is named after the original:
+/// `t_new_1a2b`, `_alembic_tmp_t`, `new__t` or `temp.at`.
 fn copy_without_key(catalog: &Catalog, temp: &Catalog, table: &Table) -> Option<String> {
     let is_copy = |catalog: &Catalog, copy: &Object| {
         let name = copy.name.to_ascii_lowercase();

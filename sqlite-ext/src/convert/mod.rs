@@ -4,8 +4,9 @@
 //!
 //! 1. `to_plain` turns the schema's text into what it would be for plain tables.
 //! 2. `to_storage` rewrites that text for the new specs.
-//! 3. `checks` refuses whatever would lose its meaning.
-//! 4. `rewrite` stores the new schema, and moves the rows.
+//! 3. `rewrite` stores the new schema, and moves the rows.
+//!
+//! After each of those steps, `checks` refuses whatever would lose its meaning.
 
 mod checks;
 mod lifecycle;
@@ -156,7 +157,7 @@ pub fn enable(
     spec.add_options(options)?;
     let is_as_asked = spec == table.spec
         && find_defect(&Catalog::load(connection.db, &table.schema)?, &table).is_none();
-    // A repeated call changes nothing and takes no lock, so it also works on a read-only file.
+    // A repeated call writes nothing and takes no write lock, so it also works on a read-only file.
     if let Some(model) = table.column(column)?.model.as_ref().filter(|_| is_as_asked) {
         return same_model(connection, &table, table.column(column)?, id.as_ref())
             .map(|()| model.clone());

@@ -295,8 +295,8 @@ impl<'a> StorageRewrite<'a> {
 
     /// Fails unless the primary key can become a UNIQUE constraint on a decoded column.
     ///
-    /// That is needed because a generated column cannot be part of a primary key.
-    /// The two constraints mean the same only in a rowid table that is not STRICT.
+    /// A decoded column is generated, and a generated column cannot be part of a primary key.
+    /// UNIQUE cannot replace the key of a STRICT or WITHOUT ROWID table, which also forbids NULL.
     fn check_key_can_become_unique(&self) -> Result<()> {
         let table = &self.change.table;
         if table.is_strict || !table.key.is_empty() {
@@ -429,8 +429,8 @@ fn name_before<'a>(sql: &Sql<'a>, list: &Range<usize>) -> Token<'a> {
     sql.at(list.start.wrapping_sub(2))
 }
 
-/// Whether the tokens are a whole condition, and not an operand of something that binds tighter
-/// than AND.
+/// Whether the tokens are a whole condition,
+/// and not an operand of something that binds tighter than AND.
 pub fn stands_alone(sql: &Sql, tokens: Range<usize>) -> bool {
     let next = sql.at(tokens.end);
     sql.before(tokens.start)

@@ -39,8 +39,8 @@ pub fn atomically<T>(
         })
     });
     db.set_last_insert_rowid(rowid);
-    // If the savepoint itself failed, there is nothing to undo but a transaction that it may have
-    // opened.
+    // If the savepoint itself failed,
+    // there is nothing to undo but a transaction that it may have opened.
     let needs_undo = result.as_ref().map_or(!was_in_transaction, Result::is_err);
     if needs_undo {
         undo(db, was_in_transaction)?;
@@ -61,8 +61,8 @@ fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
         // After an interrupt, every statement fails until the calling one ends, even ROLLBACK.
         // But SQLite itself rolls the transaction back when it interrupts a write.
         // VACUUM is a write that can do no harm, since it cannot run inside a transaction.
-        // It still compiles, because the parser checks for an interrupt only at white space and at
-        // the end of the text.
+        // It still compiles, because the parser checks for an interrupt only at white space
+        // and at the end of the text.
         let _ = db.run("VACUUM;");
     }
     if db.in_transaction() {
@@ -120,8 +120,8 @@ fn opens_table(connection: &ConnectionState, sql: &str) -> Result<bool> {
     Ok(connection.has_planned.get())
 }
 
-/// Lets `work` write to `sqlite_schema`, as the last section of SQLite's page on ALTER TABLE
-/// describes.
+/// Lets `work` write to `sqlite_schema`,
+/// as the last section of SQLite's page on ALTER TABLE describes.
 pub fn edit_schema<T>(db: Db, work: impl FnOnce() -> Result<T>) -> Result<T> {
     let _defensive = Setting::new(db, ffi::SQLITE_DBCONFIG_DEFENSIVE, false)?;
     let _writable = Setting::new(db, ffi::SQLITE_DBCONFIG_WRITABLE_SCHEMA, true)?;

@@ -1,4 +1,4 @@
-//! The SQL functions that transform one value, such as `ztext_compress`. Each wraps a codec.
+//! The SQL functions of single values, such as `ztext_compress`, and `ztext_version`.
 
 use super::call::Kind::Pure;
 use super::call::{Call, Function};

@@ -1,7 +1,7 @@
 //! Describes a database's tables, keys, triggers and stored models.
 //!
-//! A converted table `t` is a virtual table whose arguments are its [`Spec`], over the ordinary
-//! table `t_ztext`.
+//! A converted table `t` is a virtual table whose arguments are its [`Spec`],
+//! over the ordinary table `t_ztext`.
 
 mod catalog;
 mod defects;

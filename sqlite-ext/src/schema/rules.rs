@@ -1,7 +1,7 @@
 //! Works out what one write can set off, through triggers and the actions of foreign keys.
 //!
-//! A trigger or an action is a [`Rule`]. An [`Event`] fires it, and it has [`Effect`]s, which may
-//! fire further rules.
+//! A trigger or an action is a [`Rule`].
+//! An [`Event`] fires it, and it has [`Effect`]s, which may fire further rules.
 //!
 //! If a trigger writes to a converted table, the extension runs a **nested** statement on the
 //! storage table, inside the statement that fired the trigger.

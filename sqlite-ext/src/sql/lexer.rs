@@ -120,7 +120,8 @@ fn len_while(bytes: &[u8], continues: impl Fn(u8) -> bool) -> usize {
         .count()
 }
 
-/// The length of a token that ends with the first `end` after `skip` bytes, or else with the text.
+/// The length of `bytes` up to and including the first `end` after `skip` bytes.
+/// If there is no such `end`, it is the whole length.
 fn len_through(bytes: &[u8], skip: usize, end: &[u8]) -> usize {
     bytes[skip..]
         .windows(end.len())

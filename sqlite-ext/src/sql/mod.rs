@@ -178,8 +178,8 @@ impl<'a> Sql<'a> {
             .collect()
     }
 
-    /// The first list in parentheses: the columns of a table or an index, or the arguments of a
-    /// virtual table.
+    /// The first list in parentheses:
+    /// the columns of a table or an index, or the arguments of a virtual table.
     pub fn first_list(&self) -> Range<usize> {
         self.find(self.all(), &["("])
             .map_or(0..0, |open| self.inside(open))

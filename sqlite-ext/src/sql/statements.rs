@@ -132,8 +132,8 @@ impl Write {
         rows.iter().all(is_one_list).then_some(rows.len())
     }
 
-    /// Whether the statement has a clause that starts with `keyword`, after its columns or
-    /// assignments.
+    /// Whether the statement has a clause that starts with `keyword`,
+    /// after its columns or assignments.
     pub fn has_clause(&self, sql: &Sql, keyword: &str) -> bool {
         let is_clause = |index| sql.at(index).is(keyword) && !sql.before(index).is("DISTINCT");
         sql.outer(self.rest..self.tokens.end).any(is_clause)

@@ -9,8 +9,8 @@ use crate::schema::{Catalog, MODULE, Table};
 use crate::sql::{highest_parameter, qualified, quote};
 use rusqlite::ffi;
 
-/// Before this version, connecting any virtual table asks the authorizer for an UPDATE of
-/// `sqlite_master`.
+/// Before this version, connecting any virtual table asks the authorizer
+/// for an UPDATE of `sqlite_master`.
 const CONNECTS_WITHOUT_UPDATE: i32 = 3_041_000;
 
 /// The parts of a storage table that the authorizer makes read as NULL.

@@ -206,8 +206,8 @@ impl Vtab {
         }
     }
 
-    /// Writes an UPDATE's rows one by one, and fails if one has changed since its new values were
-    /// computed.
+    /// Writes an UPDATE's rows one by one,
+    /// and fails if one has changed since its new values were computed.
     ///
     /// A plain table computes a row's new values just before it writes the row.
     /// For a virtual table, SQLite computes all of them before it writes the first.

@@ -170,8 +170,8 @@ impl Vtab {
         })
     }
 
-    /// The columns that an UPDATE computes its new values from, and that writing one row could
-    /// change in another.
+    /// The columns that an UPDATE computes its new values from,
+    /// and that writing one row could change in another.
     #[inline]
     pub(super) fn unstable_inputs(
         &self,

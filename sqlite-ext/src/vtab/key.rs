@@ -45,8 +45,8 @@ impl Vtab {
         self.key_numbers.borrow_mut().number(key)
     }
 
-    /// The first `count` columns of a row as one string of bytes: the type, the length and the
-    /// bytes of each.
+    /// The first `count` columns of a row as one string of bytes:
+    /// the type, the length and the bytes of each.
     pub(super) fn pack(&self, row: &Statement, count: usize) -> Result<Vec<u8>> {
         let mut packed = Vec::new();
         for value in (0..count).map(|place| row.column(place)) {

@@ -26,8 +26,8 @@ type RawTable = Wrapped<sqlite3_vtab, Vtab>;
 /// The `'static` is safe because SQLite closes a table's cursors before it disconnects the table.
 type RawCursor = Wrapped<sqlite3_vtab_cursor, Cursor<'static>>;
 
-// There is no `xShadowName`: in defensive mode it would forbid ON DELETE CASCADE into a storage
-// table.
+// There is no `xShadowName`:
+// in defensive mode it would forbid ON DELETE CASCADE into a storage table.
 static METHODS: ffi::sqlite3_module = ffi::sqlite3_module {
     iVersion: 2,
     xCreate: Some(connect::<true>),

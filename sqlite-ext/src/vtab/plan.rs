@@ -1,7 +1,8 @@
 //! A query plan, and the SELECT on the storage table that carries it out.
 //!
-//! The SELECT may return too many rows but never too few, since SQLite tests the conditions again
-//! on the text.
+//! The SELECT may return too many rows but never too few, since SQLite tests the conditions again.
+//! It does not do so for a condition on the rowid or a test for NULL, so those must be exact.
+//! `trust` describes one more exception.
 
 use crate::connection::{Part, Variant};
 use crate::error::Result;
@@ -167,7 +168,7 @@ pub struct Plan {
     pub terms: Vec<Term>,
     /// How many of the first terms are equalities on the chosen index.
     pub keyed: usize,
-    /// The column of that index that follows the equalities. A range or a prefix scan can use it.
+    /// The chosen index's next column after the `keyed` ones. A range or a prefix scan can use it.
     pub bounded: Option<Operand>,
     pub prefix_scan: Option<PrefixScan>,
     /// Whether the rows must come in the order of the table's key.

@@ -16,8 +16,8 @@ use crate::sql::{Names, eq_identifier, quote};
 use rusqlite::ffi;
 use ztext::prefix_successor;
 
-/// After this many seeks, the search for a text that looks like a number gives up and assumes that
-/// there is one.
+/// After this many seeks,
+/// the search for a text that looks like a number gives up and assumes that there is one.
 const MAX_SEEKS: usize = 64;
 
 /// What one cursor has learned about its statement and its table, cached between `xFilter` calls.

@@ -160,8 +160,8 @@ impl Vtab {
         }
     }
 
-    /// Whether writing the statement's rows one by one could give another result than a plain table
-    /// does.
+    /// Whether writing the statement's rows one by one could give another result
+    /// than a plain table does.
     fn needs_batch(
         &self,
         row: &Row,
@@ -277,8 +277,8 @@ impl Vtab {
         Ok((purpose, statement))
     }
 
-    /// Runs a write on behalf of the statement that it comes from, and returns how many rows it
-    /// changed.
+    /// Runs a write on behalf of the statement that it comes from,
+    /// and returns how many rows it changed.
     #[inline]
     pub(super) fn run_write(
         &self,

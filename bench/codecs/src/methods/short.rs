@@ -109,8 +109,8 @@ fn unishox(file: &[u8]) -> [f64; 4] {
         assert_eq!(unishox::decompress(stream, Preset::Default).unwrap(), *row);
     }
     let mut c_decompress = |stream: &Vec<u8>| {
-        // SAFETY: the stream equals the library's own output for a row, and `text` can hold any
-        // row.
+        // SAFETY: the stream equals the library's own output for a row,
+        // and `text` can hold any row.
         black_box(unsafe {
             unishox_rs::unishox2_decompress_simple(
                 stream.as_ptr().cast(),

@@ -205,8 +205,8 @@ pub fn onpair<'a>(sample: &Rows, rows: &'a Rows) -> PreparedCodec<'a> {
     let mut decode_all = move |check: bool| {
         let view = column.view();
         for (index, row) in rows.iter().enumerate() {
-            // SAFETY: `out` holds any row and the decoder's padding, and the call fills its first
-            // `len` bytes.
+            // SAFETY: `out` holds any row and the decoder's padding,
+            // and the call fills its first `len` bytes.
             let text = unsafe {
                 let len = view.decompress_row_into(index, &mut out);
                 out[..len].assume_init_ref()

@@ -1,5 +1,5 @@
-//! Measures two worst cases: the cost of training, and the expansion of text that is unlike the
-//! training sample.
+//! Measures two worst cases:
+//! the cost of training, and the expansion of text that is unlike the training sample.
 
 use super::codecs::{self, Rows};
 use super::measure::halves;
@@ -86,8 +86,8 @@ fn expansion(model: &Model, rows: &Rows) -> f64 {
 /// Whether a column has almost no text in a language's script.
 ///
 /// The script is identified by the commonest first byte of the language's letters in UTF-8. All
-/// lower-case ASCII letters count as one such byte. The column lacks the script if that byte makes
-/// up less than 1% of it.
+/// lower-case ASCII letters count as one such byte.
+/// The column lacks the script if that byte makes up less than 1% of it.
 fn lacks_script(column: &[u8], language: &[u8]) -> bool {
     let class = |byte: u8| {
         if byte.is_ascii_lowercase() {

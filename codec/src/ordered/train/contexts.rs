@@ -238,8 +238,8 @@ impl Position {
 const ROOT_LEVEL: usize = 2;
 
 /// A depth-first search of the tree of contexts.
-/// Each step sorts a context's positions by one more preceding symbol, which groups them into the
-/// longer contexts.
+/// Each step sorts a context's positions by one more preceding symbol,
+/// which groups them into the longer contexts.
 struct Search<'a> {
     text: &'a Text,
     price: f32,

@@ -102,8 +102,8 @@ impl<'a> Draft<'a> {
             .filter(|&context| is_live(context))
             .collect();
         // The start state must be first, and the others are sorted by their number of edges.
-        // The large states are the most used, so this keeps the coders' hot tables together in the
-        // cache.
+        // The large states are the most used,
+        // so this keeps the coders' hot tables together in the cache.
         context_of.sort_by_key(|&context| {
             (
                 context != start,
@@ -160,8 +160,8 @@ impl<'a> Draft<'a> {
     ///
     /// If the strings share some text, the edge leads to the context after that text.
     /// If they share none, it leads to the parent context.
-    /// A state in which the rest could take only one edge would waste a step, so its parent is
-    /// used.
+    /// A state in which the rest could take only one edge would waste a step,
+    /// so its parent is used.
     pub fn route(&self, state: usize, strings: Interval) -> Route {
         let contexts = &self.model.contexts;
         let context = self.context_of[state];

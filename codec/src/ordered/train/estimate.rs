@@ -1,5 +1,9 @@
 //! The probability of each byte in each context.
 //! An edge that few rows take has no reliable count, so its code comes from these probabilities.
+//!
+//! A context's **parent** is the context that is one byte shorter. A mode's **root** has no bytes.
+//! Each context's own counts are blended with its parent's estimates, so no byte is impossible.
+//! A byte is **listed** in a context if it starts out with an edge of its own there.
 
 use super::contexts::{Contexts, DISCOUNT, STRENGTH};
 use super::modes::{FOREIGN, Mode, PLAIN, foreign_weight};
@@ -11,9 +15,8 @@ use foldhash::HashMap;
 /// It bounds the cost of a byte that the sample lacks.
 const FLOOR: f32 = 0.03;
 
-/// A byte is **listed** in a context if it starts out with an edge of its own there.
-/// It must occur this often, where the occurrences in a longer context that lists it count for
-/// less.
+/// A byte is listed in a context only if its count there is at least this. A root is exempt.
+/// That count includes what longer contexts pass on to it.
 const MIN_LISTED: f32 = 4.0;
 
 /// The count of a listed byte is raised to this power before it is added to the shorter context.
@@ -43,8 +46,8 @@ impl ByteModel {
     /// Estimates the probabilities by interpolated Kneser-Ney smoothing.
     pub fn new(contexts: Contexts, rows: &[&[u8]]) -> (ByteModel, Listing) {
         let (mut table, mut listing) = count(&contexts, rows);
-        // Pass the counts from each context to its parent, the longest contexts first.
-        // A listed byte is coded in the longer context, so only a damped count is passed on.
+        // Add each context's counts to its parent's, starting with the longest contexts.
+        // A listed byte is rarely coded in the parent, so its count is first reduced by `DAMPING`.
         for (index, context) in contexts.list.iter().enumerate().skip(1).rev() {
             for byte in 0..256 {
                 let count = table[index][byte];
@@ -129,8 +132,8 @@ impl ByteModel {
     }
 }
 
-/// Counts each byte in its longest context, and lists the bytes that follow a context in enough
-/// different rows.
+/// Counts each byte in its longest context,
+/// and lists the bytes that follow a context in enough different rows.
 fn count(contexts: &Contexts, rows: &[&[u8]]) -> (Vec<[f32; 256]>, Listing) {
     let mut counts = vec![[0.0; 256]; contexts.list.len()];
     let mut listing = vec![[false; 256]; contexts.list.len()];

@@ -1,4 +1,6 @@
 //! Adds edges to a model. It adds more than are worth having, and pruning decides which stay.
+//!
+//! An edge is added by adding **cuts**: the strings at which it starts and ends.
 
 use super::RowCounter;
 use super::draft::{Cut, Cuts, Draft};

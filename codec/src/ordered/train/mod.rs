@@ -1,6 +1,6 @@
 //! Makes a model from rows.
-//! The format does not depend on how a model was trained, so any of this may change between
-//! releases.
+//! The format does not depend on how a model was trained,
+//! so any of this may change between releases.
 //!
 //! Suppose that the rows are `/item/1`, `/item/2`, and so on up to `/item/999`.
 //!
@@ -51,8 +51,8 @@ const DEFAULT_MAX_MODEL_BYTES: usize = 256 << 10;
 /// The smallest `max_bytes` allowed. A model that knows only how common each byte is fits in it.
 const MIN_MODEL_BYTES: usize = 1024;
 
-/// When a model is fitted to a column, its modes are budgeted for a file of the text's size divided
-/// by this.
+/// When a model is fitted to a column,
+/// its modes are budgeted for a file of the text's size divided by this.
 const TEXT_BYTES_PER_MODEL_BYTE: u64 = 8;
 
 /// A model is a small part of a column if the column, model included, is over this many times as

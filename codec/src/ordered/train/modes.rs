@@ -2,6 +2,10 @@
 //!
 //! A small state machine reads the value from its start, and its current state is the mode.
 //! For example, a machine that counts digits knows when a four-digit year is complete.
+//!
+//! Every machine has the **plain** mode, which remembers nothing.
+//! It also has three **foreign** modes, for scripts that the sample lacks.
+//! Its other modes are its **own**, and depend on its [`ModeKind`].
 
 use super::MIN_ROWS;
 use foldhash::HashMap;
@@ -36,8 +40,8 @@ pub enum ModeKind {
         delimiter: u8,
         limit: u8,
     },
-    /// For text of all kinds: runs of digits, runs of hex digits in either case, and the position
-    /// in a UUID.
+    /// For text of all kinds:
+    /// runs of digits, runs of hex digits in either case, and the position in a UUID.
     #[cfg(feature = "internals")]
     Identifiers,
 }
@@ -48,18 +52,20 @@ const LONGEST_RUN: u8 = 20;
 /// The limits with which [`ModeKind::Position`] is tried.
 const POSITION_LIMITS: [u8; 2] = [16, 40];
 
-/// The kinds that count digits are tried if more than one byte in this many is a digit.
+/// [`ModeKind::Digits`] and [`ModeKind::HexDigits`] are tried only
+/// if over 1/16 of the sample is digits.
 const BYTES_PER_DIGIT: u32 = 16;
 
 /// How many of the commonest delimiters are tried.
 const DELIMITERS_TRIED: usize = 3;
 
-/// A delimiter is counted up to its average number in a row. That is tried with both of these caps.
+/// [`ModeKind::Count`] counts a delimiter up to its average number in a row.
+/// It is tried twice, with that limit capped at each of these.
 const LOW_DELIMITER_LIMIT: u8 = 3;
 const HIGH_DELIMITER_LIMIT: usize = 8;
 
-/// The first byte of a multi-byte character is known if it is one in this many bytes of the sample,
-/// or if it occurs this many times.
+/// The sample **knows** a script if the first byte of its characters is common enough.
+/// That byte must be 1/2000 of the sample, or occur 512 times.
 const BYTES_PER_KNOWN_LEAD: u32 = 2000;
 const ALWAYS_KNOWN_COUNT: u32 = 512;
 
@@ -288,8 +294,8 @@ impl Machine {
         }
     }
 
-    /// Adds a mode for each language. The mode lasts until another switch, a digit or a foreign
-    /// byte.
+    /// Adds a mode for each language.
+    /// The mode lasts until another switch, a digit or a foreign byte.
     pub fn with_language_switches(mut self, language_switches: &[LanguageSwitch]) -> Machine {
         let plain = self.next[usize::from(PLAIN)];
         let languages = language_switches

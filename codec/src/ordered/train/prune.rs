@@ -3,6 +3,8 @@
 //! Removing cuts merges a **run** of neighbouring edges into one.
 //! To measure the loss, some rows that took those edges are encoded again with the merged edge.
 //! The new path is a **detour**, which usually meets the old path again within a few steps.
+//!
+//! An edge's **weight** is its probability within its state.
 
 use super::draft::{Cuts, Draft, Route};
 use std::ops::Range;
@@ -13,8 +15,9 @@ const MAX_TRIED: u32 = 48;
 /// A detour that has not met the old path after this many bytes is compared as far as it got.
 const LONGEST_DETOUR: usize = 24;
 
-/// The measuring of a merge stops early if its likely loss is over this many times what it saves,
-/// plus this many bits. It first encodes at least this many occurrences of the commonest edge.
+/// `gain` gives up on a merge once its likely loss exceeds `HOPELESS_FACTOR` times its saving,
+/// plus `HOPELESS_EXTRA_BITS`.
+/// It first encodes at least `MIN_TRIED` occurrences of the commonest edge.
 const HOPELESS_FACTOR: f32 = 2.0;
 const HOPELESS_EXTRA_BITS: f32 = 8.0;
 const MIN_TRIED: usize = 3;
@@ -105,6 +108,7 @@ struct Cost {
 struct MergeEvaluator<'a> {
     draft: &'a Draft<'a>,
     prices: Prices,
+    /// The probability of each edge within its state.
     weights: Vec<f32>,
     /// For each edge, the sum of the weights of all the edges before it.
     sums: Vec<f64>,
@@ -231,8 +235,8 @@ impl<'a> MergeEvaluator<'a> {
         (loss < saved).then_some(saved - loss)
     }
 
-    /// The bits that a row loses if its step `at` takes the merged edge, with this `route` and
-    /// `cost`.
+    /// The bits that a row loses if its step `at` takes the merged edge,
+    /// with this `route` and `cost`.
     /// The old and the new path are compared up to where they meet again.
     fn detour(&self, at: Occurrence, mut route: Route, cost: Cost) -> f32 {
         let draft = self.draft;

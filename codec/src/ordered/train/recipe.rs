@@ -1,4 +1,7 @@
 //! The settings of a training.
+//!
+//! A **price** is the bits that something must save in the sample to be worth its place in a model.
+//! A [`ModeKind`] is one way for states to remember more than the last few bytes.
 
 use super::MIN_ROWS;
 use super::contexts::{self, Text};
@@ -10,15 +13,17 @@ use crate::{Limits, Result};
 /// Roughly the fewest bytes that one mode adds to the model file.
 const FILE_BYTES_PER_MODE: usize = 100;
 
-/// The kinds of mode are compared on about this many bytes of the sample, which we call the trial.
+/// Each candidate [`ModeKind`] is tried on about this many bytes of the sample,
+/// called the **trial**.
 const TRIAL_BYTES: usize = 150_000;
 
 /// The price of an edge, in bits, and the longest context, in bytes, that the trial uses.
 const TRIAL_EDGE_PRICE: f32 = 2.0;
 const TRIAL_MAX_ORDER: usize = 8;
 
-/// A kind of mode is chosen only if it needs less than this share of the bits that no modes need.
-/// Modes split the counts of long contexts, and the trial is too short to show that loss.
+/// A [`ModeKind`] is chosen only if the trial takes less than this share of its bits without modes.
+/// The margin is there because modes split the counts of long contexts,
+/// which a short trial does not show.
 const MODE_MARGIN: f64 = 0.99;
 
 /// The time of a training grows with the compressed size of the sample.

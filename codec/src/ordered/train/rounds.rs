@@ -1,4 +1,7 @@
 //! The order in which a model is grown and pruned.
+//!
+//! To **grow** is to add edges, and to **prune** is to remove those that save less than a price.
+//! To **thin** a finished model is to prune it again at a higher price.
 
 use super::contexts::{Contexts, Text};
 use super::draft::{Cuts, Draft};
@@ -36,8 +39,8 @@ const FINAL_PRUNING_ROUNDS: usize = 2;
 /// The model of byte pairs is kept only if it needs less than this share of the other model's bits.
 const PAIRS_MARGIN: f32 = 0.98;
 
-/// The most edges that shrinking accepts. The rest of the format's limit is for the edges that
-/// [`grow::cut_before_digits`] adds.
+/// [`Training::shrink_to`] prunes until at most this many edges are left.
+/// The rest of [`MAX_EDGES`] is for those that [`grow::cut_before_digits`] adds.
 const MAX_TRAINED_EDGES: usize = MAX_EDGES * 7 / 8;
 
 /// While a file is too large, the price of an edge rises by the factor by which it is too large.
@@ -107,11 +110,11 @@ impl<'a> Training<'a> {
         Ok(training)
     }
 
-    /// Tries a model with edges for byte pairs only, grown from `pairs`, and keeps it if it is
-    /// better.
+    /// Tries a model with edges for byte pairs only, grown from `pairs`,
+    /// and keeps it if it is better.
     /// Pruning minimises bits, but values are stored in whole bytes.
-    /// For random ids of a fixed length, an even code of pairs can therefore save a byte in each
-    /// value.
+    /// For random ids of a fixed length,
+    /// an even code of pairs can therefore save a byte in each value.
     fn try_pairs_alone(&mut self, mut pairs: Cuts, min_rows: u32) -> Result<()> {
         self.limits.check_cancel()?;
         if pairs.edge_count() < self.cuts.edge_count() / 2 {

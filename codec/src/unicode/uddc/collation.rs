@@ -1,4 +1,15 @@
 //! The table of collation elements: 3-bit opcodes, with an increment beside each register.
+//!
+//! An entry has a **key**, which is its code points, and the weights of its collation elements.
+//! Before each entry is emitted, every register is raised by its increment.
+//! Suppose that ten entries in a row have these keys and primary weights:
+//!
+//! ```text
+//! key      k   k + 1   k + 2   ...   k + 9
+//! weight   w   w + 1   w + 2   ...   w + 9
+//! ```
+//!
+//! After the first, both increments are set to 1. "Emit 8" and "emit 1" then give the other nine.
 
 use super::{CODE_POINT_BITS, MAX_LENGTH, deltas, padded, require, wrapped};
 use crate::Result;
@@ -30,8 +41,8 @@ const END: u32 = 7;
 /// The published implementation counts entries in 16 bits, so no real table is larger.
 const MAX_ENTRIES: usize = 1 << 16;
 
-/// The registers for an entry's key, or for its elements.
-/// They hold up to `N / group` items, each of which is `group` registers of `width` bits.
+/// The registers that hold the current entry's key, or its weights.
+/// Each item takes `group` registers of `width` bits: one for a code point, three for an element.
 struct Bank<const N: usize> {
     opcode: u32,
     group: usize,
@@ -61,8 +72,8 @@ impl<const N: usize> Bank<N> {
     }
 
     /// Sets the registers to `values`.
-    /// Returns whether the length or the increments changed, in which case an opcode must be
-    /// written.
+    /// Returns whether the length or the increments changed,
+    /// in which case an opcode must be written.
     fn move_to(&mut self, values: &[u32]) -> bool {
         let registers = padded(values);
         let increments = deltas(&self.registers, &registers, self.width);

@@ -2,6 +2,10 @@
 //!
 //! The library ships the denser form in `packed`.
 //! The encoders here panic on an entry that the format cannot hold; the decoders take any bytes.
+//!
+//! A table is stored as a program for a small machine, whose **registers** hold the current entry.
+//! Each **opcode** changes some registers, or **emits** their values as the next entry.
+//! Neighbouring entries differ little, so most entries take only a few bits.
 
 mod collation;
 mod decompositions;

@@ -227,7 +227,7 @@ def list_of_codes(compiler: Any, values: Any, models: list[str | None], kwargs: 
     if values.literal_execute or kwargs.get("literal_execute"):
         # SQLAlchemy would split these literals at each comma, even inside a string.
         return None
-    # SQLAlchemy puts each value of the list in the place of REPL.
+    # SQLAlchemy expands `__[POSTCOMPILE_name~~before~~REPL~~after~~]` to `before ? after` for each value of the list.
     template = rf"(__[POSTCOMPILE_\1~~{_sql.compressed('~~REPL~~', model)}~~])"
     return Rendered(values, lambda sql: _LIST_PARAMETER.sub(template, sql))
 

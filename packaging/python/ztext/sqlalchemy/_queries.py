@@ -206,7 +206,10 @@ def _compound_key(key: str, result_names: set[str]) -> str:
 
 @around(SQLiteCompiler, "visit_label")
 def _visit_label(original: Any, compiler: Any, label: Any, **kwargs: Any) -> Any:
-    """Writes a bare column itself in ORDER BY and GROUP BY. Its label would name the text, which has no index."""
+    """In ORDER BY and GROUP BY, writes a compressed column rather than its label.
+
+    The label stands for the decoded text, which no index holds.
+    """
     if kwargs.get("render_label_as_label") is label and stored_model(label, compiler.dialect):
         select = compiler.stack[-1]
         table = unwrapped(label).table

@@ -1,4 +1,5 @@
-//! Safe views of the planner's own records. They hold the `unsafe` code that reads and changes them.
+//! Safe views of the planner's own records.
+//! They hold the `unsafe` code that reads and changes them.
 
 pub mod column_statistics;
 pub mod conflict;

@@ -73,8 +73,8 @@ impl Query {
     pub fn subqueries_without_indexes(self) -> Vec<(Relation, Vec<Expr>)> {
         let with_columns = |position: c_int| {
             let relation = self.relation(position)?;
-            // SAFETY: the range table has an entry for each relation, and a subquery has a list of
-            // outputs.
+            // SAFETY: the range table has an entry for each relation,
+            // and a subquery has a list of outputs.
             unsafe {
                 let rel = &*relation.0;
                 if rel.rtekind != pg_sys::RTEKind::RTE_SUBQUERY || !rel.indexlist.is_null() {

@@ -1,5 +1,5 @@
-//! A safe view of a table in a query that is being planned: its conditions, its indexes and their
-//! keys.
+//! A safe view of a table in a query that is being planned:
+//! its conditions, its indexes and their keys.
 
 use super::query::{Query, Relation};
 use crate::nodes::expr::{Expr, expressions, list_of, replace_some};
@@ -30,8 +30,8 @@ pub struct Key {
 
 impl Table {
     /// # Safety
-    /// `rel` is the planner's record of the table `oid` in the query `root`, which outlives the
-    /// result.
+    /// `rel` is the planner's record of the table `oid` in the query `root`,
+    /// which outlives the result.
     pub unsafe fn new(root: *mut PlannerInfo, rel: *mut RelOptInfo, oid: Oid) -> Table {
         Table { root, rel, oid }
     }
@@ -49,8 +49,8 @@ impl Table {
         unsafe { &*self.rel }
     }
 
-    /// Whether the query names this table itself. It does not if this is a partition or a
-    /// `UNION ALL` branch.
+    /// Whether the query names this table itself.
+    /// It does not if this is a partition or a `UNION ALL` branch.
     pub fn is_named_by_query(self) -> bool {
         self.info().reloptkind == pg_sys::RelOptKind::RELOPT_BASEREL
     }
@@ -76,8 +76,8 @@ impl Table {
     pub fn is_partitioned_by(self, value: Expr) -> bool {
         let info = self.info();
         let number = self.column_number(value);
-        // SAFETY: a table with a partitioning scheme has a list of expressions for each part of its
-        // key.
+        // SAFETY: a table with a partitioning scheme has a list of expressions
+        // for each part of its key.
         number.is_some()
             && !info.part_scheme.is_null()
             && unsafe {
@@ -143,8 +143,8 @@ impl Table {
         }
     }
 
-    /// Calls `replace` on each condition of the `WHERE` and `ON` clauses, and substitutes what it
-    /// returns.
+    /// Calls `replace` on each condition of the `WHERE` and `ON` clauses,
+    /// and substitutes what it returns.
     pub fn map_query_conditions(self, replace: &mut impl FnMut(Expr) -> Option<Expr>) {
         // SAFETY: the query has a join tree, in which the planner has made each condition a list.
         unsafe {
@@ -181,8 +181,8 @@ impl Table {
         clauses(self.info().baserestrictinfo)
     }
 
-    /// Whether row security allows an index to check `clause` before the table's policies are
-    /// checked.
+    /// Whether row security allows an index
+    /// to check `clause` before the table's policies are checked.
     pub fn may_use_index_for(self, clause: Clause) -> bool {
         // SAFETY: this reads the clause and the table.
         unsafe { pg_sys::restriction_is_securely_promotable(clause.0, self.rel) }
@@ -205,8 +205,8 @@ impl Table {
 
     fn map_restriction_lists(self, change: impl Fn(Vec<Clause>) -> Vec<Clause>) {
         // SAFETY: each is a list of clauses.
-        // Several fields may point to the same list, so each gets a new list and none is changed in
-        // place.
+        // Several fields may point to the same list,
+        // so each gets a new list and none is changed in place.
         unsafe {
             let of_indexes = self
                 .indexes()
@@ -236,8 +236,8 @@ impl Table {
             }
         }
         let mut found = clauses(self.info().joininfo);
-        // SAFETY: these are the calls with which the planner itself finds the join clauses of an
-        // index.
+        // SAFETY: these are the calls with
+        // which the planner itself finds the join clauses of an index.
         unsafe {
             found.retain(|clause| pg_sys::join_clause_is_movable_to(clause.0, self.rel));
             if self.info().has_eclass_joins {
@@ -257,14 +257,14 @@ impl Table {
     }
 
     /// Plans the table's index scans again, with some extra conditions that follow from its own.
-    /// The extra ones serve only as conditions of an index, so they do not change the estimate of
-    /// its rows.
+    /// The extra ones serve only as conditions of an index,
+    /// so they do not change the estimate of its rows.
     pub fn plan_index_scans(self, restrictions: &[Clause], joins: &[Clause]) {
         // SAFETY: the lists hold clauses of this table, and the extra ones are taken out again.
         unsafe {
             // The planner caches a row estimate for each set of outer tables.
-            // Have it compute those now, since with the extra conditions it would count each one
-            // twice.
+            // Have it compute those now,
+            // since with the extra conditions it would count each one twice.
             for join in joins {
                 let needed = pg_sys::bms_union((*join.0).clause_relids, self.info().lateral_relids);
                 let outer = pg_sys::bms_del_member(needed, self.info().relid as i32);
@@ -319,8 +319,8 @@ impl Table {
                 (*new).rinfo_serial = old.rinfo_serial;
             }
             (*new).parent_ec = old.parent_ec;
-            // The new condition of a join encodes a value of the outer table, which could raise an
-            // error.
+            // The new condition of a join encodes a value of the outer table,
+            // which could raise an error.
             // That leaks nothing, since the outer table's row security has been applied by then.
             (*new).leakproof |= old.leakproof && old.can_join;
             Clause(new)
@@ -335,8 +335,8 @@ impl Clause {
     }
 }
 
-/// Reads one of the planner's lists of clauses. It is private because any other list would be
-/// unsafe.
+/// Reads one of the planner's lists of clauses.
+/// It is private because any other list would be unsafe.
 fn clauses(list: *mut List) -> Vec<Clause> {
     // SAFETY: every caller passes a list of `RestrictInfo`.
     unsafe { pointers(list) }.into_iter().map(Clause).collect()

@@ -20,7 +20,7 @@ use std::ffi::c_int;
 /// SQLite tells `IN` lists from equalities only among its first 32 constraints.
 /// It also passes a whole list only in one of the first 32 arguments.
 const MAX_LISTS: usize = 32;
-/// This leaves room for the prefix scan, which takes up to two more arguments.
+/// The most conditions that a plan takes. Two of the 32 arguments are kept for a prefix scan.
 const MAX_TERMS: usize = MAX_LISTS - 2;
 
 pub struct Chooser<'a> {
@@ -209,8 +209,8 @@ impl Chooser<'_> {
         })
     }
 
-    /// Returns `None` for a hidden column of the virtual table, and for one that the authorizer
-    /// hides.
+    /// Returns `None` for a hidden column of the virtual table,
+    /// and for one that the authorizer hides.
     fn real_column(&self, column: c_int) -> Option<RealColumn> {
         let Ok(position) = usize::try_from(column) else {
             let has_rowid = self.table.key.is_empty();
@@ -293,8 +293,8 @@ impl Chooser<'_> {
         })
     }
 
-    /// Where each column is in the result of the SELECT, which starts with the rowid or the primary
-    /// key.
+    /// Where each column is in the result of the SELECT,
+    /// which starts with the rowid or the primary key.
     fn result_positions(&self, used: u64) -> Vec<Option<usize>> {
         let mut free_positions = self.table.key.len().max(1)..;
         let position_of = |column: usize| {

@@ -1,5 +1,5 @@
-//! Finds the common byte n-grams ("grams") of the training rows, and estimates their cost in each
-//! language.
+//! Finds the common byte n-grams ("grams") of the training rows,
+//! and estimates their cost in each language.
 //!
 //! Counts and costs are flat tables. The entry for a gram and a language is at
 //! `gram * language_count + language`.

@@ -1,8 +1,8 @@
 //! Generates training rows of kinds that are common in databases but missing from the corpus: ids,
 //! coordinates, log lines, markup and JSON.
 //!
-//! The built-in model depends on these exact rows, so the order of the random calls must not
-//! change.
+//! The built-in model depends on these exact rows,
+//! so the order of the random calls must not change.
 
 use fastrand::Rng;
 

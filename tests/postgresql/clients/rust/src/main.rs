@@ -1,5 +1,5 @@
-//! The `postgres` crate checks each value's type on the client, so its statements cast to and from
-//! text.
+//! The `postgres` crate checks each value's type on the client,
+//! so its statements cast to and from text.
 
 use postgres::{Client, Error, NoTls};
 
