@@ -77,7 +77,8 @@ pub(crate) fn copy_overlapping<T: Copy>(items: &mut Vec<T>, from: usize, length:
     }
 }
 
-/// Gives an enum of options `ALL`, `Display`, and a `FromStr` that ignores letter case.
+/// Implements three things for an enum of options: the constant `ALL`, `Display`, and a `FromStr`
+/// that ignores letter case.
 macro_rules! named_options {
     ($type:ident, $what:literal, [$($option:ident = $name:literal),+]) => {
         impl $type {

@@ -11,7 +11,8 @@ const ROWS_PER_CANCEL_CHECK: usize = 256;
 
 /// Each row gets a pseudo-random **ticket**, and is kept while its ticket is at most a threshold.
 /// Whenever the sample is full, the threshold falls by a sixteenth, and some rows are dropped.
-/// A ticket depends only on the row's position, so the same rows always give the same sample.
+/// A ticket depends only on the row's position, so the same rows in the same order always give
+/// the same sample.
 #[derive(Clone, Debug)]
 pub struct Sample {
     capacity: usize,
@@ -70,7 +71,7 @@ impl Sample {
     }
 
     /// The kept rows, none of which is empty. They are sorted and then shuffled.
-    /// Their order of arrival thus has no effect, and any stretch of them is a fair sample.
+    /// So the result depends only on which rows were kept, and any stretch of it is a fair sample.
     pub fn rows(&self) -> Vec<&[u8]> {
         let mut rows: Vec<&[u8]> = self.kept_rows().collect();
         rows.sort_unstable();

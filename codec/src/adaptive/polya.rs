@@ -33,7 +33,7 @@ struct Node {
 /// One half of a node.
 struct Branch {
     weight: u64,
-    /// The part of the weight that lies on unseen tokens, as a multiple of [`WHOLE`].
+    /// The part of `weight` that lies on unseen tokens, in fixed point: [`WHOLE`] stands for 1.
     unseen: u128,
 }
 

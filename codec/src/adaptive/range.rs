@@ -120,8 +120,8 @@ impl<'a> Decoder<'a> {
         value
     }
 
-    /// Compares the number of bytes that the encoder had written at this point
-    /// with the stream's length.
+    /// Compares two lengths: that which the stream would have if the encoder had called
+    /// [`Encoder::finish`] at this point, and its real length.
     pub fn progress(&self) -> std::cmp::Ordering {
         (self.read - 7).cmp(&self.bytes.len())
     }

@@ -1,7 +1,7 @@
 //! The fast decoder. `walk` is the simple one, and `docs/format.md` has the rules that both follow.
 //!
-//! The simple decoder reads one bit at a time until it has an edge's code.
-//! This one looks at several bits at once, and uses them as an index into a table:
+//! The simple decoder finds each edge by a binary search among the codes of a state.
+//! This one uses the next few bits of the code as an index into a table:
 //!
 //! ```text
 //! entry = the entry that leads to the start state
@@ -12,7 +12,8 @@
 //!     append entry's text to the output
 //! ```
 //!
-//! Take a state whose edges are `a` = `0`, `ab` = `10` and `b` = `11`, with a table of two bits:
+//! Take a state whose edges are `a` = `0`, `ab` = `10` and `b` = `11`, with a table of two bits.
+//! (A real state also has a first edge for the empty string, and that edge has the all-zero code.)
 //!
 //! ```text
 //! index   text   unused bits
@@ -47,7 +48,8 @@ use std::mem::MaybeUninit;
 /// since it may start at the last bit of a byte.
 const LOADED_BITS: usize = 57;
 
-/// The steps in a burst. The next load is made one step early, so that step's bits do not count.
+/// The number of steps in a burst. The last step reloads the register before it consumes its own
+/// bits. So one load must supply that step and the whole next burst, which is `BURST + 1` steps.
 const BURST: usize = LOADED_BITS / MAX_WIDTH as usize - 1;
 
 /// The most bytes of output that a burst may write to.
@@ -148,8 +150,9 @@ impl Reader<'_> {
         'bursts: while let Some(room) = spare[written..].first_chunk_mut::<BURST_ROOM>() {
             let check_at = self.end.min(budget(before - base + written) + 1);
             let mut len = 0;
-            // Each table load depends on the last.
-            // The refill and the shifts do not, so the CPU overlaps them with it.
+            // Each read of `table` needs the entry from the step before, which limits the speed.
+            // Reloading `bits` and `rotate_left` do not need the entry that is being read,
+            // so the CPU does them while it waits.
             for step in 1..=BURST {
                 let table = &entries[entry.table()..];
                 let width = entry.width();

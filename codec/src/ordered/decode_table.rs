@@ -198,8 +198,8 @@ impl Builder<'_> {
         best
     }
 
-    /// An entry that leads to just those codes under `entry` that start
-    /// with the top `implied` bits of `code`.
+    /// Follows the top `implied` bits of `code` from `entry`, as if the decoder had read them.
+    /// Returns an entry for the block of a table that holds the codes with that prefix.
     fn narrow(&self, mut entry: Entry, mut code: u32, mut implied: u32) -> Entry {
         loop {
             let width = entry.width();

@@ -12,8 +12,9 @@
 //!     move on in the text by link.advance()
 //! ```
 //!
-//! Take a state whose edges start at `a`, `ab` and `b`, with the codes `0`,
-//! `10` and `11`, and the text `aabb`:
+//! Take texts of only `a` and `b`, and a state whose edges start at `a`, `ab` and `b`, with the
+//! codes `0`, `10` and `11`. (A real state also has a first edge for the empty string, and that
+//! edge has the all-zero code.) The text `aabb` is encoded like this:
 //!
 //! ```text
 //! remaining   falls between    code   advance

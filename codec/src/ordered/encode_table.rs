@@ -21,7 +21,8 @@ const HEAD: usize = 7;
 
 #[derive(Debug)]
 pub struct EncodeTable {
-    /// Little-endian words. The first is a link that ends a search and leads to the start state.
+    /// The nodes, as little-endian words. Word 0 is the link to the start state's tree.
+    /// Its `length` is 1, so that [`Link::is_in_search`] is false before the first step.
     pub words: Cow<'static, [[u8; 8]]>,
 }
 
@@ -71,8 +72,9 @@ impl Link {
         Link(1 << 63 | (node as u64) << Link::NODE_SHIFT | (advance + Link::ADVANCE_BIAS) as u64)
     }
 
-    /// The index of the next node.
-    /// It is eight words before that node's keys, however few links it has.
+    /// The index in [`EncodeTable::words`] of the next node.
+    /// A node's keys always start at its index plus 8, and its links end just before them.
+    /// So a node with fewer than eight links has an index that points into earlier words.
     #[inline(always)]
     pub fn node(self) -> usize {
         (self.0 >> Link::NODE_SHIFT) as usize & 0xFF_FFFF
@@ -192,7 +194,7 @@ struct Builder<'a> {
     words: Vec<[u8; 8]>,
     /// Where the latest node's keys start.
     keys_start: usize,
-    /// A stack of the items of the searches being built.
+    /// The items of every call of [`Builder::add`] that is in progress, the innermost last.
     items: Vec<Item>,
     taken: Vec<PendingLink>,
 }
@@ -233,7 +235,8 @@ impl Builder<'_> {
             weight_through: coded[edges.start].code.into(),
             action: take(0),
         });
-        // The first edge may start before the strings that are searched here do.
+        // The first edge gets the key 0. Its bound may differ from the others within the first
+        // `offset` bytes, and its later bytes then say nothing about its order.
         let key_of = |edge: usize| {
             if edge == edges.start {
                 0
@@ -254,9 +257,9 @@ impl Builder<'_> {
                 // The NUL's edge is then right, since an empty text is never searched for.
                 self.items.push(item(key, last, take(last)));
             } else {
-                // These bounds are longer than the key,
-                // so a deeper tree compares the next seven bytes.
-                // The edges on both sides of them may also hold strings with this key.
+                // The bound of `last` is longer than the key, so a subtree compares the next seven
+                // bytes. The subtree covers `edge..=last`. If the bound of `edge` is long too, it
+                // also covers the edge before, which holds the lowest strings with this key.
                 let first =
                     edge - usize::from(edge > edges.start && bounds[edge].len() > offset + HEAD);
                 let first = first + usize::from(bounds[first + 1] == Key::byte(0));

@@ -98,7 +98,8 @@ fn read_states(bits: &mut Reader, states: u32) -> Result<Graph, Fault> {
     Ok(graph)
 }
 
-/// The shortest length that a leaf with this code can have.
+/// The number of bits in `code` up to and including its last 1 bit. No edge with this code can have
+/// a shorter `length`, so the file stores only the difference.
 fn least_length(code: u32) -> u32 {
     32 - code.trailing_zeros()
 }

@@ -43,7 +43,7 @@ impl ModelId {
         self.matches(Model::builtin())
     }
 
-    /// The name, shortened to the form that [`Model::id`] gives.
+    /// The first 16 characters of the name. For a trained model, that is what [`Model::id`] gives.
     /// Use it as the key to look a model up.
     /// Then confirm the model that you found with [`Self::matches`].
     pub fn key(&self) -> &str {

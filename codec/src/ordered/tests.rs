@@ -10,7 +10,7 @@ use crate::Limits;
 use crate::method::collect;
 use fastrand::Rng;
 
-/// It uses few different bytes,
+/// A random string of at most `longest` bytes. It uses few different bytes,
 /// so that bounds share long prefixes with each other and with the texts.
 fn string(random: &mut Rng, longest: usize) -> Vec<u8> {
     let alphabet = &b"\0a\xFFb\x01\xFEc"[..random.usize(1..8)];

@@ -11,7 +11,9 @@ use super::contexts::{Contexts, Entry, GROUP, Missed, ROOT};
 use crate::Result;
 use crate::adaptive::{Base, Decoder, Encoder, Id, Reader, Writer};
 
-/// The parameters from the paper: the longest context, and α and β in thousandths.
+/// The parameters from Gleave and Steinruecken's paper. `depth` is the longest context, in symbols.
+/// A symbol's probability is (its count - β) / (the sum of the counts + α).
+/// `alpha` and `beta` are α and β in thousandths.
 #[derive(Clone, Copy)]
 struct Parameters {
     depth: usize,
@@ -199,8 +201,9 @@ impl Step<'_> {
             coder.take(escape, parameters.total(counts) - escape);
             return None;
         }
-        // `scratch` holds the part of the range
-        // that exclusion takes from each entry, and from each group.
+        // Fill `scratch` with what the searches below must subtract for the excluded symbols.
+        // `of_entries` gets the size of each excluded entry, and `of_groups` gets the sum of those
+        // sizes for each `GROUP` consecutive entries.
         if scratch.len() < 2 * self.entries.len() {
             scratch.resize(2 * self.entries.len(), 0);
         }

@@ -126,9 +126,9 @@ impl Contexts {
             None => (ROOT, 0),
         };
         for (index, &context) in missed.contexts[..missed.len].iter().enumerate().rev() {
-            // Make the context that follows this one, which is one symbol longer.
-            // At the full depth there is no longer one,
-            // so the entry leads where the shorter context's does.
+            // Create the context that is `context` followed by `id`, as the new entry's `next`.
+            // If `context` already has the variant's full depth, none is created.
+            // The entry then has the same `next` as the entry for `id` in the next shorter context.
             if index > 0 || self.shortfall > 0 {
                 self.contexts.push(Context {
                     shorter: next,

@@ -1,6 +1,6 @@
 //! The encoder, with the hash function that the Technical Note gives.
-//! A stream is a series of **literals**, which are new units, and **matches**,
-//! which copy earlier units.
+//! A stream holds UTF-16 code **units**. It is a series of **literals**, which give new units, and
+//! **matches**, which copy earlier units.
 //!
 //! In real text these are only a few units long, so mispredicted branches take most of the time.
 //! The loop therefore has only one such branch, on whether a match starts here.
@@ -35,8 +35,9 @@ pub(super) fn encode(text: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<
 
 /// Writes the literals and matches of `padded`, which ends with [`AHEAD`] extra units.
 ///
-/// An empty slot of the hash table reads as position 0, which never gives a false match.
-/// If the units at position 0 were the same as these, they would have filled this slot.
+/// An empty slot of `table` reads as position 0, and needs no test of its own.
+/// The two units at position 0 cannot equal the two at a later `at`: if they did, they would have
+/// the same hash, and the slot would not be empty.
 #[inline(never)]
 fn tokens<Slot: Copy + Into<u32>>(
     padded: &[u16],

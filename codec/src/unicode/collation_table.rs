@@ -3,6 +3,8 @@
 //! It gives each character one or more **elements**, each of which is three weights.
 //! The **primary** weight is for the base letter, the secondary for accents, the tertiary for case.
 //! A character that the table lacks, such as an ideograph, gets a computed **implicit** weight.
+//! To **weigh** a text is to look up its elements.
+//! A **contraction** is a sequence of characters that sorts as one, and has its own elements.
 
 use super::elements::Segment;
 use super::normal_table::{self, SYLLABLES};
@@ -78,7 +80,8 @@ pub(super) struct CollationTable {
     /// The sequences of two or three code points that sort as one unit.
     /// A key of two ends with a zero.
     contractions: HashMap<[u32; 3], Entry, foldhash::fast::FixedState>,
-    /// The first and last code point of each range, in order, and the primary of the first.
+    /// The ranges of code points that have their own base for implicit weights, in ascending order.
+    /// Each item is the first code point, the last code point, and the primary of the first.
     implicit: Vec<[u32; 3]>,
     pub variable: RangeInclusive<u32>,
 }

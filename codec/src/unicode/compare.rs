@@ -1,4 +1,5 @@
-//! Compares two texts without making sort keys, and reads each only as far as the first difference.
+//! Compares two texts without making sort keys.
+//! It compares one level at a time, and stops at the first weight that differs.
 
 use super::SortOptions;
 use super::collation_table::{CollationTable, TABLE};

@@ -4,6 +4,9 @@
 //! An **element** is three weights: for the base letter, for its accents, and for its case.
 //! To **weigh** a text is to look up its elements. Most characters have one each.
 //! A **contraction** is a sequence of characters that sorts as one, and has its own elements.
+//! A **segment** is a run of characters that must be weighed together, because they may be
+//! reordered or form a contraction.
+//! A **variable** element is one of a space, punctuation or a symbol, which `shifted` ignores.
 
 use super::collation_table::{CollationTable, Element, Entry};
 use super::normal_table::{self, Classed, reorder};
@@ -14,7 +17,7 @@ use std::ops::Range;
 pub(super) const COMMON_QUATERNARY: u32 = 0xFFFF;
 
 /// A function that is called at intervals within a long run of combining marks.
-/// It gets the memory that the next part may need.
+/// Its argument is the number of bytes of memory that may be needed before the next call.
 /// If it returns true, the text is treated as ended.
 pub(super) type GivesUp<'a> = &'a dyn Fn(usize) -> bool;
 

@@ -1,9 +1,14 @@
 //! The sort key: a string of bits for each level in turn.
 //! **Keys are stored in indexes: nothing here may change.**
 //!
+//! A **level** is one kind of weight: primary for base letters, secondary for accents, and tertiary
+//! for case. A level's **common** weight is that of a small letter with no accent.
+//!
 //! A level matters only between texts that agree on the levels before it.
-//! Such texts have the same number of common secondary weights, and of common tertiary weights.
-//! So those two levels list only the uncommon weights, each with the length of the run before it.
+//! Texts with equal primaries have the same number of common secondary weights.
+//! Texts with equal secondaries have the same number of tertiary weights in all.
+//! So those two levels list only the uncommon weights, each with the number of common weights just
+//! before it. The common weights at the end are left out.
 
 use super::SortOptions;
 use super::collation_table::{COMMON_SECONDARY, COMMON_TERTIARY, TABLE};

@@ -82,8 +82,8 @@ pub fn sort_key_into(
 
 /// The order of two texts by the Unicode Collation Algorithm, with its default table.
 ///
-/// It is total on any bytes:
-/// one that is not part of a UTF-8 character sorts after every character, by its value.
+/// It accepts invalid UTF-8, and is still a total order.
+/// A byte that is not part of a character sorts after every character, and by its value.
 pub fn compare(a: &[u8], b: &[u8], options: SortOptions) -> Ordering {
     compare::compare(a, b, options)
 }

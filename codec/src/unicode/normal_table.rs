@@ -12,7 +12,8 @@ use std::sync::LazyLock;
 
 pub(super) static TABLE: LazyLock<NormalTable> = LazyLock::new(NormalTable::unpack);
 
-// Hangul syllables are composed by arithmetic. The first trailing jamo stands for none.
+// A Hangul syllable is computed from its jamo, or letters: a leading consonant, a vowel and an
+// optional trailing consonant. `TRAILING.start` is a placeholder that means no trailing consonant.
 pub(super) const SYLLABLES: Range<u32> = 0xAC00..0xAC00 + 19 * 21 * 28;
 const LEADING: Range<u32> = 0x1100..0x1100 + 19;
 const VOWELS: Range<u32> = 0x1161..0x1161 + 21;

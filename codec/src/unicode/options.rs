@@ -48,7 +48,8 @@ pub enum Strength {
 }
 
 /// How texts are collated.
-/// By default every difference counts, and punctuation sorts before letters.
+/// By default base letters, accents and letter case all count, and punctuation sorts before
+/// letters. Most control characters are ignored, and canonically equivalent texts are equal.
 ///
 /// It parses from a list of `strength=1` to `strength=3`, `shifted` or `non-ignorable`, and
 /// `unicode=17.0.0`, in any letter case and separated by commas or spaces.

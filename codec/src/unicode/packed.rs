@@ -1,5 +1,5 @@
-//! The form in which the tables are shipped: UDDC's registers and increments, with signed
-//! differences of any width.
+//! The form in which the Unicode tables are shipped. It is a variant of Unicode Data Differential
+//! Compression (UDDC, see `uddc`) whose differences are signed, and may have any width.
 //!
 //! A table is rows of numbers. The reader keeps the last value of each column in a **register**.
 //! Each step gives a row length, an increment for each column, and a number of rows.

@@ -5,9 +5,9 @@
 //! and blocks for the others.
 //! A primary is written as its slot, in a prefix code that sorts as the slots do,
 //! and then as its offset in the slot.
-//! There are many such codes. The last letter picks one, which is short for that letter's script.
-//! Two keys have the same last letter up to their first difference,
-//! so changing codes keeps the order.
+//! There is one such prefix code for each of [`SCRIPTS`], and one for each block.
+//! After a letter, the writer changes to the code that is short for that letter's script or block.
+//! Two keys change codes alike up to their first difference, so this keeps the order.
 
 use super::collation_table::{self, FIRST_IMPLICIT, LAST_PRIMARY, implicit_primary};
 use super::elements::Elements;
@@ -18,7 +18,7 @@ use std::sync::{LazyLock, OnceLock};
 static SLOTS: LazyLock<Slots> = LazyLock::new(Slots::new);
 
 /// The common letters of each script that has a code of its own.
-/// A key starts with the first script's code.
+/// A key's first primary is written in the code for Latin, which is first in this list.
 const SCRIPTS: [&[RangeInclusive<char>]; 18] = [
     &['a'..='z'],
     &['α'..='ω'],
@@ -52,7 +52,8 @@ const SCRIPTS: [&[RangeInclusive<char>]; 18] = [
     ],
     &['ぁ'..='ん'],
 ];
-/// The last script has these ideographs too, in slots of [`HAN_BLOCK`].
+/// The primaries of the common Han ideographs, which are divided into slots of [`HAN_BLOCK`] each.
+/// They share a code with the kana, which are the last item of [`SCRIPTS`].
 const HAN: RangeInclusive<u32> =
     implicit_primary(0xFB40, 0x4E00)..=implicit_primary(0xFB40, 0x9FFF);
 const HAN_BLOCK: usize = 256;

@@ -95,7 +95,8 @@ pub(super) const ESCAPE_UPPER_HEX: usize = 3;
 pub(super) const ESCAPE_UPPER_GUID: usize = 4;
 pub(super) const ESCAPE_BYTES: usize = 5;
 
-/// The templates for dates, times and phone numbers, each with the shortest prefix that may use it.
+/// The templates for dates, times and phone numbers. A text may match just the start of a pattern.
+/// The number beside each pattern is the fewest bytes that must match.
 /// In a pattern, `f`, `r`, `t` and `o` stand for digits of 4, 3, 2 and 1 bits.
 pub(super) const TEMPLATES: [(&[u8], usize); 4] = [
     (b"tfff-of-tfTtf:rf:rf.fffZ", 16),
@@ -116,8 +117,9 @@ pub(super) fn field_width(pattern: u8) -> u32 {
     }
 }
 
-/// A count, or a difference between code points, is a row number in unary and then an offset.
-/// These give each row's width of the offset in bits, and its lowest value.
+/// A count, or a difference between code points, is coded as the index of a range, in unary, and
+/// then as an offset in that range. A difference has a sign bit between the two.
+/// Each item here is one range: the width of its offset in bits, and its lowest value.
 pub(super) const COUNT_ROWS: [(u32, u32); 5] = [(2, 0), (4, 4), (7, 20), (11, 148), (16, 2196)];
 pub(super) const DELTA_ROWS: [(u32, u32); 5] =
     [(6, 0), (12, 64), (14, 4160), (16, 20544), (21, 86080)];

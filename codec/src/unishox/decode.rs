@@ -12,7 +12,7 @@ use crate::token::push_utf8;
 use crate::{Error, Limits, Result};
 
 /// The limits are checked once in this many bits.
-/// A token that writes many bytes checks them itself.
+/// A repeat or a match can write many bytes for few bits, so each of those checks its own length.
 const BITS_PER_CHECK: usize = 1 << 16;
 
 /// Returns the line that is the given number of lines before the one being decoded.
@@ -143,7 +143,8 @@ impl Decoder<'_, '_> {
         (base + self.bits.take(width)) as usize
     }
 
-    /// Reads one token, or a run of the commonest ones that start below `check_at`.
+    /// Reads one token. In the states `Letters` and `CodePoints`, it first reads any characters
+    /// that need no switch, and returns early if they take it to the bit position `check_at`.
     #[inline(always)]
     fn token(&mut self, check_at: usize) -> Result<()> {
         match self.state {

@@ -55,8 +55,8 @@ pub(super) fn encode(
     bits.put(scheme.terminator(state).first(bits.spare()));
     let spare = bits.spare();
     bits.finish();
-    // The terminator fills the last byte, unless it is one of the shortest.
-    // The reference library then fills the remaining bits with copies of that byte's top bit.
+    // The terminator is cut to the bits that the last byte has left. Only that of `AlphaOnly` can
+    // be too short to fill them. The reference library then pads with copies of the byte's top bit.
     if let Some(last @ 0x80..) = out.last_mut() {
         *last |= (1 << spare) - 1;
     }

@@ -10,6 +10,7 @@ use crate::method::unknown;
 use std::{fmt, str::FromStr};
 
 /// A tuning of the code for one kind of text. A stream must be read with the preset that wrote it.
+/// A **match** is a copy of earlier text, as in LZ77. Some presets have no code for one.
 ///
 /// It parses from its number, 0 to 16 in the order below, or from its name in any letter case.
 ///

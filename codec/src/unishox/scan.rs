@@ -96,7 +96,8 @@ pub(super) fn hex_run(text: &[u8]) -> Option<(usize, bool)> {
     (length >= shortest).then_some((length, cases == UPPER_HEX))
 }
 
-/// The first template that enough of `text` fits, and the number of bytes that do.
+/// Finds the first of [`TEMPLATES`] whose pattern matches enough of the start of `text`.
+/// Returns its index, and the number of bytes that match.
 #[inline]
 pub(super) fn template(text: &[u8]) -> Option<(usize, usize)> {
     // As a quick test, every template has one of these characters within its shortest prefix.

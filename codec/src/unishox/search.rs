@@ -31,8 +31,8 @@ fn whole_characters(text: &[u8], mut length: usize) -> usize {
     length
 }
 
-/// The length of the shortest match that is used.
-/// A string of this length, a **gram**, is what is hashed.
+/// The length of the shortest match that [`WindowSearch`] finds.
+/// It hashes the strings of this length, which are called **grams**.
 const GRAM: usize = 6;
 const WINDOW: usize = MAX_COUNT + DISTANCE_BIAS;
 
@@ -80,12 +80,11 @@ impl<'a> WindowSearch<'a> {
 
     /// Finds the longest match at `at`.
     ///
-    /// To beat the best so far, a match needs `need` bytes,
-    /// and so contains every gram of those bytes.
-    /// The chain of any of those grams thus leads to it,
-    /// and the last gram's is usually the shortest.
-    /// But changing to another chain starts the walk again.
-    /// So the search stays on one chain for `budget` steps, and doubles the budget at each change.
+    /// `need` is the length that a match must reach to beat the best so far.
+    /// The search walks the hash chain of the last gram in the first `need` bytes from `at`.
+    /// Any better match contains that gram, and its chain is usually the shortest.
+    /// When `need` grows, that gram changes, but moving to its chain starts the walk again.
+    /// So the search moves only after `budget` steps, and doubles `budget` each time.
     #[inline(never)]
     fn longest(&mut self, at: usize) -> Option<Match> {
         let ahead = &self.text[at..];
@@ -197,9 +196,9 @@ impl Search for WindowSearch<'_> {
 pub(super) struct LineSearch<'a> {
     text: &'a [u8],
     /// The lines to search, each with its distance from the current line, which is line 0.
-    /// The reference encoder keeps its offset when it moves on to an older line.
-    /// So it only finds matches in a line that is longer than all the newer ones,
-    /// and only those are kept.
+    /// The reference encoder does not reset its search position when it moves to an older line.
+    /// It starts there at the offset where the newer line ended, so a line that is no longer than a
+    /// newer one gives no match. This list has line 0, and the earlier lines that can give one.
     lines: Vec<(usize, &'a [u8])>,
 }
 

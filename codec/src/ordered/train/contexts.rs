@@ -19,8 +19,8 @@ pub const STRENGTH: f32 = 1.0;
 /// An edge for one byte needs two cuts, one on each side, and each has the price of an edge.
 const CUTS_PER_BYTE: f32 = 2.0;
 
-/// A context whose bytes take less than this many prices of an edge is not searched for longer
-/// contexts, since none could pay for its own edges.
+/// [`Search::grow`] tries longer contexts only if the bytes that follow this one cost more bits
+/// than this number times the price of an edge. Otherwise none could pay for its own edges.
 const MIN_PRICES_TO_EXTEND: f32 = 4.0;
 
 /// The rows in one array, with the mode in which each byte is read.
@@ -246,9 +246,9 @@ struct Search<'a> {
     max_order: usize,
     /// Scratch space for counting bytes. It is all zeros between calls.
     counts: [u32; 256],
-    /// The probability of each byte, for each context on the path from the top of the tree.
-    /// Each is estimated with that occurrence of the byte left out, so that a context gains nothing
-    /// from learning single rows by heart.
+    /// The probability of each byte in the current context and in each shorter one, by level.
+    /// These are leave-one-out estimates: a byte's count is reduced by one before it is used.
+    /// A context therefore gains nothing from a byte that has followed it only once.
     estimates: Vec<[f32; 256]>,
     kept: Vec<Kept>,
     bits: f64,

@@ -2,6 +2,11 @@
 //!
 //! A **cut** is a string at which one edge of a state ends and the next starts.
 //! Growing and pruning change only the cuts. A [`Draft`] is the graph that follows from them.
+//! An edge's **route** is the length of its text, and the state and the span of the next step.
+//!
+//! Each state belongs to a **context**, which is a mode and the last few bytes.
+//! A context's **parent** is one byte shorter, and a mode's **root** is its context of no bytes.
+//! `modes` defines the plain and the foreign modes.
 
 use super::code;
 use super::estimate::{ByteModel, Listing};
@@ -26,7 +31,7 @@ pub struct Cut {
 pub struct Cuts(pub Vec<Vec<Cut>>);
 
 impl Cuts {
-    /// Makes the first cuts, which give each listed byte an edge of its own.
+    /// Makes the first cuts, which give each byte that is set in `listing` an edge of its own.
     pub fn new(model: &ByteModel, listing: &Listing) -> Cuts {
         let cuts_of = |(context, listed): (usize, &[bool; 256])| {
             let pinned = model.contexts.is_root(context);
@@ -160,8 +165,8 @@ impl<'a> Draft<'a> {
     ///
     /// If the strings share some text, the edge leads to the context after that text.
     /// If they share none, it leads to the parent context.
-    /// A state in which the rest could take only one edge would waste a step,
-    /// so its parent is used.
+    /// If the span in that context's state has only one edge, a step there would decide nothing.
+    /// The edge then leads to the nearest ancestor with a wider span, or else to the plain root.
     pub fn route(&self, state: usize, strings: Interval) -> Route {
         let contexts = &self.model.contexts;
         let context = self.context_of[state];

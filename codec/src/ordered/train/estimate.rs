@@ -4,6 +4,7 @@
 //! A context's **parent** is the context that is one byte shorter. A mode's **root** has no bytes.
 //! Each context's own counts are blended with its parent's estimates, so no byte is impossible.
 //! A byte is **listed** in a context if it starts out with an edge of its own there.
+//! `modes` defines the plain and the foreign modes. The plain root is every other root's parent.
 
 use super::contexts::{Contexts, DISCOUNT, STRENGTH};
 use super::modes::{FOREIGN, Mode, PLAIN, foreign_weight};
@@ -95,8 +96,8 @@ impl ByteModel {
         )
     }
 
-    /// The probability that the rest of a value lies in `strings`, if it is not empty.
-    /// The empty rest needs no probability: its code is all zeros, which are not stored.
+    /// The probability that the text after `context` lies in `strings`, given that there is any.
+    /// The end of a value gets no probability, since its code is all zeros, which are not stored.
     pub fn probability(&self, context: u32, strings: Interval) -> f32 {
         if strings == Interval::ALL {
             return 1.0;
@@ -113,7 +114,8 @@ impl ByteModel {
         if low.len() > 0 && high != Key::TOP && low.at(0) == high.at(0) {
             return within(low.at(0), low.skip(1), high.skip(1));
         }
-        // The interval holds all strings with some first bytes, and a part of those at each end.
+        // `whole` is the range of first bytes whose strings all lie in the interval.
+        // The first bytes of `low` and `high` may be only partly covered. `parts` sums those.
         let mut whole = usize::from(low.at(0))..256;
         let mut parts = 0.0;
         if low.len() > 1 {

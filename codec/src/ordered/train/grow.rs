@@ -8,7 +8,8 @@ use crate::ordered::key::Key;
 use foldhash::HashMap;
 use std::cmp::Reverse;
 
-/// An edge is common if it is taken once in this many rows, and at least this many times in all.
+/// [`cut_before_digits`] treats an edge as common if the sample takes it at least once for every
+/// `ROWS_PER_COMMON_USE` rows, and at least `MIN_COMMON_USES` times in all.
 const ROWS_PER_COMMON_USE: u32 = 16;
 const MIN_COMMON_USES: u32 = 64;
 
@@ -78,9 +79,10 @@ fn fused_bounds(draft: &Draft, edge: usize, next: usize) -> Option<[Key; 2]> {
     Some([cut_before(next)?, cut_before(next + 1)?])
 }
 
-/// Gives each common text a shorter edge that stops before each of its digits.
-/// Ids and dates keep rising after the sample was taken, so `2026-` will one day be `2027-`.
-/// With this cut, `202` still takes one step then.
+/// Adds a pinned cut for each digit in a common edge's text, except at the text's first byte.
+/// The cut is the text before that digit, followed by `:`, which is the byte after `9`.
+/// For `2026-`, the cuts are `2:`, `20:` and `202:`. Ids and dates keep rising after the sample was
+/// taken, and `2027-` then falls into an edge that still consumes `202` in one step.
 pub fn cut_before_digits(draft: &Draft, cuts: &mut Cuts) {
     let common = (draft.rows.len() as u32 / ROWS_PER_COMMON_USE).max(MIN_COMMON_USES);
     for (state, &context) in draft.context_of.iter().enumerate() {

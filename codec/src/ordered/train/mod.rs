@@ -51,15 +51,16 @@ const DEFAULT_MAX_MODEL_BYTES: usize = 256 << 10;
 /// The smallest `max_bytes` allowed. A model that knows only how common each byte is fits in it.
 const MIN_MODEL_BYTES: usize = 1024;
 
-/// When a model is fitted to a column,
-/// its modes are budgeted for a file of the text's size divided by this.
+/// [`Trainer::fit`] divides the column's size by this, and passes the result to
+/// [`Recipe::for_column`] as `max_bytes`. That keeps a small column from getting many modes.
 const TEXT_BYTES_PER_MODEL_BYTE: u64 = 8;
 
-/// A model is a small part of a column if the column, model included, is over this many times as
-/// large. It is then not worth a second training to shrink the model.
+/// [`Trainer::fit`] skips its second training, the one without modes, if the codes and the model's
+/// file together are more than this many times as large as the file.
 const NEGLIGIBLE_MODEL_RATIO: u64 = 50;
 
-/// The factors by which each round of thinning raises the price of an edge.
+/// [`Trainer::fit_with`] prunes in rounds, and multiplies the price of an edge by one of these
+/// factors in each round.
 /// A small column trains quickly, so it can afford more rounds with finer steps.
 const FINE_PRICE_STEP: f32 = 1.3;
 const COARSE_PRICE_STEP: f32 = 1.7;
@@ -91,7 +92,7 @@ pub(crate) struct FittedModel {
 }
 
 /// Takes any number of rows, keeps a sample of 2 MiB, and makes a model.
-/// The same rows give the same model.
+/// The same rows in the same order give the same model.
 ///
 /// ```
 /// use ztext::{Limits, Model, Trainer};
@@ -133,7 +134,7 @@ impl Trainer {
         self.sample.add(text);
     }
 
-    /// A dense model whose file has at most `max_bytes`: 1,024 or more, and by default 256 KiB.
+    /// Trains a model whose file has at most `max_bytes`: 1,024 or more, and by default 256 KiB.
     pub fn train(&self, max_bytes: Option<usize>, limits: &Limits) -> Result<Model> {
         let max_bytes = max_bytes.unwrap_or(DEFAULT_MAX_MODEL_BYTES);
         if max_bytes < MIN_MODEL_BYTES {

@@ -13,7 +13,8 @@ use foldhash::HashMap;
 /// A state of the machine.
 pub type Mode = u8;
 
-/// The mode that remembers nothing. A byte that another mode has never seen also leads here.
+/// The mode that remembers nothing. Its root context is the parent of every other mode's root.
+/// So a byte that has no edge of its own in another mode is coded in this one.
 pub const PLAIN: Mode = 0;
 
 /// The modes for a script that the sample lacks.
@@ -59,13 +60,14 @@ const BYTES_PER_DIGIT: u32 = 16;
 /// How many of the commonest delimiters are tried.
 const DELIMITERS_TRIED: usize = 3;
 
-/// [`ModeKind::Count`] counts a delimiter up to its average number in a row.
-/// It is tried twice, with that limit capped at each of these.
+/// The `limit` of [`ModeKind::Count`] is the delimiter's average count per row, rounded up.
+/// It is tried with a cap of `LOW_DELIMITER_LIMIT`.
+/// If the average is higher than that, it is also tried with a cap of `HIGH_DELIMITER_LIMIT`.
 const LOW_DELIMITER_LIMIT: u8 = 3;
 const HIGH_DELIMITER_LIMIT: usize = 8;
 
 /// The sample **knows** a script if the first byte of its characters is common enough.
-/// That byte must be 1/2000 of the sample, or occur 512 times.
+/// That byte must be 1/2000 of the sample and occur [`MIN_ROWS`] times, or else occur 512 times.
 const BYTES_PER_KNOWN_LEAD: u32 = 2000;
 const ALWAYS_KNOWN_COUNT: u32 = 512;
 
@@ -171,8 +173,9 @@ mod identifiers {
         }
         let family = [UPPER, LOWER, 0].into_iter().find(|&first| mode >= first)?;
         let length = mode - family + 1;
-        // A run misses the letters before its first digit, so a shorter one may start a UUID too.
-        // A run of digits alone must be longer than the year of a date.
+        // A hyphen after a run of `shortest_group` to 8 characters is taken for a UUID's first.
+        // The run may be shorter than 8, since letters before its first digit are not counted.
+        // A run with no letters needs 5, so that the year in `2026-01-01` does not qualify.
         let shortest_group = if family == 0 { 5 } else { 3 };
         match byte {
             b'-' if (shortest_group..=UUID_GROUP).contains(&length) => Some(UUID),

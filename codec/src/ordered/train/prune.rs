@@ -65,7 +65,7 @@ pub fn prune(draft: &mut Draft, prices: Prices, cuts: &mut Cuts) {
 /// - two neighbours;
 /// - an edge and both its neighbours, if its text is longer than theirs or they are the whole
 ///   state;
-/// - three or more edges in a row that no row takes.
+/// - three or more consecutive edges that the sample never takes.
 fn candidates(draft: &Draft, edges: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     edges.clone().flat_map(move |first| {
         let text_len = |edge: usize| draft.routes[edge].text_len;
@@ -252,8 +252,9 @@ impl<'a> MergeEvaluator<'a> {
         new.take(route, cost);
         loop {
             let next = (new.len < text.len()).then(|| draft.follow(route, &text[new.len..]));
-            // The old path advances until it has consumed as much text as the new one.
-            // It consumes no more than that, since the new path may yet join it at this offset.
+            // Advance the old path until it has consumed at least as much text as the new one.
+            // If the two are level, it takes only edges with no text, since the paths may still
+            // meet at this offset. They meet when both are about to take the same edge.
             while let Some(edge) = steps
                 .get(step)
                 .map(|&edge| edge as usize)

@@ -21,9 +21,9 @@ const TRIAL_BYTES: usize = 150_000;
 const TRIAL_EDGE_PRICE: f32 = 2.0;
 const TRIAL_MAX_ORDER: usize = 8;
 
-/// A [`ModeKind`] is chosen only if the trial takes less than this share of its bits without modes.
-/// The margin is there because modes split the counts of long contexts,
-/// which a short trial does not show.
+/// A [`ModeKind`] is chosen only if the trial's size with it is less than this share of the size
+/// with [`ModeKind::Nothing`]. The margin is there because modes split the counts of long contexts,
+/// and a short trial does not show that cost.
 const MODE_MARGIN: f64 = 0.99;
 
 /// The time of a training grows with the compressed size of the sample.
@@ -36,7 +36,8 @@ const QUICK: Prices = Prices {
     step: 4.0,
 };
 
-/// The starting prices for a model that will be thinned until its column is smallest.
+/// The prices with which `Trainer::fit` starts. It then prunes at ever higher prices for an edge,
+/// and keeps the model for which the codes and the file are smallest together.
 pub const DENSE: Prices = Prices {
     edge: 4.0,
     step: 2.0,

@@ -26,7 +26,8 @@ const BITS_LOST_PER_STEP: f32 = 0.7;
 /// A price so high that pruning removes every edge that it may.
 const PROHIBITIVE: f32 = 1e9;
 
-/// The first rounds of growth ask for these multiples of the recipe's `min_pair_rows`.
+/// Each of the first rounds fuses a pair of edges only if the number of rows that take the pair is
+/// at least its factor here times the recipe's `min_pair_rows`.
 /// The commonest pairs are thus fused first, and long texts form before rarer pairs can split them.
 const GROWTH_THRESHOLDS: [u32; 6] = [32, 16, 8, 4, 2, 1];
 
@@ -110,11 +111,10 @@ impl<'a> Training<'a> {
         Ok(training)
     }
 
-    /// Tries a model with edges for byte pairs only, grown from `pairs`,
-    /// and keeps it if it is better.
-    /// Pruning minimises bits, but values are stored in whole bytes.
-    /// For random ids of a fixed length,
-    /// an even code of pairs can therefore save a byte in each value.
+    /// Grows `pairs`, which starts as the cuts for single bytes, by one round and with no pruning.
+    /// The result has edges for one or two bytes, and replaces `self.cuts` if it is better.
+    /// Pruning minimises bits, but values are stored in whole bytes. For random ids of a fixed
+    /// length, giving all pairs codes of about the same length can save a byte in each value.
     fn try_pairs_alone(&mut self, mut pairs: Cuts, min_rows: u32) -> Result<()> {
         self.limits.check_cancel()?;
         if pairs.edge_count() < self.cuts.edge_count() / 2 {

@@ -1,8 +1,10 @@
-//! The table of collation elements: 3-bit opcodes, with an increment beside each register.
+//! Packs the table of collation elements as a series of instructions with 3-bit opcodes.
 //!
 //! An entry has a **key**, which is its code points, and the weights of its collation elements.
-//! Before each entry is emitted, every register is raised by its increment.
-//! Suppose that ten entries in a row have these keys and primary weights:
+//! The decoder holds each of those numbers in a **register**, and each register has an increment.
+//! To **emit** an entry, it adds the increments to the registers and outputs their values.
+//! One instruction sets the increments of the key or of the weights, or emits 1, 2, 4, 8 or 32
+//! entries. Suppose that ten consecutive entries have these keys and primary weights:
 //!
 //! ```text
 //! key      k   k + 1   k + 2   ...   k + 9
@@ -162,7 +164,8 @@ fn put_batches(mut entries: usize, writer: &mut FieldWriter) {
     }
 }
 
-/// The table of a stream, which does not say how many `@implicitweights` lines it has.
+/// Decodes a stream. The caller gives the number of `@implicitweights` lines, since the stream does
+/// not store it.
 pub fn unpack_collation(stream: &[u8], implicit_lines: usize) -> Result<CollationTable> {
     let mut reader = FieldReader::new(stream);
     let (mut key, mut elements) = banks();

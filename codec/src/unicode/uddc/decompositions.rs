@@ -1,4 +1,9 @@
-//! The table of decompositions: 4-bit opcodes, over a key in UTF-8.
+//! Packs the table of decompositions as a series of instructions with 4-bit opcodes.
+//!
+//! The decoder holds the current entry in [`Registers`].
+//! The **key** is the UTF-8 bytes of the character that decomposes.
+//! Each **slot** is one code point of its mapping.
+//! Most instructions change the key and some slots, and then **emit** the result as the next entry.
 
 use super::{CODE_POINT_BITS, MAX_LENGTH, deltas, padded, require, wrapped};
 use crate::Result;
@@ -10,9 +15,9 @@ use crate::unicode::fields::{FieldReader, FieldWriter};
 pub struct Decomposition {
     /// The character that decomposes.
     pub character: char,
-    /// Whether the mapping has a tag.
+    /// Whether this is a compatibility mapping, which the file marks with a tag such as `<font>`.
     pub compatibility: bool,
-    /// The mapping, not expanded.
+    /// The code points as the file lists them. They may have decompositions of their own.
     pub mapping: Vec<u32>,
 }
 
