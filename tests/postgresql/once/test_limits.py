@@ -3,6 +3,7 @@
 import os
 import shutil
 import zlib
+from contextlib import contextmanager
 from pathlib import Path
 
 import psycopg
@@ -17,6 +18,16 @@ def memory(db, field="RssAnon"):
     """Of the server process, in kB."""
     status = Path(f"/proc/{db.pid}/status").read_text()
     return int(status.split(f"{field}:")[1].split()[0])
+
+
+@contextmanager
+def peak_grows_by_less_than(db, kilobytes):
+    """Leaves out pages of files, such as the built-in model's tables, which are read as new values need them."""
+    peak = memory(db, "VmHWM")
+    files = memory(db, "RssFile")
+    yield
+    new_files = max(0, memory(db, "RssFile") - files)
+    assert memory(db, "VmHWM") - peak - new_files < kilobytes
 
 
 def test_text_past_the_limit_is_refused(shared):
@@ -116,9 +127,8 @@ def test_memory_stays_flat_over_many_calls(db, expression):
     sql = f"SELECT count({expression}) FROM (SELECT generate_series(1, $1::int) AS n) numbers, ztext_models"
     db.run("SET statement_timeout = 0")
     db.one(sql, 10_000)
-    before = memory(db, "VmHWM")
-    assert db.one(sql, CALLS) == CALLS
-    assert memory(db, "VmHWM") - before < 1500
+    with peak_grows_by_less_than(db, 1500):
+        assert db.one(sql, CALLS) == CALLS
 
 
 @pytest.mark.parametrize("method", ["btree", "hash"])
@@ -131,9 +141,8 @@ def test_memory_stays_flat_over_many_index_probes(db, method):
     sql = "SELECT count(*) FROM (SELECT generate_series(1, {})::text AS key) numbers JOIN t ON k = key"
     assert "Index Cond" in db.plan(sql.format(CALLS))
     db.one(sql.format(10_000))
-    before = memory(db, "VmHWM")
-    assert db.one(sql.format(CALLS)) == 999
-    assert memory(db, "VmHWM") - before < 1500
+    with peak_grows_by_less_than(db, 1500):
+        assert db.one(sql.format(CALLS)) == 999
 
 
 def test_memory_stays_flat_over_many_statements_and_errors(db, url_model):
