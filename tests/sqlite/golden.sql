@@ -1,5 +1,5 @@
 -- Made golden.db, once: sqlite3 -bail tests/sqlite/golden.db < tests/sqlite/golden.sql
--- That file is never made again. test_golden.py also runs this script up to the line `.load`, for the plain twin.
+-- That file is never made again. test_freeze.py also runs this script up to the line `.load`, for the plain twin.
 PRAGMA page_size = 1024;
 CREATE TABLE clauses(
   id INTEGER PRIMARY KEY AUTOINCREMENT,

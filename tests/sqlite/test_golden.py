@@ -1,4 +1,7 @@
-"""A database file that is never made again, and that every later release must open."""
+"""A database file that is never made again, and that every later release must open.
+
+golden.sql, which made it, is frozen too. Its header therefore calls this file test_freeze.py.
+"""
 
 import shutil
 from pathlib import Path
