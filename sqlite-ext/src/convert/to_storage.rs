@@ -439,12 +439,14 @@ pub fn stands_alone(sql: &Sql, tokens: Range<usize>) -> bool {
         && !may_bound_between(sql, tokens.start)
 }
 
-/// Whether the operand at `index` may be the upper bound of a BETWEEN, whose AND is no conjunction.
+/// Whether the operand at `index` may be the upper bound of a BETWEEN,
+/// as `url` is in `a BETWEEN b AND url IS NULL`.
 fn may_bound_between(sql: &Sql, index: usize) -> bool {
     if !sql.before(index).is("AND") {
         return false;
     }
-    // Go back within the same parentheses, and give each BETWEEN the first free AND after it.
+    // Go back within the same parentheses.
+    // Each BETWEEN owns the first AND after it that no later BETWEEN owns.
     let mut depth = 0;
     let mut ands = 0;
     let mut has_case = false;

@@ -185,7 +185,7 @@ impl Step<'_> {
         let is_same =
             |column: &Column| column.is_binary() && sql.at(second_key).names(&column.name);
         let is_match = sql.at(index + 1).is_any(&["=", "IS"]) && sql.is_of_trigger_row(second_key);
-        // The AND of a BETWEEN would mislead `stands_alone`.
+        // Any BETWEEN in the step rules a match out. That is stricter than `stands_alone`.
         let has_between = self
             .write
             .tokens
