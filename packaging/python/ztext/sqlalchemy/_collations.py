@@ -51,14 +51,13 @@ def with_own_collation(operands: Sequence[Any], compiler: Any) -> list[Any]:
         return list(operands)
     if any(map(_has_explicit_collation, operands)):
         return list(operands)
-    if is_in_expression(compiler) or _is_in_definition(compiler):
-        to_fix = [index for index in columns if may_have_collation([operands[index]], compiler)]
+    collated = [index for index in columns if may_have_collation([operands[index]], compiler)]
+    # `without_collation` casts to TEXT, which would override the affinity of a cast to another type.
+    are_uncast = all(isinstance(unwrapped(operands[index]), elements.ColumnClause) for index in collated)
+    if are_uncast and (is_in_expression(compiler) or _is_in_definition(compiler)):
+        to_fix = collated
         fix = _sql.without_collation
     else:
-        to_fix = columns[:1]
-        fix = _sql.with_binary_collation
-    if not all(isinstance(unwrapped(operands[index]), elements.ColumnClause) for index in to_fix):
-        # `without_collation` casts to TEXT, which would override the affinity of a cast to another type.
         to_fix = columns[:1]
         fix = _sql.with_binary_collation
     return [Rendered(operand, fix) if index in to_fix else operand for index, operand in enumerate(operands)]
