@@ -1,8 +1,8 @@
 //! A safe view of the server's expression trees, for the few kinds of node that ztext reads.
 
-use super::list::{cells, list_of_pointers, pointers};
 use crate::server::bytes::{Bytes, new_cstring};
 use crate::server::call::Call;
+use crate::server::list::{cells, list_of_pointers, pointers};
 use pgrx::pg_sys::{self, BoolExprType, CoercionForm, Datum, List, Node, NodeTag, Oid};
 
 /// A node in the memory of the planner or the parser, which outlives the call that handles it.

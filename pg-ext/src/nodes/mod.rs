@@ -2,6 +2,5 @@
 
 mod build;
 pub mod expr;
-pub mod list;
 pub mod scope;
 pub mod tree;

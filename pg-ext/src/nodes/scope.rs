@@ -7,8 +7,8 @@
 //! whose old type the conversion recorded.
 
 use crate::nodes::expr::{Expr, expressions};
-use crate::nodes::list::{list_of_pointers, pointers};
 use crate::server::functions::call_builtin;
+use crate::server::list::{list_of_pointers, pointers};
 
 use pgrx::pg_sys::{self, List, NodeTag, Oid, PlannerInfo, Query, RTEKind, RangeTblEntry};
 use std::ffi::CStr;

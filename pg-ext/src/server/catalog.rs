@@ -1,6 +1,7 @@
 //! Look-ups in the catalog. The server raises an error if an object that must exist does not.
 
 use super::bytes::{Bytes, new_cstring};
+use super::list::cells;
 use pgrx::pg_sys::{self, Oid};
 use std::{ffi::c_char, ptr, slice};
 
@@ -59,9 +60,7 @@ pub fn find_column(name: &[u8]) -> Option<(Oid, i16)> {
         if !pg_sys::SplitIdentifierString(name.cast_mut_ptr(), b'.' as c_char, &mut list) {
             return None;
         }
-        let list = list.as_ref()?;
-        let [schema, table, column] = slice::from_raw_parts(list.elements, list.length as usize)
-        else {
+        let [schema, table, column] = cells(list) else {
             return None;
         };
         let schema = pg_sys::get_namespace_oid(schema.ptr_value.cast(), true);

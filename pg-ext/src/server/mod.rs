@@ -13,6 +13,7 @@ pub mod encoding;
 pub mod failure;
 pub mod functions;
 pub mod hash;
+pub mod list;
 pub mod memory;
 pub mod row;
 pub mod text;

@@ -1,9 +1,9 @@
 //! Reads the statistics of a ztext column, and hands them to the planner as those of its cast.
 
 use super::query::Query;
-use crate::nodes::list::cells;
 use crate::server::bytes::array_elements;
 use crate::server::comparison::{comparison_in, operator_of};
+use crate::server::list::cells;
 use crate::server::row::Row;
 use crate::types::column_type::ColumnType;
 use pgrx::pg_sys::{self, HeapTuple, Oid, VariableStatData};

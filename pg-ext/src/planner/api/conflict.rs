@@ -2,7 +2,7 @@
 
 use super::query::Query;
 use crate::nodes::expr::{Expr, expressions, list_of};
-use crate::nodes::list::{cells, list_of_pointers, pointers};
+use crate::server::list::{cells, list_of_pointers, pointers};
 use pgrx::pg_sys::{self, InferenceElem, Oid, OnConflictExpr, RangeTblEntry};
 use std::ffi::c_int;
 

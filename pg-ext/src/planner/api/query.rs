@@ -1,8 +1,8 @@
 //! A safe view of one level of a query that is being planned, and of the items in its FROM clause.
 
 use crate::nodes::expr::{Expr, Operation, expressions, list_of};
-use crate::nodes::list::pointers;
 use crate::nodes::scope::Scope;
+use crate::server::list::pointers;
 use pgrx::pg_sys::{self, NodeTag, Oid, PlannerInfo, RelOptInfo};
 use std::ffi::c_int;
 

@@ -3,7 +3,7 @@
 
 use super::query::{Query, Relation};
 use crate::nodes::expr::{Expr, expressions, list_of, replace_some};
-use crate::nodes::list::{list_of_pointers, pointers};
+use crate::server::list::{list_of_pointers, pointers};
 use crate::types::column_type::ColumnType;
 
 use pgrx::pg_sys::{self, IndexOptInfo, List, NodeTag, Oid, PlannerInfo, RelOptInfo, RestrictInfo};
