@@ -124,15 +124,37 @@ CREATE FUNCTION ztext_internal.depth(relation oid) RETURNS bigint LANGUAGE sql S
     SELECT count(*) - 1 FROM above
 $$;
 
--- Whether a converted column was a varchar. A partition that was created later has no record, so its parent's is used.
-CREATE FUNCTION ztext_internal.was_varchar(relation oid, number integer) RETURNS boolean LANGUAGE sql STABLE AS $$
+-- What is recorded of a column. A partition that was created later has no record, so its parent's is used.
+CREATE FUNCTION ztext_internal.records_of(relation oid, number integer) RETURNS SETOF jsonb LANGUAGE sql STABLE AS $$
     WITH RECURSIVE above (oid) AS (
         SELECT relation UNION SELECT inhparent FROM pg_inherits JOIN above ON inhrelid = above.oid)
-    SELECT EXISTS (
-        SELECT FROM pg_attribute own, above
-        JOIN pg_attribute a ON a.attrelid = above.oid
-        JOIN ztext_internal.originals ON converted::bigint = ztext_internal.column_key(a.attrelid, a.attnum)
-        WHERE (own.attrelid, own.attnum) = (relation, number) AND a.attname = own.attname AND original ? 'varchar')
+    SELECT original FROM pg_attribute own, above
+    JOIN pg_attribute a ON a.attrelid = above.oid
+    JOIN ztext_internal.originals ON converted::bigint = ztext_internal.column_key(a.attrelid, a.attnum)
+    WHERE (own.attrelid, own.attnum) = (relation, number) AND a.attname = own.attname
+$$;
+
+CREATE FUNCTION ztext_internal.former_varchars() RETURNS TABLE (name name, type oid, is_unlimited boolean)
+LANGUAGE sql STABLE AS $$
+    SELECT attname, atttypid, atttypmod < 0 FROM ztext_internal.originals
+    JOIN pg_attribute ON attrelid = (converted::bigint >> 16)::oid AND attnum = (converted::bigint & 65535)::smallint
+    WHERE original ? 'varchar'
+$$;
+
+-- The next three functions are called by originals.rs, which describes them.
+CREATE FUNCTION ztext_internal.was_varchar(relation oid, number integer) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT EXISTS (SELECT FROM ztext_internal.records_of(relation, number) original WHERE original ? 'varchar')
+$$;
+
+CREATE FUNCTION ztext_internal.may_copy_varchar(relation oid, number integer) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT NOT EXISTS (SELECT FROM ztext_internal.records_of(relation, number)) AND EXISTS (
+        SELECT FROM pg_attribute JOIN ztext_internal.former_varchars() f ON (f.name, f.type) = (attname, atttypid)
+        WHERE (attrelid, attnum) = (relation, number) AND is_unlimited)
+$$;
+
+CREATE FUNCTION ztext_internal.has_former_varchar(wanted oid, unlimited boolean) RETURNS boolean
+LANGUAGE sql STABLE AS $$
+    SELECT EXISTS (SELECT FROM ztext_internal.former_varchars() WHERE type = wanted AND (is_unlimited OR NOT unlimited))
 $$;
 
 CREATE FUNCTION ztext_internal.type_of(a ztext_internal.attribute) RETURNS ztext_internal.types

@@ -1,29 +1,30 @@
 
 -- Rewrites each new view, check, index or other object that a dump would restore with another meaning.
 -- restorable.rs says which those are, and how they are rewritten.
--- The catalog is updated directly. That is safe for cached plans, since the rewritten form means the same.
+-- The catalog is updated directly. A cached plan of the old form gives the same answer, or else an error.
 
-CREATE FUNCTION ztext_internal.restorable(pg_node_tree) RETURNS pg_node_tree
+CREATE FUNCTION ztext_internal.restorable(pg_node_tree, relation oid) RETURNS pg_node_tree
     AS 'MODULE_PATHNAME', 'ztext_restorable' LANGUAGE C STABLE STRICT;
 CREATE FUNCTION ztext_internal.dump_hazard(pg_node_tree) RETURNS text
     AS 'MODULE_PATHNAME', 'ztext_dump_hazard' LANGUAGE C STABLE STRICT;
 
 -- Where the expressions of each kind of object are stored. `owner` is the catalog by which pg_depend knows the object.
-CREATE VIEW ztext_internal.expression_columns (owner, catalog, key, name) AS VALUES
-    ('pg_rewrite', 'pg_rewrite', 'oid', 'ev_action'),
-    ('pg_rewrite', 'pg_rewrite', 'oid', 'ev_qual'),
-    ('pg_constraint', 'pg_constraint', 'oid', 'conbin'),
-    ('pg_class', 'pg_index', 'indexrelid', 'indexprs'),
-    ('pg_class', 'pg_index', 'indexrelid', 'indpred'),
-    ('pg_class', 'pg_partitioned_table', 'partrelid', 'partexprs'),
-    ('pg_attrdef', 'pg_attrdef', 'oid', 'adbin'),
-    ('pg_policy', 'pg_policy', 'oid', 'polqual'),
-    ('pg_policy', 'pg_policy', 'oid', 'polwithcheck'),
-    ('pg_trigger', 'pg_trigger', 'oid', 'tgqual'),
-    ('pg_proc', 'pg_proc', 'oid', 'prosqlbody'),
-    ('pg_proc', 'pg_proc', 'oid', 'proargdefaults'),
-    ('pg_statistic_ext', 'pg_statistic_ext', 'oid', 'stxexprs'),
-    ('pg_type', 'pg_type', 'oid', 'typdefaultbin');
+-- `relation` is an expression for the table whose columns the object uses, or 0 if a query in it names its tables.
+CREATE VIEW ztext_internal.expression_columns (owner, catalog, key, name, relation) AS VALUES
+    ('pg_rewrite', 'pg_rewrite', 'oid', 'ev_action', '0'),
+    ('pg_rewrite', 'pg_rewrite', 'oid', 'ev_qual', 'ev_class'),
+    ('pg_constraint', 'pg_constraint', 'oid', 'conbin', 'conrelid'),
+    ('pg_class', 'pg_index', 'indexrelid', 'indexprs', 'indrelid'),
+    ('pg_class', 'pg_index', 'indexrelid', 'indpred', 'indrelid'),
+    ('pg_class', 'pg_partitioned_table', 'partrelid', 'partexprs', 'partrelid'),
+    ('pg_attrdef', 'pg_attrdef', 'oid', 'adbin', 'adrelid'),
+    ('pg_policy', 'pg_policy', 'oid', 'polqual', 'polrelid'),
+    ('pg_policy', 'pg_policy', 'oid', 'polwithcheck', 'polrelid'),
+    ('pg_trigger', 'pg_trigger', 'oid', 'tgqual', 'tgrelid'),
+    ('pg_proc', 'pg_proc', 'oid', 'prosqlbody', '0'),
+    ('pg_proc', 'pg_proc', 'oid', 'proargdefaults', '0'),
+    ('pg_statistic_ext', 'pg_statistic_ext', 'oid', 'stxexprs', 'stxrelid'),
+    ('pg_type', 'pg_type', 'oid', 'typdefaultbin', '0');
 
 -- The objects that use an operator of a ztext type, or its cast to text.
 -- `is_recent` is true for every object of the current transaction, and may be true for a few others.
@@ -50,7 +51,8 @@ BEGIN
     LOOP
         EXECUTE ztext_internal.fill($sql$
             WITH new AS (
-                SELECT {name} AS old, ztext_internal.restorable({name}) AS tree FROM {catalog} WHERE {key} = $1
+                SELECT {name} AS old, ztext_internal.restorable({name}, {relation}) AS tree
+                FROM {catalog} WHERE {key} = $1
             ), stored AS (
                 UPDATE {catalog} SET {name} = tree FROM new WHERE {key} = $1 AND tree IS NOT NULL
             )

@@ -17,13 +17,14 @@ use crate::nodes::scope::Scope;
 use crate::nodes::tree;
 use crate::server::bytes::new_varlena;
 use crate::server::call::{Call, export};
+use crate::server::catalog::{element_type, invalidate_table};
 use crate::server::collation::Collation;
 use crate::server::comparison::{Comparison, operator_of};
 use crate::server::failure::Result;
 use crate::types::column_type::{ColumnType, to_text};
 use crate::types::own_operation::OwnOperation;
 
-use pgrx::pg_sys::{self, Datum, NodeTag};
+use pgrx::pg_sys::{self, Datum, NodeTag, Oid};
 
 export! {
     ztext_restorable => restorable;
@@ -31,18 +32,25 @@ export! {
 }
 
 /// Returns the rewritten `pg_node_tree`, or NULL if it needs no change.
+/// The second argument is the table that the expression belongs to, or zero.
 fn restorable(call: &Call) -> Result<Datum> {
     let Some(stored) = Expr::of_argument(call, 0) else {
         return Ok(call.null());
     };
     let mut changed = false;
-    let new = tree::rebuild(stored, &Scope::default(), &mut |node, scope| {
+    let table = Oid::from(call.datum(1).value() as u32);
+    let scope = Scope::of_table(table);
+    let new = tree::rebuild(stored, &scope, &mut |node, scope| {
         rewritten(node, scope)
             .inspect(|_| changed = true)
             .unwrap_or(node)
     });
     if !changed {
         return Ok(call.null());
+    }
+    // The server caches a table's checks, and does not notice a direct update of the catalog.
+    if table != pg_sys::InvalidOid {
+        invalidate_table(table);
     }
     Ok(new_varlena(&new.printed()))
 }
@@ -63,12 +71,19 @@ fn dump_hazard(call: &Call) -> Result<Datum> {
 }
 
 fn rewritten(node: Expr, scope: &Scope) -> Option<Expr> {
+    let scope = &scope.testing(vec![node]);
     let with_plain_operator = |operation| with_plain_operator(operation, scope);
     match node.tag() {
         NodeTag::T_RowCompareExpr => node.map_operations(with_plain_operator),
         // `IS DISTINCT FROM` is restored with text's `=`, which means the same.
         // But beside a char(n) it would be restored with the `=` of char(n), which does not.
         NodeTag::T_DistinctExpr if involves_char(node) => node.map_operations(with_plain_operator),
+        // A check or an index is evaluated without its table, so its columns are traced now.
+        NodeTag::T_OpExpr | NodeTag::T_ScalarArrayOpExpr
+            if !scope.is_in_query() && needs_tracing(node) =>
+        {
+            node.map_operations(with_plain_operator)
+        }
         NodeTag::T_OpExpr | NodeTag::T_DistinctExpr => node.map_operations(with_own_equality),
         NodeTag::T_NullIfExpr => rewritten_nullif(node, scope),
         NodeTag::T_SubLink => {
@@ -109,7 +124,7 @@ fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation>
     let own = OwnOperation::of(operation)?;
     let mut plain = own.as_char(scope).unwrap_or_else(|| Operation {
         operator: operator_of(pg_sys::TEXTOID, own.comparison),
-        operands: own.operands.map(to_text),
+        operands: own.operands.map(as_text),
         collation: operation.collation,
     });
     if own.goes_by_code_point() {
@@ -127,6 +142,25 @@ fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation>
         plain.collation = pg_sys::DEFAULT_COLLATION_OID;
     }
     Some(plain)
+}
+
+/// A string as `text`, or an array of strings as `text[]`.
+fn as_text(operand: Expr) -> Expr {
+    element_type(operand.type_oid())
+        .and_then(|_| operand.array_of(pg_sys::TEXTOID))
+        .unwrap_or_else(|| to_text(operand))
+}
+
+/// Whether `node` compares `char(n)` with a ztext value that has no length limit.
+/// The tests of `CASE value WHEN` do not count, since they could not be printed with a cast.
+fn needs_tracing(node: Expr) -> bool {
+    let is_case_value = |operand: Expr| operand.bare().tag() == NodeTag::T_CaseTestExpr;
+    let mut comparisons = node.operations().into_iter().filter_map(OwnOperation::of);
+    comparisons.any(|own| {
+        own.involves_char()
+            && own.operands[own.coded].typmod() < 0
+            && !is_case_value(own.operands[0])
+    })
 }
 
 /// Turns text's `=` between two implicit casts of one ztext type back into that type's own `=`.

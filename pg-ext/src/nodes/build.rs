@@ -209,6 +209,15 @@ impl Expr {
         copy
     }
 
+    /// A copy of a function's call that has other arguments.
+    pub fn call_with(self, arguments: &[Expr]) -> Expr {
+        assert!(self.tag() == NodeTag::T_FuncExpr);
+        let copy = self.copy();
+        // SAFETY: the tag gives the node's type, and the copy may be changed.
+        unsafe { (*copy.raw::<pg_sys::FuncExpr>()).args = list_of(arguments) };
+        copy
+    }
+
     /// Replaces the test of a subquery such as `IN (SELECT ...)`, in the node itself.
     pub fn set_subquery_test(self, test: Expr) {
         assert!(self.tag() == NodeTag::T_SubLink);
@@ -284,8 +293,10 @@ impl Expr {
                     for (n, new) in new.iter().enumerate() {
                         let Some(new) = new else { continue };
                         let cell = |list: *mut List| &mut *(*list).elements.add(n);
-                        cell(node.opnos).oid_value = new.operator;
-                        cell(node.opfamilies).oid_value = family_of(new.operand_types()[0]);
+                        if cell(node.opnos).oid_value != new.operator {
+                            cell(node.opnos).oid_value = new.operator;
+                            cell(node.opfamilies).oid_value = family_of(new.operand_types()[0]);
+                        }
                         cell(node.inputcollids).oid_value = new.collation;
                         cell(node.largs).ptr_value = new.operands[0].raw();
                         cell(node.rargs).ptr_value = new.operands[1].raw();

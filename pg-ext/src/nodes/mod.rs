@@ -2,5 +2,6 @@
 
 mod build;
 pub mod expr;
+mod originals;
 pub mod scope;
 pub mod tree;

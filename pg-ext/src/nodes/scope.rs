@@ -5,18 +5,34 @@
 //! Only a `varchar` has a length limit, and a collatable type gives every former `varchar` one.
 //! An expression with no limit is traced back to its column,
 //! whose old type the conversion recorded.
+//! Some expressions cannot be traced, such as a variable of PL/pgSQL.
 
 use crate::nodes::expr::{Expr, expressions};
-use crate::server::functions::call_builtin;
-use crate::server::list::{list_of_pointers, pointers};
+use crate::nodes::originals::{has_former_varchar, may_copy_varchar, was_varchar};
+use crate::server::list::pointers;
 
 use pgrx::pg_sys::{self, List, NodeTag, Oid, PlannerInfo, Query, RTEKind, RangeTblEntry};
 use std::ffi::CStr;
 
-/// The queries around an expression, with the innermost last.
-/// In an empty scope no column can be traced, so only a length limit identifies a `varchar`.
+/// The type that an expression would have if no column had been converted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Text,
+    Varchar,
+    /// The expression cannot be traced, and the database has a former `varchar` of its type.
+    Unknown,
+}
+
+/// What surrounds an expression. In an empty scope no column can be traced.
 #[derive(Clone, Default)]
-pub struct Scope(Vec<*mut Query>);
+pub struct Scope {
+    /// The innermost query is the last.
+    queries: Vec<*mut Query>,
+    /// The table that a check, an index or another such object belongs to.
+    table: Option<Oid>,
+    /// The subqueries, such as `IN (SELECT ...)`, whose test the expression may be part of.
+    tested: Vec<Expr>,
+}
 
 impl Scope {
     /// # Safety
@@ -30,48 +46,84 @@ impl Scope {
             .filter(|query| !query.is_null())
             .collect();
         queries.reverse();
-        Scope(queries)
+        Scope {
+            queries,
+            ..Scope::default()
+        }
+    }
+
+    /// The scope of an object that belongs to `table`, which may be `InvalidOid` for none.
+    pub fn of_table(table: Oid) -> Scope {
+        Scope {
+            table: (table != pg_sys::InvalidOid).then_some(table),
+            ..Scope::default()
+        }
+    }
+
+    pub fn is_in_query(&self) -> bool {
+        !self.queries.is_empty()
+    }
+
+    /// The scope of an expression in the test of one of `subqueries`.
+    pub fn testing(&self, subqueries: Vec<Expr>) -> Scope {
+        Scope {
+            tested: subqueries,
+            ..self.clone()
+        }
     }
 
     /// The scope of the expressions in `query`.
     pub fn inside(&self, query: Expr) -> Scope {
         assert!(query.tag() == NodeTag::T_Query);
-        Scope([&self.0[..], &[query.raw()]].concat())
+        let mut inner = self.testing(Vec::new());
+        inner.queries.push(query.raw());
+        inner
     }
 
-    pub fn is_varchar(&self, value: Expr) -> bool {
+    pub fn origin(&self, value: Expr) -> Origin {
         let bare = value.bare();
         // NULLIF of a plain `varchar` returns `text`,
         // although NULLIF of a ztext value keeps its limit.
-        bare.tag() != NodeTag::T_NullIfExpr
-            && (value.typmod() >= 0
-                || bare.typmod() >= 0
-                || self.comes_from_varchar(bare).unwrap_or(false))
+        if bare.tag() == NodeTag::T_NullIfExpr {
+            return Origin::Text;
+        }
+        if value.typmod() >= 0 || bare.typmod() >= 0 {
+            return Origin::Varchar;
+        }
+        self.trace(bare).unwrap_or_else(|| untraced_origin(bare))
     }
 
-    fn comes_from_varchar(&self, value: Expr) -> Option<bool> {
+    fn trace(&self, value: Expr) -> Option<Origin> {
         // SAFETY: the tag gives the node's type. The stack check guards against a recursive query.
         let choices = unsafe {
             pg_sys::check_stack_depth();
             match value.tag() {
-                NodeTag::T_Var => return self.column_was_varchar(&*value.raw()),
+                NodeTag::T_Var => return self.column_origin(&*value.raw()),
+                NodeTag::T_Param => return self.parameter_origin(&*value.raw()),
                 NodeTag::T_SubLink => {
-                    return self.output_is_varchar((*value.raw::<pg_sys::SubLink>()).subselect, 1);
+                    return self.output_origin((*value.raw::<pg_sys::SubLink>()).subselect, 1);
+                }
+                NodeTag::T_FuncExpr => {
+                    return result_origin(value.function_call()?.function, value);
+                }
+                NodeTag::T_Aggref => {
+                    return result_origin((*value.raw::<pg_sys::Aggref>()).aggfnoid, value);
+                }
+                NodeTag::T_CoerceToDomainValue | NodeTag::T_CoerceViaIO => {
+                    return Some(Origin::Text);
                 }
                 NodeTag::T_PlaceHolderVar => {
                     vec![Expr::new((*value.raw::<pg_sys::PlaceHolderVar>()).phexpr)?]
                 }
                 NodeTag::T_CoalesceExpr => expressions((*value.raw::<pg_sys::CoalesceExpr>()).args),
                 NodeTag::T_MinMaxExpr => expressions((*value.raw::<pg_sys::MinMaxExpr>()).args),
-                // An aggregate such as `min` turns a `varchar` into `text`.
-                // Other window functions, such as `lag`, return the type of their argument.
+                // A window function such as `lag` returns the type of its argument.
                 NodeTag::T_WindowFunc => {
                     let function = &*value.raw::<pg_sys::WindowFunc>();
                     if function.winagg {
-                        Vec::new()
-                    } else {
-                        expressions(function.args)
+                        return result_origin(function.winfnoid, value);
                     }
+                    expressions(function.args)
                 }
                 NodeTag::T_CaseExpr => {
                     let case = &*value.raw::<pg_sys::CaseExpr>();
@@ -91,21 +143,39 @@ impl Scope {
         choices
             .into_iter()
             .find(|choice| !choice.is_constant())
-            .map(|choice| self.is_varchar(choice))
+            .map(|choice| self.origin(choice))
     }
 
     fn outer(&self, levels: u32) -> Option<Scope> {
-        Some(Scope(
-            self.0[..self.0.len().checked_sub(levels as usize)?].to_vec(),
-        ))
+        let depth = self.queries.len().checked_sub(levels as usize)?;
+        let mut outer = self.testing(Vec::new());
+        outer.queries.truncate(depth);
+        Some(outer)
     }
 
-    fn column_was_varchar(&self, column: &pg_sys::Var) -> Option<bool> {
+    /// In the test of a subquery, a parameter stands for one of the subquery's outputs.
+    fn parameter_origin(&self, parameter: &pg_sys::Param) -> Option<Origin> {
+        if parameter.paramkind != pg_sys::ParamKind::PARAM_SUBLINK {
+            return None;
+        }
+        let mut origins = self.tested.iter().map(|subquery| {
+            let query = subquery.fields::<pg_sys::SubLink>()?.subselect;
+            // SAFETY: `subselect` is a query.
+            unsafe { self.output_origin(query, parameter.paramid as i16) }
+        });
+        let first = origins.next()??;
+        origins.all(|other| other == Some(first)).then_some(first)
+    }
+
+    fn column_origin(&self, column: &pg_sys::Var) -> Option<Origin> {
         let scope = self.outer(column.varlevelsup)?;
         let number = column.varattno;
+        let Some(&query) = scope.queries.last() else {
+            return Some(stored_origin(scope.table?, number));
+        };
         // SAFETY: a scope holds queries. The kind of an entry says which of its fields are set.
         unsafe {
-            let entries = pointers::<RangeTblEntry>((**scope.0.last()?).rtable);
+            let entries = pointers::<RangeTblEntry>((*query).rtable);
             let entry = &**entries.get(usize::try_from(column.varno - 1).ok()?)?;
             let nth = |list: *mut List| {
                 Expr::new(*pointers::<Expr>(list).get(usize::try_from(number - 1).ok()?)?)
@@ -115,21 +185,22 @@ impl Scope {
                     let view = pg_sys::table_open(entry.relid, pg_sys::AccessShareLock as i32);
                     let query = pg_sys::copyObjectImpl(pg_sys::get_view_query(view).cast());
                     pg_sys::table_close(view, pg_sys::AccessShareLock as i32);
-                    Scope::default().output_is_varchar(query.cast(), number)
+                    Scope::default().output_origin(query.cast(), number)
                 }
-                RTEKind::RTE_RELATION => Some(was_varchar(entry.relid, number)),
-                RTEKind::RTE_SUBQUERY => scope.output_is_varchar(entry.subquery.cast(), number),
-                RTEKind::RTE_JOIN => Some(scope.is_varchar(nth(entry.joinaliasvars)?)),
+                RTEKind::RTE_RELATION => Some(stored_origin(entry.relid, number)),
+                RTEKind::RTE_SUBQUERY => scope.output_origin(entry.subquery.cast(), number),
+                RTEKind::RTE_JOIN => Some(scope.origin(nth(entry.joinaliasvars)?)),
                 #[cfg(feature = "pg18")]
-                RTEKind::RTE_GROUP => Some(scope.is_varchar(nth(entry.groupexprs)?)),
+                RTEKind::RTE_GROUP => Some(scope.origin(nth(entry.groupexprs)?)),
                 RTEKind::RTE_CTE => {
                     let owner = scope.outer(entry.ctelevelsup)?;
                     let name = CStr::from_ptr(entry.ctename);
-                    let all = pointers::<pg_sys::CommonTableExpr>((**owner.0.last()?).cteList);
+                    let all =
+                        pointers::<pg_sys::CommonTableExpr>((**owner.queries.last()?).cteList);
                     let found = all
                         .into_iter()
                         .find(|&one| CStr::from_ptr((*one).ctename) == name)?;
-                    owner.output_is_varchar((*found).ctequery, number)
+                    owner.output_origin((*found).ctequery, number)
                 }
                 _ => None,
             }
@@ -138,7 +209,7 @@ impl Scope {
 
     /// # Safety
     /// `query` is null, or a query.
-    unsafe fn output_is_varchar(&self, query: *mut pg_sys::Node, number: i16) -> Option<bool> {
+    unsafe fn output_origin(&self, query: *mut pg_sys::Node, number: i16) -> Option<Origin> {
         // SAFETY: as the caller promises.
         unsafe {
             let scope = self.inside(Expr::new(query)?);
@@ -148,25 +219,43 @@ impl Scope {
             } else {
                 query.returningList
             };
-            Some(scope.is_varchar(Expr::new(
+            Some(scope.origin(Expr::new(
                 pg_sys::get_tle_by_resno(outputs, number).as_ref()?.expr,
             )?))
         }
     }
 }
 
-fn was_varchar(table: Oid, number: i16) -> bool {
-    // SAFETY: the function takes an OID and an integer, and never returns NULL.
-    // It reads a table, so it is called only while there is a snapshot.
-    unsafe {
-        let name = [c"ztext_internal", c"was_varchar"]
-            .map(|part| pg_sys::makeString(pg_sys::pstrdup(part.as_ptr())));
-        let types = [pg_sys::OIDOID, pg_sys::INT4OID];
-        let function = pg_sys::LookupFuncName(list_of_pointers(name), 2, types.as_ptr(), true);
-        if function == pg_sys::InvalidOid || !pg_sys::ActiveSnapshotSet() {
-            return false;
-        }
-        let arguments = [table.into(), i32::from(number).into()];
-        call_builtin(function.into(), pg_sys::InvalidOid, &arguments).value() != 0
+fn stored_origin(table: Oid, number: i16) -> Origin {
+    if was_varchar(table, number) {
+        Origin::Varchar
+    } else if may_copy_varchar(table, number) {
+        Origin::Unknown
+    } else {
+        Origin::Text
+    }
+}
+
+/// A function that is declared to return a ztext type, such as `min`, stands for one of `text`.
+/// A polymorphic function, such as `unnest`, is not traced.
+fn result_origin(function: Oid, result: Expr) -> Option<Origin> {
+    // SAFETY: a catalog look-up by OID.
+    let declared = unsafe { pg_sys::get_func_rettype(function) };
+    (declared == result.type_oid()).then_some(Origin::Text)
+}
+
+/// The origin of a value that has no length limit, and that cannot be traced to a column.
+fn untraced_origin(value: Expr) -> Origin {
+    // These nodes would still have the length limit of their column, if it had one.
+    let keeps_limit = [
+        NodeTag::T_Param,
+        NodeTag::T_Const,
+        NodeTag::T_FieldSelect,
+        NodeTag::T_CaseTestExpr,
+    ];
+    if has_former_varchar(value.type_oid(), keeps_limit.contains(&value.tag())) {
+        Origin::Unknown
+    } else {
+        Origin::Text
     }
 }

@@ -5,7 +5,7 @@
 use super::api::column_statistics;
 use super::api::query::{HYPOTHETICAL, Query};
 use super::api::table::Table;
-use super::{conditions, scans, statistics, upsert};
+use super::{conditions, scans, statistics, unsimplified, upsert};
 use pgrx::pg_sys::{self, Index, Oid, PlannerInfo, RangeTblEntry, RelOptInfo, UpperRelationKind};
 use pgrx::{pg_guard, pg_sys::ffi::pg_guard_ffi_boundary};
 use std::{cell::Cell, ffi::c_void, ptr};
@@ -55,6 +55,10 @@ unsafe extern "C-unwind" fn table_found(
         }
         Table::new(root, rel, oid)
     };
+    // The planner copies its sort keys before it asks for their cost, so they are corrected now.
+    if table.is_named_by_query() && table.query().has_sort_keys() {
+        unsimplified::settle_all(table.query());
+    }
     conditions::restate_index_predicates(table);
     if statistics::expects_casts(table.query()) {
         conditions::restate(table);

@@ -7,7 +7,7 @@ use super::comparison::ColumnComparison;
 use super::patterns::{self, Match};
 use super::{statistics, unsimplified};
 use crate::nodes::expr::{Expr, FunctionCall, Operation, list_of};
-use crate::nodes::scope::Scope;
+use crate::nodes::scope::{Origin, Scope};
 use crate::nodes::tree;
 use crate::server::call::{Call, export};
 use crate::server::catalog;
@@ -24,10 +24,9 @@ export! {
 
 /// Answers a request, or declines it with `None`.
 fn support(call: &Call) -> Result<Option<Datum>> {
-    let scope_of = |query: Option<Query>| query.map(Query::scope).unwrap_or_default();
     match Request::of(call) {
         Some(Request::Simplify { query, called }) => {
-            let simplified = simplify(called, &scope_of(query))?;
+            let simplified = simplify(called, query)?;
             if let Some(query) = query {
                 note_casts(query, simplified.unwrap_or(called));
             }
@@ -42,7 +41,7 @@ fn support(call: &Call) -> Result<Option<Datum>> {
             query,
             node: Some(node),
         }) => {
-            unsimplified::settle(node, &scope_of(query));
+            unsimplified::settle(node, &query.map(Query::scope).unwrap_or_default());
             Ok(None)
         }
         // For `ANY`, `ALL` and row comparisons it does not say which use it means, so try them all.
@@ -50,10 +49,7 @@ fn support(call: &Call) -> Result<Option<Datum>> {
             query: Some(query),
             node: None,
         }) => {
-            let scope = query.scope();
-            for part in query.outputs_and_conditions() {
-                tree::for_each_node(part, &mut |node| unsimplified::settle(node, &scope));
-            }
+            unsimplified::settle_all(query);
             Ok(None)
         }
         _ => Ok(None),
@@ -75,7 +71,7 @@ fn note_casts(query: Query, node: Expr) {
 }
 
 /// Simplifies a call of one of a type's functions, or returns `None` to leave it as it is.
-fn simplify(called: Expr, scope: &Scope) -> Result<Option<Expr>> {
+fn simplify(called: Expr, query: Option<Query>) -> Result<Option<Expr>> {
     let Some(FunctionCall {
         function,
         arguments,
@@ -112,8 +108,13 @@ fn simplify(called: Expr, scope: &Scope) -> Result<Option<Expr>> {
     let Some(own) = OwnOperation::new(types, [left, right], collation, comparison) else {
         return Ok(None);
     };
-    if let Some(as_char) = own.as_char(scope) {
-        return Ok(Some(as_char.into_condition()));
+    if own.involves_char() {
+        let scope = query.map(|query| scope_of(own.operands[own.coded], query));
+        match own.origin_beside_char(&scope.unwrap_or_default()) {
+            Some(Origin::Varchar) => return Ok(Some(own.with_char_operator().into_condition())),
+            Some(Origin::Unknown) => return Ok(checked_equality(called, &own)),
+            Some(Origin::Text) | None => {}
+        }
     }
     let OwnOperation {
         coded,
@@ -132,6 +133,51 @@ fn simplify(called: Expr, scope: &Scope) -> Result<Option<Expr>> {
     Ok(Some(
         simplified_comparison(mixed, coded, comparison).into_condition(),
     ))
+}
+
+/// The scope of `value` in `query`.
+/// If `value` stands for the output of a subquery, the scope includes that subquery.
+fn scope_of(value: Expr, query: Query) -> Scope {
+    let mut subqueries = Vec::new();
+    let mut visit = |node: Expr| {
+        let Some(test) = node.subquery_test() else {
+            return;
+        };
+        tree::for_each_node(test, &mut |operand| {
+            if operand == value {
+                subqueries.push(node);
+            }
+        });
+    };
+    if value.tag() == NodeTag::T_Param {
+        for part in query.outputs_and_conditions() {
+            tree::for_each_node(part, &mut visit);
+        }
+    }
+    query.scope().testing(subqueries)
+}
+
+/// A value of unknown origin keeps its own operator, which raises an error if the origin matters.
+/// That operator cannot hash or use an index, so an equality gets the one of `char(n)` as well.
+/// The latter holds wherever the equality would hold for either origin.
+fn checked_equality(called: Expr, own: &OwnOperation) -> Option<Expr> {
+    // The planner simplifies the parts of an AND again, and would do so without end.
+    // This length limit only labels a call that has been dealt with.
+    const DEALT_WITH: i32 = -3;
+    let [first, second] = called.function_call()?.arguments[..] else {
+        return None;
+    };
+    if own.comparison != Comparison::Equal
+        || second.typmod() == DEALT_WITH
+        || !called.is_repeatable()
+    {
+        return None;
+    }
+    let labelled = second.relabelled(second.type_oid(), DEALT_WITH);
+    Some(Expr::all(&[
+        own.with_char_operator().into_condition().copy(),
+        called.call_with(&[first, labelled]),
+    ]))
 }
 
 /// Picks the best form for a comparison of a ztext value with text.

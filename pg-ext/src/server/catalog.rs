@@ -44,6 +44,12 @@ pub fn argument_types(function: Oid) -> Vec<Oid> {
     }
 }
 
+/// Makes every connection read a table's description anew, once the current command has ended.
+pub fn invalidate_table(table: Oid) {
+    // SAFETY: the server raises an error if there is no such table.
+    unsafe { pg_sys::CacheInvalidateRelcacheByRelid(table) }
+}
+
 /// Whether `operator` belongs to an operator family.
 pub fn is_in_family(operator: Oid, family: Oid) -> bool {
     // SAFETY: this takes any OIDs.

@@ -2,10 +2,15 @@
 
 use super::column_type::ColumnType;
 use crate::nodes::expr::{Expr, Operation};
-use crate::nodes::scope::Scope;
+use crate::nodes::scope::{Origin, Scope};
 use crate::server::comparison::{Comparison, operator_of};
 use crate::server::functions::function_name;
 use pgrx::pg_sys::{self, Oid};
+
+/// A length limit that only labels the second operand of a comparison with `char(n)`.
+/// It tells the operator, which cannot trace a column itself, that the ztext operand was `text`.
+/// The first operand is not labelled, since `NULLIF` would pass its limit on to the result.
+pub const WAS_TEXT: i32 = -2;
 
 /// A use of one of ztext's own comparison operators.
 pub struct OwnOperation {
@@ -68,29 +73,40 @@ impl OwnOperation {
             && self.comparison.ignores(self.collation)
     }
 
+    /// What the ztext operand was, if the other operand is a `char(n)`.
+    pub fn origin_beside_char(&self, scope: &Scope) -> Option<Origin> {
+        let value = self.operands[self.coded];
+        if !self.involves_char() || value.type_oid() != self.column_type.oid {
+            return None;
+        }
+        Some(if self.operands[1].typmod() == WAS_TEXT {
+            Origin::Text
+        } else {
+            scope.origin(value)
+        })
+    }
+
     /// If this compares a former `varchar` with `char(n)`,
     /// returns it with the operator of `char(n)`.
     /// That is the operator that the plain column would have used, and it ignores trailing blanks.
     pub fn as_char(&self, scope: &Scope) -> Option<Operation> {
+        (self.origin_beside_char(scope)? == Origin::Varchar).then(|| self.with_char_operator())
+    }
+
+    pub fn with_char_operator(&self) -> Operation {
         let mut operands = self.operands;
         let value = operands[self.coded];
-        if !self.involves_char()
-            || value.type_oid() != self.column_type.oid
-            || !scope.is_varchar(value)
-        {
-            return None;
-        }
         operands[self.coded] = self.column_type.decoded(value, pg_sys::BPCHAROID);
         let collation = if self.goes_by_code_point() {
             pg_sys::C_COLLATION_OID
         } else {
             self.collation
         };
-        Some(Operation {
+        Operation {
             operator: operator_of(pg_sys::BPCHAROID, self.comparison),
             operands,
             collation,
-        })
+        }
     }
 }
 

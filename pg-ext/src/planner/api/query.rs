@@ -47,15 +47,29 @@ impl Query {
         unsafe { Scope::of_planner(self.0) }
     }
 
-    /// The query's outputs, followed by its FROM and WHERE clauses as one node.
+    /// The query's outputs, then its FROM and WHERE clauses as one node, then its HAVING clause.
     pub fn outputs_and_conditions(self) -> Vec<Expr> {
         // SAFETY: the planner's state has its query, whose outputs are a list of nodes.
         unsafe {
             let query = &*self.info().parse;
             let mut parts = expressions(query.targetList);
             parts.extend(Expr::new(query.jointree));
+            parts.extend(Expr::new(query.havingQual));
             parts
         }
+    }
+
+    /// Whether the query sorts or groups its rows, or the rows of a window.
+    pub fn has_sort_keys(self) -> bool {
+        // SAFETY: the planner's state has its query.
+        let query = unsafe { &*self.info().parse };
+        let clauses = [
+            query.sortClause,
+            query.groupClause,
+            query.distinctClause,
+            query.windowClause,
+        ];
+        clauses.iter().any(|clause| !clause.is_null())
     }
 
     /// The item at `position` in the range table, if the planner has a record of it by now.
