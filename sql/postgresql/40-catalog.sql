@@ -152,9 +152,8 @@ CREATE FUNCTION ztext_internal.may_copy_varchar(relation oid, number integer) RE
         WHERE (attrelid, attnum) = (relation, number) AND is_unlimited)
 $$;
 
-CREATE FUNCTION ztext_internal.has_former_varchar(wanted oid, unlimited boolean) RETURNS boolean
-LANGUAGE sql STABLE AS $$
-    SELECT EXISTS (SELECT FROM ztext_internal.former_varchars() WHERE type = wanted AND (is_unlimited OR NOT unlimited))
+CREATE FUNCTION ztext_internal.has_former_varchar(wanted oid) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT EXISTS (SELECT FROM ztext_internal.former_varchars() WHERE type = wanted)
 $$;
 
 CREATE FUNCTION ztext_internal.type_of(a ztext_internal.attribute) RETURNS ztext_internal.types

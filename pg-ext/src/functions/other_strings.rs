@@ -63,16 +63,11 @@ fn origin(call: &Call, types: [Oid; 2]) -> Origin {
         return Scope::default().origin(called.arguments[coded_side(types)]);
     }
     // A row comparison does not say which of its columns it is at, so they must all agree.
-    let mut origins = node
+    let origins = node
         .operations()
         .into_iter()
         .filter_map(|operation| OwnOperation::of(operation)?.origin_beside_char(&Scope::default()));
-    let first = origins.next().unwrap_or(Origin::Text);
-    if origins.all(|other| other == first) {
-        first
-    } else {
-        Origin::Unknown
-    }
+    Origin::common(origins)
 }
 
 fn coded_side(types: [Oid; 2]) -> usize {

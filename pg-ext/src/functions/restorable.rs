@@ -13,7 +13,7 @@
 //! The planner turns it back into a comparison of codes.
 
 use crate::nodes::expr::{Expr, Operation};
-use crate::nodes::scope::Scope;
+use crate::nodes::scope::{Origin, Scope};
 use crate::nodes::tree;
 use crate::server::bytes::new_varlena;
 use crate::server::call::{Call, export};
@@ -118,15 +118,26 @@ fn rewritten_nullif(node: Expr, scope: &Scope) -> Option<Expr> {
     ))
 }
 
+const TAKEN_AS_TEXT: &str = "ztext: a value beside char(n) may have been text or varchar, \
+    and is taken as text, whose trailing blanks count; cast it to text or to varchar";
+
 /// The same comparison with an operator of `text` or `char(n)`.
 /// Returns `None` if the operator is not one of ztext's.
 fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation> {
     let own = OwnOperation::of(operation)?;
-    let mut plain = own.as_char(scope).unwrap_or_else(|| Operation {
-        operator: operator_of(pg_sys::TEXTOID, own.comparison),
-        operands: own.operands.map(as_text),
-        collation: operation.collation,
-    });
+    let origin = own.origin_beside_char(scope);
+    if origin == Some(Origin::Unknown) {
+        pgrx::warning!("{TAKEN_AS_TEXT}");
+    }
+    let mut plain = if origin == Some(Origin::Varchar) {
+        own.with_char_operator()
+    } else {
+        Operation {
+            operator: operator_of(pg_sys::TEXTOID, own.comparison),
+            operands: own.operands.map(as_text),
+            collation: operation.collation,
+        }
+    };
     if own.goes_by_code_point() {
         plain.collation = pg_sys::C_COLLATION_OID;
         if Collation::of(plain.collation) != Collation::CodePoint {

@@ -289,7 +289,17 @@ impl Expr {
         unsafe {
             match self.tag() {
                 NodeTag::T_RowCompareExpr => {
-                    let node = &*self.raw::<pg_sys::RowCompareExpr>();
+                    let node = &mut *self.raw::<pg_sys::RowCompareExpr>();
+                    // The planner's copy of the node for each partition shares some of its lists.
+                    for list in [
+                        &mut node.opnos,
+                        &mut node.opfamilies,
+                        &mut node.inputcollids,
+                        &mut node.largs,
+                        &mut node.rargs,
+                    ] {
+                        *list = pg_sys::list_copy(*list);
+                    }
                     for (n, new) in new.iter().enumerate() {
                         let Some(new) = new else { continue };
                         let cell = |list: *mut List| &mut *(*list).elements.add(n);

@@ -119,6 +119,18 @@ impl Expr {
         unsafe { Expr::new(self.fields::<pg_sys::SubLink>()?.testexpr) }
     }
 
+    /// The query of an `EXISTS`, and its FROM and WHERE clauses as one node.
+    pub fn exists_subquery(self) -> Option<(Expr, Expr)> {
+        let link = self
+            .fields::<pg_sys::SubLink>()
+            .filter(|link| link.subLinkType == pg_sys::SubLinkType::EXISTS_SUBLINK)?;
+        // SAFETY: `subselect` is a query, whose join tree is null or a node.
+        unsafe {
+            let conditions = (*link.subselect.cast::<pg_sys::Query>()).jointree;
+            Some((Expr::new(link.subselect)?, Expr::new(conditions)?))
+        }
+    }
+
     /// The condition that the parser made for a join with `USING` or `NATURAL`.
     pub fn using_condition(self) -> Option<Expr> {
         let join = self

@@ -15,12 +15,9 @@ pub fn may_copy_varchar(table: Oid, number: i16) -> bool {
 }
 
 /// Whether any column of the type was a `varchar`.
-/// With `unlimited`, only columns without a length limit count.
-pub fn has_former_varchar(type_oid: Oid, unlimited: bool) -> bool {
-    let types = [pg_sys::OIDOID, pg_sys::BOOLOID];
-    let arguments = [type_oid.into(), unlimited.into()];
-    // SAFETY: the arguments are an OID and a boolean.
-    unsafe { ask(c"has_former_varchar", types, arguments) }
+pub fn has_former_varchar(type_oid: Oid) -> bool {
+    // SAFETY: the argument is an OID.
+    unsafe { ask(c"has_former_varchar", [pg_sys::OIDOID], [type_oid.into()]) }
 }
 
 fn ask_of_column(name: &CStr, table: Oid, number: i16) -> bool {
@@ -34,13 +31,14 @@ fn ask_of_column(name: &CStr, table: Oid, number: i16) -> bool {
 ///
 /// # Safety
 /// The arguments have the given types.
-unsafe fn ask(name: &CStr, types: [Oid; 2], arguments: [Datum; 2]) -> bool {
+unsafe fn ask<const N: usize>(name: &CStr, types: [Oid; N], arguments: [Datum; N]) -> bool {
     // SAFETY: as the caller promises. The function never returns NULL.
     // It reads a table, so it is called only while there is a snapshot.
     unsafe {
         let name = [c"ztext_internal", name]
             .map(|part| pg_sys::makeString(pg_sys::pstrdup(part.as_ptr())));
-        let function = pg_sys::LookupFuncName(list_of_pointers(name), 2, types.as_ptr(), true);
+        let function =
+            pg_sys::LookupFuncName(list_of_pointers(name), N as i32, types.as_ptr(), true);
         function != pg_sys::InvalidOid
             && pg_sys::ActiveSnapshotSet()
             && call_builtin(function.into(), pg_sys::InvalidOid, &arguments).value() != 0

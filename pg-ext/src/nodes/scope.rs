@@ -9,6 +9,8 @@
 
 use crate::nodes::expr::{Expr, expressions};
 use crate::nodes::originals::{has_former_varchar, may_copy_varchar, was_varchar};
+use crate::server::catalog::element_type;
+use crate::server::functions::function_name;
 use crate::server::list::pointers;
 
 use pgrx::pg_sys::{self, List, NodeTag, Oid, PlannerInfo, Query, RTEKind, RangeTblEntry};
@@ -21,6 +23,16 @@ pub enum Origin {
     Varchar,
     /// The expression cannot be traced, and the database has a former `varchar` of its type.
     Unknown,
+}
+
+impl Origin {
+    /// The origin that all of `origins` have. It is unknown if they differ, or if there are none.
+    pub fn common(mut origins: impl Iterator<Item = Origin>) -> Origin {
+        origins
+            .next()
+            .filter(|&first| origins.all(|other| other == first))
+            .unwrap_or(Origin::Unknown)
+    }
 }
 
 /// What surrounds an expression. In an empty scope no column can be traced.
@@ -82,10 +94,14 @@ impl Scope {
 
     pub fn origin(&self, value: Expr) -> Origin {
         let bare = value.bare();
-        // NULLIF of a plain `varchar` returns `text`,
-        // although NULLIF of a ztext value keeps its limit.
+        // NULLIF of a plain `varchar` returns `text`, unless it compares with `char(n)`.
         if bare.tag() == NodeTag::T_NullIfExpr {
-            return Origin::Text;
+            let nullif = bare.operations()[0];
+            return if nullif.operand_types()[1] == pg_sys::BPCHAROID {
+                self.origin(nullif.operands[0])
+            } else {
+                Origin::Text
+            };
         }
         if value.typmod() >= 0 || bare.typmod() >= 0 {
             return Origin::Varchar;
@@ -103,8 +119,10 @@ impl Scope {
                 NodeTag::T_SubLink => {
                     return self.output_origin((*value.raw::<pg_sys::SubLink>()).subselect, 1);
                 }
+                // Of the functions, only the casts to a ztext type are known to stand for `text`.
                 NodeTag::T_FuncExpr => {
-                    return result_origin(value.function_call()?.function, value);
+                    let name = function_name(value.function_call()?.function);
+                    return name.starts_with("ztext_").then_some(Origin::Text);
                 }
                 NodeTag::T_Aggref => {
                     return result_origin((*value.raw::<pg_sys::Aggref>()).aggfnoid, value);
@@ -116,6 +134,7 @@ impl Scope {
                     vec![Expr::new((*value.raw::<pg_sys::PlaceHolderVar>()).phexpr)?]
                 }
                 NodeTag::T_CoalesceExpr => expressions((*value.raw::<pg_sys::CoalesceExpr>()).args),
+                NodeTag::T_ArrayExpr => expressions((*value.raw::<pg_sys::ArrayExpr>()).elements),
                 NodeTag::T_MinMaxExpr => expressions((*value.raw::<pg_sys::MinMaxExpr>()).args),
                 // A window function such as `lag` returns the type of its argument.
                 NodeTag::T_WindowFunc => {
@@ -236,8 +255,8 @@ fn stored_origin(table: Oid, number: i16) -> Origin {
     }
 }
 
-/// A function that is declared to return a ztext type, such as `min`, stands for one of `text`.
-/// A polymorphic function, such as `unnest`, is not traced.
+/// An aggregate that is declared to return a ztext type, such as `min`, stands for one of `text`.
+/// A polymorphic aggregate, such as `array_agg`, is not traced.
 fn result_origin(function: Oid, result: Expr) -> Option<Origin> {
     // SAFETY: a catalog look-up by OID.
     let declared = unsafe { pg_sys::get_func_rettype(function) };
@@ -246,14 +265,8 @@ fn result_origin(function: Oid, result: Expr) -> Option<Origin> {
 
 /// The origin of a value that has no length limit, and that cannot be traced to a column.
 fn untraced_origin(value: Expr) -> Origin {
-    // These nodes would still have the length limit of their column, if it had one.
-    let keeps_limit = [
-        NodeTag::T_Param,
-        NodeTag::T_Const,
-        NodeTag::T_FieldSelect,
-        NodeTag::T_CaseTestExpr,
-    ];
-    if has_former_varchar(value.type_oid(), keeps_limit.contains(&value.tag())) {
+    let type_oid = element_type(value.type_oid()).unwrap_or(value.type_oid());
+    if has_former_varchar(type_oid) {
         Origin::Unknown
     } else {
         Origin::Text

@@ -15,6 +15,7 @@
 
 #[allow(unsafe_code)]
 mod api;
+mod beside_char;
 mod comparison;
 mod conditions;
 #[allow(unsafe_code)]

@@ -5,10 +5,9 @@ use super::api::query::Query;
 use super::api::request::Request;
 use super::comparison::ColumnComparison;
 use super::patterns::{self, Match};
-use super::{statistics, unsimplified};
+use super::{beside_char, statistics, unsimplified};
 use crate::nodes::expr::{Expr, FunctionCall, Operation, list_of};
-use crate::nodes::scope::{Origin, Scope};
-use crate::nodes::tree;
+use crate::nodes::scope::Origin;
 use crate::server::call::{Call, export};
 use crate::server::catalog;
 use crate::server::comparison::{Comparison, operator_in, operator_of};
@@ -108,13 +107,10 @@ fn simplify(called: Expr, query: Option<Query>) -> Result<Option<Expr>> {
     let Some(own) = OwnOperation::new(types, [left, right], collation, comparison) else {
         return Ok(None);
     };
-    if own.involves_char() {
-        let scope = query.map(|query| scope_of(own.operands[own.coded], query));
-        match own.origin_beside_char(&scope.unwrap_or_default()) {
-            Some(Origin::Varchar) => return Ok(Some(own.with_char_operator().into_condition())),
-            Some(Origin::Unknown) => return Ok(checked_equality(called, &own)),
-            Some(Origin::Text) | None => {}
-        }
+    match beside_char::origin(&own, query) {
+        Some(Origin::Varchar) => return Ok(Some(own.with_char_operator().into_condition())),
+        Some(Origin::Unknown) => return Ok(beside_char::checked_equality(called, &own)),
+        Some(Origin::Text) | None => {}
     }
     let OwnOperation {
         coded,
@@ -133,51 +129,6 @@ fn simplify(called: Expr, query: Option<Query>) -> Result<Option<Expr>> {
     Ok(Some(
         simplified_comparison(mixed, coded, comparison).into_condition(),
     ))
-}
-
-/// The scope of `value` in `query`.
-/// If `value` stands for the output of a subquery, the scope includes that subquery.
-fn scope_of(value: Expr, query: Query) -> Scope {
-    let mut subqueries = Vec::new();
-    let mut visit = |node: Expr| {
-        let Some(test) = node.subquery_test() else {
-            return;
-        };
-        tree::for_each_node(test, &mut |operand| {
-            if operand == value {
-                subqueries.push(node);
-            }
-        });
-    };
-    if value.tag() == NodeTag::T_Param {
-        for part in query.outputs_and_conditions() {
-            tree::for_each_node(part, &mut visit);
-        }
-    }
-    query.scope().testing(subqueries)
-}
-
-/// A value of unknown origin keeps its own operator, which raises an error if the origin matters.
-/// That operator cannot hash or use an index, so an equality gets the one of `char(n)` as well.
-/// The latter holds wherever the equality would hold for either origin.
-fn checked_equality(called: Expr, own: &OwnOperation) -> Option<Expr> {
-    // The planner simplifies the parts of an AND again, and would do so without end.
-    // This length limit only labels a call that has been dealt with.
-    const DEALT_WITH: i32 = -3;
-    let [first, second] = called.function_call()?.arguments[..] else {
-        return None;
-    };
-    if own.comparison != Comparison::Equal
-        || second.typmod() == DEALT_WITH
-        || !called.is_repeatable()
-    {
-        return None;
-    }
-    let labelled = second.relabelled(second.type_oid(), DEALT_WITH);
-    Some(Expr::all(&[
-        own.with_char_operator().into_condition().copy(),
-        called.call_with(&[first, labelled]),
-    ]))
 }
 
 /// Picks the best form for a comparison of a ztext value with text.

@@ -3,6 +3,7 @@
 use super::column_type::ColumnType;
 use crate::nodes::expr::{Expr, Operation};
 use crate::nodes::scope::{Origin, Scope};
+use crate::server::catalog::element_type;
 use crate::server::comparison::{Comparison, operator_of};
 use crate::server::functions::function_name;
 use pgrx::pg_sys::{self, Oid};
@@ -76,7 +77,7 @@ impl OwnOperation {
     /// What the ztext operand was, if the other operand is a `char(n)`.
     pub fn origin_beside_char(&self, scope: &Scope) -> Option<Origin> {
         let value = self.operands[self.coded];
-        if !self.involves_char() || value.type_oid() != self.column_type.oid {
+        if !self.involves_char() {
             return None;
         }
         Some(if self.operands[1].typmod() == WAS_TEXT {
@@ -86,17 +87,14 @@ impl OwnOperation {
         })
     }
 
-    /// If this compares a former `varchar` with `char(n)`,
-    /// returns it with the operator of `char(n)`.
-    /// That is the operator that the plain column would have used, and it ignores trailing blanks.
-    pub fn as_char(&self, scope: &Scope) -> Option<Operation> {
-        (self.origin_beside_char(scope)? == Origin::Varchar).then(|| self.with_char_operator())
-    }
-
+    /// The same comparison with the operator of `char(n)`.
+    /// A plain `varchar` would have used that operator, and it ignores trailing blanks.
     pub fn with_char_operator(&self) -> Operation {
         let mut operands = self.operands;
         let value = operands[self.coded];
-        operands[self.coded] = self.column_type.decoded(value, pg_sys::BPCHAROID);
+        operands[self.coded] = element_type(value.type_oid())
+            .and_then(|_| value.array_of(pg_sys::BPCHAROID))
+            .unwrap_or_else(|| self.column_type.decoded(value, pg_sys::BPCHAROID));
         let collation = if self.goes_by_code_point() {
             pg_sys::C_COLLATION_OID
         } else {
