@@ -29,20 +29,29 @@ const UNKNOWN_ORIGIN: &str = "this comparison with char(n) depends on whether th
 fn compare(call: &Call) -> Result<Datum> {
     let function = TypeFunction::of(call.function())?;
     let types = [function.argument_types[0], function.argument_types[1]].map(unpadded);
-    let answer = |ignores_blanks| -> Result<Datum> {
+    let operands = |ignores_blanks| -> Result<[Bytes; 2]> {
+        Ok([
+            operand(call, 0, types[0], ignores_blanks)?,
+            operand(call, 1, types[1], ignores_blanks)?,
+        ])
+    };
+    let answer = |operands| -> Result<Datum> {
         let comparison = function.comparison.unwrap_or(Comparison::Less);
-        let order = order(call, types, comparison, ignores_blanks)?;
+        let order = order(call, types, comparison, operands)?;
         Ok(function
             .comparison
             .map_or((order as i32).into(), |comparison| {
                 comparison.holds(order).into()
             }))
     };
-    let as_text = answer(false)?;
-    if !types.contains(&pg_sys::BPCHAROID) {
+    let with_blanks = operands(false)?;
+    let origin_may_matter =
+        types.contains(&pg_sys::BPCHAROID) && with_blanks.iter().any(|text| text.ends_with(b" "));
+    let as_text = answer(with_blanks)?;
+    if !origin_may_matter {
         return Ok(as_text);
     }
-    let as_varchar = answer(true)?;
+    let as_varchar = answer(operands(true)?)?;
     if as_varchar == as_text {
         return Ok(as_text);
     }
@@ -78,10 +87,8 @@ fn order(
     call: &Call,
     types: [Oid; 2],
     comparison: Comparison,
-    ignores_blanks: bool,
+    [left, right]: [Bytes; 2],
 ) -> Result<Ordering> {
-    let left = operand(call, 0, types[0], ignores_blanks)?;
-    let right = operand(call, 1, types[1], ignores_blanks)?;
     let is_collatable = ColumnType::of(types[coded_side(types)])
         .is_some_and(|column_type| column_type.is_collatable());
     if !is_collatable {
