@@ -24,7 +24,7 @@ use crate::server::failure::Result;
 use crate::types::column_type::{ColumnType, to_text};
 use crate::types::own_operation::OwnOperation;
 
-use pgrx::pg_sys::{self, Datum, NodeTag, Oid};
+use pgrx::pg_sys::{self, Datum, NodeTag};
 
 export! {
     ztext_restorable => restorable;
@@ -38,7 +38,7 @@ fn restorable(call: &Call) -> Result<Datum> {
         return Ok(call.null());
     };
     let mut changed = false;
-    let table = Oid::from(call.datum(1).value() as u32);
+    let table = call.oid(1);
     let scope = Scope::of_table(table);
     let new = tree::rebuild(stored, &scope, &mut |node, scope| {
         rewritten(node, scope)
@@ -71,14 +71,14 @@ fn dump_hazard(call: &Call) -> Result<Datum> {
 }
 
 fn rewritten(node: Expr, scope: &Scope) -> Option<Expr> {
-    let scope = &scope.testing(vec![node]);
     let with_plain_operator = |operation| with_plain_operator(operation, scope);
     match node.tag() {
         NodeTag::T_RowCompareExpr => node.map_operations(with_plain_operator),
         // `IS DISTINCT FROM` is restored with text's `=`, which means the same.
         // But beside a char(n) it would be restored with the `=` of char(n), which does not.
         NodeTag::T_DistinctExpr if involves_char(node) => node.map_operations(with_plain_operator),
-        // A check or an index is evaluated without its table, so its columns are traced now.
+        // When the server evaluates a check or an index, it does not tell ztext of the table.
+        // So the choice between `text` and `varchar` is written into the expression now.
         NodeTag::T_OpExpr | NodeTag::T_ScalarArrayOpExpr
             if !scope.is_in_query() && needs_tracing(node) =>
         {
@@ -89,8 +89,10 @@ fn rewritten(node: Expr, scope: &Scope) -> Option<Expr> {
         NodeTag::T_SubLink => {
             // `(a, b) IN (SELECT ...)` has one operator for each column, joined by AND or OR.
             let test = node.subquery_test().filter(|test| test.logic().is_some())?;
-            let plain =
-                test.map_conditions(&mut |column| column.map_operations(with_plain_operator))?;
+            let scope = scope.testing(vec![node]);
+            let plain = test.map_conditions(&mut |column| {
+                column.map_operations(|operation| self::with_plain_operator(operation, &scope))
+            })?;
             node.set_subquery_test(plain);
             Some(node)
         }

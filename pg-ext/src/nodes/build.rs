@@ -303,6 +303,7 @@ impl Expr {
                     for (n, new) in new.iter().enumerate() {
                         let Some(new) = new else { continue };
                         let cell = |list: *mut List| &mut *(*list).elements.add(n);
+                        // An operator that stays keeps its family, which may not be its type's.
                         if cell(node.opnos).oid_value != new.operator {
                             cell(node.opnos).oid_value = new.operator;
                             cell(node.opfamilies).oid_value = family_of(new.operand_types()[0]);

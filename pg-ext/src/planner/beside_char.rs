@@ -27,16 +27,18 @@ pub fn origin(own: &OwnOperation, query: Option<Query>) -> Option<Origin> {
 /// It may also come from the WHERE clause of an EXISTS,
 /// which the planner simplifies as a part of the outer query when it tries to hash it.
 fn possible_scopes(value: Expr, query: Query) -> Vec<Scope> {
-    let mut leaves = Vec::new();
+    let mut mentions = Vec::new();
     tree::for_each_node(value, &mut |node| {
-        if is_leaf(node) {
-            leaves.push(node);
+        if is_column_or_parameter(node) {
+            mentions.push(node);
         }
     });
     let holds_value = |part: Expr| {
         let mut found = false;
         tree::for_each_node(part, &mut |node| {
-            found |= leaves.iter().any(|&leaf| is_same_mention(leaf, node));
+            found |= mentions
+                .iter()
+                .any(|&mention| is_same_mention(mention, node));
         });
         found
     };
@@ -61,7 +63,7 @@ fn possible_scopes(value: Expr, query: Query) -> Vec<Scope> {
     scopes
 }
 
-fn is_leaf(node: Expr) -> bool {
+fn is_column_or_parameter(node: Expr) -> bool {
     matches!(
         node.tag(),
         pg_sys::NodeTag::T_Var | pg_sys::NodeTag::T_Param

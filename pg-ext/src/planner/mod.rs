@@ -6,6 +6,7 @@
 //! 1. [`support`] simplifies each operator between a ztext value and a plain string.
 //! 2. [`conditions`] rewrites the query's conditions before the planner assigns them to tables.
 //!    [`statistics`] then gives `column::text` the statistics of its column.
+//!    [`unsimplified`] corrects the operators that step 1 is not asked about.
 //! 3. [`scans`] runs once a table's rows are estimated. It turns patterns into ranges of codes.
 //!    It also offers each index the conditions in the form that its key needs.
 //! 4. [`upsert`] finds the index that an `ON CONFLICT` target meant.

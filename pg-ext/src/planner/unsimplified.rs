@@ -38,7 +38,7 @@ pub fn settle(node: Expr, scope: &Scope) {
         } else {
             (origin == Origin::Varchar).then(|| own.with_char_operator())
         };
-        // When the operator runs, it has no scope.
+        // The operator cannot trace a column while it runs, so it would doubt a former `text`.
         if origin == Origin::Text && own.origin_beside_char(&Scope::default()) != Some(origin) {
             return Some(labelled_as_text(corrected.unwrap_or(operation)));
         }

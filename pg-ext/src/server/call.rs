@@ -164,6 +164,10 @@ impl Call {
         self.datum(n).value() as i32
     }
 
+    pub fn oid(&self, n: usize) -> Oid {
+        Oid::from(self.datum(n).value() as u32)
+    }
+
     pub fn bigint(&self, n: usize) -> i64 {
         self.datum(n).value() as i64
     }

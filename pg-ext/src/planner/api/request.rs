@@ -61,7 +61,7 @@ pub fn estimated_operation(call: &Call) -> Option<(Query, Operation)> {
         )
     };
     let operation = Operation {
-        operator: Oid::from(call.datum(1).value() as u32),
+        operator: call.oid(1),
         operands: operands.try_into().ok()?,
         collation: call.collation(),
     };
