@@ -23,7 +23,7 @@ PG_RUST_CLIENT := --manifest-path $(PG_CLIENTS)/rust/Cargo.toml
 
 .PHONY: postgresql install postgresql-headers postgresql-server postgresql-files postgresql-install-files \
 	postgresql-stage postgresql-clippy postgresql-clients postgresql-package lint-postgresql test-postgresql \
-	dist-postgresql bench-postgresql
+	test-postgresql-preloaded dist-postgresql bench-postgresql
 
 # PG_MAJOR can be computed only after pg_config is installed. So these targets install it, and then run make again.
 postgresql: postgresql-headers
@@ -115,23 +115,34 @@ postgresql-package:
 	packaging/debian/build $(PG_BUILD)/debian $(PG_MAJOR) $(PG_VERSION) "$(abspath dist)" > $(PG_BUILD)/package
 
 postgresql-clients: toolchain
-	@$(NEED) libpostgresql-jdbc-java
+	@$(NEED) libpostgresql-jdbc-java golang-go golang-github-lib-pq-dev ruby-activerecord ruby-pg
 	@command -v javac >/dev/null || $(NEED) default-jdk-headless
 	@command -v npm >/dev/null || $(NEED) nodejs npm
 	npm ci --silent --prefix $(PG_CLIENTS)
 	$(CARGO) build --locked $(PG_RUST_CLIENT) --target-dir $(PG_BUILD)/rust-client
+	GO111MODULE=off GOPATH=/usr/share/gocode GOCACHE="$(abspath $(PG_BUILD))/go-cache" \
+		go build -o $(PG_BUILD)/go-client $(PG_CLIENTS)/client.go
 
 # Runs the tests on another major version, except those in once/, which choose their own servers.
 test-postgresql-%: postgresql-stage-%
 	ZTEXT_POSTGRESQL=$* $(PYTEST) -n 2 tests/postgresql --ignore tests/postgresql/once
 
+# The same with ztext and pg_stat_statements preloaded.
+test-preloaded-%: postgresql-stage-%
+	ZTEXT_PRELOAD=1 ZTEXT_POSTGRESQL=$* $(PYTEST) -n 2 tests/postgresql --ignore tests/postgresql/once
+
+test-postgresql-preloaded: postgresql-stage test-preloaded-16 test-preloaded-17 test-preloaded-18
+	ZTEXT_PRELOAD=1 $(PYTEST) -n 2 tests/postgresql --ignore tests/postgresql/once
+
 test-postgresql: postgresql-stage postgresql-clients dist-postgresql sqlite \
-		test-postgresql-16 test-postgresql-18 postgresql-stage-17
+		test-postgresql-16 postgresql-stage-17 test-preloaded-18
 	$(PYTEST) -n 2 tests/postgresql
 
 bench-postgresql: postgresql-stage $(if $(FILES),,data)
+	@$(NEED) valgrind
 	@mkdir -p build/bench
 	PYTHONPATH=tests/postgresql $(PYTHON) bench/postgresql_columns.py $(FILES) > build/bench/postgresql.md
 	PYTHONPATH=tests/postgresql $(PYTHON) bench/postgresql_collations.py $(FILES) > build/bench/postgresql-collations.md
+	PYTHONPATH=tests/postgresql $(PYTHON) bench/postgresql_preloading.py > build/bench/postgresql-preloading.md
 	PYTHONPATH=tests/postgresql $(PYTHON) bench/postgresql_documents.py $(FILES) > build/bench/postgresql-documents.md
-	@cd build/bench && cat postgresql.md postgresql-collations.md postgresql-documents.md
+	@cd build/bench && cat postgresql.md postgresql-collations.md postgresql-preloading.md postgresql-documents.md

@@ -7,7 +7,11 @@
 // `unsafe` belongs in the wrappers of the server's interface, and in the callbacks that it calls.
 #![deny(unsafe_code)]
 
+mod clients;
+mod definitions;
 mod functions;
+#[allow(unsafe_code)]
+mod migrations;
 #[allow(unsafe_code)]
 mod nodes;
 mod planner;
@@ -21,4 +25,10 @@ pgrx::pg_module_magic!();
 #[pgrx::pg_guard]
 extern "C-unwind" fn _PG_init() {
     planner::install_hooks();
+    clients::install_hook();
+    migrations::define_setting();
+    server::utility::install_hook(server::utility::Handlers {
+        part: migrations::run_part,
+        fetch: clients::run_fetch,
+    });
 }

@@ -8,10 +8,11 @@ DECLARE
     cast_function regprocedure;
     pattern_operator regoperator;
 BEGIN
-    -- The support function tells the planner of each cast to text and from it: see planner/mod.rs.
+    -- The support function tells the planner of each cast to text and from it, and of each check of a length.
     FOR cast_function IN SELECT p.oid FROM ztext_internal.types t JOIN pg_proc p ON p.prosupport = 0 AND p.oid IN (
         format('%sdecode(%s)', t.prefix, t.type::regtype)::regprocedure,
-        format('%sencode(text, integer, boolean)', t.prefix)::regprocedure)
+        format('%sencode(text, integer, boolean)', t.prefix)::regprocedure,
+        format('%slimit(%s, integer, boolean)', t.prefix, t.type::regtype)::regprocedure)
     LOOP
         -- Decoding is LEAKPROOF, since it fails only on damaged bytes.
         -- A condition on the column can then run before row security, as it does on plain text.

@@ -68,8 +68,9 @@ CREATE TYPE ztext_internal.attribute AS (
     "collation" regcollation, inherited boolean, model text
 );
 
+-- Here and below, ROWS keeps the planner from expecting a thousand rows, and so from reading whole catalogs.
 CREATE FUNCTION ztext_internal.attributes(keys bigint[]) RETURNS SETOF ztext_internal.attribute
-LANGUAGE sql STABLE AS $$
+LANGUAGE sql STABLE ROWS 2 AS $$
     SELECT key, attrelid, attnum, attname, format('%s.%I', attrelid::regclass, attname), atttypid, atttypmod,
            attcollation, attinhcount > 0, (SELECT model FROM ztext_internal.types WHERE type = atttypid)
     FROM unnest(keys) key JOIN pg_attribute ON attrelid = (key >> 16)::oid AND attnum = (key & 65535)::smallint
@@ -141,7 +142,7 @@ LANGUAGE sql STABLE AS $$
     WHERE original ? 'varchar'
 $$;
 
--- The next three functions are called by originals.rs, which describes them.
+-- The next four functions are called by originals.rs, which describes them.
 CREATE FUNCTION ztext_internal.was_varchar(relation oid, number integer) RETURNS boolean LANGUAGE sql STABLE AS $$
     SELECT EXISTS (SELECT FROM ztext_internal.records_of(relation, number) original WHERE original ? 'varchar')
 $$;
@@ -156,6 +157,14 @@ CREATE FUNCTION ztext_internal.has_former_varchar(wanted oid) RETURNS boolean LA
     SELECT EXISTS (SELECT FROM ztext_internal.former_varchars() WHERE type = wanted)
 $$;
 
+-- This does not use to_regcollation, which would need the caller to have rights on the collation's schema.
+CREATE FUNCTION ztext_internal.former_collation(relation oid, number integer) RETURNS oid LANGUAGE sql STABLE AS $$
+    SELECT min(c.oid) FROM ztext_internal.records_of(relation, number) original, pg_collation c
+    WHERE original ? 'collation' AND collencoding IN (-1, pg_char_to_encoding(getdatabaseencoding()))
+      AND strpos(original ->> 'collation', replace(collname, '"', '""')) > 0
+      AND c.oid::regcollation::text = original ->> 'collation'
+$$;
+
 CREATE FUNCTION ztext_internal.type_of(a ztext_internal.attribute) RETURNS ztext_internal.types
 LANGUAGE sql STABLE AS $$
     SELECT * FROM ztext_internal.types WHERE type = a.type
@@ -163,9 +172,22 @@ $$;
 
 -- The objects that use any of these columns.
 CREATE FUNCTION ztext_internal.dependents(keys bigint[]) RETURNS TABLE (key bigint, catalog regclass, object oid)
-LANGUAGE sql STABLE AS $$
-    SELECT DISTINCT a.key, d.classid, d.objid FROM ztext_internal.attributes(keys) a
-    JOIN pg_depend d ON (d.refclassid, d.refobjid, d.refobjsubid) = ('pg_class'::regclass, a.relation, a.number)
+LANGUAGE sql STABLE ROWS 2 AS $$
+    SELECT key, classid, objid FROM unnest(keys) key, LATERAL (
+        SELECT DISTINCT classid, objid FROM pg_depend
+        WHERE (refclassid, refobjid, refobjsubid) = ('pg_class'::regclass, (key >> 16)::oid, (key & 65535)::integer)) d
+$$;
+
+-- The indexes that use these columns, each with the constraint that owns it, if one does.
+CREATE FUNCTION ztext_internal.indexes_on(keys bigint[])
+RETURNS TABLE (index regclass, owner oid, definition text) LANGUAGE sql STABLE ROWS 2 AS $$
+    WITH used AS (SELECT * FROM ztext_internal.dependents(keys))
+    SELECT i.indexrelid, con.oid, coalesce(pg_get_constraintdef(con.oid), pg_get_indexdef(i.indexrelid))
+    FROM pg_index i LEFT JOIN pg_constraint con
+        ON (con.conrelid, con.conindid) = (i.indrelid, i.indexrelid) AND con.contype IN ('p', 'u', 'x')
+    WHERE i.indrelid = ANY (ARRAY(SELECT (key >> 16)::oid FROM used)) AND (
+        i.indexrelid IN (SELECT object FROM used WHERE catalog = 'pg_class'::regclass)
+        OR con.oid IN (SELECT object FROM used WHERE catalog = 'pg_constraint'::regclass))
 $$;
 
 CREATE FUNCTION ztext_internal.sorts_by_code_point("collation" oid) RETURNS boolean LANGUAGE sql STABLE AS $$
@@ -184,5 +206,31 @@ SELECT n.nspname::text AS schema_name, c.relname::text AS table_name, a.attname:
 FROM ztext_internal.types t
 JOIN pg_attribute a ON a.atttypid = t.type AND NOT a.attisdropped
 JOIN pg_class c ON c.oid = a.attrelid AND c.relkind IN ('r', 'p', 'm', 'f') AND NOT c.relispartition
-JOIN pg_namespace n ON n.oid = c.relnamespace AND NOT pg_is_other_temp_schema(n.oid);
+JOIN pg_namespace n ON n.oid = c.relnamespace AND NOT pg_is_other_temp_schema(n.oid)
+-- A materialized view is converted with the tables that it reads, so those come first.
+ORDER BY c.relkind = 'm';
 GRANT SELECT ON ztext_columns TO PUBLIC;
+
+-- What each column of a ztext type stands for, in tables and views alike. The Python package reads this.
+-- `is_declared` is true if the application's own schema names the ztext type.
+CREATE VIEW ztext_internal.plain_columns AS
+SELECT a.attrelid::regclass AS relation, a.attname AS name, t.model, t.type, t.collatable,
+       CASE WHEN a.atttypmod >= 0 OR original ? 'varchar' THEN 'varchar' ELSE 'text' END::regtype AS plain_type,
+       coalesce(nullif(a.atttypmod, ztext_internal.no_limit()), -1) AS typmod,
+       (SELECT collname FROM pg_collation WHERE collname <> 'default' AND oid = CASE
+           WHEN t.collatable THEN a.attcollation
+           WHEN original ? 'collation' THEN ztext_internal.former_collation(a.attrelid, a.attnum) END
+       ) AS collation_name,
+       coalesce(original ? 'declared', c.relkind NOT IN ('v', 'm')) AS is_declared,
+       original -> 'index_keys' AS index_keys
+FROM ztext_internal.types t
+JOIN pg_attribute a ON a.atttypid = t.type AND NOT a.attisdropped
+JOIN pg_class c ON c.oid = a.attrelid AND c.relkind IN ('r', 'p', 'v', 'm', 'f')
+LEFT JOIN LATERAL (SELECT * FROM ztext_internal.records_of(a.attrelid, a.attnum) LIMIT 1) record (original) ON true;
+GRANT SELECT ON ztext_internal.plain_columns TO PUBLIC;
+
+CREATE VIEW ztext_plain_types AS
+SELECT relation, name::text AS column_name, format_type(plain_type, typmod) AS type_name, plain_type::oid AS type_oid,
+       typmod AS type_modifier, collation_name::text
+FROM ztext_internal.plain_columns;
+GRANT SELECT ON ztext_plain_types TO PUBLIC;

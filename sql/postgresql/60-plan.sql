@@ -8,24 +8,18 @@ CREATE TYPE ztext_internal.stage AS ENUM (
 -- Steps run by stage and then by rank. `progress` is for the user.
 CREATE TYPE ztext_internal.step AS (stage ztext_internal.stage, rank bigint, statement text, progress text);
 
+-- pg_catalog stays first, and the statements of a conversion qualify every other name.
+CREATE FUNCTION ztext_internal.as_search_path(path name[]) RETURNS text LANGUAGE sql IMMUTABLE
+    RETURN array_to_string(ARRAY(
+        SELECT quote_ident(schema) FROM unnest('pg_catalog'::name || path || 'pg_temp'::name) schema), ', ');
+
 -- Runs a statement under the caller's search path, which the user's own functions and event triggers may need.
--- pg_catalog stays first, and the statement qualifies every other name. The function's SET clause restores the path.
+-- The function's SET clause restores the path.
 CREATE FUNCTION ztext_internal.run(statement text, path name[]) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM set_config('search_path', array_to_string(ARRAY(
-        SELECT quote_ident(schema) FROM unnest('pg_catalog'::name || path || 'pg_temp'::name) schema), ', '), true);
+    PERFORM set_config('search_path', ztext_internal.as_search_path(path), true);
     EXECUTE statement;
 END $$;
-
--- The indexes that use these columns, each with the constraint that owns it, if one does.
-CREATE FUNCTION ztext_internal.indexes_on(keys bigint[])
-RETURNS TABLE (index regclass, owner oid, definition text) LANGUAGE sql STABLE AS $$
-    WITH used AS (SELECT * FROM ztext_internal.dependents(keys))
-    SELECT i.indexrelid, con.oid, coalesce(pg_get_constraintdef(con.oid), pg_get_indexdef(i.indexrelid))
-    FROM pg_index i LEFT JOIN pg_constraint con ON con.conindid = i.indexrelid AND con.contype IN ('p', 'u', 'x')
-    WHERE i.indexrelid IN (SELECT object FROM used WHERE catalog = 'pg_class'::regclass)
-       OR con.oid IN (SELECT object FROM used WHERE catalog = 'pg_constraint'::regclass)
-$$;
 
 -- The steps that drop indexes and create them again, with all their properties, as pg_dump would.
 -- An index on plain columns whose definition stays the same is left to ALTER TABLE.
@@ -164,14 +158,12 @@ BEGIN
     )::ztext_internal.change;
 END $$;
 
--- Plans a whole change of type. `new` is all NULL for plain text.
+-- Plans a whole change of type. `changes` has an element for each of the columns that is not inherited.
 -- `lost` returns the `index_keys` to record in ztext_internal.originals.
 CREATE FUNCTION ztext_internal.plan(
-    keys bigint[], new ztext_internal.types, path name[], OUT steps ztext_internal.step[], OUT lost jsonb
+    keys bigint[], changes ztext_internal.change[], path name[], OUT steps ztext_internal.step[], OUT lost jsonb
 ) LANGUAGE plpgsql AS $$
 DECLARE
-    changes constant ztext_internal.change[] :=
-        ARRAY(SELECT ztext_internal.change_of(a, new) FROM ztext_internal.attributes(keys) a WHERE NOT a.inherited);
     renamed record;
 BEGIN
     BEGIN

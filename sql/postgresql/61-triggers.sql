@@ -29,10 +29,7 @@ CREATE FUNCTION ztext_internal.trigger_statements(t pg_trigger) RETURNS SETOF te
         format('^(.* EXECUTE FUNCTION )%s\((.*)$', ztext_internal.literally(t.tgfoid::regproc::text))) parts
     UNION ALL
     -- Replacing a trigger enables it, also on every partition. So restore any other state.
-    SELECT format('ALTER TABLE ONLY %s %s TRIGGER %I', tgrelid::regclass,
-        CASE tgenabled WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' ELSE 'ENABLE ALWAYS' END, tgname)
-    FROM pg_trigger WHERE tgname = t.tgname AND tgenabled <> 'O'
-        AND (tgrelid = t.tgrelid OR tgrelid IN (SELECT relid FROM pg_partition_tree(t.tgrelid)))
+    SELECT ztext_internal.trigger_properties(t)
 $$;
 
 CREATE FUNCTION ztext_internal.fit_triggers(keys bigint[], path name[]) RETURNS void LANGUAGE plpgsql AS $$

@@ -24,6 +24,8 @@ from typing import TypeVar
 
 STAGES = Path(__file__).resolve().parents[2] / "build" / "postgresql"
 SUPERUSER = "postgres"
+# With $ZTEXT_PRELOAD, every statement passes through the hook that shows clients text, and through another extension's.
+PRELOAD = {"session_preload_libraries": "ztext", "shared_preload_libraries": "pg_stat_statements"}
 SERVER_ACCOUNT = pwd.getpwnam("nobody") if os.geteuid() == 0 else None
 
 _Scratch = TypeVar("_Scratch", bound="Scratch")
@@ -141,6 +143,7 @@ class Cluster(Scratch):
             "port": self.port,
             "fsync": "off",
             "jit": "off",
+            **(PRELOAD if os.environ.get("ZTEXT_PRELOAD") else {}),
         }
         try:
             self._initialise(standby_of)

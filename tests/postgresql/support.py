@@ -22,6 +22,13 @@ AWKWARD = [
 # Its default collation is English, so a comparison that wrongly falls back to text gives a visibly different order.
 BLANK = "TEMPLATE template0 LOCALE 'en_US.UTF-8'"
 
+# The options of ztext_enable for each kind of type.
+KINDS = ["", "keep_collation"]
+
+# The options of a connection that preloads the library, and of one that does not, whatever the cluster's setting is.
+PRELOADED = "-c session_preload_libraries=ztext"
+NOT_PRELOADED = "-c session_preload_libraries="
+
 
 def urls(count, seed=0):
     """Distinct keys that are regular enough for a trained model to beat the built-in one."""
@@ -90,6 +97,14 @@ class Database:
             self.run(sql, *parameters)
         assert caught.value.sqlstate == state, caught.value
         return caught.value.diag
+
+    def attempt(self, sql):
+        """The rows of each statement, or the SQLSTATE of an error. What the statements change is rolled back."""
+        try:
+            with self.connection.transaction(force_rollback=True):
+                return [each.fetchall() for each in self.run(sql).results() if each.description]
+        except psycopg.Error as error:
+            return error.sqlstate
 
     def dump(self, *options):
         return self.cluster.installation.run("pg_dump", "-d", self.dsn, *options)

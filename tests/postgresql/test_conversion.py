@@ -288,16 +288,8 @@ def test_an_index_stays_in_its_tablespace(db):
 @pytest.mark.parametrize(
     "schema, state, reason",
     [
-        ("CREATE TABLE t (k text); CREATE VIEW v AS TABLE t", "2BP01", "view public.v depends on column public.t.k"),
-        ("CREATE TABLE t (k text); CREATE MATERIALIZED VIEW v AS TABLE t", "2BP01", "materialized view public.v"),
-        ("CREATE TABLE t (k text); CREATE POLICY p ON t USING (k = '')", "2BP01", "policy p"),
-        ("CREATE TABLE t (k text, n int GENERATED ALWAYS AS (length(k)) STORED)", "2BP01", "generated column n"),
-        (
-            "CREATE TABLE t (k text); CREATE TRIGGER g BEFORE UPDATE OF k ON t"
-            " FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger()",
-            "2BP01",
-            "trigger g",
-        ),
+        ("CREATE TABLE t (k text); CREATE PUBLICATION p FOR TABLE t WHERE (k > '')", "2BP01", "publication"),
+        ("CREATE TABLE t (k text); CREATE TABLE nested (rows t[])", "0A000", "column rows .* uses its row type"),
         ("CREATE TABLE t (k text) PARTITION BY LIST (k)", "0A000", "partition key"),
         ("CREATE TABLE t (k text) PARTITION BY LIST (lower(k))", "0A000", "partition key"),
         ("CREATE TABLE p (k text); CREATE TABLE t () INHERITS (p)", "42P16", "is inherited"),
@@ -336,7 +328,7 @@ def test_errors(shared, call, state, message):
 
 
 def test_a_failure_halfway_changes_nothing(db, table):
-    db.run("CREATE TABLE nested (row t)")
+    db.run("CREATE TYPE wrapper AS (row t); CREATE TABLE nested (w wrapper)")
     before = db.schema()
     db.fails("SELECT ztext_enable('t', 'k')", state="0A000", message="ztext_enable: .*uses its row type")
     assert db.schema() == before

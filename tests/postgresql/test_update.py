@@ -86,3 +86,18 @@ def test_a_database_that_another_superuser_updated_restores_and_can_drop_its_typ
     old.run("DROP TABLE pages, visits, notes, blobs; DROP DOMAIN link")
     old.run("SELECT ztext_drop_type(type_name) FROM ztext_models; DROP EXTENSION ztext")
     assert old.one("SELECT count(*) FROM pg_proc WHERE proname LIKE 'ztext%'") == 0
+
+
+def test_a_foreign_key_that_the_old_release_broke_is_mended_by_enable_and_by_a_restore(blank, new_database):
+    if blank.cluster.installation.major >= 18:
+        pytest.skip("this server refuses such a key")
+    old_release(blank)
+    blank.run(
+        "CREATE TABLE t (k ztext PRIMARY KEY); CREATE TABLE child (k text REFERENCES t); INSERT INTO t VALUES ('a')"
+    )
+    blank.fails("DELETE FROM t", state="XX000", message="collation 0")
+    with new_database("TEMPLATE template0") as new:
+        new.cluster.psql(blank.dump().decode(), new.name)
+        assert new.run("DELETE FROM t").rowcount == 1
+    blank.run("ALTER EXTENSION ztext UPDATE; SELECT ztext_enable('child', 'k')")
+    assert blank.run("DELETE FROM t").rowcount == 1

@@ -6,6 +6,7 @@ use crate::server::call::{Call, export};
 use crate::server::encoding::{from_codec, new_text, to_codec};
 use crate::server::failure::{ERRCODE_DATA_CORRUPTED, Failure, Result};
 use crate::server::text::{self, surely_fits, within_limit};
+use crate::types::column_type::NO_LIMIT;
 use crate::types::type_function::{KEPT_BYTES, TypeFunction};
 
 use pgrx::pg_sys::Datum;
@@ -57,10 +58,6 @@ pub fn encode_unless_repeated(call: &Call, text: &[u8]) -> Result<Datum> {
         },
     )
 }
-
-/// The length limit that marks a former `varchar` that had none.
-/// It is the length of the longest value that can be stored, so it refuses nothing.
-const NO_LIMIT: i32 = 1 << 28;
 
 /// The cast from the type to itself with a length limit.
 fn limit(call: &Call) -> Result<Datum> {

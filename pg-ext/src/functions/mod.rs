@@ -12,7 +12,6 @@ mod column;
 mod column_ref;
 mod compare;
 mod other_strings;
-mod restorable;
 #[allow(unsafe_code)]
 mod sort_texts;
 #[allow(unsafe_code)]

@@ -180,11 +180,16 @@ impl Expr {
 
     /// The expression with a `COLLATE` clause, in place of any that it has.
     pub fn collate(self, collation: Oid) -> Expr {
-        // SAFETY: the tag gives the node's type, and the allocation has the size of the new node.
+        match self.collate_clause() {
+            Some((value, _)) => value.collate(collation),
+            None => self.collate_again(collation),
+        }
+    }
+
+    /// The expression with a `COLLATE` clause, after any that it has.
+    pub fn collate_again(self, collation: Oid) -> Expr {
+        // SAFETY: the allocation has the size of the new node.
         unsafe {
-            if self.tag() == NodeTag::T_CollateExpr {
-                return Expr((*self.raw::<pg_sys::CollateExpr>()).arg.cast()).collate(collation);
-            }
             let node: *mut pg_sys::CollateExpr =
                 pg_sys::palloc(size_of::<pg_sys::CollateExpr>()).cast();
             let xpr = pg_sys::Expr {

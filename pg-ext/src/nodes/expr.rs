@@ -58,15 +58,38 @@ macro_rules! node_kinds {
 }
 
 node_kinds! {
+    Aggref = T_Aggref,
+    AlterTableCmd = T_AlterTableCmd,
+    AlterTableStmt = T_AlterTableStmt,
+    ArrayCoerceExpr = T_ArrayCoerceExpr,
+    ArrayExpr = T_ArrayExpr,
     BoolExpr = T_BoolExpr,
     BooleanTest = T_BooleanTest,
     CaseExpr = T_CaseExpr,
+    CoerceViaIO = T_CoerceViaIO,
+    CollateClause = T_CollateClause,
+    CollateExpr = T_CollateExpr,
+    ColumnDef = T_ColumnDef,
+    CommonTableExpr = T_CommonTableExpr,
+    Const = T_Const,
+    Constraint = T_Constraint,
+    CreateStmt = T_CreateStmt,
+    EventTriggerData = T_EventTriggerData,
     FuncExpr = T_FuncExpr,
+    IndexElem = T_IndexElem,
+    IndexStmt = T_IndexStmt,
     JoinExpr = T_JoinExpr,
     MinMaxExpr = T_MinMaxExpr,
+    NamedArgExpr = T_NamedArgExpr,
     NullTest = T_NullTest,
+    Param = T_Param,
+    Query = T_Query,
+    RangeVar = T_RangeVar,
+    RelabelType = T_RelabelType,
+    String = T_String,
     SubLink = T_SubLink,
     Var = T_Var,
+    WindowFunc = T_WindowFunc,
 }
 
 impl PartialEq for Expr {
@@ -92,7 +115,8 @@ impl Expr {
     /// Parses the argument `n` of a call, which is declared as `pg_node_tree`.
     pub fn of_argument(call: &Call, n: usize) -> Option<Expr> {
         let printed = new_cstring(&call.bytes(n));
-        // SAFETY: SQL cannot forge a `pg_node_tree`, so the argument is a tree that the server printed.
+        // SAFETY: SQL cannot forge a `pg_node_tree`,
+        // so the argument is a tree that the server printed.
         unsafe { Expr::new(pg_sys::stringToNode(printed.cast_mut_ptr())) }
     }
 
@@ -117,6 +141,25 @@ impl Expr {
     pub fn subquery_test(self) -> Option<Expr> {
         // SAFETY: the test is null or a node.
         unsafe { Expr::new(self.fields::<pg_sys::SubLink>()?.testexpr) }
+    }
+
+    /// The elements of `ARRAY[...]`. There are none for any other kind of node.
+    pub fn array_elements(self) -> Vec<Expr> {
+        let elements = self.fields::<pg_sys::ArrayExpr>().map(|it| it.elements);
+        // SAFETY: the elements are a list of nodes.
+        elements.map_or(Vec::new(), |list| unsafe { expressions(list) })
+    }
+
+    /// The value of an argument `name => value`, or else the node itself.
+    pub fn named_value(self) -> Expr {
+        self.fields::<pg_sys::NamedArgExpr>()
+            .map_or(self, |named| Expr(named.arg.cast()))
+    }
+
+    /// The query of a subquery in an expression.
+    pub fn subquery(self) -> Option<Expr> {
+        // SAFETY: `subselect` is a query.
+        unsafe { Expr::new(self.fields::<pg_sys::SubLink>()?.subselect) }
     }
 
     /// The query of an `EXISTS`, and its FROM and WHERE clauses as one node.
@@ -307,6 +350,12 @@ impl Expr {
 
     pub fn is_constant(self) -> bool {
         self.tag() == NodeTag::T_Const
+    }
+
+    /// The value of an `integer` constant other than NULL.
+    pub fn constant_int(self) -> Option<i32> {
+        let constant = self.fields::<pg_sys::Const>()?;
+        (!constant.constisnull).then(|| constant.constvalue.value() as i32)
     }
 
     /// The bytes of a `text` constant other than NULL.

@@ -11,7 +11,7 @@ use crate::nodes::expr::{Expr, expressions};
 use crate::nodes::originals::{has_former_varchar, may_copy_varchar, was_varchar};
 use crate::server::catalog::element_type;
 use crate::server::functions::function_name;
-use crate::server::list::pointers;
+use crate::server::list::{cells, pointers};
 
 use pgrx::pg_sys::{self, List, NodeTag, Oid, PlannerInfo, Query, RTEKind, RangeTblEntry};
 use std::ffi::CStr;
@@ -32,6 +32,23 @@ impl Origin {
             .next()
             .filter(|&first| origins.all(|other| other == first))
             .unwrap_or(Origin::Unknown)
+    }
+}
+
+/// Where a column of a query comes from.
+pub enum Source {
+    /// A table, and the number of one of its columns.
+    Stored(Oid, i16),
+    /// An expression in a subquery, a view or a join.
+    Computed(Scope, Expr),
+}
+
+impl Source {
+    fn origin(self) -> Origin {
+        match self {
+            Source::Stored(table, number) => stored_origin(table, number),
+            Source::Computed(scope, value) => scope.origin(value),
+        }
     }
 }
 
@@ -70,6 +87,17 @@ impl Scope {
             table: (table != pg_sys::InvalidOid).then_some(table),
             ..Scope::default()
         }
+    }
+
+    /// The innermost query.
+    pub fn query(&self) -> Option<Expr> {
+        // SAFETY: a scope holds queries.
+        unsafe { Expr::new(*self.queries.last()?) }
+    }
+
+    /// The number of queries that surround the expression.
+    pub fn depth(&self) -> usize {
+        self.queries.len()
     }
 
     pub fn is_in_query(&self) -> bool {
@@ -114,11 +142,9 @@ impl Scope {
         let choices = unsafe {
             pg_sys::check_stack_depth();
             match value.tag() {
-                NodeTag::T_Var => return self.column_origin(&*value.raw()),
+                NodeTag::T_Var => return self.source(&*value.raw()).map(Source::origin),
                 NodeTag::T_Param => return self.parameter_origin(&*value.raw()),
-                NodeTag::T_SubLink => {
-                    return self.output_origin((*value.raw::<pg_sys::SubLink>()).subselect, 1);
-                }
+                NodeTag::T_SubLink => return self.output(value.subquery()?, 1).map(Source::origin),
                 // Of the functions, only the casts to a ztext type are known to stand for `text`.
                 NodeTag::T_FuncExpr => {
                     let name = function_name(value.function_call()?.function);
@@ -133,9 +159,7 @@ impl Scope {
                 NodeTag::T_PlaceHolderVar => {
                     vec![Expr::new((*value.raw::<pg_sys::PlaceHolderVar>()).phexpr)?]
                 }
-                NodeTag::T_CoalesceExpr => expressions((*value.raw::<pg_sys::CoalesceExpr>()).args),
-                NodeTag::T_ArrayExpr => expressions((*value.raw::<pg_sys::ArrayExpr>()).elements),
-                NodeTag::T_MinMaxExpr => expressions((*value.raw::<pg_sys::MinMaxExpr>()).args),
+                NodeTag::T_ArrayExpr => value.array_elements(),
                 // A window function such as `lag` returns the type of its argument.
                 NodeTag::T_WindowFunc => {
                     let function = &*value.raw::<pg_sys::WindowFunc>();
@@ -144,18 +168,7 @@ impl Scope {
                     }
                     expressions(function.args)
                 }
-                NodeTag::T_CaseExpr => {
-                    let case = &*value.raw::<pg_sys::CaseExpr>();
-                    let results = pointers::<pg_sys::CaseWhen>(case.args)
-                        .into_iter()
-                        .map(|when| (*when).result);
-                    [case.defresult]
-                        .into_iter()
-                        .chain(results)
-                        .filter_map(|result| Expr::new(result))
-                        .collect()
-                }
-                _ => Vec::new(),
+                _ => value.choices(),
             }
         };
         // The first choice that is not a literal decides the type.
@@ -178,39 +191,42 @@ impl Scope {
             return None;
         }
         let mut origins = self.tested.iter().map(|subquery| {
-            let query = subquery.fields::<pg_sys::SubLink>()?.subselect;
-            // SAFETY: `subselect` is a query.
-            unsafe { self.output_origin(query, parameter.paramid as i16) }
+            self.output(subquery.subquery()?, parameter.paramid as i16)
+                .map(Source::origin)
         });
         let first = origins.next()??;
         origins.all(|other| other == Some(first)).then_some(first)
     }
 
-    fn column_origin(&self, column: &pg_sys::Var) -> Option<Origin> {
+    /// Finds where a column of a FROM clause comes from.
+    /// It returns `None` for the column of a function or of `VALUES`.
+    pub fn source(&self, column: &pg_sys::Var) -> Option<Source> {
         let scope = self.outer(column.varlevelsup)?;
         let number = column.varattno;
         let Some(&query) = scope.queries.last() else {
-            return Some(stored_origin(scope.table?, number));
+            return Some(Source::Stored(scope.table?, number));
         };
         // SAFETY: a scope holds queries. The kind of an entry says which of its fields are set.
         unsafe {
-            let entries = pointers::<RangeTblEntry>((*query).rtable);
-            let entry = &**entries.get(usize::try_from(column.varno - 1).ok()?)?;
+            let entries = cells((*query).rtable);
+            let entry = entries.get(usize::try_from(column.varno - 1).ok()?)?;
+            let entry = &*entry.ptr_value.cast::<RangeTblEntry>();
             let nth = |list: *mut List| {
-                Expr::new(*pointers::<Expr>(list).get(usize::try_from(number - 1).ok()?)?)
+                let value = cells(list).get(usize::try_from(number - 1).ok()?)?;
+                Some(Source::Computed(scope.clone(), Expr::new(value.ptr_value)?))
             };
             match entry.rtekind {
                 RTEKind::RTE_RELATION if entry.relkind as u8 == pg_sys::RELKIND_VIEW => {
                     let view = pg_sys::table_open(entry.relid, pg_sys::AccessShareLock as i32);
                     let query = pg_sys::copyObjectImpl(pg_sys::get_view_query(view).cast());
                     pg_sys::table_close(view, pg_sys::AccessShareLock as i32);
-                    Scope::default().output_origin(query.cast(), number)
+                    Scope::default().output(Expr::new(query)?, number)
                 }
-                RTEKind::RTE_RELATION => Some(stored_origin(entry.relid, number)),
-                RTEKind::RTE_SUBQUERY => scope.output_origin(entry.subquery.cast(), number),
-                RTEKind::RTE_JOIN => Some(scope.origin(nth(entry.joinaliasvars)?)),
+                RTEKind::RTE_RELATION => Some(Source::Stored(entry.relid, number)),
+                RTEKind::RTE_SUBQUERY => scope.output(Expr::new(entry.subquery)?, number),
+                RTEKind::RTE_JOIN => nth(entry.joinaliasvars),
                 #[cfg(feature = "pg18")]
-                RTEKind::RTE_GROUP => Some(scope.origin(nth(entry.groupexprs)?)),
+                RTEKind::RTE_GROUP => nth(entry.groupexprs),
                 RTEKind::RTE_CTE => {
                     let owner = scope.outer(entry.ctelevelsup)?;
                     let name = CStr::from_ptr(entry.ctename);
@@ -219,29 +235,34 @@ impl Scope {
                     let found = all
                         .into_iter()
                         .find(|&one| CStr::from_ptr((*one).ctename) == name)?;
-                    owner.output_origin((*found).ctequery, number)
+                    owner.output(Expr::new((*found).ctequery)?, number)
                 }
                 _ => None,
             }
         }
     }
 
-    /// # Safety
-    /// `query` is null, or a query.
-    unsafe fn output_origin(&self, query: *mut pg_sys::Node, number: i16) -> Option<Origin> {
-        // SAFETY: as the caller promises.
-        unsafe {
-            let scope = self.inside(Expr::new(query)?);
-            let query = &*query.cast::<Query>();
-            let outputs = if query.returningList.is_null() {
-                query.targetList
-            } else {
-                query.returningList
-            };
-            Some(scope.origin(Expr::new(
-                pg_sys::get_tle_by_resno(outputs, number).as_ref()?.expr,
-            )?))
+    /// The table and the number of the stored column that `value` is, in any subquery or view.
+    pub fn stored_column(&self, value: Expr) -> Option<(Oid, i16)> {
+        // SAFETY: this only checks how much of the stack is in use.
+        unsafe { pg_sys::check_stack_depth() };
+        match self.source(&value.bare().fields()?)? {
+            Source::Stored(table, number) => Some((table, number)),
+            Source::Computed(scope, value) => scope.stored_column(value),
         }
+    }
+
+    /// One output of a query that is nested in this scope. The first has the number 1.
+    pub fn output(&self, query: Expr, number: i16) -> Option<Source> {
+        let fields = query.fields::<Query>()?;
+        let outputs = if fields.returningList.is_null() {
+            fields.targetList
+        } else {
+            fields.returningList
+        };
+        // SAFETY: both lists hold target entries.
+        let value = unsafe { Expr::new(pg_sys::get_tle_by_resno(outputs, number).as_ref()?.expr) };
+        Some(Source::Computed(self.inside(query), value?))
     }
 }
 

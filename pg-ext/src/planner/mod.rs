@@ -24,6 +24,8 @@ mod hooks;
 mod outline;
 mod patterns;
 mod scans;
+#[allow(unsafe_code)]
+mod screen;
 mod selectivity;
 mod statistics;
 mod support;

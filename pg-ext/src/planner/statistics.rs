@@ -8,11 +8,12 @@
 use super::api::query::{Query, Relation};
 use super::api::table::Table;
 use crate::nodes::expr::Expr;
+use crate::server::global::Global;
 use crate::types::column_type::ColumnType;
 use pgrx::pg_sys::Oid;
 use std::cell::RefCell;
 
-/// A cast to text in a statement that is being planned, or was planned recently.
+/// A cast to text in a statement that is being planned, or whose planning failed.
 /// An outdated record does no harm: it only adds an index that nothing matches.
 #[derive(Clone, Copy, PartialEq)]
 struct Cast {
@@ -29,6 +30,9 @@ thread_local! {
     static CASTS: RefCell<Vec<Cast>> = const { RefCell::new(Vec::new()) };
 }
 
+/// Whether `CASTS` has any.
+static HAS_CASTS: Global<bool> = Global::new(false);
+
 /// Notes that `query` casts `column_type` to text, so that its tables get their indexes later.
 /// They cannot get them now, since the planner simplifies expressions before it looks at tables.
 pub fn expect_cast(query: Query, column_type: Oid, result_type: Oid) {
@@ -42,6 +46,21 @@ pub fn expect_cast(query: Query, column_type: Oid, result_type: Oid) {
         casts.truncate(MAX_CASTS - 1);
         casts.insert(0, cast);
     });
+    HAS_CASTS.set(true);
+}
+
+/// Forgets the casts of a statement that has been planned. The next one may get the same id.
+pub fn forget_casts(query: Query) {
+    CASTS.with_borrow_mut(|casts| {
+        casts.retain(|cast| cast.statement_id != query.statement_id());
+        HAS_CASTS.set(!casts.is_empty());
+    });
+}
+
+/// Whether any statement that is being planned may cast a ztext value to text.
+#[inline]
+pub fn expects_any_cast() -> bool {
+    HAS_CASTS.get()
 }
 
 fn casts_in(query: Query) -> Vec<Cast> {

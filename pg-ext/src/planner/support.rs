@@ -15,7 +15,7 @@ use crate::server::failure::Result;
 use crate::types::column_type::{ColumnType, to_text};
 use crate::types::own_operation::OwnOperation;
 use crate::types::type_function::TypeFunction;
-use pgrx::pg_sys::{self, Datum, NodeTag};
+use pgrx::pg_sys::{self, Datum, NodeTag, Oid};
 
 export! {
     ztext_support => |call| Ok(support(call)?.unwrap_or(Datum::from(0)));
@@ -81,7 +81,14 @@ fn simplify(called: Expr, query: Option<Query>) -> Result<Option<Expr>> {
     };
     let function = TypeFunction::of(function)?;
     if function.role == "encode" {
-        return Ok(nullif_on_codes(called, arguments[0]));
+        return Ok(nullif_on_codes(
+            called.type_oid(),
+            arguments[0],
+            arguments[1],
+        ));
+    }
+    if function.role == "limit" {
+        return Ok(without_wider_limit(arguments[0], arguments[1]));
     }
     let [left, right] = arguments[..] else {
         return Ok(None);
@@ -156,19 +163,27 @@ fn simplified_comparison(mixed: Operation, coded: usize, comparison: Comparison)
     }
 }
 
-/// Undoes the rewriting of `NULLIF` in `functions/restorable.rs`.
+/// Drops a check of the length that the value's own limit makes needless.
+/// `ALTER COLUMN TYPE` then raises a limit without writing the table again.
+fn without_wider_limit(value: Expr, typmod: Expr) -> Option<Expr> {
+    let typmod = typmod.constant_int()?;
+    (0..=typmod)
+        .contains(&value.typmod())
+        .then(|| value.relabelled(value.type_oid(), typmod))
+}
+
+/// Undoes the rewriting of `NULLIF` in `definitions/restorable.rs`.
 /// An index on a `NULLIF` then still matches the same expression in a query.
-fn nullif_on_codes(cast: Expr, text: Expr) -> Option<Expr> {
+fn nullif_on_codes(type_oid: Oid, text: Expr, typmod: Expr) -> Option<Expr> {
+    let typmod = typmod.constant_int()?;
     if text.tag() != NodeTag::T_NullIfExpr {
         return None;
     }
     text.map_operations(|operation| {
         let found = ColumnComparison::with_column_at(0, operation)?;
-        let keeps_length = cast.typmod() < 0 || cast.typmod() == found.column.typmod();
-        (found.column_type.oid == cast.type_oid()
-            && keeps_length
-            && !found.other.mentions_a_column())
-        .then(|| found.on_codes())?
+        let keeps_length = typmod < 0 || typmod == found.column.typmod();
+        (found.column_type.oid == type_oid && keeps_length && !found.other.mentions_a_column())
+            .then(|| found.on_codes())?
     })
 }
 

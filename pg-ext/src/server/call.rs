@@ -1,13 +1,14 @@
 //! PostgreSQL's calling convention: arguments, results, and state that outlives a call.
 
-use super::bytes::{Bytes, is_toasted};
+use super::bytes::{Bytes, is_toasted, new_cstring};
 use super::functions::function_name;
 use super::memory::own;
 use crate::server::encoding;
 use crate::server::failure::Result;
 use pgrx::pg_sys::{self, Datum, FunctionCallInfo, Oid};
 use pgrx::varlena;
-use std::{ffi::CStr, slice, str::FromStr};
+use std::ffi::{CStr, c_char};
+use std::{ptr, slice, str::FromStr};
 use ztext::Limits;
 
 /// Exports `fn(&Call) -> Result<Datum>` under a C symbol.
@@ -181,6 +182,33 @@ impl Call {
     pub fn bytes(&self, n: usize) -> Bytes<'_> {
         // SAFETY: the argument is declared with a type of variable length.
         unsafe { Bytes::of_varlena(self.datum(n)) }
+    }
+
+    /// A `text` as a new C string, in the database's encoding.
+    pub fn text_as_cstring(&self, n: usize) -> *mut c_char {
+        new_cstring(&self.bytes(n)).cast_mut_ptr()
+    }
+
+    /// A `bigint[]`. The server raises an error if it holds a NULL.
+    pub fn bigints(&self, n: usize) -> Vec<i64> {
+        let mut elements = ptr::null_mut();
+        let mut count = 0;
+        // SAFETY: the argument is declared as `bigint[]`.
+        // The server fills in a fresh array of `count` values.
+        unsafe {
+            pg_sys::deconstruct_array(
+                pg_sys::pg_detoast_datum(self.datum(n).cast_mut_ptr()).cast(),
+                pg_sys::INT8OID,
+                8,
+                true,
+                pg_sys::TYPALIGN_DOUBLE as _,
+                &mut elements,
+                ptr::null_mut(),
+                &mut count,
+            );
+            let elements = slice::from_raw_parts(elements, count as usize);
+            elements.iter().map(|one| one.value() as i64).collect()
+        }
     }
 
     /// A `text`, converted to the UTF-8 that the codecs work on.

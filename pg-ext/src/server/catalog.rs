@@ -1,7 +1,7 @@
 //! Look-ups in the catalog. The server raises an error if an object that must exist does not.
 
 use super::bytes::{Bytes, new_cstring};
-use super::list::cells;
+use super::list::{cells, list_of_pointers};
 use pgrx::pg_sys::{self, Oid};
 use std::{ffi::c_char, ptr, slice};
 
@@ -19,6 +19,36 @@ pub fn element_type(type_oid: Oid) -> Option<Oid> {
     Some(unsafe { pg_sys::get_element_type(type_oid) }).filter(|&found| found != pg_sys::InvalidOid)
 }
 
+/// The type of arrays of `type_oid`.
+pub fn array_type(type_oid: Oid) -> Oid {
+    // SAFETY: this takes any OID.
+    unsafe { pg_sys::get_array_type(type_oid) }
+}
+
+/// The type under a domain. Any other type is its own base type.
+pub fn base_type(type_oid: Oid) -> Oid {
+    base_type_and_typmod(type_oid).0
+}
+
+/// The same, with the modifier that a domain gives its base type.
+pub fn base_type_and_typmod(type_oid: Oid) -> (Oid, i32) {
+    let mut typmod = -1;
+    if type_oid.to_u32() < pg_sys::FirstNormalObjectId {
+        return (type_oid, typmod);
+    }
+    // SAFETY: a catalog look-up by OID.
+    let base = unsafe { pg_sys::getBaseTypeAndTypmod(type_oid, &mut typmod) };
+    (base, typmod)
+}
+
+/// Whether the type of a function's result depends on those of its arguments.
+pub fn is_polymorphic(function: Oid) -> bool {
+    // SAFETY: catalog look-ups by OIDs.
+    unsafe {
+        pg_sys::get_typtype(pg_sys::get_func_rettype(function)) as u8 == pg_sys::TYPTYPE_PSEUDO
+    }
+}
+
 pub fn function_schema(function: Oid) -> Oid {
     // SAFETY: this takes any OID.
     unsafe { pg_sys::get_func_namespace(function) }
@@ -29,6 +59,21 @@ pub fn operator_name(operator: Oid) -> Option<Vec<u8>> {
     unsafe {
         let name = pg_sys::get_opname(operator);
         (!name.is_null()).then(|| Bytes::owned(name).to_vec())
+    }
+}
+
+/// The operator that the parser would pick for these types, among those with the name of `like`.
+pub fn operator_named_like(like: Oid, [left, right]: [Oid; 2]) -> Option<Oid> {
+    // SAFETY: the operator exists, so it has a name.
+    // The row that is found is pinned until released.
+    unsafe {
+        let name = list_of_pointers([pg_sys::makeString(pg_sys::get_opname(like))]);
+        let row = pg_sys::oper(ptr::null_mut(), name, left, right, true, -1);
+        (!row.is_null()).then(|| {
+            let operator = pg_sys::oprid(row);
+            pg_sys::ReleaseSysCache(row);
+            operator
+        })
     }
 }
 
@@ -48,6 +93,14 @@ pub fn argument_types(function: Oid) -> Vec<Oid> {
 pub fn invalidate_table(table: Oid) {
     // SAFETY: the server raises an error if there is no such table.
     unsafe { pg_sys::CacheInvalidateRelcacheByRelid(table) }
+}
+
+/// Makes every connection to the database parse its cached statements anew,
+/// after the current command.
+/// The server does that whenever it is told that any schema may have changed.
+pub fn invalidate_plans() {
+    // SAFETY: this takes any catalog.
+    unsafe { pg_sys::CacheInvalidateCatalog(pg_sys::NamespaceRelationId) }
 }
 
 /// Whether `operator` belongs to an operator family.

@@ -35,3 +35,16 @@ pub fn list_of_pointers<T>(items: impl IntoIterator<Item = *mut T>) -> *mut List
             pg_sys::lappend(list, item.cast())
         })
 }
+
+/// The places in which a list holds its pointers, through which they can be replaced.
+///
+/// # Safety
+/// `list` is null, or a list of pointers to `T`.
+pub unsafe fn slots<T>(list: *mut List) -> Vec<*mut *mut T> {
+    // SAFETY: as the caller promises. Each index is within the list.
+    unsafe {
+        (0..cells(list).len())
+            .map(|n| (&raw mut (*(*list).elements.add(n)).ptr_value).cast())
+            .collect()
+    }
+}

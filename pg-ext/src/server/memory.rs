@@ -26,3 +26,13 @@ pub unsafe fn own<T>(context: MemoryContext, value: T) -> *mut T {
         value
     }
 }
+
+/// Moves a node into the current memory context.
+pub fn new_node<T: Copy>(node: T) -> *mut T {
+    // SAFETY: the allocation has the size of the node, and the alignment of any of the server's.
+    unsafe {
+        let place: *mut T = pg_sys::palloc(size_of::<T>()).cast();
+        place.write(node);
+        place
+    }
+}

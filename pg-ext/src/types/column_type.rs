@@ -10,6 +10,13 @@ use crate::types::type_function::TypeFunction;
 use pgrx::pg_sys::{self, CoercionForm, Oid};
 use std::rc::Rc;
 
+/// The length limit that marks a former `varchar` that had none.
+/// It is the length of the longest value that can be stored, so it refuses nothing.
+pub const NO_LIMIT: i32 = 1 << 28;
+
+/// The type modifier that stands for that limit.
+pub const NO_LIMIT_TYPMOD: i32 = NO_LIMIT + pg_sys::VARHDRSZ as i32;
+
 #[derive(Clone)]
 pub struct ColumnType {
     pub oid: Oid,

@@ -4,5 +4,6 @@ pub mod column_type;
 pub mod models;
 pub mod own_operation;
 pub mod prefix;
+pub mod strings;
 pub mod text_cache;
 pub mod type_function;

@@ -3,6 +3,7 @@
 CREATE TRIGGER only_own_tables BEFORE INSERT ON ztext_internal.originals
     FOR EACH ROW EXECUTE FUNCTION ztext_internal.check_original();
 GRANT INSERT ON ztext_internal.originals TO PUBLIC;
+GRANT SELECT ON ztext_internal.plain_columns, ztext_plain_types TO PUBLIC;
 
 SELECT ztext_internal.grant_type(t) FROM ztext_internal.types t;
 SELECT ztext_internal.define_padded_type();

@@ -7,3 +7,5 @@ DROP FUNCTION ztext_internal.change_type, ztext_internal.check_convertible, ztex
     ztext_internal.define_operators, ztext_internal.define_type, ztext_internal.make_type, ztext_internal.plan,
     ztext_internal.train;
 
+CREATE TYPE ztext_internal.dependent AS (kind text, relation regclass, label text, detach text, restore text);
+CREATE TYPE ztext_internal.obstacle AS (state text, reason text, hint text);

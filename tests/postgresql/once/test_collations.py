@@ -49,11 +49,6 @@ def test_the_limitations_that_the_guide_lists(db):
     db.run("CREATE FUNCTION f() RETURNS SETOF text LANGUAGE plpgsql AS 'BEGIN RETURN QUERY TABLE t; END'")
     db.fails("SELECT f()", state="42804", message="does not match")
 
-    db.run("CREATE TABLE child (k text REFERENCES t)")
-    db.fails("DELETE FROM t", state="XX000", message="collation 0")
-    assert db.one("SELECT ztext_enable('child', 'k')") == "builtin"
-    assert db.run("DELETE FROM t").rowcount == 2
-
 
 @pytest.mark.parametrize("type", ["ztext", "url"])
 def test_the_collation_of_the_other_side_is_obeyed_or_refused(db, type):

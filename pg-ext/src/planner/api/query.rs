@@ -59,19 +59,6 @@ impl Query {
         }
     }
 
-    /// Whether the query sorts or groups its rows, or the rows of a window.
-    pub fn has_sort_keys(self) -> bool {
-        // SAFETY: the planner's state has its query.
-        let query = unsafe { &*self.info().parse };
-        let clauses = [
-            query.sortClause,
-            query.groupClause,
-            query.distinctClause,
-            query.windowClause,
-        ];
-        clauses.iter().any(|clause| !clause.is_null())
-    }
-
     /// The item at `position` in the range table, if the planner has a record of it by now.
     pub fn relation(self, position: c_int) -> Option<Relation> {
         let info = self.info();

@@ -1,21 +1,6 @@
 
 -- ztext_enable, ztext_retrain and ztext_disable. They run with the caller's rights.
 
-CREATE FUNCTION ztext_internal.lock_table(relation regclass, mode text) RETURNS void LANGUAGE plpgsql AS $$
-DECLARE
-    class pg_class;
-BEGIN
-    SELECT * INTO class FROM pg_class WHERE oid = relation;
-    IF NOT pg_has_role(class.relowner, 'USAGE') THEN
-        RAISE 'must be owner of table %', relation USING ERRCODE = 'insufficient_privilege',
-            HINT = 'A column is converted together with those tied to it by foreign keys.';
-    ELSIF class.relkind NOT IN ('r', 'p') THEN
-        RAISE '% is not an ordinary or partitioned table', relation USING ERRCODE = 'wrong_object_type',
-            HINT = 'Convert the table that holds the rows, and detach any foreign partition first.';
-    END IF;
-    EXECUTE format('LOCK TABLE ONLY %s IN %s MODE', relation, mode);
-END $$;
-
 -- Locks the tables of the tied columns against changes of schema, but not yet against writers. Returns those columns.
 -- It repeats until the set is stable, since a foreign key may be added while it waits for a lock.
 CREATE FUNCTION ztext_internal.lock_tied_columns(key bigint) RETURNS bigint[] LANGUAGE plpgsql AS $$
@@ -26,59 +11,12 @@ BEGIN
     LOOP
         keys := ztext_internal.tied_columns(key);
         EXIT WHEN keys <@ locked;
-        PERFORM ztext_internal.lock_table(relation, 'SHARE UPDATE EXCLUSIVE') FROM ztext_internal.attributes(keys);
+        -- A table that cannot be locked is reported later, with all the other obstacles.
+        PERFORM ztext_internal.lock_table(a.relation, 'SHARE UPDATE EXCLUSIVE') FROM ztext_internal.attributes(keys) a
+        WHERE NOT EXISTS (SELECT FROM ztext_internal.table_obstacles(a.relation));
         locked := keys;
     END LOOP;
     RETURN keys;
-END $$;
-
--- Refuses a column if its meaning would change, or if an object that depends on it cannot be recreated.
-CREATE FUNCTION ztext_internal.check_convertible(a ztext_internal.attribute, collatable boolean) RETURNS void
-LANGUAGE plpgsql AS $$
-DECLARE
-    blocker text;
-BEGIN
-    IF a.model IS NULL AND a.type NOT IN ('text'::regtype, 'varchar'::regtype) THEN
-        RAISE 'column % has type %', a.label, a.type
-            USING ERRCODE = 'datatype_mismatch', HINT = 'Only text and varchar columns can be converted.';
-    ELSIF a.model IS NULL AND NOT collatable
-        AND NOT (SELECT collisdeterministic FROM pg_collation WHERE oid = a.collation)
-    THEN
-        RAISE 'column % has the nondeterministic collation %, but ztext values are equal only if their texts are',
-            a.label, a.collation USING ERRCODE = 'feature_not_supported',
-            HINT = 'The option keep_collation converts it with its collation.';
-    ELSIF (SELECT reloftype <> 0 FROM pg_class WHERE oid = a.relation) THEN
-        RAISE 'column % is in a typed table, whose columns follow its composite type', a.label
-            USING ERRCODE = 'wrong_object_type', HINT = format('Run ALTER TABLE %s NOT OF first.', a.relation);
-    ELSIF EXISTS (
-        SELECT FROM pg_depend WHERE (classid, objid, objsubid) = ('pg_class'::regclass, a.relation, a.number)
-            AND (refclassid, refobjid, deptype) = (classid, objid, 'i')
-    ) THEN
-        RAISE 'column % is in a partition key', a.label USING ERRCODE = 'feature_not_supported',
-            HINT = 'Create a new partitioned table with the wanted type, and copy the rows into it.';
-    END IF;
-
-    SELECT pg_describe_object(d.catalog, d.object, 0) INTO blocker FROM ztext_internal.dependents(ARRAY[a.key]) d
-    WHERE d.catalog = 'pg_statistic_ext'::regclass AND a.model IS NULL AND NOT collatable
-      AND strpos(pg_get_statisticsobjdef(d.object), format('(%I COLLATE ', a.name)) > 0;
-    IF FOUND THEN
-        RAISE '% gives column % a collation', blocker, a.label
-            USING ERRCODE = 'feature_not_supported', HINT = 'Use the option keep_collation, or drop it.';
-    END IF;
-
-    SELECT CASE WHEN rule.rulename = '_RETURN' THEN pg_describe_object('pg_class'::regclass, rule.ev_class, 0)
-                WHEN def.oid IS NOT NULL
-                    THEN 'generated ' || pg_describe_object('pg_class'::regclass, def.adrelid, def.adnum)
-                ELSE pg_describe_object(d.catalog, d.object, 0) END
-    INTO blocker FROM ztext_internal.dependents(ARRAY[a.key]) d
-    LEFT JOIN pg_rewrite rule ON d.catalog = 'pg_rewrite'::regclass AND rule.oid = d.object
-    LEFT JOIN pg_attrdef def ON d.catalog = 'pg_attrdef'::regclass AND def.oid = d.object
-    WHERE d.catalog <> ALL ('{pg_class, pg_constraint, pg_statistic_ext}'::regclass[])
-      AND def.adnum IS DISTINCT FROM a.number;
-    IF FOUND THEN
-        RAISE '% depends on column %', blocker, a.label USING ERRCODE = 'dependent_objects_still_exist',
-            HINT = 'Drop it, convert the column and create it again, all in one transaction.';
-    END IF;
 END $$;
 
 -- Trains a model on these columns' rows, creates its type, and returns its id.
@@ -118,58 +56,6 @@ BEGIN
             DETAIL = 'Queries that do not see its operators compare ranges by collation, and without the index.',
             HINT = 'Add the schema to search_path for every role that reads the table.';
     END IF;
-END $$;
-
--- Records what the columns that are being compressed were, for ztext_disable.
--- Deletes the records of the columns that are becoming plain again.
-CREATE FUNCTION ztext_internal.remember(keys bigint[], new ztext_internal.types, lost jsonb) RETURNS void
-LANGUAGE sql AS $$
-    DELETE FROM ztext_internal.own_originals
-    WHERE converted::bigint IN (
-        SELECT key FROM ztext_internal.attributes(keys) WHERE model IS NULL OR new.type IS NULL);
-    INSERT INTO ztext_internal.own_originals
-    SELECT a.key::ztext_internal.column_ref, 1,
-           ztext_internal.original_of(a) || jsonb_strip_nulls(jsonb_build_object('index_keys', lost))
-    FROM ztext_internal.attributes(keys) a WHERE a.model IS NULL;
-$$;
-
-CREATE FUNCTION ztext_internal.bytes_of(keys bigint[]) RETURNS bigint LANGUAGE sql AS $$
-    SELECT sum(pg_total_relation_size(relation))
-    FROM (SELECT DISTINCT relation FROM ztext_internal.attributes(keys)) tables
-$$;
-
-CREATE FUNCTION ztext_internal.change_type(function text, keys bigint[], new ztext_internal.types, path name[])
-RETURNS void LANGUAGE plpgsql AS $$
-DECLARE
-    before bigint;
-    after bigint;
-    plan record;
-    step ztext_internal.step;
-    relation regclass;
-BEGIN
-    PERFORM ztext_internal.lock_table(a.relation, 'ACCESS EXCLUSIVE') FROM ztext_internal.attributes(keys) a;
-    before := ztext_internal.bytes_of(keys);
-    -- The rewritten definitions find the operators of both types on the search path.
-    path := path || ARRAY(SELECT nspname FROM pg_namespace WHERE oid = new.home OR oid IN (
-        SELECT (ztext_internal.type_of(a)).home FROM ztext_internal.attributes(keys) a));
-    plan := ztext_internal.plan(keys, new, path);
-    PERFORM ztext_internal.remember(keys, new, plan.lost);
-    FOREACH step IN ARRAY plan.steps LOOP
-        IF step.progress IS NOT NULL THEN
-            RAISE NOTICE '%: %', function, step.progress;
-        END IF;
-        PERFORM ztext_internal.run(step.statement, path);
-    END LOOP;
-    -- A change of type discards the column's statistics.
-    -- An empty table is not analyzed: the planner would then expect no rows, and plan badly once it is filled.
-    FOR relation IN SELECT DISTINCT a.relation FROM ztext_internal.attributes(keys) a
-                    JOIN pg_class c ON c.oid = a.relation AND NOT c.relispartition
-                    WHERE c.relhassubclass OR pg_relation_size(c.oid) > 0 LOOP
-        PERFORM ztext_internal.run(format('ANALYZE %s', relation), path);
-    END LOOP;
-    after := ztext_internal.bytes_of(keys);
-    RAISE NOTICE '%: tables and indexes went from % to %: % bytes %', function, pg_size_pretty(before),
-        pg_size_pretty(after), abs(before - after), CASE WHEN after <= before THEN 'saved' ELSE 'more' END;
 END $$;
 
 -- Checks that `function` can be applied to the named column. Returns the column, with its table locked.
@@ -233,7 +119,7 @@ LANGUAGE plpgsql AS $$
 BEGIN
     keys := ARRAY(SELECT key FROM ztext_internal.attributes(keys) WHERE model IS NOT NULL);
     IF keys <> '{}' THEN
-        PERFORM ztext_internal.check_convertible(a, false) FROM ztext_internal.attributes(keys) a;
+        PERFORM ztext_internal.refuse(ztext_internal.obstacles(keys, false));
         PERFORM ztext_internal.change_type(function, keys, NULL, path);
     END IF;
 END $$;
@@ -250,7 +136,7 @@ DECLARE
     kind record;
     new ztext_internal.types;
 BEGIN
-    PERFORM ztext_internal.check_convertible(a, collated) FROM ztext_internal.attributes(keys) a;
+    PERFORM ztext_internal.refuse(ztext_internal.obstacles(keys, collated));
     IF function = 'ztext_enable' THEN
         wanted := ztext_internal.model_in_use(keys, wanted);
     END IF;
@@ -269,6 +155,7 @@ BEGIN
             PERFORM ztext_internal.warn_of_changes(function, kind.keys, new, path);
         END IF;
         PERFORM ztext_internal.change_type(function, kind.keys, new, path);
+        PERFORM ztext_internal.warn_of_functions(function, kind.keys);
     END LOOP;
     IF NOT FOUND THEN
         RAISE NOTICE '%: column % already has model %', function, named.label, wanted;
@@ -299,7 +186,7 @@ CREATE FUNCTION ztext_internal.convert(
     function text, relation regclass, name text, model text, options text, path name[]
 ) RETURNS text LANGUAGE plpgsql
 SET standard_conforming_strings = on SET quote_all_identifiers = off
-SET default_tablespace = '' SET extra_float_digits = 3 SET jit = off AS $$
+SET default_tablespace = '' SET extra_float_digits = 3 SET jit = off SET ztext.adapt_migrations = off AS $$
 DECLARE
     a ztext_internal.attribute;
     keys bigint[];

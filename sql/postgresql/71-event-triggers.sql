@@ -1,7 +1,7 @@
 
--- The event trigger that looks at each new definition that involves a ztext type.
+-- The event triggers that look at each new definition that involves a ztext type.
 
--- Refuses a new foreign key from a collatable ztext column to a column that has no collation.
+-- Refuses a new foreign key from a column that has a collation to a ztext column that has none.
 -- Before version 18 the server accepts such a key, and then fails on each update or delete in the referenced table.
 CREATE FUNCTION ztext_internal.check_foreign_keys() RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
@@ -13,10 +13,10 @@ BEGIN
     CROSS JOIN unnest(conkey, confkey) pair (own_number, referenced_number)
     JOIN pg_attribute own ON (own.attrelid, own.attnum) = (conrelid, own_number)
     JOIN pg_attribute referenced ON (referenced.attrelid, referenced.attnum) = (confrelid, referenced_number)
-    WHERE is_recent AND referenced.attcollation = 0
-      AND (SELECT collatable FROM ztext_internal.types WHERE type = own.atttypid);
+    WHERE is_recent AND referenced.attcollation = 0 AND own.attcollation <> 0
+      AND referenced.atttypid IN (SELECT type FROM ztext_internal.types);
     IF FOUND THEN
-        RAISE 'ztext: foreign key % joins a column that keeps its collation to one that has none', key.conname
+        RAISE 'ztext: foreign key % joins a column that has a collation to one that has none', key.conname
             USING ERRCODE = 'collation_mismatch', HINT = format(
                 'Run ztext_enable(%L, %L, NULL, ''keep_collation'') first.', key.parent, quote_ident(key.attname));
     END IF;
@@ -32,6 +32,10 @@ BEGIN
         SELECT objid FROM pg_event_trigger_ddl_commands() WHERE command_tag = 'CREATE INDEX'));
 END $$;
 
+-- Adapts a statement that was written for plain text, and afterwards records what it changed: see migrations/mod.rs.
+CREATE FUNCTION ztext_internal.adapt_migration() RETURNS event_trigger
+    AS 'MODULE_PATHNAME', 'ztext_adapt_migration' LANGUAGE C;
+
 CREATE FUNCTION ztext_internal.watch_definitions() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     CREATE EVENT TRIGGER ztext_definitions ON ddl_command_end WHEN TAG IN (
@@ -40,7 +44,15 @@ BEGIN
         'CREATE POLICY', 'ALTER POLICY', 'CREATE TRIGGER', 'CREATE FUNCTION', 'CREATE PROCEDURE',
         'CREATE STATISTICS', 'CREATE SCHEMA'
     ) EXECUTE FUNCTION ztext_internal.after_definition();
+    CREATE EVENT TRIGGER ztext_before_migration ON ddl_command_start
+        WHEN TAG IN ('CREATE TABLE', 'ALTER TABLE', 'CREATE INDEX', 'CREATE SCHEMA')
+        EXECUTE FUNCTION ztext_internal.adapt_migration();
+    CREATE EVENT TRIGGER ztext_after_migration ON ddl_command_end
+        WHEN TAG IN ('CREATE TABLE', 'ALTER TABLE', 'CREATE INDEX')
+        EXECUTE FUNCTION ztext_internal.adapt_migration();
     ALTER EVENT TRIGGER ztext_definitions ENABLE ALWAYS;
+    ALTER EVENT TRIGGER ztext_before_migration ENABLE ALWAYS;
+    ALTER EVENT TRIGGER ztext_after_migration ENABLE ALWAYS;
 END $$;
 
 SELECT ztext_internal.watch_definitions();

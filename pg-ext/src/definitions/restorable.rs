@@ -6,11 +6,12 @@
 //!
 //! ```text
 //! written     (id, name) > (1, 'C')
-//! rewritten   (id, name::text COLLATE "C") > (1, 'C'::text)
+//! rewritten   (id, name::text COLLATE "C" COLLATE "C") > (1, 'C'::text)
 //! ```
 //!
 //! The rewritten form has only text's operators.
 //! The planner turns it back into a comparison of codes.
+//! The clause is doubled so that a later conversion can tell it from one that the user wrote.
 
 use crate::nodes::expr::{Expr, Operation};
 use crate::nodes::scope::{Origin, Scope};
@@ -37,22 +38,26 @@ fn restorable(call: &Call) -> Result<Datum> {
     let Some(stored) = Expr::of_argument(call, 0) else {
         return Ok(call.null());
     };
-    let mut changed = false;
     let table = call.oid(1);
-    let scope = Scope::of_table(table);
-    let new = tree::rebuild(stored, &scope, &mut |node, scope| {
-        rewritten(node, scope)
-            .inspect(|_| changed = true)
-            .unwrap_or(node)
-    });
-    if !changed {
+    let Some(new) = restorable_tree(stored, &Scope::of_table(table)) else {
         return Ok(call.null());
-    }
+    };
     // The server caches a table's checks, and does not notice a direct update of the catalog.
     if table != pg_sys::InvalidOid {
         invalidate_table(table);
     }
     Ok(new_varlena(&new.printed()))
+}
+
+/// A rewritten copy of a tree, or `None` if it needs no change.
+pub fn restorable_tree(tree: Expr, scope: &Scope) -> Option<Expr> {
+    let mut changed = false;
+    let new = tree::rebuild(tree, scope, &mut |node, scope| {
+        rewritten(node, scope)
+            .inspect(|_| changed = true)
+            .unwrap_or(node)
+    });
+    changed.then_some(new)
 }
 
 /// Describes a part of a tree that could not be rewritten,
@@ -148,6 +153,9 @@ fn with_plain_operator(operation: Operation, scope: &Scope) -> Option<Operation>
         // The clause goes on the left, because the right side of a subquery's test is not printed.
         // If the right has a clause too, it is replaced, because two different ones are an error.
         plain.operands[0] = plain.operands[0].collate(plain.collation);
+        if own.operands.iter().all(|it| it.collate_clause().is_none()) {
+            plain.operands[0] = plain.operands[0].collate_again(plain.collation);
+        }
         if plain.operands[1].tag() == NodeTag::T_CollateExpr {
             plain.operands[1] = plain.operands[1].collate(plain.collation);
         }

@@ -1,0 +1,195 @@
+//! Shows text to a client that fetches from a cursor that a function opened.
+//!
+//! Such a cursor is already running, so its query cannot be changed.
+//! Instead its description is changed when a client's FETCH is analyzed,
+//! and its rows as they are fetched.
+
+use super::plain_types::PlainType;
+use crate::server::list::pointers;
+use crate::server::row::{Row, attribute};
+use crate::server::utility::Statement;
+use crate::types::strings::base_holds_codes;
+use pgrx::pg_guard;
+use pgrx::pg_sys::{self, DestReceiver, TupleDesc, TupleTableSlot, ffi::pg_guard_ffi_boundary};
+use std::{ffi::c_int, ptr};
+
+/// Changes the description of a cursor's rows, which the server copies for each FETCH.
+///
+/// # Safety
+/// `fetch` is a node that the parser made.
+pub unsafe fn describe_as_plain(fetch: &pg_sys::FetchStmt) {
+    // SAFETY: as the caller promises. The new description lives as long as the cursor.
+    unsafe {
+        let Some(cursor) = pg_sys::GetPortalByName(fetch.portalname).as_mut() else {
+            return;
+        };
+        // A cursor that stores its rows, or may come to, reads them back by this description.
+        let may_store_rows = cursor.strategy != pg_sys::PortalStrategy::PORTAL_ONE_SELECT
+            || cursor.portalPinned
+            || cursor.cursorOptions & pg_sys::CURSOR_OPT_HOLD as c_int != 0
+            || !cursor.holdStore.is_null();
+        if may_store_rows || cursor.tupDesc.is_null() {
+            return;
+        }
+        let coded = coded_columns(cursor.tupDesc);
+        if coded.is_empty() {
+            return;
+        }
+        let memory = pg_sys::MemoryContextSwitchTo(cursor.portalContext);
+        let form = pg_sys::CreateTupleDescCopy(cursor.tupDesc);
+        pg_sys::MemoryContextSwitchTo(memory);
+        for n in coded {
+            let column = attribute(form, n);
+            let plain = PlainType::new(column.atttypid, column.atttypmod, column.attcollation);
+            let name = column.attname.data.as_ptr();
+            let type_oid = plain.replacing(column.atttypid);
+            pg_sys::TupleDescInitEntry(form, n as i16 + 1, name, type_oid, plain.typmod, 0);
+        }
+        cursor.tupDesc = form;
+    }
+}
+
+/// The indexes of the columns that hold codes.
+///
+/// # Safety
+/// `form` is a row's description.
+unsafe fn coded_columns(form: TupleDesc) -> Vec<usize> {
+    // SAFETY: as the caller promises.
+    unsafe {
+        let is_coded = |&n: &usize| base_holds_codes(attribute(form, n).atttypid);
+        (0..(*form).natts as usize).filter(is_coded).collect()
+    }
+}
+
+/// Runs a FETCH. Its rows get the types that its result was described with.
+pub fn run_fetch(mut statement: Statement) {
+    // SAFETY: the running portal is null or valid.
+    // The decoder outlives the statement, and starts with the fields of a receiver.
+    unsafe {
+        let portal = pg_sys::ActivePortal.as_ref().filter(|portal| {
+            !portal.tupDesc.is_null() && pointers(portal.stmts) == [statement.planned]
+        });
+        let Some(portal) = portal else {
+            return statement.run();
+        };
+        let mut decoder = Decoder {
+            receiver: DestReceiver {
+                receiveSlot: Some(receive),
+                rStartup: Some(start),
+                rShutdown: Some(finish),
+                ..*statement.receiver
+            },
+            next: statement.receiver,
+            form: portal.tupDesc,
+            columns: Vec::new(),
+            slot: ptr::null_mut(),
+            memory: ptr::null_mut(),
+        };
+        statement.receiver = (&raw mut decoder).cast();
+        statement.run();
+    }
+}
+
+/// Receives a cursor's rows, and passes them on with the types of `form`.
+#[repr(C)]
+struct Decoder {
+    receiver: DestReceiver,
+    next: *mut DestReceiver,
+    form: TupleDesc,
+    /// The indexes of the columns to decode. The fields below are set only if there are any.
+    columns: Vec<usize>,
+    slot: *mut TupleTableSlot,
+    memory: pg_sys::MemoryContext,
+}
+
+#[pg_guard]
+unsafe extern "C-unwind" fn start(decoder: *mut DestReceiver, operation: c_int, actual: TupleDesc) {
+    // SAFETY: the receiver is a decoder, and the server passes the description of the rows to come.
+    unsafe {
+        let decoder = &mut *decoder.cast::<Decoder>();
+        let mut form = actual;
+        if (*actual).natts == (*decoder.form).natts {
+            let still_coded = coded_columns(decoder.form);
+            decoder.columns = coded_columns(actual);
+            decoder.columns.retain(|n| !still_coded.contains(n));
+        }
+        if !decoder.columns.is_empty() {
+            form = decoder.form;
+            decoder.slot =
+                pg_sys::MakeSingleTupleTableSlot(form, &raw const pg_sys::TTSOpsHeapTuple);
+            decoder.memory = pg_sys::AllocSetContextCreateInternal(
+                pg_sys::CurrentMemoryContext,
+                c"ztext FETCH".as_ptr(),
+                pg_sys::ALLOCSET_DEFAULT_MINSIZE as usize,
+                pg_sys::ALLOCSET_DEFAULT_INITSIZE as usize,
+                pg_sys::ALLOCSET_DEFAULT_MAXSIZE as usize,
+            );
+        }
+        let next = decoder.next;
+        if let Some(start) = (*next).rStartup {
+            pg_guard_ffi_boundary(|| start(next, operation, form));
+        }
+    }
+}
+
+#[pg_guard]
+unsafe extern "C-unwind" fn receive(slot: *mut TupleTableSlot, decoder: *mut DestReceiver) -> bool {
+    // SAFETY: the receiver is a decoder that has been started, and the slot holds a row.
+    // The next receiver copies what it keeps, so the last row's memory can be used again.
+    unsafe {
+        let decoder = &*decoder.cast::<Decoder>();
+        let mut slot = slot;
+        if !decoder.columns.is_empty() {
+            pg_sys::MemoryContextReset(decoder.memory);
+            let memory = pg_sys::MemoryContextSwitchTo(decoder.memory);
+            slot = pg_sys::ExecStoreHeapTuple(decoder.decoded(slot), decoder.slot, false);
+            pg_sys::MemoryContextSwitchTo(memory);
+        }
+        let next = decoder.next;
+        (*next)
+            .receiveSlot
+            .is_some_and(|receive| pg_guard_ffi_boundary(|| receive(slot, next)))
+    }
+}
+
+#[pg_guard]
+unsafe extern "C-unwind" fn finish(decoder: *mut DestReceiver) {
+    // SAFETY: the receiver is a decoder that has been started.
+    unsafe {
+        let decoder = &*decoder.cast::<Decoder>();
+        if !decoder.columns.is_empty() {
+            pg_sys::ExecDropSingleTupleTableSlot(decoder.slot);
+            pg_sys::MemoryContextDelete(decoder.memory);
+        }
+        let next = decoder.next;
+        if let Some(finish) = (*next).rShutdown {
+            pg_guard_ffi_boundary(|| finish(next));
+        }
+    }
+}
+
+impl Decoder {
+    /// Each value goes through its printed form, which serves single values and arrays alike.
+    ///
+    /// # Safety
+    /// `slot` holds one of the cursor's rows.
+    unsafe fn decoded(&self, slot: *mut TupleTableSlot) -> pg_sys::HeapTuple {
+        // SAFETY: as the caller promises. Each function is that of its value's type.
+        unsafe {
+            let actual = (*slot).tts_tupleDescriptor;
+            let mut row = Row::of_slot(slot);
+            for &n in self.columns.iter().filter(|&&n| !row.nulls[n]) {
+                let [mut output, mut input, mut element] = [pg_sys::InvalidOid; 3];
+                pg_sys::getTypeOutputInfo(attribute(actual, n).atttypid, &mut output, &mut false);
+                pg_sys::getTypeInputInfo(
+                    attribute(self.form, n).atttypid,
+                    &mut input,
+                    &mut element,
+                );
+                let printed = pg_sys::OidOutputFunctionCall(output, row.values[n]);
+                row.values[n] = pg_sys::OidInputFunctionCall(input, printed, element, -1);
+            }
+            row.form(self.form)
+        }
+    }
+}

@@ -1,0 +1,179 @@
+
+-- Changes the type of a set of columns: it locks, detaches what depends on them, runs the plan, and restores the rest.
+
+CREATE FUNCTION ztext_internal.lock_table(relation regclass, mode text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ztext_internal.refuse(ARRAY(SELECT o FROM ztext_internal.table_obstacles(relation) o));
+    EXECUTE format('LOCK TABLE ONLY %s IN %s MODE', relation, mode);
+END $$;
+
+-- A query locks a view before the tables that it reads. Locking in the same order avoids a deadlock with it.
+-- The last step finds any view that was created while this waited.
+CREATE FUNCTION ztext_internal.lock_for_change(keys bigint[]) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ztext_internal.lock_relation(view) FROM (
+        SELECT view FROM unnest(ztext_internal.views_to_carry(keys)) WITH ORDINALITY v (view, n) ORDER BY n DESC) views;
+    PERFORM ztext_internal.lock_table(a.relation, 'ACCESS EXCLUSIVE') FROM ztext_internal.attributes(keys) a;
+    PERFORM ztext_internal.lock_relation(relation) FROM ztext_internal.objects_to_carry(keys);
+END $$;
+
+-- Records what the columns that are being compressed were, for ztext_disable.
+-- Deletes the records of the columns that are becoming plain again.
+CREATE FUNCTION ztext_internal.remember(keys bigint[], new ztext_internal.types, lost jsonb) RETURNS void
+LANGUAGE sql AS $$
+    DELETE FROM ztext_internal.own_originals
+    WHERE converted::bigint IN (
+        SELECT key FROM ztext_internal.attributes(keys) WHERE model IS NULL OR new.type IS NULL);
+    INSERT INTO ztext_internal.own_originals
+    SELECT a.key::ztext_internal.column_ref, 1,
+           ztext_internal.original_of(a) || jsonb_strip_nulls(jsonb_build_object('index_keys', lost))
+    FROM ztext_internal.attributes(keys) a WHERE a.model IS NULL;
+$$;
+
+CREATE FUNCTION ztext_internal.bytes_of(keys bigint[]) RETURNS bigint LANGUAGE sql AS $$
+    SELECT sum(pg_total_relation_size(relation))
+    FROM (SELECT DISTINCT relation FROM ztext_internal.attributes(keys)) tables
+$$;
+
+CREATE FUNCTION ztext_internal.run_step(function text, step ztext_internal.step, path name[]) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF step.progress IS NOT NULL THEN
+        RAISE NOTICE '%: %', function, step.progress;
+    END IF;
+    PERFORM ztext_internal.run(step.statement, path);
+END $$;
+
+-- A change of type discards the column's statistics.
+-- An empty table is not analyzed: the planner would then expect no rows, and plan badly once it is filled.
+CREATE FUNCTION ztext_internal.analyze_tables(keys bigint[], path name[]) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    relation regclass;
+BEGIN
+    FOR relation IN SELECT DISTINCT a.relation FROM ztext_internal.attributes(keys) a
+                    JOIN pg_class c ON c.oid = a.relation AND NOT c.relispartition
+                    WHERE c.relhassubclass OR pg_relation_size(c.oid) > 0 LOOP
+        PERFORM ztext_internal.run(format('ANALYZE %s', relation), path);
+    END LOOP;
+END $$;
+
+-- The types of a query's columns, as the parser finds them under the caller's search path.
+CREATE FUNCTION ztext_internal.types_under(query text, path name[]) RETURNS oid[] LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM set_config('search_path', ztext_internal.as_search_path(path), true);
+    RETURN ztext_internal.query_types(query);
+END $$;
+
+-- Gives a materialized view its query back. Its stored rows and its indexes are converted as a table's are.
+CREATE FUNCTION ztext_internal.restore_materialized_view(function text, view regclass, query text, path name[])
+RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    redefine constant text := format('SELECT ztext_internal.redefine_view(%s, %L)', view::oid, query);
+    wanted constant oid[] := ztext_internal.types_under(query, path);
+    changes ztext_internal.change[];
+    keys bigint[];
+    plan record;
+    step ztext_internal.step;
+BEGIN
+    SELECT array_agg(ztext_internal.change_of(a, new)), array_agg(a.key) INTO changes, keys
+    FROM generate_subscripts(wanted, 1) n
+    CROSS JOIN ztext_internal.attributes(ARRAY[ztext_internal.column_key(view, n)]) a
+    LEFT JOIN ztext_internal.types new ON new.type = wanted[n]
+    WHERE a.type <> wanted[n] AND coalesce(a.model, new.model) IS NOT NULL;
+    IF keys IS NULL THEN
+        PERFORM ztext_internal.run(redefine, path);
+        RETURN;
+    END IF;
+    plan := ztext_internal.plan(keys, changes, path);
+    PERFORM ztext_internal.remember(ARRAY[c.key], c.new, plan.lost) FROM unnest(changes) c;
+    FOREACH step IN ARRAY plan.steps LOOP
+        IF step.stage = 'alter' THEN
+            step.statement := redefine;
+        END IF;
+        PERFORM ztext_internal.run_step(function, step, path);
+    END LOOP;
+    PERFORM ztext_internal.analyze_tables(keys, path);
+END $$;
+
+CREATE FUNCTION ztext_internal.restore(function text, d ztext_internal.dependent, path name[]) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF d.kind = 'view' AND (SELECT relkind = 'm' FROM pg_class WHERE oid = d.relation) THEN
+        PERFORM ztext_internal.restore_materialized_view(function, d.relation, d.restore, path);
+    ELSE
+        PERFORM ztext_internal.run(CASE d.kind
+            WHEN 'view' THEN format('SELECT ztext_internal.redefine_view(%s, %L)', d.relation::oid, d.restore)
+            WHEN 'rule' THEN ztext_internal.fill_returned_types(d.restore, d.relation)
+            ELSE d.restore END, path);
+    END IF;
+END $$;
+
+-- Restores every dependent object that can be restored, so that one error can list all those that cannot.
+CREATE FUNCTION ztext_internal.restore_all(function text, dependents ztext_internal.dependent[], path name[])
+RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    d ztext_internal.dependent;
+    obstacles ztext_internal.obstacle[];
+BEGIN
+    FOREACH d IN ARRAY dependents LOOP
+        BEGIN
+            PERFORM ztext_internal.restore(function, d, path);
+        EXCEPTION WHEN syntax_error_or_access_rule_violation OR feature_not_supported THEN
+            obstacles := obstacles || ROW(SQLSTATE, format('%s cannot be carried along: %s', d.label, SQLERRM),
+                'Cast the column to text in its definition, or drop it and create it again afterwards.'
+            )::ztext_internal.obstacle;
+        END;
+    END LOOP;
+    PERFORM ztext_internal.refuse(obstacles);
+END $$;
+
+-- The placeholder of a function has an empty body, which the server must not check.
+CREATE FUNCTION ztext_internal.detach_all(dependents ztext_internal.dependent[], path name[]) RETURNS void
+LANGUAGE plpgsql SET check_function_bodies = off AS $$
+DECLARE
+    d ztext_internal.dependent;
+BEGIN
+    FOREACH d IN ARRAY dependents LOOP
+        PERFORM ztext_internal.run(d.detach, path);
+    END LOOP;
+END $$;
+
+-- PL/pgSQL keeps the type of a field such as NEW.name in its cached plans, and the server does not notice it change.
+CREATE FUNCTION ztext_internal.invalidate_plans() RETURNS void
+    AS 'MODULE_PATHNAME', 'ztext_invalidate_plans' LANGUAGE C;
+
+-- `new` is all NULL for plain text.
+CREATE FUNCTION ztext_internal.change_type(function text, keys bigint[], new ztext_internal.types, path name[])
+RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    -- A view may need a primary key, and a check may call a function. So the dependents go between the two.
+    late constant ztext_internal.stage[] := '{add checks, add foreign keys, decorate}';
+    before bigint;
+    after bigint;
+    dependents ztext_internal.dependent[];
+    plan record;
+    step ztext_internal.step;
+BEGIN
+    PERFORM ztext_internal.lock_for_change(keys);
+    before := ztext_internal.bytes_of(keys);
+    -- The rewritten definitions find the operators of both types on the search path.
+    path := path || ztext_internal.operator_schemas(keys) || ARRAY(
+        SELECT nspname FROM pg_namespace WHERE oid = new.home OR oid IN (
+            SELECT (ztext_internal.type_of(a)).home FROM ztext_internal.attributes(keys) a));
+    dependents := ARRAY(SELECT d FROM ztext_internal.dependents_to_carry(keys, new) d);
+    PERFORM ztext_internal.detach_all(dependents, path);
+    plan := ztext_internal.plan(keys, ARRAY(
+        SELECT ztext_internal.change_of(a, new) FROM ztext_internal.attributes(keys) a WHERE NOT a.inherited), path);
+    PERFORM ztext_internal.remember(keys, new, plan.lost);
+    FOR step IN SELECT * FROM unnest(plan.steps) WHERE stage <> ALL (late) LOOP
+        PERFORM ztext_internal.run_step(function, step, path);
+    END LOOP;
+    PERFORM ztext_internal.restore_all(function, dependents, path), ztext_internal.invalidate_plans();
+    FOR step IN SELECT * FROM unnest(plan.steps) WHERE stage = ANY (late) LOOP
+        PERFORM ztext_internal.run_step(function, step, path);
+    END LOOP;
+    PERFORM ztext_internal.analyze_tables(keys, path);
+    after := ztext_internal.bytes_of(keys);
+    RAISE NOTICE '%: tables and indexes went from % to %: % bytes %', function, pg_size_pretty(before),
+        pg_size_pretty(after), abs(before - after), CASE WHEN after <= before THEN 'saved' ELSE 'more' END;
+END $$;
