@@ -7,6 +7,8 @@ This module loads the extension into a SQLite connection, and registers ztext's 
     _fragments  Rewrites an application's raw SQL so that it reads text.
     _prefixes   Turns the prefix of a LIKE pattern into ranges that an index can search.
     _catalog    Recognizes ztext's own tables in a SQLite database.
+    _postgresql_catalog
+                Reads what a PostgreSQL database's compressed columns stand for.
     _lexer      Splits SQL into tokens.
     _hooks      Wraps methods of the ORMs' classes.
 """

@@ -9,6 +9,7 @@ compilers, its schema editor and `inspectdb`. It also loads ztext into each SQLi
 
     _field             `ZTextField` itself.
     _columns           Helpers that recognize and replace column references.
+    _inspectdb         The `inspectdb` command.
     _postgresql        The few casts that PostgreSQL needs. The modules below are for SQLite.
     _queries           Reads columns as text, but sorts, groups and joins by their codes.
     _lookups           Filters by codes where that is possible, so that indexes are used.
@@ -17,7 +18,6 @@ compilers, its schema editor and `inspectdb`. It also loads ztext into each SQLi
     _writes            INSERT, UPDATE and RETURNING.
     _schema            Column definitions and migrations.
     _converted_tables  Tables that `ztext_enable` converted.
-    _inspectdb         The `inspectdb` command.
 """
 
 from __future__ import annotations

@@ -12,7 +12,6 @@ For both databases:
     _type                   `ZText` itself.
     _columns                Helpers that recognize and replace column references.
     _ddl                    Column definitions, defaults, indexes and foreign keys.
-    _reflection             Reads a database's compressed columns back as `ZText`.
     _autogenerate           Alembic's autogenerate.
 
 For SQLite:
@@ -23,6 +22,7 @@ For SQLite:
     _raw_sql                `text()`, `literal_column()` and `column()`.
     _writes                 INSERT, UPDATE and upserts.
     _connections            Loads the extension, and queries the schema.
+    _reflection             Reads a database's compressed columns back as `ZText`.
     _sqlite_migrations      Alembic's operations. It uses the next two modules.
     _rebuild                Rebuilds a table to convert a column.
     _converted_tables       Changes tables that `ztext_enable` converted.
@@ -30,6 +30,7 @@ For SQLite:
 For PostgreSQL:
 
     _postgresql             The few casts that queries need.
+    _postgresql_reflection  Reads a database's compressed columns back.
     _postgresql_migrations  Alembic's change of a column's type.
 """
 
@@ -42,7 +43,7 @@ from sqlalchemy import Connection, Engine, event, func, select, type_coerce
 from sqlalchemy.types import NullType
 
 from .. import _sql
-from . import _ddl, _postgresql, _queries, _raw_sql, _reflection, _writes  # noqa: F401
+from . import _ddl, _postgresql, _postgresql_reflection, _queries, _raw_sql, _reflection, _writes  # noqa: F401
 from ._connections import ensure_loaded, load_into, pragma
 from ._type import ZText
 

@@ -11,22 +11,14 @@ from alembic.autogenerate.api import AutogenContext
 from alembic.ddl.impl import DefaultImpl
 from alembic.ddl.postgresql import PostgresqlImpl
 from alembic.ddl.sqlite import SQLiteImpl
-from sqlalchemy import Column, Connection, LargeBinary, String, Table, exc, text
+from sqlalchemy import Column, Connection, LargeBinary, String, Table, exc
 
 from .. import _catalog, _sql
 from .._hooks import around
 from ._connections import converted_tables, ensure_loaded, model_of_rows
 from ._ddl import check_foreign_key
+from ._postgresql_reflection import stored_type
 from ._type import ZText, model_of, resolved
-
-# `ztext_enable` keeps a record of each column that it converts. A migration to ZText adds the key "declared" to it.
-# So a record without that key means that the column was converted outside any migration.
-_IS_CONVERTED_IN_PLACE = text("""
-    SELECT EXISTS (
-        SELECT FROM ztext_internal.originals
-        WHERE CAST(converted AS bigint) = (ztext_internal.find_column(CAST(:table AS regclass), :column)).key
-          AND original -> 'declared' IS NULL)
-""")
 
 
 def _belongs_to_ztext(context: AutogenContext, schema: str | None, table: str | None) -> bool:
@@ -70,6 +62,9 @@ def _prepare_table(connection: Connection, declared: Table, existing: Table | No
         old = old_columns.get(column.name)
         if old is not None:
             _recognize_codes(connection, old, column)
+            # A converted PostgreSQL column is reflected as plain text, unless the application now declares `ZText`.
+            if model_of(column.type, connection.dialect):
+                old.type = stored_type(old.type) or old.type
         if old is None or _changes_model(connection, old, column):
             _check_foreign_keys(connection, column)
 
@@ -98,7 +93,7 @@ def _parents(column: Column[Any]) -> Iterator[Column[Any]]:
 
 
 def _changes_model(connection: Connection, existing: Column[Any], declared: Column[Any]) -> bool:
-    if isinstance(existing.type, LargeBinary) or _is_converted_in_place(connection, existing, declared):
+    if isinstance(existing.type, LargeBinary):
         return False
     return model_of(existing.type, connection.dialect) != model_of(declared.type, connection.dialect)
 
@@ -110,18 +105,6 @@ def _check_foreign_keys(connection: Connection, column: Column[Any]) -> None:
             with contextlib.suppress(exc.NoReferenceError):
                 if key.constraint is not None and (key.parent is column or key.column is column):
                     check_foreign_key(key.constraint, connection.dialect)
-
-
-def _is_converted_in_place(connection: Connection, existing: Column[Any], declared: Column[Any]) -> bool:
-    """Whether `ztext_enable` converted a PostgreSQL column that the application still declares as plain text."""
-    dialect = connection.dialect
-    if dialect.name != "postgresql" or not isinstance(existing.type, ZText):
-        return False
-    if not isinstance(resolved(declared.type, dialect), String):
-        return False
-    preparer = dialect.identifier_preparer
-    names = {"table": preparer.format_table(existing.table), "column": preparer.quote(existing.name)}
-    return bool(connection.scalar(_IS_CONVERTED_IN_PLACE, names))
 
 
 @around(SQLiteImpl, "compare_type")
@@ -142,8 +125,6 @@ def _postgresql_type_differs(original: Any, impl: Any, existing: Column[Any], de
         new_name, new_length = _name_and_length(new)
         is_same = old_name == new_name or (not new.type_name and old.model == new.model)
         return not is_same or new_length not in (None, old_length)
-    if _is_converted_in_place(impl.connection, existing, declared):
-        return None not in (old_length, new.length) and old_length != new.length
     return True
 
 

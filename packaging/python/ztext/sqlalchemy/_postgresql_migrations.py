@@ -10,11 +10,12 @@ from sqlalchemy.sql.type_api import to_instance
 
 from .. import _lexer
 from .._hooks import around
+from ._postgresql_reflection import stored_type
 from ._type import model_of
 
 # This block runs before Alembic's ALTER COLUMN. It calls `ztext_enable`, `ztext_retrain` or `ztext_disable`, which also
 # convert the columns that foreign keys tie to this one. A role that may not call them gets only the ALTER COLUMN.
-# The last statement marks the column's record as "declared", which `_autogenerate` reads.
+# The last statement marks the column's record as "declared", which reflection reads.
 _POSTGRESQL_CONVERSION = """DO $ztext$
 DECLARE
     old ztext_internal.attribute := ztext_internal.find_column({table}, {column});
@@ -45,9 +46,8 @@ def _alter_postgresql_column(original: Any, impl: Any, table: str, column: str, 
         types = [to_instance(new_type), to_instance(options.get("existing_type"))]
         if not impl.as_sql and not any(model_of(type_, impl.dialect) for type_ in types):
             # The migration need not state the old type, so read it from the database.
-            types += [
-                old["type"] for old in inspect(impl.connection).get_columns(table, schema) if old["name"] == column
-            ]
+            columns = inspect(impl.connection).get_columns(table, schema)
+            types += [stored_type(old["type"]) or old["type"] for old in columns if old["name"] == column]
         if any(model_of(type_, impl.dialect) for type_ in types):
             quote = impl.dialect.identifier_preparer.quote_identifier
             names = {

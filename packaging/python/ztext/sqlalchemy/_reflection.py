@@ -1,24 +1,16 @@
-"""Reflects a compressed column as `ZText`, and a table that `ztext_enable` converted as the plain table that it was."""
+"""Reflects a compressed SQLite column as `ZText`, and a table that `ztext_enable` converted as the plain table."""
 
 from __future__ import annotations
 
-import functools
 from typing import Any
 
 from sqlalchemy import Connection, MetaData, inspect, text
-from sqlalchemy.dialects.postgresql.base import PGDialect
 from sqlalchemy.dialects.sqlite.base import SQLiteDialect
 
 from .. import _catalog, _lexer, _sql
 from .._hooks import around
 from ._connections import converted_tables, ensure_loaded, table_sql
 from ._type import ZText
-
-# The name and the model of each ztext type. The model's id is part of the name of the type's analyze function.
-_POSTGRESQL_TYPES = """
-    SELECT pg_catalog.format_type(t.oid, NULL), pg_catalog.split_part(p.proname, '_', 2)
-    FROM pg_catalog.pg_type t JOIN pg_catalog.pg_proc p ON p.oid = t.typanalyze WHERE p.prosrc = 'ztext_type_model'
-"""
 
 
 @around(MetaData, "reflect")
@@ -130,18 +122,3 @@ def _plain_condition(sql: str, table: _catalog.ConvertedTable) -> str:
     tokens = (token for token in _lexer.tokenize(sql) if token.name in decoded)
     edits = (_lexer.Edit(token.start, token.end, "".join(token.text.rsplit("_decoded", 1))) for token in tokens)
     return _lexer.edited(sql, edits)
-
-
-@around(PGDialect, "get_multi_columns")
-def _postgresql_columns(original: Any, dialect: Any, connection: Connection, *args: Any, **options: Any) -> Any:
-    types: Any = connection.exec_driver_sql(_POSTGRESQL_TYPES).all()
-    # Storing the types on this dialect is safe, because it belongs to one engine, and so to one database.
-    known = {name.lower(): functools.partial(_postgresql_type, model, name) for name, model in types}
-    if known:
-        dialect.ischema_names = dialect.ischema_names | known
-    return original(dialect, connection, *args, **options)
-
-
-def _postgresql_type(model: str, name: str, length: int | None = None) -> ZText:
-    name = f"{name}({length})" if length else name
-    return ZText(model, None if name == _sql.postgresql_type(model, None) else name)
