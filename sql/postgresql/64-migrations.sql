@@ -101,19 +101,26 @@ EXCEPTION WHEN OTHERS THEN
         SQLSTATE, SQLERRM, detail, hint);
 END $$;
 
--- A printed check without all that a conversion may add or remove: casts to strings, collations and parentheses.
--- Names and string constants in quotes stay whole.
-CREATE FUNCTION ztext_internal.check_outline(definition text) RETURNS text LANGUAGE sql STABLE AS $$
-    SELECT regexp_replace(
-        regexp_replace(definition, format($re$(%s)|OPERATOR\([^)]*\.([^)]+)\)$re$, quoted), '\1\2', 'g'),
-        format('(%s)|%s|%s|[()]', quoted, cast_to_string, collate_clause), '\1', 'g')
-    FROM (VALUES (
-        $re$'[^']*'|"[^"]*"$re$,
-        format('::(?:text|character varying|%s)(?:\(\d+\))?(?:\[\])?',
-            (SELECT string_agg(ztext_internal.literally(type::regtype::text), '|') FROM ztext_internal.types)),
-        ' COLLATE (?:\w+\.)?(?:"[^"]*"|\w+)'
-    )) pattern (quoted, cast_to_string, collate_clause)
-$$;
+-- A printed check without all that a conversion may add or remove.
+-- That is the schema of an operator, a cast to a string type, a COLLATE clause, and parentheses around one value.
+-- Each pattern also matches what is in quotes, and puts that back unchanged.
+CREATE FUNCTION ztext_internal.check_outline(definition text) RETURNS text LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    quoted constant text := $re$(?:'[^']*'|"[^"]*")+$re$;
+    cast_to_string constant text := format('::(?:text|character varying|%s)(?:\(\d+\))?(?:\[\])?',
+        (SELECT string_agg(ztext_internal.literally(type::regtype::text), '|') FROM ztext_internal.types));
+    collate_clause constant text := ' COLLATE (?:\w+\.)?(?:"[^"]*"|\w+)';
+    one_value constant text := format('\w+|%1$s|ARRAY\[(?:%1$s|, )*\]', quoted);
+    previous text;
+BEGIN
+    definition := regexp_replace(definition, format('(%s)|OPERATOR\([^)]*\.([^)]+)\)', quoted), '\1\2', 'g');
+    definition := regexp_replace(definition, format('(%s)|%s|%s', quoted, cast_to_string, collate_clause), '\1', 'g');
+    WHILE definition IS DISTINCT FROM previous LOOP
+        previous := definition;
+        definition := regexp_replace(definition, format('(%s)|(?<![\w"])\((%s)\)', quoted, one_value), '\1\2', 'g');
+    END LOOP;
+    RETURN definition;
+END $$;
 
 -- A child table's checks must be printed exactly as its parent's are.
 -- The same words give another tree in a conversion than they do after one, so such a check takes its parent's form.

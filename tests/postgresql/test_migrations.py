@@ -248,9 +248,13 @@ def test_a_plain_table_becomes_a_partition_or_a_child(db, new_database, url_mode
         assert later or db.schema() == twin.schema()
 
 
-def test_a_partition_whose_check_means_something_else_is_refused(db, options):
-    db.run("CREATE TABLE t (id int, k text CONSTRAINT c CHECK (k <> '(a)')) PARTITION BY LIST (id)")
-    db.run("CREATE TABLE c (id int, k text CONSTRAINT c CHECK (k <> 'a'))")
+@pytest.mark.parametrize(
+    "own, inherited",
+    [("k <> 'a'", "k <> '(a)'"), ("(k = 'a' OR id = 1) AND id > 0", "k = 'a' OR (id = 1 AND id > 0)")],
+)
+def test_a_partition_whose_check_means_something_else_is_refused(db, own, inherited, options):
+    db.run(f"CREATE TABLE t (id int, k text CONSTRAINT c CHECK ({inherited})) PARTITION BY LIST (id)")
+    db.run(f"CREATE TABLE c (id int, k text CONSTRAINT c CHECK ({own}))")
     enable(db, options)
     db.fails("ALTER TABLE t ATTACH PARTITION c DEFAULT", state="42804", message="different definition")
 
