@@ -28,7 +28,8 @@ extern "C-unwind" fn _PG_init() {
     clients::install_hook();
     migrations::define_setting();
     server::utility::install_hook(server::utility::Handlers {
-        part: migrations::run_part,
-        fetch: clients::run_fetch,
+        before_part: migrations::before_part,
+        after_part: migrations::after_part,
+        before_fetch: clients::receiver_for,
     });
 }

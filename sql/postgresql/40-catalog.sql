@@ -178,15 +178,16 @@ LANGUAGE sql STABLE ROWS 2 AS $$
         WHERE (refclassid, refobjid, refobjsubid) = ('pg_class'::regclass, (key >> 16)::oid, (key & 65535)::integer)) d
 $$;
 
--- The indexes that use these columns, each with the constraint that owns it, if one does.
+-- The indexes that use these columns or their whole rows, each with the constraint that owns it, if one does.
 CREATE FUNCTION ztext_internal.indexes_on(keys bigint[])
 RETURNS TABLE (index regclass, owner oid, definition text) LANGUAGE sql STABLE ROWS 2 AS $$
     WITH used AS (SELECT * FROM ztext_internal.dependents(keys))
     SELECT i.indexrelid, con.oid, coalesce(pg_get_constraintdef(con.oid), pg_get_indexdef(i.indexrelid))
     FROM pg_index i LEFT JOIN pg_constraint con
         ON (con.conrelid, con.conindid) = (i.indrelid, i.indexrelid) AND con.contype IN ('p', 'u', 'x')
-    WHERE i.indrelid = ANY (ARRAY(SELECT (key >> 16)::oid FROM used)) AND (
-        i.indexrelid IN (SELECT object FROM used WHERE catalog = 'pg_class'::regclass)
+    WHERE i.indrelid = ANY (ARRAY(SELECT (key >> 16)::oid FROM unnest(keys) key)) AND (
+        strpos(i.indexprs, ':varattno 0 ') > 0
+        OR i.indexrelid IN (SELECT object FROM used WHERE catalog = 'pg_class'::regclass)
         OR con.oid IN (SELECT object FROM used WHERE catalog = 'pg_constraint'::regclass))
 $$;
 

@@ -33,7 +33,23 @@ CREATE FUNCTION ztext_internal.is_unused_column(relation oid, number integer) RE
         WHERE catalog <> 'pg_attrdef'::regclass)
 $$;
 
--- The objects that use these columns, or an index or a key that is built again with them.
+-- The row types of these columns' tables, and every type that holds such a row.
+CREATE FUNCTION ztext_internal.row_types(keys bigint[]) RETURNS SETOF oid LANGUAGE sql STABLE ROWS 2 AS $$
+    WITH RECURSIVE holders (type) AS (
+        SELECT reltype FROM pg_class WHERE oid = ANY (ARRAY(SELECT (key >> 16)::oid FROM unnest(keys) key))
+        UNION
+        SELECT holder FROM holders, LATERAL (
+            SELECT CASE classid WHEN refclassid THEN objid ELSE (SELECT reltype FROM pg_class WHERE oid = objid) END
+            FROM pg_depend WHERE (refclassid, refobjid) = ('pg_type'::regclass, type)
+              AND classid IN ('pg_type'::regclass, 'pg_class'::regclass)
+            OFFSET 0) found (holder)
+        WHERE holder <> 0
+    )
+    TABLE holders
+$$;
+
+-- The objects that use these columns, their tables' row types, or an index or a key that is built again with them.
+-- A stored literal or ROW() of such a type keeps the old types of its fields unless it is parsed again.
 -- A rule that returns rows counts too, since those must have the types of its table.
 CREATE FUNCTION ztext_internal.users_of(keys bigint[]) RETURNS TABLE (catalog regclass, object oid)
 LANGUAGE sql STABLE ROWS 2 AS $$
@@ -42,6 +58,12 @@ LANGUAGE sql STABLE ROWS 2 AS $$
     SELECT classid, objid FROM ztext_internal.indexes_on(keys) x
     CROSS JOIN LATERAL (VALUES ('pg_class'::regclass, x.index::oid), ('pg_constraint', x.owner)) key (catalog, object)
     JOIN pg_depend ON (refclassid, refobjid) = (catalog, object)
+    UNION
+    SELECT classid, objid FROM ztext_internal.row_types(keys) type
+    JOIN pg_depend ON (refclassid, refobjid) = ('pg_type'::regclass, type)
+    WHERE CASE classid
+        WHEN 'pg_proc'::regclass THEN (SELECT prosqlbody IS NOT NULL FROM pg_proc WHERE oid = objid)
+        ELSE classid = ANY ('{pg_rewrite, pg_policy, pg_trigger, pg_attrdef}'::regclass[]) END
     UNION
     SELECT 'pg_rewrite'::regclass, oid FROM pg_rewrite
     WHERE ev_class = ANY (ARRAY(SELECT (key >> 16)::oid FROM unnest(keys) key)) AND ev_type <> '1'
@@ -84,7 +106,7 @@ LANGUAGE sql STABLE ROWS 2 AS $$
         UNION ALL
         SELECT 'function', catalog, object, NULL, 0 FROM users WHERE catalog = 'pg_proc'::regclass
         UNION ALL
-        SELECT CASE attgenerated WHEN '' THEN 'view default' WHEN 's' THEN 'generated' ELSE 'virtual' END,
+        SELECT CASE attgenerated WHEN '' THEN 'default' WHEN 's' THEN 'generated' ELSE 'virtual' END,
                catalog, object, adrelid, adnum
         FROM users JOIN pg_attrdef d ON (catalog, object) = (d.tableoid, d.oid)
         JOIN pg_attribute ON (attrelid, attnum) = (adrelid, adnum)
@@ -101,19 +123,27 @@ LANGUAGE sql STABLE ROWS 2 AS $$
     FROM found LEFT JOIN pg_class c ON c.oid = relation LEFT JOIN pg_proc p ON kind = 'function' AND p.oid = object
 $$;
 
--- Sorts views so that each comes after those that it reads. Views that read each other in a circle come last.
+-- Sorts views so that each comes after those that it reads, or whose row type it uses.
+-- Views that read each other in a circle come last.
 CREATE FUNCTION ztext_internal.in_reading_order(pending oid[]) RETURNS oid[] LANGUAGE plpgsql STABLE AS $$
 DECLARE
+    readers oid[];
+    sources oid[];
     sorted oid[] := '{}';
     ready oid[];
 BEGIN
+    SELECT array_agg(ev_class), array_agg(source) INTO readers, sources FROM unnest(pending) source
+    CROSS JOIN LATERAL (
+        SELECT 'pg_class'::regclass, source
+        UNION ALL SELECT 'pg_type', ztext_internal.row_types(ARRAY[ztext_internal.column_key(source, 1)])
+    ) used (catalog, object)
+    JOIN pg_depend ON (refclassid, refobjid) = (catalog, object)
+    JOIN pg_rewrite rule ON (classid, objid) = (rule.tableoid, rule.oid) AND ev_type = '1' AND ev_class <> source;
     LOOP
         ready := ARRAY(
-            SELECT view FROM unnest(pending) view WHERE NOT EXISTS (
-                SELECT FROM pg_rewrite rule JOIN pg_depend ON (classid, objid) = (rule.tableoid, rule.oid)
-                WHERE (ev_class, ev_type) = (view, '1') AND refclassid = 'pg_class'::regclass
-                  AND refobjid <> view AND refobjid = ANY (pending))
-            ORDER BY view);
+            SELECT unnest(pending)
+            EXCEPT SELECT reader FROM unnest(readers, sources) pair (reader, source) WHERE source = ANY (pending)
+            ORDER BY 1);
         EXIT WHEN ready = '{}';
         sorted := sorted || ready;
         pending := ARRAY(SELECT unnest(pending) EXCEPT SELECT unnest(ready));

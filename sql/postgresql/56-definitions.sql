@@ -88,7 +88,7 @@ CREATE FUNCTION ztext_internal.default_statements(
     SELECT CASE attgenerated WHEN '' THEN start || 'DROP DEFAULT' ELSE format(redefine, 'NULL') END,
            CASE attgenerated WHEN '' THEN start || 'SET DEFAULT ' || expression ELSE format(redefine, expression) END
     FROM pg_attribute,
-         format('ALTER VIEW %s ALTER COLUMN %I ', d.adrelid::regclass, attname) start,
+         format('ALTER TABLE ONLY %s ALTER COLUMN %I ', d.adrelid::regclass, attname) start,
          format('SELECT ztext_internal.redefine_generated(%s, %s, %%L)', d.adrelid, d.adnum) redefine,
          ztext_internal.printed(d.adbin, d.adrelid, false, new, keys) expression
     WHERE (attrelid, attnum) = (d.adrelid, d.adnum)
@@ -117,7 +117,7 @@ RETURNS SETOF ztext_internal.dependent LANGUAGE sql AS $$
         WHERE kind = 'function' AND p.oid = object
         UNION ALL
         SELECT s.* FROM pg_attrdef d, ztext_internal.default_statements(d, new, keys) s
-        WHERE kind IN ('generated', 'view default') AND d.oid = object
+        WHERE kind IN ('generated', 'default') AND d.oid = object
     ) statements (detach, restore)
     ORDER BY kind <> 'view', array_position(views, relation::oid), object
 $$;

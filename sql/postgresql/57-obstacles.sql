@@ -44,6 +44,12 @@ RETURNS SETOF ztext_internal.obstacle LANGUAGE sql STABLE AS $$
     WHERE catalog = 'pg_statistic_ext'::regclass AND a.model IS NULL AND NOT collatable
       AND strpos(pg_get_statisticsobjdef(object), format('(%I COLLATE ', a.name)) > 0
     UNION ALL
+    SELECT '0A000', format('column %s is in the temporal key %I', a.label, conname),
+           'Such a key needs a GiST operator class, which the ztext types lack.'
+    FROM pg_constraint
+    WHERE conrelid = a.relation AND a.number = ANY (conkey) AND contype IN ('p', 'u')
+      AND pg_get_constraintdef(oid) ~ ' WITHOUT OVERLAPS\)'
+    UNION ALL
     SELECT '2BP01', format('%s depends on column %s', pg_describe_object(catalog, object, 0), a.label),
            'Take the table out of the publication, or publish it without a row filter and a list of columns.'
     FROM ztext_internal.dependents(ARRAY[a.key]) WHERE catalog = 'pg_publication_rel'::regclass
@@ -73,6 +79,24 @@ LANGUAGE sql STABLE AS $$
     WHERE applies
 $$;
 
+-- The objects that hold a literal row of a changing table, and that are not carried along.
+-- Its text would be read as a code, or its code as text.
+CREATE FUNCTION ztext_internal.literal_obstacles(keys bigint[]) RETURNS SETOF ztext_internal.obstacle
+LANGUAGE sql STABLE AS $$
+    SELECT DISTINCT '2BP01',
+           format('%s holds a value of type %s', pg_describe_object(classid, objid, 0), type::regtype),
+           'Drop it, convert the column and create it again, all in one transaction.'
+    FROM ztext_internal.row_types(ztext_internal.columns_in_reach(keys)) type
+    JOIN pg_depend ON (refclassid, refobjid) = ('pg_type'::regclass, type)
+    WHERE CASE classid
+        WHEN 'pg_proc'::regclass THEN (SELECT proargdefaults::text FROM pg_proc WHERE oid = objid)
+        WHEN 'pg_constraint'::regclass THEN (SELECT conbin::text FROM pg_constraint WHERE oid = objid)
+        WHEN 'pg_class'::regclass THEN (SELECT concat(indexprs, indpred) FROM pg_index WHERE indexrelid = objid)
+        WHEN 'pg_statistic_ext'::regclass THEN (SELECT stxexprs::text FROM pg_statistic_ext WHERE oid = objid)
+        WHEN 'pg_type'::regclass THEN (SELECT typdefaultbin::text FROM pg_type WHERE oid = objid)
+    END ~ format(':(consttype|row_typeid) %s ', type)
+$$;
+
 -- All that stands in the way of converting these columns.
 CREATE FUNCTION ztext_internal.obstacles(keys bigint[], collatable boolean) RETURNS ztext_internal.obstacle[]
 LANGUAGE sql STABLE AS $$
@@ -80,6 +104,7 @@ LANGUAGE sql STABLE AS $$
         || ARRAY(SELECT DISTINCT o FROM ztext_internal.attributes(keys) a,
                      ztext_internal.column_obstacles(a, collatable) o)
         || ARRAY(SELECT o FROM ztext_internal.dependent_obstacles(keys) o ORDER BY reason)
+        || ARRAY(SELECT o FROM ztext_internal.literal_obstacles(keys) o)
 $$;
 
 -- Raises one error that lists all the obstacles, if there are any. It has the SQLSTATE of the first.
@@ -107,13 +132,14 @@ CREATE FUNCTION ztext_internal.functions_at_risk(keys bigint[]) RETURNS SETOF re
     WHERE p.oid >= 16384 AND lanname NOT IN ('c', 'internal')
       AND NOT EXISTS (SELECT FROM pg_depend WHERE (classid, objid, deptype) = (p.tableoid, p.oid, 'e'))
       AND EXISTS (
-        SELECT FROM changed WHERE prosrc ~* names_table AND prosrc ~* names_column AND (
-            prosrc ~* '\m(recursive|crosstab)\M|\marray(_agg)?\M.*(@>|<@|&&)|(@>|<@|&&)\s*array'
-            -- A whole row of a table still fits that table's row type.
-            OR lanname = 'plpgsql' AND CASE prorettype
-                WHEN changed.reltype THEN prosrc ~* '\mreturn\s+query\s+(?!\s|table\M|select\s+(\w+\.)?\*)'
-                ELSE prosrc ~* '\mreturn\s+query\M' OR result.typtype = 'c'
-                     OR prorettype = 'record'::regtype AND proargmodes IS NULL END))
+        SELECT FROM changed, LATERAL (SELECT prosrc ~* names_table AND prosrc ~* names_column) mention (names_it)
+        WHERE names_it AND prosrc ~* '\m(recursive|crosstab|passing)\M|\marray(_agg)?\M.*(@>|<@|&&)|(@>|<@|&&)\s*array'
+           OR lanname = 'plpgsql' AND CASE prorettype
+               -- A whole row of a table still fits that table's row type, but one that is put together may not.
+               WHEN changed.reltype
+                   THEN prosrc ~* '\mreturn\s+(query\s+(?!\s|table\M|select\s+(\w+\.)?\*)|(next\s+)?(row\s*)?\()'
+               ELSE names_it AND (prosrc ~* '\mreturn\s+query\M' OR result.typtype = 'c'
+                                  OR prorettype = 'record'::regtype AND proargmodes IS NULL) END)
     ORDER BY p.oid
 $$;
 

@@ -21,6 +21,14 @@ BEGIN
     EXECUTE statement;
 END $$;
 
+-- Whether a child table has a NOT NULL constraint of its own on one of these columns, besides the inherited one.
+-- From version 18 on, ALTER COLUMN TYPE fails on that. So those constraints are then dropped and added again.
+CREATE FUNCTION ztext_internal.repeats_not_null(keys bigint[]) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT EXISTS (
+        SELECT FROM unnest(keys) key JOIN pg_constraint ON conrelid = (key >> 16)::oid
+        WHERE contype = 'n' AND conkey[1] = key & 65535 AND conislocal AND coninhcount > 0)
+$$;
+
 -- The steps that drop indexes and create them again, with all their properties, as pg_dump would.
 -- An index on plain columns whose definition stays the same is left to ALTER TABLE.
 -- A partitioned one is not, since ALTER TABLE would rename the index of each partition.
@@ -62,9 +70,10 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
         FROM pg_attribute WHERE attrelid = x.index AND attstattarget >= 0
     ) s (stage, statement, progress)
     WHERE new.definition <> x.definition OR c.relkind = 'I' OR c.relispartition OR i.indexprs IS NOT NULL
+       OR ztext_internal.repeats_not_null(keys)
 $$;
 
--- The steps for checks and foreign keys.
+-- The steps for checks, foreign keys and some NOT NULL constraints.
 -- A child table's are added before its parent's, which then adopts them, so that they keep their names.
 CREATE FUNCTION ztext_internal.constraint_steps(keys bigint[], changes ztext_internal.change[])
 RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
@@ -74,9 +83,19 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
     CROSS JOIN ztext_internal.depth(con.conrelid) depth
     CROSS JOIN format('ALTER TABLE %s DROP CONSTRAINT %I', con.conrelid::regclass, con.conname) remove
     CROSS JOIN format('ALTER TABLE %s ADD CONSTRAINT %I ', con.conrelid::regclass, con.conname) add
+    LEFT JOIN LATERAL (
+        SELECT format('ALTER TABLE %s ', oid::regclass) FROM pg_class WHERE oid = con.confrelid AND relforcerowsecurity
+    ) referenced (forced) ON true
     CROSS JOIN LATERAL (VALUES
         ('drop foreign keys', depth, CASE WHEN con.contype = 'f' AND parent.oid IS NULL THEN remove END, NULL),
         ('drop', depth, CASE WHEN con.contype = 'c' AND con.conislocal THEN remove END, NULL),
+        -- A key needs its NOT NULL constraint, so this ranks after any index's OID.
+        ('drop', depth + (1::bigint << 32), CASE WHEN con.contype = 'n' AND con.conislocal THEN remove END, NULL),
+        ('restore columns', -depth,
+            CASE WHEN con.contype = 'n' AND con.conislocal THEN add || pg_get_constraintdef(con.oid) END, NULL),
+        -- Row security would hide referenced rows from the check of a foreign key.
+        ('drop', 0, forced || 'NO FORCE ROW LEVEL SECURITY', NULL),
+        ('decorate', 0, forced || 'FORCE ROW LEVEL SECURITY', NULL),
         ('add checks', -depth, CASE WHEN con.contype = 'c' AND con.conislocal
             THEN add || ztext_internal.rewrite(pg_get_constraintdef(con.oid), changes, true) END,
             format('checking %I', con.conname)),
@@ -86,7 +105,8 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
             || quote_literal(obj_description(con.oid, 'pg_constraint')), NULL)
     ) s (stage, rank, statement, progress)
     -- Leave out the hidden copies of a foreign key that the server itself adds, one for each referenced partition.
-    WHERE parent.conrelid IS DISTINCT FROM con.conrelid AND con.contype IN ('c', 'f') AND (
+    WHERE parent.conrelid IS DISTINCT FROM con.conrelid
+      AND (con.contype IN ('c', 'f') OR con.contype = 'n' AND ztext_internal.repeats_not_null(keys)) AND (
         con.oid IN (SELECT object FROM ztext_internal.dependents(keys) WHERE catalog = 'pg_constraint'::regclass)
         OR con.conindid IN (SELECT index FROM ztext_internal.indexes_on(keys)))
 $$;
@@ -117,6 +137,17 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
         ('DEFAULT ' || nullif(ztext_internal.from_ztext(pg_get_expr(adbin, adrelid), c, false),
                               pg_get_expr(adbin, adrelid)))
     ) s (setting)
+$$;
+
+-- ALTER TABLE creates a statistics object again by itself, but loses its target and its owner.
+CREATE FUNCTION ztext_internal.statistics_steps(keys bigint[]) RETURNS SETOF ztext_internal.step
+LANGUAGE sql STABLE AS $$
+    SELECT 'decorate'::ztext_internal.stage, 0::bigint,
+           format('ALTER STATISTICS %s.%I ', stxnamespace::regnamespace, stxname) || setting, NULL
+    FROM pg_statistic_ext, LATERAL (VALUES
+        ('SET STATISTICS ' || nullif(stxstattarget, -1)), ('OWNER TO ' || stxowner::regrole)) s (setting)
+    WHERE oid IN (SELECT object FROM ztext_internal.dependents(keys) WHERE catalog = tableoid)
+      AND pg_has_role(stxowner, 'USAGE')
 $$;
 
 -- What a column was as plain text, in the form that ztext_internal.originals holds.
@@ -176,6 +207,7 @@ BEGIN
                 SELECT * FROM ztext_internal.column_steps(keys, changes)
                 UNION ALL SELECT * FROM ztext_internal.index_steps(keys, changes)
                 UNION ALL SELECT * FROM ztext_internal.constraint_steps(keys, changes)
+                UNION ALL SELECT * FROM ztext_internal.statistics_steps(keys)
             ) all_steps, LATERAL (SELECT all_steps::ztext_internal.step) typed (s)
             WHERE statement IS NOT NULL ORDER BY stage, rank);
         SELECT jsonb_object_agg(place, class) INTO lost FROM ztext_internal.indexes_on(keys) x,

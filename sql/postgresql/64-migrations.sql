@@ -41,14 +41,16 @@ END $$;
 -- Decompresses a column and those tied to it, and says so.
 CREATE FUNCTION ztext_internal.decompress_for_migration(a ztext_internal.attribute, keys bigint[], path name[])
 RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    -- If they cannot all be converted, the statement may still be able to change its own column.
+    can_convert constant boolean := ztext_internal.obstacles(keys, true) = '{}';
 BEGIN
     RAISE WARNING 'ztext: this statement decompresses %', (
         SELECT string_agg(label, ', ') FROM ztext_internal.attributes(keys)
-        WHERE model IS NOT NULL AND (key = a.key OR NOT inherited))
+        WHERE key = a.key OR can_convert AND model IS NOT NULL AND NOT inherited)
     USING HINT = format('ztext_enable compresses a column again. '
         'To change only a length limit, keep the type: ALTER COLUMN %I TYPE %s(n).', a.name, a.type);
-    -- If they cannot all be converted, the statement may still be able to change its own column.
-    IF ztext_internal.obstacles(keys, true) = '{}' THEN
+    IF can_convert THEN
         PERFORM ztext_internal.decompress('ztext', keys, path);
     END IF;
 END $$;

@@ -45,7 +45,8 @@ BEGIN
         'CREATE STATISTICS', 'CREATE SCHEMA'
     ) EXECUTE FUNCTION ztext_internal.after_definition();
     CREATE EVENT TRIGGER ztext_before_migration ON ddl_command_start
-        WHEN TAG IN ('CREATE TABLE', 'ALTER TABLE', 'CREATE INDEX', 'CREATE SCHEMA')
+        WHEN TAG IN ('CREATE TABLE', 'ALTER TABLE', 'CREATE INDEX', 'CREATE SCHEMA', 'CREATE VIEW',
+            'CREATE FUNCTION', 'CREATE PROCEDURE', 'DROP FUNCTION', 'DROP PROCEDURE', 'DROP ROUTINE')
         EXECUTE FUNCTION ztext_internal.adapt_migration();
     CREATE EVENT TRIGGER ztext_after_migration ON ddl_command_end
         WHEN TAG IN ('CREATE TABLE', 'ALTER TABLE', 'CREATE INDEX')

@@ -53,7 +53,9 @@ SCHEMAS = {
     "column settings": (
         """CREATE TABLE t (id int, k text COMPRESSION pglz NOT NULL);
            ALTER TABLE t ALTER k SET STORAGE MAIN, ALTER k SET STATISTICS 5, ALTER k SET (n_distinct = -1);
-           CREATE STATISTICS s ON id, k FROM t; COMMENT ON COLUMN t.k IS 'kept'; GRANT SELECT (k) ON t TO PUBLIC""",
+           CREATE STATISTICS s ON id, k FROM t; ALTER STATISTICS s SET STATISTICS 900;
+           ALTER STATISTICS s OWNER TO pg_database_owner;
+           COMMENT ON COLUMN t.k IS 'kept'; GRANT SELECT (k) ON t TO PUBLIC""",
         "INSERT INTO t VALUES (0, NULL)",
         "23502",
     ),
@@ -94,6 +96,12 @@ SCHEMAS = {
            CREATE TABLE second () INHERITS (heir)""",
         "INSERT INTO second VALUES (0, 'no')",
         "23514",
+    ),
+    "repeated not null": (
+        """CREATE TABLE t (id int, k text PRIMARY KEY); CREATE TABLE heir (k text NOT NULL) INHERITS (t);
+           CREATE TABLE second () INHERITS (heir)""",
+        "INSERT INTO second VALUES (0, NULL)",
+        "23502",
     ),
 }
 
@@ -332,6 +340,18 @@ def test_a_failure_halfway_changes_nothing(db, table):
     before = db.schema()
     db.fails("SELECT ztext_enable('t', 'k')", state="0A000", message="ztext_enable: .*uses its row type")
     assert db.schema() == before
+
+
+def test_row_security_hides_no_key_from_its_owners_conversion(db):
+    owner = f"{db.name}_owner"
+    db.run(f"""
+        CREATE ROLE {owner}; GRANT CREATE ON SCHEMA public TO {owner};
+        GRANT EXECUTE ON FUNCTION ztext_enable TO {owner};
+        SET ROLE {owner}; CREATE TABLE t (k text PRIMARY KEY); CREATE TABLE child (k text REFERENCES t);
+        INSERT INTO t VALUES ('a'), ('b'); INSERT INTO child TABLE t; CREATE POLICY p ON t USING (k = 'a');
+        ALTER TABLE t ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY; SELECT ztext_enable('t', 'k')
+    """)
+    assert db.column("TABLE t") == ["a"]
 
 
 def test_an_old_snapshot_is_refused(db):

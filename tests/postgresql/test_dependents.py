@@ -302,11 +302,57 @@ def test_a_look_up_through_a_view_uses_the_index(db, type, options):
 
 @pytest.mark.parametrize("options", KINDS)
 def test_a_carried_view_can_be_replaced_by_its_old_words(db, options):
-    query = "SELECT k, coalesce(k, 'x') AS a, CASE WHEN true THEN k ELSE 'x' END AS b, max(k) OVER (), lower(k) FROM t"
+    query = "SELECT k, coalesce(k, 'x') AS a, CASE WHEN true THEN k ELSE 'x' END AS b, max(k) OVER (), lower(k)"
+    query += ", ARRAY[k], array_agg(k) OVER () FROM t"
     db.run(f"CREATE TABLE t (k varchar(9)); CREATE VIEW v AS {query}")
     db.run("SELECT ztext_enable('t', 'k', options => $1)", options)
     db.run(f"CREATE OR REPLACE VIEW v AS {query} WHERE k <> ''; INSERT INTO t VALUES ('A'), ('')")
-    assert db.rows("TABLE v") == [("A", "A", "A", "A", "a")]
+    assert db.rows("TABLE v") == [("A", "A", "A", "A", "a", ["A"], ["A"])]
+
+
+@pytest.mark.parametrize("options", KINDS)
+def test_stored_rows_of_the_tables_type_keep_their_text(db, url_model, options):
+    db.run("""
+        CREATE TABLE t (id int, k text, j text); INSERT INTO t VALUES (1, 'hello', 'world');
+        CREATE VIEW v AS TABLE t;
+        CREATE VIEW literals AS SELECT to_json('(1,hello,world)'::t)::text AS a, to_json('{"(2,a,b)"}'::v[])::text AS b,
+            to_json(ROW(3, 'a', 'b')::t)::text AS c;
+        CREATE VIEW matched AS SELECT id FROM t WHERE t = '(1,hello,world)'::t;
+        CREATE FUNCTION id_of(r t) RETURNS int RETURN r.id;
+        CREATE FUNCTION key_of(r t) RETURNS text IMMUTABLE LANGUAGE sql AS 'SELECT r.k';
+        CREATE INDEX ON t (key_of(t));
+        CREATE TABLE other (k text DEFAULT ('(1,hello,world)'::t).k);
+        CREATE FUNCTION same(anyelement, anyelement) RETURNS bool LANGUAGE sql AS 'SELECT $1 = $2';
+        CREATE VIEW compared AS SELECT same(k, 'hello'::text), same(k, j) AS other FROM t
+    """)
+    query = """SELECT *, (SELECT id_of(t) FROM t) FROM literals, matched, compared;
+               INSERT INTO other DEFAULT VALUES RETURNING *"""
+    assert db.attempt(query)[1] == [("hello",)]
+    there_and_back(db, options, url_model, lambda: db.attempt(query))
+
+
+@pytest.mark.parametrize(
+    "holder",
+    [
+        "CREATE TABLE other (j text CHECK (to_json('(a)'::t) ->> 'k' = j))",
+        "CREATE FUNCTION f(r t DEFAULT '(a)') RETURNS text LANGUAGE sql AS 'SELECT r.k'",
+        "CREATE DOMAIN d AS text DEFAULT to_json('(a)'::t)",
+    ],
+)
+def test_any_other_object_that_holds_such_a_row_is_refused(db, holder):
+    db.run(f"CREATE TABLE t (k text); {holder}")
+    db.fails("SELECT ztext_enable('t', 'k')", state="2BP01", message="holds a value of type public.t")
+
+
+def test_a_variable_of_a_json_path(db, installation, url_model):
+    if installation.major < 17:
+        pytest.skip("JSON paths take variables from PostgreSQL 17 on")
+    db.run("""
+        CREATE TABLE t (k text, j varchar(9)); INSERT INTO t VALUES ('a', 'b');
+        CREATE VIEW v AS SELECT json_exists(jsonb '"a"', '$ ? (@ == $x)' PASSING k AS x), found
+        FROM t, json_table(jsonb '["a", "b"]', '$[*] ? (@ == $x)' PASSING j AS x COLUMNS (found text PATH '$'))
+    """)
+    there_and_back(db, "keep_collation", url_model, lambda: db.rows("TABLE v"))
 
 
 def test_an_owner_needs_no_other_right(db):
@@ -367,6 +413,13 @@ def test_a_virtual_column_is_refused(db, installation):
     db.fails("SELECT ztext_enable('t', 'j')", state="0A000", message="is a virtual generated column")
 
 
+def test_a_temporal_key_is_refused(db, installation):
+    if installation.major < 18:
+        pytest.skip("temporal keys came with PostgreSQL 18")
+    db.run("CREATE EXTENSION btree_gist; CREATE TABLE t (k text, r int4range, PRIMARY KEY (k, r WITHOUT OVERLAPS))")
+    db.fails("SELECT ztext_enable('t', 'k')", state="0A000", message="is in the temporal key t_pkey")
+
+
 def test_a_warning_names_the_functions_that_may_fail(db):
     db.run("CREATE TABLE t (id int, k text); CREATE TABLE other (k text); CREATE VIEW v AS SELECT k AS key FROM t")
     db.run("CREATE TYPE pair AS (id int, k text); INSERT INTO t VALUES (1, 'a'); INSERT INTO other VALUES ('a')")
@@ -378,6 +431,7 @@ def test_a_warning_names_the_functions_that_may_fail(db):
             "int",
             "WITH RECURSIVE w AS (SELECT k FROM t UNION SELECT lower(k) FROM w) TABLE w INTO r; RETURN 1",
         ),
+        "by_constructor": ("v", "RETURN ROW(current_user::text)"),
         "whole_rows": ("SETOF t", "RETURN QUERY SELECT * FROM t"),
         "single_value": ("text", "RETURN (SELECT k FROM t)"),
         "other_column": ("SETOF int", "RETURN QUERY SELECT id FROM t"),
@@ -387,7 +441,7 @@ def test_a_warning_names_the_functions_that_may_fail(db):
         db.run(f"CREATE FUNCTION {name}() RETURNS {result} LANGUAGE plpgsql AS 'DECLARE r record; BEGIN {body}; END'")
     db.run("SELECT ztext_enable('t', 'k')")
     failing = [f"public.{name}()" for name in bodies if db.attempt(f"SELECT {name}()") == "42804"]
-    assert len(failing) == 4
+    assert len(failing) == 5
     assert f"ztext_enable: these functions may now fail: {', '.join(failing)}" in db.notices
 
 

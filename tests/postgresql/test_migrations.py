@@ -303,6 +303,36 @@ def test_a_plain_type_decompresses_and_says_so(db, new_database, new, options):
         assert db.rows("TABLE ztext_internal.originals") == []
 
 
+def test_a_signature_that_names_a_columns_type_finds_its_old_function(db, options):
+    define = """
+        CREATE OR REPLACE FUNCTION f(x t.k%TYPE) RETURNS t.k%TYPE LANGUAGE sql AS $$SELECT '{0}'$$;
+        CREATE OR REPLACE FUNCTION g(OUT x t.k%TYPE, OUT n int) RETURNS SETOF record RETURN ('{0}'::varchar, 1);
+        DROP FUNCTION IF EXISTS h(int, t.k%TYPE);
+        CREATE FUNCTION h(int, t.k%TYPE) RETURNS text LANGUAGE sql AS $$SELECT '{0}'$$
+    """
+    db.run("CREATE TABLE t (k varchar(9)); INSERT INTO t VALUES ('a');" + define.format("first"))
+    for word, call in [("second", f"enable('t', 'k', NULL, '{options}')"), ("third", "disable('t', 'k')")]:
+        db.run(f"SELECT ztext_{call}")
+        migrate(db, define.format(word))
+        assert db.rows("SELECT f('a'), f(k), (g()).x, h(1, 'a'), h(1, k) FROM t") == [(word,) * 5]
+        assert db.one("SELECT count(*) FROM pg_proc WHERE proname IN ('f', 'g', 'h')") == 3
+
+
+def test_an_error_in_a_migration_is_the_servers_own(db, options):
+    db.run("CREATE TABLE t (k text PRIMARY KEY); CREATE VIEW v AS TABLE t")
+    statements = ["CREATE INDEX ON t (lower(nope))", "CREATE OR REPLACE VIEW v AS SELECT nope FROM t"]
+    statements += ["CREATE INDEX ON t (nope)", "CREATE TABLE c (k text REFERENCES t (nope))"]
+
+    def errors():
+        found = [db.fails(statement, state="42703", message="nope") for statement in statements]
+        return [(error.message_primary, error.statement_position) for error in found]
+
+    with db.settings(**{"ztext.adapt_migrations": "off"}):
+        plain = errors()
+    enable(db, options)
+    assert errors() == plain
+
+
 def test_a_prepared_migration_is_adapted_each_time(db, options):
     db.run(f"""{KEYS}; CREATE FUNCTION step() RETURNS void LANGUAGE plpgsql AS $$ BEGIN
         CREATE TABLE c (r varchar(9) REFERENCES t); CREATE INDEX ON c (r varchar_pattern_ops); DROP TABLE c; END $$""")

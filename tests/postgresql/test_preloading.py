@@ -17,6 +17,7 @@ SCHEMA = """
                          (3, 'c', 'x', NULL, 'o', NULL, 'z'), (4, NULL, NULL, 'p', NULL, 'b', 'y');
     CREATE VIEW view AS SELECT id, k, v, w, c FROM t;
     CREATE SEQUENCE numbers;
+    CREATE FUNCTION all_rows() RETURNS SETOF t LANGUAGE sql AS 'TABLE t';
 """
 
 # No answer here depends on the collation. Each parameter gets the value 'a', or an array of it.
@@ -47,6 +48,10 @@ STATEMENTS = [
     "SELECT unnest(ARRAY[v, v]) FROM t ORDER BY 1",
     "SELECT k FROM t ORDER BY k FOR UPDATE",
     "VALUES ((SELECT k FROM t WHERE id = 1))",
+    "SELECT f.*, (f).w AS field FROM all_rows() f ORDER BY id",
+    "SELECT x.*, u FROM t, LATERAL (VALUES (v, w, v), (v, w, w)) x, unnest(ARRAY[w, v]) u ORDER BY 1, 2, 3, 4",
+    "SELECT (array_agg(w ORDER BY id))[1] FROM t",
+    "SELECT greatest(v, $1), CASE WHEN id = 1 THEN v ELSE $2 END FROM t ORDER BY id",
     "SELECT k FROM t WHERE k = $1",
     "SELECT v FROM t WHERE $1 < v AND k IN ($2, $3) AND (k, id) >= ($4, 0) AND k LIKE $5",
     "SELECT id FROM t WHERE k = ANY ($1) AND v <> ALL ($2) OR other = $3 ORDER BY 1",
@@ -233,6 +238,15 @@ def test_a_parameter_that_needs_the_type_keeps_it(db, client):
     db.run("CREATE FUNCTION twice(ztext) RETURNS ztext RETURN $1 || $1; CREATE DOMAIN word AS ztext(9)")
     assert client.rows("SELECT ks, twice($1), k::word FROM own WHERE ks @> $2", "a", "{a}") == [(["a", "b"], "aa", "a")]
     assert types_of(client, "SELECT ks, k::word FROM own") == [TEXTS, VARCHAR]
+
+
+def test_an_error_in_a_fetch_keeps_all_its_fields(db, client):
+    convert(db, "")
+    client.run("""CREATE FUNCTION refuse() RETURNS int LANGUAGE plpgsql
+        AS 'BEGIN RAISE unique_violation USING CONSTRAINT = ''one''; END'""")
+    client.run("BEGIN; DECLARE failing CURSOR FOR SELECT k, refuse() FROM t")
+    error = client.fails("FETCH failing", state="23505", message="unique")
+    assert error.constraint_name == "one" and "refuse()" in error.context
 
 
 def test_explain_with_parameters(db, client, installation):

@@ -6,8 +6,8 @@
 
 use super::plain_types::PlainType;
 use crate::server::list::pointers;
+use crate::server::memory::new_node;
 use crate::server::row::{Row, attribute};
-use crate::server::utility::Statement;
 use crate::types::strings::base_holds_codes;
 use pgrx::pg_guard;
 use pgrx::pg_sys::{self, DestReceiver, TupleDesc, TupleTableSlot, ffi::pg_guard_ffi_boundary};
@@ -31,7 +31,10 @@ pub unsafe fn describe_as_plain(fetch: &pg_sys::FetchStmt) {
         if may_store_rows || cursor.tupDesc.is_null() {
             return;
         }
-        let coded = coded_columns(cursor.tupDesc);
+        let is_coded = |&n: &usize| base_holds_codes(attribute(cursor.tupDesc, n).atttypid);
+        let coded: Vec<usize> = (0..(*cursor.tupDesc).natts as usize)
+            .filter(is_coded)
+            .collect();
         if coded.is_empty() {
             return;
         }
@@ -49,83 +52,95 @@ pub unsafe fn describe_as_plain(fetch: &pg_sys::FetchStmt) {
     }
 }
 
-/// The indexes of the columns that hold codes.
+/// The receiver that gives the rows of a FETCH the types that its result was described with.
 ///
 /// # Safety
-/// `form` is a row's description.
-unsafe fn coded_columns(form: TupleDesc) -> Vec<usize> {
-    // SAFETY: as the caller promises.
+/// `fetch` is a FETCH that is about to send its rows to `next`.
+pub unsafe fn receiver_for(
+    fetch: *mut pg_sys::PlannedStmt,
+    next: *mut DestReceiver,
+) -> *mut DestReceiver {
+    // SAFETY: as the caller promises. Each portal is null or valid.
+    // A decoder starts with the fields of a receiver, and lives as long as the statement.
     unsafe {
-        let is_coded = |&n: &usize| base_holds_codes(attribute(form, n).atttypid);
-        (0..(*form).natts as usize).filter(is_coded).collect()
-    }
-}
-
-/// Runs a FETCH. Its rows get the types that its result was described with.
-pub fn run_fetch(mut statement: Statement) {
-    // SAFETY: the running portal is null or valid.
-    // The decoder outlives the statement, and starts with the fields of a receiver.
-    unsafe {
-        let portal = pg_sys::ActivePortal.as_ref().filter(|portal| {
-            !portal.tupDesc.is_null() && pointers(portal.stmts) == [statement.planned]
-        });
-        let Some(portal) = portal else {
-            return statement.run();
+        let is_running_it =
+            |it: &&pg_sys::PortalData| !it.tupDesc.is_null() && pointers(it.stmts) == [fetch];
+        let result = pg_sys::ActivePortal.as_ref().filter(is_running_it);
+        let name = (*(*fetch).utilityStmt.cast::<pg_sys::FetchStmt>()).portalname;
+        let query = pg_sys::GetPortalByName(name)
+            .as_ref()
+            .and_then(|it| it.queryDesc.as_ref());
+        let (Some(result), Some(query)) = (result, query) else {
+            return next;
         };
-        let mut decoder = Decoder {
+        if columns_to_decode(query.tupDesc, result.tupDesc).is_empty() {
+            return next;
+        }
+        new_node(Decoder {
             receiver: DestReceiver {
                 receiveSlot: Some(receive),
                 rStartup: Some(start),
                 rShutdown: Some(finish),
-                ..*statement.receiver
+                ..*next
             },
-            next: statement.receiver,
-            form: portal.tupDesc,
-            columns: Vec::new(),
+            next,
+            form: result.tupDesc,
             slot: ptr::null_mut(),
             memory: ptr::null_mut(),
-        };
-        statement.receiver = (&raw mut decoder).cast();
-        statement.run();
+        })
+        .cast()
+    }
+}
+
+/// The indexes of the columns that hold codes in `actual`, and plain text in `described`.
+///
+/// # Safety
+/// Both are descriptions of rows.
+unsafe fn columns_to_decode(actual: TupleDesc, described: TupleDesc) -> Vec<usize> {
+    // SAFETY: as the caller promises.
+    unsafe {
+        if (*actual).natts != (*described).natts {
+            return Vec::new();
+        }
+        let differs =
+            |&n: &usize| attribute(actual, n).atttypid != attribute(described, n).atttypid;
+        let is_coded = |&n: &usize| base_holds_codes(attribute(actual, n).atttypid);
+        (0..(*actual).natts as usize)
+            .filter(differs)
+            .filter(is_coded)
+            .collect()
     }
 }
 
 /// Receives a cursor's rows, and passes them on with the types of `form`.
 #[repr(C)]
+#[derive(Clone, Copy)]
 struct Decoder {
     receiver: DestReceiver,
     next: *mut DestReceiver,
     form: TupleDesc,
-    /// The indexes of the columns to decode. The fields below are set only if there are any.
-    columns: Vec<usize>,
     slot: *mut TupleTableSlot,
     memory: pg_sys::MemoryContext,
 }
 
 #[pg_guard]
-unsafe extern "C-unwind" fn start(decoder: *mut DestReceiver, operation: c_int, actual: TupleDesc) {
-    // SAFETY: the receiver is a decoder, and the server passes the description of the rows to come.
+unsafe extern "C-unwind" fn start(
+    decoder: *mut DestReceiver,
+    operation: c_int,
+    _actual: TupleDesc,
+) {
+    // SAFETY: the receiver is a decoder.
     unsafe {
         let decoder = &mut *decoder.cast::<Decoder>();
-        let mut form = actual;
-        if (*actual).natts == (*decoder.form).natts {
-            let still_coded = coded_columns(decoder.form);
-            decoder.columns = coded_columns(actual);
-            decoder.columns.retain(|n| !still_coded.contains(n));
-        }
-        if !decoder.columns.is_empty() {
-            form = decoder.form;
-            decoder.slot =
-                pg_sys::MakeSingleTupleTableSlot(form, &raw const pg_sys::TTSOpsHeapTuple);
-            decoder.memory = pg_sys::AllocSetContextCreateInternal(
-                pg_sys::CurrentMemoryContext,
-                c"ztext FETCH".as_ptr(),
-                pg_sys::ALLOCSET_DEFAULT_MINSIZE as usize,
-                pg_sys::ALLOCSET_DEFAULT_INITSIZE as usize,
-                pg_sys::ALLOCSET_DEFAULT_MAXSIZE as usize,
-            );
-        }
-        let next = decoder.next;
+        let Decoder { next, form, .. } = *decoder;
+        decoder.slot = pg_sys::MakeSingleTupleTableSlot(form, &raw const pg_sys::TTSOpsHeapTuple);
+        decoder.memory = pg_sys::AllocSetContextCreateInternal(
+            pg_sys::CurrentMemoryContext,
+            c"ztext FETCH".as_ptr(),
+            pg_sys::ALLOCSET_DEFAULT_MINSIZE as usize,
+            pg_sys::ALLOCSET_DEFAULT_INITSIZE as usize,
+            pg_sys::ALLOCSET_DEFAULT_MAXSIZE as usize,
+        );
         if let Some(start) = (*next).rStartup {
             pg_guard_ffi_boundary(|| start(next, operation, form));
         }
@@ -138,13 +153,10 @@ unsafe extern "C-unwind" fn receive(slot: *mut TupleTableSlot, decoder: *mut Des
     // The next receiver copies what it keeps, so the last row's memory can be used again.
     unsafe {
         let decoder = &*decoder.cast::<Decoder>();
-        let mut slot = slot;
-        if !decoder.columns.is_empty() {
-            pg_sys::MemoryContextReset(decoder.memory);
-            let memory = pg_sys::MemoryContextSwitchTo(decoder.memory);
-            slot = pg_sys::ExecStoreHeapTuple(decoder.decoded(slot), decoder.slot, false);
-            pg_sys::MemoryContextSwitchTo(memory);
-        }
+        pg_sys::MemoryContextReset(decoder.memory);
+        let memory = pg_sys::MemoryContextSwitchTo(decoder.memory);
+        let slot = pg_sys::ExecStoreHeapTuple(decoder.decoded(slot), decoder.slot, false);
+        pg_sys::MemoryContextSwitchTo(memory);
         let next = decoder.next;
         (*next)
             .receiveSlot
@@ -157,10 +169,8 @@ unsafe extern "C-unwind" fn finish(decoder: *mut DestReceiver) {
     // SAFETY: the receiver is a decoder that has been started.
     unsafe {
         let decoder = &*decoder.cast::<Decoder>();
-        if !decoder.columns.is_empty() {
-            pg_sys::ExecDropSingleTupleTableSlot(decoder.slot);
-            pg_sys::MemoryContextDelete(decoder.memory);
-        }
+        pg_sys::ExecDropSingleTupleTableSlot(decoder.slot);
+        pg_sys::MemoryContextDelete(decoder.memory);
         let next = decoder.next;
         if let Some(finish) = (*next).rShutdown {
             pg_guard_ffi_boundary(|| finish(next));
@@ -178,7 +188,8 @@ impl Decoder {
         unsafe {
             let actual = (*slot).tts_tupleDescriptor;
             let mut row = Row::of_slot(slot);
-            for &n in self.columns.iter().filter(|&&n| !row.nulls[n]) {
+            let columns = columns_to_decode(actual, self.form);
+            for n in columns.into_iter().filter(|&n| !row.nulls[n]) {
                 let [mut output, mut input, mut element] = [pg_sys::InvalidOid; 3];
                 pg_sys::getTypeOutputInfo(attribute(actual, n).atttypid, &mut output, &mut false);
                 pg_sys::getTypeInputInfo(

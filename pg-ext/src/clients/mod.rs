@@ -24,5 +24,5 @@ mod results;
 #[allow(unsafe_code)]
 mod screen;
 
-pub use cursors::run_fetch;
+pub use cursors::receiver_for;
 pub use hook::install as install_hook;

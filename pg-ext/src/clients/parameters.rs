@@ -119,9 +119,15 @@ unsafe fn parse_again(parser: &ParseState, query: &Query) -> Option<*mut RawStmt
 /// The types that the parameters would have if no column had been converted.
 /// One keeps its ztext type if it is passed to a function that takes no other.
 fn plain_types(inferred: &[Oid], query: Expr) -> Vec<Oid> {
-    let mut is_limited = vec![false; inferred.len()];
+    let mut is_varchar = vec![false; inferred.len()];
     let mut must_stay = vec![false; inferred.len()];
     tree::rebuild(query, &Scope::default(), &mut |node, _| {
+        let choices = node.choices();
+        if choices.iter().any(|choice| choice.typmod() >= 0) {
+            for n in choices.into_iter().filter_map(parameter_index) {
+                is_varchar[n] = true;
+            }
+        }
         for (function, arguments) in calls_in(node) {
             for (position, argument) in arguments.into_iter().enumerate() {
                 let Some(n) = parameter_index(argument) else {
@@ -129,7 +135,7 @@ fn plain_types(inferred: &[Oid], query: Expr) -> Vec<Oid> {
                 };
                 let name = function_name(function);
                 if name.starts_with("ztext_") {
-                    is_limited[n] |= name.ends_with("_limit");
+                    is_varchar[n] |= name.ends_with("_limit");
                 } else {
                     must_stay[n] |= !accepts_text(function, position);
                 }
@@ -138,7 +144,7 @@ fn plain_types(inferred: &[Oid], query: Expr) -> Vec<Oid> {
         node
     });
     let plain = |(n, &type_oid): (usize, &Oid)| {
-        let element = if is_limited[n] {
+        let element = if is_varchar[n] {
             pg_sys::VARCHAROID
         } else {
             pg_sys::TEXTOID

@@ -99,6 +99,11 @@ impl Tracer {
         let found = match value.tag() {
             NodeTag::T_Const | NodeTag::T_Param | NodeTag::T_CollateExpr => None,
             NodeTag::T_Var => self.column(value, scope),
+            NodeTag::T_FieldSelect => self.field(value),
+            NodeTag::T_SubscriptingRef => value
+                .container()
+                .filter(|&array| holds_strings(array))
+                .map(|array| self.trace(array, scope)),
             NodeTag::T_SubLink => value
                 .subquery()
                 .and_then(|query| self.source(value, scope.output(query, 1)?)),
@@ -135,9 +140,26 @@ impl Tracer {
         self.source(column, scope.source(&var)?)
     }
 
+    fn field(&mut self, value: Expr) -> Option<PlainType> {
+        let number = value.fields::<pg_sys::FieldSelect>()?.fieldnum;
+        self.source(
+            value,
+            Source::of_field(value.container()?.type_oid(), number)?,
+        )
+    }
+
     fn source(&mut self, value: Expr, source: Source) -> Option<PlainType> {
         match source {
-            Source::Computed(scope, value) => Some(self.trace(value, &scope)),
+            // A later row of VALUES may have had no length limit.
+            Source::Computed(scope, source)
+                if holds_codes(value.type_oid()) && value.typmod() < 0 =>
+            {
+                Some(PlainType {
+                    typmod: -1,
+                    ..self.trace(source, &scope)
+                })
+            }
+            Source::Computed(scope, source) => Some(self.trace(source, &scope)),
             // A type that has a collation has kept all that there is to know.
             Source::Stored(..) if value.collation() != pg_sys::InvalidOid => None,
             Source::Stored(table, number) => {

@@ -85,7 +85,7 @@ impl Editor {
             | NodeTag::T_CoerceViaIO
             | NodeTag::T_ArrayCoerceExpr => match node.as_cast() {
                 Some(_) => return without_added_cast(node),
-                None => with_varchar_arguments(node),
+                None => with_pinned_arguments(node),
             },
             NodeTag::T_CoalesceExpr | NodeTag::T_MinMaxExpr | NodeTag::T_CaseExpr => {
                 with_bare_choices(node)
@@ -93,6 +93,14 @@ impl Editor {
             NodeTag::T_Aggref | NodeTag::T_WindowFunc => with_plain_extreme(node),
             NodeTag::T_CommonTableExpr => return with_pinned_recursion(node),
             NodeTag::T_Query => return with_bare_literals(node),
+            // A variable of a JSON path can have only one of the server's own types.
+            #[cfg(any(feature = "pg17", feature = "pg18"))]
+            NodeTag::T_JsonExpr => {
+                node.replace_json_variables(
+                    |it| if is_plain(it.type_oid()) { pin(it) } else { it },
+                );
+                node
+            }
             NodeTag::T_ArrayExpr | NodeTag::T_SubLink => node,
             _ => {
                 let is_array_test = node.tag() == NodeTag::T_ScalarArrayOpExpr;
@@ -227,17 +235,27 @@ fn without_added_cast(node: Expr) -> Expr {
     }
 }
 
-/// Pins each argument that is declared as `varchar`.
-/// A ztext value would choose a function of the same name that takes `text`.
-fn with_varchar_arguments(node: Expr) -> Expr {
+/// Pins each argument that is declared as `varchar`, or that must have the same type as another.
+/// A ztext value would choose a function of the same name that takes `text`, or find none.
+fn with_pinned_arguments(node: Expr) -> Expr {
     let call = node.function_call().expect("the node is a call");
     let declared = argument_types(call.function);
-    if !declared.contains(&pg_sys::VARCHAROID) {
+    let must_agree = [
+        pg_sys::ANYELEMENTOID,
+        pg_sys::ANYNONARRAYOID,
+        pg_sys::ANYARRAYOID,
+    ];
+    let needs_one_type = declared.iter().filter(|it| must_agree.contains(it)).count() > 1;
+    if !needs_one_type && !declared.contains(&pg_sys::VARCHAROID) {
         return node;
     }
-    let edit = |&argument: &Expr| match argument.type_oid() {
-        pg_sys::VARCHAROID if argument.tag() != NodeTag::T_NamedArgExpr => pin(argument),
-        _ => argument,
+    let edit = |&argument: &Expr| {
+        let is_named = argument.tag() == NodeTag::T_NamedArgExpr;
+        if is_plain(argument.type_oid()) && !is_named {
+            pin(argument)
+        } else {
+            argument
+        }
     };
     node.call_with(&call.arguments.iter().map(edit).collect::<Vec<_>>())
 }

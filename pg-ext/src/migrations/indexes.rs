@@ -132,6 +132,8 @@ impl Index {
         }
     }
 
+    /// Returns `InvalidOid` for an expression that the server will refuse.
+    ///
     /// # Safety
     /// `value` is an expression that the parser made.
     unsafe fn type_of(&self, value: *mut Node) -> Oid {
@@ -139,7 +141,8 @@ impl Index {
         // SAFETY: as the caller promises. The analysis changes only the copy.
         unsafe {
             let copy = pg_sys::copyObjectImpl(value.cast()).cast();
-            pg_sys::exprType(pg_sys::transformExpr(self.parser, copy, kind))
+            let analyzed = syntax::analyze_ahead(|| pg_sys::transformExpr(self.parser, copy, kind));
+            analyzed.map_or(pg_sys::InvalidOid, |value| pg_sys::exprType(value))
         }
     }
 

@@ -5,20 +5,23 @@
 //!
 //! - [`indexes`] gives a new index the keys that a conversion would have given it.
 //! - [`tables`] gives a column the type of the one that a foreign key or inheritance ties it to.
+//! - [`functions`] and [`views`] let a definition replace the one
+//!   that was made before a conversion.
 //!
 //! An event trigger does this, and so no preloading is needed.
 //! The server turns some statements into several, and fires no trigger for those.
 //! A hook sees them instead.
 
+mod functions;
 mod indexes;
 mod syntax;
 mod tables;
+mod views;
 
 use crate::server::call::{Call, export};
 use crate::server::failure::{ERRCODE_FEATURE_NOT_SUPPORTED, Failure, Result};
 use crate::server::internal::{self, with_latest_snapshot};
 use crate::server::settings::Switch;
-use crate::server::utility::Statement;
 use pgrx::pg_sys::{self, Datum, Node};
 use std::{cell::RefCell, ffi::CStr};
 use syntax::as_node;
@@ -52,7 +55,7 @@ thread_local! {
 pub fn define_setting() {
     ADAPT_MIGRATIONS.define(
         c"ztext.adapt_migrations",
-        c"Adapts CREATE INDEX, CREATE TABLE and ALTER TABLE to compressed columns.",
+        c"Adapts definitions that were written for plain text to compressed columns.",
     );
 }
 
@@ -73,6 +76,13 @@ unsafe fn adapt(statement: *mut Node) -> Vec<Loss> {
                 .map(Loss::Key)
                 .collect();
         }
+        if let Some(create) = as_node(statement) {
+            functions::adapt_create(create);
+        } else if let Some(drop) = as_node(statement) {
+            functions::adapt_drop(drop);
+        } else if let Some(create) = as_node(statement) {
+            views::adapt_replace(create);
+        }
         let columns = match (as_node(statement), as_node(statement)) {
             (Some(create), _) => tables::adapt_create(create),
             (_, Some(alter)) => tables::adapt_alter(alter),
@@ -80,6 +90,30 @@ unsafe fn adapt(statement: *mut Node) -> Vec<Loss> {
         };
         columns.into_iter().map(Loss::Column).collect()
     }
+}
+
+/// Adapts a statement, and keeps its losses until it has run.
+///
+/// # Safety
+/// As for [`adapt`].
+unsafe fn begin(statement: *mut Node) {
+    // A statement that failed may have had the same address.
+    take_losses(statement);
+    // SAFETY: as the caller promises.
+    let losses = unsafe { adapt(statement) };
+    if !losses.is_empty() {
+        RUNNING.with_borrow_mut(|running| {
+            running.truncate(MAX_RUNNING - 1);
+            running.insert(0, (statement, losses));
+        });
+    }
+}
+
+fn take_losses(statement: *mut Node) -> Vec<Loss> {
+    RUNNING.with_borrow_mut(|running| {
+        let at = running.iter().position(|entry| entry.0 == statement);
+        at.map_or(Vec::new(), |at| running.remove(at).1)
+    })
 }
 
 /// Runs before and after each statement that may need adapting.
@@ -91,48 +125,48 @@ fn on_event(call: &Call) -> Result<Datum> {
             return Err(Failure::new(ERRCODE_FEATURE_NOT_SUPPORTED, cause));
         };
         let statement = event.parsetree;
-        let remembered = RUNNING.with_borrow_mut(|running| {
-            let at = running.iter().position(|entry| entry.0 == statement)?;
-            Some(running.remove(at).1)
-        });
         if CStr::from_ptr(event.event) == c"ddl_command_end" {
-            for loss in remembered.unwrap_or_default() {
+            for loss in take_losses(statement) {
                 match loss {
                     Loss::Column(column) => column.remember(statement),
                     Loss::Key(options) => options.remember(),
                 }
             }
-            return Ok(call.null());
-        }
-        // The trigger's own memory is freed when it returns, and the new nodes must outlive it.
-        let own_memory = pg_sys::MemoryContextSwitchTo((*pg_sys::CurrentMemoryContext).parent);
-        let losses = adapt(statement);
-        pg_sys::MemoryContextSwitchTo(own_memory);
-        if !losses.is_empty() {
-            RUNNING.with_borrow_mut(|running| {
-                running.truncate(MAX_RUNNING - 1);
-                running.insert(0, (statement, losses));
-            });
+        } else {
+            // The trigger's own memory is freed when it returns, and the new nodes must outlive it.
+            let own_memory = pg_sys::MemoryContextSwitchTo((*pg_sys::CurrentMemoryContext).parent);
+            begin(statement);
+            pg_sys::MemoryContextSwitchTo(own_memory);
         }
     }
     Ok(call.null())
 }
 
-/// Adapts and runs a statement that is part of another, such as the foreign keys of a new table.
-pub fn run_part(statement: Statement) {
-    let node = statement.node();
-    // SAFETY: the node may be changed, and outlives the statement.
-    unsafe {
-        let losses = if is_installed() {
-            adapt(node)
-        } else {
-            Vec::new()
-        };
-        statement.run();
-        for loss in losses {
-            if let Loss::Column(column) = loss {
+/// Runs before a statement that is part of another, such as the foreign keys of a new table.
+///
+/// # Safety
+/// `statement` is a node that may be changed.
+pub unsafe fn before_part(statement: *mut Node) {
+    if is_installed() {
+        // SAFETY: as the caller promises.
+        unsafe { begin(statement) }
+    } else {
+        take_losses(statement);
+    }
+}
+
+/// Runs after such a statement.
+/// The options of its keys are not recorded, since no trigger names its index.
+///
+/// # Safety
+/// `statement` is the node that has just run.
+pub unsafe fn after_part(statement: *mut Node) {
+    for loss in take_losses(statement) {
+        if let Loss::Column(column) = loss {
+            // SAFETY: as the caller promises.
+            unsafe {
                 pg_sys::CommandCounterIncrement();
-                column.remember(node);
+                column.remember(statement);
             }
         }
     }

@@ -5,8 +5,9 @@ use crate::server::list::{list_of_pointers, pointers};
 use crate::server::memory::new_node;
 use crate::server::relation::{self, Column};
 use pgrx::pg_sys::{self, List, Node, NodeTag, Oid, RangeVar, panic::pgrx_extern_c_guard};
+use pgrx::{PgSqlErrorCode, PgTryBuilder, pg_sys::panic::CaughtError};
 use std::ffi::{CStr, c_char, c_void};
-use std::ptr;
+use std::{panic::AssertUnwindSafe, ptr};
 
 /// The node, if it is of the kind `T`.
 ///
@@ -77,16 +78,16 @@ impl Table {
     }
 }
 
-/// The type and the modifier that a column's definition names.
+/// The type and the modifier that a name stands for.
 /// There are none for `serial`, or for a name that the server will refuse.
 ///
 /// # Safety
-/// `column` is a node that the parser made.
-pub unsafe fn declared_type(column: &pg_sys::ColumnDef) -> Option<(Oid, i32)> {
+/// `name` is null, or a node that the parser made.
+pub unsafe fn type_named(name: *const pg_sys::TypeName) -> Option<(Oid, i32)> {
     let mut typmod = -1;
     // SAFETY: as the caller promises. The row that is found is pinned until it is released.
     unsafe {
-        let name = column.typeName.as_ref()?;
+        let name = name.as_ref()?;
         let row = pg_sys::LookupTypeName(ptr::null_mut(), name, &mut typmod, true);
         (!row.is_null()).then(|| {
             let type_oid = pg_sys::typeTypeId(row);
@@ -108,6 +109,20 @@ pub unsafe fn collation_named(name: *mut List) -> Oid {
     unsafe { pg_sys::get_collation_oid(name, false) }
 }
 
+/// Analyzes a part of a statement ahead of the server. Returns `None` if that part has a mistake.
+/// The server then raises the same error itself, with its position, which pgrx would lose.
+/// So the transaction is still rolled back, and releases what the failed analysis held.
+pub fn analyze_ahead<R>(analyze: impl FnOnce() -> R) -> Option<R> {
+    let class_of = |code: PgSqlErrorCode| code as isize & 0xfff;
+    let mistakes = class_of(PgSqlErrorCode::ERRCODE_SYNTAX_ERROR);
+    PgTryBuilder::new(AssertUnwindSafe(|| Some(analyze())))
+        .catch_others(|error| match &error {
+            CaughtError::PostgresError(it) if class_of(it.sql_error_code()) == mistakes => None,
+            _ => error.rethrow(),
+        })
+        .execute()
+}
+
 /// A list of identifiers.
 pub fn qualified_name(parts: &[*const c_char]) -> *mut List {
     // SAFETY: every caller passes C strings, which are copied.
@@ -127,15 +142,19 @@ pub fn column_reference(name: *const c_char) -> *mut Node {
     .cast()
 }
 
-pub fn cast_to_text(value: *mut Node) -> *mut Node {
+pub fn cast(value: *mut Node, type_oid: Oid, typmod: i32) -> *mut Node {
     new_node(pg_sys::TypeCast {
         type_: NodeTag::T_TypeCast,
         arg: value,
         // SAFETY: this only allocates.
-        typeName: unsafe { pg_sys::makeTypeNameFromOid(pg_sys::TEXTOID, -1) },
+        typeName: unsafe { pg_sys::makeTypeNameFromOid(type_oid, typmod) },
         location: -1,
     })
     .cast()
+}
+
+pub fn cast_to_text(value: *mut Node) -> *mut Node {
+    cast(value, pg_sys::TEXTOID, -1)
 }
 
 type Visit<'a> = &'a mut dyn FnMut(*mut Node);

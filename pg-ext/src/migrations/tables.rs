@@ -5,7 +5,7 @@
 //! Neither happens if the server can do without it.
 
 use super::indexes::adapt_exclusion;
-use super::syntax::{Table, as_node, collation_named, declared_type, names_in, nodes_in};
+use super::syntax::{Table, as_node, collation_named, names_in, nodes_in, type_named};
 use crate::server::collation::is_deterministic;
 use crate::server::internal;
 use crate::server::relation::{Column, is_owned};
@@ -232,7 +232,7 @@ fn adapt_child(child: &Table, parent: &Table) {
 unsafe fn adapt_change_of_type(table: &Table, name: &CStr, new: &ColumnDef) {
     if let Some(column) = table.column(name).filter(|column| is_compressed(column.type_oid))
         // SAFETY: as the caller promises.
-        && let Some((wanted, _)) = unsafe { declared_type(new) }
+        && let Some((wanted, _)) = unsafe { type_named(new.typeName) }
         && !is_compressed(wanted)
     {
         convert(table, column, wanted);
@@ -264,7 +264,7 @@ unsafe fn adapt_new_column(
             .chain(shared)
             .filter(|(key, _)| key.contype == ConstrType::CONSTR_FOREIGN);
         let wanted = keys.find_map(|(key, position)| {
-            let (own_type, _) = declared_type(column).filter(|it| is_plain(it.0))?;
+            let (own_type, _) = type_named(column.typeName).filter(|it| is_plain(it.0))?;
             let parent = referenced_table(key, table)?;
             let key_type = referenced_column(key, &parent, position)?.type_oid;
             must_follow(own_type, key_type).then_some(key_type)
@@ -299,7 +299,7 @@ unsafe fn declare_as(column: &mut ColumnDef, wanted: Oid) -> Option<DeclaredColu
     let wanted = ColumnType::of(wanted)?;
     // SAFETY: as the caller promises.
     unsafe {
-        let (plain, typmod) = declared_type(column).filter(|it| is_plain(it.0))?;
+        let (plain, typmod) = type_named(column.typeName).filter(|it| is_plain(it.0))?;
         let declared = DeclaredColumn {
             name: CStr::from_ptr(column.colname).into(),
             is_varchar: plain == pg_sys::VARCHAROID,

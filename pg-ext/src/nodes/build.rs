@@ -223,6 +223,18 @@ impl Expr {
         copy
     }
 
+    /// Replaces each value after the PASSING of a JSON function, in the node itself.
+    #[cfg(any(feature = "pg17", feature = "pg18"))]
+    pub fn replace_json_variables(self, replace: impl Fn(Expr) -> Expr) {
+        assert!(self.tag() == NodeTag::T_JsonExpr);
+        // SAFETY: the tag gives the node's type, and the values are a list of nodes.
+        unsafe {
+            let values = &mut (*self.raw::<pg_sys::JsonExpr>()).passing_values;
+            let old = super::expr::expressions(*values);
+            *values = list_of(&old.into_iter().map(replace).collect::<Vec<_>>());
+        }
+    }
+
     /// Replaces the test of a subquery such as `IN (SELECT ...)`, in the node itself.
     pub fn set_subquery_test(self, test: Expr) {
         assert!(self.tag() == NodeTag::T_SubLink);

@@ -58,6 +58,7 @@ macro_rules! node_kinds {
 }
 
 node_kinds! {
+    A_Star = T_A_Star,
     Aggref = T_Aggref,
     AlterTableCmd = T_AlterTableCmd,
     AlterTableStmt = T_AlterTableStmt,
@@ -70,25 +71,36 @@ node_kinds! {
     CollateClause = T_CollateClause,
     CollateExpr = T_CollateExpr,
     ColumnDef = T_ColumnDef,
+    ColumnRef = T_ColumnRef,
     CommonTableExpr = T_CommonTableExpr,
     Const = T_Const,
     Constraint = T_Constraint,
+    CreateFunctionStmt = T_CreateFunctionStmt,
     CreateStmt = T_CreateStmt,
+    DropStmt = T_DropStmt,
     EventTriggerData = T_EventTriggerData,
+    FieldSelect = T_FieldSelect,
     FuncExpr = T_FuncExpr,
+    FunctionParameter = T_FunctionParameter,
     IndexElem = T_IndexElem,
     IndexStmt = T_IndexStmt,
     JoinExpr = T_JoinExpr,
     MinMaxExpr = T_MinMaxExpr,
     NamedArgExpr = T_NamedArgExpr,
     NullTest = T_NullTest,
+    ObjectWithArgs = T_ObjectWithArgs,
     Param = T_Param,
     Query = T_Query,
     RangeVar = T_RangeVar,
     RelabelType = T_RelabelType,
+    ResTarget = T_ResTarget,
+    SelectStmt = T_SelectStmt,
     String = T_String,
     SubLink = T_SubLink,
+    SubscriptingRef = T_SubscriptingRef,
+    TypeName = T_TypeName,
     Var = T_Var,
+    ViewStmt = T_ViewStmt,
     WindowFunc = T_WindowFunc,
 }
 
@@ -148,6 +160,15 @@ impl Expr {
         let elements = self.fields::<pg_sys::ArrayExpr>().map(|it| it.elements);
         // SAFETY: the elements are a list of nodes.
         elements.map_or(Vec::new(), |list| unsafe { expressions(list) })
+    }
+
+    /// The array of `array[n]`, or the row of `(row).field`.
+    pub fn container(self) -> Option<Expr> {
+        let array = self
+            .fields::<pg_sys::SubscriptingRef>()
+            .map(|it| it.refexpr);
+        let row = self.fields::<pg_sys::FieldSelect>().map(|it| it.arg);
+        array.or(row).map(|found| Expr(found.cast()))
     }
 
     /// The value of an argument `name => value`, or else the node itself.

@@ -18,7 +18,7 @@ thread_local! {
     static KNOWN: RefCell<BTreeMap<(u32, i16), Original>> = const { RefCell::new(BTreeMap::new()) };
 }
 
-/// What a column was, from a cache. The statement has locked its table, or a view of it.
+/// What a column was, from a cache.
 pub fn original_of(table: Oid, number: i16) -> Original {
     static WATCH: Once = Once::new();
     // SAFETY: the library is never unloaded, so the callback stays valid.

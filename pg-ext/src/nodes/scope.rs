@@ -44,6 +44,18 @@ pub enum Source {
 }
 
 impl Source {
+    /// The source of a field of a row, if the row has a table's type.
+    pub fn of_field(row_type: Oid, number: i16) -> Option<Source> {
+        // SAFETY: catalog look-ups by OIDs, which give 0 where they find nothing.
+        let (table, kind) = unsafe {
+            let table = pg_sys::get_typ_typrelid(row_type);
+            (table, pg_sys::get_rel_relkind(table) as u8)
+        };
+        let is_table =
+            [pg_sys::RELKIND_RELATION, pg_sys::RELKIND_PARTITIONED_TABLE].contains(&kind);
+        (is_table && number > 0).then_some(Source::Stored(table, number))
+    }
+
     fn origin(self) -> Origin {
         match self {
             Source::Stored(table, number) => stored_origin(table, number),
@@ -199,7 +211,7 @@ impl Scope {
     }
 
     /// Finds where a column of a FROM clause comes from.
-    /// It returns `None` for the column of a function or of `VALUES`.
+    /// For `VALUES`, that is the first row.
     pub fn source(&self, column: &pg_sys::Var) -> Option<Source> {
         let scope = self.outer(column.varlevelsup)?;
         let number = column.varattno;
@@ -224,6 +236,16 @@ impl Scope {
                 }
                 RTEKind::RTE_RELATION => Some(Source::Stored(entry.relid, number)),
                 RTEKind::RTE_SUBQUERY => scope.output(Expr::new(entry.subquery)?, number),
+                RTEKind::RTE_VALUES => nth(cells(entry.values_lists).first()?.ptr_value.cast()),
+                RTEKind::RTE_FUNCTION => {
+                    let [only] = pointers::<pg_sys::RangeTblFunction>(entry.functions)[..] else {
+                        return None;
+                    };
+                    let call = Expr::new((*only).funcexpr)?;
+                    let is_whole = call.type_oid() == column.vartype;
+                    Source::of_field(call.type_oid(), number)
+                        .or_else(|| is_whole.then(|| Source::Computed(scope.clone(), call)))
+                }
                 RTEKind::RTE_JOIN => nth(entry.joinaliasvars),
                 #[cfg(feature = "pg18")]
                 RTEKind::RTE_GROUP => nth(entry.groupexprs),
