@@ -8,7 +8,7 @@ const LEAST_SAVING: f64 = 0.1;
 
 /// PPM keeps no order and is slower.
 /// So it is advised only if its output is less than this share of the order-preserving codec's.
-const PPM_SHARE: f64 = 0.9;
+pub const PPM_SHARE: f64 = 0.9;
 
 /// The size of the sample of long rows, and the most of one row that it keeps.
 const LONG_SAMPLE_BYTES: usize = 1 << 20;
@@ -80,6 +80,13 @@ impl Advisor {
 
     /// Trains a model and measures the sample, which takes up to a few seconds.
     pub fn advise(&self, limits: &Limits) -> Result<Advice> {
+        let (advice, _) = self.advise_with_model(limits)?;
+        Ok(advice)
+    }
+
+    /// The advice, with the trained model that it measured.
+    pub(crate) fn advise_with_model(&self, limits: &Limits) -> Result<(Advice, Model)> {
+        let fitted = self.trainer.fit(limits)?;
         let rows = &self.long_rows;
         let tn31_bytes =
             match rows.scaled_size(limits, |row, out| tn31::compress_into(row, limits, out)) {
@@ -92,7 +99,7 @@ impl Advisor {
             row_count: rows.row_count,
             text_bytes: rows.text_bytes,
             builtin_bytes: self.trainer.column_bytes(Model::builtin(), limits)?,
-            trained_bytes: self.trainer.fit(limits)?.total_bytes,
+            trained_bytes: fitted.total_bytes,
             unishox_bytes: rows.scaled_size(limits, |row, out| {
                 unishox::compress_into(row, preset, limits, out)
             })?,
@@ -102,10 +109,11 @@ impl Advisor {
             })?,
             advice: String::new(),
         };
-        Ok(Advice {
+        let advice = Advice {
             advice: sentence(&sizes),
             ..sizes
-        })
+        };
+        Ok((advice, fitted.model))
     }
 }
 

@@ -43,6 +43,9 @@ mod ordered;
 mod paged;
 pub mod ppm;
 mod sample;
+#[cfg(feature = "extensions")]
+#[doc(hidden)]
+pub mod shrink;
 pub mod tn31;
 mod token;
 pub mod unicode;

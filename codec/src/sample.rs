@@ -115,14 +115,14 @@ impl Sample {
 }
 
 /// At most `limit` bytes from the start of a row, not cut inside a UTF-8 character.
-fn head_of(row: &[u8], limit: usize) -> &[u8] {
+pub fn head_of(row: &[u8], limit: usize) -> &[u8] {
     let is_boundary = |&end: &usize| row.get(end).is_none_or(|&byte| !is_continuation(byte));
     let end = (limit - 3..=limit).rev().find(is_boundary).unwrap_or(limit);
     &row[..end.min(row.len())]
 }
 
 /// Turns a number into a pseudo-random one, with the finaliser of SplitMix64.
-fn mix(number: u64) -> u64 {
+pub fn mix(number: u64) -> u64 {
     let z = number.wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let z = (z ^ z >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     let z = (z ^ z >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);

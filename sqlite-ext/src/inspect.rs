@@ -2,33 +2,20 @@
 
 use crate::api::{OwnedValue, Statement};
 use crate::connection::ConnectionState;
-use crate::error::{Error, Result, bail};
-use crate::schema::model_store::{self, ModelRef};
+use crate::connection::models::model_of;
+use crate::error::{Error, Result};
 use crate::schema::{Catalog, Column, Table, find_defect};
 use crate::sql::{literal, quote};
 use crate::storage::{Affinity, Coder};
+use crate::survey::Description;
 use rusqlite::types::ValueRef;
-use ztext::{Advisor, Limits, Model};
+use ztext::{Advisor, Limits, Model, shrink};
 
 /// An error message shows a longer value only by its size.
 const MAX_SHOWN_BYTES: usize = 1000;
 
 /// The rows of a table function.
 pub type Rows = Vec<Vec<OwnedValue>>;
-
-/// The model of a compressed column, read from the table's own database.
-pub fn model_of(connection: &ConnectionState, table: &Table, column: &Column) -> Result<ModelRef> {
-    let Some(id) = &column.model else {
-        bail!("{}.{} is not compressed", table.name, column.name)
-    };
-    match connection.nested(|| model_store::read(connection.db, &table.schema, id))? {
-        Some(model) => Ok(model),
-        None => bail!(
-            "unknown model '{id}': database {} has lost it; restore it with ztext_add_model()",
-            table.schema
-        ),
-    }
-}
 
 /// Calls `visit` with each text of a plain or compressed column, and its stored size in bytes.
 pub fn for_each_text(
@@ -146,8 +133,12 @@ fn show(value: ValueRef) -> String {
 /// `ztext_advise`: one row for each column that has TEXT affinity or holds some text.
 pub fn advise(connection: &ConnectionState, table: &str) -> Result<Rows> {
     let table = Catalog::find_table(connection.db, table)?;
+    let catalog = Catalog::load(connection.db, &table.schema)?;
+    let members = table.columns.iter().map(|c| (table.clone(), c.clone()));
+    let description = Description::of_members(connection, &catalog, &Vec::from_iter(members))?;
+    let survey = description.sample(connection, 0)?;
     let mut rows = Vec::new();
-    for column in &table.columns {
+    for (number, column) in table.columns.iter().enumerate() {
         let mut advisor = Advisor::new();
         let mut stored = 0;
         let mut has_text = false;
@@ -157,7 +148,11 @@ pub fn advise(connection: &ConnectionState, table: &str) -> Result<Rows> {
             has_text = true;
         })?;
         if has_text || column.affinity.is_text() {
-            let report = connection.cancellable(|limits| advisor.advise(limits))?;
+            let (report, sentence) = connection.cancellable(|limits| {
+                let (report, trained) = shrink::measure(&advisor, limits)?;
+                let sentence = survey.advise(number, &report, &trained, limits)?;
+                Ok((report, sentence))
+            })?;
             let integer = |number: u64| OwnedValue::Integer(number as i64);
             rows.push(vec![
                 OwnedValue::text(&column.name),
@@ -169,7 +164,7 @@ pub fn advise(connection: &ConnectionState, table: &str) -> Result<Rows> {
                 integer(report.unishox_bytes),
                 report.tn31_bytes.map_or(OwnedValue::Null, integer),
                 integer(report.ppm_bytes),
-                OwnedValue::text(report.advice),
+                OwnedValue::text(sentence),
             ]);
         }
     }

@@ -10,6 +10,7 @@ mod inspect;
 mod schema;
 mod sql;
 mod storage;
+mod survey;
 mod vtab;
 
 use connection::{ConnectionState, SharedState};

@@ -66,6 +66,12 @@ impl Db {
         self.configure(ffi::SQLITE_DBCONFIG_LEGACY_ALTER_TABLE, UNCHANGED)
     }
 
+    /// Whether SQLite was built for a program that has threads.
+    pub fn allows_threads(self) -> bool {
+        // SAFETY: this only returns a constant.
+        unsafe { routine!(xthreadsafe)() != 0 }
+    }
+
     /// Whether the temporary database has been opened.
     pub fn has_temp(self) -> bool {
         // SAFETY: the connection is open, and the name ends with a NUL.

@@ -5,6 +5,7 @@ use super::model_cache::{CACHED_MODELS, Cached};
 use crate::api::Db;
 use crate::error::{Result, bail};
 use crate::schema::model_store::{ModelRef, STORE, read, read_copy};
+use crate::schema::{Column, Table};
 use crate::sql::qualified;
 use rusqlite::types::ValueRef;
 use ztext::ModelId;
@@ -54,6 +55,20 @@ pub fn find_for_decoding(connection: &ConnectionState, id: &ModelId) -> Result<M
         copies.insert(0, model.clone());
         Ok(model)
     })
+}
+
+/// The model of a compressed column, read from the table's own database.
+pub fn model_of(connection: &ConnectionState, table: &Table, column: &Column) -> Result<ModelRef> {
+    let Some(id) = &column.model else {
+        bail!("{}.{} is not compressed", table.name, column.name)
+    };
+    match connection.nested(|| read(connection.db, &table.schema, id))? {
+        Some(model) => Ok(model),
+        None => bail!(
+            "unknown model '{id}': database {} has lost it; restore it with ztext_add_model()",
+            table.schema
+        ),
+    }
 }
 
 fn is_still_stored(connection: &ConnectionState, cached: &Cached) -> bool {

@@ -1,8 +1,8 @@
 //! Refuses a conversion that would change the meaning of some part of the schema.
 
+use super::Change;
 use super::to_storage::fts_content;
 use super::transaction::with_actions;
-use super::{Change, Group};
 use crate::analysis::{Snapshot, WriteStatement};
 use crate::api::{Db, Statement};
 use crate::error::{Result, bail};
@@ -19,9 +19,14 @@ const USE_A_BLOB: &str = "keep it in a BLOB column with ztext_compress() instead
 const SQLITE_PREFIX: &str = "sqlite_";
 
 /// Makes the checks that need only the tables and columns, before time is spent on training.
-pub fn before_compressing(db: Db, group: &Group) -> Result<()> {
-    for (table, column) in &group.members {
-        own_table(db, &group.catalog, table)?;
+pub fn before_compressing(
+    db: Db,
+    catalog: &Catalog,
+    links: &Links,
+    members: &[(Table, Column)],
+) -> Result<()> {
+    for (table, column) in members {
+        own_table(db, catalog, table)?;
         let name = format!("{}.{}", table.name, column.name);
         let declared = &column.declared;
         let is_rowid = table
@@ -37,23 +42,21 @@ pub fn before_compressing(db: Db, group: &Group) -> Result<()> {
             };
             bail!("{name} is declared {declared}{context} and cannot hold text");
         }
-        for link in group
-            .links
+        for link in links
             .iter()
             .filter(|link| link.is_from(&table.name, &column.name))
         {
-            foreign_key(&name, column, link, link.target(db, &group.catalog)?)?;
+            foreign_key(&name, column, link, link.target(db, catalog)?)?;
         }
     }
     Ok(())
 }
 
-/// Fails unless `table` belongs to the user, and a virtual table can stand in for it.
-fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
-    let name = &table.name;
+/// Whether a table is the user's own, and not SQLite's or an extension's.
+pub fn belongs_to_user(db: Db, catalog: &Catalog, name: &str) -> Result<bool> {
     let kinds = format!(
         "PRAGMA {}.table_list({})",
-        quote(&table.schema),
+        quote(&catalog.schema),
         quote(name)
     );
     let Some(kind) = db.query(&kinds, [], |row| row.get::<_, String>(2))?.pop() else {
@@ -63,7 +66,13 @@ fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
         .get(..SQLITE_PREFIX.len())
         .is_some_and(|start| eq_identifier(start, SQLITE_PREFIX))
         || eq_identifier(name, STORE);
-    if is_internal || kind == "shadow" || catalog.public_name(name) != name {
+    Ok(!is_internal && kind != "shadow" && catalog.public_name(name) == name)
+}
+
+/// Fails unless `table` belongs to the user, and a virtual table can stand in for it.
+fn own_table(db: Db, catalog: &Catalog, table: &Table) -> Result<()> {
+    let name = &table.name;
+    if !belongs_to_user(db, catalog, name)? {
         bail!("{name} belongs to SQLite or to an extension; name a table of your own");
     }
     if table.schema == "temp" {

@@ -1,6 +1,6 @@
-//! `ztext_enable`, `ztext_retrain` and `ztext_disable`.
+//! `ztext_enable`, `ztext_retrain` and `ztext_disable`, and their forms for a whole database.
 //!
-//! All three are one operation, which gives some tables a new [`Spec`]:
+//! All are one operation, which gives some tables a new [`Spec`]:
 //!
 //! 1. `to_plain` turns the schema's text into what it would be for plain tables.
 //! 2. `to_storage` rewrites that text for the new specs.
@@ -9,23 +9,26 @@
 //! After each of those steps, `checks` refuses whatever would lose its meaning.
 
 mod checks;
+mod database;
 mod lifecycle;
+mod obstacles;
 mod rewrite;
 mod to_plain;
 mod to_storage;
 mod transaction;
 mod triggers;
 
+pub use database::{disable_all, shrink, shrink_plan};
 pub use lifecycle::{drop_storage, rename_storage};
 pub use transaction::atomically;
 
 use crate::api::Db;
 use crate::connection::{ConnectionState, models};
 use crate::error::{Result, bail};
-use crate::inspect;
 use crate::schema::model_store::{self, ModelRef};
 use crate::schema::{Catalog, Column, Links, Spec, Table, find_defect};
 use crate::sql::eq_identifier;
+use crate::{inspect, survey};
 use ztext::{ModelId, Trainer};
 
 /// A table as it is now, and the spec that it is to get.
@@ -84,9 +87,14 @@ impl Group {
         for (table, column) in &self.members {
             inspect::for_each_text(connection, table, column, |text, _| trainer.add(text))?;
         }
-        Ok(connection
-            .cancellable(|limits| trainer.train_for_column(limits))?
-            .map_or(ModelRef::Builtin, ModelRef::new))
+        let trained = connection.cancellable(|limits| ztext::shrink::fit(&trainer, limits))?;
+        let survey = survey::Description::of_members(connection, &self.catalog, &self.members)?;
+        let survey = survey.sample(connection, 0)?;
+        let is_better = connection.cancellable(|limits| survey.prefers(&trained, limits))?;
+        Ok(match is_better {
+            true => ModelRef::new(trained),
+            false => ModelRef::Builtin,
+        })
     }
 
     /// Compresses every member under the model that `id` names, or under a newly trained one.
@@ -96,7 +104,7 @@ impl Group {
         id: Option<&ModelId>,
         options: &str,
     ) -> Result<ModelId> {
-        checks::before_compressing(connection.db, self)?;
+        checks::before_compressing(connection.db, &self.catalog, &self.links, &self.members)?;
         let model = id.map_or_else(|| self.train(connection), |id| models::find(connection, id))?;
         model_store::add(connection.db, &self.catalog.schema, &model)?;
         self.convert(connection.db, Some(&model.id()), options)?;
@@ -105,14 +113,34 @@ impl Group {
 
     /// Gives every member `model`, or makes it plain if that is `None`.
     fn convert(&self, db: Db, model: Option<&ModelId>, options: &str) -> Result<()> {
+        let targets = self.members.iter().map(|member| (member, model));
+        Conversion::prepare(db, &self.catalog, &self.links, targets, options)?.run(db)
+    }
+}
+
+/// A change of any number of columns, which has passed every check that needs no write.
+struct Conversion<'a> {
+    old: &'a Catalog,
+    new: Catalog,
+    changes: Vec<Change>,
+}
+
+impl<'a> Conversion<'a> {
+    /// Each target is a column with its new model, or with `None` if it is to become plain.
+    fn prepare<'t>(
+        db: Db,
+        old: &'a Catalog,
+        links: &Links,
+        targets: impl Iterator<Item = (&'t (Table, Column), Option<&'t ModelId>)>,
+        options: &str,
+    ) -> Result<Conversion<'a>> {
         let mut changes: Vec<Change> = Vec::new();
-        for (table, column) in &self.members {
+        for ((table, column), model) in targets {
             let known = changes
                 .iter()
                 .position(|change| eq_identifier(&change.table.name, &table.name));
             let at = known.unwrap_or_else(|| {
-                let has_defect =
-                    !table.spec.is_plain() && find_defect(&self.catalog, table).is_some();
+                let has_defect = !table.spec.is_plain() && find_defect(old, table).is_some();
                 changes.push(Change {
                     table: table.clone(),
                     spec: table.spec.clone(),
@@ -124,23 +152,31 @@ impl Group {
             changes[at].spec.add_options(options)?;
         }
         changes.retain(|change| change.spec != change.table.spec || change.has_defect);
+        let mut new = old.clone();
         if changes.is_empty() {
-            return Ok(());
+            return Ok(Conversion { old, new, changes });
         }
-        let mut catalog = self.catalog.clone();
         for change in changes
             .iter()
             .filter(|change| !change.table.spec.is_plain())
         {
-            to_plain::table(&mut catalog, &change.table)?;
+            to_plain::table(&mut new, &change.table)?;
         }
         for change in changes.iter().filter(|change| !change.spec.is_plain()) {
-            checks::plain_schema(&catalog, change)?;
+            checks::plain_schema(&new, change)?;
         }
-        to_storage::tables(db, &mut catalog, &changes)?;
-        checks::new_schema(db, &catalog, &self.links, &changes)?;
-        checks::keeps_compiling(db, &catalog.schema, || {
-            rewrite::apply(db, &self.catalog, &catalog, &changes)
+        to_storage::tables(db, &mut new, &changes)?;
+        checks::new_schema(db, &new, links, &changes)?;
+        Ok(Conversion { old, new, changes })
+    }
+
+    /// Rewrites each table once.
+    fn run(&self, db: Db) -> Result<()> {
+        if self.changes.is_empty() {
+            return Ok(());
+        }
+        checks::keeps_compiling(db, &self.old.schema, || {
+            rewrite::apply(db, self.old, &self.new, &self.changes)
         })
     }
 }
@@ -185,7 +221,7 @@ fn same_model(
     wanted: Option<&ModelId>,
 ) -> Result<()> {
     let Some(wanted) = wanted else { return Ok(()) };
-    let model = inspect::model_of(connection, table, column)?;
+    let model = models::model_of(connection, table, column)?;
     if !wanted.matches(&model) {
         let name = &table.name;
         let id = model.id();

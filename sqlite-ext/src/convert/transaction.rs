@@ -78,7 +78,7 @@ fn undo(db: Db, was_in_transaction: bool) -> Result<()> {
 ///
 /// A reader would meet rows and a schema that it was not compiled for.
 /// While a writer runs, SQLite cannot open a savepoint.
-fn refuse_other_statements(connection: &ConnectionState) -> Result<()> {
+pub fn refuse_other_statements(connection: &ConnectionState) -> Result<()> {
     let running: Vec<_> = connection
         .db
         .running()

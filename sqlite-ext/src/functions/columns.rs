@@ -42,6 +42,14 @@ pub const FUNCTIONS: &[Function] = &[
     Function("ztext_disable", 2..=2, Direct, |call| {
         convert::disable(call.connection, &call.name(0)?, &call.name(1)?).map(OwnedValue::Integer)
     }),
+    Function("ztext_shrink", 0..=2, Direct, |call| {
+        let table = call.optional_name(0)?;
+        convert::shrink(call.connection, table.as_deref(), call.option(1)?).map(OwnedValue::Integer)
+    }),
+    Function("ztext_disable_all", 0..=1, Direct, |call| {
+        let table = call.optional_name(0)?;
+        convert::disable_all(call.connection, table.as_deref()).map(OwnedValue::Integer)
+    }),
     Function("ztext_verify", 2..=2, Direct, |call| {
         inspect::verify(call.connection, &call.name(0)?, &call.name(1)?).map(OwnedValue::Integer)
     }),

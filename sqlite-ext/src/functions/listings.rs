@@ -1,7 +1,9 @@
-//! The read-only table functions: `ztext_models`, `ztext_columns` and `ztext_advise`.
+//! The read-only table functions: `ztext_models`, `ztext_columns`, `ztext_advise` and
+//! `ztext_shrink_plan`.
 
 use crate::api::{Output, OwnedValue, Value};
 use crate::connection::ConnectionState;
+use crate::convert;
 use crate::error::{Error, Result, bail, guarded};
 use crate::inspect::{self, Rows};
 use crate::schema::{Catalog, model_store};
@@ -11,32 +13,35 @@ use sqlite_loadable::prelude::{
 use sqlite_loadable::table::{
     BestIndexError, ConstraintOperator, IndexInfo, VTab, VTabArguments, VTabCursor,
 };
-use std::{ffi::c_int, ptr, rc::Rc};
+use std::{ffi::c_int, ops::Range, ptr, rc::Rc};
 
 struct Listing {
     name: &'static str,
     columns: &'static str,
-    /// The position of the hidden column that takes the function's argument.
-    argument: Option<c_int>,
-    rows: fn(&ConnectionState, Option<&str>) -> Result<Rows>,
+    /// The positions of the last, hidden columns, which take the function's arguments.
+    arguments: Range<c_int>,
+    rows: fn(&ConnectionState, &Arguments) -> Result<Rows>,
 }
+
+/// One for each argument of the function. It is `None` if that was NULL or left out.
+type Arguments = [Option<String>];
 
 const MODELS: &str = "ztext_models";
 
 /// A table function has only one plan, so any fixed cost will do.
 const ESTIMATED_COST: f64 = 1000.0;
 
-static LISTINGS: [Listing; 3] = [
+static LISTINGS: [Listing; 4] = [
     Listing {
         name: MODELS,
         columns: "model TEXT, bytes INTEGER, schema_name TEXT HIDDEN",
-        argument: None,
+        arguments: 0..0,
         rows: models,
     },
     Listing {
         name: "ztext_columns",
         columns: "schema_name TEXT, table_name TEXT, column_name TEXT, model TEXT",
-        argument: None,
+        arguments: 0..0,
         rows: columns,
     },
     Listing {
@@ -44,12 +49,19 @@ static LISTINGS: [Listing; 3] = [
         columns: "column_name TEXT, row_count INTEGER, text_bytes INTEGER, stored_bytes INTEGER, builtin_bytes INTEGER, \
                   trained_bytes INTEGER, unishox_bytes INTEGER, tn31_bytes INTEGER, ppm_bytes INTEGER, advice TEXT, \
                   table_name TEXT HIDDEN",
-        argument: Some(10),
+        arguments: 10..11,
         rows: advise,
+    },
+    Listing {
+        name: "ztext_shrink_plan",
+        columns: "schema_name TEXT, table_name TEXT, column_name TEXT, action TEXT, model_group TEXT, \
+                  bytes_now INTEGER, bytes_after INTEGER, reason TEXT, only_table TEXT HIDDEN, options TEXT HIDDEN",
+        arguments: 8..10,
+        rows: shrink_plan,
     },
 ];
 
-fn models(connection: &ConnectionState, _: Option<&str>) -> Result<Rows> {
+fn models(connection: &ConnectionState, _: &Arguments) -> Result<Rows> {
     let mut rows = Vec::new();
     for schema in connection.db.schemas()? {
         let found = model_store::list(connection.db, &schema)?.into_iter();
@@ -64,7 +76,7 @@ fn models(connection: &ConnectionState, _: Option<&str>) -> Result<Rows> {
     Ok(rows)
 }
 
-fn columns(connection: &ConnectionState, _: Option<&str>) -> Result<Rows> {
+fn columns(connection: &ConnectionState, _: &Arguments) -> Result<Rows> {
     let mut rows = Vec::new();
     for schema in connection.db.schemas()? {
         let found = Catalog::load(connection.db, &schema)?
@@ -79,14 +91,16 @@ fn columns(connection: &ConnectionState, _: Option<&str>) -> Result<Rows> {
     Ok(rows)
 }
 
-fn advise(connection: &ConnectionState, table: Option<&str>) -> Result<Rows> {
-    let Some(table) = table else {
+fn advise(connection: &ConnectionState, arguments: &Arguments) -> Result<Rows> {
+    let [Some(table)] = arguments else {
         bail!("name a table, as in SELECT * FROM ztext_advise('users')")
     };
-    let mut rows = inspect::advise(connection, table)?;
-    rows.iter_mut()
-        .for_each(|row| row.push(OwnedValue::text(table)));
-    Ok(rows)
+    inspect::advise(connection, table)
+}
+
+fn shrink_plan(connection: &ConnectionState, arguments: &Arguments) -> Result<Rows> {
+    let options = arguments[1].as_deref().unwrap_or_default().parse()?;
+    convert::shrink_plan(connection, arguments[0].as_deref(), options)
 }
 
 #[repr(C)]
@@ -107,8 +121,8 @@ impl<'vtab> VTab<'vtab> for Table {
         _: VTabArguments,
     ) -> sqlite_loadable::Result<(String, Table)> {
         let (connection, listing) = aux.cloned().ok_or("the table function has no connection")?;
-        // `ztext_advise` reads whole tables and trains models, so it is not innocuous.
-        if listing.argument.is_none() {
+        // The functions that take a table read its rows and train models, so they are not innocuous.
+        if listing.arguments.is_empty() {
             connection.db.declare_innocuous();
         }
         let base = sqlite3_vtab {
@@ -129,19 +143,23 @@ impl<'vtab> VTab<'vtab> for Table {
     }
 
     fn best_index(&self, mut info: IndexInfo) -> Result<(), BestIndexError> {
-        let mut arguments = info.constraints();
-        arguments.retain(|c| {
-            Some(c.column_idx()) == self.listing.argument && c.op() == Some(ConstraintOperator::EQ)
-        });
-        let is_given = !arguments.is_empty();
-        match arguments.iter_mut().find(|argument| argument.usable()) {
-            Some(argument) => {
-                argument.set_argv_index(1);
-                argument.set_omit(true);
+        // The plan's number has a bit for each argument that is given.
+        let mut given: c_int = 0;
+        for (bit, position) in self.listing.arguments.clone().enumerate() {
+            let mut terms = info.constraints();
+            terms.retain(|c| c.column_idx() == position && c.op() == Some(ConstraintOperator::EQ));
+            let is_given = !terms.is_empty();
+            match terms.iter_mut().find(|term| term.usable()) {
+                Some(term) => {
+                    given |= 1 << bit;
+                    term.set_argv_index(given.count_ones() as c_int);
+                    term.set_omit(true);
+                }
+                None if is_given => return Err(BestIndexError::Constraint),
+                None => {}
             }
-            None if is_given => return Err(BestIndexError::Constraint),
-            None => {}
         }
+        info.set_idxnum(given);
         info.set_estimated_cost(ESTIMATED_COST);
         Ok(())
     }
@@ -174,22 +192,31 @@ struct Cursor {
 impl VTabCursor for Cursor {
     fn filter(
         &mut self,
-        _: c_int,
+        given: c_int,
         _: Option<&str>,
         values: &[*mut sqlite3_value],
     ) -> sqlite_loadable::Result<()> {
         let rows = guarded(|| {
-            // SAFETY: SQLite's arguments are valid for this call.
-            let argument = values
-                .first()
-                .map(|&value| unsafe { Value::new(value.cast()) })
-                .filter(|v| !v.is_null());
-            let argument = argument
-                .map(Value::text)
-                .transpose()?
-                .map(String::from_utf8_lossy);
-            self.connection
-                .nested(|| (self.listing.rows)(&self.connection, argument.as_deref()))
+            let mut values = values.iter();
+            let mut arguments = Vec::new();
+            for bit in 0..self.listing.arguments.len() {
+                let value = (given >> bit & 1 == 1).then(|| values.next()).flatten();
+                // SAFETY: SQLite's arguments are valid for this call.
+                let value = value.map(|&value| unsafe { Value::new(value.cast()) });
+                let text = value
+                    .filter(|v| !v.is_null())
+                    .map(Value::text)
+                    .transpose()?;
+                arguments.push(text.map(|text| String::from_utf8_lossy(text).into_owned()));
+            }
+            let list = || (self.listing.rows)(&self.connection, &arguments);
+            let mut rows = self.connection.nested(list)?;
+            let hidden =
+                |text: &Option<String>| text.as_ref().map_or(OwnedValue::Null, OwnedValue::text);
+            for row in &mut rows {
+                row.extend(arguments.iter().map(hidden));
+            }
+            Ok(rows)
         });
         // sqlite-loadable passes the message to printf as its format.
         let escape = |error: Error| {

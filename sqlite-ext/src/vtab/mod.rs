@@ -150,7 +150,7 @@ impl Vtab {
             Some(id) if model_store::is_stored(self.connection.db, &self.table.schema, id)? => {
                 models::find(&self.connection, id)
             }
-            _ => inspect::model_of(&self.connection, &self.table, column),
+            _ => models::model_of(&self.connection, &self.table, column),
         };
         let model = model.map_err(|error| self.in_column(position, error))?;
         Ok(self.models[position].get_or_init(|| model))
