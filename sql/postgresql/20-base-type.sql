@@ -99,7 +99,7 @@ BEGIN
         CREATE FUNCTION {prefix}assign(inet) RETURNS {type} {pure} RETURN {prefix}encode($1::text, -1, false);
     $sql$, jsonb_build_object(
         'type', type, 'prefix', prefix, 'collatable', collatable,
-        'set_model', 'SET ztext.model = ' || quote_literal(encode(file, 'hex')),
+        'set_model', 'SET ztext.model_base64 = ' || quote_literal(translate(encode(file, 'base64'), E'\n=', '')),
         'read_limit', CASE WHEN collatable THEN 'ztext_internal.typmod_in' ELSE 'varchartypmodin' END));
 END $$;
 
@@ -110,12 +110,18 @@ LANGUAGE sql STABLE
 
 -- Gives a new function the owner of the type whose prefix it has, and lets every role call it.
 -- parts_of recognises a type's functions by that owner, and another superuser may be running this.
-CREATE FUNCTION ztext_internal.give_to_type(function text) RETURNS void LANGUAGE plpgsql AS $$
+-- Each change leaves a dead row in the catalog, so it makes only those that are needed.
+CREATE FUNCTION ztext_internal.give_to_type(function regprocedure) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-    owner constant text := (
-        SELECT proowner::regrole FROM ztext_internal.types JOIN pg_proc ON oid = holder
-        WHERE starts_with(function, prefix) ORDER BY collatable DESC LIMIT 1);
+    p constant pg_proc := (SELECT p FROM pg_proc p WHERE oid = function);
+    holder constant name := substring(p.proname FROM '^ztext_[^_]+_(?:c_)?') || 'model';
+    owner constant regrole := (
+        SELECT proowner FROM pg_proc WHERE (proname, pronamespace, prosrc) = (holder, p.pronamespace, 'ztext_type_model'));
 BEGIN
-    EXECUTE format('ALTER FUNCTION %s OWNER TO %s', function, coalesce(owner, 'CURRENT_USER'));
-    EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO PUBLIC', function);
+    IF owner <> p.proowner THEN
+        EXECUTE format('ALTER FUNCTION %s OWNER TO %s', function, owner);
+    END IF;
+    IF p.proacl IS NOT NULL THEN
+        EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO PUBLIC', function);
+    END IF;
 END $$;

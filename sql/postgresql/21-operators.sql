@@ -29,7 +29,7 @@ BEGIN
         'commutator',
             ', COMMUTATOR = OPERATOR(' || home || '.' || commutator_mark || c.commutator || commutator_mark || ')',
         'if_equality', CASE c.role WHEN 'eq' THEN if_equality END));
-    PERFORM ztext_internal.give_to_type(format('%s%s(%s, %s)', prefix, c.role, left_type, right_type));
+    PERFORM ztext_internal.give_to_type(format('%s%s(%s, %s)', prefix, c.role, left_type, right_type)::regprocedure);
 END $$;
 
 -- The `definition` of a C function whose calls the planner's support function may simplify.
@@ -210,7 +210,7 @@ BEGIN
         $sql$, jsonb_build_object('prefix', t.prefix, 'operands', operands, 'operators', (
             SELECT string_agg(format('OPERATOR %s %s.%s(%s)', strategy, t.home, operator, operands), ', ')
             FROM ztext_internal.comparisons WHERE strategy IS NOT NULL)));
-        PERFORM ztext_internal.give_to_type(format('%scmp(%s)', t.prefix, operands));
+        PERFORM ztext_internal.give_to_type(format('%scmp(%s)', t.prefix, operands)::regprocedure);
     END LOOP;
 END $$;
 

@@ -30,7 +30,7 @@ RETURNS TABLE (source regtype, target regtype, context text, function text, body
     SELECT t.type, other.type, 'IMPLICIT',
            format('%scast_%s(%s, integer, boolean)', CASE t.model WHEN 'builtin' THEN other.prefix ELSE t.prefix END,
                   other.model || CASE WHEN other.collatable THEN '_c' ELSE '' END, t.type::regtype),
-           format('IMMUTABLE RETURN %sencode(%sdecode($1), $2, $3)', other.prefix, t.prefix)
+           format('IMMUTABLE LANGUAGE C AS %L, %L', 'MODULE_PATHNAME', 'ztext_type_recode')
     FROM ztext_internal.types other WHERE other.type <> t.type
 $$;
 
@@ -52,7 +52,7 @@ BEGIN
         IF wanted.body IS NOT NULL AND to_regprocedure(wanted.function) IS NULL THEN
             EXECUTE format('CREATE FUNCTION %s RETURNS %s STRICT PARALLEL SAFE %s',
                 wanted.function, wanted.target, wanted.body);
-            PERFORM ztext_internal.give_to_type(wanted.function);
+            PERFORM ztext_internal.give_to_type(wanted.function::regprocedure);
         END IF;
         EXECUTE format('CREATE CAST (%s AS %s) WITH %s AS %s',
             wanted.source, wanted.target, coalesce('FUNCTION ' || wanted.function, 'INOUT'), wanted.context);

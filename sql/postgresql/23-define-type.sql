@@ -50,11 +50,12 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- Every query on a column calls its type's functions, so ALTER DEFAULT PRIVILEGES must not keep them from any role.
+-- A function with no list of privileges is open to all, and a grant would only leave a dead row in the catalog.
 CREATE FUNCTION ztext_internal.grant_type(t ztext_internal.types) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    EXECUTE format('GRANT USAGE ON TYPE %s TO PUBLIC; GRANT EXECUTE ON FUNCTION %s TO PUBLIC', t.type::regtype, (
-        SELECT string_agg(object::regprocedure::text, ', ') FROM ztext_internal.parts_of(t)
-        WHERE catalog = 'pg_proc'::regclass));
+    EXECUTE concat(format('GRANT USAGE ON TYPE %s TO PUBLIC;', t.type::regtype), (
+        SELECT 'GRANT EXECUTE ON FUNCTION ' || string_agg(object::regprocedure::text, ', ') || ' TO PUBLIC'
+        FROM ztext_internal.parts_of(t) JOIN pg_proc ON (catalog, object) = (tableoid, oid) WHERE proacl IS NOT NULL));
 END $$;
 
 CREATE FUNCTION ztext_internal.define_type(home regnamespace, name text, key text, file bytea, collatable boolean)

@@ -27,8 +27,10 @@ CREATE FUNCTION ztext_internal.model_key(model text) RETURNS text
 CREATE FUNCTION ztext_internal.file_key(file bytea) RETURNS text
     AS 'MODULE_PATHNAME', 'ztext_file_key' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 
+-- A model's file is in base64, or in hex if release 0.1.0 stored it.
 CREATE VIEW ztext_models AS
-SELECT t.model, octet_length(split_part(p.proconfig[1], '=', 2))::bigint / 2 AS bytes,
+SELECT t.model, octet_length(split_part(p.proconfig[1], '=', 2))::bigint
+           * CASE WHEN starts_with(p.proconfig[1], 'ztext.model=') THEN 2 ELSE 3 END / 4 AS bytes,
        t.type::regtype::text AS type_name
 FROM ztext_internal.types t JOIN pg_proc p ON p.oid = t.holder
 WHERE t.model <> 'builtin';
@@ -39,7 +41,7 @@ CREATE FUNCTION ztext_internal.fail(function text, state text, message text, det
 RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     message := function || ': ' ||
-        regexp_replace(message, '^(model_key|file_key|train_for_column_final|ztext_[a-z0-9_]+): ', '');
+        regexp_replace(message, '^(model_key|file_key|train_for_column_final|survey_[a-z]+|shrink_options|ztext_[a-z0-9_]+): ', '');
     CASE
         WHEN detail <> '' AND hint <> '' THEN
             RAISE USING ERRCODE = state, MESSAGE = message, DETAIL = detail, HINT = hint;
@@ -98,7 +100,7 @@ DECLARE
     existing regtype;
 BEGIN
     IF name IS NULL THEN
-        PERFORM ztext_internal.require_grant('ztext_enable', 'ztext_retrain');
+        PERFORM ztext_internal.require_grant('ztext_enable', 'ztext_retrain', 'ztext_shrink');
     ELSE
         PERFORM ztext_internal.require_grant('ztext_create_type');
         parts := parse_ident(name);

@@ -120,13 +120,15 @@ END $$;
 -- The functions that may need a cast once these columns are compressed.
 -- The server does not know what a body in quotes uses, so this searches the text of each for two things.
 -- One is a table or a view that changes. The other is a construct that needs exactly matching types.
-CREATE FUNCTION ztext_internal.functions_at_risk(keys bigint[]) RETURNS SETOF regprocedure LANGUAGE sql STABLE AS $$
+-- Before the conversion, it takes every string column of the views on these columns to change.
+CREATE FUNCTION ztext_internal.functions_at_risk(keys bigint[], is_converted boolean) RETURNS SETOF regprocedure
+LANGUAGE sql STABLE AS $$
     WITH changed AS (
         SELECT c.reltype, format('\m%s\M', ztext_internal.literally(c.relname)) AS names_table,
                format('\m(table|%s)\M|(select|returning|[,.])\s*\*',
                    string_agg(ztext_internal.literally(a.name), '|')) AS names_column
         FROM ztext_internal.attributes(ztext_internal.columns_in_reach(keys)) a JOIN pg_class c ON c.oid = a.relation
-        WHERE a.model IS NOT NULL GROUP BY c.reltype, c.relname
+        WHERE a.model IS NOT NULL OR NOT is_converted GROUP BY c.reltype, c.relname
     )
     SELECT p.oid FROM pg_proc p JOIN pg_language l ON l.oid = prolang JOIN pg_type result ON result.oid = prorettype
     WHERE p.oid >= 16384 AND lanname NOT IN ('c', 'internal')
@@ -158,7 +160,7 @@ $$;
 
 CREATE FUNCTION ztext_internal.warn_of_functions(function text, keys bigint[]) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-    names constant text := (SELECT string_agg(f::text, ', ') FROM ztext_internal.functions_at_risk(keys) f);
+    names constant text := (SELECT string_agg(f::text, ', ') FROM ztext_internal.functions_at_risk(keys, true) f);
     hidden constant text := (SELECT string_agg(f::text, ', ') FROM ztext_internal.hidden_overloads(keys) f);
 BEGIN
     IF hidden IS NOT NULL THEN

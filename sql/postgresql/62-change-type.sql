@@ -30,10 +30,34 @@ LANGUAGE sql AS $$
     FROM ztext_internal.attributes(keys) a WHERE a.model IS NULL;
 $$;
 
-CREATE FUNCTION ztext_internal.bytes_of(keys bigint[]) RETURNS bigint LANGUAGE sql AS $$
-    SELECT sum(pg_total_relation_size(relation))
+-- The size of each of these columns' tables, with its indexes.
+CREATE FUNCTION ztext_internal.table_sizes(keys bigint[]) RETURNS jsonb LANGUAGE sql AS $$
+    SELECT jsonb_object_agg(relation::text, pg_total_relation_size(relation))
     FROM (SELECT DISTINCT relation FROM ztext_internal.attributes(keys)) tables
 $$;
+
+-- Says how the tables' sizes have changed, and returns the bytes saved.
+CREATE FUNCTION ztext_internal.report_sizes(function text, before jsonb, after jsonb, is_compressing boolean)
+RETURNS bigint LANGUAGE plpgsql AS $$
+DECLARE
+    sizes record;
+BEGIN
+    FOR sizes IN
+        SELECT key AS name, sum(value::bigint) AS before, sum((after -> key)::bigint) AS after
+        FROM jsonb_each(before) GROUP BY ROLLUP (key) ORDER BY key NULLS LAST
+    LOOP
+        IF sizes.name IS NULL THEN
+            RAISE NOTICE '%: tables and indexes went from % to %: % bytes %', function,
+                pg_size_pretty(sizes.before), pg_size_pretty(sizes.after), abs(sizes.before - sizes.after),
+                CASE WHEN sizes.after <= sizes.before THEN 'saved' ELSE 'more' END;
+        ELSIF is_compressing AND sizes.after > sizes.before THEN
+            RAISE NOTICE '%: table % grew from % to %', function, sizes.name,
+                pg_size_pretty(sizes.before), pg_size_pretty(sizes.after)
+                USING HINT = 'ztext_disable takes a column back. ztext_shrink_plan shows which columns would shrink.';
+        END IF;
+    END LOOP;
+    RETURN sizes.before - sizes.after;
+END $$;
 
 CREATE FUNCTION ztext_internal.run_step(function text, step ztext_internal.step, path name[]) RETURNS void
 LANGUAGE plpgsql AS $$
@@ -142,28 +166,33 @@ END $$;
 CREATE FUNCTION ztext_internal.invalidate_plans() RETURNS void
     AS 'MODULE_PATHNAME', 'ztext_invalidate_plans' LANGUAGE C;
 
--- `new` is all NULL for plain text.
-CREATE FUNCTION ztext_internal.change_type(function text, keys bigint[], new ztext_internal.types, path name[])
-RETURNS void LANGUAGE plpgsql AS $$
+-- Gives each column the type at its position in `wanted`, and returns the bytes saved. Each table is rewritten once.
+-- The types are all collatable, or all not, or all NULL for plain text.
+CREATE FUNCTION ztext_internal.change_types(function text, keys bigint[], wanted oid[], path name[])
+RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
     -- A view may need a primary key, and a check may call a function. So the dependents go between the two.
     late constant ztext_internal.stage[] := '{add checks, add foreign keys, decorate}';
-    before bigint;
-    after bigint;
+    -- Any one of the new types, for the steps that need only their kind.
+    new constant ztext_internal.types := (SELECT t FROM ztext_internal.types t WHERE type = wanted[1]);
+    before jsonb;
     dependents ztext_internal.dependent[];
     plan record;
     step ztext_internal.step;
 BEGIN
     PERFORM ztext_internal.lock_for_change(keys);
-    before := ztext_internal.bytes_of(keys);
+    before := ztext_internal.table_sizes(keys);
     -- The rewritten definitions find the operators of both types on the search path.
     path := path || ztext_internal.operator_schemas(keys) || ARRAY(
-        SELECT nspname FROM pg_namespace WHERE oid = new.home OR oid IN (
-            SELECT (ztext_internal.type_of(a)).home FROM ztext_internal.attributes(keys) a));
+        SELECT nspname FROM pg_namespace WHERE oid IN (
+            SELECT home FROM ztext_internal.types WHERE type = ANY (wanted)
+            UNION ALL SELECT (ztext_internal.type_of(a)).home FROM ztext_internal.attributes(keys) a));
     dependents := ARRAY(SELECT d FROM ztext_internal.dependents_to_carry(keys, new) d);
     PERFORM ztext_internal.detach_all(dependents, path);
     plan := ztext_internal.plan(keys, ARRAY(
-        SELECT ztext_internal.change_of(a, new) FROM ztext_internal.attributes(keys) a WHERE NOT a.inherited), path);
+        SELECT ztext_internal.change_of(a, t) FROM ztext_internal.attributes(keys) a
+        LEFT JOIN ztext_internal.types t ON t.type = wanted[array_position(keys, a.key)]
+        WHERE NOT a.inherited ORDER BY a.key), path);
     PERFORM ztext_internal.remember(keys, new, plan.lost);
     FOR step IN SELECT * FROM unnest(plan.steps) WHERE stage <> ALL (late) LOOP
         PERFORM ztext_internal.run_step(function, step, path);
@@ -173,7 +202,10 @@ BEGIN
         PERFORM ztext_internal.run_step(function, step, path);
     END LOOP;
     PERFORM ztext_internal.analyze_tables(keys, path);
-    after := ztext_internal.bytes_of(keys);
-    RAISE NOTICE '%: tables and indexes went from % to %: % bytes %', function, pg_size_pretty(before),
-        pg_size_pretty(after), abs(before - after), CASE WHEN after <= before THEN 'saved' ELSE 'more' END;
+    RETURN ztext_internal.report_sizes(function, before, ztext_internal.table_sizes(keys), new.type IS NOT NULL);
 END $$;
+
+-- Gives all the columns one type. `new` is all NULL for plain text.
+CREATE FUNCTION ztext_internal.change_type(function text, keys bigint[], new ztext_internal.types, path name[])
+RETURNS bigint LANGUAGE sql
+    RETURN ztext_internal.change_types(function, keys, array_fill(new.type, ARRAY[cardinality(keys)]), path);

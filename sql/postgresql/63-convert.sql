@@ -20,7 +20,7 @@ BEGIN
 END $$;
 
 -- Trains a model on these columns' rows, creates its type, and returns its id.
--- It returns 'builtin' if the built-in model does better.
+-- It returns 'builtin' if the built-in model does better, once the type's catalog rows are counted.
 CREATE FUNCTION ztext_internal.train(function text, keys bigint[], collatable boolean) RETURNS text
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -32,7 +32,13 @@ BEGIN
     INTO source FROM ztext_internal.attributes(keys) WHERE NOT inherited;
     RAISE NOTICE '%: training a model on %', function, source.labels;
     EXECUTE format('SELECT ztext_internal.train_for_column(value) FROM (%s) rows (value)', source.query) INTO file;
-    RETURN CASE WHEN file IS NULL THEN 'builtin' ELSE ztext_internal.make_type(NULL, file, NULL, collatable) END;
+    IF file IS NULL OR ztext_internal.survey(
+        ARRAY(SELECT ROW(key, 0, NULL)::ztext_internal.surveyed FROM ztext_internal.attributes(keys)
+              WHERE NOT inherited), '{}', collatable, 0, '"choose"', file) = 'false'
+    THEN
+        RETURN 'builtin';
+    END IF;
+    RETURN ztext_internal.make_type(NULL, file, NULL, collatable);
 END $$;
 
 CREATE FUNCTION ztext_internal.warn_of_changes(function text, keys bigint[], new ztext_internal.types, path name[])

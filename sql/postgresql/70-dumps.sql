@@ -37,6 +37,9 @@ SELECT classid, objid, age(xmin) <= 0 FROM pg_depend
 WHERE refclassid = 'pg_proc'::regclass
   AND refobjid = ANY (ARRAY(SELECT oid FROM pg_proc WHERE proname ~ '^ztext_.*_decode$'));
 
+CREATE FUNCTION ztext_internal.is_part_of_type(function oid) RETURNS boolean LANGUAGE sql STABLE
+    RETURN (SELECT proname ~ '^ztext_(builtin|[0-9a-f]{16})_' FROM pg_proc WHERE oid = function);
+
 -- Rewrites all such objects if `everything` is set, and otherwise the recent ones and those in `named`.
 -- It must run as a superuser, since it writes to the catalog.
 CREATE FUNCTION ztext_internal.make_restorable(everything boolean, named oid[]) RETURNS void LANGUAGE plpgsql AS $$
@@ -47,7 +50,8 @@ BEGIN
     FOR place IN
         SELECT DISTINCT classid, objid, c.* FROM ztext_internal.type_users
         JOIN ztext_internal.expression_columns c ON c.owner = classid::regclass::text
-        WHERE everything OR is_recent OR objid = ANY (named)
+        WHERE (everything OR is_recent OR objid = ANY (named))
+          AND CASE classid WHEN 'pg_proc'::regclass THEN NOT ztext_internal.is_part_of_type(objid) ELSE true END
     LOOP
         EXECUTE ztext_internal.fill($sql$
             WITH new AS (

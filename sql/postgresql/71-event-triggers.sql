@@ -27,6 +27,12 @@ END $$;
 CREATE FUNCTION ztext_internal.after_definition() RETURNS event_trigger LANGUAGE plpgsql SECURITY DEFINER
 SET search_path = pg_catalog, pg_temp SET jit = off AS $$
 BEGIN
+    -- A new type has about a hundred functions, and nothing needs to be done for them.
+    IF tg_tag = 'CREATE FUNCTION' THEN
+        IF (SELECT bool_and(ztext_internal.is_part_of_type(objid)) FROM pg_event_trigger_ddl_commands()) THEN
+            RETURN;
+        END IF;
+    END IF;
     PERFORM ztext_internal.check_foreign_keys();
     PERFORM ztext_internal.make_restorable(false, ARRAY(
         SELECT objid FROM pg_event_trigger_ddl_commands() WHERE command_tag = 'CREATE INDEX'));

@@ -34,7 +34,8 @@ def install_and_run(folder, *what, **variables):
 
 
 def test_the_wheel_needs_no_compiler(tmp_path):
-    assert install_and_run(tmp_path, "--no-index", built("ztext-*.whl"), PATH="") == ANSWER
+    assert install_and_run(tmp_path, "--only-binary=:all:", built("ztext-*.whl"), PATH="") == ANSWER
+    assert ztext.__version__ in run(tmp_path / "venv/bin/ztext", "--version")
     assert list(tmp_path.glob("venv/lib/*/site-packages/ztext/py.typed"))
 
 

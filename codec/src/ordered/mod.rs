@@ -21,6 +21,8 @@ mod window;
 
 pub use id::ModelId;
 pub use model::{Model, prefix_successor};
+#[cfg(feature = "extensions")]
+pub use train::BUILTIN_HANDICAP;
 pub use train::Trainer;
 #[cfg(feature = "internals")]
 pub use train::{LanguageSwitch, train_builtin};

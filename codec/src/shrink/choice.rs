@@ -69,7 +69,7 @@ pub struct Effect {
 }
 
 pub struct Choice<'a> {
-    survey: &'a Survey<'a>,
+    survey: &'a Survey,
     pub offers: Vec<Offer<'a>>,
     preferences: Vec<Preference>,
     pub members: Vec<Member>,
@@ -122,7 +122,7 @@ impl<'a> Choice<'a> {
         };
         let known = survey.database.models.iter();
         let mut offers = vec![offer(Model::builtin(), false)];
-        offers.extend(known.map(|known| offer(known.model, !known.is_ready)));
+        offers.extend(known.map(|known| offer(&known.model, !known.is_ready)));
         let first_trained = offers.len();
         offers.extend(trained.iter().map(|model| offer(model, true)));
 

@@ -22,7 +22,7 @@ impl Host {
 }
 
 /// One database file of SQLite, or one database of PostgreSQL.
-pub struct Database<'a> {
+pub struct Database {
     /// Whose page format applies.
     pub host: Host,
     /// The usable size of a page.
@@ -32,7 +32,7 @@ pub struct Database<'a> {
     /// Their text columns.
     pub columns: Vec<Column>,
     /// The trained models that it has already.
-    pub models: Vec<KnownModel<'a>>,
+    pub models: Vec<KnownModel>,
     /// What one more model adds to the catalog, besides its file.
     pub model_overhead: u64,
     /// What the first new model adds on top.
@@ -42,9 +42,9 @@ pub struct Database<'a> {
 }
 
 /// A trained model that a database has already.
-pub struct KnownModel<'a> {
+pub struct KnownModel {
     /// The model itself.
-    pub model: &'a Model,
+    pub model: Model,
     /// False if it would have to be stored again, for the other kind of PostgreSQL type.
     pub is_ready: bool,
 }
@@ -138,7 +138,7 @@ pub enum State {
     Compressed(Option<usize>),
 }
 
-impl Database<'_> {
+impl Database {
     /// What storing a model adds to the database, if `earlier` other new ones are stored too.
     pub(super) fn model_cost(&self, file_bytes: usize, earlier: usize) -> f64 {
         let extra = match earlier {

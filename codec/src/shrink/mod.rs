@@ -33,9 +33,10 @@ pub use description::{
 };
 pub use options::Options;
 pub use report::{ColumnPlan, Plan};
-pub use single::{fit, measure};
+pub use single::measure;
 pub use survey::{HEAD_BYTES, Row, Survey, sample_bytes};
 
+use crate::ordered::BUILTIN_HANDICAP;
 use crate::{Limits, Result};
 
 /// The number of models that a plan aims not to exceed, with those that the database has already.
@@ -48,11 +49,7 @@ const MIN_NEW_MODELS: usize = 2;
 /// A column or a table is converted only if it shrinks by this share.
 const LEAST_SAVING: f64 = 0.1;
 
-/// The built-in model codes half as fast as a trained one.
-/// So its codes count as this many times their size when the two are compared.
-const BUILTIN_HANDICAP: f64 = 1.04;
-
-impl Survey<'_> {
+impl Survey {
     /// Plans the whole database. It trains on at most `threads` threads.
     pub fn plan(&self, min_saving: u64, threads: usize, limits: &Limits) -> Result<Plan> {
         let mut candidates = candidates::find(self, min_saving, limits)?;

@@ -7,12 +7,7 @@ use super::sizes::TableSize;
 use super::survey::Survey;
 use super::{BUILTIN_HANDICAP, LEAST_SAVING};
 use crate::advice::PPM_SHARE;
-use crate::{Advice, Advisor, Limits, Model, Result, Trainer};
-
-/// The model for which a trainer's rows and the model's file are smallest together.
-pub fn fit(trainer: &Trainer, limits: &Limits) -> Result<Model> {
-    Ok(trainer.fit(limits)?.model)
-}
+use crate::{Advice, Advisor, Limits, Model, Result};
 
 /// An advisor's figures, with the trained model behind them.
 pub fn measure(advisor: &Advisor, limits: &Limits) -> Result<(Advice, Model)> {
@@ -35,7 +30,7 @@ impl Sizes {
     }
 }
 
-impl Survey<'_> {
+impl Survey {
     /// Whether all the survey's columns should get `trained` rather than the built-in model.
     pub fn prefers(&self, trained: &Model, limits: &Limits) -> Result<bool> {
         let columns = (0..self.places.len()).collect();

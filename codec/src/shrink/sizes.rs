@@ -53,7 +53,7 @@ struct StoreSize {
 
 /// The sizes of one table with its indexes.
 pub struct TableSize<'a> {
-    survey: &'a Survey<'a>,
+    survey: &'a Survey,
     table: usize,
     rows: Vec<&'a Row>,
     stores: Vec<StoreSize>,

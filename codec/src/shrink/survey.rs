@@ -124,16 +124,16 @@ pub(super) struct Place {
 }
 
 /// A database, with a sample of each of its tables.
-pub struct Survey<'a> {
-    pub(super) database: Database<'a>,
+pub struct Survey {
+    pub(super) database: Database,
     pub(super) samples: Vec<TableSample>,
     /// Where each column is stored.
     pub(super) places: Vec<Vec<Place>>,
 }
 
-impl<'a> Survey<'a> {
+impl Survey {
     /// A survey that has seen no rows.
-    pub fn new(database: Database<'a>) -> Result<Survey<'a>> {
+    pub fn new(database: Database) -> Result<Survey> {
         let wanted: u64 = database.tables.iter().map(|table| table.sample_bytes).sum();
         check_available((MEMORY_PER_SAMPLE_BYTE * wanted.min(TOTAL_SAMPLE_BYTES)) as usize)?;
         let mut places = vec![Vec::new(); database.columns.len()];

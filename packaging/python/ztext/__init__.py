@@ -1,6 +1,7 @@
 """Compressed text columns for SQLite and PostgreSQL.
 
 This module loads the extension into a SQLite connection, and registers ztext's types with psycopg.
+`_command` is the `ztext` command.
 `ztext.sqlalchemy` and `ztext.django` have column types for those ORMs. They share these private modules:
 
     _sql        Writes and edits the SQL that compresses and decompresses a column. Read this one first.

@@ -5,6 +5,7 @@ use crate::server::bytes::new_varlena;
 use crate::server::call::{Call, export, limits};
 use crate::server::encoding::from_codec;
 use crate::server::failure::{ERRCODE_INVALID_PARAMETER_VALUE, Failure, Result};
+use base64::prelude::{BASE64_STANDARD, Engine};
 use pgrx::pg_sys::Datum;
 use ztext::{Advisor, Trainer};
 
@@ -52,7 +53,7 @@ impl Training {
 
 /// A row of the type `ztext_internal.advice`.
 fn advice_row(call: &Call, advisor: &Advisor) -> Result<Datum> {
-    let advice = advisor.advise(&limits())?;
+    let (advice, model) = ztext::shrink::measure(advisor, &limits())?;
     let number = |number: u64| Some(number.to_string().into_bytes());
     let fields = [
         number(advice.row_count),
@@ -63,6 +64,7 @@ fn advice_row(call: &Call, advisor: &Advisor) -> Result<Datum> {
         advice.tn31_bytes.and_then(number),
         number(advice.ppm_bytes),
         Some(from_codec(advice.advice.as_bytes(), <[u8]>::to_vec)?),
+        Some(BASE64_STANDARD.encode(model.as_bytes()).into_bytes()),
     ];
     Ok(result_row(call, &fields))
 }

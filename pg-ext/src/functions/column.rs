@@ -3,10 +3,11 @@
 
 use crate::server::bytes::{Bytes, new_cstring, new_message, new_varlena};
 use crate::server::call::{Call, export};
+use crate::server::catalog;
 use crate::server::encoding::{from_codec, new_text, to_codec};
 use crate::server::failure::{ERRCODE_DATA_CORRUPTED, Failure, Result};
 use crate::server::text::{self, surely_fits, within_limit};
-use crate::types::column_type::NO_LIMIT;
+use crate::types::column_type::{ColumnType, NO_LIMIT};
 use crate::types::type_function::{KEPT_BYTES, TypeFunction};
 
 use pgrx::pg_sys::Datum;
@@ -22,6 +23,7 @@ export! {
     ztext_type_send => |call| fetch(call, new_message);
     ztext_type_decode => |call| fetch(call, new_varlena);
     ztext_type_limit => limit;
+    ztext_type_recode => recode;
     ztext_typmod_in => |call| Ok(text::read_limit(call, NO_LIMIT));
     ztext_type_fault => |call| {
         check(call).map_or_else(|fault| new_text(fault.cause().as_bytes()), |()| Ok(call.null()))
@@ -66,6 +68,21 @@ fn limit(call: &Call) -> Result<Datum> {
         return Ok(call.datum(0));
     }
     store(call, within_limit(text, call.int(1), call.boolean(2)))
+}
+
+/// The cast from one ztext type to another.
+/// It could be written in SQL, but each pair of types has two, and those would be large rows.
+fn recode(call: &Call) -> Result<Datum> {
+    let types = || {
+        let source = catalog::argument_types(call.function())[0];
+        let both = [source, catalog::result_type(call.function())];
+        Ok(both.map(|oid| ColumnType::of(oid).expect("the cast is between ztext types").input))
+    };
+    call.with_state(types, |[source, target]| {
+        let text = source.decode(&call.bytes(0), |text| from_codec(text, Bytes::copy_of))??;
+        let text = within_limit(text, call.int(1), call.boolean(2));
+        target.encode(&to_codec(text)?, new_varlena)
+    })
 }
 
 /// Fails unless the stored value is what the encoder writes for valid text.

@@ -14,6 +14,8 @@ mod compare;
 mod other_strings;
 #[allow(unsafe_code)]
 mod sort_texts;
+mod survey;
+mod survey_request;
 #[allow(unsafe_code)]
 mod trigger;
 mod values;

@@ -41,6 +41,7 @@ pub fn finish<T: Default>(call: &Call, result: impl FnOnce(&T) -> Result<Datum>)
 
 /// Makes a row of the composite type that the called function returns.
 /// Each field is given as it would be printed, in the database's encoding. `None` is NULL.
+/// Any further fields are left out, since the SQL of an earlier release may declare fewer.
 pub fn result_row(call: &Call, fields: &[Option<Vec<u8>>]) -> Datum {
     let to_cstring = |field: &Option<Vec<u8>>| -> *mut c_char {
         field
@@ -52,7 +53,7 @@ pub fn result_row(call: &Call, fields: &[Option<Vec<u8>>]) -> Datum {
     unsafe {
         let row_type =
             pg_sys::lookup_rowtype_tupdesc_copy(pg_sys::get_func_rettype(call.function()), -1);
-        assert_eq!((*row_type).natts as usize, fields.len());
+        assert!((*row_type).natts as usize <= fields.len());
         let input_functions = pg_sys::TupleDescGetAttInMetadata(row_type);
         let row = pg_sys::BuildTupleFromCStrings(input_functions, fields.as_mut_ptr());
         pg_sys::HeapTupleHeaderGetDatum((*row).t_data)

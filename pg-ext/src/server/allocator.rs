@@ -51,17 +51,24 @@ unsafe extern "C-unwind" {
 #[inline]
 fn or_fatal(block: *mut u8) -> *mut u8 {
     if block.is_null() {
-        // SAFETY: these are the steps of `ereport`,
-        // which uses memory that the server has set aside.
-        // FATAL rolls back and exits from here, so nothing jumps over Rust's frames.
-        // The Rust values that the exit drops are still valid,
-        // since a failed allocation changes nothing.
-        unsafe {
-            errstart(pg_sys::FATAL as c_int, null());
-            errcode(PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY as c_int);
-            errmsg(c"ztext: out of memory".as_ptr());
-            errfinish(null(), 0, null());
-        }
+        super::threads::stop_if_worker();
+        end_connection();
     }
     block
+}
+
+/// Ends the connection for lack of memory. Only the process's own thread may call this.
+#[cold]
+pub fn end_connection() {
+    // SAFETY: these are the steps of `ereport`,
+    // which uses memory that the server has set aside.
+    // FATAL rolls back and exits from here, so nothing jumps over Rust's frames.
+    // The Rust values that the exit drops are still valid,
+    // since a failed allocation changes nothing.
+    unsafe {
+        errstart(pg_sys::FATAL as c_int, null());
+        errcode(PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY as c_int);
+        errmsg(c"ztext: out of memory".as_ptr());
+        errfinish(null(), 0, null());
+    }
 }

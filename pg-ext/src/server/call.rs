@@ -189,26 +189,53 @@ impl Call {
         new_cstring(&self.bytes(n)).cast_mut_ptr()
     }
 
-    /// A `bigint[]`. The server raises an error if it holds a NULL.
-    pub fn bigints(&self, n: usize) -> Vec<i64> {
-        let mut elements = ptr::null_mut();
-        let mut count = 0;
-        // SAFETY: the argument is declared as `bigint[]`.
-        // The server fills in a fresh array of `count` values.
+    /// The elements of an array, with `None` for each NULL.
+    fn elements(&self, n: usize) -> Vec<Option<Datum>> {
+        let (mut length, mut by_value, mut alignment) = (0, false, 0);
+        let (mut values, mut nulls, mut count) = (ptr::null_mut(), ptr::null_mut(), 0);
+        // SAFETY: the argument is declared as an array.
+        // The server fills in two fresh arrays of `count` items.
         unsafe {
+            let array: *mut pg_sys::ArrayType =
+                pg_sys::pg_detoast_datum(self.datum(n).cast_mut_ptr()).cast();
+            let element = (*array).elemtype;
+            pg_sys::get_typlenbyvalalign(element, &mut length, &mut by_value, &mut alignment);
             pg_sys::deconstruct_array(
-                pg_sys::pg_detoast_datum(self.datum(n).cast_mut_ptr()).cast(),
-                pg_sys::INT8OID,
-                8,
-                true,
-                pg_sys::TYPALIGN_DOUBLE as _,
-                &mut elements,
-                ptr::null_mut(),
+                array,
+                element,
+                length.into(),
+                by_value,
+                alignment,
+                &mut values,
+                &mut nulls,
                 &mut count,
             );
-            let elements = slice::from_raw_parts(elements, count as usize);
-            elements.iter().map(|one| one.value() as i64).collect()
+            let indexes = 0..count as usize;
+            indexes
+                .map(|at| (!*nulls.add(at)).then(|| *values.add(at)))
+                .collect()
         }
+    }
+
+    /// A `bigint[]`, without its NULLs.
+    pub fn bigints(&self, n: usize) -> Vec<i64> {
+        let elements = self.elements(n).into_iter().flatten();
+        elements.map(|one| one.value() as i64).collect()
+    }
+
+    /// An `integer[]` whose elements are not negative, or are hashes.
+    pub fn unsigned_ints(&self, n: usize) -> Vec<Option<u32>> {
+        let elements = self.elements(n).into_iter();
+        elements.map(|one| Some(one?.value() as u32)).collect()
+    }
+
+    /// A `text[]`, in the database's encoding.
+    pub fn texts(&self, n: usize) -> Vec<Option<Bytes<'_>>> {
+        let elements = self.elements(n).into_iter();
+        // SAFETY: the argument is declared as `text[]`, and outlives the call.
+        elements
+            .map(|one| Some(unsafe { Bytes::of_varlena(one?) }))
+            .collect()
     }
 
     /// A `text`, converted to the UTF-8 that the codecs work on.

@@ -54,6 +54,11 @@ pub fn function_schema(function: Oid) -> Oid {
     unsafe { pg_sys::get_func_namespace(function) }
 }
 
+pub fn result_type(function: Oid) -> Oid {
+    // SAFETY: the server raises an error if there is no such function.
+    unsafe { pg_sys::get_func_rettype(function) }
+}
+
 pub fn operator_name(operator: Oid) -> Option<Vec<u8>> {
     // SAFETY: the result is a fresh C string, or null if the operator was dropped.
     unsafe {

@@ -21,4 +21,5 @@ pub mod relation;
 pub mod row;
 pub mod settings;
 pub mod text;
+pub mod threads;
 pub mod utility;

@@ -1,17 +1,21 @@
 //! Finds models in the catalog.
 //!
-//! A model's file is stored in hex, in the SET clause of a **holder** function.
+//! A model's file is stored as text in the SET clause of a **holder** function.
 //! That is `ztext_<model>_model`, or `ztext_<model>_c_model` for a collatable type.
 //! A model is found by its own hash and checked against it,
 //! so a cached model cannot be out of date.
 
 use crate::server::failure::{ERRCODE_DATA_CORRUPTED, ERRCODE_UNDEFINED_OBJECT, Failure, Result};
 use crate::server::functions::{CatalogFunction, find_compiled_function};
+use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use std::{cell::RefCell, ops::Deref, rc::Rc};
 use ztext::{Model, ModelId};
 
 const HOLDERS: [&str; 2] = ["model", "c_model"];
-const SETTING: &[u8] = b"ztext.model=";
+
+/// The setting that holds a model in base64, and the one in which release 0.1.0 held it in hex.
+const SETTING: &[u8] = b"ztext.model_base64=";
+const HEX_SETTING: &[u8] = b"ztext.model=";
 
 thread_local! {
     static LOADED: RefCell<Vec<Rc<Model>>> = const { RefCell::new(Vec::new()) };
@@ -98,7 +102,10 @@ pub fn find_function<T>(
 }
 
 fn stored_file(holder: &CatalogFunction) -> Option<Vec<u8>> {
-    holder.find_setting(|setting| unhex(setting.strip_prefix(SETTING)?))
+    holder.find_setting(|setting| match setting.strip_prefix(SETTING) {
+        Some(text) => BASE64_STANDARD_NO_PAD.decode(text).ok(),
+        None => unhex(setting.strip_prefix(HEX_SETTING)?),
+    })
 }
 
 fn unhex(digits: &[u8]) -> Option<Vec<u8>> {

@@ -4,6 +4,11 @@ CREATE TRIGGER only_own_tables BEFORE INSERT ON ztext_internal.originals
     FOR EACH ROW EXECUTE FUNCTION ztext_internal.check_original();
 GRANT INSERT ON ztext_internal.originals TO PUBLIC;
 GRANT SELECT ON ztext_internal.plain_columns, ztext_plain_types TO PUBLIC;
+REVOKE EXECUTE ON FUNCTION ztext_shrink, ztext_disable_all FROM PUBLIC;
+CREATE AGGREGATE ztext_internal.survey_rows(
+    request text, model bytea, table_number integer, block integer, sizes integer[], lengths integer[], heads text[],
+    keys integer[]
+) (SFUNC = ztext_internal.survey_step, FINALFUNC = ztext_internal.survey_final, STYPE = internal);
 
 SELECT ztext_internal.grant_type(t) FROM ztext_internal.types t;
 SELECT ztext_internal.define_padded_type();

@@ -80,7 +80,6 @@ fn plan(connection: &ConnectionState, scope: Scope, options: Options) -> Result<
     };
     let survey = description.sample(connection, min_saving)?;
     let plan = connection.cancellable(|limits| survey.plan(min_saving, threads, limits))?;
-    drop(survey);
     Ok(DatabasePlan {
         catalog: scope.catalog,
         description,

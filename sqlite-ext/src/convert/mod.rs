@@ -87,7 +87,10 @@ impl Group {
         for (table, column) in &self.members {
             inspect::for_each_text(connection, table, column, |text, _| trainer.add(text))?;
         }
-        let trained = connection.cancellable(|limits| ztext::shrink::fit(&trainer, limits))?;
+        let Some(trained) = connection.cancellable(|limits| trainer.train_for_column(limits))?
+        else {
+            return Ok(ModelRef::Builtin);
+        };
         let survey = survey::Description::of_members(connection, &self.catalog, &self.members)?;
         let survey = survey.sample(connection, 0)?;
         let is_better = connection.cancellable(|limits| survey.prefers(&trained, limits))?;

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::schema::model_store::{ModelRef, STORE};
 use crate::schema::{Catalog, Column, Table};
 use layout::Layout;
+use ztext::Model;
 use ztext::shrink::{self, Host, KnownModel, State, Survey};
 
 /// The bytes that a model's row takes besides its file, and that a conversion adds to the schema.
@@ -128,7 +129,7 @@ impl Description {
     }
 
     /// Reads a sample of each table. Those under `min_saving` bytes get only a small one.
-    pub fn sample(&self, connection: &ConnectionState, min_saving: u64) -> Result<Survey<'_>> {
+    pub fn sample(&self, connection: &ConnectionState, min_saving: u64) -> Result<Survey> {
         let db = connection.db;
         let layouts = self.tables.iter().map(|t| Layout::of(db, &t.table));
         let layouts = layouts.collect::<Result<Vec<_>>>()?;
@@ -187,7 +188,7 @@ impl Description {
         &self,
         connection: &ConnectionState,
         tables: Vec<shrink::Table>,
-    ) -> Result<shrink::Database<'_>> {
+    ) -> Result<shrink::Database> {
         let page_bytes = layout::page_bytes(connection.db, &self.schema)?;
         let column = |sampled: &SampledColumn| {
             let (_, column) = self.resolve(sampled);
@@ -201,16 +202,18 @@ impl Description {
                 copies_model: sampled.needs_decoded_column,
             }
         };
-        let known = self.models.iter().map(|model| KnownModel {
-            model,
-            is_ready: true,
-        });
+        let known = |model: &ModelRef| {
+            Ok(KnownModel {
+                model: Model::from_bytes(model.as_bytes())?,
+                is_ready: true,
+            })
+        };
         Ok(shrink::Database {
             host: Host::Sqlite,
             page_bytes,
             tables,
             columns: self.columns.iter().map(column).collect(),
-            models: known.collect(),
+            models: self.models.iter().map(known).collect::<Result<_>>()?,
             model_overhead: MODEL_ROW_BYTES + u64::from(page_bytes) / 4,
             // The model store and its index each start with one page.
             first_overhead: u64::from(!self.has_store) * 2 * u64::from(page_bytes),

@@ -65,6 +65,10 @@ const NEGLIGIBLE_MODEL_RATIO: u64 = 50;
 const FINE_PRICE_STEP: f32 = 1.3;
 const COARSE_PRICE_STEP: f32 = 1.7;
 
+/// The built-in model codes half as fast as a trained one.
+/// So its codes count as this many times their size when the two are compared.
+pub const BUILTIN_HANDICAP: f64 = 1.04;
+
 /// Counts the different rows in which a string or a pair of edges occurs.
 /// The rows must be added in ascending order.
 #[derive(Clone, Copy, Default)]
@@ -148,11 +152,13 @@ impl Trainer {
     }
 
     /// Trains the model for which the rows' codes and the model's file are smallest together.
-    /// Returns `None` if the built-in model, which needs no file, gives a smaller total.
+    /// Returns `None` if the built-in model, which needs no file, gives a total that is smaller
+    /// by more than a few per cent. Up to that, the trained model is worth its greater speed.
     pub fn train_for_column(&self, limits: &Limits) -> Result<Option<Model>> {
         let fitted = self.fit(limits)?;
         let builtin_bytes = self.column_bytes(Model::builtin(), limits)?;
-        Ok((fitted.total_bytes < builtin_bytes).then_some(fitted.model))
+        let is_better = (fitted.total_bytes as f64) < BUILTIN_HANDICAP * builtin_bytes as f64;
+        Ok(is_better.then_some(fitted.model))
     }
 
     /// Trains the model for which the rows' codes and the model's file are smallest together.
