@@ -68,10 +68,10 @@ def load_postgresql(connection: Any, scale: float) -> None:
     """Fills a psycopg connection that is in autocommit."""
     for table in TABLES:
         connection.execute(definition(table, "numeric(15,2)", "date"))
-        with connection.cursor().copy(f"COPY {table} FROM STDIN (FORMAT csv, HEADER)") as copy:
-            with rows_file(table, scale).open("rb") as file:
-                while block := file.read(1 << 20):
-                    copy.write(block)
+        load = f"COPY {table} FROM STDIN (FORMAT csv, HEADER)"
+        with connection.cursor().copy(load) as copy, rows_file(table, scale).open("rb") as file:
+            while block := file.read(1 << 20):
+                copy.write(block)
     for statement in [*INDEXES, "VACUUM ANALYZE"]:
         connection.execute(statement)
 

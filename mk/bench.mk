@@ -1,10 +1,20 @@
-# Builds and lints the program that benchmarks ztext's codecs against other codecs.
+# The program that benchmarks ztext's codecs against other codecs, and the benchmarks that cover both databases.
 LINTS += lint-bench
+BENCHES += $(if $(FILES),,bench-databases)
+PYTHON_SOURCE += bench/tpch.py bench/whole_databases.py
 
 BENCH_CRATE := --locked --manifest-path bench/codecs/Cargo.toml --target-dir bench/target
 BENCH_PROGRAM := bench/target/release/ztext-bench
 
-.PHONY: bench-program lint-bench
+.PHONY: bench-program bench-packages bench-databases lint-bench
+
+bench-packages: $(VENV)
+	$(PYTHON) -m pip install -q -r bench/requirements.txt
+
+bench-databases: sqlite sqlite-shell postgresql-stage bench-packages data
+	@mkdir -p build/bench
+	PYTHONPATH=tests/postgresql $(PYTHON) bench/whole_databases.py >build/bench/databases.md
+	@cat build/bench/databases.md
 
 bench-program: toolchain
 	@$(NEED) xz-utils pkg-config zlib1g-dev

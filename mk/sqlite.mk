@@ -63,8 +63,7 @@ valgrind-sqlite: sqlite sqlite-shell $(VENV)
 		$(PYTEST) -k 'not cancelled' \
 		$(or $(VALGRIND_TESTS),tests/sqlite $(patsubst %,--ignore=tests/sqlite/test_%.py,demo faults clients limits))
 
-bench-sqlite: sqlite $(VENV) $(if $(FILES),,data)
-	$(PYTHON) -m pip install -q -r bench/sqlite-requirements.txt
+bench-sqlite: sqlite bench-packages $(if $(FILES),,data)
 	@mkdir -p build/bench
 	$(PYTHON) bench/sqlite_tables.py $(FILES) >build/bench/sqlite.md
 	@cat build/bench/sqlite.md

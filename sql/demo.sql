@@ -17,18 +17,13 @@ VACUUM INTO 'build/demo/plain.db';
 
 .mode box
 .print
-.print "How many times smaller each codec would make the text:"
-SELECT column_name AS "column", row_count AS rows, text_bytes AS bytes,
-       round(1.0 * text_bytes / trained_bytes, 2) AS "ztext, trained",
-       round(1.0 * text_bytes / builtin_bytes, 2) AS "ztext, built in",
-       round(1.0 * text_bytes / unishox_bytes, 2) AS Unishox2,
-       round(1.0 * text_bytes / tn31_bytes, 2) AS TN31,
-       round(1.0 * text_bytes / ppm_bytes, 2) AS PPM
-FROM ztext_advise('files');
+.print "What ztext_shrink would do:"
+SELECT table_name || '.' || column_name AS "column", action, bytes_now, bytes_after, model_group AS model
+FROM ztext_shrink_plan();
 
 .print
-.print "One call for each column. The foreign key takes folders.path along."
-SELECT ztext_enable('files', 'folder'), ztext_enable('files', 'name');
+.print "One call does it:"
+SELECT ztext_shrink() AS "columns converted";
 VACUUM;
 
 ATTACH 'build/demo/plain.db' AS plain;

@@ -24,7 +24,7 @@ CREATE FUNCTION ztext_internal.survey_bytes(table_bytes bigint, min_saving bigin
 CREATE FUNCTION ztext_internal.type_bytes(
     collated boolean, OUT alone integer, OUT per_collatable integer, OUT per_other integer
 ) LANGUAGE sql IMMUTABLE AS $$
-    SELECT 136000, 2000, 12000 WHERE collated UNION ALL SELECT 180000, 12000, 11500 WHERE NOT collated
+    SELECT 122000, 2000, 12000 WHERE collated UNION ALL SELECT 180000, 12000, 11500 WHERE NOT collated
 $$;
 
 -- Whether a sample of a table's pages shows the caller all the rows in them.
@@ -164,7 +164,9 @@ RETURNS TABLE (block integer, sizes integer[], lengths integer[], heads text[], 
 LANGUAGE plpgsql STABLE SET enable_seqscan = off SET enable_tidscan = on SET enable_indexscan = off
 SET enable_bitmapscan = off SET max_parallel_workers_per_gather = 0 AS $$
 BEGIN
-    RETURN QUERY EXECUTE query;
+    IF query IS NOT NULL THEN
+        RETURN QUERY EXECUTE query;
+    END IF;
 END $$;
 
 -- `question` is one of those in survey_request.rs, and `model` is the file that it is about.
@@ -200,8 +202,9 @@ BEGIN
             SELECT sum(CASE WHEN collatable THEN cost.per_collatable ELSE cost.per_other END)
             FROM ztext_internal.types),
         'pair_overhead', CASE WHEN collated THEN cost.per_collatable ELSE cost.per_other END);
+    -- The aggregate gets its request with the first row, so there is one even if there is no table.
     RETURN (
         SELECT ztext_internal.survey_rows(request, model, n::integer - 1, block, sizes, lengths, heads, keys)
         FROM unnest(coalesce(queries, '{NULL}')) WITH ORDINALITY q (query, n)
-        LEFT JOIN LATERAL (SELECT * FROM ztext_internal.read_sample(query) WHERE query IS NOT NULL) sample ON true);
+        LEFT JOIN ztext_internal.read_sample(query) ON true);
 END $$;

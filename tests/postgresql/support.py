@@ -29,6 +29,9 @@ KINDS = ["", "keep_collation"]
 PRELOADED = "-c session_preload_libraries=ztext"
 NOT_PRELOADED = "-c session_preload_libraries="
 
+# So many URLs, with an index, repay the catalog rows of a trained type.
+MANY = 7000
+
 
 def urls(count, seed=0):
     """Distinct keys that are regular enough for a trained model to beat the built-in one."""
@@ -163,7 +166,10 @@ def make_shop(db):
     """)
     for table, texts in [("pages", urls(1000)), ("visits", urls(1000)), ("notes", AWKWARD)]:
         db.fill(table, texts)
-    model = db.one("SELECT ztext_enable('pages', 'address')")
+    # So few rows would not repay a trained type, so ztext_enable is given one.
+    train = "SELECT ztext_create_type('ztext_' || left(encode(sha256(file), 'hex'), 16), file) FROM trained"
+    model = db.one(f"WITH trained (file) AS (SELECT ztext_train(address) FROM pages) {train}")
+    db.run("SELECT ztext_enable('pages', 'address', $1)", model)
     db.run(f"""
         ALTER TABLE pages RENAME address TO url;
         CREATE DOMAIN link AS ztext_{model} DEFAULT 'https://' CHECK (VALUE >= 'http');

@@ -110,8 +110,8 @@ def test_invalid_text_that_was_already_in_a_table_is_refused_rather_than_lost(db
 def test_a_damaged_stored_model_is_an_error(db, url_model):
     db.run("CREATE TABLE t AS SELECT 'abc'::url")
     other = db.one("SELECT encode(ztext_train('x'), 'hex')")
-    for setting in [f"SET ztext.model = '{other}'", "SET ztext.model = 'xyz'", "RESET ALL"]:
-        db.run(f"ALTER FUNCTION ztext_{url_model}_model {setting}")
+    for setting in [f"model = '{other}'", "model = 'xyz'", "model_base64 = '?'", "x = 1"]:
+        db.run(f"ALTER FUNCTION ztext_{url_model}_model RESET ALL SET ztext.{setting}")
         with db.connect() as fresh:
             fresh.fails("TABLE t", state="XX001", message=f"model '{url_model}' is damaged")
 

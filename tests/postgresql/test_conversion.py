@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support import AWKWARD, urls
+from support import AWKWARD, MANY, urls
 
 TEXTS = AWKWARD + urls(1500)
 
@@ -137,7 +137,13 @@ def table(db):
     db.fill("t", TEXTS)
 
 
-def test_enable_trains_a_model_and_reports(db, table):
+@pytest.fixture
+def large_table(db):
+    db.run("CREATE TABLE t (id int, k text PRIMARY KEY)")
+    db.fill("t", urls(MANY))
+
+
+def test_enable_trains_a_model_and_reports(db, large_table):
     size = "SELECT pg_total_relation_size('t')"
     before = db.one(size)
     model = db.one("SELECT ztext_enable('t', 'k')")
@@ -146,7 +152,7 @@ def test_enable_trains_a_model_and_reports(db, table):
     assert db.notices[0] == "ztext_enable: training a model on public.t.k"
     assert "ztext_enable: rewriting public.t and its indexes" in db.notices
     assert db.notices[-1].endswith(f": {before - db.one(size)} bytes saved")
-    assert db.one("SELECT ztext_verify('t', 'k')") == len(TEXTS)
+    assert db.one("SELECT ztext_verify('t', 'k')") == MANY
     assert db.one("SELECT count(*) FROM pg_stats WHERE tablename = 't' AND attname = 'k'") == 1
 
 
@@ -157,7 +163,7 @@ def test_a_small_table_takes_the_builtin_model(db, rows):
     assert db.one("SELECT ztext_enable('t', 'k')") == "builtin"
 
 
-def test_enable_again_only_returns_the_model(db, table):
+def test_enable_again_only_returns_the_model(db, large_table):
     db.run("CREATE TABLE other (k text)")
     model = db.one("SELECT ztext_enable('other', 'k', ztext_enable('t', 'k'))")
     file = db.one("SELECT pg_relation_filenode('t')")
@@ -168,10 +174,10 @@ def test_enable_again_only_returns_the_model(db, table):
     db.fails("SELECT ztext_enable('t', 'k', 'builtin')", state="55000", message=f"already has model {model}")
 
 
-def test_retrain_learns_from_todays_rows_and_keeps_the_old_model(db, table):
+def test_retrain_learns_from_todays_rows_and_keeps_the_old_model(db, large_table):
     db.run("CREATE TABLE child (k text REFERENCES t)")
     old = db.one("SELECT ztext_enable('child', 'k')")
-    db.run("TRUNCATE t, child; INSERT INTO t SELECT n, 'SKU#' || n || '#WAREHOUSE-Q' FROM generate_series(1, 2000) n")
+    db.run("TRUNCATE t, child; INSERT INTO t SELECT n, 'SKU#' || n || '#WAREHOUSE-Q' FROM generate_series(1, 9999) n")
     stored = "SELECT sum(pg_column_size(k)) FROM t"
     before = db.one(stored)
     new = db.one("SELECT ztext_retrain('t', 'k')")

@@ -23,6 +23,8 @@ OPERATIONS = {
     "enable": ("", "SELECT ztext_enable('parent', 'k')"),
     "retrain": ("SELECT ztext_enable('parent', 'k', 'builtin')", "SELECT ztext_retrain('parent', 'k')"),
     "disable": ("SELECT ztext_enable('parent', 'k')", "SELECT ztext_disable('parent', 'k')"),
+    "shrink": ("", "SELECT ztext_shrink(NULL, 'min_saving=0')"),
+    "disable all": ("SELECT ztext_enable('parent', 'k')", "SELECT ztext_disable_all()"),
     "bulk insert": ("SELECT ztext_enable('parent', 'k')", BULK),
 }
 

@@ -20,6 +20,9 @@ IN_DUMPS = """
     SELECT pg_describe_object(refclassid, refobjid, 0) FROM pg_depend
     WHERE (pg_identify_object(refclassid, refobjid, 0)).schema = 'ztext_internal'
       AND pg_describe_object(classid, objid, 0) ~ $1
+    -- Dumps from 0.1.0 also name this one.
+    UNION
+    SELECT pg_describe_object(tableoid, oid, 0) FROM pg_proc WHERE proname = 'ztext_builtin_encode'
 """
 
 

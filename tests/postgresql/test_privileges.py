@@ -1,7 +1,7 @@
 """What an ordinary role can and cannot do."""
 
 import pytest
-from support import urls
+from support import MANY, urls
 
 FUNCTIONS = "ztext_enable, ztext_retrain, ztext_disable, ztext_create_type, ztext_drop_type"
 
@@ -16,7 +16,7 @@ def roles(db):
         for role, name in zip([alice, bob], names, strict=True):
             role.role = name
             role.run("CREATE TABLE t (id int, k text PRIMARY KEY)")
-            role.fill("t", urls(1000))
+            role.fill("t", urls(MANY))
         db.run(f"GRANT EXECUTE ON FUNCTION {FUNCTIONS} TO {alice.role}")
         yield alice, bob
 
@@ -29,11 +29,11 @@ def test_an_owner_converts_once_granted(db, roles):
     alice, bob = roles
     for call in ["ztext_enable('t', 'k')", "ztext_create_type('z', ztext_train('x'))", "ztext_restore_casts()"]:
         denied(bob, call)
-    assert bob.one("SELECT row_count FROM ztext_advise('t')") == 1000
+    assert bob.one("SELECT row_count FROM ztext_advise('t')") == MANY
 
     model = alice.one("SELECT ztext_enable('t', 'k')")
-    assert alice.one("SELECT ztext_verify('t', 'k')") == 1000
-    assert alice.one("SELECT count(*) FROM t WHERE k LIKE 'https:%'") == 1000
+    assert alice.one("SELECT ztext_verify('t', 'k')") == MANY
+    assert alice.one("SELECT count(*) FROM t WHERE k LIKE 'https:%'") == MANY
     alice.run("ANALYZE t")
     assert alice.one("SELECT ztext_retrain('t', 'k', 'builtin')") == "builtin"
     alice.run("SELECT ztext_disable('t', 'k')")
@@ -143,7 +143,7 @@ def test_default_privileges_take_no_access_away(db, roles):
     db.run("ALTER DEFAULT PRIVILEGES REVOKE USAGE ON TYPES FROM PUBLIC")
     assert db.one(f"SELECT ztext_enable('{alice.role}.t', 'k')") != "builtin"
     alice.run("CREATE TABLE copy AS SELECT id, k, k::ztext AS other FROM t WHERE k > '' AND k LIKE 'https%'")
-    assert alice.rows("SELECT count(*), max(k) FROM copy WHERE k = other") == [(1000, max(urls(1000)))]
+    assert alice.rows("SELECT count(*), max(k) FROM copy WHERE k = other") == [(MANY, max(urls(MANY)))]
 
 
 def test_an_owner_restores_a_dump_that_has_no_trained_type(new_database, blank):

@@ -73,7 +73,7 @@ def test_a_dump_restores_into_this_release(old, new_database):
         new.cluster.psql(old.dump().decode(), new.name)
         assert new.one("SELECT extversion = ztext_version() FROM pg_extension WHERE extname = 'ztext'")
         assert_shop(new)
-        assert new.one("SELECT ztext_enable('pages', 'url')") != "builtin"
+        assert new.one("SELECT ztext_enable('pages', 'url', model, 'keep_collation') FROM ztext_models") != "builtin"
 
 
 def test_a_database_that_another_superuser_updated_restores_and_can_drop_its_types(old, new_database):

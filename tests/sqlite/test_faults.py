@@ -19,6 +19,8 @@ OPERATIONS = {
     "enable": "SELECT ztext_enable('t', 'k', 'builtin')",
     "retrain": "SELECT ztext_retrain('t', 'k', (SELECT model FROM ztext_models))",
     "disable": "SELECT ztext_disable('t', 'k')",
+    "shrink": "SELECT ztext_shrink()",
+    "disable_all": "SELECT ztext_disable_all()",
     "insert": COPY,
 }
 
@@ -49,7 +51,7 @@ class Case:
         db.insert("t", list(enumerate(emails(ROWS))))
         db.rows("INSERT INTO c SELECT k FROM t WHERE id % 4 = 0")
         db.train(["unlike the rows"] * 50)
-        if operation != "enable":
+        if operation not in ("enable", "shrink"):
             db.rows(OPERATIONS["enable"])
         db.rows("VACUUM")
         db.close()
@@ -117,12 +119,13 @@ def test_cancel(case, connect, begin):
         assert state(case.path) in ((case.old, case.new) if isinstance(outcome, str) else (case.new,))
 
 
-def test_cancel_while_training(db):
-    db.rows("CREATE TABLE t(k TEXT)")
-    db.insert("t", [(email,) for email in emails(60_000)])
+@pytest.mark.parametrize("call", ["ztext_enable('t', 'k')", "ztext_shrink()", "* FROM ztext_shrink_plan()"])
+def test_cancel_while_training(db, call):
+    db.rows("CREATE TABLE t(k TEXT, j TEXT)")
+    db.insert("t", [(email, email.encode().hex()) for email in emails(60_000)])
     timer = threading.Timer(0.1, db.raw.interrupt)
     timer.start()
-    db.fails("interrupted", "SELECT ztext_enable('t', 'k')")
+    db.fails("interrupted|cancelled", f"SELECT {call}")
     assert not db.raw.in_transaction and len(db.schema()) == 1 and db.value("SELECT count(*) FROM t") == 60_000
 
 

@@ -13,12 +13,15 @@ PURE = """
     ztext_version/0"""
 DIRECT = """
     ztext_add_model/1 ztext_add_model/2 ztext_batch_value/1 ztext_disable/2 ztext_drop_model/1 ztext_drop_model/2
-    ztext_enable/2 ztext_enable/3 ztext_enable/4 ztext_retrain/2 ztext_retrain/3 ztext_verify/2"""
+    ztext_enable/2 ztext_enable/3 ztext_enable/4 ztext_retrain/2 ztext_retrain/3 ztext_verify/2
+    ztext_disable_all/0 ztext_disable_all/1 ztext_shrink/0 ztext_shrink/1 ztext_shrink/2"""
 COLUMNS = {
     "ztext_models": "model bytes schema_name",
     "ztext_columns": "schema_name table_name column_name model",
     "ztext_advise": "column_name row_count text_bytes stored_bytes builtin_bytes trained_bytes unishox_bytes "
     "tn31_bytes ppm_bytes advice table_name",
+    "ztext_shrink_plan": "schema_name table_name column_name action model_group bytes_now bytes_after reason "
+    "only_table options",
 }
 
 

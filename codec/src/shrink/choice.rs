@@ -17,6 +17,9 @@ use std::collections::BTreeMap;
 /// Similar columns thus stay together, whatever the chance differences of their samples.
 const OWN_MODEL_MARGIN: f64 = 0.97;
 
+/// Two units look alike if their mean sizes under every model differ by less than this share.
+const ALIKE_MARGIN: f64 = 0.04;
+
 /// A column stays plain if its table would lose less than this share of the column's size by that.
 /// Padding often takes up what a short value saves.
 const LEAST_REAL_SAVING: f64 = 0.05;
@@ -197,8 +200,31 @@ impl<'a> Choice<'a> {
         (best, size(best))
     }
 
+    /// Gives each unit its best offer, except that units which look alike get the same one.
+    /// Those may hold the same values, though their samples have none in common.
     fn assign(&mut self) {
-        let best: Vec<_> = self.units().map(|u| self.best_offer(u, None).0).collect();
+        let mut best = vec![BUILTIN; self.preferences.len()];
+        let mut leaders: Vec<(Vec<f64>, usize)> = Vec::new();
+        for unit in self.units() {
+            let number = unit[0].unit;
+            (best[number], _) = self.best_offer(unit, None);
+            let is_free = matches!(self.preferences[number], Preference::Rather(_));
+            if !is_free || unit.iter().all(|member| member.outcome.is_err()) {
+                continue;
+            }
+            let sizes = unit.iter().map(|member| &member.under);
+            let values: f64 = unit.iter().map(|member| member.value_count).sum();
+            let per_value = |offer| sizes.clone().map(|under| under[offer]).sum::<f64>() / values;
+            let looks: Vec<f64> = (0..self.offers.len()).map(per_value).collect();
+            let is_alike = |other: &[f64]| {
+                let mut pairs = looks.iter().zip(other);
+                pairs.all(|(own, other)| (own / other - 1.0).abs() < ALIKE_MARGIN)
+            };
+            match leaders.iter().find(|(other, _)| is_alike(other)) {
+                Some(&(_, offer)) => best[number] = offer,
+                None => leaders.push((looks, best[number])),
+            }
+        }
         for member in &mut self.members {
             member.outcome = member.outcome.map(|_| best[member.unit]);
         }

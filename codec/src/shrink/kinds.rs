@@ -26,6 +26,10 @@ const SMALL_FILE_BYTES: usize = 1500;
 /// Roughly what a trained model makes of a text, as a share of what the built-in model does.
 const TRAINED_SHARE: f64 = 0.7;
 
+/// If a column's different values come to less than this, a model learns them all.
+/// Each code is then little more than the number of its value.
+const LEARNT_BYTES: f64 = 32e3;
+
 /// The units that are to share a model.
 pub struct Group {
     pub units: Vec<usize>,
@@ -120,9 +124,11 @@ impl OpenGroup {
             builtin_bytes += tie.stored_bytes(survey, Some(Model::builtin()))?;
             value_count += tie.value_count(survey);
         }
-        // A model learns the values of a column that has only a few, and then just numbers them.
-        let bytes_to_number = 1.0 + distinct(survey, &places).estimate.max(1.0).log2() / 8.0;
-        let code_bytes = (TRAINED_SHARE * builtin_bytes).min(value_count * bytes_to_number * 1.5);
+        let mut code_bytes = TRAINED_SHARE * builtin_bytes;
+        let value_kinds = distinct(survey, &places).estimate.max(1.0);
+        if value_kinds * unit.text_bytes(survey) / value_count < LEARNT_BYTES {
+            code_bytes = code_bytes.min(value_count * (2.0 + value_kinds.log2() / 8.0));
+        }
 
         let texts = places.iter().flat_map(|&place| survey.texts(place));
         let heads: Vec<&[u8]> = texts.map(|(_, head)| head).collect();

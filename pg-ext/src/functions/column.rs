@@ -76,7 +76,11 @@ fn recode(call: &Call) -> Result<Datum> {
     let types = || {
         let source = catalog::argument_types(call.function())[0];
         let both = [source, catalog::result_type(call.function())];
-        Ok(both.map(|oid| ColumnType::of(oid).expect("the cast is between ztext types").input))
+        Ok(both.map(|oid| {
+            ColumnType::of(oid)
+                .expect("the cast is between ztext types")
+                .input
+        }))
     };
     call.with_state(types, |[source, target]| {
         let text = source.decode(&call.bytes(0), |text| from_codec(text, Bytes::copy_of))??;

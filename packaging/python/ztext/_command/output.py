@@ -26,7 +26,9 @@ def count(number: int, noun: str) -> str:
 
 def progress_bar(steps: int, label: str) -> Any:
     """A bar on standard error. Its `update` takes a number of steps, and the name of the current one."""
-    return click.progressbar(length=steps, label=label, show_eta=False, item_show_func=lambda name: name, file=sys.stderr)
+    return click.progressbar(
+        length=steps, label=label, show_eta=False, item_show_func=lambda name: name, file=sys.stderr
+    )
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], numeric: range) -> None:
@@ -76,7 +78,9 @@ def print_plan(plan: Sequence[PlannedColumn], size: Size, shows_all: bool) -> No
         click.echo(f"Nothing is worth compressing. The database takes {readable(size.bytes)}.")
     else:
         share = f"{1 - after / size.bytes:.0%} less"
-        click.secho(f"The database would go from {readable(size.bytes)} to about {readable(after)}: {share}.", bold=True)
+        click.secho(
+            f"The database would go from {readable(size.bytes)} to about {readable(after)}: {share}.", bold=True
+        )
     if size.free_bytes > size.bytes / 100:
         click.echo(f"VACUUM alone would give back {readable(size.free_bytes)} of free pages.")
 

@@ -58,7 +58,9 @@ class PostgresqlDatabase:
         self.session = session
         self.patience = patience
         session.connection.add_notice_handler(show_warning)
-        found = session.rows("SELECT extversion, extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'ztext'")
+        found = session.rows(
+            "SELECT extversion, extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'ztext'"
+        )
         if not found:
             is_installed = session.rows("SELECT FROM pg_available_extensions WHERE name = 'ztext'")
             first = "" if is_installed else "install ztext on the server, and then "
@@ -98,7 +100,9 @@ class PostgresqlDatabase:
             raise Failure(describe(error)) from error
 
     def require_rights(self, function: str) -> None:
-        if not self.session.value("SELECT has_function_privilege(%s::text::regproc, 'EXECUTE')", f"{self.schema}.{function}"):
+        if not self.session.value(
+            "SELECT has_function_privilege(%s::text::regproc, 'EXECUTE')", f"{self.schema}.{function}"
+        ):
             role = self.session.value("SELECT quote_ident(current_user)")
             raise Failure(f"permission denied: a superuser must run GRANT EXECUTE ON FUNCTION {function} TO {role}")
 
@@ -141,7 +145,9 @@ class PostgresqlDatabase:
             SELECT DISTINCT relation::text FROM ztext_internal.plain_columns
             WHERE relation::oid = ANY (ztext_internal.tables_in_scope(NULL)) ORDER BY 1"""
         tables = tables or [table for (table,) in self.session.rows(owned)]
-        return self.run_each("Decompressing", {table: functools.partial(self.session.value, sql, table) for table in tables})
+        return self.run_each(
+            "Decompressing", {table: functools.partial(self.session.value, sql, table) for table in tables}
+        )
 
     def run_each(self, label: str, jobs: Mapping[str, Callable[[], int]]) -> int:
         """Runs each job as a transaction of its own, and adds up the results.
@@ -175,7 +181,9 @@ class PostgresqlDatabase:
         return statements.split(script, statements.POSTGRESQL_QUOTED, is_complete)
 
     def recorded_statements(self) -> list[str]:
-        found = self.session.rows("SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'pg_stat_statements'")
+        found = self.session.rows(
+            "SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'pg_stat_statements'"
+        )
         if not found:
             raise Failure("this database lacks the extension pg_stat_statements")
         recorded = self.session.rows(f"""

@@ -54,7 +54,10 @@ def copy_of_schema(source: Session, server: str | None) -> Iterator[Session]:
             if source.rows(preloads):
                 owner.run(f"ALTER DATABASE {name} SET session_preload_libraries = ztext")
             with Session(conninfo) as copy:
-                copy.set("search_path", source.value("SELECT string_agg(quote_ident(s), ',') FROM unnest(current_schemas(false)) s") or "")
+                copy.set(
+                    "search_path",
+                    source.value("SELECT string_agg(quote_ident(s), ',') FROM unnest(current_schemas(false)) s") or "",
+                )
                 yield copy
         finally:
             owner.run(f"DROP DATABASE {name} WITH (FORCE)")
@@ -88,7 +91,9 @@ def try_all(copy: Session, statements: Sequence[str]) -> list[Outcome]:
     """A change of the schema stays for the statements after it. All are rolled back at the end."""
     outcomes = []
     with copy.connection.transaction(force_rollback=True):
-        copy.run("SET LOCAL plan_cache_mode = force_generic_plan; SET LOCAL statement_timeout = '60s'; SET LOCAL jit = off")
+        copy.run(
+            "SET LOCAL plan_cache_mode = force_generic_plan; SET LOCAL statement_timeout = '60s'; SET LOCAL jit = off"
+        )
         for step in AVOIDED_STEPS:
             copy.run(f"SET LOCAL enable_{step} = off")
         for statement in statements:

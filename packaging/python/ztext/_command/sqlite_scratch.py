@@ -49,7 +49,9 @@ def copy_schema(driver: Driver, source: Any, scratch: Any) -> None:
     scratch.execute("ANALYZE sqlite_master")
     for table, columns in [("ztext_model_store", "?, ?"), ("sqlite_stat1", "?, ?, ?")]:
         if any(name == table for _, name, _ in objects):
-            scratch.executemany(f"INSERT INTO {table} VALUES ({columns})", list(source.execute(f"SELECT * FROM {table}")))
+            scratch.executemany(
+                f"INSERT INTO {table} VALUES ({columns})", list(source.execute(f"SELECT * FROM {table}"))
+            )
     # This makes SQLite read the copied statistics.
     scratch.execute("ANALYZE sqlite_master")
 
