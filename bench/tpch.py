@@ -87,6 +87,7 @@ def queries() -> list[str]:
 def for_sqlite(query: str) -> str:
     for pattern, replacement in [
         (r"CAST\(('[\d-]+') AS date\)", r"\1"),
+        (r"date ('[\d-]+')", r"\1"),
         (r"extract\(year FROM (\w+)\)", r"substr(\1, 1, 4)"),
         (r"substring\((\w+) FROM (\d+) FOR (\d+)\)", r"substr(\1, \2, \3)"),
         (r"(?s)count\(o_orderkey\)(.*AS c_orders) \(.*?\)", r"count(o_orderkey) AS c_count\1"),

@@ -57,7 +57,7 @@ class Sqlite:
 
     def insert(self, table: str, rows: Sequence[Sequence[object]]) -> None:
         with self.db:
-            self.db.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' for _ in rows[0])})", rows)  # type: ignore[arg-type]
+            self.db.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' for _ in rows[0])})", rows)
 
     def size(self) -> int:
         self.db.execute("VACUUM")

@@ -116,7 +116,8 @@ DECLARE
     p constant pg_proc := (SELECT p FROM pg_proc p WHERE oid = function);
     holder constant name := substring(p.proname FROM '^ztext_[^_]+_(?:c_)?') || 'model';
     owner constant regrole := (
-        SELECT proowner FROM pg_proc WHERE (proname, pronamespace, prosrc) = (holder, p.pronamespace, 'ztext_type_model'));
+        SELECT proowner FROM pg_proc
+        WHERE (proname, pronamespace, prosrc) = (holder, p.pronamespace, 'ztext_type_model'));
 BEGIN
     IF owner <> p.proowner THEN
         EXECUTE format('ALTER FUNCTION %s OWNER TO %s', function, owner);

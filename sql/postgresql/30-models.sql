@@ -41,7 +41,7 @@ CREATE FUNCTION ztext_internal.fail(function text, state text, message text, det
 RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     message := function || ': ' ||
-        regexp_replace(message, '^(model_key|file_key|train_for_column_final|survey_[a-z]+|shrink_options|ztext_[a-z0-9_]+): ', '');
+        regexp_replace(message, '^((model|file)_key|train_for_column_final|(survey|shrink|ztext)_[a-z0-9_]+): ', '');
     CASE
         WHEN detail <> '' AND hint <> '' THEN
             RAISE USING ERRCODE = state, MESSAGE = message, DETAIL = detail, HINT = hint;

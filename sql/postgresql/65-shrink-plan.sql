@@ -174,7 +174,7 @@ DECLARE
 BEGIN
     RETURN QUERY
     SELECT p.schema_name, p.table_name, p.column_name, p.action, p.model_group, p.bytes_now, p.bytes_after, p.reason
-    FROM ztext_internal.plan_shrink(CASE WHEN only_table IS NOT NULL THEN ARRAY[only_table] END, options) p;
+    FROM ztext_internal.plan_shrink(nullif(ARRAY[only_table], '{NULL}'), options) p;
 EXCEPTION WHEN OTHERS THEN
     GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
     PERFORM ztext_internal.fail('ztext_shrink_plan', SQLSTATE, SQLERRM, detail, hint);

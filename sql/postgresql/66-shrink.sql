@@ -71,7 +71,7 @@ DECLARE
 BEGIN
     PERFORM ztext_internal.require_read_committed();
     plan := ARRAY(
-        SELECT p FROM ztext_internal.plan_shrink(CASE WHEN only_table IS NOT NULL THEN ARRAY[only_table] END, options) p
+        SELECT p FROM ztext_internal.plan_shrink(nullif(ARRAY[only_table], '{NULL}'), options) p
         WHERE action = 'compress');
     RETURN ztext_internal.carry_out(plan, options, true, path);
 EXCEPTION WHEN OTHERS THEN
@@ -96,7 +96,7 @@ BEGIN
     PERFORM ztext_internal.require_read_committed();
     SELECT array_agg(key), array_agg(tie) INTO keys, ties FROM (
         SELECT DISTINCT unnest(members), members[1]
-        FROM unnest(ztext_internal.tables_in_scope(CASE WHEN only_table IS NOT NULL THEN ARRAY[only_table] END)) relation
+        FROM unnest(ztext_internal.tables_in_scope(nullif(ARRAY[only_table], '{NULL}'))) relation
         JOIN pg_attribute ON attrelid = relation AND NOT attisdropped
         JOIN ztext_internal.types ON type = atttypid,
         ztext_internal.lock_tied_columns(ztext_internal.column_key(attrelid, attnum)) members

@@ -73,6 +73,11 @@ def temporary_folder() -> Path:
     return Path(next(usable, "."))
 
 
+def each(tables: Sequence[str]) -> Sequence[str | None]:
+    """The first argument for each call of a function. NULL stands for all tables."""
+    return tables or [None]
+
+
 class SqliteDatabase:
     def __init__(self, path: Path, driver: Driver, connection: Any) -> None:
         self.path = path
@@ -99,7 +104,7 @@ class SqliteDatabase:
     def plan(self, tables: Sequence[str], options: Options) -> list[PlannedColumn]:
         # A column that is tied to two of the tables is in both their plans.
         columns: dict[str, PlannedColumn] = {}
-        for table in tables or [None]:
+        for table in each(tables):
             for row in self.rows("SELECT * FROM ztext_shrink_plan(?, ?)", table, str(options)):
                 column = PlannedColumn(*row)
                 if column.label not in columns or columns[column.label].action == "leave":
@@ -175,7 +180,7 @@ class SqliteDatabase:
     def call_for_each(self, sql: str, tables: Sequence[str], *parameters: object) -> int:
         """Calls a function for each table, all in one transaction, and adds up the results."""
         self.rows("BEGIN IMMEDIATE")
-        total = sum(self.value(sql, table, *parameters) for table in tables or [None])
+        total = sum(self.value(sql, table, *parameters) for table in each(tables))
         self.rows("COMMIT")
         return int(total)
 
