@@ -42,6 +42,9 @@ mod method;
 mod ordered;
 mod paged;
 pub mod ppm;
+#[cfg(feature = "extensions")]
+#[doc(hidden)]
+pub mod repeats;
 mod sample;
 #[cfg(feature = "extensions")]
 #[doc(hidden)]

@@ -12,6 +12,7 @@ use crate::api::Value;
 use crate::error::{Error, Result, bail};
 use crate::sql::eq_identifier;
 use rusqlite::{ffi, types::ValueRef};
+use ztext::repeats::RepeatCache;
 use ztext::{Limits, Model};
 
 pub const BLOB_TAG: u8 = 0xFF;
@@ -127,6 +128,8 @@ pub struct Coder {
     model: [u8; 32],
     text: Vec<u8>,
     stored: Vec<u8>,
+    /// Counts down the values that have been loaded since one was stored.
+    join_credit: u8,
 }
 
 impl Coder {
@@ -139,6 +142,7 @@ impl Coder {
         value: Value<'a>,
         limits: &Limits,
     ) -> Result<ValueRef<'a>> {
+        self.join_credit = u8::MAX;
         let Some(text) = affinity.text_of(value)? else {
             self.model = NO_MODEL;
             return store_other(value.get()?, &mut self.stored);
@@ -180,6 +184,36 @@ impl Coder {
             }
             other => Ok(other),
         }
+    }
+
+    /// Like [`Coder::load`], for one column of a scan, whose values `repeats` remembers.
+    ///
+    /// The values of a join must pass through [`Coder::load`] instead, so that the search that
+    /// follows finds their codes. A value that was stored a short while ago is the sign of a join.
+    #[inline]
+    pub fn load_in_scan<'a>(
+        &'a mut self,
+        model: &Model,
+        stored: ValueRef<'a>,
+        repeats: &'a mut RepeatCache,
+        limits: &Limits,
+    ) -> Result<ValueRef<'a>> {
+        let code = match stored {
+            ValueRef::Blob(code) if self.join_credit == 0 && code.first() != Some(&BLOB_TAG) => {
+                code
+            }
+            _ => {
+                self.join_credit = self.join_credit.saturating_sub(1);
+                return self.load(model, stored, limits);
+            }
+        };
+        let decode = |text: &mut Vec<u8>| model.decompress_into(code, limits, text);
+        self.model = NO_MODEL;
+        Ok(ValueRef::Text(repeats.get_or_decode(
+            code,
+            &mut self.text,
+            decode,
+        )?))
     }
 
     #[inline]

@@ -22,6 +22,11 @@ pub struct Doubts {
     pub row_in_collations: Names,
     /// The collations that the first field of `(a, b) > (SELECT ...)` may really be compared under.
     pub range_collations: Names,
+    /// Whether SQLite may pass a LIMIT or an OFFSET that does not count the rows which we return.
+    /// It passes only the first field of a row value, and older versions pass a UNION's own numbers.
+    pub may_miscount: bool,
+    /// Whether SQLite may read the rowid, which it does not list among the columns that it uses.
+    pub may_read_rowid: bool,
 }
 
 impl Doubts {
@@ -45,6 +50,8 @@ impl Doubts {
 
         let mut doubts = Doubts {
             has_row_in: found.has_row_in,
+            may_miscount: found.has_row_value || found.has_union,
+            may_read_rowid: found.has_rowid || found.has_right_join,
             ..Doubts::default()
         };
         if found.has_in_subquery {
@@ -74,6 +81,8 @@ impl Doubts {
     pub fn merge(&mut self, other: &Doubts) {
         self.list_collations.merge(&other.list_collations);
         self.has_row_in |= other.has_row_in;
+        self.may_miscount |= other.may_miscount;
+        self.may_read_rowid |= other.may_read_rowid;
         self.has_row_in_right_join |= other.has_row_in_right_join;
         self.row_in_collations.merge(&other.row_in_collations);
         self.range_collations.merge(&other.range_collations);

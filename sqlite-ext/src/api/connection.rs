@@ -120,6 +120,13 @@ impl Db {
         unsafe { ffi::sqlite3_limit(self.0, ffi::SQLITE_LIMIT_LENGTH, UNCHANGED) as usize }
     }
 
+    /// The most parameters that a statement may have.
+    pub fn max_parameters(self) -> usize {
+        let limit = ffi::SQLITE_LIMIT_VARIABLE_NUMBER;
+        // SAFETY: as in `max_length`.
+        unsafe { ffi::sqlite3_limit(self.0, limit, UNCHANGED) as usize }
+    }
+
     pub fn is_utf16(self) -> Result<bool> {
         // This avoids `PRAGMA encoding`, which an authorizer may forbid.
         // The subquery makes SQLite read the schema, and so learn the file's encoding.

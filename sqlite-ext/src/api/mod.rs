@@ -12,7 +12,7 @@ mod statement;
 mod value;
 
 pub use connection::Setting;
-pub use newer::{describes_constraints, is_list, is_literal, version};
+pub use newer::{describes_constraints, is_distinct, is_list, literal_kind, version};
 pub use owned_value::OwnedValue;
 pub use running::{Prepared, StatementId};
 pub use statement::Statement;

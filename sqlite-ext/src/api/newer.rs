@@ -24,7 +24,7 @@ struct Routines {
     unused_of_3_37_and_3_38: [*const c_void; 2],
     vtab_rhs_value:
         unsafe extern "C" fn(*mut sqlite3_index_info, c_int, *mut *mut sqlite3_value) -> c_int,
-    vtab_distinct: *const c_void,
+    vtab_distinct: unsafe extern "C" fn(*mut sqlite3_index_info) -> c_int,
     vtab_in: unsafe extern "C" fn(*mut sqlite3_index_info, c_int, c_int) -> c_int,
     vtab_in_first: ListStep,
     vtab_in_next: ListStep,
@@ -59,16 +59,29 @@ pub unsafe fn is_list(info: *mut sqlite3_index_info, slot: usize, accept: bool) 
         && unsafe { ((*routines()).vtab_in)(info, slot as c_int, if accept { 1 } else { -1 }) } != 0
 }
 
-/// Whether the constraint in `slot` compares its column with a literal.
+/// The type of the literal that the constraint in `slot` compares its column with, if it has one.
 ///
 /// # Safety
 /// `info` must be the argument of the current `xBestIndex` call.
-pub unsafe fn is_literal(info: *mut sqlite3_index_info, slot: usize) -> bool {
+pub unsafe fn literal_kind(info: *mut sqlite3_index_info, slot: usize) -> Option<c_int> {
     let mut value = null_mut();
     // SAFETY: the caller's promise, and this version has the routine.
-    describes_constraints()
-        && unsafe { ((*routines()).vtab_rhs_value)(info, slot as c_int, &mut value) }
-            == ffi::SQLITE_OK
+    // The value is valid until `xBestIndex` returns.
+    unsafe {
+        let is_literal = describes_constraints()
+            && ((*routines()).vtab_rhs_value)(info, slot as c_int, &mut value) == ffi::SQLITE_OK;
+        is_literal.then(|| Value::new(value).kind())
+    }
+}
+
+/// Whether the query needs only one of the rows that agree in every column that it uses.
+///
+/// # Safety
+/// `info` must be the argument of the current `xBestIndex` call.
+pub unsafe fn is_distinct(info: *mut sqlite3_index_info) -> bool {
+    // SAFETY: the caller's promise, and this version has the routine.
+    // It returns 2 for DISTINCT, and 3 for DISTINCT with ORDER BY.
+    describes_constraints() && matches!(unsafe { ((*routines()).vtab_distinct)(info) }, 2 | 3)
 }
 
 impl Value<'_> {

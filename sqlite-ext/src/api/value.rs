@@ -41,6 +41,12 @@ impl<'a> Value<'a> {
         unsafe { ffi::sqlite3_value_int64(self.0) }
     }
 
+    #[inline]
+    pub fn real(self) -> f64 {
+        // SAFETY: the value is valid.
+        unsafe { ffi::sqlite3_value_double(self.0) }
+    }
+
     /// The UTF-8 of a text, or a number as SQLite prints it.
     #[inline]
     pub fn text(self) -> Result<&'a [u8]> {
@@ -78,8 +84,7 @@ impl<'a> Value<'a> {
             ffi::SQLITE_BLOB => ValueRef::Blob(self.blob()?),
             ffi::SQLITE_TEXT => ValueRef::Text(self.text()?),
             ffi::SQLITE_INTEGER => ValueRef::Integer(self.integer()),
-            // SAFETY: the value is valid.
-            ffi::SQLITE_FLOAT => ValueRef::Real(unsafe { ffi::sqlite3_value_double(self.0) }),
+            ffi::SQLITE_FLOAT => ValueRef::Real(self.real()),
             _ => ValueRef::Null,
         })
     }

@@ -9,5 +9,5 @@ pub mod reconnecting;
 pub mod replanning;
 mod state;
 
-pub use purpose::{Part, Purpose, Shape, Variant};
+pub use purpose::{Conflict, MAX_WHOLE_LISTS, Part, Purpose, Shape, Variant};
 pub use state::{BATCH_VALUE, ConnectionState, SharedState};

@@ -23,10 +23,31 @@ pub struct Variant {
     pub widened: u64,
     /// A bit for each term that only SQLite tests, because the storage table might test it wrongly.
     pub dropped: u64,
+    /// The number of parameters for each list that the statement takes whole.
+    pub list_lengths: [u16; MAX_WHOLE_LISTS],
+    /// Whether the statement takes the plan's shortcut: its LIMIT and OFFSET, or its DISTINCT.
+    pub takes_shortcut: bool,
     pub part: Part,
 }
 
+pub const MAX_WHOLE_LISTS: usize = 4;
+
 impl Variant {
+    pub fn new(plan: usize) -> Variant {
+        Variant {
+            plan,
+            widened: 0,
+            dropped: 0,
+            list_lengths: [0; MAX_WHOLE_LISTS],
+            takes_shortcut: false,
+            part: Part::Whole,
+        }
+    }
+
+    pub fn with_part(self, part: Part) -> Variant {
+        Variant { part, ..self }
+    }
+
     #[inline]
     pub fn widens(self, term: usize) -> bool {
         self.widened >> term & 1 == 1
@@ -51,14 +72,39 @@ pub enum Part {
     Probe,
     /// The first value in one range of the column `Plan::bounded`.
     Seek,
+    /// The row with a given key, if it matches.
+    Row,
+}
+
+/// The conflict clause of a write. With none, the table's own ON CONFLICT clauses apply.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Conflict {
+    None,
+    Abort,
+    Fail,
+    Ignore,
+    Replace,
+    Rollback,
+}
+
+impl Conflict {
+    pub fn sql(self) -> &'static str {
+        match self {
+            Conflict::None => "",
+            Conflict::Abort => "OR ABORT",
+            Conflict::Fail => "OR FAIL",
+            Conflict::Ignore => "OR IGNORE",
+            Conflict::Replace => "OR REPLACE",
+            Conflict::Rollback => "OR ROLLBACK",
+        }
+    }
 }
 
 /// Everything that determines the SQL of a write to the storage table.
 #[derive(Clone, PartialEq)]
 pub struct Shape {
     pub verb: Verb,
-    /// The conflict clause, such as `OR IGNORE`, or an empty string.
-    pub conflict: &'static str,
+    pub conflict: Conflict,
     /// Whether some of the writes that the row may come from run under `OR ABORT`, and some do not.
     /// The write then uses `OR ABORT`, which makes a difference only if there is a conflict.
     pub is_policy_unknown: bool,

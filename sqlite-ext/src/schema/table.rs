@@ -4,7 +4,8 @@ use super::{Catalog, DECODED, STORAGE, Spec};
 use crate::api::Db;
 use crate::error::{Result, bail};
 use crate::sql::{
-    KeyDefinition, ROWID_NAMES, Sql, TableDefinition, eq_identifier, qualified, quote, unmark,
+    KeyDefinition, Names, ROWID_NAMES, Sql, TableDefinition, eq_identifier, qualified, quote,
+    unmark,
 };
 use crate::storage::Affinity;
 use ztext::ModelId;
@@ -55,6 +56,8 @@ pub struct Index {
     pub is_unique: bool,
     /// The name and collation of each key column. An expression has no name.
     pub columns: Vec<(Option<String>, String)>,
+    /// The names in the WHERE clause of a partial index.
+    pub condition_names: Names,
 }
 
 /// A plain or a converted table, as its users see it.
@@ -225,10 +228,11 @@ impl Table {
             .iter()
             .filter(|object| object.kind == "index" && !object.sql.is_empty())
         {
-            indexes.push(self.index(
-                object.name.clone(),
-                &KeyDefinition::parse_index(&Sql::new(&object.sql)),
-            ));
+            let sql = Sql::new(&object.sql);
+            indexes.push(Index {
+                condition_names: sql.names(sql.first_list().end..sql.all().end),
+                ..self.index(object.name.clone(), &KeyDefinition::parse_index(&sql))
+            });
         }
         Ok(indexes)
     }
@@ -250,6 +254,7 @@ impl Table {
             is_primary: key.is_primary,
             is_unique: key.is_unique,
             columns: columns.collect(),
+            condition_names: Names::default(),
         }
     }
 

@@ -9,7 +9,7 @@
 //!
 //! The search may report false positives. They cost time, but never change a result.
 
-use super::{Names, Sql};
+use super::{Names, ROWID_NAMES, Sql};
 
 /// The keywords that start a clause.
 const CLAUSES: &[&str] = &[
@@ -25,7 +25,12 @@ pub struct Comparisons {
     pub has_row_in: bool,
     /// Whether there is a row value with `<`, `>`, `<=`, `>=` or BETWEEN.
     pub has_row_range: bool,
+    /// Whether there may be a row value on either side of any comparison.
+    pub has_row_value: bool,
     pub has_or: bool,
+    pub has_union: bool,
+    /// Whether the rowid is named.
+    pub has_rowid: bool,
     /// Whether there is a RIGHT JOIN or a FULL JOIN.
     pub has_right_join: bool,
     /// The collations that are named in the result columns of a query, or in a row value.
@@ -65,6 +70,10 @@ impl Comparisons {
                 found.has_in_subquery |= last_open.is_none_or(|open| sql.is_subquery(open));
             } else if token.is_any(&["RIGHT", "FULL"]) {
                 found.has_right_join |= sql.at(index + 1).is_any(&["JOIN", "OUTER", "NATURAL"]);
+            } else if token.is("UNION") {
+                found.has_union = true;
+            } else if ROWID_NAMES.iter().any(|name| token.names(name)) {
+                found.has_rowid = true;
             } else if token.is("OR") {
                 found.has_or = true;
             } else if token.is("=") && sql.before(index).is_identifier() {
@@ -81,8 +90,13 @@ impl Comparisons {
     /// Records the parentheses from `open` to `close`, if they are a compared row value.
     fn add_row_value(&mut self, sql: &Sql, open: usize, close: usize) {
         let next = sql.at(close + 1);
-        let is_compared = next.is_any(&["IN", "<", ">", "BETWEEN"]) && sql.expects_operand(open);
-        if !is_compared || !(open..close).any(|index| sql.at(index).is(",")) {
+        let is_on_left = next.is_any(&["IN", "<", ">", "BETWEEN"]) && sql.expects_operand(open);
+        let is_on_right = sql.before(open).is_any(&["<", ">", "=", "BETWEEN", "AND"]);
+        if !(is_on_left || is_on_right) || !(open..close).any(|index| sql.at(index).is(",")) {
+            return;
+        }
+        self.has_row_value = true;
+        if !is_on_left {
             return;
         }
         self.has_row_in |= next.is("IN");
@@ -97,7 +111,10 @@ impl Comparisons {
         self.has_row_in |= other.has_row_in;
         self.has_row_range |= other.has_row_range;
         self.has_right_join |= other.has_right_join;
+        self.has_row_value |= other.has_row_value;
         self.has_or |= other.has_or;
+        self.has_union |= other.has_union;
+        self.has_rowid |= other.has_rowid;
         self.result_collations.merge(&other.result_collations);
         self.collations.merge(&other.collations);
         self.equated_columns.merge(&other.equated_columns);

@@ -20,7 +20,12 @@ pub struct Lists {
 }
 
 impl Lists {
-    pub fn new(vtab: &Vtab, plan: &Plan, variant: Variant, arguments: &[Value]) -> Result<Lists> {
+    pub fn new(
+        vtab: &Vtab,
+        plan: &Plan,
+        mut variant: Variant,
+        arguments: &[Value],
+    ) -> Result<Lists> {
         let mut values = Vec::new();
         let mut may_overlap = false;
         for (index, (term, &argument)) in plan.all_terms().zip(arguments).enumerate() {
@@ -42,6 +47,8 @@ impl Lists {
             .iter()
             .all(|list| !list.is_empty())
             .then(|| vec![0; values.len()]);
+        // A row that DISTINCT stands for has no rowid by which to recognise it.
+        variant.takes_shortcut &= !may_overlap;
         Ok(Lists {
             values,
             next,

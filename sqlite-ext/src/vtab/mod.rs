@@ -5,15 +5,18 @@
 
 mod access;
 mod batch;
+mod bindings;
 mod candidates;
 mod cursor;
 mod declaration;
 mod dump;
 mod guards;
+mod join_index;
 mod key;
 mod lists;
 mod module;
 mod plan;
+mod plan_sql;
 mod planner;
 mod prefix_scan;
 mod search;
@@ -21,6 +24,8 @@ mod selection;
 mod shape;
 mod transaction;
 mod trust;
+mod unread_rows;
+mod whole_lists;
 mod write;
 
 pub use access::connect_early;
@@ -58,8 +63,8 @@ pub struct Vtab {
     models: Vec<OnceCell<ModelRef>>,
     planner: RefCell<planner::Planner>,
     selections: RefCell<selection::Selections>,
-    /// The `Trust` of a closed cursor, kept for the cursor that replaces it, whose id is given.
-    inherited_trust: RefCell<Option<(selection::CursorId, trust::Trust)>>,
+    /// What a closed cursor has learned, kept for the cursor that replaces it, whose id is given.
+    inherited: RefCell<Option<(selection::CursorId, cursor::Knowledge)>>,
     key_numbers: RefCell<key::KeyNumbers>,
     candidate_cache: RefCell<candidates::CandidateCache>,
     batch: RefCell<Option<batch::Batch>>,
@@ -96,7 +101,7 @@ impl Vtab {
             models: vec![OnceCell::new(); table.columns.len()],
             planner: RefCell::new(planner::Planner::new(connection, &table)?),
             selections: RefCell::default(),
-            inherited_trust: RefCell::default(),
+            inherited: RefCell::default(),
             key_numbers: RefCell::default(),
             candidate_cache: RefCell::default(),
             batch: RefCell::default(),

@@ -224,27 +224,25 @@ unsafe extern "C" fn best_index(
     unsafe {
         with_table(raw, |vtab| {
             vtab.connection.has_planned.set(true);
-            let offered = api::slice((*info).aConstraint, (*info).nConstraint)
-                .iter()
-                .enumerate();
-            let constraints =
-                offered
-                    .filter(|(_, offer)| offer.usable != 0)
-                    .map(|(slot, offer)| {
-                        let collation = api::text(ffi::sqlite3_vtab_collation(info, slot as c_int));
-                        let argument = match slot {
-                            slot if api::is_list(info, slot, false) => Argument::List,
-                            slot if api::is_literal(info, slot) => Argument::Literal,
-                            _ => Argument::Unknown,
-                        };
-                        Constraint {
-                            slot,
-                            column: offer.iColumn,
-                            operator: offer.op.into(),
-                            collation,
-                            argument,
-                        }
-                    });
+            let offered = api::slice((*info).aConstraint, (*info).nConstraint);
+            let usable = offered.iter().enumerate();
+            let constraints = usable
+                .filter(|(_, offer)| offer.usable != 0)
+                .map(|(slot, offer)| {
+                    let literal_kind = api::literal_kind(info, slot);
+                    Constraint {
+                        slot,
+                        column: offer.iColumn,
+                        operator: offer.op.into(),
+                        collation: api::text(ffi::sqlite3_vtab_collation(info, slot as c_int)),
+                        argument: match literal_kind {
+                            _ if api::is_list(info, slot, false) => Argument::List,
+                            Some(_) => Argument::Literal,
+                            None => Argument::Unknown,
+                        },
+                        is_text_literal: literal_kind == Some(ffi::SQLITE_TEXT),
+                    }
+                });
             let order = api::slice((*info).aOrderBy, (*info).nOrderBy)
                 .iter()
                 .map(|term| (term.iColumn, term.desc != 0));
@@ -252,6 +250,8 @@ unsafe extern "C" fn best_index(
                 constraints: constraints.collect(),
                 order: order.collect(),
                 used: (*info).colUsed,
+                offered: offered.len(),
+                is_distinct: api::is_distinct(info),
             };
             let (plan, answer) = vtab.connection.nested(|| vtab.choose(&request))?;
             for (number, argument) in (1..).zip(&answer.arguments) {

@@ -1,13 +1,15 @@
-//! A query plan, and the SELECT on the storage table that carries it out.
+//! A query plan. `plan_sql.rs` writes the SELECT on the storage table that carries it out.
 //!
 //! The SELECT may return too many rows but never too few, since SQLite tests the conditions again.
-//! It does not do so for a condition on the rowid or a test for NULL, so those must be exact.
+//! It does not do so for those that the planner has called exact: conditions on the rowid, tests
+//! for NULL, and most comparisons with a literal.
 //! `trust` describes one more exception.
 
 use crate::connection::{Part, Variant};
 use crate::error::Result;
 use crate::schema::Table;
 use crate::sql::{eq_identifier, quote};
+use std::ops::Range;
 
 /// Something that the storage table can compare.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -162,6 +164,25 @@ pub struct PrefixScan {
     pub terms: Vec<Term>,
 }
 
+/// Work that the storage table can do in SQLite's place, if the statement turns out to allow it.
+#[derive(PartialEq, Eq, Hash)]
+pub enum Shortcut {
+    None,
+    /// The last arguments of `xFilter` are the LIMIT, and then the OFFSET if there is one.
+    Paging {
+        has_offset: bool,
+    },
+    /// Only one of the rows that agree in the used columns is needed.
+    /// `results` then takes the place of [`Plan::results`].
+    Distinct {
+        results: Vec<Option<usize>>,
+    },
+    /// No column is used, so the query may be counting the rows.
+    Count {
+        after_rows: u64,
+    },
+}
+
 #[derive(PartialEq, Eq, Hash)]
 pub struct Plan {
     /// The conditions. Each takes one argument of `xFilter`, and the prefix scan takes the rest.
@@ -174,11 +195,22 @@ pub struct Plan {
     /// Whether the rows must come in the order of the table's key.
     /// That is the order in which an UPDATE visits the rows of a plain table.
     pub is_in_key_order: bool,
+    /// Whether the statement may be an UPDATE, which also asks for the columns that it does not set.
+    pub may_update: bool,
+    /// A bit for each term whose value SQLite's planner may look at: see `plan_sql.rs`.
+    pub visible: u64,
     /// The terms of the ORDER BY clause, each with whether it is descending.
     pub order: Vec<(Operand, bool)>,
     /// The position of each column in the SELECT's result, or `None` if it is not selected.
     /// The result starts with the rowid or the primary key.
     pub results: Vec<Option<usize>>,
+    /// Whether one search tests all the values of the `IN` lists: see `whole_lists.rs`.
+    pub takes_lists_whole: bool,
+    pub shortcut: Shortcut,
+    /// The positions of the terms that an automatic index would serve: see `join_index.rs`.
+    pub hashed: Vec<usize>,
+    /// If there are any, how many searches without that index read as many rows as the table has.
+    pub searches_per_scan: u32,
 }
 
 /// The start and the exclusive end of a range that holds every text that looks like a number.
@@ -187,15 +219,45 @@ pub const NUMERIC_TEXT: [&[u8]; 2] = [b"\t", NUMERIC_TEXT_END];
 /// The character that follows `9`.
 pub const NUMERIC_TEXT_END: &[u8] = b":";
 
-/// The share of a text column's values that we tell SQLite to expect to be BLOBs.
-const BLOB_LIKELIHOOD: f64 = 0.0001;
-
 impl Plan {
     /// The number of a term's first SQL parameter.
     /// Each term has three: its value, and two bounds that are used if the term is widened.
-    /// The two bounds of a prefix scan's range follow those of the last term.
     pub fn parameter(term: usize) -> usize {
         3 * term + 1
+    }
+
+    /// The first of the two parameters for a prefix scan's range, or for the LIMIT and the OFFSET.
+    pub fn range_parameter(&self) -> usize {
+        Plan::parameter(self.terms.len())
+    }
+
+    /// The first of the parameters for a row's key.
+    pub fn key_parameter(&self) -> usize {
+        self.range_parameter() + 2
+    }
+
+    /// The first of the parameters for the lists that are taken whole.
+    pub fn list_parameter(&self, table: &Table) -> usize {
+        self.key_parameter() + table.key.len().max(1)
+    }
+
+    /// The terms that compare with a list, with their positions.
+    pub fn lists(&self) -> impl Iterator<Item = (usize, &Term)> {
+        let terms = self.terms.iter().enumerate();
+        terms.filter(|(_, term)| term.argument == Argument::List)
+    }
+
+    /// The parameters for the values of the term at `index`, which is a list that is taken whole.
+    pub fn parameters_of_list(
+        &self,
+        table: &Table,
+        variant: Variant,
+        index: usize,
+    ) -> Range<usize> {
+        let number = self.lists().take_while(|&(at, _)| at < index).count();
+        let lengths = variant.list_lengths.map(usize::from);
+        let start = self.list_parameter(table) + lengths[..number].iter().sum::<usize>();
+        start..start + lengths[number]
     }
 
     /// The plan's terms and then the prefix scan's, in the order of the arguments of `xFilter`.
@@ -220,71 +282,5 @@ impl Plan {
             .iter()
             .enumerate()
             .filter(move |(index, _)| !variant.drops(*index))
-    }
-
-    pub fn sql(&self, table: &Table, variant: Variant) -> Result<String> {
-        let mut conditions = vec!["1".to_owned()];
-        for (index, term) in self.applied_terms(variant) {
-            let Term {
-                operand, operator, ..
-            } = term;
-            let name = operand.sql(table)?;
-            let sign = operator.sql();
-            let at = Plan::parameter(index);
-            conditions.push(match variant.widens(index) {
-                _ if operator.is_null_test() => format!("{name} {sign}"),
-                false => format!("{name} {sign} ?{at}"),
-                true if operator.is_range() => {
-                    format!("({name} {sign} ?{at} OR {name} >= ?{})", at + 1)
-                }
-                true => format!(
-                    "({name} = ?{at} OR ({name} >= ?{} AND {name} < ?{}))",
-                    at + 1,
-                    at + 2
-                ),
-            });
-        }
-        let bounded = self
-            .bounded
-            .as_ref()
-            .filter(|_| variant.part != Part::Whole);
-        let bounded = bounded.map(|operand| operand.sql(table)).transpose()?;
-        if let Some(name) = &bounded {
-            let at = Plan::parameter(self.terms.len());
-            // Without the hint, SQLite expects so many BLOBs that it may prefer a scan.
-            conditions.push(match variant.part {
-                Part::Blobs => format!("likelihood({name} >= ?{at}, {BLOB_LIKELIHOOD})"),
-                _ => format!("{name} >= ?{at} AND {name} < ?{}", at + 1),
-            });
-        }
-        let rows = format!("FROM {} WHERE {}", table.source(), conditions.join(" AND "));
-        match (variant.part, bounded) {
-            (Part::Probe, _) => return Ok(format!("SELECT 1 {rows}")),
-            (Part::Seek, Some(name)) => {
-                return Ok(format!("SELECT {name} {rows} ORDER BY 1 LIMIT 1"));
-            }
-            _ => {}
-        }
-        let mut results = table.key_sql()?;
-        let keys = results.len();
-        let others = table
-            .columns
-            .iter()
-            .zip(&self.results)
-            .filter(|(_, place)| place.is_some_and(|place| place >= keys));
-        results.extend(others.map(|(column, _)| quote(&column.name)));
-        let order = self.order.iter().map(|(operand, descends)| {
-            Ok(operand.sql(table)? + if *descends { " DESC" } else { "" })
-        });
-        let mut order = order.collect::<Result<Vec<_>>>()?.join(", ");
-        if self.is_in_key_order {
-            // The unary plus keeps SQLite from scanning the whole table just to avoid the sort.
-            order = table.key_order_sql(table.key_sql()?.iter().map(|name| format!("+{name}")));
-        }
-        let order_by = if order.is_empty() { "" } else { " ORDER BY " };
-        Ok(format!(
-            "SELECT {} {rows}{order_by}{order}",
-            results.join(", ")
-        ))
     }
 }

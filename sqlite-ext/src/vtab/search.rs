@@ -1,19 +1,14 @@
 //! One search of the storage table, with one value for each constraint.
 
 use super::Vtab;
-use super::plan::{NUMERIC_TEXT, NUMERIC_TEXT_END, Plan, Source, Term};
+use super::bindings::{BorrowedStatement, bind_range, bind_terms, give_back};
+use super::plan::{Argument, NUMERIC_TEXT_END, Plan, Term};
 use super::prefix_scan::{Bounds, KeyRange};
 use super::trust::has_numeric_text;
 use crate::api::{Statement, Value};
-use crate::connection::{Part, Purpose, Variant};
+use crate::connection::{Part, Variant};
 use crate::error::{Result, try_concat};
 use rusqlite::types::ValueRef;
-
-/// A statement that has been taken from the pool, with the arguments of the plan's terms bound.
-struct BorrowedStatement {
-    variant: Variant,
-    statement: Statement,
-}
 
 #[derive(Default)]
 pub struct Search {
@@ -23,6 +18,8 @@ pub struct Search {
     other: Option<BorrowedStatement>,
     /// The ranges still to read, last first.
     ranges: Vec<KeyRange>,
+    /// The rows that an automatic index has proposed and that are still to be tested, last first.
+    rowids: Vec<i64>,
 }
 
 impl Search {
@@ -39,6 +36,35 @@ impl Search {
         self.current.as_ref().map(|borrowed| &borrowed.statement)
     }
 
+    /// Whether the current statement has left out the rows that repeat others.
+    #[inline]
+    pub fn takes_shortcut(&self) -> bool {
+        self.current
+            .as_ref()
+            .is_some_and(|borrowed| borrowed.variant.takes_shortcut)
+    }
+
+    /// Takes the statement of `variant` and binds its terms. [`Search::advance`] then runs it.
+    #[inline]
+    pub fn prepare(
+        &mut self,
+        vtab: &Vtab,
+        plan: &Plan,
+        variant: Variant,
+        arguments: &[Value],
+    ) -> Result<&mut Statement> {
+        self.ranges.clear();
+        self.rowids.clear();
+        bind_terms(vtab, plan, variant, arguments, &mut self.current)
+    }
+
+    /// Moves to the first of these rows that matches, and returns whether there is one.
+    /// The statement must be that of [`Part::Row`].
+    pub fn start_with_rows(&mut self, vtab: &Vtab, plan: &Plan, rowids: Vec<i64>) -> Result<bool> {
+        self.rowids = rowids;
+        Ok(self.next_row(vtab, plan)? && self.advance(vtab, plan)?)
+    }
+
     /// Moves to the first row, and returns whether there is one.
     /// `variant` says which terms to leave out or to widen.
     #[inline]
@@ -46,19 +72,34 @@ impl Search {
         &mut self,
         vtab: &Vtab,
         plan: &Plan,
-        mut variant: Variant,
+        variant: Variant,
+        arguments: &[Value],
+    ) -> Result<bool> {
+        if plan.prefix_scan.is_none() {
+            self.prepare(vtab, plan, variant, arguments)?;
+            return self.advance(vtab, plan);
+        }
+        self.start_prefix_scan(vtab, plan, variant, arguments)
+    }
+
+    fn start_prefix_scan(
+        &mut self,
+        vtab: &Vtab,
+        plan: &Plan,
+        variant: Variant,
         arguments: &[Value],
     ) -> Result<bool> {
         self.ranges.clear();
-        for (index, (term, &value)) in plan.all_terms().zip(arguments).enumerate() {
-            if !variant.drops(index) && must_drop(vtab, plan, variant, arguments, term, value)? {
-                variant.dropped |= 1 << index;
-            }
-        }
-        let part = |part| Variant { part, ..variant };
+        self.rowids.clear();
         let mut probe = None;
         let occurs = |key_range: &KeyRange| {
-            let statement = bind_terms(vtab, plan, part(Part::Probe), arguments, &mut probe)?;
+            let statement = bind_terms(
+                vtab,
+                plan,
+                variant.with_part(Part::Probe),
+                arguments,
+                &mut probe,
+            )?;
             bind_range(statement, plan, key_range)?;
             vtab.connection.nested(|| statement.step())
         };
@@ -70,15 +111,33 @@ impl Search {
         });
         give_back(vtab, probe);
         let Some(mut ranges) = ranges? else {
-            bind_terms(vtab, plan, part(Part::Whole), arguments, &mut self.current)?;
+            bind_terms(
+                vtab,
+                plan,
+                variant.with_part(Part::Whole),
+                arguments,
+                &mut self.current,
+            )?;
             return self.advance(vtab, plan);
         };
         if !plan.order.first().is_some_and(|(_, descends)| *descends) {
             ranges.reverse();
         }
         self.ranges = ranges;
-        bind_terms(vtab, plan, part(Part::Range), arguments, &mut self.current)?;
-        bind_terms(vtab, plan, part(Part::Blobs), arguments, &mut self.other)?;
+        bind_terms(
+            vtab,
+            plan,
+            variant.with_part(Part::Range),
+            arguments,
+            &mut self.current,
+        )?;
+        bind_terms(
+            vtab,
+            plan,
+            variant.with_part(Part::Blobs),
+            arguments,
+            &mut self.other,
+        )?;
         Ok(self.next_range(plan)? && self.advance(vtab, plan)?)
     }
 
@@ -89,13 +148,23 @@ impl Search {
             if vtab.connection.nested(|| statement.step())? {
                 return Ok(true);
             }
-            if !self.next_range(plan)? {
+            if !self.next_range(plan)? && !self.next_row(vtab, plan)? {
                 break;
             }
         }
         Ok(false)
     }
 
+    #[inline]
+    fn next_row(&mut self, vtab: &Vtab, plan: &Plan) -> Result<bool> {
+        let (Some(rowid), Some(borrowed)) = (self.rowids.pop(), &mut self.current) else {
+            return Ok(false);
+        };
+        vtab.bind_key(&mut borrowed.statement, plan.key_parameter(), rowid)?;
+        Ok(true)
+    }
+
+    #[inline]
     fn next_range(&mut self, plan: &Plan) -> Result<bool> {
         let Some(key_range) = self.ranges.pop() else {
             return Ok(false);
@@ -118,6 +187,26 @@ impl Search {
         bind_range(&mut borrowed.statement, plan, &key_range)?;
         Ok(true)
     }
+}
+
+/// Drops the terms whose arguments need that. Lists that are taken whole are left out.
+#[inline]
+pub fn drop_unsafe_terms(
+    vtab: &Vtab,
+    plan: &Plan,
+    mut variant: Variant,
+    arguments: &[Value],
+) -> Result<Variant> {
+    for (index, (term, &value)) in plan.all_terms().zip(arguments).enumerate() {
+        let is_whole_list = plan.takes_lists_whole && term.argument == Argument::List;
+        if !variant.drops(index)
+            && !is_whole_list
+            && must_drop(vtab, plan, variant, arguments, term, value)?
+        {
+            variant.dropped |= 1 << index;
+        }
+    }
+    Ok(variant)
 }
 
 /// Whether `term` must be left to SQLite, because it could lose rows here.
@@ -148,10 +237,7 @@ fn must_drop(
     let bounds = Bounds::of(vtab, term.operand.source)?;
     let mut seeker = None;
     let found = has_numeric_text(value.text()?, |from| {
-        let seek = Variant {
-            part: Part::Seek,
-            ..variant
-        };
+        let seek = variant.with_part(Part::Seek);
         let statement = bind_terms(vtab, plan, seek, arguments, &mut seeker)?;
         bind_range(statement, plan, &bounds.range(from, NUMERIC_TEXT_END)?)?;
         if !vtab.connection.nested(|| statement.step())? {
@@ -165,77 +251,4 @@ fn must_drop(
     });
     give_back(vtab, seeker);
     found
-}
-
-#[inline]
-fn give_back(vtab: &Vtab, borrowed: Option<BorrowedStatement>) {
-    if let Some(BorrowedStatement {
-        variant,
-        mut statement,
-    }) = borrowed
-    {
-        statement.reset();
-        vtab.give_back(Purpose::Read(variant), statement);
-    }
-}
-
-/// Puts the statement of `variant` into `slot`, and binds the values of the terms.
-/// In the inner loop of a join, the slot already holds that statement.
-#[inline]
-fn bind_terms<'a>(
-    vtab: &Vtab,
-    plan: &Plan,
-    variant: Variant,
-    arguments: &[Value],
-    slot: &'a mut Option<BorrowedStatement>,
-) -> Result<&'a mut Statement> {
-    let is_unusable = |borrowed: &mut BorrowedStatement| {
-        borrowed.variant != variant || borrowed.statement.is_finalized()
-    };
-    give_back(vtab, slot.take_if(is_unusable));
-    let statement = match slot {
-        Some(BorrowedStatement { statement, .. }) => {
-            statement.reset();
-            statement
-        }
-        None => {
-            let statement =
-                vtab.take(&Purpose::Read(variant), || plan.sql(&vtab.table, variant))?;
-            &mut slot
-                .insert(BorrowedStatement { variant, statement })
-                .statement
-        }
-    };
-    for (index, term) in plan.applied_terms(variant) {
-        let number = Plan::parameter(index);
-        let source = term.operand.source;
-        let value = arguments[index];
-        match source {
-            _ if term.operator.is_null_test() => {}
-            Source::Stored(position) => vtab.bind(statement, number, position, value)?,
-            _ => statement.bind_value(number, value, vtab.is_utf16)?,
-        }
-        if variant.widens(index) {
-            let texts: &[&[u8]] = if term.operator.is_range() {
-                &[b""]
-            } else {
-                &NUMERIC_TEXT
-            };
-            for (number, text) in (number + 1..).zip(texts) {
-                statement.bind(number, Bounds::of(vtab, source)?.text(text)?.as_ref())?;
-            }
-        }
-    }
-    Ok(statement)
-}
-
-fn bind_range(
-    statement: &mut Statement,
-    plan: &Plan,
-    KeyRange { start, end }: &KeyRange,
-) -> Result<()> {
-    let number = Plan::parameter(plan.terms.len());
-    statement.bind(number, start.as_ref())?;
-    end.as_ref()
-        .map_or(Ok(()), |end| statement.bind(number + 1, end.as_ref()))
 }

@@ -4,7 +4,7 @@ use super::Vtab;
 use super::candidates::CandidateWrites;
 use crate::analysis::Source;
 use crate::api::Value;
-use crate::connection::Shape;
+use crate::connection::{Conflict, Shape};
 use crate::error::{Result, bail};
 use crate::schema::Table;
 use crate::sql::{ROWID_NAMES, Verb, eq_identifier, quote};
@@ -62,7 +62,7 @@ impl Vtab {
         let table = &self.table;
         let mut shape = Shape {
             verb: row.verb,
-            conflict: "",
+            conflict: Conflict::None,
             is_policy_unknown: false,
             columns: Vec::new(),
             sets_rowid: false,
@@ -119,19 +119,18 @@ impl Vtab {
             }
         }
         shape.conflict = match row.policy {
-            ffi::SQLITE_IGNORE => "OR IGNORE",
-            ffi::SQLITE_REPLACE => "OR REPLACE",
-            ffi::SQLITE_FAIL => "OR FAIL",
+            ffi::SQLITE_IGNORE => Conflict::Ignore,
+            ffi::SQLITE_REPLACE => Conflict::Replace,
+            ffi::SQLITE_FAIL => Conflict::Fail,
             // The conflict may arise in a write with another policy, which only SQLite can tell.
-            ffi::SQLITE_ROLLBACK if candidates.drops_policy() => "OR ROLLBACK",
+            ffi::SQLITE_ROLLBACK if candidates.drops_policy() => Conflict::Rollback,
             // Otherwise the nested statement only aborts, and the outer one does the rollback.
-            ffi::SQLITE_ROLLBACK => "OR ABORT",
+            ffi::SQLITE_ROLLBACK => Conflict::Abort,
             _ if sources().any(|source| source.aborts) => {
                 shape.is_policy_unknown = sources().any(|source| !source.aborts);
-                "OR ABORT"
+                Conflict::Abort
             }
-            // With no clause, the table's own ON CONFLICT clauses apply.
-            _ => "",
+            _ => Conflict::None,
         };
         Ok(shape)
     }
@@ -208,7 +207,7 @@ impl Shape {
         from: &str,
     ) -> Result<String> {
         let source = table.source();
-        let conflict = self.conflict;
+        let conflict = self.conflict.sql();
         let mut names: Vec<_> = self
             .columns
             .iter()

@@ -79,7 +79,7 @@ impl Trust {
         Ok(!doubts.has_row_in || column.is_binary() || eq_identifier(&column.collation, collation))
     }
 
-    fn doubts(&mut self, vtab: &Vtab) -> Result<&Doubts> {
+    pub fn doubts(&mut self, vtab: &Vtab) -> Result<&Doubts> {
         if self.doubts.is_none() {
             let snapshot = vtab.connection.snapshot(&vtab.table.schema)?;
             let mut doubts = Doubts::default();

@@ -6,7 +6,7 @@ use super::selection::Remaining;
 use super::shape::Row;
 use super::{Vtab, access};
 use crate::api::{Statement, Value};
-use crate::connection::{Purpose, Shape};
+use crate::connection::{Conflict, Purpose, Shape};
 use crate::error::{Error, Result, bail};
 use crate::sql::Verb;
 use crate::storage::{WRONG_DATATYPE, survives_utf8};
@@ -314,10 +314,10 @@ impl Vtab {
     fn conflict_error(&self, error: Error, shape: &Shape, candidates: &CandidateWrites) -> Error {
         let may_follow_rows = candidates.direct().is_none() || candidates.has_written.get();
         let (code, advice) = match shape.conflict {
-            "OR ROLLBACK" if self.connection.db.in_transaction() => {
+            Conflict::Rollback if self.connection.db.in_transaction() => {
                 return Error::new(error.message);
             }
-            "OR FAIL" if candidates.drops_policy() && may_follow_rows => (
+            Conflict::Fail if candidates.drops_policy() && may_follow_rows => (
                 ffi::SQLITE_ERROR,
                 "ztext cannot tell whether OR FAIL applies to this conflict, as it does not below a DELETE trigger or \
                  a foreign key, and has undone the whole statement; write one row at a time",

@@ -8,12 +8,14 @@
 
 use super::index_choice::IndexChoice;
 use super::request::{Answer, Constraint, LAST_COLUMN_BIT, Request, Usage};
+use super::shortcuts;
 use super::statistics::Statistics;
 use crate::connection::replanning::Caution;
 use crate::error::Result;
 use crate::schema::Table;
 use crate::sql::eq_identifier;
-use crate::vtab::plan::{Argument, Operand, Operator, Plan, Source, Term};
+use crate::storage::Affinity;
+use crate::vtab::plan::{Argument, Operand, Operator, Plan, Shortcut, Source, Term};
 use rusqlite::ffi;
 use std::ffi::c_int;
 
@@ -53,6 +55,7 @@ pub struct UsableConstraint {
     /// The collation's name, in capitals.
     pub collation: String,
     pub argument: Argument,
+    pub is_text_literal: bool,
 }
 
 impl UsableConstraint {
@@ -66,6 +69,8 @@ impl UsableConstraint {
 pub struct Candidate {
     pub term: Term,
     pub slot: usize,
+    /// Whether the storage table surely decides it as SQLite would, which then need not test it.
+    pub is_exact: bool,
 }
 
 impl Chooser<'_> {
@@ -73,8 +78,10 @@ impl Chooser<'_> {
     pub fn choose(&self, request: &Request, caution: Option<Caution>) -> Result<(Plan, Answer)> {
         let constraints = self.usable_constraints(request, caution);
         let candidate = |constraint| {
+            let term = self.term(constraint, &constraints)?;
             Some(Candidate {
-                term: self.term(constraint, &constraints)?,
+                is_exact: self.is_exact(&term, constraint),
+                term,
                 slot: constraint.slot,
             })
         };
@@ -83,51 +90,166 @@ impl Chooser<'_> {
             .filter_map(candidate)
             .take(MAX_TERMS)
             .collect();
-        let order = self.order(request).unwrap_or_default();
-        let best = self.cheapest(request, &candidates, &constraints, &order);
-        let taken = taken_candidates(&best, &candidates, &constraints);
+        let order = self.order(request);
+        let best = self.cheapest(
+            request,
+            &candidates,
+            &constraints,
+            order.as_deref().unwrap_or_default(),
+        );
+        let mut paging = shortcuts::paging(request, &best, &candidates, order.is_some());
+        let takes_lists_whole = shortcuts::takes_lists_whole(&best, &candidates, paging.is_some());
+        let taken = taken_candidates(&best, &candidates, takes_lists_whole);
+        let has_list = taken.iter().any(|c| c.term.argument == Argument::List);
+        paging.take_if(|_| taken.len() < candidates.len() || has_list && !takes_lists_whole);
+        // With a LIMIT, the storage table sorts the codes, and only the first rows are decoded.
+        let is_ordered = best.is_ordered || paging.is_some() && !request.order.is_empty();
 
         // SQLite asks for every column when it plans an UPDATE.
         let is_update = request.used == u64::MAX && request.order.is_empty();
         let may_use_index = taken
             .iter()
             .any(|candidate| candidate.term.operand.source != Source::Rowid);
+        let terms: Vec<Term> = taken.iter().map(|c| c.term.clone()).collect();
+        let is_in_key_order = is_update && best.rows > 1.0 && may_use_index;
+        let results = self.result_positions(request.used);
+        let is_distinct = request.is_distinct && self.can_drop_repeats(request.used);
+        let hashed = match is_ordered || is_in_key_order || paging.is_some() {
+            true => Vec::new(),
+            false => shortcuts::hashed_terms(&best, &terms),
+        };
         let plan = Plan {
-            terms: taken
-                .iter()
-                .map(|candidate| candidate.term.clone())
-                .collect(),
             keyed: best.keyed.len(),
             bounded: best
                 .path
                 .and_then(|path| path.columns.get(best.keyed.len()))
                 .cloned(),
             prefix_scan: best.prefix_scan.clone(),
-            is_in_key_order: is_update && best.rows > 1.0 && may_use_index,
-            order: if best.is_ordered { order } else { Vec::new() },
-            results: self.result_positions(request.used),
+            is_in_key_order,
+            may_update: request.used == u64::MAX,
+            visible: self.visible_terms(&best, &terms),
+            order: order.filter(|_| is_ordered).unwrap_or_default(),
+            results,
+            takes_lists_whole,
+            shortcut: match &paging {
+                Some(paging) => Shortcut::Paging {
+                    has_offset: paging.len() == 2,
+                },
+                None if is_distinct => Shortcut::Distinct {
+                    results: self.distinct_positions(request.used),
+                },
+                None if request.used == 0 && request.offered == 0 => Shortcut::Count {
+                    after_rows: shortcuts::rows_before_counting(self.statistics.rows),
+                },
+                None => Shortcut::None,
+            },
+            searches_per_scan: match hashed.is_empty() {
+                true => 0,
+                false => (self.statistics.rows / best.rows).round() as u32,
+            },
+            hashed,
+            terms,
         };
-        let slots = taken
+        let arguments = taken.iter().map(|candidate| Usage {
+            slot: candidate.slot,
+            is_exact: candidate.is_exact,
+            is_list: candidate.term.argument == Argument::List,
+        });
+        let prefix_terms = plan.all_terms().skip(taken.len());
+        let of_prefix = best
+            .prefix_slots
             .iter()
-            .map(|candidate| candidate.slot)
-            .chain(best.prefix_slots.iter().copied());
-        let arguments = slots.zip(plan.all_terms()).map(|(slot, term)| Usage {
+            .zip(prefix_terms)
+            .map(|(&slot, term)| Usage {
+                slot,
+                is_exact: false,
+                is_list: term.argument == Argument::List,
+            });
+        // SQLite applies the LIMIT and the OFFSET itself too: see `unread_rows.rs`.
+        let of_paging = paging.iter().flatten().map(|&slot| Usage {
             slot,
-            is_exact: term.operand.source == Source::Rowid || term.operator.is_null_test(),
-            is_list: term.argument == Argument::List,
+            is_exact: false,
+            is_list: false,
         });
         let names_one_row =
             |term: &Term| term.operand.source == Source::Rowid && term.operator == Operator::Equal;
+        let (cost, rows) = shortcuts::estimate(&plan, &best, self.statistics.rows);
+        let mut description = best.describe(self.table, &candidates)?;
+        if !plan.hashed.is_empty() {
+            description += ", OR AN AUTOMATIC INDEX";
+        }
         let answer = Answer {
-            arguments: arguments.collect(),
-            description: best.describe(self.table, &candidates)?,
-            cost: best.cost(self.statistics.rows),
-            rows: best.rows,
-            is_ordered: best.is_ordered,
+            arguments: arguments.chain(of_prefix).chain(of_paging).collect(),
+            description,
+            cost,
+            rows,
+            is_ordered,
             is_one_row: plan.terms.iter().any(names_one_row),
             may_be_unsound: constraints.iter().any(UsableConstraint::may_be_row_field),
         };
         Ok((plan, answer))
+    }
+
+    /// A literal has no collation, and no affinity that could change the column's value.
+    /// But a number may come from a CAST, whose affinity turns a text in the column into a number.
+    fn is_exact(&self, term: &Term, constraint: &UsableConstraint) -> bool {
+        let Some(position) = term.operand.source.column() else {
+            return true;
+        };
+        let is_plain_comparison = term.argument == Argument::Literal
+            && term.operand.collation == "BINARY"
+            && !self.is_utf16;
+        let keeps_its_type = match self.table.columns[position].affinity {
+            Affinity::Numeric => true,
+            Affinity::Text | Affinity::StrictText => constraint.is_text_literal,
+            Affinity::None => false,
+        };
+        term.operator.is_null_test() || is_plain_comparison && keeps_its_type
+    }
+
+    /// SQLite's planner needs a value to match a partial index, and to use its samples of keys.
+    /// The samples are worth a new plan only for a search that reads many rows, and runs once.
+    fn visible_terms(&self, best: &IndexChoice, terms: &[Term]) -> u64 {
+        let is_literal = |term: &Term| term.argument == Argument::Literal;
+        let is_one_wide_search = !shortcuts::is_narrow(best) && terms.iter().all(is_literal);
+        let partial = &self.statistics.partial_index_columns;
+        terms.iter().rev().fold(0, |bits, term| {
+            let is_in_predicate = term
+                .operand
+                .source
+                .column()
+                .is_some_and(|at| partial.contains(&at));
+            bits << 1 | u64::from(is_one_wide_search || is_in_predicate)
+        })
+    }
+
+    fn used_columns(&self, used: u64) -> impl Iterator<Item = usize> {
+        let positions = 0..self.table.columns.len();
+        positions.filter(move |position| used >> position.min(&LAST_COLUMN_BIT) & 1 == 1)
+    }
+
+    fn distinct_positions(&self, used: u64) -> Vec<Option<usize>> {
+        let mut positions = vec![None; self.table.columns.len()];
+        for (place, column) in self.used_columns(used).enumerate() {
+            positions[column] = Some(place);
+        }
+        positions
+    }
+
+    /// Whether rows that the storage table finds equal in the used columns are really the same.
+    /// That is not so under another collation, or where both 1 and 1.0 can be stored.
+    fn can_drop_repeats(&self, used: u64) -> bool {
+        let is_plain = |position: usize| {
+            let column = &self.table.columns[position];
+            (column.is_binary() || column.model.is_some())
+                && column.affinity != Affinity::None
+                && !self.statistics.hidden.columns.contains(&position)
+        };
+        let uses_hidden_column = used
+            .checked_shr(self.table.columns.len() as u32)
+            .unwrap_or(0)
+            != 0;
+        used != 0 && !uses_hidden_column && self.used_columns(used).all(is_plain)
     }
 
     /// The cheapest way to read the rows, counting the sort that SQLite would add.
@@ -206,6 +328,7 @@ impl Chooser<'_> {
             operator,
             collation,
             argument,
+            is_text_literal: constraint.is_text_literal,
         })
     }
 
@@ -335,40 +458,36 @@ fn may_come_from_pattern(constraint: &UsableConstraint, all: &[UsableConstraint]
 }
 
 /// The candidates that go into the plan: those of the index first, and then the others.
-///
-/// Two kinds are taken only if the index serves them:
-///
-/// - An `IN` list, which would otherwise need a full scan for each of its values.
-/// - Equalities that may be the fields of a row value. SQLite compares those correctly only if it
-///   does not pass them to the virtual table.
+/// An `IN` list that the index does not serve is taken only if one search can test all its values.
 fn taken_candidates<'a>(
     best: &IndexChoice,
     candidates: &'a [Candidate],
-    constraints: &[UsableConstraint],
+    takes_lists_whole: bool,
 ) -> Vec<&'a Candidate> {
-    let may_have_row_value = constraints
-        .iter()
-        .filter(|constraint| constraint.may_be_row_field())
-        .count()
-        > 1;
-    let needs_index = |term: &Term| match term.argument {
-        Argument::List => true,
-        Argument::Unknown => {
-            may_have_row_value
-                && term.operator == Operator::Equal
-                && term.operand.source != Source::Rowid
-        }
-        Argument::Literal => false,
-    };
     let mut taken: Vec<_> = best
         .keyed
         .iter()
         .map(|&position| &candidates[position])
         .collect();
+    let is_unknown_equality =
+        |term: &Term| term.argument == Argument::Unknown && term.operator == Operator::Equal;
+    let may_have_row_value = candidates
+        .iter()
+        .filter(|c| is_unknown_equality(&c.term))
+        .count()
+        > 1;
     for (position, candidate) in candidates.iter().enumerate() {
+        let term = &candidate.term;
         let is_in_index =
             best.keyed.contains(&position) || best.prefix_slots.contains(&candidate.slot);
-        if !is_in_index && !needs_index(&candidate.term) {
+        // SQLite compares the fields of a row value correctly only if it does not pass them on.
+        // `trust.rs` catches the cases that go wrong, but a narrow search need not take the risk.
+        let is_needless_risk = may_have_row_value
+            && is_unknown_equality(term)
+            && term.operand.source != Source::Rowid
+            && shortcuts::is_narrow(best);
+        let is_unusable_list = term.argument == Argument::List && !takes_lists_whole;
+        if !is_in_index && !is_needless_risk && !is_unusable_list {
             taken.push(candidate);
         }
     }

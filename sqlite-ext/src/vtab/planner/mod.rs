@@ -10,6 +10,7 @@
 mod chooser;
 mod index_choice;
 mod request;
+mod shortcuts;
 mod statistics;
 #[cfg(test)]
 mod tests;

@@ -15,6 +15,7 @@ pub struct Constraint {
     pub operator: c_int,
     pub collation: String,
     pub argument: Argument,
+    pub is_text_literal: bool,
 }
 
 pub struct Request {
@@ -23,6 +24,10 @@ pub struct Request {
     pub order: Vec<(c_int, bool)>,
     /// A bit for each column that the query uses. See also [`LAST_COLUMN_BIT`].
     pub used: u64,
+    /// The number of constraints, with those that this plan may not use.
+    pub offered: usize,
+    /// Whether the query needs only one of the rows that agree in every column that it uses.
+    pub is_distinct: bool,
 }
 
 pub struct Answer {

@@ -24,6 +24,8 @@ pub struct Statistics {
     pub rows: f64,
     pub paths: Vec<AccessPath>,
     pub hidden: Hidden,
+    /// The columns that the condition of some partial index names.
+    pub partial_index_columns: Vec<usize>,
 }
 
 /// A row of `sqlite_stat1`.
@@ -44,13 +46,17 @@ impl Statistics {
         if table.key.is_empty() {
             paths.push(AccessPath::by_rowid());
         }
+        let mut partial_index_columns = Vec::new();
         for index in table.indexes(db)? {
+            let position = |name| table.position(name).or(table.decoded_position(name));
+            partial_index_columns.extend(index.condition_names.iter().filter_map(position));
             paths.push(AccessPath::by_index(table, &index, &analyzed, rows));
         }
         Ok(Statistics {
             rows,
             paths,
             hidden: Hidden::find(db, table),
+            partial_index_columns,
         })
     }
 }

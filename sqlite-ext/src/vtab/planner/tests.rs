@@ -34,6 +34,7 @@ impl Query {
             operator,
             collation: collation.into(),
             argument,
+            is_text_literal: false,
         });
         self
     }
@@ -69,8 +70,11 @@ impl Query {
             rows: 1e6,
             paths: vec![AccessPath::by_rowid(), by_url],
             hidden: Default::default(),
+            partial_index_columns: Vec::new(),
         };
         let request = Request {
+            offered: self.constraints.len(),
+            is_distinct: false,
             constraints: self.constraints,
             order: self.order,
             used: 0b111,
@@ -135,14 +139,11 @@ fn a_case_insensitive_prefix_becomes_ranges_of_the_index() {
 }
 
 #[test]
-fn a_list_is_taken_only_where_an_index_serves_it() {
+fn a_list_is_taken_where_an_index_serves_it_and_in_a_scan_but_not_in_another_search() {
     assert!(query(URL, EQUAL, Argument::List).plan().arguments[0].is_list);
-    assert!(
-        query(NOTE, EQUAL, Argument::List)
-            .plan()
-            .arguments
-            .is_empty()
-    );
+    assert!(query(NOTE, EQUAL, Argument::List).plan().arguments[0].is_list);
+    let search = query(NOTE, EQUAL, Argument::List).with(URL, EQUAL, "BINARY", Argument::Unknown);
+    assert_eq!(slots(&search.plan()), [1]);
 }
 
 #[test]
