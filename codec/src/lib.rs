@@ -57,6 +57,9 @@ pub mod unishox;
 pub use advice::{Advice, Advisor};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::{Limits, MAX_MODEL_BYTES, MAX_TEXT_BYTES};
+#[cfg(feature = "extensions")]
+#[doc(hidden)]
+pub use ordered::Batch;
 pub use ordered::{Model, ModelId, Trainer, prefix_successor};
 
 /// What the command that makes the built-in model needs. It is no part of the stable interface.

@@ -104,6 +104,12 @@ impl RepeatCache {
         Ok(buffer)
     }
 
+    /// Whether the cache would rest during the next `values` values. If so, they count as passed.
+    pub fn rests_through(&mut self, values: usize) -> bool {
+        let left = (self.rest as usize).checked_sub(values);
+        left.inspect(|&left| self.rest = left as u32).is_some()
+    }
+
     /// Where the text of `code` is in `self.bytes`.
     #[inline]
     fn find(&self, code: &[u8]) -> Option<Range<usize>> {

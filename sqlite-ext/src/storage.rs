@@ -142,14 +142,25 @@ impl Coder {
         value: Value<'a>,
         limits: &Limits,
     ) -> Result<ValueRef<'a>> {
-        self.join_credit = u8::MAX;
         let Some(text) = affinity.text_of(value)? else {
             self.model = NO_MODEL;
             return store_other(value.get()?, &mut self.stored);
         };
+        self.store_text(model, text, || *limits)
+    }
+
+    /// The stored form of `text`. `limits` is called only if that must be encoded.
+    #[inline]
+    pub fn store_text<'a>(
+        &mut self,
+        model: &Model,
+        text: &[u8],
+        limits: impl FnOnce() -> Limits<'a>,
+    ) -> Result<ValueRef<'_>> {
+        self.join_credit = u8::MAX;
         if self.text != text || self.model != *model.hash() {
             self.clear();
-            model.compress_into(text, limits, &mut self.stored)?;
+            model.compress_into(text, &limits(), &mut self.stored)?;
             if text.len() <= MAX_CACHED_BYTES {
                 self.text.extend_from_slice(text);
                 self.model = *model.hash();
@@ -199,9 +210,7 @@ impl Coder {
         limits: &Limits,
     ) -> Result<ValueRef<'a>> {
         let code = match stored {
-            ValueRef::Blob(code) if self.join_credit == 0 && code.first() != Some(&BLOB_TAG) => {
-                code
-            }
+            ValueRef::Blob(code) if !self.is_joining() && code.first() != Some(&BLOB_TAG) => code,
             _ => {
                 self.join_credit = self.join_credit.saturating_sub(1);
                 return self.load(model, stored, limits);
@@ -214,6 +223,29 @@ impl Coder {
             &mut self.text,
             decode,
         )?))
+    }
+
+    /// Like [`Coder::load_in_scan`], for a short value whose `text` the caller has decoded already.
+    #[inline]
+    pub fn load_decoded<'a>(
+        &mut self,
+        model: &Model,
+        stored: ValueRef,
+        text: &'a [u8],
+    ) -> ValueRef<'a> {
+        if let (true, ValueRef::Blob(code)) = (self.is_joining(), stored) {
+            self.join_credit -= 1;
+            self.clear();
+            self.text.extend_from_slice(text);
+            self.stored.extend_from_slice(code);
+            self.model = *model.hash();
+        }
+        ValueRef::Text(text)
+    }
+
+    #[inline]
+    pub fn is_joining(&self) -> bool {
+        self.join_credit > 0
     }
 
     #[inline]

@@ -142,8 +142,11 @@ impl Graph {
 /// This is what bounds the size of a code under any model.
 #[inline(always)]
 pub fn budget(text_bytes: usize) -> u64 {
-    33 * text_bytes as u64 / 4 + 32
+    QUARTER_BITS_PER_BYTE as u64 * text_bytes as u64 / 4 + 32
 }
+
+/// What each byte of text adds to the [`budget`].
+pub const QUARTER_BITS_PER_BYTE: usize = 33;
 
 /// The bytes in a plain run.
 /// Each takes eight bits, and a NUL is followed by a 1 bit to tell it from the end.

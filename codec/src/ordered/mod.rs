@@ -5,6 +5,8 @@
 
 mod builtin;
 mod decode;
+#[cfg(feature = "extensions")]
+mod decode_batch;
 mod decode_table;
 mod encode;
 mod encode_table;
@@ -19,6 +21,8 @@ mod train;
 mod walk;
 mod window;
 
+#[cfg(feature = "extensions")]
+pub use decode_batch::Batch;
 pub use id::ModelId;
 pub use model::{Model, prefix_successor};
 #[cfg(feature = "extensions")]

@@ -204,17 +204,30 @@ impl Model {
 
     /// Appends the text of a code that [`Model::encode_into`] wrote.
     pub fn decode_into(&self, code: &[u8], limits: &Limits, out: &mut Vec<u8>) -> Result<()> {
-        let table = match &self.loaded {
-            None => &builtin::DECODE,
-            Some(own) => {
-                let build = |graph: &Graph| DecodeTable::build(graph, ENTRIES_PER_OUTCOME);
-                match own.decode.get(code.len(), &own.graph, build) {
-                    Some(table) => table,
-                    None => return append(out, |out| walk::decode(&own.graph, code, limits, out)),
-                }
-            }
+        match self.decode_table(code.len()) {
+            Ok(table) => append(out, |out| decode(table, code, limits, out)),
+            Err(graph) => append(out, |out| walk::decode(graph, code, limits, out)),
+        }
+    }
+
+    /// Decodes most values of `batch`. It is no part of the stable interface.
+    #[cfg(feature = "extensions")]
+    #[doc(hidden)]
+    pub fn decode_batch(&self, batch: &mut super::Batch) {
+        if let Ok(table) = self.decode_table(0) {
+            batch.decode(table);
+        }
+    }
+
+    /// The fast decoder's table, or the graph for the simple decoder if that is not yet built.
+    #[inline]
+    fn decode_table(&self, code_bytes: usize) -> std::result::Result<&DecodeTable, &Graph> {
+        let Some(own) = &self.loaded else {
+            return Ok(&builtin::DECODE);
         };
-        append(out, |out| decode(table, code, limits, out))
+        let build = |graph: &Graph| DecodeTable::build(graph, ENTRIES_PER_OUTCOME);
+        let table = own.decode.get(code_bytes, &own.graph, build);
+        table.ok_or(&own.graph)
     }
 
     /// The exclusive upper bound of the compressed values whose text starts with `prefix`.

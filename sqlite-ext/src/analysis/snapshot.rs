@@ -33,6 +33,7 @@ pub struct Snapshot {
     pub incomplete_triggers: Vec<IncompleteTrigger>,
     /// The foreign keys that name a virtual table.
     pub unenforced_links: Vec<Link>,
+    pub has_temp_triggers: bool,
     tables: Vec<KnownTable>,
     views: Vec<View>,
     /// The parsed trigger steps that write to a virtual table, indexed by rule and then by step.
@@ -66,6 +67,7 @@ impl Snapshot {
                 .filter(|link| link.names_virtual_table)
                 .cloned()
                 .collect(),
+            has_temp_triggers: temp.objects.iter().any(|object| object.kind == "trigger"),
             tables: known_tables(&catalog),
             views: views.collect(),
             steps: Vec::new(),

@@ -15,6 +15,8 @@ pub struct WriteStatement {
     pub row_count: Option<usize>,
     /// Whether it is an `UPDATE ... FROM`.
     pub has_from: bool,
+    /// Whether it is a DELETE with nothing after the table's name.
+    pub deletes_all: bool,
     /// Whether the WHERE clause of a DELETE may read the rowid of its table.
     pub reads_rowid: bool,
     /// Whether a row could violate a foreign key that a later write of the statement repairs.
@@ -101,6 +103,7 @@ impl WriteStatement {
                 .then(|| write.row_count(sql))
                 .flatten(),
             has_from: write.verb == Verb::Update && sql.at(write.rest).is("FROM"),
+            deletes_all: write.verb == Verb::Delete && write.rest >= write.tokens.end,
             reads_rowid: write.verb == Verb::Delete && reads_rowid(sql, write),
             may_repair_keys: snapshot.has_link_within(&all_effects),
             has_nested_writes,

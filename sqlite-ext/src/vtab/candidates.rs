@@ -21,7 +21,7 @@ pub struct CandidateWrites {
     /// The level of the innermost savepoint.
     /// If the statement has a journal, this is the savepoint that it opened for that.
     pub savepoint: c_int,
-    /// How many rows `xUpdate` has received. It is reliable only if [`Self::direct`] is an INSERT.
+    /// How many rows `xUpdate` has received. It is reliable only if there is a [`Self::direct`].
     pub rows: Cell<usize>,
     /// Whether a statement on the storage table has already finished for some of those rows.
     pub has_written: Cell<bool>,

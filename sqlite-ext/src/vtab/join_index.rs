@@ -5,8 +5,8 @@
 //! The index only proposes rows. The plan's SELECT then tests each of them as usual.
 //! Two values must therefore have the same hash if any affinity could make them equal.
 
-use super::Vtab;
 use super::plan::{Operator, Plan, Source, Term};
+use super::{Version, Vtab};
 use crate::api::{Statement, Value, ValueCopy};
 use crate::connection::Variant;
 use crate::error::Result;
@@ -25,8 +25,7 @@ pub struct JoinIndex {
     scans: f32,
     /// The hash and the rowid of each row, in ascending order.
     entries: Option<Vec<(u64, i64)>>,
-    /// The connection's count of changed rows when the index was built.
-    changes: i64,
+    version: Version,
 }
 
 impl JoinIndex {
@@ -52,12 +51,11 @@ impl JoinIndex {
         variant: Variant,
         arguments: &[Value],
     ) -> Result<Option<Vec<i64>>> {
-        // A trigger, a cascade or another statement may have changed the table.
-        let changes = vtab.connection.counters.total_changes(vtab.connection.db);
-        if (self.plan, self.changes) != (variant.plan, changes) {
+        let version = vtab.version();
+        if (self.plan, self.version) != (variant.plan, version) {
             *self = JoinIndex {
                 plan: variant.plan,
-                changes,
+                version,
                 ..JoinIndex::default()
             };
         }

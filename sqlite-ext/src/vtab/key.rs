@@ -1,7 +1,8 @@
 //! Makes up rowids for a WITHOUT ROWID table, and maps them back to its primary keys.
 
 use super::Vtab;
-use crate::api::{Statement, Value, units};
+use super::row_buffer::RowBuffer;
+use crate::api::{Statement, units};
 use crate::error::{Error, Result};
 use rusqlite::{ffi, types::ValueRef};
 use std::{collections::HashMap, rc::Rc};
@@ -45,6 +46,19 @@ impl Vtab {
         self.key_numbers.borrow_mut().number(key)
     }
 
+    /// The same for a copy of such a row.
+    #[inline]
+    pub(super) fn rowid_of_copy(&self, rows: &RowBuffer, row: usize) -> Result<i64> {
+        if let (true, ValueRef::Integer(rowid)) = (self.table.key.is_empty(), rows.get(row, 0)) {
+            return Ok(rowid);
+        }
+        let mut key = Vec::new();
+        for place in 0..self.table.key.len() {
+            append_value(&mut key, rows.get(row, place))?;
+        }
+        self.key_numbers.borrow_mut().number(key)
+    }
+
     /// The first `count` columns of a row as one string of bytes:
     /// the type, the length and the bytes of each.
     pub(super) fn pack(&self, row: &Statement, count: usize) -> Result<Vec<u8>> {
@@ -56,15 +70,10 @@ impl Vtab {
                     .iter()
                     .flat_map(|unit| unit.to_ne_bytes())
                     .collect();
-                append(&mut packed, value, &bytes)?;
-                continue;
+                append(&mut packed, ffi::SQLITE_TEXT, &bytes)?;
+            } else {
+                append_value(&mut packed, value.get()?)?;
             }
-            match value.get()? {
-                ValueRef::Null => append(&mut packed, value, &[]),
-                ValueRef::Integer(number) => append(&mut packed, value, &number.to_ne_bytes()),
-                ValueRef::Real(number) => append(&mut packed, value, &number.to_ne_bytes()),
-                ValueRef::Text(bytes) | ValueRef::Blob(bytes) => append(&mut packed, value, bytes),
-            }?;
         }
         Ok(packed)
     }
@@ -117,9 +126,19 @@ impl Vtab {
     }
 }
 
-fn append(packed: &mut Vec<u8>, value: Value, bytes: &[u8]) -> Result<()> {
+fn append_value(packed: &mut Vec<u8>, value: ValueRef) -> Result<()> {
+    match value {
+        ValueRef::Null => append(packed, ffi::SQLITE_NULL, &[]),
+        ValueRef::Integer(number) => append(packed, ffi::SQLITE_INTEGER, &number.to_ne_bytes()),
+        ValueRef::Real(number) => append(packed, ffi::SQLITE_FLOAT, &number.to_ne_bytes()),
+        ValueRef::Text(bytes) => append(packed, ffi::SQLITE_TEXT, bytes),
+        ValueRef::Blob(bytes) => append(packed, ffi::SQLITE_BLOB, bytes),
+    }
+}
+
+fn append(packed: &mut Vec<u8>, kind: i32, bytes: &[u8]) -> Result<()> {
     packed.try_reserve(HEADER_BYTES + bytes.len())?;
-    packed.push(value.kind() as u8);
+    packed.push(kind as u8);
     packed.extend((bytes.len() as u32).to_ne_bytes());
     packed.extend(bytes);
     Ok(())

@@ -9,7 +9,9 @@ mod bindings;
 mod candidates;
 mod cursor;
 mod declaration;
+mod decoder;
 mod dump;
+mod emptying;
 mod guards;
 mod join_index;
 mod key;
@@ -19,6 +21,9 @@ mod plan;
 mod plan_sql;
 mod planner;
 mod prefix_scan;
+mod read_ahead;
+mod row_buffer;
+mod row_cache;
 mod search;
 mod selection;
 mod shape;
@@ -70,11 +75,20 @@ pub struct Vtab {
     batch: RefCell<Option<batch::Batch>>,
     /// The level of the innermost savepoint.
     savepoint: Cell<c_int>,
+    /// Counts the rollbacks, of a transaction or to a savepoint.
+    rollbacks: Cell<u64>,
     /// The AUTOINCREMENT tables whose counters need a repair.
     /// Each comes with the level of the savepoint at whose end the repair is due.
     shared_counters: RefCell<Vec<(c_int, String)>>,
     /// A number that identifies this table's statements in the pool.
     serial: usize,
+}
+
+/// Two of these are equal only if the table's rows have not changed between them.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Version {
+    changes: i64,
+    rollbacks: u64,
 }
 
 impl Vtab {
@@ -106,6 +120,7 @@ impl Vtab {
             candidate_cache: RefCell::default(),
             batch: RefCell::default(),
             savepoint: Cell::new(transaction::NO_SAVEPOINT),
+            rollbacks: Cell::new(0),
             shared_counters: RefCell::default(),
             serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed),
             table,
@@ -126,6 +141,15 @@ impl Vtab {
             );
         }
         Ok(())
+    }
+
+    /// A trigger, a cascade or another statement may change the table while a cursor is open.
+    #[inline]
+    fn version(&self) -> Version {
+        Version {
+            changes: self.connection.counters.total_changes(self.connection.db),
+            rollbacks: self.rollbacks.get(),
+        }
     }
 
     #[cold]

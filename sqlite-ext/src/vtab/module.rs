@@ -324,7 +324,12 @@ unsafe extern "C" fn filter(
 
 unsafe extern "C" fn next(raw: *mut sqlite3_vtab_cursor) -> c_int {
     // SAFETY: SQLite passes an open cursor.
-    unsafe { with_cursor(raw, |cursor| cursor.advance()) }
+    unsafe {
+        if (*raw.cast::<RawCursor>()).inner.advance_unread() {
+            return ffi::SQLITE_OK;
+        }
+        with_cursor(raw, |cursor| cursor.advance())
+    }
 }
 
 unsafe extern "C" fn eof(raw: *mut sqlite3_vtab_cursor) -> c_int {

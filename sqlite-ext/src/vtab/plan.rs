@@ -204,6 +204,8 @@ pub struct Plan {
     /// The position of each column in the SELECT's result, or `None` if it is not selected.
     /// The result starts with the rowid or the primary key.
     pub results: Vec<Option<usize>>,
+    /// Whether any term compares with an `IN` list, also one of the prefix scan.
+    pub has_lists: bool,
     /// Whether one search tests all the values of the `IN` lists: see `whole_lists.rs`.
     pub takes_lists_whole: bool,
     pub shortcut: Shortcut,
@@ -211,6 +213,8 @@ pub struct Plan {
     pub hashed: Vec<usize>,
     /// If there are any, how many searches without that index read as many rows as the table has.
     pub searches_per_scan: u32,
+    /// Whether a copy of the table in memory could answer the searches: see `row_cache.rs`.
+    pub is_cacheable: bool,
 }
 
 /// The start and the exclusive end of a range that holds every text that looks like a number.
@@ -239,6 +243,19 @@ impl Plan {
     /// The first of the parameters for the lists that are taken whole.
     pub fn list_parameter(&self, table: &Table) -> usize {
         self.key_parameter() + table.key.len().max(1)
+    }
+
+    /// The number of columns in the SELECT's result.
+    pub fn width(&self, table: &Table) -> usize {
+        let last = self.results.iter().flatten().max();
+        last.map_or(1, |last| last + 1).max(table.key.len())
+    }
+
+    /// The equalities on the chosen index whose values may change from search to search.
+    #[inline]
+    pub fn join_keys(&self) -> impl Iterator<Item = (usize, &Term)> {
+        let keys = self.terms[..self.keyed].iter().enumerate();
+        keys.filter(|(_, term)| term.argument != Argument::Literal && !term.operator.is_null_test())
     }
 
     /// The terms that compare with a list, with their positions.

@@ -36,6 +36,13 @@ impl Search {
         self.current.as_ref().map(|borrowed| &borrowed.statement)
     }
 
+    /// The statement, if it is all that the search has left to run.
+    #[inline]
+    pub fn only_statement(&mut self) -> Option<&mut Statement> {
+        let borrowed = self.current.as_mut()?;
+        (borrowed.variant.part == Part::Whole).then_some(&mut borrowed.statement)
+    }
+
     /// Whether the current statement has left out the rows that repeat others.
     #[inline]
     pub fn takes_shortcut(&self) -> bool {

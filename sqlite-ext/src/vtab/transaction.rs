@@ -41,6 +41,7 @@ impl Vtab {
     #[inline]
     pub(super) fn reset_to(&self, level: c_int) {
         self.savepoint.set(level);
+        self.rollbacks.set(self.rollbacks.get() + 1);
         let batch = self
             .batch
             .borrow_mut()

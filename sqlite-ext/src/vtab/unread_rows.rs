@@ -15,6 +15,8 @@ pub enum UnreadRows {
     Skipped(u64),
     /// The table has been counted. The statement is `behind` the cursor, which has `left` to go.
     Counted { behind: u64, left: u64 },
+    /// The table is being emptied, and the rowids are made up: see `emptying.rs`.
+    Numbered { rowid: u64, last: u64 },
 }
 
 /// Counts the rows of which SQLite has read nothing, to tell when it is probably counting.

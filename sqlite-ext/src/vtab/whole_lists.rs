@@ -19,7 +19,6 @@ const MAX_VALUES: usize = 4096;
 const MAX_EXACT_LENGTH: usize = 8;
 
 /// The values of each list of a plan. A list whose term is dropped has none.
-#[derive(Default)]
 pub struct WholeLists(Vec<Vec<ValueCopy>>);
 
 impl WholeLists {

@@ -60,6 +60,9 @@ impl Vtab {
     fn write_row(&self, row: &Row) -> Result<Option<c_int>> {
         let candidates = self.candidates(row.verb)?;
         candidates.rows.set(candidates.rows.get() + 1);
+        if candidates.rows.get() > 1 && candidates.empties_table() {
+            return Ok(Some(0));
+        }
         let progress = self.progress(row);
         let shape = self.shape(row, &candidates, progress.marks_unchanged)?;
         self.check_schema(row, &shape, &candidates)?;
@@ -73,6 +76,9 @@ impl Vtab {
             self.check_readers(readers.unwrap_or_default(), &candidates)?;
         }
         self.note_shared_counters(&candidates);
+        if candidates.empties_table() {
+            return self.empty(&shape, &candidates).map(Some);
+        }
         if self.batch.borrow().is_some() {
             return self.add_to_batch(row, &shape, &candidates);
         }

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::schema::Table;
 use crate::sql::eq_identifier;
 use crate::storage::Affinity;
-use crate::vtab::plan::{Argument, Operand, Operator, Plan, Shortcut, Source, Term};
+use crate::vtab::plan::{Argument, Operand, Operator, Plan, PrefixScan, Shortcut, Source, Term};
 use rusqlite::ffi;
 use std::ffi::c_int;
 
@@ -118,7 +118,7 @@ impl Chooser<'_> {
             true => Vec::new(),
             false => shortcuts::hashed_terms(&best, &terms),
         };
-        let plan = Plan {
+        let mut plan = Plan {
             keyed: best.keyed.len(),
             bounded: best
                 .path
@@ -130,6 +130,7 @@ impl Chooser<'_> {
             visible: self.visible_terms(&best, &terms),
             order: order.filter(|_| is_ordered).unwrap_or_default(),
             results,
+            has_lists: has_list || best.prefix_scan.as_ref().is_some_and(PrefixScan::has_list),
             takes_lists_whole,
             shortcut: match &paging {
                 Some(paging) => Shortcut::Paging {
@@ -148,8 +149,10 @@ impl Chooser<'_> {
                 false => (self.statistics.rows / best.rows).round() as u32,
             },
             hashed,
+            is_cacheable: false,
             terms,
         };
+        plan.is_cacheable = !self.is_utf16 && shortcuts::is_cacheable(&plan);
         let arguments = taken.iter().map(|candidate| Usage {
             slot: candidate.slot,
             is_exact: candidate.is_exact,

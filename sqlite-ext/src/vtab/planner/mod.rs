@@ -103,6 +103,29 @@ impl Vtab {
         self.planner.borrow().statistics.clone()
     }
 
+    /// About how many rows the table has, if that can be told without reading them.
+    pub(super) fn estimate_rows(&self) -> Result<Option<u64>> {
+        let statistics = self.planner.borrow().statistics.clone();
+        if statistics.is_analyzed || !self.table.key.is_empty() {
+            return Ok(statistics.is_analyzed.then_some(statistics.rows as u64));
+        }
+        let (rowid, source) = (self.table.rowid_sql()?, self.table.source());
+        let end = |order| format!("(SELECT {rowid} FROM {source} ORDER BY 1 {order} LIMIT 1)");
+        let span = self.read_number(&format!("SELECT {} - {}", end("DESC"), end("ASC")))?;
+        Ok(Some(span))
+    }
+
+    pub(super) fn count_rows(&self) -> Result<u64> {
+        self.read_number(&format!("SELECT count(*) FROM {}", self.table.source()))
+    }
+
+    fn read_number(&self, sql: &str) -> Result<u64> {
+        self.connection.with_statement(sql, |statement| {
+            self.connection.nested(|| statement.step())?;
+            Ok(statement.column(0).integer() as u64)
+        })
+    }
+
     /// Fails if the query reads a WITHOUT ROWID table's rowid, or the authorizer hides the key.
     /// An UPDATE is exempt from the first rule. It uses all columns, so the marker identifies it.
     fn check_columns(&self, used: u64, hidden: &Hidden) -> Result<()> {

@@ -5,7 +5,7 @@ use super::chooser::Candidate;
 use super::index_choice::IndexChoice;
 use super::request::Request;
 use crate::connection::MAX_WHOLE_LISTS;
-use crate::vtab::plan::{Argument, Operator, Plan, Source, Term};
+use crate::vtab::plan::{Argument, Operator, Plan, Shortcut, Source, Term};
 use std::ffi::c_int;
 
 /// `SQLITE_INDEX_CONSTRAINT_LIMIT` and `_OFFSET`, which are newer than rusqlite's bindings.
@@ -15,11 +15,9 @@ const OFFSET: c_int = 74;
 /// A search of an index that is expected to find at most this many rows needs no further help.
 const MAX_NARROW_ROWS: f64 = 100.0;
 
-/// SQLite's own guess at the rows that a search of an automatic index finds.
-const ROWS_PER_AUTOMATIC_KEY: f64 = 20.0;
-
-/// What such a search is said to cost, as a share of a scan. Its real cost is in the building.
-/// A plan cannot state that, so this is high enough for any real index to win.
+/// What a search of an automatic index is said to cost, as a share of a scan.
+/// Its real cost is in the building, which a plan cannot state.
+/// So this is high enough for any real index to win.
 const AUTOMATIC_INDEX_COST: f64 = 0.5;
 
 /// The share of the rows that is expected to pass a condition which no index serves.
@@ -92,6 +90,32 @@ pub fn hashed_terms(best: &IndexChoice, terms: &[Term]) -> Vec<usize> {
     }
 }
 
+/// Whether the plan is a simple search for a key, in no order, that `row_cache.rs` can answer.
+pub fn is_cacheable(plan: &Plan) -> bool {
+    let is_hashable = |(_, term): (usize, &Term)| {
+        let is_selected = match term.operand.source {
+            Source::Rowid => true,
+            Source::Stored(position) => plan.results[position].is_some(),
+            Source::Decoded(_) => false,
+        };
+        is_selected && term.operand.collation == "BINARY"
+    };
+    // SQLite does not test a condition on the rowid again, so the cache must apply it.
+    let needs_storage =
+        |term: &Term| term.operand.source == Source::Rowid && term.argument != Argument::Literal;
+    let rowid_keys = plan.join_keys().filter(|(_, term)| needs_storage(term));
+    plan.join_keys().next().is_some()
+        && plan.join_keys().all(is_hashable)
+        && rowid_keys.count() <= 1
+        && !plan.terms[plan.keyed..].iter().any(needs_storage)
+        && !plan.has_lists
+        && plan.hashed.is_empty()
+        && plan.prefix_scan.is_none()
+        && plan.order.is_empty()
+        && plan.shortcut == Shortcut::None
+        && !plan.may_update
+}
+
 /// The rows that a cursor reads before it has the storage table count the rest.
 /// A query may stop early. The count then wastes about as much time as those rows took.
 pub fn rows_before_counting(table_rows: f64) -> u64 {
@@ -101,12 +125,9 @@ pub fn rows_before_counting(table_rows: f64) -> u64 {
 
 /// The cost of a plan, and the rows that it returns.
 pub fn estimate(plan: &Plan, best: &IndexChoice, table_rows: f64) -> (f64, f64) {
-    let cost = best.cost(table_rows);
+    let mut cost = best.cost(table_rows);
     if !plan.hashed.is_empty() {
-        return (
-            AUTOMATIC_INDEX_COST * cost,
-            best.rows.min(ROWS_PER_AUTOMATIC_KEY),
-        );
+        cost *= AUTOMATIC_INDEX_COST;
     }
     let filters = plan.terms.iter().skip(plan.keyed);
     let shares = filters.map(|term| match term.operator.is_equality() {

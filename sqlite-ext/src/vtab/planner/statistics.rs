@@ -22,6 +22,8 @@ pub struct AccessPath {
 
 pub struct Statistics {
     pub rows: f64,
+    /// Whether `rows` comes from ANALYZE, and is not just SQLite's assumption.
+    pub is_analyzed: bool,
     pub paths: Vec<AccessPath>,
     pub hidden: Hidden,
     /// The columns that the condition of some partial index names.
@@ -54,6 +56,7 @@ impl Statistics {
         }
         Ok(Statistics {
             rows,
+            is_analyzed: !analyzed.is_empty(),
             paths,
             hidden: Hidden::find(db, table),
             partial_index_columns,

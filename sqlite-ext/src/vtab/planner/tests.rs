@@ -68,6 +68,7 @@ impl Query {
         };
         let statistics = Statistics {
             rows: 1e6,
+            is_analyzed: true,
             paths: vec![AccessPath::by_rowid(), by_url],
             hidden: Default::default(),
             partial_index_columns: Vec::new(),
@@ -98,7 +99,7 @@ fn slots(answer: &Answer) -> Vec<usize> {
 
 #[test]
 fn an_equality_searches_the_index_and_is_tested_again() {
-    let answer = query(URL, EQUAL, Argument::Literal).plan();
+    let answer = query(URL, EQUAL, Argument::Unknown).plan();
     assert_eq!(answer.description, "SEARCH USING INDEX t_url (url = ?)");
     assert_eq!(answer.rows, 2.0);
     assert!(!answer.arguments[0].is_exact);
