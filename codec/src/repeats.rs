@@ -1,4 +1,5 @@
-//! A cache from codes to their texts, for a scan of a column that has few different values.
+//! A cache of a coder's results, for a column that has few different values.
+//! A **key** is what the coder was given: a code for the decoder, and a text for the encoder.
 //! Both extensions use it. It is no part of the stable interface.
 //!
 //! Most columns have no repeats, and the cache must not slow those down.
@@ -18,7 +19,7 @@ const LONGEST_REST: u32 = 1 << 22;
 /// At most half of the slots are used, so a search for an empty one is short.
 const SLOTS: usize = 8192;
 const MAX_BYTES: usize = 1 << 20;
-const MAX_VALUE_BYTES: usize = 16 << 10;
+const MAX_RECORD_BYTES: usize = 16 << 10;
 
 /// A try ends early if this many values are stored before one in 16 has been found again.
 const FIRST_JUDGEMENT: u32 = 512;
@@ -26,19 +27,18 @@ const FIRST_JUDGEMENT: u32 = 512;
 /// A full cache is judged again after this many misses.
 const MISSES_PER_JUDGEMENT: u32 = 1024;
 
-/// A code and then its text, in [`RepeatCache::bytes`]. The slot is empty if `end` is 0.
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    /// The whole code if it is short, and else its hash.
-    key: u64,
-    text_start: u32,
-    end: u32,
-}
+/// A record is the length of a key and that of its result, each in two bytes, and then both.
+const HEADER_BYTES: usize = 4;
 
-/// Remembers the texts of one column's codes.
+/// A slot has the position after a record's header in its low bits, so only an empty one is 0.
+/// Its other bits come from the key's hash.
+const POSITION_MASK: u32 = 2 * MAX_BYTES as u32 - 1;
+
+/// Remembers the results of one coder.
 pub struct RepeatCache {
-    slots: Vec<Slot>,
-    bytes: Vec<u8>,
+    /// Both are kept small, since a scan pushes them out of the CPU's caches.
+    slots: Vec<u32>,
+    records: Vec<u8>,
     stored: u32,
     hits: u32,
     misses: u32,
@@ -51,7 +51,7 @@ impl Default for RepeatCache {
     fn default() -> RepeatCache {
         RepeatCache {
             slots: Vec::new(),
-            bytes: Vec::new(),
+            records: Vec::new(),
             stored: 0,
             hits: 0,
             misses: 0,
@@ -61,44 +61,30 @@ impl Default for RepeatCache {
     }
 }
 
-/// The longest code that fits in a key beside its length.
-const SHORT_CODE: usize = 7;
-
-/// Codes with the same key have the same length.
+/// The first slot to try for `key`, and the bits of its hash that a slot keeps.
 #[inline]
-fn key_of(code: &[u8]) -> u64 {
-    if code.len() <= SHORT_CODE {
-        let bytes = code.iter().fold(0, |key, &byte| key << 8 | u64::from(byte));
-        bytes << 8 | code.len() as u64
-    } else {
-        let hash = foldhash::fast::FixedState::default().hash_one(code);
-        hash << 24 | (code.len() as u64) << 8 | 0xFF
-    }
-}
-
-#[inline]
-fn first_slot(key: u64) -> usize {
-    const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
-    (key.wrapping_mul(GOLDEN_RATIO) >> (u64::BITS - SLOTS.ilog2())) as usize
+fn locate(key: &[u8]) -> (usize, u32) {
+    let hash = foldhash::quality::FixedState::default().hash_one(key);
+    ((hash >> 32) as usize % SLOTS, hash as u32 & !POSITION_MASK)
 }
 
 impl RepeatCache {
-    /// The text of `code`. If that is not cached, `decode` must append it to the emptied `buffer`.
+    /// The result for `key`. If that is not cached, `compute` must append it to the emptied `buffer`.
     #[inline]
-    pub fn get_or_decode<'a, E>(
+    pub fn get_or_compute<'a, E>(
         &'a mut self,
-        code: &[u8],
+        key: &[u8],
         buffer: &'a mut Vec<u8>,
-        decode: impl FnOnce(&mut Vec<u8>) -> Result<(), E>,
+        compute: impl FnOnce(&mut Vec<u8>) -> Result<(), E>,
     ) -> Result<&'a [u8], E> {
-        if let Some(text) = self.find(code) {
+        if let Some(result) = self.find(key) {
             self.hits = self.hits.saturating_add(1);
-            return Ok(&self.bytes[text]);
+            return Ok(&self.records[result]);
         }
         buffer.clear();
-        decode(buffer)?;
+        compute(buffer)?;
         match self.rest {
-            0 => self.store(code, buffer),
+            0 => self.store(key, buffer),
             _ => self.rest -= 1,
         }
         Ok(buffer)
@@ -110,32 +96,35 @@ impl RepeatCache {
         left.inspect(|&left| self.rest = left as u32).is_some()
     }
 
-    /// Where the text of `code` is in `self.bytes`.
+    /// Where the result for `key` is in `self.records`.
     #[inline]
-    fn find(&self, code: &[u8]) -> Option<Range<usize>> {
-        if self.slots.is_empty() || code.len() > MAX_VALUE_BYTES {
+    fn find(&self, key: &[u8]) -> Option<Range<usize>> {
+        if self.slots.is_empty() || key.len() > MAX_RECORD_BYTES {
             return None;
         }
-        let key = key_of(code);
-        let mut at = first_slot(key);
+        let (mut at, tag) = locate(key);
         loop {
             let slot = self.slots[at];
-            if slot.end == 0 {
+            if slot == 0 {
                 return None;
             }
-            let text_start = slot.text_start as usize;
-            if slot.key == key
-                && (code.len() <= SHORT_CODE || self.bytes[..text_start].ends_with(code))
-            {
-                return Some(text_start..slot.end as usize);
+            if slot & !POSITION_MASK == tag {
+                let start = (slot & POSITION_MASK) as usize;
+                let &[a, b, c, d] = self.records[..start].last_chunk::<HEADER_BYTES>()?;
+                let result_start = start + usize::from(u16::from_ne_bytes([a, b]));
+                if self.records[start..result_start] == *key {
+                    return Some(
+                        result_start..result_start + usize::from(u16::from_ne_bytes([c, d])),
+                    );
+                }
             }
             at = (at + 1) % SLOTS;
         }
     }
 
-    fn store(&mut self, code: &[u8], text: &[u8]) {
+    fn store(&mut self, key: &[u8], result: &[u8]) {
         self.misses += 1;
-        let is_full = self.stored as usize >= SLOTS / 2 || self.bytes.len() >= MAX_BYTES;
+        let is_full = self.stored as usize >= SLOTS / 2 || self.records.len() >= MAX_BYTES;
         if is_full && self.misses >= MISSES_PER_JUDGEMENT {
             // A hit saves more than a miss wastes, so a third of hits is enough.
             if self.hits < self.misses / 2 {
@@ -146,23 +135,20 @@ impl RepeatCache {
         } else if !is_full && self.misses == FIRST_JUDGEMENT && self.hits < self.misses / 16 {
             return self.give_up();
         }
-        if is_full || text.is_empty() || code.len() + text.len() > MAX_VALUE_BYTES {
+        if is_full || key.len() + result.len() > MAX_RECORD_BYTES {
             return;
         }
-        self.slots.resize(SLOTS, Slot::default());
-        let key = key_of(code);
-        let mut at = first_slot(key);
-        while self.slots[at].end != 0 {
+        self.slots.resize(SLOTS, 0);
+        let (mut at, tag) = locate(key);
+        while self.slots[at] != 0 {
             at = (at + 1) % SLOTS;
         }
-        self.bytes.extend_from_slice(code);
-        let text_start = self.bytes.len() as u32;
-        self.bytes.extend_from_slice(text);
-        self.slots[at] = Slot {
-            key,
-            text_start,
-            end: self.bytes.len() as u32,
-        };
+        for part in [key, result] {
+            self.records.extend((part.len() as u16).to_ne_bytes());
+        }
+        self.slots[at] = tag | self.records.len() as u32;
+        self.records.extend_from_slice(key);
+        self.records.extend_from_slice(result);
         self.stored += 1;
     }
 
@@ -192,7 +178,7 @@ mod tests {
             code.extend((number / 12).to_string().bytes());
             let text = format!("value {number}").into_bytes();
             let mut buffer = Vec::new();
-            let found = cache.get_or_decode(&code, &mut buffer, |out| out.write_all(&text));
+            let found = cache.get_or_compute(&code, &mut buffer, |out| out.write_all(&text));
             assert_eq!(found.unwrap(), text);
             hits += u32::from(buffer.is_empty());
         }

@@ -218,7 +218,7 @@ impl Coder {
         };
         let decode = |text: &mut Vec<u8>| model.decompress_into(code, limits, text);
         self.model = NO_MODEL;
-        Ok(ValueRef::Text(repeats.get_or_decode(
+        Ok(ValueRef::Text(repeats.get_or_compute(
             code,
             &mut self.text,
             decode,

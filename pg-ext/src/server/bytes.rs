@@ -1,5 +1,6 @@
 //! Values of variable length in the server's memory: reading them, and making new ones.
 
+use super::memory::allocate;
 use pgrx::pg_sys::{self, Datum};
 use pgrx::varlena;
 use std::ffi::{CStr, c_char, c_void};
@@ -107,10 +108,10 @@ impl Drop for Bytes<'_> {
 #[inline]
 pub fn new_varlena(bytes: &[u8]) -> Datum {
     let size = pg_sys::VARHDRSZ + bytes.len();
-    // SAFETY: `palloc` raises an error past 1 GB, so the size fits the header.
+    // SAFETY: `allocate` raises an error past 1 GB, so the size fits the header.
     // The bytes go after the header.
     unsafe {
-        let value: *mut u8 = pg_sys::palloc(size).cast();
+        let value: *mut u8 = allocate(size);
         varlena::set_varsize_4b(value.cast(), size as i32);
         ptr::copy_nonoverlapping(bytes.as_ptr(), value.add(pg_sys::VARHDRSZ), bytes.len());
         value.into()
@@ -121,7 +122,7 @@ pub fn new_varlena(bytes: &[u8]) -> Datum {
 pub fn new_cstring(bytes: &[u8]) -> Datum {
     // SAFETY: the allocation has room for the bytes and a NUL.
     unsafe {
-        let string: *mut u8 = pg_sys::palloc(bytes.len() + 1).cast();
+        let string: *mut u8 = allocate(bytes.len() + 1);
         ptr::copy_nonoverlapping(bytes.as_ptr(), string, bytes.len());
         string.add(bytes.len()).write(0);
         string.into()

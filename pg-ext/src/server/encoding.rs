@@ -70,7 +70,7 @@ fn is_ascii_without_nul(text: &[u8]) -> bool {
 fn validate(text: &[u8], encoding: Encoding) -> Result<()> {
     let cause = if text.contains(&0) {
         "the text has a NUL byte, which PostgreSQL cannot hold"
-    } else if encoding != Encoding::Raw && str::from_utf8(text).is_err() {
+    } else if encoding != Encoding::Raw && simdutf8::basic::from_utf8(text).is_err() {
         "the text is not valid UTF-8"
     } else {
         return Ok(());

@@ -12,11 +12,15 @@ use crate::server::catalog;
 use crate::server::comparison::Comparison;
 use crate::server::failure::{ERRCODE_UNDEFINED_OBJECT, Failure, Result};
 use crate::server::functions::{function_name, on_function_change};
+use crate::server::global::Global;
+use crate::server::memory::on_transaction_end;
 use crate::types::models::{self, SharedModel};
-use pgrx::pg_sys::{Datum, Oid};
+use pgrx::pg_sys::{Datum, Oid, XactEvent};
 use std::cell::{Cell, RefCell};
-use std::{ffi::c_int, rc::Rc, sync::Once};
+use std::ffi::{c_int, c_void};
+use std::{rc::Rc, sync::Once};
 use ztext::ModelId;
+use ztext::repeats::RepeatCache;
 
 /// A buffer that has grown past this size is freed, and not kept for the next row.
 pub const KEPT_BYTES: usize = 64 << 10;
@@ -37,11 +41,22 @@ pub struct TypeFunction {
     pub model_key: u64,
     pub is_collatable: bool,
     model: SharedModel,
-    buffer: Cell<Vec<u8>>,
+    workspace: Cell<Option<Box<Workspace>>>,
     pub role: String,
     pub comparison: Option<Comparison>,
     pub argument_types: Vec<Oid>,
 }
+
+/// The memory that a function codes in. It is freed when the transaction ends.
+#[derive(Default)]
+struct Workspace {
+    buffer: Vec<u8>,
+    codes: RepeatCache,
+    texts: RepeatCache,
+}
+
+/// Whether any function has been given a workspace in this transaction.
+static HAS_WORKSPACES: Global<bool> = Global::new(false);
 
 impl TypeFunction {
     #[inline]
@@ -62,7 +77,10 @@ impl TypeFunction {
     #[cold]
     fn look_up(oid: Oid) -> Result<Rc<TypeFunction>> {
         static WATCH: Once = Once::new();
-        WATCH.call_once(|| on_function_change(forget));
+        WATCH.call_once(|| {
+            on_function_change(forget);
+            on_transaction_end(free_workspaces);
+        });
 
         let name = function_name(oid);
         let parts = name
@@ -86,7 +104,7 @@ impl TypeFunction {
             is_collatable,
             model,
             id,
-            buffer: Cell::default(),
+            workspace: Cell::default(),
             role: role.into(),
             comparison: Comparison::of_role(role),
             argument_types: catalog::argument_types(oid),
@@ -113,30 +131,47 @@ impl TypeFunction {
     /// Calls `finish` with the code of `text`.
     #[inline]
     pub fn encode<R>(&self, text: &[u8], finish: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        self.through_buffer(|code| self.model.encode_into(text, &limits(), code), finish)
+        self.with_workspace(|Workspace { buffer, codes, .. }| {
+            let encode = |code: &mut Vec<u8>| self.model.encode_into(text, &limits(), code);
+            Ok(finish(codes.get_or_compute(text, buffer, encode)?))
+        })
     }
 
     /// Calls `finish` with the bytes that `code` stands for.
     /// If `code` is damaged, they may not be valid text.
     #[inline]
     pub fn decode<R>(&self, code: &[u8], finish: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        self.through_buffer(|text| self.model.decode_into(code, &limits(), text), finish)
+        self.with_workspace(|Workspace { buffer, texts, .. }| {
+            let decode = |text: &mut Vec<u8>| self.model.decode_into(code, &limits(), text);
+            Ok(finish(texts.get_or_compute(code, buffer, decode)?))
+        })
     }
 
+    /// The workspace is taken out meanwhile, since `work` may call the server, and that may call us.
     #[inline]
-    fn through_buffer<R>(
-        &self,
-        fill: impl FnOnce(&mut Vec<u8>) -> ztext::Result<()>,
-        finish: impl FnOnce(&[u8]) -> R,
-    ) -> Result<R> {
-        let mut buffer = self.buffer.take();
-        buffer.clear();
-        fill(&mut buffer)?;
-        let result = finish(&buffer);
-        if buffer.capacity() <= KEPT_BYTES {
-            self.buffer.set(buffer);
+    fn with_workspace<R>(&self, work: impl FnOnce(&mut Workspace) -> Result<R>) -> Result<R> {
+        let mut workspace = self.workspace.take().unwrap_or_else(|| {
+            HAS_WORKSPACES.set(true);
+            Box::default()
+        });
+        let result = work(&mut workspace);
+        if workspace.buffer.capacity() > KEPT_BYTES {
+            workspace.buffer = Vec::new();
         }
-        Ok(result)
+        self.workspace.set(Some(workspace));
+        result
+    }
+}
+
+/// It cannot panic, and so needs no guard.
+extern "C-unwind" fn free_workspaces(_: XactEvent::Type, _: *mut c_void) {
+    if HAS_WORKSPACES.get() {
+        HAS_WORKSPACES.set(false);
+        _ = KNOWN.try_with(|known| {
+            for function in known.try_borrow().iter().flat_map(|known| known.iter()) {
+                function.workspace.take();
+            }
+        });
     }
 }
 

@@ -67,9 +67,12 @@ impl Pool {
     pub fn take(&self, is_wanted: impl Fn(&Key) -> bool) -> Option<(Key, Statement)> {
         let mut idle = self.0.borrow_mut();
         let idle = idle.as_mut()?;
-        idle.iter()
-            .rposition(|(key, statement)| is_wanted(key) && !statement.is_finalized())
-            .map(|at| idle.remove(at))
+        let serves =
+            |(key, statement): &(Key, Statement)| is_wanted(key) && !statement.is_finalized();
+        match idle.iter().rposition(serves)? {
+            at if at + 1 == idle.len() => idle.pop(),
+            at => Some(idle.remove(at)),
+        }
     }
 
     /// The statement must have been reset.

@@ -17,15 +17,54 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 /// The index is built once the searches have read about this many times the table's rows.
 const SCANS_BEFORE_BUILDING: f32 = 1.5;
 
+const ENTRIES_PER_PART: usize = 4;
+
 /// What one cursor knows about its repeated searches with one plan.
 #[derive(Default)]
 pub struct JoinIndex {
     plan: usize,
     /// The share of the table that the searches without the index have read, added up.
     scans: f32,
-    /// The hash and the rowid of each row, in ascending order.
-    entries: Option<Vec<(u64, i64)>>,
+    entries: Option<Box<Entries>>,
     version: Version,
+}
+
+struct Entries {
+    /// The hash and the rowid of each row, in ascending order.
+    sorted: Vec<(u64, i64)>,
+    /// The range of hashes is cut into equal parts. This has the first entry of each.
+    starts: Vec<usize>,
+}
+
+impl Entries {
+    fn new(mut sorted: Vec<(u64, i64)>) -> Result<Box<Entries>> {
+        sorted.sort_unstable();
+        let parts = sorted.len() / ENTRIES_PER_PART + 1;
+        let mut starts = Vec::new();
+        starts.try_reserve_exact(parts)?;
+        for (index, &(hash, _)) in sorted.iter().enumerate() {
+            starts.resize(part_of(hash, parts) + 1, index);
+        }
+        starts.resize(parts, sorted.len());
+        Ok(Box::new(Entries { sorted, starts }))
+    }
+
+    /// The rowids with this hash, last first.
+    fn rowids(&self, hash: u64) -> Result<Vec<i64>> {
+        let part = part_of(hash, self.starts.len());
+        let end = self.starts.get(part + 1).copied();
+        let entries = &self.sorted[self.starts[part]..end.unwrap_or(self.sorted.len())];
+        let entries = &entries[entries.partition_point(|&(other, _)| other < hash)..];
+        let entries = &entries[..entries.partition_point(|&(other, _)| other == hash)];
+        let mut rowids = Vec::new();
+        rowids.try_reserve_exact(entries.len())?;
+        rowids.extend(entries.iter().rev().map(|&(_, rowid)| rowid));
+        Ok(rowids)
+    }
+}
+
+fn part_of(hash: u64, parts: usize) -> usize {
+    ((u128::from(hash) * parts as u128) >> u64::BITS) as usize
 }
 
 impl JoinIndex {
@@ -85,16 +124,7 @@ impl JoinIndex {
             Some(entries) => entries,
             none => none.insert(vtab.connection.nested(|| build(vtab, plan))?),
         };
-        let hash = hasher.finish();
-        let from_first = &entries[entries.partition_point(|&(other, _)| other < hash)..];
-        let count = from_first
-            .iter()
-            .take_while(|(other, _)| *other == hash)
-            .count();
-        let mut rowids = Vec::new();
-        rowids.try_reserve_exact(count)?;
-        rowids.extend(from_first[..count].iter().rev().map(|&(_, rowid)| rowid));
-        Ok(Some(rowids))
+        entries.rowids(hasher.finish()).map(Some)
     }
 }
 
@@ -104,7 +134,7 @@ fn is_rounded(vtab: &Vtab, term: &Term, argument: Value) -> bool {
     argument.kind() == ffi::SQLITE_FLOAT && term.operand.source.column().is_some_and(is_text)
 }
 
-fn build(vtab: &Vtab, plan: &Plan) -> Result<Vec<(u64, i64)>> {
+fn build(vtab: &Vtab, plan: &Plan) -> Result<Box<Entries>> {
     let table = &vtab.table;
     let terms: Vec<&Term> = plan.hashed.iter().map(|&at| &plan.terms[at]).collect();
     let mut results = table.key_sql()?;
@@ -136,8 +166,7 @@ fn build(vtab: &Vtab, plan: &Plan) -> Result<Vec<(u64, i64)>> {
             }
             Ok(())
         })?;
-    entries.sort_unstable();
-    Ok(entries)
+    Entries::new(entries)
 }
 
 /// Hashes a number, and a text that looks like it, as the same floating-point number.

@@ -221,13 +221,22 @@ impl Vtab {
     /// Takes the pool's statement for `purpose`, or prepares `sql` if the pool has none.
     #[inline]
     fn take(&self, purpose: &Purpose, sql: impl FnOnce() -> Result<String>) -> Result<Statement> {
-        let is_wanted = |key: &Key| match key {
-            Key::Table(serial, known) => *serial == self.serial && known == purpose,
-            _ => false,
-        };
-        match self.connection.pool.take(is_wanted) {
+        match self.take_kept(|known| known == purpose) {
             Some((_, statement)) => Ok(statement),
             None => self.connection.pool.prepare(self.connection.db, &sql()?),
+        }
+    }
+
+    /// Takes one of this table's statements from the pool.
+    #[inline]
+    fn take_kept(&self, is_wanted: impl Fn(&Purpose) -> bool) -> Option<(Purpose, Statement)> {
+        let is_ours = |key: &Key| match key {
+            Key::Table(serial, purpose) => *serial == self.serial && is_wanted(purpose),
+            _ => false,
+        };
+        match self.connection.pool.take(is_ours)? {
+            (Key::Table(_, purpose), statement) => Some((purpose, statement)),
+            _ => None,
         }
     }
 

@@ -77,8 +77,8 @@ impl Vtab {
                 .filter(|source| self.could_give(source, row, marks_unchanged))
         };
         let is_rowid = |name: &str| {
-            table.position(name).is_none()
-                && ROWID_NAMES.iter().any(|rowid| eq_identifier(rowid, name))
+            ROWID_NAMES.iter().any(|rowid| eq_identifier(rowid, name))
+                && table.position(name).is_none()
         };
         let names_rowid = sources().any(|source| source.write_statement.names_any(is_rowid));
         if names_rowid && !table.key.is_empty() {

@@ -6,7 +6,7 @@ use super::selection::Remaining;
 use super::shape::Row;
 use super::{Vtab, access};
 use crate::api::{Statement, Value};
-use crate::connection::{Conflict, Purpose, Shape};
+use crate::connection::{Conflict, ConnectionState, Purpose, Shape};
 use crate::error::{Error, Result, bail};
 use crate::sql::Verb;
 use crate::storage::{WRONG_DATATYPE, survives_utf8};
@@ -270,17 +270,23 @@ impl Vtab {
         shape: &Shape,
         candidates: &CandidateWrites,
     ) -> Result<(Purpose, Statement)> {
-        let purpose = Purpose::Write(shape.clone(), self.connection.generation());
-        let statement = self.take(&purpose, || {
-            let sql = shape.row_sql(&self.table)?;
-            // The check resets `changes()` to 0.
-            // If the write may call that function, `run_write` makes the check afterwards.
-            if !candidates.reads_changes() {
-                access::check_write(self.connection.db, &sql)?;
-            }
-            Ok(sql)
-        })?;
-        Ok((purpose, statement))
+        let ConnectionState { db, pool, .. } = &*self.connection;
+        let generation = self.connection.generation();
+        let is_wanted = |purpose: &Purpose| match purpose {
+            Purpose::Write(known, when) => known == shape && *when == generation,
+            _ => false,
+        };
+        if let Some(kept) = self.take_kept(is_wanted) {
+            return Ok(kept);
+        }
+        let sql = shape.row_sql(&self.table)?;
+        // The check resets `changes()` to 0.
+        // If the write may call that function, `run_write` makes the check afterwards.
+        if !candidates.reads_changes() {
+            access::check_write(*db, &sql)?;
+        }
+        let purpose = Purpose::Write(shape.clone(), generation);
+        Ok((purpose, pool.prepare(*db, &sql)?))
     }
 
     /// Runs a write on behalf of the statement that it comes from,
