@@ -2,20 +2,13 @@
 
 import statistics
 
-from postgresql_columns import OPERATIONS, Operation, made_up_keys, make_tables, read_columns, time_operations
+from made_up import made_up_keys
+from postgresql_columns import OPERATIONS, Operation, make_tables, read_columns, time_operations
 from postgresql_common import print_table, server
 
 COLLATIONS = {"ICU en-US": "en-US-x-icu", "glibc en_US": "glibc", '"C"': "C"}
-# The highest acceptable time relative to the twin's: first under a linguistic collation, then under "C".
-TARGETS = {
-    "Sort": (1.6, 0.8),
-    "Index build": (1.6, 0.8),
-    "Look-up by key": (1.6, 1.15),
-    "Insert, with an index": (1.6, 1.15),
-    "Join": (0.95, 0.95),
-    "GROUP BY": (0.95, 0.95),
-}
-INSERT = Operation("Insert, with an index", 1.6, "INSERT INTO {side}_keyed TABLE plain", "TRUNCATE {side}_keyed")
+NAMES = ["Sort", "Index build", "Look-up by key", "Insert, with an index", "Join", "GROUP BY"]
+INSERT = Operation("Insert, with an index", "INSERT INTO {side}_keyed TABLE plain", "TRUNCATE {side}_keyed")
 KEYS = "made-up keys"
 KEY_COUNT = 200_000
 
@@ -24,12 +17,12 @@ Ratios = dict[str, dict[str, float]]
 
 
 def measure(collation: str, columns: dict[str, tuple[list[str], list[str]]]) -> Ratios:
-    operations = [operation for operation in [*OPERATIONS, INSERT] if operation.name in TARGETS]
-    ratios: Ratios = {name: {} for name in TARGETS}
+    operations = [operation for operation in [*OPERATIONS, INSERT] if operation.name in NAMES]
+    ratios: Ratios = {name: {} for name in NAMES}
     with server() as (cluster, connection):
         connection.execute("CREATE COLLATION glibc (locale = 'en_US.UTF-8'); SET enable_mergejoin = off")
         for column, (training, rows) in columns.items():
-            make_tables(connection, training, rows, collation)
+            make_tables(connection, training, rows, collation=collation)
             for name, (plain, coded) in time_operations(cluster, connection, operations, rows, 3).items():
                 ratios[name][column] = coded / plain
     return ratios
@@ -38,11 +31,9 @@ def measure(collation: str, columns: dict[str, tuple[list[str], list[str]]]) -> 
 def row(operation: str, label: str, ratios: dict[str, float]) -> list[str]:
     columns = {name: ratio for name, ratio in ratios.items() if name != KEYS}
     worst = max(columns, key=columns.__getitem__)
-    linguistic_target, c_target = TARGETS[operation]
-    target = c_target if COLLATIONS[label] == "C" else linguistic_target
     keys = f"{ratios[KEYS]:.2f}" if KEYS in ratios else ""
     mean = statistics.geometric_mean(columns.values())
-    return [operation, label, str(target), keys, f"{mean:.2f}", f"{columns[worst]:.2f} {worst}"]
+    return [operation, label, keys, f"{mean:.2f}", f"{columns[worst]:.2f} {worst}"]
 
 
 def main() -> None:
@@ -54,12 +45,12 @@ def main() -> None:
     print("### With `keep_collation`\n")
     print(
         "The same measurements, the best of 3 turns each, beside a twin in the same collation.\n"
-        "Every column has a trained model, the join is a hash join, and the insert takes its rows from plain text.\n"
+        "The join is a hash join, and the insert takes its rows from plain text.\n"
     )
-    header = ["Time over the twin's", "Collation", "Target: at most", f"{KEY_COUNT:,} keys"]
+    header = ["Time over the twin's", "Collation", f"{KEY_COUNT:,} keys"]
     print_table(
         [*header, "Columns, geometric mean", "Worst"],
-        (row(operation, label, ratios[operation]) for operation in TARGETS for label, ratios in results.items()),
+        (row(operation, label, ratios[operation]) for operation in NAMES for label, ratios in results.items()),
     )
 
 

@@ -26,8 +26,12 @@ SETTINGS = {
 
 
 @contextlib.contextmanager
-def server() -> Iterator[tuple[Cluster, Connection]]:
-    with Installation() as installation, Cluster(installation, SETTINGS) as cluster, connect(cluster) as connection:
+def server(stage: str | None = None) -> Iterator[tuple[Cluster, Connection]]:
+    with (
+        Installation(stage) as installation,
+        Cluster(installation, SETTINGS) as cluster,
+        connect(cluster) as connection,
+    ):
         connection.execute("CREATE EXTENSION ztext")
         yield cluster, connection
 

@@ -69,9 +69,7 @@ def report_sizes(cluster: Cluster, files: dict[str, bytes]) -> None:
     print_table(header, ([name, *(f"{figure:.2f}" if figure else "" for figure in row)] for name, row in bits.items()))
     # A row has the figures of pglz, lz4 and PPM: from index 0 for the whole file, and from index 3 for its pieces.
     whole, cut = (sum(row[at + 2] < min(row[at : at + 2]) for row in texts) for at in [0, 3])
-    print(
-        f"Target: PPM is smaller than both on all {len(texts)} UTF-8 files. It is on {whole} whole, {cut} in pieces.\n"
-    )
+    print(f"Of the {len(texts)} UTF-8 files, PPM is smaller than both on {whole} whole, and on {cut} in pieces.\n")
 
 
 def peak_kilobytes(status: Path) -> int:
@@ -100,9 +98,7 @@ def report_growth(cluster: Cluster, connection: Connection, files: dict[str, byt
     megabyte = (prose * (10**6 // len(prose) + 1))[: 10**6].decode(errors="ignore")
     connection.execute("CREATE TABLE megabyte AS SELECT %s::text AS t", [megabyte])
     print("## Long values through PostgreSQL\n")
-    print(
-        "CPU time and peak memory of the server process for one round trip. Target: both grow in step with the text.\n"
-    )
+    print("CPU time and peak memory of the server process for one round trip.\n")
     rows = [[name, *(cost(cluster, expression, size) for size in MEGABYTES)] for name, expression in CODECS.items()]
     print_table(["Codec", *(f"{size} MB" for size in MEGABYTES)], rows)
 

@@ -1,6 +1,5 @@
 """Benchmarks the statements that a virtual table can make far slower than a plain one. Prints Markdown."""
 
-import sys
 import tempfile
 from pathlib import Path
 
@@ -33,7 +32,7 @@ READS = [
     ("`IN ... ORDER BY ... LIMIT`", "SELECT n FROM t WHERE kind IN ('kind 1', 'kind 2') ORDER BY n LIMIT 1", REPEATS),
     ("Join on an integer with no index", "SELECT count(*) FROM t x JOIN t y USING (p)", 1),
     ("Join on a text with no index", "SELECT count(*) FROM bare x JOIN bare y USING (url)", 1),
-    ("`count(*)`", "SELECT count(*) FROM t", 1),
+    ("`max`", "SELECT max(url) FROM t", REPEATS),
     (
         "Paging by a row value, 50 rows a key",
         "SELECT id FROM t WHERE (n, id) > (500, 25000) ORDER BY n, id LIMIT 10",
@@ -54,8 +53,12 @@ WRITES = [
 # What SQLite hides from a virtual table: a name, the usual statement, and one that gives the same rows quickly.
 HIDDEN = [
     ("`count(*)`", "SELECT count(*) FROM t", "SELECT count(*) FROM t_ztext"),
-    ("`max`", "SELECT max(url) FROM t", "SELECT url FROM t ORDER BY url DESC LIMIT 1"),
-    ("`value IN (SELECT ...)`", "SELECT {url} IN (SELECT url FROM t)", "SELECT EXISTS (SELECT 1 FROM t WHERE url = {url})"),
+    ("`min`", "SELECT min(url) FROM t", "SELECT url FROM t WHERE url NOT NULL ORDER BY url LIMIT 1"),
+    (
+        "`value IN (SELECT ...)`",
+        "SELECT {url} IN (SELECT url FROM t)",
+        "SELECT EXISTS (SELECT 1 FROM t WHERE url = {url})",
+    ),
     (
         "`NULLS LAST`",
         "SELECT n FROM t ORDER BY n NULLS LAST LIMIT 1",
@@ -116,7 +119,7 @@ def main() -> None:
         jobs = [(name, read(sql.format(**values), repeats)) for name, sql, repeats in READS]
         jobs += [(name, write(sql)) for name, sql in WRITES]
         page = [METHOD, *table("Statement", "Time over plain")]
-        page += [row(name, ratio(plain, converted, job)) for name, job in jobs if sys.argv[1:] in ([], [name])]
+        page += [row(name, ratio(plain, converted, job)) for name, job in jobs]
         page += table("What SQLite hides", "As usually written", "[Written the fast way](sqlite.md#speed)")
         for name, usual, fast in HIDDEN:
             job, fast_job = (read(sql.format(**values), 10) for sql in (usual, fast))
@@ -126,8 +129,8 @@ def main() -> None:
 
 METHOD = f"""### Everyday statements
 
-CPU time over the plain table's, measured in the same way, on {ROWS:,} rows with three compressed columns and three indexes.
-"No index" for a write means a second table, which has one compressed column and one integer.
+CPU time over the plain table's, measured in the same way, on {ROWS:,} rows with three compressed columns and three
+indexes. "No index" for a write means a second table, which has one compressed column and one integer.
 `bench/sqlite_cliffs.py` has the statements."""
 
 if __name__ == "__main__":

@@ -46,7 +46,7 @@ def write_input(file: Path, megabytes: int) -> None:
 def main() -> None:
     print("## Long values in SQLite\n")
     print("CPU time and peak memory of the `sqlite3` shell, for one round trip of prose in 75 languages, repeated to")
-    print("length. The target is that both grow no faster than the value. The last row is the shell's own share.\n")
+    print("length. The last row is the shell's own share.\n")
     print("| Functions |", " | ".join(f"{size} MB" for size in MEGABYTES), "|\n" + "|---" * (len(MEGABYTES) + 1) + "|")
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder, str(size)) for size in MEGABYTES]

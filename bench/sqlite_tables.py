@@ -13,12 +13,13 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import apsw
+from made_up import FEW_VALUES, few_long_values
 
 LIBRARY = str(Path(__file__).resolve().parents[1] / "dist/sqlite/ztext")
 COLUMNS = Path(os.environ.get("ZTEXT_DATA", "../shared")) / "corpus/columns"
-# The highest acceptable size and time, relative to the plain table's.
-SIZE_TARGETS = {"urls2": 0.48, "wiki": 0.66, "wikipedia": 0.42}
-TIME_TARGETS = {"Look-up by key": 1.5, "Join": 1.8, "Join of the storage tables": 0.9, "Insert": 1.8, "Scan": 4.5}
+NAMES = ["urls2", "wiki", "wikipedia"]
+OPERATIONS = ["Look-up by key", "Join", "Join of the storage tables", "Insert", "Scan"]
+SCAN = "SELECT sum(length(k)) FROM t"
 MILLION = "1,000,000 keys"
 RUNS = 5
 PROBES = 50_000
@@ -126,8 +127,8 @@ def insert(rows: list[str]) -> Job:
 def times(
     plain: apsw.Connection, other: apsw.Connection, keys: list[str], new: list[str], is_peer: bool
 ) -> list[float | None]:
-    """The time ratio for each of `TIME_TARGETS`. sqlite-zstd scans for each look-up, so it gets 2 keys and no join."""
-    scan = ratio(plain, other, query("SELECT sum(length(k)) FROM t"))
+    """The time ratio for each of `OPERATIONS`. sqlite-zstd scans for each look-up, so it gets 2 keys and no join."""
+    scan = ratio(plain, other, query(SCAN))
     if is_peer:
         return [ratio(plain, other, look_up(keys[:2])), None, None, ratio(plain, other, insert(new)), scan]
     for db in (plain, other):
@@ -157,10 +158,17 @@ def pages_read(db: apsw.Connection, cache_bytes: int, keys: list[str]) -> int:
     return db.status(apsw.SQLITE_DBSTATUS_CACHE_MISS)[0]
 
 
-def made_up_keys(count: int) -> list[str]:
+def city_keys(count: int) -> list[str]:
     titles, cities = (lines(COLUMNS / f"{name}.txt.xz") for name in ("wiki", "city"))
     generator = random.Random(1)
     return [f"{generator.choice(cities)}/{generator.choice(titles)}" for _ in range(count)]
+
+
+def few_values_ratio(sentences: list[str]) -> float:
+    rows = few_long_values(sentences[1::2])
+    with tempfile.TemporaryDirectory() as folder:
+        tables = Tables(folder)
+        return ratio(tables.plain(rows), tables.converted(rows, tables.model(sentences[::2])), query(SCAN))
 
 
 def row(*cells: object) -> str:
@@ -172,15 +180,15 @@ def table(*headings: str) -> list[str]:
 
 
 def main(files: list[str]) -> None:
-    paths = [Path(file) for file in files] or [COLUMNS / f"{name}.txt.xz" for name in SIZE_TARGETS]
+    paths = [Path(file) for file in files] or [COLUMNS / f"{name}.txt.xz" for name in NAMES]
     whole = {path.name.split(".")[0]: lines(path) for path in paths}
     # Each data set is the rows to train on and the rows to measure.
     sets = {name: (rows[::2], rows[1::2]) for name, rows in whole.items()}
     if not files:
-        keys = made_up_keys(1_100_000)
+        keys = city_keys(1_100_000)
         sets[MILLION] = (keys[:100_000], keys[100_000:])
-    sizes = table("File size", "Held-out model", "Whole column", "Target", "sqlite-zstd, no index")
-    speeds = [*table("CPU time", *TIME_TARGETS), row("Target", *TIME_TARGETS.values())]
+    sizes = table("File size", "Held-out model", "Whole column", "sqlite-zstd, no index")
+    speeds = table("CPU time", *OPERATIONS)
     reads = table("Pages read in a look-up", "Plain", "ztext")
     for name, (training, rows) in sets.items():
         with tempfile.TemporaryDirectory() as folder:
@@ -196,12 +204,16 @@ def main(files: list[str]) -> None:
                 whole_ratio = size(tables.converted(whole[name], None)) / size(tables.plain(whole[name]))
                 peer = tables.peer(rows)
                 peer_ratio = size(peer) / size(tables.plain(rows, indexed=False))
-            sizes.append(row(name, size(converted) / plain_size, whole_ratio, SIZE_TARGETS.get(name), peer_ratio))
+            sizes.append(row(name, size(converted) / plain_size, whole_ratio, peer_ratio))
             reads.append(row(name, *(2 * pages_read(db, plain_size // 2, keys) / PROBES for db in (plain, converted))))
             speeds.append(row(name, *times(plain, converted, keys, training[:PROBES], False)))
             if peer and name == next(iter(sets)):
                 speeds.append(row(f"{name}, sqlite-zstd", *times(plain, peer, keys, training[:PROBES], True)))
     print(METHOD.format(version=apsw.sqlite_lib_version()), *sizes, *speeds, *reads, sep="\n")
+    if not files:
+        print(
+            f"\nA scan of {FEW_VALUES} takes {few_values_ratio(whole['wikipedia']):.2f} times the plain table's time."
+        )
 
 
 METHOD = """## SQLite tables
@@ -212,7 +224,7 @@ holds the odd ones; "whole column" is one `ztext_enable` on all rows. The millio
 Times are the best of 5 interleaved runs with a warm cache: 50,000 look-ups, join probes or inserts, or one scan that
 decodes every row. sqlite-zstd 0.3.5 (level 19) cannot index the column: its size is against a plain table with no
 index, its look-up is a scan, and its insert compresses nothing until its maintenance runs. Pages are counted with a
-cache of half the plain file."""
+cache of half the plain file. The three columns are small enough for [a join to cache them](sqlite.md#speed)."""
 
 if __name__ == "__main__":
     main(sys.argv[1:])

@@ -24,7 +24,7 @@ from postgresql_common import Connection, connect, print_table, server, timed
 T = TypeVar("T")
 
 SCALE = 0.1
-QUERY_RUNS = 3
+QUERY_RUNS = 5
 # The database of many tables: their number, how many of them are large, and the rows of a large one.
 TABLES = 500
 LARGE_TABLES = 10
@@ -193,6 +193,7 @@ def measure_tpch(new: Callable[[], Database]) -> dict[str, str]:
         "The 22 queries' CPU time over plain, geometric mean": f"{geometric_mean(ratios):.2f}",
         "The same, counting no query below 1": f"{geometric_mean([max(1, ratio) for ratio in ratios]):.2f}",
         "The worst query": f"{max(ratios):.2f} (Q{ratios.index(max(ratios)) + 1})",
+        "Queries 1 to 22": " ".join(f"{ratio:.1f}" for ratio in ratios),
     }
 
 

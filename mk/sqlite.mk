@@ -2,8 +2,8 @@
 TESTS += test-sqlite
 CONFORMANCE += conformance-sqlite
 LINTS += lint-sqlite-host
-BENCHES += bench-sqlite bench-sqlite-long-values
-PYTHON_SOURCE += bench/sqlite_tables.py bench/sqlite_long_values.py
+BENCHES += bench-sqlite bench-sqlite-long-values $(if $(FILES),,bench-sqlite-statements bench-sqlite-pages)
+PYTHON_SOURCE += $(wildcard bench/sqlite_*.py) bench/compressed_pages.py
 
 # The library has the platform's usual file extension, which SQLite adds to `.load dist/sqlite/ztext`.
 ifeq ($(OS),Windows_NT)
@@ -16,7 +16,7 @@ SQLITE_LIB := dist/sqlite/ztext.$(SQLITE_ENDING)
 endif
 
 .PHONY: sqlite sqlite-toolchain sqlite-shell demo test-sqlite conformance-sqlite
-.PHONY: lint-sqlite-host valgrind-sqlite bench-sqlite bench-sqlite-long-values
+.PHONY: lint-sqlite-host valgrind-sqlite bench-sqlite bench-sqlite-long-values bench-sqlite-statements bench-sqlite-pages
 
 # sqlite-loadable makes its bindings with libclang.
 toolchain: sqlite-toolchain
@@ -67,6 +67,16 @@ bench-sqlite: sqlite bench-packages $(if $(FILES),,data)
 	@mkdir -p build/bench
 	$(PYTHON) bench/sqlite_tables.py $(FILES) >build/bench/sqlite.md
 	@cat build/bench/sqlite.md
+
+bench-sqlite-statements: sqlite $(VENV) data
+	@mkdir -p build/bench
+	$(PYTHON) bench/sqlite_cliffs.py >build/bench/sqlite-statements.md
+	@cat build/bench/sqlite-statements.md
+
+bench-sqlite-pages: sqlite bench-packages data
+	@mkdir -p build/bench
+	$(PYTHON) bench/compressed_pages.py >build/bench/sqlite-pages.md
+	@cat build/bench/sqlite-pages.md
 
 bench-sqlite-long-values: sqlite sqlite-shell $(VENV) data
 	@mkdir -p build/bench

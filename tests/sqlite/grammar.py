@@ -165,6 +165,17 @@ class Grammar:
             *[compound] * (4 if depth < 2 else 0),
         )()
 
+    def simple(self):
+        """A condition that the storage table can often decide alone."""
+        name = self.name()
+        return self.pick(
+            lambda: f"t.{name} {self.pick('=', '<', '>=', 'IS')} {self.value_for(name)}",
+            lambda: f"t.{name} IN ({', '.join(self.value_for(name) for _ in range(self.pick(2, 3, 12)))})",
+            lambda: f"t.{name} IS NOT NULL",
+            lambda: f"{self.simple()} AND {self.simple()}",
+            self.condition,
+        )()
+
     def query(self):
         """A query whose rows may come in any order."""
         column, join = self.pick("k", "k", "v", "n"), self.pick("JOIN", "LEFT JOIN", "CROSS JOIN", "RIGHT JOIN")
@@ -184,8 +195,32 @@ class Grammar:
             on = f"t.k {self.pick('=', '=', '>')} u.{self.pick('k', 'v', 'n')}"
             return f"SELECT hex(u.k), {ROW} FROM t AS u {join} t ON {on} WHERE ({self.condition()})"
 
+        def paged():
+            # The order is total, so there is one right page.
+            order = f"{column} {self.pick('', 'DESC')}, {'t.rowid' if self.schema.rowid else 'k, v, n, id'}"
+            where = "" if self.chance(0.2) else f"WHERE {self.simple()}"
+            numbers = f"LIMIT {self.value([-1, 0, 1, 3, '2'])} OFFSET {self.value([-1, 0, 1, 2, 7, '1'])}"
+            return f"SELECT {ROW} FROM t {where} ORDER BY {order} {numbers}"
+
+        def distinct():
+            # Of several values that are equal under a collation any may be chosen, so only the count is compared.
+            names = ", ".join(self.random.sample(COLUMNS, self.pick(1, 1, 2)))
+            return f"SELECT count(*) FROM (SELECT DISTINCT {names} FROM t WHERE {self.simple()})"
+
+        def repeated_join():
+            # So many searches make a cursor cache its table, or build an automatic index.
+            many = "WITH RECURSIVE many(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM many WHERE i < 24)"
+            sides = [f"t.{self.name()}", f"other.{self.pick(*OTHER_COLUMNS)}"]
+            on = " = ".join(sides) if self.chance(0.7) else self.link()
+            on += self.pick(lambda: "", lambda: f" AND {self.link()}", lambda: f" AND {self.simple()}")()
+            tables = f"many CROSS JOIN other {self.pick('CROSS', 'LEFT')} JOIN t ON {on}"
+            return f"{many} SELECT i, other.rowid, {ROW} FROM {tables}"
+
         return self.pick(
             *[matching] * 4,
+            *[paged, repeated_join] * 2,
+            distinct,
+            lambda: f"SELECT count(*) FROM (SELECT 1 FROM t WHERE {self.simple()} LIMIT 5 OFFSET 3)",
             ordered,
             self_join,
             lambda: f"SELECT count(*) FROM t WHERE {self.condition()} GROUP BY {column}",
@@ -251,7 +286,7 @@ class Grammar:
         return self.pick(
             *[self.insert] * 7,
             *[self.update_one] * 2,
-            lambda: "INSERT INTO t DEFAULT VALUES",
+            lambda: "DELETE FROM t" if self.chance(0.15) else "INSERT INTO t DEFAULT VALUES",
             lambda: f"INSERT {self.pick(*CONFLICTS)} INTO inbox VALUES ({', '.join(map(self.value_for, COLUMNS))})",
             lambda: f"INSERT INTO inbox(k, n) VALUES ({self.value()}, 1), ({self.value()}, 2)",
             lambda: f"UPDATE inbox SET k = {self.value()}, n = n + 1 WHERE id % 3 = {self.random.randrange(3)}",

@@ -146,6 +146,36 @@ fn both_decoders_agree_on_any_bytes() {
     }
 }
 
+#[cfg(feature = "extensions")]
+#[test]
+fn a_batch_gives_the_simple_decoders_text_or_none() {
+    let mut random = Rng::with_seed(4);
+    let limits = Limits::new();
+    let mut batch = super::Batch::default();
+    let mut decoded = 0;
+    for round in 0..500 {
+        let graph = random_graph(&mut random);
+        // Some codes are malformed, and some rounds have more text than a lane has room for.
+        let longest = if round % 50 == 0 { 3000 } else { 40 };
+        let code = |_| match string(&mut random, longest) {
+            bytes if bytes.len() % 4 == 0 => bytes,
+            text => collect(|out| walk::encode(&graph, &text, &limits, out)).unwrap(),
+        };
+        let codes: Vec<_> = (0..round % 300).map(code).collect();
+        batch.clear();
+        codes.iter().for_each(|code| batch.push(code));
+        batch.decode(&DecodeTable::build(&graph, 2.5));
+        for (number, code) in codes.iter().enumerate() {
+            if let Some(text) = batch.text(number) {
+                let simple = collect(|out| walk::decode(&graph, code, &limits, out));
+                assert_eq!(simple.as_deref(), Ok(text), "{round} {code:?}");
+                decoded += 1;
+            }
+        }
+    }
+    assert!(decoded > 10_000, "{decoded}");
+}
+
 /// With its checksum repaired, a damaged file reaches the checks behind it.
 #[test]
 fn a_damaged_file_is_refused_or_is_another_graph() {

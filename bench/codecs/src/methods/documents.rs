@@ -223,7 +223,7 @@ pub fn report((name, files): &(String, Files)) {
         let encode = mean(&all, PPT_ROW).encode / mean(&all, PPMD_ROW).encode;
         let decode = mean(&all, PPT_ROW).decode / mean(&all, PPMD_ROW).decode;
         println!(
-            "\nOf the {} UTF-8 files, PPT is smaller than zstd on **{}** and than brotli on **{}** (target: all).",
+            "\nOf the {} UTF-8 files, PPT is smaller than zstd on **{}** and than brotli on **{}**.",
             unicode.len(),
             wins(ZSTD_ROW),
             wins(BROTLI_ROW)
@@ -243,7 +243,7 @@ pub fn report((name, files): &(String, Files)) {
             }
         }
         println!(
-            "It encodes at **{encode:.2}** and decodes at **{decode:.2}** times the speed of PPMd (target: 0.5)."
+            "It encodes at **{encode:.2}** and decodes at **{decode:.2}** times the speed of PPMd."
         );
     }
     growth(files);
@@ -255,9 +255,7 @@ fn growth(files: &Files) {
         "\nTime and memory on one long value. The prose is the UTF-8 and ASCII files, end to end and then again. The memory"
     );
     println!("is the most that either direction allocates, besides its input and output.");
-    header(
-        "Input | Codec | Encode 1 MB, s | 10 MB, s | Decode 1 MB, s | 10 MB, s | Memory, MB | Target",
-    );
+    header("Input | Codec | Encode 1 MB, s | 10 MB, s | Decode 1 MB, s | 10 MB, s | Memory, MB");
     let mut rng = fastrand::Rng::with_seed(1);
     let prose = joined(
         files
@@ -297,7 +295,7 @@ fn growth(files: &Files) {
             let [encode_small, decode_small, _] = small;
             let [encode_large, decode_large, megabytes] = large;
             println!(
-                "| {input} | {name} | {:.2} | {:.2} | {:.2} | {:.2} | {:.0} | 256 |",
+                "| {input} | {name} | {:.2} | {:.2} | {:.2} | {:.2} | {:.0} |",
                 encode_small, encode_large, decode_small, decode_large, megabytes
             );
         }

@@ -23,7 +23,7 @@ pub fn report(sets: &[(String, Files)]) {
     println!(
         "the geometric mean over the files. Each row's stream is checked to be the C library's."
     );
-    header("Unishox2, default preset | Encode | C | Times | Target | Decode | C | Times | Target");
+    header("Unishox2, default preset | Encode | C | Times | Decode | C | Times");
     for (name, files) in sets {
         let [encode, c_encode, decode, c_decode] = means(
             &files
@@ -34,7 +34,7 @@ pub fn report(sets: &[(String, Files)]) {
         let encode_speedup = encode / c_encode;
         let decode_speedup = decode / c_decode;
         println!(
-            "| {name} | {encode:.0} | {c_encode:.0} | **{encode_speedup:.1}** | 3 | {decode:.0} | {c_decode:.0} | **{decode_speedup:.1}** | 2 |"
+            "| {name} | {encode:.0} | {c_encode:.0} | **{encode_speedup:.1}** | {decode:.0} | {c_decode:.0} | **{decode_speedup:.1}** |"
         );
     }
     let (name, files) = &sets[sets.len() - 1];
@@ -46,7 +46,7 @@ pub fn report(sets: &[(String, Files)]) {
     println!(
         "is given them as UTF-16, as in the note, and keeps its state between texts. Sizes are of the UTF-16."
     );
-    header("TN31 | Size | zlib | Encode | zlib | Times | Target | Decode | zlib | Times");
+    header("TN31 | Size | zlib | Encode | zlib | Times | Decode | zlib | Times");
     for (name, files) in sets {
         let [size, z_size, encode, z_encode, decode, z_decode] = means(
             &files
@@ -57,7 +57,7 @@ pub fn report(sets: &[(String, Files)]) {
         let encode_speedup = encode / z_encode;
         let decode_speedup = decode / z_decode;
         println!(
-            "| {name} | {size:.0}% | {z_size:.0}% | {encode:.0} | {z_encode:.0} | **{encode_speedup:.1}** | 10 | {decode:.0} | {z_decode:.0} | {decode_speedup:.1} |"
+            "| {name} | {size:.0}% | {z_size:.0}% | {encode:.0} | {z_encode:.0} | **{encode_speedup:.1}** | {decode:.0} | {z_decode:.0} | {decode_speedup:.1} |"
         );
     }
 }

@@ -29,7 +29,7 @@ pub fn report(sets: &[(String, Files)]) {
     println!(
         "value at a time, in MB a second, and is checked to give the same text as the `unicode-normalization` crate."
     );
-    header("Normalization | Form | ztext | The crate | Times | Worst file | Target");
+    header("Normalization | Form | ztext | The crate | Times | Worst file");
     for (name, files) in sets {
         for (form, source, label) in [
             (Form::Nfc, None, "NFC"),
@@ -48,7 +48,7 @@ pub fn report(sets: &[(String, Files)]) {
                 .fold(f64::INFINITY, f64::min);
             let [ours, theirs] = means(&speeds);
             println!(
-                "| {name} | {label} | {ours:.0} | {theirs:.0} | **{:.1}** | {worst:.1} | 1 |",
+                "| {name} | {label} | {ours:.0} | {theirs:.0} | **{:.1}** | {worst:.1} |",
                 ours / theirs
             );
         }
@@ -57,7 +57,7 @@ pub fn report(sets: &[(String, Files)]) {
         "\nSorting is of each file's rows, shuffled, by comparison at strength 3. The order is checked against the sort keys."
     );
     header(
-        "Sorting | ztext, ms | ICU4X, ms | Time against ICU4X | Worst file | Target | Keys, MB/s | Key bytes a text byte",
+        "Sorting | ztext, ms | ICU4X, ms | Time against ICU4X | Worst file | Keys, MB/s | Key bytes a text byte",
     );
     for (name, files) in sets {
         let figures: Vec<_> = files.iter().map(|(_, text)| sorting(rows(text))).collect();
@@ -67,7 +67,7 @@ pub fn report(sets: &[(String, Files)]) {
             .fold(0.0, f64::max);
         let [ours, theirs, keys, size] = means(&figures);
         println!(
-            "| {name} | {ours:.3} | {theirs:.3} | **{:.2}** | {worst:.2} | at most 1.5 | {keys:.0} | {size:.2} |",
+            "| {name} | {ours:.3} | {theirs:.3} | **{:.2}** | {worst:.2} | {keys:.0} | {size:.2} |",
             ours / theirs
         );
     }
@@ -176,9 +176,9 @@ fn unpacking() {
             .zip(times)
             .for_each(|(best, time)| *best = best.min(time));
     }
-    header("First use in a new process, best of 20 | ms | Target");
+    header("First use in a new process, best of 20 | ms");
     println!(
-        "| Normalization | **{:.1}** | 5 |\n| A sort key, which needs every table | **{:.1}** | 5 |",
+        "| Normalization | **{:.1}** |\n| A sort key, which needs every table | **{:.1}** |",
         best[0], best[1]
     );
 }

@@ -9,8 +9,12 @@ pub type Rows<'a> = [&'a [u8]];
 
 pub const TRAINED: &str = "ztext, trained";
 pub const BUILTIN: &str = "ztext, built-in";
-pub const ZSTD: &str = "zstd, dictionary";
 pub const UNISHOX: &str = "Unishox2 in C";
+
+/// A name, and a level of zstd.
+pub type ZstdLevel = (&'static str, i32);
+pub const ZSTD: ZstdLevel = ("zstd, dictionary", 3);
+pub const ZSTD_19: ZstdLevel = ("zstd 19, dictionary", 19);
 
 /// Every zstd frame starts with a magic number of this size.
 const ZSTD_MAGIC_BYTES: usize = 4;
@@ -120,11 +124,11 @@ pub fn ztext<'a>(model: &'a Model, rows: &'a Rows) -> PreparedCodec<'a> {
     }
 }
 
-/// zstd at level 3, with a dictionary of 110 KB.
+/// zstd with a dictionary of 110 KB.
 /// Its frames have no dictionary id or content size, and their magic number is not counted.
-pub fn zstd<'a>(sample: &Rows, rows: &'a Rows) -> PreparedCodec<'a> {
+pub fn zstd<'a>((name, level): ZstdLevel, sample: &Rows, rows: &'a Rows) -> PreparedCodec<'a> {
     let dictionary = zstd::dict::from_samples(sample, 110 << 10).unwrap_or_default();
-    let mut writer = zstd::bulk::Compressor::with_dictionary(3, &dictionary).unwrap();
+    let mut writer = zstd::bulk::Compressor::with_dictionary(level, &dictionary).unwrap();
     writer.set_parameter(CParameter::DictIdFlag(false)).unwrap();
     writer
         .set_parameter(CParameter::ContentSizeFlag(false))
@@ -138,7 +142,7 @@ pub fn zstd<'a>(sample: &Rows, rows: &'a Rows) -> PreparedCodec<'a> {
         let len = reader.decompress_to_buffer(code, &mut out[..]).unwrap();
         &out[..len]
     });
-    let prepared = prepare(ZSTD, rows, encode, decode);
+    let prepared = prepare(name, rows, encode, decode);
     PreparedCodec {
         bytes: prepared.bytes - ZSTD_MAGIC_BYTES * rows.len(),
         model_bytes: dictionary.len(),

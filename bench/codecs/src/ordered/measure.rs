@@ -47,10 +47,24 @@ pub fn column(name: &str, file: &[u8]) -> Measured {
         codecs::ztext(&model, &rows),
         codecs::onpair(&sample, &rows),
         codecs::fsst(&table, &rows),
-        codecs::zstd(&sample, &rows),
+        codecs::zstd(codecs::ZSTD, &sample, &rows),
         codecs::ztext(Model::builtin(), &rows),
         codecs::unishox(&rows),
         codecs::smaz(&rows),
+    ];
+    race(name, &rows, prepared)
+}
+
+/// Measures the codecs that suit values of some hundred bytes.
+pub fn records(name: &str, file: &[u8]) -> Measured {
+    let [sample, rows] = halves(file);
+    let model = codecs::train(&sample);
+    let prepared = vec![
+        codecs::ztext(&model, &rows),
+        codecs::zstd(codecs::ZSTD_19, &sample, &rows),
+        codecs::zstd(codecs::ZSTD, &sample, &rows),
+        codecs::onpair(&sample, &rows),
+        codecs::ztext(Model::builtin(), &rows),
     ];
     race(name, &rows, prepared)
 }

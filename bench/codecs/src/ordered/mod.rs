@@ -18,6 +18,9 @@ Summaries are geometric means. ztext's model is \
 that of `ztext_train`. zstd is level 3 with a 110 KB dictionary and no magic number. \
 OnPair gets its best of 12, 14 and 16 bits, bit-packed, and encodes in bulk.";
 
+const RECORDS: &str = "### JSON records\n\n16,000 records of Debian 12's package index, of about 600 bytes each. \
+They are measured as the columns are, with zstd at its slow level 19 too.\n\n";
+
 /// The argument that makes this program train one model and exit.
 /// Training runs in its own process, so that the peak memory is that of the training alone.
 pub const TRAIN: &str = "--train";
@@ -54,33 +57,32 @@ pub fn run(folder: &str, paths: &[String]) {
 fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
     let languages = corpus("sentences");
     let sentences = measure_all(&languages, measure::untrained);
-    let mut targets = report::targets(columns, &sentences);
-    for (kind, (rows, name)) in stress::KINDS.into_iter().enumerate() {
-        let (seconds, megabytes) = stress::training_cost(kind);
-        let what = format!("Training on {rows} rows: {name}");
-        targets.push([
-            what,
-            "10 s, 256 MB".into(),
-            format!("{seconds:.1} s, {megabytes:.0} MB"),
-        ]);
-    }
+    let mut worst = report::worst_cases(columns, &sentences);
     let cases = [
-        ("the sentences of the worst language", "at most 1.15"),
-        (
-            "single words of 12 bytes or more, in a script that it lacks",
-            "at most 1.15",
-        ),
-        ("such words of another language, in its own script", "none"),
-        ("8 to 63 random bytes", "at most 2"),
+        "the sentences of a language",
+        "single words of 12 bytes or more, in a script that the model lacks",
+        "such words of another language, in the model's own script",
+        "8 to 63 random bytes",
     ];
-    let worst = stress::worst_expansions(files, &languages);
-    for ((what, target), expansion) in cases.into_iter().zip(worst) {
-        targets.push([
-            format!("Worst expansion (compressed size over original size): {what}"),
-            target.into(),
-            format!("{expansion:.2}"),
-        ]);
+    for (what, expansion) in cases
+        .into_iter()
+        .zip(stress::worst_expansions(files, &languages))
+    {
+        let what = format!("Compressed size over original size, under any column's model: {what}");
+        worst.push(vec![what, format!("{expansion:.2}")]);
     }
+    let training = stress::KINDS
+        .into_iter()
+        .enumerate()
+        .map(|(kind, (rows, name))| {
+            let (seconds, megabytes) = stress::training_cost(kind);
+            vec![
+                name.into(),
+                rows.to_string(),
+                format!("{seconds:.1}"),
+                format!("{megabytes:.0}"),
+            ]
+        });
     let mut page = String::from(
         "FSST and OnPair encode faster than ztext and decode several times as fast, and keep no order. The built-in model \
          learnt from the even rows of `chinese`, `city`, `japanese`, `movies`, `urls2`, `wiki` and `wikipedia`, which \
@@ -89,11 +91,11 @@ fn corpus_sections(files: &Files, columns: &[Measured]) -> String {
          method whose figures on these sentences were known.\n\n",
     );
     page += &(report::summary(&sentences) + &report::by_file(&sentences));
-    page + "### Targets\n\n"
-        + &report::table(
-            &["", "Target", "Measured"],
-            targets.into_iter().map(Vec::from),
-        )
+    page += RECORDS;
+    page += &report::summary(&measure_all(&corpus("records"), measure::records));
+    page += "### Worst cases, and the cost of training\n\n";
+    page += &report::table(&["The worst column or language", "Measured"], worst);
+    page + &report::table(&["Training on", "Rows", "Seconds", "Memory, MB"], training)
 }
 
 fn measure_all(files: &Files, measure: fn(&str, &[u8]) -> Measured) -> Vec<Measured> {

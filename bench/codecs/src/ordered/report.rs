@@ -1,6 +1,6 @@
 //! Formats the figures as Markdown tables.
 
-use super::codecs::{BUILTIN, TRAINED, UNISHOX, ZSTD};
+use super::codecs::{BUILTIN, TRAINED, UNISHOX};
 use super::measure::{Figures, Measured, means};
 
 pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
@@ -79,10 +79,8 @@ fn least<'a>(
     format!("{:.2} times (`{}`)", value(file), file.name)
 }
 
-pub fn targets(columns: &[Measured], sentences: &[Measured]) -> Vec<[String; 3]> {
-    let mean = means(columns);
-    let ours = mean.of(TRAINED);
-    let zstd = mean.of(ZSTD);
+/// How ztext compares with its peers where it does worst.
+pub fn worst_cases(columns: &[Measured], sentences: &[Measured]) -> Vec<Vec<String>> {
     let over_best_peer = |file: &Measured| {
         let peers = file
             .codecs
@@ -95,54 +93,17 @@ pub fn targets(columns: &[Measured], sentences: &[Measured]) -> Vec<[String; 3]>
         .iter()
         .chain(sentences)
         .partition(|file| ["hex", "uuid"].contains(&&file.name[..]));
-    let times = |ratio: f64| format!("{ratio:.2} times");
     let rows = [
         (
-            "Trained ratio, columns",
-            "3.15",
-            format!("{:.2}", ours.ratio),
-        ),
-        (
-            "Trained model's file",
-            "at most 128 KB",
-            format!("{:.0} KB", ours.model_kb),
-        ),
-        (
-            "Worst column's ratio, against its best peer",
-            "0.97 times",
+            "Trained ratio against the best peer's",
             least(columns, over_best_peer),
         ),
         (
-            "Built-in ratio, sentences",
-            "2.75",
-            format!("{:.2}", means(sentences).of(BUILTIN).ratio),
-        ),
-        (
-            "Built-in ratio against Unishox2, worst language or column",
-            "over 1",
+            "Built-in ratio against Unishox2's, on text",
             least(other, over_unishox),
         ),
-        (
-            "The same, on UUIDs and hex",
-            "0.9 times",
-            least(hex, over_unishox),
-        ),
-        (
-            "Decode speed, against zstd",
-            "1.3 times",
-            times(ours.decode / zstd.decode),
-        ),
-        (
-            "Encode speed, against zstd",
-            "3 times",
-            times(ours.encode / zstd.encode),
-        ),
-        (
-            "Decode speed, against Unishox2 in C",
-            "4 times",
-            times(ours.decode / mean.of(UNISHOX).decode),
-        ),
+        ("The same, on UUIDs and hex", least(hex, over_unishox)),
     ];
-    rows.map(|(what, target, measured)| [what.into(), target.into(), measured])
+    rows.map(|(what, measured)| vec![what.into(), measured])
         .into()
 }
