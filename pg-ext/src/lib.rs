@@ -31,5 +31,6 @@ extern "C-unwind" fn _PG_init() {
         before_part: migrations::before_part,
         after_part: migrations::after_part,
         before_fetch: clients::receiver_for,
+        after_call: clients::describe_new_cursors,
     });
 }

@@ -186,7 +186,7 @@ RETURNS TABLE (index regclass, owner oid, definition text) LANGUAGE sql STABLE R
     FROM pg_index i LEFT JOIN pg_constraint con
         ON (con.conrelid, con.conindid) = (i.indrelid, i.indexrelid) AND con.contype IN ('p', 'u', 'x')
     WHERE i.indrelid = ANY (ARRAY(SELECT (key >> 16)::oid FROM unnest(keys) key)) AND (
-        strpos(i.indexprs, ':varattno 0 ') > 0
+        strpos(concat(i.indexprs, i.indpred), ':varattno 0 ') > 0
         OR i.indexrelid IN (SELECT object FROM used WHERE catalog = 'pg_class'::regclass)
         OR con.oid IN (SELECT object FROM used WHERE catalog = 'pg_constraint'::regclass))
 $$;

@@ -267,7 +267,10 @@ DECLARE
     rest text := definition;
 BEGIN
     SELECT indnkeyatts AS keys, indisunique OR indisexclusion AS exact, pg_get_expr(indpred, indrelid) AS predicate,
-           amname IN ('btree', 'hash') AND NOT indisexclusion AS type_can_serve, root.relname AS root
+           amname IN ('btree', 'hash') AND NOT indisexclusion AS type_can_serve,
+           -- A key constraint can have no options, whatever its index had before the constraint adopted it.
+           CASE WHEN indisunique AND index IN (SELECT conindid FROM pg_constraint
+               WHERE conrelid = indrelid AND contype IN ('p', 'u')) THEN '' ELSE root.relname END AS root
     INTO i FROM pg_index JOIN pg_class root ON root.oid = coalesce(pg_partition_root(index), index)
     JOIN pg_am ON pg_am.oid = root.relam WHERE indexrelid = index;
 

@@ -3,6 +3,7 @@
 --
 -- A view, a rule or a function means afterwards what the same words in a query will mean.
 -- A policy, a trigger's condition and a generated column keep their exact meaning, as a check does.
+-- So do the views and the functions that any of these four relies on.
 
 -- `restore` is a statement, except that for a view it is the query.
 CREATE TYPE ztext_internal.dependent AS (kind text, relation regclass, label text, detach text, restore text);
@@ -49,11 +50,14 @@ CREATE FUNCTION ztext_internal.policy_statements(
     FROM format('ALTER POLICY %I ON %s', p.polname, p.polrelid::regclass) start
 $$;
 
+-- The words of ALTER TABLE that give a trigger this state, or NULL for the usual one.
+CREATE FUNCTION ztext_internal.trigger_state(state "char") RETURNS text LANGUAGE sql IMMUTABLE
+    RETURN CASE state WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' WHEN 'A' THEN 'ENABLE ALWAYS' END;
+
 -- The statements that give a new trigger, and its copy on each partition, the state and the comments of the old one.
 CREATE FUNCTION ztext_internal.trigger_properties(t pg_trigger) RETURNS SETOF text LANGUAGE sql STABLE AS $$
     SELECT statement FROM pg_trigger, LATERAL (VALUES
-        (format('ALTER TABLE ONLY %s ', tgrelid::regclass)
-            || CASE tgenabled WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' WHEN 'A' THEN 'ENABLE ALWAYS' END
+        (format('ALTER TABLE ONLY %s ', tgrelid::regclass) || ztext_internal.trigger_state(tgenabled)
             || format(' TRIGGER %I', tgname)),
         (format('COMMENT ON TRIGGER %I ON %s IS ', tgname, tgrelid::regclass)
             || quote_literal(obj_description(oid, 'pg_trigger'))),
@@ -74,11 +78,12 @@ LANGUAGE sql AS $$
     FROM pg_get_triggerdef(t.oid) definition
 $$;
 
-CREATE FUNCTION ztext_internal.function_statements(p pg_proc, new ztext_internal.types, OUT text, OUT text)
-LANGUAGE sql AS $$
+CREATE FUNCTION ztext_internal.function_statements(
+    p pg_proc, new ztext_internal.types, keys bigint[], OUT text, OUT text
+) LANGUAGE sql AS $$
     SELECT header || 'AS ''''', header || format(
         CASE WHEN starts_with(body, 'BEGIN ATOMIC') THEN 'BEGIN ATOMIC %s; END' ELSE '%s' END,
-        ztext_internal.printed(p.prosqlbody, 0, false, new, '{}'))
+        ztext_internal.printed(p.prosqlbody, 0, false, new, keys))
     FROM pg_get_function_sqlbody(p.oid) body, left(pg_get_functiondef(p.oid), -length(body) - 1) header
 $$;
 
@@ -94,29 +99,57 @@ CREATE FUNCTION ztext_internal.default_statements(
     WHERE (attrelid, attnum) = (d.adrelid, d.adnum)
 $$;
 
+-- Whether a policy, a trigger's condition, a generated column or a check relies on a view or a function.
+-- It may do so through other views and functions. For a view, `object` is its rule.
+CREATE FUNCTION ztext_internal.must_stay_exact(catalog regclass, object oid) RETURNS boolean LANGUAGE sql STABLE AS $$
+    WITH RECURSIVE users (catalog, object) AS (
+        SELECT catalog::oid, object
+        UNION
+        SELECT classid, objid FROM users
+        LEFT JOIN pg_rewrite view ON (users.catalog, users.object) = (view.tableoid, view.oid) AND ev_type = '1',
+        LATERAL (
+            SELECT classid, objid FROM pg_depend
+            WHERE refclassid = CASE WHEN ev_class IS NULL THEN users.catalog ELSE 'pg_class'::regclass END
+              AND refobjid = coalesce(ev_class, users.object) AND deptype = 'n'
+            OFFSET 0) found
+    )
+    SELECT EXISTS (
+        SELECT FROM users
+        LEFT JOIN pg_attrdef d ON (users.catalog, users.object) = (d.tableoid, d.oid)
+        LEFT JOIN pg_attribute ON (attrelid, attnum) = (adrelid, adnum)
+        LEFT JOIN pg_trigger t ON (users.catalog, users.object) = (t.tableoid, t.oid)
+        WHERE users.catalog = ANY ('{pg_policy, pg_constraint}'::regclass[]) OR attgenerated <> ''
+           OR tgqual IS NOT NULL)
+$$;
+
 -- All that must be carried along, in the order in which it is restored. `new` is all NULL for plain text.
 -- Views come first, since everything else may read them. They can call a function while that is detached.
 CREATE FUNCTION ztext_internal.dependents_to_carry(keys bigint[], new ztext_internal.types)
 RETURNS SETOF ztext_internal.dependent LANGUAGE sql AS $$
     SELECT kind, relation, label, detach, restore
-    FROM ztext_internal.views_to_carry(keys) views, ztext_internal.objects_to_carry(keys), LATERAL (
+    FROM ztext_internal.views_to_carry(keys) views, ztext_internal.columns_in_reach(keys) reached,
+    ztext_internal.objects_to_carry(keys), LATERAL (
+        SELECT CASE WHEN kind NOT IN ('view', 'function') OR ztext_internal.must_stay_exact(catalog, object)
+                    THEN reached ELSE '{}' END OFFSET 0
+    ) columns (exact), LATERAL (
         SELECT format('SELECT ztext_internal.redefine_view(%s, NULL)', ev_class),
-               ztext_internal.printed(ev_action, 0, false, new, '{}')
+               ztext_internal.printed(ev_action, 0, false, new, exact)
         FROM pg_rewrite WHERE kind = 'view' AND oid = object
         UNION ALL
         SELECT s.* FROM pg_rewrite r, ztext_internal.rule_statements(r, new) s WHERE kind = 'rule' AND r.oid = object
         UNION ALL
-        SELECT s.* FROM pg_policy p, ztext_internal.policy_statements(p, new, keys) s
+        SELECT s.* FROM pg_policy p, ztext_internal.policy_statements(p, new, exact) s
         WHERE kind = 'policy' AND p.oid = object
         UNION ALL
         SELECT format('DROP TRIGGER %I ON %s', tgname, relation), array_to_string(
-            ztext_internal.trigger_definition(t, new, keys) || ARRAY(SELECT ztext_internal.trigger_properties(t)), '; ')
+            ztext_internal.trigger_definition(t, new, exact) || ARRAY(SELECT ztext_internal.trigger_properties(t)),
+            '; ')
         FROM pg_trigger t WHERE kind = 'trigger' AND oid = object
         UNION ALL
-        SELECT s.* FROM pg_proc p, ztext_internal.function_statements(p, new) s
+        SELECT s.* FROM pg_proc p, ztext_internal.function_statements(p, new, exact) s
         WHERE kind = 'function' AND p.oid = object
         UNION ALL
-        SELECT s.* FROM pg_attrdef d, ztext_internal.default_statements(d, new, keys) s
+        SELECT s.* FROM pg_attrdef d, ztext_internal.default_statements(d, new, exact) s
         WHERE kind IN ('generated', 'default') AND d.oid = object
     ) statements (detach, restore)
     ORDER BY kind <> 'view', array_position(views, relation::oid), object

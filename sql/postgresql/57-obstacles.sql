@@ -97,6 +97,26 @@ LANGUAGE sql STABLE AS $$
     END ~ format(':(consttype|row_typeid) %s ', type)
 $$;
 
+-- Whether a stored tree compares whole rows with any of these operators.
+CREATE FUNCTION ztext_internal.compares_rows(tree text, operators name[]) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT EXISTS (
+        SELECT FROM pg_operator WHERE oprname = ANY (operators) AND oprleft = 'record'::regtype
+          AND strpos(tree, format(':opno %s ', oid)) > 0)
+$$;
+
+-- The policies and triggers that would change their meaning if these columns came to sort by code point.
+-- No cast can give a field of a whole row its collation back.
+CREATE FUNCTION ztext_internal.order_obstacles(keys bigint[]) RETURNS SETOF ztext_internal.obstacle
+LANGUAGE sql STABLE AS $$
+    SELECT '0A000', format('%s depends on the order of whole rows', label), 'Use the option keep_collation.'
+    FROM ztext_internal.objects_to_carry(ARRAY(
+        SELECT key FROM ztext_internal.attributes(keys) a
+        WHERE model IS NULL AND NOT ztext_internal.sorts_by_code_point(a.collation)))
+    WHERE ztext_internal.compares_rows(CASE kind
+        WHEN 'policy' THEN (SELECT concat(polqual, polwithcheck) FROM pg_policy WHERE oid = object)
+        WHEN 'trigger' THEN (SELECT tgqual::text FROM pg_trigger WHERE oid = object) END, '{<, <=, >, >=}')
+$$;
+
 -- All that stands in the way of converting these columns.
 CREATE FUNCTION ztext_internal.obstacles(keys bigint[], collatable boolean) RETURNS ztext_internal.obstacle[]
 LANGUAGE sql STABLE AS $$
@@ -105,6 +125,7 @@ LANGUAGE sql STABLE AS $$
                      ztext_internal.column_obstacles(a, collatable) o)
         || ARRAY(SELECT o FROM ztext_internal.dependent_obstacles(keys) o ORDER BY reason)
         || ARRAY(SELECT o FROM ztext_internal.literal_obstacles(keys) o)
+        || ARRAY(SELECT o FROM ztext_internal.order_obstacles(keys) o WHERE NOT collatable)
 $$;
 
 -- Raises one error that lists all the obstacles, if there are any. It has the SQLSTATE of the first.
@@ -158,11 +179,22 @@ CREATE FUNCTION ztext_internal.hidden_overloads(keys bigint[]) RETURNS SETOF reg
     ORDER BY p.oid
 $$;
 
+-- The views that compare whole rows. The server finds out only when it reads one whether their fields' types agree.
+CREATE FUNCTION ztext_internal.views_at_risk(keys bigint[]) RETURNS SETOF regclass LANGUAGE sql STABLE AS $$
+    SELECT relation FROM ztext_internal.objects_to_carry(keys) JOIN pg_rewrite ON kind = 'view' AND oid = object
+    WHERE ztext_internal.compares_rows(ev_action::text, '{=, <>, <, <=, >, >=}') ORDER BY 1
+$$;
+
 CREATE FUNCTION ztext_internal.warn_of_functions(function text, keys bigint[]) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     names constant text := (SELECT string_agg(f::text, ', ') FROM ztext_internal.functions_at_risk(keys, true) f);
     hidden constant text := (SELECT string_agg(f::text, ', ') FROM ztext_internal.hidden_overloads(keys) f);
+    views constant text := (SELECT string_agg(v::text, ', ') FROM ztext_internal.views_at_risk(keys) v);
 BEGIN
+    IF views IS NOT NULL THEN
+        RAISE WARNING '%: these views compare whole rows, and may now fail: %', function, views
+            USING HINT = 'Test them. Where one fails, cast the field to its old type, as in ROW(id, name::text).';
+    END IF;
     IF hidden IS NOT NULL THEN
         RAISE WARNING '%: a query that passes the column to % will now call the function of that name for text',
             function, hidden USING HINT = 'Cast the column to varchar in such a call.';

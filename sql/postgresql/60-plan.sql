@@ -34,7 +34,10 @@ $$;
 -- A partitioned one is not, since ALTER TABLE would rename the index of each partition.
 CREATE FUNCTION ztext_internal.index_steps(keys bigint[], changes ztext_internal.change[])
 RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
-    SELECT s.stage::ztext_internal.stage, x.index::oid::bigint, s.statement, s.progress
+    SELECT CASE WHEN calls.is_late AND s.stage = 'add indexes' THEN 'add checks'
+                WHEN calls.is_late AND s.stage = 'attach indexes' THEN 'add foreign keys'
+                ELSE s.stage END::ztext_internal.stage,
+           x.index::oid::bigint, s.statement, s.progress
     FROM ztext_internal.indexes_on(keys) x
     JOIN pg_index i ON i.indexrelid = x.index
     JOIN pg_class c ON c.oid = x.index
@@ -42,6 +45,10 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
     LEFT JOIN pg_tablespace space ON space.oid = c.reltablespace
     CROSS JOIN ztext_internal.rewrite_index(x.index, x.definition, changes) new
     CROSS JOIN format('ALTER TABLE ONLY %s ', i.indrelid::regclass) alter_table
+    -- A function with an SQL-standard body may be detached. An index that calls one waits until it is restored.
+    CROSS JOIN LATERAL (SELECT EXISTS (
+        SELECT FROM pg_depend JOIN pg_proc p ON (refclassid, refobjid) = (p.tableoid, p.oid)
+        WHERE (classid, objid) = (c.tableoid, c.oid) AND prosrc = '')) calls (is_late)
     CROSS JOIN LATERAL (
         VALUES
         ('drop', CASE WHEN c.relispartition THEN NULL WHEN con.oid IS NULL THEN format('DROP INDEX %s', x.index)
@@ -70,7 +77,7 @@ RETURNS SETOF ztext_internal.step LANGUAGE sql STABLE AS $$
         FROM pg_attribute WHERE attrelid = x.index AND attstattarget >= 0
     ) s (stage, statement, progress)
     WHERE new.definition <> x.definition OR c.relkind = 'I' OR c.relispartition OR i.indexprs IS NOT NULL
-       OR ztext_internal.repeats_not_null(keys)
+       OR calls.is_late OR ztext_internal.repeats_not_null(keys)
 $$;
 
 -- The steps for checks, foreign keys and some NOT NULL constraints.

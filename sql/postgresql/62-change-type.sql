@@ -166,10 +166,42 @@ END $$;
 CREATE FUNCTION ztext_internal.invalidate_plans() RETURNS void
     AS 'MODULE_PATHNAME', 'ztext_invalidate_plans' LANGUAGE C;
 
+-- Sets the state of a trigger that the server made for a constraint. Its name changes each time that it is made.
+CREATE FUNCTION ztext_internal.set_key_trigger(relation oid, key name, function oid, state text) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    trigger name;
+BEGIN
+    FOR trigger IN SELECT tgname FROM pg_trigger JOIN pg_constraint con ON con.oid = tgconstraint
+                   WHERE (tgrelid, conname, tgfoid) = (relation, key, function) LOOP
+        EXECUTE format('ALTER TABLE ONLY %s %s TRIGGER %I', relation::regclass, state, trigger);
+    END LOOP;
+END $$;
+
+-- The statements that restore what no definition holds, and what an object loses when it is created again.
+-- That is its DEPENDS ON EXTENSION, and for a key the state of its triggers.
+CREATE FUNCTION ztext_internal.lost_properties(keys bigint[]) RETURNS SETOF text LANGUAGE sql STABLE AS $$
+    WITH reached AS (SELECT * FROM ztext_internal.columns_in_reach(keys) all_keys),
+    rebuilt (catalog, object) AS (
+        SELECT catalog, object FROM reached, ztext_internal.users_of(all_keys)
+        UNION SELECT 'pg_class', index FROM reached, ztext_internal.indexes_on(all_keys)
+    )
+    SELECT format('ALTER %s %s DEPENDS ON EXTENSION %I', o.type, o.identity, extname)
+    FROM rebuilt JOIN pg_depend ON (classid, objid, deptype) = (catalog, object, 'x')
+    JOIN pg_extension e ON e.oid = refobjid, pg_identify_object(catalog, object, 0) o
+    UNION ALL
+    SELECT format('SELECT ztext_internal.set_key_trigger(%s, %L, %s, %L)', tgrelid, conname, tgfoid,
+               ztext_internal.trigger_state(tgenabled))
+    FROM rebuilt JOIN pg_constraint con ON (catalog, object) = (con.tableoid, con.oid)
+    JOIN pg_trigger ON tgconstraint = con.oid AND tgisinternal AND tgenabled <> 'O'
+$$;
+
 -- Gives each column the type at its position in `wanted`, and returns the bytes saved. Each table is rewritten once.
 -- The types are all collatable, or all not, or all NULL for plain text.
+-- Under other values of these settings, a constant in a definition may not be read back as it was printed.
 CREATE FUNCTION ztext_internal.change_types(function text, keys bigint[], wanted oid[], path name[])
-RETURNS bigint LANGUAGE plpgsql AS $$
+RETURNS bigint LANGUAGE plpgsql
+SET DateStyle = ISO SET array_nulls = on SET xmloption = content SET transform_null_equals = off AS $$
 DECLARE
     -- A view may need a primary key, and a check may call a function. So the dependents go between the two.
     late constant ztext_internal.stage[] := '{add checks, add foreign keys, decorate}';
@@ -177,6 +209,7 @@ DECLARE
     new constant ztext_internal.types := (SELECT t FROM ztext_internal.types t WHERE type = wanted[1]);
     before jsonb;
     dependents ztext_internal.dependent[];
+    properties text[];
     plan record;
     step ztext_internal.step;
 BEGIN
@@ -188,6 +221,7 @@ BEGIN
             SELECT home FROM ztext_internal.types WHERE type = ANY (wanted)
             UNION ALL SELECT (ztext_internal.type_of(a)).home FROM ztext_internal.attributes(keys) a));
     dependents := ARRAY(SELECT d FROM ztext_internal.dependents_to_carry(keys, new) d);
+    properties := ARRAY(SELECT ztext_internal.lost_properties(keys));
     PERFORM ztext_internal.detach_all(dependents, path);
     plan := ztext_internal.plan(keys, ARRAY(
         SELECT ztext_internal.change_of(a, t) FROM ztext_internal.attributes(keys) a
@@ -201,6 +235,7 @@ BEGIN
     FOR step IN SELECT * FROM unnest(plan.steps) WHERE stage = ANY (late) LOOP
         PERFORM ztext_internal.run_step(function, step, path);
     END LOOP;
+    PERFORM ztext_internal.run(statement, path) FROM unnest(properties) statement;
     PERFORM ztext_internal.analyze_tables(keys, path);
     RETURN ztext_internal.report_sizes(function, before, ztext_internal.table_sizes(keys), new.type IS NOT NULL);
 END $$;

@@ -127,7 +127,8 @@ END $$;
 -- A child table's checks must be printed exactly as its parent's are.
 -- The same words give another tree in a conversion than they do after one, so such a check takes its parent's form.
 CREATE FUNCTION ztext_internal.reword_checks(child regclass, parent regclass, path name[]) RETURNS void
-LANGUAGE plpgsql SET standard_conforming_strings = on SET quote_all_identifiers = off SET extra_float_digits = 3 AS $$
+LANGUAGE plpgsql SET standard_conforming_strings = on SET quote_all_identifiers = off SET extra_float_digits = 3
+SET DateStyle = ISO SET array_nulls = on AS $$
 DECLARE
     statement text;
 BEGIN
@@ -145,11 +146,18 @@ BEGIN
     END LOOP;
 END $$;
 
--- Unlike the other functions, these two keep the caller's search path, which they pass on.
+-- Unlike the other functions, these three keep the caller's search path, which they pass on.
 CREATE FUNCTION ztext_internal.give_type(relation oid, number integer, wanted oid) RETURNS void LANGUAGE sql
     RETURN ztext_internal.convert_for_migration(relation, number, wanted, current_schemas(false));
 CREATE FUNCTION ztext_internal.adopt_checks(child oid, parent oid) RETURNS void LANGUAGE sql
     RETURN ztext_internal.reword_checks(child, parent, current_schemas(false));
+
+-- Decompresses the keys that a column refers to, and returns their number.
+CREATE FUNCTION ztext_internal.decompress_referenced(relation oid, number integer) RETURNS bigint LANGUAGE sql
+RETURN (
+    SELECT count(ztext_internal.give_type(attrelid, attnum, 'text'::regtype)) FROM pg_constraint
+    JOIN pg_attribute ON (attrelid, attnum) = (confrelid, confkey[array_position(conkey, number::smallint)])
+    WHERE (conrelid, contype) = (relation, 'f') AND atttypid IN (SELECT type FROM ztext_internal.types));
 
 -- The number of the column at `place` in a table's primary key. The first place is 1.
 CREATE FUNCTION ztext_internal.primary_key_column(relation oid, place integer) RETURNS integer LANGUAGE sql STABLE AS $$
@@ -204,4 +212,79 @@ CREATE FUNCTION ztext_internal.remember_key(place integer, "collation" oid, clas
         || jsonb_build_object('index_keys', coalesce(original -> 'index_keys', '{}')
             || jsonb_build_object(place || ' ' || relname, ztext_internal.printed_options("collation", class)))
     FROM index, (SELECT DISTINCT key FROM columns) keys LEFT JOIN old ON converted::bigint = key
+$$;
+
+-- Those records name each index. The functions below keep them true when an index is renamed, dropped or detached.
+
+-- A table, and all that inherit from it.
+CREATE FUNCTION ztext_internal.family_of(relation oid) RETURNS SETOF oid LANGUAGE sql STABLE ROWS 2 AS $$
+    WITH RECURSIVE below (oid) AS (
+        SELECT relation UNION SELECT inhrelid FROM pg_inherits JOIN below ON inhparent = below.oid)
+    TABLE below
+$$;
+
+-- The name of the index in an entry of `index_keys`.
+CREATE FUNCTION ztext_internal.index_in(entry text) RETURNS text LANGUAGE sql IMMUTABLE
+    RETURN substr(entry, strpos(entry, ' ') + 1);
+
+-- The columns of the current role's tables whose records name an index.
+CREATE FUNCTION ztext_internal.columns_naming(index text) RETURNS TABLE (key bigint, relation oid)
+LANGUAGE sql STABLE ROWS 2 AS $$
+    SELECT converted::bigint, (converted::bigint >> 16)::oid FROM ztext_internal.own_originals
+    WHERE CASE jsonb_typeof(original -> 'index_keys') WHEN 'object' THEN
+        index IN (SELECT ztext_internal.index_in(jsonb_object_keys(original -> 'index_keys'))) END
+$$;
+
+-- Gives a column's entries for one index another name, or removes them if `new` is NULL.
+CREATE FUNCTION ztext_internal.move_keys(column_key bigint, old text, new text) RETURNS void LANGUAGE sql AS $$
+    WITH record AS (DELETE FROM ztext_internal.own_originals WHERE converted::bigint = column_key RETURNING *)
+    INSERT INTO ztext_internal.own_originals
+    SELECT converted, version, original || jsonb_build_object('index_keys', (
+        SELECT coalesce(jsonb_object_agg(entry, value), '{}') FROM jsonb_each(original -> 'index_keys'), LATERAL (
+            SELECT CASE ztext_internal.index_in(key)
+                WHEN old THEN split_part(key, ' ', 1) || ' ' || move_keys.new ELSE key END) e (entry)
+        WHERE entry IS NOT NULL))
+    FROM record
+$$;
+
+-- Runs before a relation is renamed. It does nothing unless that is an index.
+CREATE FUNCTION ztext_internal.rename_keys(index oid, new_name text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ztext_internal.move_keys(key, relname, new_name)
+    FROM pg_index JOIN pg_class ON oid = indexrelid, ztext_internal.columns_naming(relname)
+    WHERE indexrelid = index AND indrelid IN (SELECT ztext_internal.family_of(relation));
+END $$;
+
+-- Runs after an index was dropped, so that a later index of that name does not get its options.
+CREATE FUNCTION ztext_internal.forget_keys(index text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ztext_internal.move_keys(key, index, NULL) FROM ztext_internal.columns_naming(index)
+    WHERE NOT EXISTS (
+        SELECT FROM ztext_internal.family_of(relation) member
+        JOIN pg_index ON indrelid = member JOIN pg_class ON oid = indexrelid AND relname = index);
+END $$;
+
+-- Gives a table that is about to leave its parent a record of its own for each compressed column.
+-- Until then the parent's record speaks for it, and names a partition's indexes after their parents.
+CREATE FUNCTION ztext_internal.copy_inherited_records(child oid) RETURNS void LANGUAGE sql AS $$
+    WITH records AS (
+        SELECT ztext_internal.column_key(child, attnum) AS key, original
+        FROM pg_attribute, ztext_internal.records_of(child, attnum) original
+        WHERE attrelid = child AND attinhcount > 0 AND atttypid IN (SELECT type FROM ztext_internal.types)
+          AND (SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = child)
+    ), entries AS (
+        SELECT records.key, split_part(entry, ' ', 1) || ' ' || own.relname AS entry, options
+        FROM records, jsonb_each(original -> 'index_keys') e (entry, options),
+             ztext_internal.family_of(child) member JOIN pg_index ON indrelid = member
+        JOIN pg_class own ON own.oid = indexrelid
+        JOIN pg_class root ON root.oid = coalesce(pg_partition_root(indexrelid), indexrelid)
+        WHERE ztext_internal.index_in(entry) IN (root.relname, own.relname)
+    ), old AS (
+        DELETE FROM ztext_internal.own_originals WHERE converted::bigint IN (SELECT key FROM records) RETURNING *
+    )
+    INSERT INTO ztext_internal.own_originals
+    SELECT DISTINCT ON (records.key) key::ztext_internal.column_ref, coalesce(old.version, 1),
+           coalesce(old.original, records.original) || jsonb_build_object('index_keys',
+               (SELECT coalesce(jsonb_object_agg(entry, options), '{}') FROM entries WHERE key = records.key))
+    FROM records LEFT JOIN old ON converted::bigint = key
 $$;

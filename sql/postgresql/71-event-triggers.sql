@@ -42,6 +42,15 @@ END $$;
 CREATE FUNCTION ztext_internal.adapt_migration() RETURNS event_trigger
     AS 'MODULE_PATHNAME', 'ztext_adapt_migration' LANGUAGE C;
 
+-- A conversion drops indexes too, but creates them again. It turns the setting off.
+CREATE FUNCTION ztext_internal.after_drop() RETURNS event_trigger LANGUAGE plpgsql SET jit = off AS $$
+BEGIN
+    IF current_setting('ztext.adapt_migrations', true) IS DISTINCT FROM 'off' THEN
+        PERFORM ztext_internal.forget_keys(address_names[2]) FROM pg_event_trigger_dropped_objects()
+        WHERE object_type = 'index';
+    END IF;
+END $$;
+
 CREATE FUNCTION ztext_internal.watch_definitions() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     CREATE EVENT TRIGGER ztext_definitions ON ddl_command_end WHEN TAG IN (
@@ -51,15 +60,18 @@ BEGIN
         'CREATE STATISTICS', 'CREATE SCHEMA'
     ) EXECUTE FUNCTION ztext_internal.after_definition();
     CREATE EVENT TRIGGER ztext_before_migration ON ddl_command_start
-        WHEN TAG IN ('CREATE TABLE', 'ALTER TABLE', 'CREATE INDEX', 'CREATE SCHEMA', 'CREATE VIEW',
+        WHEN TAG IN ('CREATE TABLE', 'ALTER TABLE', 'CREATE INDEX', 'ALTER INDEX', 'CREATE SCHEMA', 'CREATE VIEW',
             'CREATE FUNCTION', 'CREATE PROCEDURE', 'DROP FUNCTION', 'DROP PROCEDURE', 'DROP ROUTINE')
         EXECUTE FUNCTION ztext_internal.adapt_migration();
     CREATE EVENT TRIGGER ztext_after_migration ON ddl_command_end
         WHEN TAG IN ('CREATE TABLE', 'ALTER TABLE', 'CREATE INDEX')
         EXECUTE FUNCTION ztext_internal.adapt_migration();
+    CREATE EVENT TRIGGER ztext_after_drop ON sql_drop WHEN TAG IN ('DROP INDEX', 'ALTER TABLE')
+        EXECUTE FUNCTION ztext_internal.after_drop();
     ALTER EVENT TRIGGER ztext_definitions ENABLE ALWAYS;
     ALTER EVENT TRIGGER ztext_before_migration ENABLE ALWAYS;
     ALTER EVENT TRIGGER ztext_after_migration ENABLE ALWAYS;
+    ALTER EVENT TRIGGER ztext_after_drop ENABLE ALWAYS;
 END $$;
 
 SELECT ztext_internal.watch_definitions();

@@ -254,6 +254,65 @@ def test_policies_triggers_and_generated_columns_keep_their_exact_meaning(db, ur
 
 
 @pytest.mark.parametrize("options", KINDS)
+@pytest.mark.parametrize("type", ["text", "varchar(9)", "text COLLATE english"])
+def test_what_a_policy_or_a_check_relies_on_keeps_its_exact_meaning(db, url_model, type, options):
+    reader = f"{db.name}_reader"
+    db.run(f"""
+        CREATE ROLE {reader}; CREATE COLLATION english (locale = 'en_US.UTF-8');
+        CREATE TABLE t (id int, k {type}, j {type}); INSERT INTO t VALUES (1, 'a'), (2, 'B'), (3, 'c'), (4, 'D');
+        CREATE VIEW early AS SELECT * FROM t WHERE k < 'c'; CREATE VIEW above AS SELECT id FROM early;
+        CREATE VIEW first AS SELECT id, k FROM t ORDER BY k LIMIT 2;
+        CREATE MATERIALIZED VIEW m AS TABLE t;
+        CREATE FUNCTION is_early(int) RETURNS bool RETURN (SELECT k < 'c' FROM t WHERE id = $1);
+        CREATE FUNCTION is_listed(int) RETURNS bool RETURN (SELECT k < 'c' FROM t WHERE id = $1);
+        CREATE TABLE checked (id int CHECK (is_listed(id)))
+    """)
+    conditions = ["id IN (TABLE above)", "id IN (SELECT id FROM first)", "id IN (SELECT id FROM m WHERE k < 'c')"]
+    statements = []
+    for n, condition in enumerate([*conditions, "is_early(id)"]):
+        db.run(f"""CREATE TABLE n{n} AS SELECT id FROM t; ALTER TABLE n{n} ENABLE ROW LEVEL SECURITY;
+            CREATE POLICY p ON n{n} USING ({condition}); GRANT SELECT ON ALL TABLES IN SCHEMA public TO {reader}""")
+        statements.append(f"SET LOCAL ROLE {reader}; SELECT id FROM n{n} ORDER BY id")
+        assert db.attempt(statements[-1]) == [[(1,), (2,)]]
+    statements += ["INSERT INTO checked VALUES (4)", "UPDATE early SET k = 'b' WHERE id = 1 RETURNING *"]
+    there_and_back(db, options, url_model, lambda: [db.attempt(sql) for sql in statements])
+
+
+@pytest.mark.parametrize("options", KINDS)
+def test_constants_keep_their_values_under_any_settings(db, url_model, options):
+    db.run("""
+        CREATE TABLE t (k text, j text, at timestamptz, CHECK (k <> '' AND at > '2020-01-01 00:00+00'));
+        INSERT INTO t VALUES ('a');
+        CREATE VIEW v AS SELECT k, timestamptz '2020-01-01 00:00+00' AS at, '{a,NULL}'::text[] AS list,
+            (xml '<a/>b')::text AS content FROM t
+    """)
+    schema = db.schema()
+    for call in conversions(options, url_model):
+        # India's abbreviation, IST, would be read back as Israel's.
+        with db.settings(DateStyle="SQL", TimeZone="'Asia/Kolkata'", array_nulls="off", xmloption="document"):
+            db.run(f"SELECT {call}")
+        assert db.one("SELECT at = '2020-01-01 00:00+00' AND list[2] IS NULL FROM v")
+    assert options or db.schema() == schema
+
+
+@pytest.mark.parametrize("options", KINDS)
+def test_ties_to_extensions_and_the_states_of_a_keys_triggers_are_kept(db, url_model, options):
+    db.run("""
+        CREATE EXTENSION hstore; CREATE TABLE t (k text PRIMARY KEY, j text UNIQUE DEFERRABLE);
+        CREATE TABLE c (k text REFERENCES t); ALTER TABLE c DISABLE TRIGGER ALL; ALTER TABLE t DISABLE TRIGGER ALL;
+        CREATE INDEX i ON t (j); ALTER INDEX i DEPENDS ON EXTENSION hstore;
+        CREATE MATERIALIZED VIEW m AS TABLE t; CREATE INDEX mi ON m (j); ALTER INDEX mi DEPENDS ON EXTENSION hstore;
+        CREATE TRIGGER g BEFORE UPDATE OF j ON t FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger();
+        ALTER TRIGGER g ON t DEPENDS ON EXTENSION hstore;
+        CREATE FUNCTION f(int) RETURNS text RETURN (SELECT max(j) FROM t); ALTER FUNCTION f DEPENDS ON EXTENSION hstore
+    """)
+    query = """SELECT tgrelid::regclass::text, tgfoid::regproc::text, tgenabled FROM pg_trigger
+        WHERE tgisinternal ORDER BY 1, 2;
+        SELECT pg_describe_object(classid, objid, 0) FROM pg_depend WHERE deptype = 'x' ORDER BY 1"""
+    there_and_back(db, options, url_model, lambda: db.attempt(query))
+
+
+@pytest.mark.parametrize("options", KINDS)
 def test_a_generated_column_and_its_source_are_both_converted(db, url_model, options):
     db.run("CREATE TABLE t (k text, j text GENERATED ALWAYS AS (coalesce(k, 'none')) STORED)")
     insert = "INSERT INTO t VALUES ('a'), (NULL) RETURNING *"
@@ -317,15 +376,18 @@ def test_stored_rows_of_the_tables_type_keep_their_text(db, url_model, options):
         CREATE VIEW v AS TABLE t;
         CREATE VIEW literals AS SELECT to_json('(1,hello,world)'::t)::text AS a, to_json('{"(2,a,b)"}'::v[])::text AS b,
             to_json(ROW(3, 'a', 'b')::t)::text AS c;
+        CREATE VIEW built AS SELECT to_json(ROW(id, lower(j), 'b'::text)::t)::text AS d FROM t;
+        CREATE INDEX ON t (k) WHERE t IS NOT NULL;
         CREATE VIEW matched AS SELECT id FROM t WHERE t = '(1,hello,world)'::t;
-        CREATE FUNCTION id_of(r t) RETURNS int RETURN r.id;
+        CREATE FUNCTION id_of(r t) RETURNS int IMMUTABLE RETURN r.id;
+        CREATE INDEX ON t (id_of(t)); CREATE INDEX ON t (id) WHERE id_of(t) > 0;
         CREATE FUNCTION key_of(r t) RETURNS text IMMUTABLE LANGUAGE sql AS 'SELECT r.k';
         CREATE INDEX ON t (key_of(t));
         CREATE TABLE other (k text DEFAULT ('(1,hello,world)'::t).k);
         CREATE FUNCTION same(anyelement, anyelement) RETURNS bool LANGUAGE sql AS 'SELECT $1 = $2';
         CREATE VIEW compared AS SELECT same(k, 'hello'::text), same(k, j) AS other FROM t
     """)
-    query = """SELECT *, (SELECT id_of(t) FROM t) FROM literals, matched, compared;
+    query = """SELECT *, (SELECT id_of(t) FROM t) FROM literals, built, matched, compared;
                INSERT INTO other DEFAULT VALUES RETURNING *"""
     assert db.attempt(query)[1] == [("hello",)]
     there_and_back(db, options, url_model, lambda: db.attempt(query))
@@ -484,3 +546,23 @@ def test_readers_of_a_view_meet_no_deadlock(db):
         for thread in threads:
             thread.join()
     assert sorted(results) == ["a", "builtin"]
+
+
+def test_one_call_converts_empty_tables_one_after_another(db):
+    db.run("CREATE TABLE t (k text); CREATE TABLE u (k text); SELECT ztext_enable('t', 'k'), ztext_enable('u', 'k')")
+    db.run("SELECT ztext_enable('t', 'k', options => 'keep_collation')")
+    assert db.type_of("t", "k") == "ztext_collated"
+    assert db.one("SELECT ztext_disable_all()") == 2
+
+
+def test_a_policy_on_the_order_of_whole_rows_needs_the_collation(db):
+    db.run("CREATE TABLE t (k text); CREATE POLICY p ON t USING (t < ROW('c')::t)")
+    db.fails("SELECT ztext_enable('t', 'k')", state="0A000", message="policy p .* order of whole rows")
+    db.run("SELECT ztext_enable('t', 'k', options => 'keep_collation'); SELECT ztext_disable('t', 'k')")
+
+
+def test_a_warning_names_the_views_that_compare_rows(db):
+    db.run("""CREATE TABLE t (id int, k text); CREATE VIEW safe AS SELECT (id, k) = (1, 'a') FROM t;
+        CREATE VIEW risky AS SELECT s = (1, 'a'::text) FROM (SELECT id, k FROM t) s""")
+    db.run("SELECT ztext_enable('t', 'k')")
+    assert "ztext_enable: these views compare whole rows, and may now fail: public.risky" in db.notices

@@ -105,6 +105,14 @@ FOREIGN_KEYS = {
         ADD IF NOT EXISTS n text REFERENCES t""",
     "new column and key": """CREATE TABLE c (n int);
         ALTER TABLE c ADD r {type}, ADD FOREIGN KEY (r) REFERENCES t ON DELETE CASCADE ON UPDATE CASCADE""",
+    "changed column and key": """CREATE TABLE c (r int);
+        ALTER TABLE c ADD CONSTRAINT tie FOREIGN KEY (r) REFERENCES t ON DELETE CASCADE ON UPDATE CASCADE NOT VALID,
+        ALTER r TYPE {type} USING r::text, VALIDATE CONSTRAINT tie""",
+    "replaced key": """CREATE TABLE c (r varchar(5) CONSTRAINT tie REFERENCES t);
+        ALTER TABLE c DROP CONSTRAINT tie, ALTER r TYPE {type},
+        ADD CONSTRAINT tie FOREIGN KEY (r) REFERENCES t ON DELETE CASCADE ON UPDATE CASCADE""",
+    "replaced column": """CREATE TABLE c (r int);
+        ALTER TABLE c DROP r, ADD r {type} REFERENCES t ON DELETE CASCADE ON UPDATE CASCADE""",
     "copied column": """CREATE TABLE shape (r {type});
         CREATE TABLE c (LIKE shape, FOREIGN KEY (r) REFERENCES t ON DELETE CASCADE ON UPDATE CASCADE)""",
     "chain": """CREATE TABLE c (r {type} PRIMARY KEY REFERENCES t ON DELETE CASCADE ON UPDATE CASCADE,
@@ -137,8 +145,74 @@ def test_a_new_foreign_key_holds_and_goes_back_as_it_was_written(db, new_databas
         for each in [db, twin]:
             migrate(each, FOREIGN_KEYS[name].format(type=type))
             assert_key_holds(each)
+        assert db.type_of("t", "k").startswith("ztext")
         disable_all(db)
         assert db.schema() == twin.schema()
+
+
+def test_a_referring_text_column_can_become_a_varchar(db, options):
+    db.run(KEYS)
+    enable(db, options)
+    migrate(db, FOREIGN_KEYS["in a column"].format(type="text"))
+    assert "decompresses" in migrate(db, "ALTER TABLE c ALTER r TYPE varchar(20)")[0]
+    assert db.type_of("c", "r") == "character varying(20)"
+    assert_key_holds(db)
+
+
+def test_a_statement_that_is_run_in_phases_fails_as_a_whole(db, options):
+    db.run(f"{KEYS}; CREATE TABLE c (r text CONSTRAINT tie REFERENCES t); INSERT INTO c VALUES ('a')")
+    enable(db, options)
+    before = db.schema()
+    statement = "ALTER TABLE c DROP CONSTRAINT tie, ALTER r TYPE varchar USING 'x', ADD FOREIGN KEY (r) REFERENCES t"
+    db.fails(statement, state="23503", message="foreign key")
+    assert db.schema() == before and db.rows("TABLE c") == [("a",)]
+
+
+LATER_CHANGES = {
+    "renamed": ["ALTER INDEX old RENAME TO older", "ALTER TABLE older RENAME TO oldest"],
+    "dropped": ["DROP INDEX old", "CREATE INDEX old ON t (k)"],
+    "swapped": [
+        "CREATE INDEX alone ON c0 (k text_pattern_ops)",
+        "CREATE INDEX CONCURRENTLY new ON c0 (k)",
+        "DROP INDEX CONCURRENTLY alone",
+        "ALTER INDEX new RENAME TO alone",
+    ],
+    "detached": [
+        "CREATE TABLE c1 PARTITION OF t FOR VALUES IN (1)",
+        "ALTER TABLE t DETACH PARTITION c0",
+        "ALTER TABLE t DETACH PARTITION c1 CONCURRENTLY",
+    ],
+    "disinherited": [
+        "CREATE TABLE child () INHERITS (base)",
+        "CREATE INDEX ON child (k text_pattern_ops)",
+        "ALTER TABLE child NO INHERIT base",
+    ],
+}
+
+
+@pytest.mark.parametrize("name", LATER_CHANGES)
+def test_columns_and_indexes_go_back_as_later_migrations_left_them(db, new_database, name, options):
+    with new_database() as twin:
+        for each in [db, twin]:
+            each.run("""
+                CREATE TABLE base (id int, k varchar COLLATE "POSIX");
+                CREATE TABLE t (LIKE base) PARTITION BY LIST (id); CREATE TABLE c0 PARTITION OF t FOR VALUES IN (0);
+                CREATE INDEX old ON t (k varchar_pattern_ops)""")
+        for table in ["t", "base"]:
+            enable(db, options, table)
+        for each in [db, twin]:
+            for statement in LATER_CHANGES[name]:
+                migrate(each, statement)
+        disable_all(db)
+        assert db.schema() == twin.schema()
+
+
+def test_an_adapted_index_that_a_constraint_adopts_goes_back(db, options):
+    db.run("CREATE TABLE t (k text); INSERT INTO t VALUES ('a')")
+    enable(db, options)
+    migrate(db, "CREATE UNIQUE INDEX one ON t (k varchar_ops); ALTER TABLE t ADD UNIQUE USING INDEX one")
+    disable_all(db)
+    db.fails("INSERT INTO t VALUES ('a')", state="23505", message='"one"')
 
 
 def test_a_new_column_with_a_foreign_key_does_not_rewrite_its_table(db, options):

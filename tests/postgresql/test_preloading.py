@@ -187,6 +187,31 @@ def test_cursors(db, client, options):
 
 
 @pytest.mark.parametrize("options", KINDS)
+@pytest.mark.parametrize("opening", ["SELECT opened()", "CALL opening()", "DO 'BEGIN PERFORM opened(); END'"])
+def test_a_prepared_fetch_shows_text_for_each_new_cursor(db, client, opening, options):
+    convert(db, options)
+    body = "$$ DECLARE c refcursor := 'c'; BEGIN OPEN c FOR SELECT k, ARRAY[k] FROM t WHERE id = 1; END $$"
+    db.run(f"CREATE FUNCTION opened() RETURNS void LANGUAGE plpgsql AS {body}")
+    db.run(f"CREATE PROCEDURE opening() LANGUAGE plpgsql AS {body}")
+    client.connection.prepare_threshold = 0
+    for _ in range(3):
+        with client.connection.transaction():
+            client.run(opening)
+            assert client.rows("FETCH ALL FROM c") == [("a", ["a"])]
+
+
+@pytest.mark.parametrize("options", KINDS)
+def test_a_prepared_join_with_using_outlives_a_conversion(db, client, options):
+    db.run("CREATE TABLE a (k varchar(9) PRIMARY KEY); CREATE TABLE b (k varchar(20) REFERENCES a)")
+    db.run("INSERT INTO a VALUES ('x'); INSERT INTO b VALUES ('x')")
+    joins = ["INNER", "LEFT", "RIGHT", "FULL"]
+    for join in joins:
+        client.run(f"PREPARE {join}_join AS SELECT k FROM a {join} JOIN b USING (k)")
+    db.run("SELECT ztext_enable('a', 'k', options => $1)", options)
+    assert [client.one(f"EXECUTE {join}_join") for join in joins] == ["x"] * 4
+
+
+@pytest.mark.parametrize("options", KINDS)
 def test_sorts_and_joins_stay_on_codes_and_casts_use_the_index(db, client, options):
     db.run('CREATE TABLE big (id int, k varchar(90) COLLATE "C" PRIMARY KEY)')
     db.fill("big", urls(3000))

@@ -11,32 +11,34 @@ use crate::server::row::{Row, attribute};
 use crate::types::strings::base_holds_codes;
 use pgrx::pg_guard;
 use pgrx::pg_sys::{self, DestReceiver, TupleDesc, TupleTableSlot, ffi::pg_guard_ffi_boundary};
-use std::{ffi::c_int, ptr};
+use std::ffi::{CStr, c_int};
+use std::ptr;
 
 /// Changes the description of a cursor's rows, which the server copies for each FETCH.
-///
-/// # Safety
-/// `fetch` is a node that the parser made.
-pub unsafe fn describe_as_plain(fetch: &pg_sys::FetchStmt) {
-    // SAFETY: as the caller promises. The new description lives as long as the cursor.
+/// Returns false if there is such a cursor, and it needed no change.
+pub fn describe_as_plain(name: &CStr) -> bool {
+    // SAFETY: a cursor that is ready has its query, and that query's description.
+    // The new description lives as long as the cursor.
     unsafe {
-        let Some(cursor) = pg_sys::GetPortalByName(fetch.portalname).as_mut() else {
-            return;
+        let Some(cursor) = pg_sys::GetPortalByName(name.as_ptr()).as_mut() else {
+            return true;
         };
+        let is_ready =
+            cursor.status == pg_sys::PortalStatus::PORTAL_READY && !cursor.queryDesc.is_null();
         // A cursor that stores its rows, or may come to, reads them back by this description.
         let may_store_rows = cursor.strategy != pg_sys::PortalStrategy::PORTAL_ONE_SELECT
             || cursor.portalPinned
             || cursor.cursorOptions & pg_sys::CURSOR_OPT_HOLD as c_int != 0
             || !cursor.holdStore.is_null();
-        if may_store_rows || cursor.tupDesc.is_null() {
-            return;
+        if !is_ready || may_store_rows || cursor.tupDesc.is_null() {
+            return false;
         }
         let is_coded = |&n: &usize| base_holds_codes(attribute(cursor.tupDesc, n).atttypid);
         let coded: Vec<usize> = (0..(*cursor.tupDesc).natts as usize)
             .filter(is_coded)
             .collect();
         if coded.is_empty() {
-            return;
+            return false;
         }
         let memory = pg_sys::MemoryContextSwitchTo(cursor.portalContext);
         let form = pg_sys::CreateTupleDescCopy(cursor.tupDesc);
@@ -49,6 +51,7 @@ pub unsafe fn describe_as_plain(fetch: &pg_sys::FetchStmt) {
             pg_sys::TupleDescInitEntry(form, n as i16 + 1, name, type_oid, plain.typmod, 0);
         }
         cursor.tupDesc = form;
+        true
     }
 }
 

@@ -1,15 +1,16 @@
 //! The hook that runs after each statement is analyzed,
 //! and how it tells a client's statements from others.
 
-use super::{cursors, parameters, results, screen};
+use super::{cursors, parameters, prepared_fetches, results, screen};
 use crate::nodes::expr::Expr;
 use crate::server::global::Global;
 use crate::server::settings::Switch;
 use pgrx::pg_sys::{self, CommandTag, JumbleState, NodeTag, ParseState, Query};
 use pgrx::pg_sys::{ffi::pg_guard_ffi_boundary, panic::pgrx_extern_c_guard};
-use std::{ffi::c_void, iter::successors, ptr};
+use std::ffi::{CStr, c_void};
+use std::{iter::successors, ptr};
 
-static CLIENTS_SEE_TEXT: Switch = Switch::new();
+pub static CLIENTS_SEE_TEXT: Switch = Switch::new();
 
 static NEXT_HOOK: Global<pg_sys::post_parse_analyze_hook_type> = Global::new(None);
 
@@ -104,7 +105,12 @@ unsafe fn show_text(query: *mut Query) {
             NodeTag::T_ExplainStmt => {
                 show_text((*utility.raw::<pg_sys::ExplainStmt>()).query.cast())
             }
-            NodeTag::T_FetchStmt => cursors::describe_as_plain(&*utility.raw()),
+            NodeTag::T_FetchStmt => {
+                let name = CStr::from_ptr((*utility.raw::<pg_sys::FetchStmt>()).portalname);
+                if cursors::describe_as_plain(name) {
+                    prepared_fetches::remember(name);
+                }
+            }
             _ => {}
         }
     }

@@ -7,6 +7,7 @@
 //!   for which the server inferred a ztext type.
 //! - [`results`] casts each column of the result to the type that [`plain_types`] finds for it.
 //! - [`cursors`] does the same for a cursor that a function opened.
+//!   [`prepared_fetches`] repeats that for each later cursor that a prepared FETCH will read.
 //!
 //! The hook must see a connection's first statement,
 //! so it is installed only if the library is preloaded.
@@ -20,9 +21,12 @@ mod hook;
 mod parameters;
 mod plain_types;
 #[allow(unsafe_code)]
+mod prepared_fetches;
+#[allow(unsafe_code)]
 mod results;
 #[allow(unsafe_code)]
 mod screen;
 
 pub use cursors::receiver_for;
 pub use hook::install as install_hook;
+pub use prepared_fetches::describe_new_cursors;

@@ -221,6 +221,8 @@ impl Tracer {
             .map(|call| (call.function, call.arguments));
         let call = call.or_else(|| value.aggregate_call());
         let keeps_type = call.as_ref().is_some_and(|call| is_polymorphic(call.0));
+        // A join with USING adds such a cast where its two columns have different limits.
+        let is_implicit_cast = value.as_cast().is_some_and(|cast| cast.is_implicit);
         let arguments = match (call, value.as_cast()) {
             (Some((_, arguments)), _) => arguments,
             (None, Some(cast)) => vec![cast.value],
@@ -242,7 +244,9 @@ impl Tracer {
             if value.tag() == NodeTag::T_NullIfExpr {
                 // NULLIF casts a `varchar` to `text`, whose operator it uses.
                 (plain.is_varchar, plain.typmod) = (false, -1);
-            } else if keeps_type && let Some(first) = traced.first() {
+            } else if (keeps_type || is_implicit_cast)
+                && let Some(first) = traced.first()
+            {
                 plain.is_varchar = first.is_varchar;
             }
         }

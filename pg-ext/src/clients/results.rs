@@ -33,7 +33,7 @@ pub unsafe fn cast_to_plain_types(query: *mut Query) {
         if changes.is_empty() {
             return;
         }
-        let is_key = |&(n, _): &(usize, PlainType)| (*outputs[n].raw()).ressortgroupref != 0;
+        let is_key = |&(n, _): &(usize, PlainType)| outputs[n].is_key();
         if rearranges_rows(&*query) || changes.iter().any(is_key) {
             nest(&mut *query);
         }

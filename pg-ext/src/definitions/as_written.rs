@@ -55,6 +55,7 @@ fn as_written(call: &Call) -> Result<Datum> {
         if item.tag() != NodeTag::T_Query {
             return print::expression(item, table, rows);
         }
+        editor.unpin_outputs(item);
         if rows == Rows::OldAndNew {
             mark_returned_values(item, call.oid(5));
         }
@@ -101,6 +102,7 @@ impl Editor {
                 );
                 node
             }
+            NodeTag::T_RowExpr => with_bare_fields(node),
             NodeTag::T_ArrayExpr | NodeTag::T_SubLink => node,
             _ => {
                 let is_array_test = node.tag() == NodeTag::T_ScalarArrayOpExpr;
@@ -142,6 +144,22 @@ impl Editor {
         let is_value = |pinned: Expr| pinned.raw::<()>() == value.raw();
         let found = self.pinned_columns.iter().find(|pair| is_value(pair.0));
         found.map(|pair| pair.1)
+    }
+
+    /// Lets a view's or a function's own columns have the new type, so that a view stays updatable.
+    /// A column stays pinned if its order may decide which rows there are.
+    fn unpin_outputs(&self, query: Expr) {
+        let order_matters = query.fields::<pg_sys::Query>().is_some_and(|it| {
+            let has_limit = !it.limitCount.is_null() || !it.limitOffset.is_null();
+            has_limit || it.hasDistinctOn || it.hasWindowFuncs
+        });
+        for output in query.outputs() {
+            if let Some(column) = self.unpinned_column(output.value())
+                && !(order_matters && output.is_key())
+            {
+                output.set_value(column);
+            }
+        }
     }
 
     /// Only plain text can have a `COLLATE` clause, unless the new type is collatable.
@@ -273,6 +291,18 @@ fn with_bare_choices(node: Expr) -> Expr {
         node.replace_choices(Expr::without_type);
     }
     node
+}
+
+/// Removes the casts to a ztext type from the fields of `ROW(...)::type`.
+/// The parser adds them, but marks them as explicit.
+fn with_bare_fields(row: Expr) -> Expr {
+    row.replace_typed_fields(|mut field| {
+        while let Some(cast) = field.as_cast().filter(|_| is_compressed(field.type_oid())) {
+            field = cast.value;
+        }
+        field
+    });
+    row
 }
 
 /// Lets `min` and `max` find the aggregate of the new type.

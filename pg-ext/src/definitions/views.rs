@@ -23,6 +23,7 @@ export! {
     ztext_lock_relation => |call| lock_as_owner(call.oid(0)).map(|()| call.null());
     ztext_invalidate_plans => |call| {
         invalidate_plans();
+        end_command();
         Ok(call.null())
     };
     ztext_query_types => |call| query_types(call.text_as_cstring(0));
@@ -32,6 +33,16 @@ export! {
 // pgrx does not bind the following.
 unsafe extern "C-unwind" {
     fn StoreViewQuery(view: Oid, query: *mut pg_sys::Query, replace: bool);
+}
+
+/// Has the server process its pending invalidations, as it must before a subtransaction writes.
+/// It does that only at the end of a command that is marked as having written.
+fn end_command() {
+    // SAFETY: a function runs inside a transaction.
+    unsafe {
+        pg_sys::GetCurrentCommandId(true);
+        pg_sys::CommandCounterIncrement();
+    }
 }
 
 fn refusal(cause: &str) -> Failure {

@@ -83,6 +83,24 @@ pub unsafe fn adapt_exclusion(table: Table, constraint: &pg_sys::Constraint) {
     }
 }
 
+/// Moves the recorded options of an index to its new name.
+///
+/// # Safety
+/// `statement` is a node that the parser made.
+pub unsafe fn follow_rename(statement: &mut pg_sys::RenameStmt) {
+    use pg_sys::ObjectType::{OBJECT_INDEX, OBJECT_TABLE};
+    // SAFETY: as the caller promises. A statement of these kinds names a relation.
+    unsafe {
+        // ALTER TABLE can rename an index too.
+        if [OBJECT_INDEX, OBJECT_TABLE].contains(&statement.renameType)
+            && let Some(index) = Table::named(statement.relation)
+        {
+            let new_name = CStr::from_ptr(statement.newname);
+            internal::call(c"rename_keys", &[index.oid.into(), new_name.into()]);
+        }
+    }
+}
+
 struct Index {
     table: Table,
     method: Oid,

@@ -5,6 +5,7 @@
 //!
 //! - [`indexes`] gives a new index the keys that a conversion would have given it.
 //! - [`tables`] gives a column the type of the one that a foreign key or inheritance ties it to.
+//! - [`phases`] splits a statement that changes both a column's type and its foreign keys.
 //! - [`functions`] and [`views`] let a definition replace the one
 //!   that was made before a conversion.
 //!
@@ -14,6 +15,7 @@
 
 mod functions;
 mod indexes;
+mod phases;
 mod syntax;
 mod tables;
 mod views;
@@ -59,6 +61,12 @@ pub fn define_setting() {
     );
 }
 
+fn is_adapting() -> bool {
+    // pg_upgrade must get exactly the schema that it asks for, since it copies the files.
+    // SAFETY: the server has one thread.
+    ADAPT_MIGRATIONS.is_on() && !unsafe { pg_sys::IsBinaryUpgrade }
+}
+
 /// Changes a statement in place, and converts the columns that it needs converted.
 ///
 /// # Safety
@@ -66,8 +74,7 @@ pub fn define_setting() {
 unsafe fn adapt(statement: *mut Node) -> Vec<Loss> {
     // SAFETY: as the caller promises.
     unsafe {
-        // pg_upgrade must get exactly the schema that it asks for, since it copies the files.
-        if !ADAPT_MIGRATIONS.is_on() || pg_sys::IsBinaryUpgrade {
+        if !is_adapting() {
             return Vec::new();
         }
         if let Some(create) = as_node::<pg_sys::IndexStmt>(statement) {
@@ -82,6 +89,8 @@ unsafe fn adapt(statement: *mut Node) -> Vec<Loss> {
             functions::adapt_drop(drop);
         } else if let Some(create) = as_node(statement) {
             views::adapt_replace(create);
+        } else if let Some(rename) = as_node(statement) {
+            indexes::follow_rename(rename);
         }
         let columns = match (as_node(statement), as_node(statement)) {
             (Some(create), _) => tables::adapt_create(create),
@@ -135,6 +144,9 @@ fn on_event(call: &Call) -> Result<Datum> {
         } else {
             // The trigger's own memory is freed when it returns, and the new nodes must outlive it.
             let own_memory = pg_sys::MemoryContextSwitchTo((*pg_sys::CurrentMemoryContext).parent);
+            if let Some(alter) = as_node(statement).filter(|_| is_adapting()) {
+                phases::run_early_phases(alter);
+            }
             begin(statement);
             pg_sys::MemoryContextSwitchTo(own_memory);
         }

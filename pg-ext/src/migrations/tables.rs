@@ -85,12 +85,19 @@ pub unsafe fn adapt_alter(statement: &mut pg_sys::AlterTableStmt) -> Vec<Declare
             .iter()
             .filter_map(|it| as_node::<Constraint>(it.def).copied())
             .collect();
+        let dropped: Vec<&CStr> = commands
+            .iter()
+            .filter(|it| it.subtype == AlterTableType::AT_DropColumn)
+            .map(|it| CStr::from_ptr(it.name))
+            .collect();
         for command in &commands {
             // The table is read again for each command, since the one before may have converted it.
-            let Some(table) = Table::named(statement.relation).filter(|table| is_owned(table.oid))
+            let Some(mut table) = Table::named(statement.relation).filter(|it| is_owned(it.oid))
             else {
                 break;
             };
+            // The server drops columns first, so a new column may take the name of one.
+            table.columns.retain(|it| !dropped.contains(&&*it.name));
             match (command.subtype, as_node::<ColumnDef>(command.def)) {
                 (AlterTableType::AT_AddColumn, Some(column)) => {
                     if table.column(CStr::from_ptr(column.colname)).is_none() {
@@ -111,7 +118,7 @@ pub unsafe fn adapt_alter(statement: &mut pg_sys::AlterTableStmt) -> Vec<Declare
     declared
 }
 
-/// Adapts a command that adds a constraint, a partition or a parent.
+/// Adapts a command that adds a constraint, or that adds or removes a partition or a parent.
 ///
 /// # Safety
 /// `command` is a node that the parser made.
@@ -134,6 +141,15 @@ unsafe fn adapt_tie(table: Table, command: &pg_sys::AlterTableCmd) {
                 if let Some(parent) = Table::named(command.def.cast()) {
                     adapt_child(&table, &parent);
                 }
+            }
+            (AlterTableType::AT_DetachPartition, _) => {
+                let name = (*command.def.cast::<pg_sys::PartitionCmd>()).name;
+                if let Some(partition) = Table::named(name) {
+                    internal::call(c"copy_inherited_records", &[partition.oid.into()]);
+                }
+            }
+            (AlterTableType::AT_DropInherit, _) => {
+                internal::call(c"copy_inherited_records", &[table.oid.into()]);
             }
             _ => {}
         }
@@ -226,16 +242,21 @@ fn adapt_child(child: &Table, parent: &Table) {
 
 /// Decompresses a column that is to get a type that is not ztext's,
 /// so that its indexes and checks follow.
+/// If a `text` is to become a `varchar`, this decompresses the keys that it refers to.
 ///
 /// # Safety
 /// `new` is a node that the parser made.
 unsafe fn adapt_change_of_type(table: &Table, name: &CStr, new: &ColumnDef) {
-    if let Some(column) = table.column(name).filter(|column| is_compressed(column.type_oid))
-        // SAFETY: as the caller promises.
-        && let Some((wanted, _)) = unsafe { type_named(new.typeName) }
-        && !is_compressed(wanted)
-    {
+    // SAFETY: as the caller promises.
+    let wanted = unsafe { type_named(new.typeName) };
+    let (Some(column), Some((wanted, _))) = (table.column(name), wanted) else {
+        return;
+    };
+    if is_compressed(column.type_oid) && !is_compressed(wanted) {
         convert(table, column, wanted);
+    } else if column.type_oid == pg_sys::TEXTOID && wanted == pg_sys::VARCHAROID {
+        let arguments = [table.oid.into(), column.number.into()];
+        internal::call(c"decompress_referenced", &arguments);
     }
 }
 

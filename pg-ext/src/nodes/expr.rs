@@ -93,7 +93,9 @@ node_kinds! {
     Query = T_Query,
     RangeVar = T_RangeVar,
     RelabelType = T_RelabelType,
+    RenameStmt = T_RenameStmt,
     ResTarget = T_ResTarget,
+    RowExpr = T_RowExpr,
     SelectStmt = T_SelectStmt,
     String = T_String,
     SubLink = T_SubLink,
@@ -160,6 +162,19 @@ impl Expr {
         let elements = self.fields::<pg_sys::ArrayExpr>().map(|it| it.elements);
         // SAFETY: the elements are a list of nodes.
         elements.map_or(Vec::new(), |list| unsafe { expressions(list) })
+    }
+
+    /// Replaces each field of `ROW(...)::type`, in the node itself. Any other node stays as it is.
+    pub fn replace_typed_fields(self, replace: impl Fn(Expr) -> Expr) {
+        let row = self.fields::<pg_sys::RowExpr>();
+        if let Some(row) = row.filter(|row| row.row_typeid != pg_sys::RECORDOID) {
+            // SAFETY: the fields are a list of nodes.
+            unsafe {
+                for slot in crate::server::list::slots(row.args) {
+                    *slot = replace(Expr(*slot)).0;
+                }
+            }
+        }
     }
 
     /// The array of `array[n]`, or the row of `(row).field`.

@@ -26,6 +26,12 @@ impl Output {
         unsafe { (*self.0).resname.is_null() || CStr::from_ptr((*self.0).resname) == c"?column?" }
     }
 
+    /// Whether the query sorts or groups by the column.
+    pub fn is_key(self) -> bool {
+        // SAFETY: `self` is a target entry.
+        unsafe { (*self.0).ressortgroupref != 0 }
+    }
+
     pub fn raw(self) -> *mut TargetEntry {
         self.0
     }

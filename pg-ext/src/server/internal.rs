@@ -26,6 +26,14 @@ impl From<bool> for Argument {
     }
 }
 
+impl From<&CStr> for Argument {
+    fn from(value: &CStr) -> Argument {
+        // SAFETY: the server copies the string.
+        let text = unsafe { pg_sys::cstring_to_text(value.as_ptr()) };
+        Argument(pg_sys::TEXTOID, text.into())
+    }
+}
+
 /// Calls the function that has this name and exactly these types of arguments.
 ///
 /// Returns `None` for NULL, and if the function is missing,

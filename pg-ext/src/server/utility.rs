@@ -5,7 +5,7 @@ use pgrx::pg_sys::panic::pgrx_extern_c_guard;
 use pgrx::pg_sys::{self, DestReceiver, Node, NodeTag, PlannedStmt, ProcessUtilityContext};
 use std::{ffi::c_char, ptr};
 
-/// What ztext does around two kinds of statement. Every other kind passes by.
+/// What ztext does around three kinds of statement. Every other kind passes by.
 #[derive(Clone, Copy)]
 pub struct Handlers {
     /// These two get the node of a statement that the server derived from another.
@@ -14,6 +14,8 @@ pub struct Handlers {
     pub after_part: unsafe fn(*mut Node),
     /// Returns the receiver that takes the place of a FETCH's own.
     pub before_fetch: unsafe fn(*mut PlannedStmt, *mut DestReceiver) -> *mut DestReceiver,
+    /// Runs after a CALL or a DO.
+    pub after_call: fn(),
 }
 
 static NEXT_HOOK: Global<pg_sys::ProcessUtility_hook_type> = Global::new(None);
@@ -58,6 +60,7 @@ unsafe extern "C-unwind" fn hook(
     // SAFETY: these are the arguments that the server passed.
     unsafe {
         let node = (*planned).utilityStmt;
+        let is_call = matches!((*node).type_, NodeTag::T_CallStmt | NodeTag::T_DoStmt);
         match HANDLERS.get() {
             Some(handlers) if is_part => pgrx_extern_c_guard(|| (handlers.before_part)(node)),
             Some(handlers) if (*node).type_ == NodeTag::T_FetchStmt => {
@@ -75,8 +78,10 @@ unsafe extern "C-unwind" fn hook(
             receiver,
             completion,
         );
-        if is_part && let Some(handlers) = HANDLERS.get() {
-            pgrx_extern_c_guard(|| (handlers.after_part)(node));
+        match HANDLERS.get() {
+            Some(handlers) if is_part => pgrx_extern_c_guard(|| (handlers.after_part)(node)),
+            Some(handlers) if is_call => pgrx_extern_c_guard(handlers.after_call),
+            _ => {}
         }
     }
 }
