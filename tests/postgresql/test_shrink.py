@@ -123,6 +123,9 @@ def test_a_materialized_view_counts_with_its_table(db):
 @pytest.mark.parametrize("collated", [True, False])
 def test_a_type_costs_the_catalog_what_the_plan_counts(blank, collated):
     blank.run("CREATE EXTENSION ztext")
+    # A first type uses up the free space that the installation has left in the catalog.
+    make = "SELECT ztext_internal.make_type(NULL, ztext_train($1), NULL, $2) FROM generate_series(1, 20)"
+    blank.run(make, "first text", collated)
     before = blank.one(LOCAL_BYTES)
     counted = 0
     for n in range(6):
@@ -131,7 +134,6 @@ def test_a_type_costs_the_catalog_what_the_plan_counts(blank, collated):
                FROM ztext_internal.type_bytes($1), ztext_internal.types GROUP BY alone""",
             collated,
         )
-        make = "SELECT ztext_internal.make_type(NULL, ztext_train($1), NULL, $2) FROM generate_series(1, 20)"
         blank.run(make, f"text {n}", collated)
     assert counted == pytest.approx(blank.one(LOCAL_BYTES) - before, rel=0.15)
     assert counted / 6 < (170_000 if collated else 250_000)
