@@ -24,7 +24,7 @@ CREATE FUNCTION ztext_internal.survey_bytes(table_bytes bigint, min_saving bigin
 CREATE FUNCTION ztext_internal.type_bytes(
     collated boolean, OUT alone integer, OUT per_collatable integer, OUT per_other integer
 ) LANGUAGE sql IMMUTABLE AS $$
-    SELECT 122000, 2000, 12000 WHERE collated UNION ALL SELECT 180000, 12000, 11500 WHERE NOT collated
+    SELECT 122000, 2000, 12000 WHERE collated UNION ALL SELECT 165000, 12000, 11500 WHERE NOT collated
 $$;
 
 -- Whether a sample of a table's pages shows the caller all the rows in them.
@@ -66,12 +66,23 @@ CREATE FUNCTION ztext_internal.fill_of(c pg_class, default_percent integer) RETU
     RETURN coalesce((SELECT option_value::numeric FROM pg_options_to_table(c.reloptions)
                      WHERE option_name = 'fillfactor'), default_percent) / 100;
 
+-- The positions of the columns that a partial index's condition requires not to be NULL. The first is 0.
+-- The condition is only read and never run, since it may call another role's functions.
+CREATE FUNCTION ztext_internal.not_null_fields(relation oid, condition pg_node_tree) RETURNS integer[]
+LANGUAGE sql STABLE AS $$
+    SELECT ARRAY(
+        SELECT attnum - 1 FROM pg_attribute, pg_get_expr(condition, relation, true) written
+        WHERE condition IS NOT NULL AND attrelid = relation AND attnum > 0 AND written !~ ' OR |NOT \(|CASE'
+          AND format('%I IS NOT NULL', attname) = ANY (string_to_array(written, ' AND ')))
+$$;
+
 -- A table's indexes. `store` is NULL for one whose size does not follow from its columns' sizes.
 -- `key` is the SQL for a hash of a row's key, if the index stores equal keys once.
 CREATE FUNCTION ztext_internal.index_stores(relation oid) RETURNS TABLE (bytes bigint, store jsonb, key text)
 LANGUAGE sql STABLE ROWS 2 AS $$
     SELECT bytes, CASE WHEN amname = 'btree' AND indexprs IS NULL THEN jsonb_build_object(
-               'kind', kind, 'fields', fields, 'fill', ztext_internal.fill_of(c, 90), 'bytes', bytes) END,
+               'kind', kind, 'fields', fields, 'not_null', ztext_internal.not_null_fields(relation, indpred),
+               'fill', ztext_internal.fill_of(c, 90), 'bytes', bytes) END,
            CASE WHEN amname = 'btree' AND indexprs IS NULL AND kind = 'deduplicated_index'
                THEN format('hashtext(ROW(%s)::text COLLATE "C")', names) END
     FROM pg_index JOIN pg_class c ON c.oid = indexrelid JOIN pg_am am ON am.oid = relam,
@@ -103,7 +114,7 @@ CREATE FUNCTION ztext_internal.describe_table(
                'scale', greatest(pages, 1)::float8 / greatest(cardinality(blocks), 1),
                'stores', jsonb_build_object(
                    'kind', 'rows', 'fields', f.numbers, 'fill', ztext_internal.fill_of(c, 100),
-                   'bytes', pg_relation_size(c.oid) + coalesce(pg_total_relation_size(nullif(c.reltoastrelid, 0)), 0)
+                   'bytes', pg_relation_size(c.oid) + toast_bytes, 'toast_bytes', toast_bytes
                ) || coalesce(i.stores, '[]')),
            format($sql$
                SELECT block, sampled.* FROM unnest(%L::bigint[]) WITH ORDINALITY b (page, n), int4(n) block, LATERAL (
@@ -113,7 +124,10 @@ CREATE FUNCTION ztext_internal.describe_table(
                    OFFSET 0) sampled
            $sql$, blocks, f.sizes, f.lengths, f.heads, i.keys, c.oid::regclass)
     FROM int8(pg_relation_size(c.oid) / current_setting('block_size')::integer) pages,
+    coalesce(pg_total_relation_size(nullif(c.reltoastrelid, 0)), 0) toast_bytes,
     LATERAL (SELECT least(pages, greatest(min_pages, ceil(share * pages)::bigint))) wanted (count),
+    -- A few pages can point to far more text than the sample should read. It then reads less of each value.
+    LATERAL (SELECT CASE WHEN count <= 8 * share * pages THEN 1048576 ELSE 16384 END) longest (characters),
     LATERAL (SELECT ARRAY(
         SELECT DISTINCT div((n + mod(n * 0.618034, 1)) * pages, count)::bigint FROM generate_series(0, count - 1) n
         ORDER BY 1)) chosen (blocks),
@@ -125,7 +139,7 @@ CREATE FUNCTION ztext_internal.describe_table(
                string_agg(CASE WHEN attisdropped OR attgenerated = 'v' THEN 'NULL'
                                ELSE format('pg_column_size(t.%I)', attname) END, ', '),
                string_agg(format('octet_length(t.%I::text)', attname), ', ') FILTER (WHERE is_text),
-               string_agg(format('left(t.%I::text, 2048) COLLATE "C"', attname), ', ') FILTER (WHERE is_text)
+               string_agg(format('left(t.%I::text, %s) COLLATE "C"', attname, characters), ', ') FILTER (WHERE is_text)
         FROM (SELECT *, columns ? attnum::text AS is_text FROM pg_attribute
               WHERE attrelid = c.oid AND attnum > 0 ORDER BY attnum) attributes
     ) f (fields, numbers, sizes, lengths, heads),

@@ -110,6 +110,39 @@ def test_the_prediction_is_near_the_real_saving(db, seed):
     assert predicted == pytest.approx(before - db.one(LOCAL_BYTES), rel=0.15)
 
 
+def noise(digests):
+    """SQL for a text that differs in each row, and that TOAST cannot compress."""
+    digest = "encode(sha256((n || '.' || i)::bytea), 'base64')"
+    return f"(SELECT string_agg({digest}, '') FROM generate_series(1, {digests}) i)"
+
+
+SHAPES = {
+    "long values whose start is unlike the rest": f"""
+        CREATE TABLE t AS SELECT repeat('Dear customer, ', 160) || {noise(250)} AS k FROM generate_series(1, 700) n""",
+    "a long value in the sample": f"""
+        CREATE TABLE t AS SELECT CASE n WHEN 1 THEN {noise(40_000)} ELSE {KINDS["url"]} END AS k
+        FROM generate_series(1, 150000) n""",
+    "a long value outside the sample": f"""
+        CREATE TABLE t AS SELECT CASE n WHEN 300 THEN {noise(60_000)} ELSE {KINDS["url"]} END AS k
+        FROM generate_series(1, 150000) n""",
+    "many columns": f"""
+        CREATE TABLE t AS SELECT {", ".join(f"{KINDS['url']} AS c{n}" for n in range(80))}
+        FROM generate_series(1, 1000) n""".replace("https://shop.example.com/catalogue/", ""),
+    "an index without the NULLs": f"""
+        CREATE TABLE t AS SELECT CASE n % 10 WHEN 0 THEN {KINDS["url"]} END AS k FROM generate_series(1, 100000) n;
+        CREATE UNIQUE INDEX ON t (k) WHERE k IS NOT NULL""",
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_prediction_holds_for_unusual_tables(blank, shape):
+    blank.run(f"CREATE EXTENSION ztext; {SHAPES[shape]}; ANALYZE t")
+    before = blank.one(LOCAL_BYTES)
+    predicted = sum(row.now - row.after for row in plan(blank).values())
+    assert blank.one("SELECT ztext_shrink()")
+    assert predicted == pytest.approx(before - blank.one(LOCAL_BYTES), rel=0.15)
+
+
 def test_a_materialized_view_counts_with_its_table(db):
     db.run("CREATE TABLE t (id int, k text)")
     fill(db, "t", ["url"], 20_000)

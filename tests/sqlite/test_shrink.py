@@ -1,5 +1,6 @@
 """ztext_shrink_plan, ztext_shrink and ztext_disable_all, and how ztext_enable and ztext_advise count."""
 
+import base64
 import random
 import shutil
 from collections import namedtuple
@@ -120,6 +121,60 @@ def test_the_prediction_is_near_the_real_saving(one, seed):
     assert one.value("SELECT ztext_shrink()")
     one.rows("VACUUM")
     assert predicted == pytest.approx(before - size(one), rel=0.15)
+
+
+def assert_predicts(db):
+    before = size(db) - db.value("PRAGMA freelist_count") * db.value("PRAGMA page_size")
+    predicted = sum(row.now - row.after for row in plan(db).values())
+    assert db.value("SELECT ztext_shrink()")
+    db.rows("VACUUM")
+    assert predicted == pytest.approx(before - size(db), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "CREATE INDEX i ON t(url) WHERE rare IS NOT NULL",
+        "CREATE INDEX i ON t(url) WHERE (rare NOTNULL) AND id NOT NULL",
+        "CREATE INDEX i ON t(url) WHERE rare IS NULL",
+        "DELETE FROM t WHERE id % 3 = 0",
+    ],
+)
+def test_the_prediction_counts_partial_indexes_and_deleted_rows(one, change):
+    one.rows("CREATE TABLE t(id INTEGER PRIMARY KEY, url TEXT, rare TEXT)")
+    fill(one, "t", ["url", "rare"], 10_000)
+    one.rows(change)
+    assert_predicts(one)
+
+
+def test_a_long_value_is_not_judged_by_its_start(one):
+    rng = random.Random(1)
+    one.rows("CREATE TABLE mails(body TEXT)")
+    bodies = (" ".join(rng.choices(WORDS, k=400)) + base64.b64encode(rng.randbytes(9000)).decode() for _ in range(200))
+    one.insert("mails", [(body,) for body in bodies])
+    assert_predicts(one)
+
+
+@pytest.mark.parametrize("long_row", [0, 50_001])
+def test_one_very_long_value_does_not_stand_for_many(one, long_row):
+    one.rows("CREATE TABLE t(id INTEGER PRIMARY KEY, url TEXT)")
+    fill(one, "t", ["url"], 150_000)
+    one.rows("UPDATE t SET url = hex(randomblob(500000)) WHERE id = ?", long_row)
+    assert_predicts(one)
+
+
+def test_a_conversion_that_makes_the_database_grow_is_undone(one):
+    # The table has too many pages for the plan to count those that overflow.
+    one.rows("PRAGMA page_size = 1024")
+    one.rows("CREATE TABLE t(id INTEGER PRIMARY KEY, state TEXT)")
+    fill(one, "t", ["rare"], 200_000)
+    # The sample misses this row, which grows by more than the others save.
+    noise = random.Random(1).randbytes(24_000_000).translate(bytes(1 + byte % 31 for byte in range(256)))
+    one.rows("UPDATE t SET state = ? WHERE id = 100033", noise.decode())
+    before = size(one)
+    assert plan(one)["t.state"].action == "compress"
+    one.fails("would have grown, so nothing was changed; t.state did not shrink", "SELECT ztext_shrink()")
+    assert size(one) == before and one.rows("SELECT * FROM ztext_columns") == []
 
 
 @pytest.mark.parametrize(

@@ -124,6 +124,7 @@ impl Tie {
                 rows = all.iter().collect();
             }
             let wanted = COMPARED_ROWS.div_ceil(self.places.len().isqrt());
+            let weight_of = survey.weights(place);
             let mut now = 0.0;
             let mut after = 0.0;
             for row in rows.iter().step_by(rows.len() / wanted + 1) {
@@ -132,11 +133,12 @@ impl Tie {
                     Some(model) => stored_code(survey, model, row, place.field, &mut buffer)?,
                     None => stored,
                 };
-                now += f64::from(stored.unwrap_or(0));
-                after += f64::from(code.unwrap_or(0));
+                let stored = stored.unwrap_or(0);
+                now += weight_of(stored) * f64::from(stored);
+                after += weight_of(stored) * f64::from(code.unwrap_or(0));
             }
             let sizes = all.iter().filter_map(|row| row.cells[place.field].stored);
-            let sampled: f64 = sizes.map(f64::from).sum();
+            let sampled: f64 = sizes.map(|size| weight_of(size) * f64::from(size)).sum();
             let weight = survey.scale(place.table) * survey.copies(place);
             total += weight * sampled * (after + 1.0) / (now + 1.0);
         }
@@ -151,9 +153,11 @@ pub fn distinct(survey: &Survey, places: &[Place]) -> Distinct {
     let mut row_count = 0.0;
     for &place in places {
         let before = values.len();
-        let texts = survey.texts(place).filter(|(_, head)| !head.is_empty());
+        let texts = survey
+            .texts(place)
+            .filter(|(_, excerpt)| !excerpt.is_empty());
         let block = |block: u32| block ^ (place.table as u32).rotate_right(12);
-        values.extend(texts.map(|(row, head)| (hasher.hash_one(head), block(row.block))));
+        values.extend(texts.map(|(row, excerpt)| (hasher.hash_one(excerpt), block(row.block))));
         row_count += (values.len() - before) as f64 * survey.scale(place.table);
     }
     let scale = row_count / values.len().max(1) as f64;

@@ -6,6 +6,7 @@
 use super::candidates::{Candidates, Tie};
 use super::description::{State, in_base64};
 use super::kinds::Group;
+use super::pages;
 use super::report::Verdict;
 use super::sizes::{Codes, TableSize};
 use super::survey::{Place, Survey};
@@ -331,7 +332,8 @@ impl<'a> Choice<'a> {
             };
             let gains: Vec<f64> = codes.iter().map(gain).collect();
             let total_gain: f64 = gains.iter().sum();
-            for (&(member, place, _), gain) in fields.iter().zip(gains) {
+            let database = &self.survey.database;
+            for (&(member, place, codes), gain) in fields.iter().zip(gains) {
                 let share = gain / total_gain;
                 effects.push(Effect {
                     member,
@@ -339,7 +341,8 @@ impl<'a> Choice<'a> {
                     now: size.field_bytes(place.field, None),
                     saving: share * saving,
                     reclaimed: share * (size.now() - size.to_beat()),
-                    cost: share * self.survey.database.tables[table].overhead as f64,
+                    cost: share * database.tables[table].overhead as f64
+                        + pages::catalog_bytes(database.host, codes, fields.len()),
                 });
             }
         }

@@ -86,10 +86,23 @@ pub struct Store {
     pub kind: StoreKind,
     /// The fields of each entry, in order.
     pub fields: Vec<usize>,
+    /// A partial index holds only the rows that pass all of these.
+    pub null_tests: Vec<NullTest>,
     /// The share of each page that a rewrite fills.
     pub fill: f64,
     /// What is known of its size today.
     pub occupied: Occupied,
+    /// The size of its overflow pages or its TOAST table, if that is known.
+    pub outside_bytes: Option<u64>,
+}
+
+/// A test of whether a field is NULL.
+#[derive(Clone, Copy)]
+pub struct NullTest {
+    /// The field's position in its table.
+    pub field: usize,
+    /// True for `IS NULL`, and false for `IS NOT NULL`.
+    pub wants_null: bool,
 }
 
 /// The ways in which an entry is laid out.
@@ -102,7 +115,8 @@ pub enum StoreKind {
     /// A B-tree index of PostgreSQL that stores equal keys once.
     /// Each sampled row gives a hash of its key.
     DeduplicatedIndex,
-    /// A B-tree index of an unknown part of the rows. It shrinks as a full one would.
+    /// A B-tree index of an unknown part of the rows that pass its tests for NULL.
+    /// It shrinks as an index of all those would.
     PartialIndex,
 }
 

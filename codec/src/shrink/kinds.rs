@@ -131,9 +131,14 @@ impl OpenGroup {
         }
 
         let texts = places.iter().flat_map(|&place| survey.texts(place));
-        let heads: Vec<&[u8]> = texts.map(|(_, head)| head).collect();
-        let step = heads.iter().map(|head| head.len() + 1).sum::<usize>() / PROFILE_BYTES + 1;
-        let profile = profile(heads.into_iter().step_by(step), code_bytes);
+        let excerpts: Vec<&[u8]> = texts.map(|(_, excerpt)| excerpt).collect();
+        let step = excerpts
+            .iter()
+            .map(|excerpt| excerpt.len() + 1)
+            .sum::<usize>()
+            / PROFILE_BYTES
+            + 1;
+        let profile = profile(excerpts.into_iter().step_by(step), code_bytes);
         Ok(OpenGroup {
             units: vec![number],
             entropy: entropy(&profile),

@@ -18,6 +18,7 @@ mod candidates;
 mod choice;
 mod description;
 mod distinct;
+mod excerpt;
 mod kinds;
 mod options;
 mod overlap;
@@ -29,12 +30,12 @@ mod survey;
 mod training;
 
 pub use description::{
-    Column, Database, Field, Host, KnownModel, Occupied, State, Store, StoreKind, Table,
+    Column, Database, Field, Host, KnownModel, NullTest, Occupied, State, Store, StoreKind, Table,
 };
 pub use options::Options;
 pub use report::{ColumnPlan, Plan};
 pub use single::measure;
-pub use survey::{HEAD_BYTES, Row, Survey, sample_bytes};
+pub use survey::{Row, Survey, sample_bytes};
 
 use crate::ordered::BUILTIN_HANDICAP;
 use crate::{Limits, Result};

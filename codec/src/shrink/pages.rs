@@ -25,7 +25,16 @@ const MAX_SHORT_VALUE: u32 = 127;
 const TOAST_POINTER: u32 = 18;
 
 /// PostgreSQL: what each chunk of such a value adds to the TOAST table and to its index.
-const CHUNK_OVERHEAD: u64 = 42 + 23;
+const CHUNK_HEADER: u64 = 42;
+const CHUNK_INDEX_ENTRY: u64 = 23;
+const CHUNK_OVERHEAD: u64 = CHUNK_HEADER + CHUNK_INDEX_ENTRY;
+
+/// PostgreSQL: a column's statistics hold about this many of its values, but none that is longer.
+const STATISTICS_VALUES: f64 = 100.0;
+const MAX_STATISTICS_VALUE: u32 = 1024;
+
+/// PostgreSQL: the size of a column's row in `pg_attribute`, with its index entries.
+const ATTRIBUTE_ROW: f64 = 240.0;
 
 /// The space that one row takes in one store.
 #[derive(Clone, Copy)]
@@ -108,6 +117,15 @@ fn aligned_end(start: u64, values: impl Iterator<Item = (Field, Option<u32>)>) -
     })
 }
 
+fn longest_row(page: u64) -> u64 {
+    page / 4 - 16
+}
+
+/// The part of a value that one row of a TOAST table holds.
+fn chunk_bytes(page: u64) -> u64 {
+    longest_row(page) - 36
+}
+
 /// TOAST moves the largest values out until four rows fit in a page.
 /// It first tries to compress them. A text's size shows that already, and a code gains little.
 fn postgresql_row(
@@ -117,7 +135,7 @@ fn postgresql_row(
     let has_null = values.clone().any(|(_, size)| size.is_none());
     let null_bitmap = u64::from(has_null) * values.len().div_ceil(8) as u64;
     let header = (ROW_HEADER + null_bitmap).next_multiple_of(MAX_ALIGNMENT);
-    let longest = page / 4 - 16;
+    let longest = longest_row(page);
     let mut length = aligned_end(header, values.clone());
     let mut outside = 0;
     if length > longest {
@@ -129,7 +147,7 @@ fn postgresql_row(
                 break;
             };
             let moved = u64::from(std::mem::replace(size, TOAST_POINTER));
-            outside += moved + moved.div_ceil(longest - 36) * CHUNK_OVERHEAD;
+            outside += moved + moved.div_ceil(chunk_bytes(page)) * CHUNK_OVERHEAD;
             length = aligned_end(header, values.iter().copied());
         }
     }
@@ -149,19 +167,11 @@ pub fn packed_bytes(database: &Database, store: &Store, entries: &[Entry]) -> f6
         (Host::Postgresql, _) => PAGE_HEADER + BTREE_SPECIAL,
     };
     let room = page * store.fill - f64::from(header);
-    let mut pages = 0.0;
-    let mut used = 0.0;
-    let mut outside = 0.0;
-    for entry in entries {
-        let bytes = entry.in_page as f64;
-        if used > 0.0 && used + bytes > room {
-            pages += 1.0;
-            used = 0.0;
-        }
-        used += bytes;
-        outside += entry.outside as f64;
-    }
-    let leaves = pages + (used / room).min(1.0);
+    let leaves = filled_pages(entries.iter().map(|entry| entry.in_page), room);
+    let outside = match database.host {
+        Host::Sqlite => entries.iter().map(|entry| entry.outside as f64).sum(),
+        Host::Postgresql => toast_bytes(database.page_bytes.into(), entries),
+    };
     // An inner page of a B-tree has one key for each leaf. SQLite moves that key out of the leaf.
     let inner_per_leaf = match (database.host, store.kind) {
         (Host::Sqlite, StoreKind::Rows) => 10.0 / page,
@@ -169,6 +179,54 @@ pub fn packed_bytes(database: &Database, store: &Store, entries: &[Entry]) -> f6
         (Host::Postgresql, _) => leaves / entries.len().max(1) as f64,
     };
     leaves * (1.0 + inner_per_leaf) * page + outside
+}
+
+/// The number of pages that these items fill in turn, if each page has `room` bytes for them.
+fn filled_pages(items: impl Iterator<Item = u64>, room: f64) -> f64 {
+    let mut pages = 0.0;
+    let mut used = 0.0;
+    for item in items {
+        let bytes = item as f64;
+        if used > 0.0 && used + bytes > room {
+            pages += 1.0;
+            used = 0.0;
+        }
+        used += bytes;
+    }
+    pages + (used / room).min(1.0)
+}
+
+/// The size of a TOAST table and its index. A chunk that does not fit leaves a gap in a page.
+fn toast_bytes(page: u64, entries: &[Entry]) -> f64 {
+    let full = chunk_bytes(page) + CHUNK_OVERHEAD;
+    let chunks = entries.iter().flat_map(|entry| {
+        let starts = (0..entry.outside).step_by(full as usize);
+        starts.map(move |start| {
+            full.min(entry.outside - start)
+                .saturating_sub(CHUNK_INDEX_ENTRY)
+        })
+    });
+    let index = chunks.clone().count() as u64 * CHUNK_INDEX_ENTRY;
+    // Four full chunks fill a page exactly.
+    let room = 4 * (full - CHUNK_INDEX_ENTRY);
+    filled_pages(chunks, room as f64) * page as f64 + index as f64
+}
+
+/// What converting a column adds to the catalog, if it is one of `count` in its table.
+///
+/// PostgreSQL stores new statistics, and the old ones stay as dead rows.
+/// And each column of one ALTER TABLE writes new `pg_attribute` rows for those before it.
+pub fn catalog_bytes(host: Host, codes: &[Option<u32>], count: usize) -> f64 {
+    if host == Host::Sqlite {
+        return 0.0;
+    }
+    let short = codes
+        .iter()
+        .flatten()
+        .filter(|&&size| size <= MAX_STATISTICS_VALUE);
+    let mean =
+        short.clone().map(|&size| f64::from(size)).sum::<f64>() / short.count().max(1) as f64;
+    STATISTICS_VALUES * mean + ATTRIBUTE_ROW * (count + 1) as f64 / 2.0
 }
 
 /// The pages that a store has however few its entries are.

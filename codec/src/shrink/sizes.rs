@@ -3,7 +3,7 @@
 use super::description::{Occupied, Store, StoreKind};
 use super::distinct::Distinct;
 use super::pages::{self, Entry};
-use super::survey::{Row, Survey};
+use super::survey::{Place, Row, Survey};
 use crate::{Limits, Model, Result};
 
 /// A deduplicated index has this many bytes for each row of a key, and repeats the key after
@@ -18,6 +18,9 @@ const LEAST_RELATIVE_FILL: f64 = 0.55;
 /// A smaller difference from the size that the host reports is not taken for free space.
 const LAYOUT_ERROR: f64 = 0.025;
 
+/// A sample with fewer rows than this in overflow pages or a TOAST table says little about those.
+const MIN_LONG_ROWS: usize = 30;
+
 /// The stored size of each measured row's value in one field, once that is compressed.
 pub type Codes = Vec<Option<u32>>;
 
@@ -30,13 +33,13 @@ pub fn stored_code(
     buffer: &mut Vec<u8>,
 ) -> Result<Option<u32>> {
     let cell = row.cells[field];
-    let (Some(head), Some(length)) = (row.head(field), cell.length) else {
+    let (Some(excerpt), Some(length)) = (row.excerpt(field), cell.length) else {
         return Ok(cell.stored);
     };
     buffer.clear();
-    model.encode_into(head, &Limits::new(), buffer)?;
-    // The rest of a long text is taken to compress as its head does.
-    let code_bytes = buffer.len() as u64 * u64::from(length) / head.len().max(1) as u64;
+    model.encode_into(excerpt, &Limits::new(), buffer)?;
+    // The rest of a long text is taken to compress as its excerpt does.
+    let code_bytes = buffer.len() as u64 * u64::from(length) / excerpt.len().max(1) as u64;
     let host = survey.database.host;
     Ok(Some(pages::stored_code(host, code_bytes as u32)))
 }
@@ -49,6 +52,7 @@ struct StoreSize {
     rest: f64,
     /// What the measured rows' entries take in pages, while nothing is compressed.
     measured: f64,
+    long_values: LongValues,
 }
 
 /// The sizes of one table with its indexes.
@@ -81,6 +85,8 @@ impl<'a> TableSize<'a> {
         let all: Vec<&Row> = self.survey.samples[self.table].rows.iter().collect();
         let sampled = self.entries(store, &all, &[]);
         let scale = self.survey.scale(self.table);
+        let long_values = LongValues::new(store, &sampled, scale);
+        let sampled = long_values.weigh(sampled);
         let mut entries = scale * pages::packed_bytes(database, store, &sampled);
         let mut rest = pages::fixed_bytes(database, store);
         if store.kind == StoreKind::DeduplicatedIndex {
@@ -89,9 +95,10 @@ impl<'a> TableSize<'a> {
             rest += postings;
         }
         let packed = entries + rest;
+        let unseen = long_values.unseen;
         let now = match store.occupied {
             Occupied::Unknown => packed,
-            Occupied::Bytes(bytes) => bytes as f64,
+            Occupied::Bytes(bytes) => bytes as f64 - unseen,
             Occupied::Share(share) => {
                 let in_pages: f64 = sampled.iter().map(|entry| entry.in_page as f64).sum();
                 let outside: f64 = sampled.iter().map(|entry| entry.outside as f64).sum();
@@ -105,11 +112,13 @@ impl<'a> TableSize<'a> {
             entries *= now / packed;
             rest *= now / packed;
         }
+        let measured = long_values.weigh(self.entries(store, &self.rows, &[]));
         StoreSize {
-            now,
+            now: now + unseen,
             entries,
-            rest,
-            measured: pages::packed_bytes(database, store, &self.entries(store, &self.rows, &[])),
+            rest: rest + unseen,
+            measured: pages::packed_bytes(database, store, &measured),
+            long_values,
         }
     }
 
@@ -152,7 +161,8 @@ impl<'a> TableSize<'a> {
             }
             pages::entry(database, store, fields, &sizes)
         };
-        rows.iter().enumerate().map(entry).collect()
+        let held = rows.iter().enumerate().filter(|(_, row)| holds(store, row));
+        held.map(entry).collect()
     }
 
     /// Compresses a field of the measured rows.
@@ -177,7 +187,9 @@ impl<'a> TableSize<'a> {
             if !changes || size.measured == 0.0 {
                 return size.entries + size.rest;
             }
-            let entries = self.entries(store, &self.rows, codes);
+            let entries = size
+                .long_values
+                .weigh(self.entries(store, &self.rows, codes));
             size.entries * pages::packed_bytes(database, store, &entries) / size.measured
                 + size.rest
         });
@@ -195,20 +207,67 @@ impl<'a> TableSize<'a> {
 
     /// The bytes that a field's values take in the table and its indexes: today, or as `codes`.
     pub fn field_bytes(&self, field: usize, codes: Option<&Codes>) -> f64 {
-        let sum: f64 = match codes {
-            Some(codes) => codes.iter().flatten().map(|&size| f64::from(size)).sum(),
-            None => {
-                let sizes = self.rows.iter().filter_map(|row| row.cells[field].stored);
-                sizes.map(f64::from).sum()
-            }
+        let weight_of = self.survey.weights(Place {
+            table: self.table,
+            field,
+        });
+        let size_of = |(number, row): (usize, &&Row)| {
+            let stored = row.cells[field].stored?;
+            let size = codes.map_or(Some(stored), |codes| codes[number])?;
+            Some(weight_of(stored) * f64::from(size))
+        };
+        let sum_in = |store: &Store| {
+            let held = self
+                .rows
+                .iter()
+                .enumerate()
+                .filter(|(_, row)| holds(store, row));
+            held.filter_map(size_of).sum::<f64>()
         };
         let stores = self.survey.database.tables[self.table].stores.iter();
         let holding = stores
             .zip(&self.stores)
             .filter(|(store, size)| store.fields.contains(&field) && size.measured > 0.0);
         holding
-            .map(|(_, size)| sum * size.entries / size.measured)
+            .map(|(store, size)| sum_in(store) * size.entries / size.measured)
             .sum()
+    }
+}
+
+fn holds(store: &Store, row: &Row) -> bool {
+    let mut tests = store.null_tests.iter();
+    tests.all(|test| row.cells[test.field].stored.is_none() == test.wants_null)
+}
+
+/// Corrects for a sample that has too many or too few of a table's rare long values.
+#[derive(Clone, Copy)]
+struct LongValues {
+    /// The factor for the sampled bytes that lie outside their row's page.
+    weight: f64,
+    /// The size of those that the sample has missed. A rewrite keeps them, so they are no free space.
+    unseen: f64,
+}
+
+impl LongValues {
+    fn new(store: &Store, sampled: &[Entry], scale: f64) -> LongValues {
+        let long = sampled.iter().filter(|entry| entry.outside > 0);
+        let seen: f64 = long.clone().map(|entry| scale * entry.outside as f64).sum();
+        let is_unsure = scale > 1.0 && long.count() < MIN_LONG_ROWS;
+        let real = store
+            .outside_bytes
+            .filter(|_| is_unsure)
+            .map_or(seen, |bytes| bytes as f64);
+        LongValues {
+            weight: if real < seen { real / seen } else { 1.0 },
+            unseen: (real - seen).max(0.0),
+        }
+    }
+
+    fn weigh(self, mut entries: Vec<Entry>) -> Vec<Entry> {
+        for entry in &mut entries {
+            entry.outside = (self.weight * entry.outside as f64) as u64;
+        }
+        entries
     }
 }
 

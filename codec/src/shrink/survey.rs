@@ -1,12 +1,10 @@
 //! A sample of the rows of each table, in bounded memory.
 
 use super::description::Database;
+use super::excerpt;
 use crate::memory::check_available;
-use crate::sample::{head_of, mix};
+use crate::sample::mix;
 use crate::{Error, Result};
-
-/// The survey keeps this many bytes from the start of each text.
-pub const HEAD_BYTES: usize = 2048;
 
 /// The samples of all large tables together stand for about this much stored data.
 const TOTAL_SAMPLE_BYTES: u64 = 32 << 20;
@@ -24,6 +22,12 @@ const MIN_ROWS: usize = 24;
 
 /// One row in this many is kept from training, so that a model is measured on rows it has not seen.
 const ROWS_PER_HELD_OUT_ROW: u64 = 4;
+
+/// A row is an outlier if it takes more than this share of its table's sample.
+const OUTLIER_SHARE: f64 = 0.05;
+
+/// A value of more pages than this lies almost wholly outside its row's page.
+const LONG_VALUE_PAGES: u32 = 16;
 
 /// The bytes of text on which to train the model for `text_bytes` of it.
 /// Ten times the text takes about 1.5 times the sample, and so that many times as long.
@@ -51,7 +55,7 @@ pub(super) struct Cell {
     pub stored: Option<u32>,
     /// The size of its text in UTF-8, or `None` if it is no text.
     pub length: Option<u32>,
-    /// Where its head ends in [`Row::heads`].
+    /// Where its excerpt ends in [`Row::excerpts`].
     end: u32,
 }
 
@@ -62,7 +66,7 @@ pub struct Row {
     /// Rows that were read together, and so may be alike, have the same number.
     pub(super) block: u32,
     pub(super) cells: Vec<Cell>,
-    heads: Vec<u8>,
+    excerpts: Vec<u8>,
     pub(super) keys: Vec<u32>,
 }
 
@@ -72,17 +76,17 @@ impl Row {
         self.cells.push(Cell {
             stored,
             length: None,
-            end: self.heads.len() as u32,
+            end: self.excerpts.len() as u32,
         });
     }
 
-    /// Adds a text of `length` bytes that starts with `head`.
-    pub fn add_text(&mut self, stored: u32, length: u32, head: &[u8]) {
-        self.heads.extend_from_slice(head_of(head, HEAD_BYTES));
+    /// Adds a text of `length` bytes. `text` is all of it, or as much of its start as was read.
+    pub fn add_text(&mut self, stored: u32, length: u32, text: &[u8]) {
+        excerpt::append(text, &mut self.excerpts);
         self.cells.push(Cell {
             stored: Some(stored),
             length: Some(length),
-            end: self.heads.len() as u32,
+            end: self.excerpts.len() as u32,
         });
     }
 
@@ -91,20 +95,28 @@ impl Row {
         self.keys.push(hash);
     }
 
-    /// The start of a field's text, if it holds text.
-    pub(super) fn head(&self, field: usize) -> Option<&[u8]> {
+    /// The excerpt of a field's text, if it holds text.
+    pub(super) fn excerpt(&self, field: usize) -> Option<&[u8]> {
         let start = field.checked_sub(1).map_or(0, |last| self.cells[last].end);
         let cell = &self.cells[field];
         cell.length
-            .map(|_| &self.heads[start as usize..cell.end as usize])
+            .map(|_| &self.excerpts[start as usize..cell.end as usize])
     }
 
     pub(super) fn is_held_out(&self) -> bool {
         self.ticket.is_multiple_of(ROWS_PER_HELD_OUT_ROW)
     }
 
+    fn stored_bytes(&self) -> u64 {
+        self.cells
+            .iter()
+            .filter_map(|cell| cell.stored)
+            .map(u64::from)
+            .sum()
+    }
+
     fn memory(&self) -> u64 {
-        (size_of::<Row>() + size_of_val(&self.cells[..]) + self.heads.len()) as u64
+        (size_of::<Row>() + size_of_val(&self.cells[..]) + self.excerpts.len()) as u64
     }
 }
 
@@ -179,7 +191,7 @@ impl Survey {
         };
         read(&mut row)?;
         assert_eq!(row.cells.len(), described.fields.len());
-        row.heads.shrink_to_fit();
+        row.excerpts.shrink_to_fit();
         sample.memory += row.memory();
         sample.rows.push(row);
         let capacity = MEMORY_PER_SAMPLE_BYTE * described.sample_bytes;
@@ -201,11 +213,34 @@ impl Survey {
         self.row_count(table) / self.samples[table].rows.len().max(1) as f64
     }
 
+    /// A function from a sampled value's size to its weight, which is usually 1.
+    /// A very long value that happens to be in the sample must not stand for more than the table holds.
+    pub(super) fn weights(&self, place: Place) -> impl Fn(u32) -> f64 {
+        let page_bytes = self.database.page_bytes;
+        let rows = self.samples[place.table].rows.iter();
+        let sizes = rows.filter_map(|row| row.cells[place.field].stored);
+        let long = sizes.filter(|&size| size > LONG_VALUE_PAGES * page_bytes);
+        let seen = long.map(f64::from).sum::<f64>() * self.scale(place.table);
+        let stores = &self.database.tables[place.table].stores;
+        let weight = match stores.first().and_then(|store| store.outside_bytes) {
+            Some(real) if seen > real as f64 => real as f64 / seen,
+            _ => 1.0,
+        };
+        move |size| match size > LONG_VALUE_PAGES * page_bytes {
+            true => weight,
+            false => 1.0,
+        }
+    }
+
     /// The rows on which a model is measured for a table's size.
     /// If the sample is the whole table, that is all of them, since they are what will be stored.
+    /// It is also all of them if one is so large that the result would depend on whether it is held out.
     pub(super) fn measured_rows(&self, table: usize) -> Vec<&Row> {
         let rows = &self.samples[table].rows;
-        let takes_all = self.scale(table) <= 1.0 || rows.len() <= 2 * MIN_ROWS;
+        let sizes = rows.iter().map(Row::stored_bytes);
+        let has_outlier =
+            sizes.clone().max().unwrap_or(0) as f64 > OUTLIER_SHARE * sizes.sum::<u64>() as f64;
+        let takes_all = self.scale(table) <= 1.0 || rows.len() <= 2 * MIN_ROWS || has_outlier;
         rows.iter()
             .filter(|row| takes_all || row.is_held_out())
             .collect()
@@ -221,9 +256,9 @@ impl Survey {
             .count() as f64
     }
 
-    /// The sampled rows that have a text in this place, each with its head.
+    /// The sampled rows that have a text in this place, each with its excerpt.
     pub(super) fn texts(&self, place: Place) -> impl Iterator<Item = (&Row, &[u8])> {
         let rows = self.samples[place.table].rows.iter();
-        rows.filter_map(move |row| Some((row, row.head(place.field)?)))
+        rows.filter_map(move |row| Some((row, row.excerpt(place.field)?)))
     }
 }

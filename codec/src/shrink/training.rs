@@ -67,15 +67,15 @@ fn trainer(survey: &Survey, units: &[&Unit], text_bytes: f64, sample_bytes: f64)
     let total_weight: f64 = weights.iter().sum();
     for (unit, weight) in units.iter().zip(weights) {
         let texts = unit.places().into_iter().flat_map(|at| survey.texts(at));
-        let heads: Vec<&[u8]> = texts
+        let excerpts: Vec<&[u8]> = texts
             .filter(|(row, _)| !row.is_held_out())
-            .map(|(_, head)| head)
+            .map(|(_, excerpt)| excerpt)
             .collect();
-        let available: usize = heads.iter().map(|head| head.len()).sum();
+        let available: usize = excerpts.iter().map(|excerpt| excerpt.len()).sum();
         let share = sample_bytes * weight / total_weight / available as f64;
-        for (number, head) in (1..).zip(heads) {
+        for (number, excerpt) in (1..).zip(excerpts) {
             if mix(number) as f64 <= share * u64::MAX as f64 {
-                trainer.add(head);
+                trainer.add(excerpt);
             }
         }
     }

@@ -4,7 +4,7 @@ use crate::server::failure::Result;
 use crate::types::models;
 use serde::Deserialize;
 use ztext::Model;
-use ztext::shrink::{self, Host, KnownModel, Occupied, State, StoreKind};
+use ztext::shrink::{self, Host, KnownModel, NullTest, Occupied, State, StoreKind};
 
 #[derive(Deserialize)]
 pub struct Request {
@@ -62,8 +62,11 @@ struct Store {
     #[serde(with = "Kind")]
     kind: StoreKind,
     fields: Vec<usize>,
+    #[serde(default)]
+    not_null: Vec<usize>,
     fill: f64,
     bytes: u64,
+    toast_bytes: Option<u64>,
 }
 
 #[derive(Deserialize)]
@@ -125,10 +128,16 @@ impl Table {
             alignment: field.alignment,
             is_variable: field.is_variable,
         };
+        let not_null = |&field: &usize| NullTest {
+            field,
+            wants_null: false,
+        };
         let store = |store: &Store| shrink::Store {
             kind: store.kind,
             fields: store.fields.clone(),
+            null_tests: store.not_null.iter().map(not_null).collect(),
             fill: store.fill,
+            outside_bytes: store.toast_bytes,
             occupied: Occupied::Bytes(store.bytes),
         };
         shrink::Table {

@@ -3,7 +3,7 @@
 
 use super::obstacles::{Schema, Trial, refusal};
 use super::transaction::refuse_other_statements;
-use super::{Conversion, atomically, checks};
+use super::{Conversion, atomically, checks, growth};
 use crate::api::{Db, OwnedValue};
 use crate::connection::ConnectionState;
 use crate::error::{Result, bail};
@@ -282,6 +282,7 @@ fn run_nested(connection: &ConnectionState, works: &[Work], options: &str) -> Re
         if Catalog::load(db, schema)?.objects != work.catalog.objects {
             bail!("another connection changed the schema of {schema} meanwhile; call this again");
         }
+        let used_before = growth::used_pages(db, schema)?;
         for model in &work.new_models {
             model_store::add(db, schema, model)?;
         }
@@ -289,6 +290,9 @@ fn run_nested(connection: &ConnectionState, works: &[Work], options: &str) -> Re
         let targets = work.targets.iter();
         let targets = targets.map(|(member, model)| (member, model.as_ref()));
         Conversion::prepare(db, &catalog, &Links::new(&catalog), targets, options)?.run(db)?;
+        let compressed = work.targets.iter().filter(|(_, model)| model.is_some());
+        let compressed: Vec<_> = compressed.map(|(member, _)| member).collect();
+        growth::refuse(db, schema, used_before, &compressed, &work.new_models)?;
         run_nested(connection, later, options)
     })
 }

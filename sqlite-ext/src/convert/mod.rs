@@ -10,6 +10,7 @@
 
 mod checks;
 mod database;
+mod growth;
 mod lifecycle;
 mod obstacles;
 mod rewrite;

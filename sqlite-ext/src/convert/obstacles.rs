@@ -5,6 +5,7 @@ use crate::api::Db;
 use crate::error::Result;
 use crate::schema::{Catalog, Column, Links, Object, Table};
 use crate::sql::{KeyDefinition, Sql, TableDefinition, Trigger, eq_identifier};
+use crate::survey::null_tests;
 use rusqlite::ffi;
 use ztext::Model;
 
@@ -120,20 +121,12 @@ fn lost_index(table: &Table, index: &Object) -> Option<String> {
     let sql = Sql::new(&index.sql);
     let parts = KeyDefinition::parse_index(&sql).parts;
     let is_column = |name: &str| table.position(name).is_some();
-    let tests_only_for_null = (sql.first_list().end + 1..sql.all().end).all(|at| {
-        let words = [
-            "WHERE", "AND", "IS", "NOT", "NULL", "ISNULL", "NOTNULL", "(", ")",
-        ];
-        let next = sql.at(at + 1);
-        sql.at(at).is_any(&words)
-            || is_column(&sql.at(at).name()) && next.is_any(&["IS", "ISNULL", "NOTNULL"])
-    });
     let kind = match parts
         .iter()
         .all(|part| part.name.as_deref().is_some_and(is_column))
     {
         false => "expression",
-        true if !tests_only_for_null => "partial",
+        true if null_tests(table, &sql).is_none() => "partial",
         true => return None,
     };
     Some(format!(

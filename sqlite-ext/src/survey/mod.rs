@@ -1,8 +1,11 @@
 //! Describes tables to the codec's planner, and gives it a sample of their rows.
 
+mod condition;
 mod layout;
 mod rows;
 
+pub use condition::null_tests;
+pub use layout::if_allowed;
 pub use rows::Extent;
 
 use crate::connection::ConnectionState;
