@@ -140,6 +140,65 @@ def test_a_plan_needs_no_write_access_and_shrink_says_that_it_does(file, journal
         assert list(copy.parent.iterdir()) == [copy] and copy.read_bytes() == file.read_bytes()
 
 
+@pytest.mark.parametrize("mode", [0o444, 0o666])
+def test_a_plan_leaves_no_files_of_wal_mode_behind(file, mode):
+    """They would belong to the visitor, and could keep the application from writing."""
+    query(file, "PRAGMA journal_mode = WAL")
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        copy = Path(shutil.copy(file, folder))
+        copy.chmod(mode)
+        copy.parent.chmod(0o777)
+        assert "Total, 2 columns" in command("plan", copy, prelude=AS_NOBODY)
+        assert list(copy.parent.iterdir()) == [copy] and copy.read_bytes() == file.read_bytes()
+
+
+def test_a_file_can_be_read_after_its_writer_was_killed(file):
+    killed = f"""
+import os, sqlite3
+db = sqlite3.connect({str(file)!r})
+db.executescript("PRAGMA cache_size = 5; BEGIN; UPDATE pages SET hits = 7")
+os._exit(0)"""
+    subprocess.run([sys.executable, "-c", killed], check=True)
+    assert Path(f"{file}-journal").exists() and compressed(file) == []
+
+
+def test_shrink_keeps_every_rowid(file):
+    for table in ["large", "small"]:
+        query(file, f"CREATE TABLE {table} AS SELECT url FROM pages LIMIT {10 if table == 'small' else -1}")
+        query(file, f"DELETE FROM {table} WHERE rowid % 3 = 1")
+    rowids = "SELECT rowid, url FROM large UNION ALL SELECT rowid, url FROM small"
+    before = query(file, rowids)
+    assert "Compressed 3 columns" in command("shrink", file, "--yes")
+    assert query(file, rowids) == before
+    assert query(file, "SELECT name FROM sqlite_master WHERE type = 'index' AND tbl_name GLOB '[ls]*'") == []
+
+
+def test_a_plan_counts_what_vacuum_gives_back_from_other_tables(file):
+    query(file, "CREATE TABLE numbers AS SELECT id, zeroblob(200) FROM pages")
+    query(file, "DELETE FROM numbers WHERE rowid % 2")
+    planned = json.loads(command("plan", file, "--json"))
+    command("shrink", file, "--yes")
+    saving = planned["database_bytes"] - file.stat().st_size
+    assert planned["saving_bytes"] + planned["free_bytes"] == pytest.approx(saving, rel=0.15)
+
+
+def test_a_table_is_named_as_the_plan_prints_it_or_as_sql_does(database):
+    query(database, 'ALTER TABLE users RENAME TO "My Users"')
+    assert "Compressed 1 column." in command("shrink", database, "My Users", "--yes")
+    for name in ["My Users", '"My Users"']:
+        assert command("verify", database, name) == "My Users.email: 12,000 values, all sound\n"
+    assert "Took 1 column back" in command("disable", database, "My Users")
+
+
+def test_a_schema_that_needs_the_application_says_so(file):
+    db = sqlite3.connect(file)
+    db.create_collation("own", lambda a, b: (a > b) - (a < b))
+    db.execute("CREATE INDEX sorted ON users (flag COLLATE own)")
+    db.close()
+    fails("only your application has .no such collation sequence: own", "shrink", file, "--yes")
+    assert compressed(file) == []
+
+
 def test_each_trouble_with_a_file_gets_one_line(file, tmp_path):
     fails("cannot open .*none.db: No such file", "shrink", tmp_path / "none.db")
     assert not (tmp_path / "none.db").exists()
@@ -204,6 +263,9 @@ def test_each_trouble_with_a_server_gets_one_line(cluster, url):
     visitor = url.replace("postgres@", "visitor@")
     fails("GRANT EXECUTE ON FUNCTION ztext_shrink TO visitor", "shrink", visitor, "--yes")
     fails("must be owner of table", "plan", visitor, "users")
+    fails("visitor owns none of the tables; connect as their owner .postgres", "plan", visitor)
+    query(url, "ALTER TABLE users OWNER TO visitor")
+    assert "leaves out 1 table owned by postgres" in start("plan", visitor).communicate()[1]
     fails("lacks the extension pg_stat_statements", "check", url, "--pg-stat-statements")
 
 
@@ -223,6 +285,44 @@ def test_each_group_commits_by_itself_and_a_second_run_does_the_rest(url):
     assert process.returncode == 0 and "Compressed 1 column." in printed and compressed(url) == ["email", "url"]
 
 
+def test_the_plan_of_shrink_waits_for_a_lock_too(url):
+    with psycopg.connect(url) as writer:
+        writer.execute("LOCK pages")
+        process = start("shrink", url, "--yes", "--lock-timeout", 0.1, "--attempts", 100)
+        assert process.stderr.readline().startswith("Waiting for a table")
+    assert "Compressed 2 columns." in process.communicate()[0]
+
+
+def test_a_group_that_fails_does_not_stop_the_others(url):
+    query(
+        url,
+        """CREATE FUNCTION refuse() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN
+               IF pg_event_trigger_table_rewrite_oid() = 'public.pages'::regclass THEN RAISE 'not today'; END IF;
+           END $$;
+           CREATE EVENT TRIGGER refuse ON table_rewrite EXECUTE FUNCTION refuse()""",
+    )
+    fails("public.pages: not today; 1 column changed", "shrink", url, "--yes")
+    assert compressed(url) == ["email"]
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_the_server_stops_working_when_the_command_is_ended(url, ending):
+    is_waiting = "SELECT bool_or(NOT granted) FROM pg_locks"
+    with psycopg.connect(url) as reader:
+        reader.execute("SELECT FROM pages LIMIT 1")
+        process = start("shrink", url, "--yes", "--lock-timeout", 600)
+        while query(url, is_waiting) != [(True,)]:
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.send_signal(ending)
+        process.communicate()
+        deadline = time.monotonic() + 30
+        while query(url, is_waiting) != [(False,)]:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+    assert "url" not in compressed(url)
+
+
 def findings(printed):
     """The verdict of each listed statement, by the statement's first 30 characters."""
     return {
@@ -235,12 +335,13 @@ def test_check_on_sqlite(file, tmp_path):
         "INSERT INTO users VALUES (1, ?, 'a;b') ON CONFLICT DO NOTHING": "Would fail",
         "ALTER TABLE pages ADD COLUMN title TEXT": "Would fail",
         "DROP TABLE users": "Would fail",
+        "SELECT DISTINCT url FROM pages": "Would lose",
         "SELECT * FROM nowhere": "Not tried",
         f"VACUUM /* of a scratch copy */ INTO '{tmp_path}/copy.db'": "Not tried",
     }
     fine = [
         "-- A comment; with a semicolon\nSELECT * FROM users WHERE email = :email LIMIT ?",
-        "DELETE FROM pages",
+        "DELETE FROM pages WHERE hits %% 2 = %s",
         "SELECT id FROM pages WHERE url >= %s ORDER BY url",
     ]
     before = file.read_bytes()
@@ -263,7 +364,7 @@ def test_check_on_postgresql(cluster, url, tmp_path):
     }
     fine = [
         "SELECT $a$;$a$, E'\\';' FROM users WHERE email = $1",
-        "DELETE FROM pages WHERE url = %s",
+        "DELETE FROM pages WHERE url = %s AND hits %% 2 = 0",
         "SELECT pg_terminate_backend(pg_backend_pid())",
         "CREATE INDEX CONCURRENTLY ON pages (url text_pattern_ops)",
     ]

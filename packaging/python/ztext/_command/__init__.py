@@ -4,6 +4,7 @@ This module has its arguments and the steps that are the same for both databases
 
     database            What the command needs of a database.
     sqlite, postgresql  Those two databases.
+    sqlite_vacuum       Estimates and runs SQLite's VACUUM.
     statements          Reads the statements for `check`, and compares their outcomes.
     sqlite_scratch, postgresql_scratch
                         Try those statements on an empty copy of a schema.
@@ -15,6 +16,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import json
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any, TextIO
@@ -90,6 +92,8 @@ def main() -> None:
 
     Start with `ztext plan DATABASE`, which changes nothing.
     """
+    # A request to end cleans up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 @main.command("plan")
@@ -102,7 +106,7 @@ def plan_command(location: str, tables: tuple[str, ...], shows_all: bool, as_jso
     """Show what `shrink` would save. It changes nothing."""
     with opened(location) as database:
         plan = database.plan(tables, Options(**options))
-        size = database.size()
+        size = database.size(plan)
     if as_json:
         click.echo(json.dumps(output.plan_as_json(plan, size), indent=2))
     else:
@@ -127,7 +131,7 @@ def shrink(
     with opened(location, writes=True, patience=Patience(lock_timeout, attempts)) as database:
         database.require_rights("ztext_shrink")
         plan = database.plan(tables, options)
-        before = database.size()
+        before = database.size(plan)
         output.print_plan(plan, before, shows_all=False)
         chosen = [column for column in plan if column.action == "compress"]
         # A run that was interrupted during its VACUUM has left the freed pages in the file.
@@ -139,6 +143,8 @@ def shrink(
             click.confirm(f"Compress {output.count(len(chosen), 'column')}?" if chosen else "Run VACUUM?", abort=True)
         converted = database.shrink(chosen, tables, options, vacuums=not no_vacuum)
         click.echo(f"Compressed {output.count(converted, 'column')}. {output.change(before, database.size())}")
+        if no_vacuum and database.size().free_bytes:
+            click.echo("The file shrinks once you run VACUUM, or this command without --no-vacuum.")
 
 
 @main.command()

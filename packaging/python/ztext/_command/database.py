@@ -44,6 +44,12 @@ class Size:
     bytes: int
     # The part that is in SQLite's free pages, which VACUUM gives back with or without ztext.
     free_bytes: int = 0
+    # What VACUUM also gives back from inside the pages of the tables that a plan leaves alone.
+    loose_bytes: int = 0
+
+    @property
+    def vacuum_bytes(self) -> int:
+        return self.free_bytes + self.loose_bytes
 
 
 @dataclass(frozen=True)
@@ -92,7 +98,8 @@ class PlannedColumn(Named):
 class Database(Protocol):
     """In each method, an empty list of tables stands for all of them."""
 
-    def size(self) -> Size: ...
+    def size(self, plan: Sequence[PlannedColumn] | None = None) -> Size:
+        """It looks for `loose_bytes` only if it is given a plan."""
 
     def plan(self, tables: Sequence[str], options: Options) -> list[PlannedColumn]: ...
 

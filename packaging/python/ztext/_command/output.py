@@ -52,7 +52,7 @@ def plan_as_json(plan: Sequence[PlannedColumn], size: Size) -> dict[str, object]
     columns = [{name: value for name, value in vars(column).items() if name != "details"} for column in by_saving(plan)]
     return {
         "database_bytes": size.bytes,
-        "free_bytes": size.free_bytes,
+        "free_bytes": size.vacuum_bytes,
         "saving_bytes": sum(column.saving for column in plan),
         "columns": columns,
     }
@@ -73,7 +73,7 @@ def print_plan(plan: Sequence[PlannedColumn], size: Size, shows_all: bool) -> No
             print_item(f"And {count(len(left) - len(shown), 'smaller column')}, which `ztext plan --all` lists.")
         click.echo()
     saving = sum(column.saving for column in chosen)
-    after = size.bytes - size.free_bytes - saving
+    after = size.bytes - size.vacuum_bytes - saving
     if not chosen:
         click.echo(f"Nothing is worth compressing. The database takes {readable(size.bytes)}.")
     else:
@@ -81,8 +81,8 @@ def print_plan(plan: Sequence[PlannedColumn], size: Size, shows_all: bool) -> No
         click.secho(
             f"The database would go from {readable(size.bytes)} to about {readable(after)}: {share}.", bold=True
         )
-    if size.free_bytes > size.bytes / 100:
-        click.echo(f"VACUUM alone would give back {readable(size.free_bytes)} of free pages.")
+    if size.vacuum_bytes > size.bytes / 100:
+        click.echo(f"VACUUM alone would give back at least {readable(size.vacuum_bytes)} of free space.")
 
 
 def print_savings(chosen: Sequence[PlannedColumn]) -> None:

@@ -8,7 +8,7 @@ import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 import psycopg
@@ -33,6 +33,11 @@ from .statements import Outcome
 # The longest pause between two attempts to get a lock, in seconds.
 MAX_PAUSE = 10
 
+# An error whose SQLSTATE starts with one of these ends the whole run: a lack of resources, or a cancel.
+STOPPING_CLASSES = ("53", "57")
+
+T = TypeVar("T")
+
 
 @contextlib.contextmanager
 def connect(location: str, writes: bool, patience: Patience) -> Iterator[PostgresqlDatabase]:
@@ -41,7 +46,7 @@ def connect(location: str, writes: bool, patience: Patience) -> Iterator[Postgre
             session.set("lock_timeout", f"{round(1000 * patience.seconds)}ms")
             if not writes:
                 session.set("default_transaction_read_only", "on")
-            yield PostgresqlDatabase(session, patience)
+            yield PostgresqlDatabase(session, patience if writes else Patience(patience.seconds, attempts=1))
     except psycopg.errors.LockNotAvailable as error:
         raise Failure("a table is locked by another connection: try again later") from error
     except psycopg.Error as error:
@@ -73,21 +78,60 @@ class PostgresqlDatabase:
                 "upgrade this package, or run ALTER EXTENSION ztext UPDATE"
             )
 
-    def size(self) -> Size:
+    def size(self, plan: Sequence[PlannedColumn] | None = None) -> Size:
         return Size(self.session.value("SELECT pg_database_size(current_database())"))
 
     def plan(self, tables: Sequence[str], options: Options) -> list[PlannedColumn]:
         sql = "SELECT to_jsonb(p) FROM ztext_internal.plan_shrink(%s::text[]::regclass[], %s) p"
         names = [name for name in PlannedColumn.__dataclass_fields__ if name != "details"]
-        rows = self.session.rows(sql, list(tables) or None, str(options))
-        return [PlannedColumn(**{name: row[name] for name in names}, details=row) for (row,) in rows]
+        if not tables:
+            self.report_tables_of_others()
+        read = functools.partial(self.session.rows, sql, self.sql_names(tables) or None, str(options))
+        return [PlannedColumn(**{name: row[name] for name in names}, details=row) for (row,) in self.patiently(read)]
+
+    def patiently(self, read: Callable[[], T]) -> T:
+        """Tries a read again while another connection has locked one of its tables."""
+        for attempt in range(1, self.patience.attempts):
+            with contextlib.suppress(psycopg.errors.LockNotAvailable):
+                return read()
+            if attempt == 1:
+                click.echo("Waiting for a table that another connection has locked.", err=True)
+            self.pause(attempt)
+        return read()
+
+    def pause(self, attempt: int) -> None:
+        time.sleep(min(attempt * self.patience.seconds / 2, MAX_PAUSE))
+
+    def report_tables_of_others(self) -> None:
+        """A plan covers only the role's own tables. So this says if there are others, and fails if all are."""
+        [(role, own, others, owners)] = self.session.rows("""
+            SELECT current_user, cardinality(ztext_internal.tables_in_scope(NULL)), count(*),
+                   string_agg(DISTINCT relowner::regrole::text, ', ')
+            FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+            WHERE relkind IN ('r', 'p') AND NOT relispartition AND nspname !~ '^(pg_|information_schema$)'
+              AND NOT pg_has_role(relowner, 'USAGE') AND NOT EXISTS (
+                SELECT FROM pg_depend WHERE deptype = 'e'
+                   AND (classid, objid) IN ((c.tableoid, c.oid), (n.tableoid, n.oid)))""")
+        if others and not own:
+            raise Failure(f"permission denied: {role} owns none of the tables; connect as their owner ({owners})")
+        if others:
+            click.echo(f"Warning: this leaves out {output.count(others, 'table')} owned by {owners}.", err=True)
+
+    def sql_names(self, tables: Sequence[str]) -> list[str]:
+        """Each table may be given as SQL writes it, or as a plan prints it: in its own case, and without quotes."""
+        sql = """
+            SELECT c.oid::regclass::text FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+            WHERE relkind IN ('r', 'p')
+              AND (nspname || '.' || relname = %s OR relname::text = %s AND pg_table_is_visible(c.oid))"""
+        matches = (self.session.rows(sql, table, table) for table in tables)
+        return [found[0][0] if len(found) == 1 else table for table, found in zip(tables, matches, strict=True)]
 
     def columns(self, tables: Sequence[str]) -> list[CompressedColumn]:
         sql = f"""
             SELECT c.* FROM {self.schema}.ztext_columns c JOIN pg_namespace n ON nspname = schema_name
             JOIN pg_class t ON (relnamespace, relname) = (n.oid, table_name)
             WHERE coalesce(t.oid = ANY (%s::text[]::regclass[]), true) ORDER BY 1, 2"""
-        return [CompressedColumn(*row) for row in self.session.rows(sql, list(tables) or None)]
+        return [CompressedColumn(*row) for row in self.session.rows(sql, self.sql_names(tables) or None)]
 
     def models(self) -> dict[str, int]:
         return dict(self.session.rows(f"SELECT model, bytes FROM {self.schema}.ztext_models ORDER BY 1"))
@@ -115,7 +159,7 @@ class PostgresqlDatabase:
             SELECT sum(pg_total_relation_size(oid))::bigint FROM below"""
         needed = 0
         for batch in batches(chosen).values():
-            now = self.session.value(sql, [column.table_sql for column in batch])
+            now = self.patiently(functools.partial(self.session.value, sql, [column.table_sql for column in batch]))
             needed = max(needed, 2 * (now - sum(column.saving for column in batch)))
         words = f"This locks each table while it rewrites it, and needs about {readable(needed)} of free disk space."
         if folder := self.local_data_folder():
@@ -144,7 +188,9 @@ class PostgresqlDatabase:
         owned = """
             SELECT DISTINCT relation::text FROM ztext_internal.plain_columns
             WHERE relation::oid = ANY (ztext_internal.tables_in_scope(NULL)) ORDER BY 1"""
-        tables = tables or [table for (table,) in self.session.rows(owned)]
+        if not tables:
+            self.report_tables_of_others()
+        tables = self.sql_names(tables) or [table for (table,) in self.session.rows(owned)]
         return self.run_each(
             "Decompressing", {table: functools.partial(self.session.value, sql, table) for table in tables}
         )
@@ -154,25 +200,35 @@ class PostgresqlDatabase:
 
         A job that does not get its locks waits for the others to finish, and is then tried again.
         While it is not waiting for a lock, the application's queries do not queue up behind it.
+        A job that fails does not stop the others, since it would stop them again on the next run.
         """
         total = 0
         pending = dict(jobs)
+        failures = []
         with output.progress_bar(len(jobs), label) as bar:
             for attempt in range(self.patience.attempts):
-                time.sleep(min(attempt * self.patience.seconds / 2, MAX_PAUSE))
+                self.pause(attempt)
                 for name, job in list(pending.items()):
                     bar.current_item = f"waiting for {name}" if attempt else name
                     bar.render_progress()
-                    with contextlib.suppress(psycopg.errors.LockNotAvailable, psycopg.errors.DeadlockDetected):
+                    try:
                         total += job()
-                        del pending[name]
-                        bar.update(1)
+                    except (psycopg.errors.LockNotAvailable, psycopg.errors.DeadlockDetected):
+                        continue
+                    except psycopg.DatabaseError as error:
+                        if self.session.connection.broken or (error.sqlstate or "").startswith(STOPPING_CLASSES):
+                            raise
+                        failures.append(f"{name}: {describe(error)}")
+                    del pending[name]
+                    bar.update(1)
                 if not pending:
-                    return total
-        raise Failure(
-            f"{', '.join(pending)} stayed locked by another connection; "
-            f"{output.count(total, 'column')} changed, and running this again does the rest"
-        )
+                    break
+        if pending:
+            failures.append(f"{', '.join(pending)} stayed locked by another connection")
+        if failures:
+            rest = ", and running this again does the rest" if pending else ""
+            raise Failure(f"{'; '.join(failures)}; {output.count(total, 'column')} changed{rest}")
+        return total
 
     def split(self, script: str) -> list[str]:
         def is_complete(text: str) -> bool:

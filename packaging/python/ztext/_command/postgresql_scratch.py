@@ -41,10 +41,10 @@ RESTORE_OPTIONS = ["--no-owner", "--no-privileges", "--no-tablespaces", "--exit-
 def copy_of_schema(source: Session, server: str | None) -> Iterator[Session]:
     """Makes the copy on `server`, or else beside the source, and drops it afterwards."""
     name = f"ztext_check_{secrets.token_hex(4)}"
-    dump = run_tool("pg_dump", source.conninfo, DUMP_OPTIONS)
     with Session(server or source.conninfo) as owner:
         if not owner.value("SELECT rolsuper FROM pg_roles WHERE rolname = current_user"):
             raise Failure("permission denied: the copy of the schema needs a superuser, here or on a --scratch server")
+        dump = run_tool("pg_dump", source.conninfo, DUMP_OPTIONS)
         owner.run(f"CREATE DATABASE {name} TEMPLATE template0 {locale_of(source)}")
         try:
             conninfo = make_conninfo(owner.conninfo, dbname=name)
@@ -116,7 +116,10 @@ def try_one(copy: Session, statement: str) -> Outcome:
     try:
         with copy.connection.transaction():
             parameter_count = prepare(copy, statement)
-    except psycopg.errors.SyntaxError:
+    except (psycopg.errors.SyntaxError, psycopg.errors.UndefinedColumn, psycopg.errors.UndefinedFunction) as error:
+        # PostgreSQL can read the `%s` and the `%%` of Python's drivers as operators.
+        if "%" not in statement and not isinstance(error, psycopg.errors.SyntaxError):
+            raise
         parameter_count = prepare(copy, with_own_parameters(statement))
     arguments = f"({', '.join(['NULL'] * parameter_count)})" if parameter_count else ""
     nodes = list(nodes_of(copy.value(f"EXPLAIN (FORMAT JSON) EXECUTE tried{arguments}")[0]["Plan"]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,9 @@ class Session:
         )
         self.set("statement_timeout", "0")
         self.set("default_transaction_isolation", "read committed")
+        # If this program is killed, the server then gives up its work and its locks at once. Some systems lack this.
+        with contextlib.suppress(psycopg.errors.InvalidParameterValue):
+            self.set("client_connection_check_interval", "500ms")
 
     def __enter__(self) -> Session:
         return self

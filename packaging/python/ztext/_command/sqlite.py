@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import sqlite3
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from . import output, sqlite_scratch, statements
+from . import output, sqlite_scratch, sqlite_vacuum, statements
 from .database import (
     CompressedColumn,
     Failure,
@@ -19,12 +20,13 @@ from .database import (
     Patience,
     PlannedColumn,
     Size,
-    quote,
     readable,
     require_free_space,
 )
 from .sqlite_driver import Driver
 from .statements import Outcome
+
+NEEDS_APPLICATION = "needs code that only your application has ({message}): call ztext's SQL functions from there"
 
 # Plain words for SQLite's commonest errors, by a part of their message.
 EXPLANATIONS = {
@@ -32,6 +34,9 @@ EXPLANATIONS = {
     "not a database": "is not a SQLite database, or it is encrypted",
     "malformed database": "is damaged: its schema cannot be read",
     "disk image is malformed": "is damaged: PRAGMA integrity_check says where",
+    "no such collation": NEEDS_APPLICATION,
+    "no such function": NEEDS_APPLICATION,
+    "unknown function": NEEDS_APPLICATION,
     "readonly database": "cannot be written: check its permissions, and those of its folder",
 }
 
@@ -48,20 +53,34 @@ def connect(location: str, writes: bool, patience: Patience) -> Iterator[SqliteD
     driver = Driver()
     try:
         with contextlib.closing(driver.connect(uri(path, writes), patience.seconds)) as connection:
+            connection.execute(f"PRAGMA query_only = {not writes}")
             yield SqliteDatabase(path, driver, connection)
     except driver.errors as error:
-        explained = (f"{path} {words}" for part, words in EXPLANATIONS.items() if part in str(error))
-        raise Failure(next(explained, f"{path}: {driver.message(error)}")) from error
+        raise Failure(explain(path, driver.message(error))) from error
+
+
+def explain(path: Path, message: str) -> str:
+    for part, words in EXPLANATIONS.items():
+        if part in message:
+            return f"{path} {words.format(message=message)}"
+    return f"{path}: {message}"
 
 
 def uri(path: Path, writes: bool) -> str:
     path = path.resolve()
-    # A reader of a WAL file needs two more files beside it, and cannot make them in a folder that it may only read.
-    # If they are not there, no other connection has the file open, and it can be read as it is.
+    has_wal = Path(f"{path}-wal").exists()
+    # Only a connection that may write can undo the work of a killed writer, and remove the two files of WAL mode.
+    # It would also move an existing WAL into the database, so a reader does not open one that way.
+    if writes or is_writable(path) and not has_wal:
+        return f"{path.as_uri()}?mode=rw"
+    # Without a WAL, no other connection has such a file open, and it can be read as it is.
     with path.open("rb") as file:
         uses_wal = file.read(20)[18:] == b"\2\2"
-    is_frozen = uses_wal and not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
-    return f"{path.as_uri()}?{'mode=rw' if writes else 'immutable=1' if is_frozen else 'mode=ro'}"
+    return f"{path.as_uri()}?{'immutable=1' if uses_wal and not has_wal else 'mode=ro'}"
+
+
+def is_writable(path: Path) -> bool:
+    return os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)
 
 
 def temporary_folder() -> Path:
@@ -97,26 +116,42 @@ class SqliteDatabase:
     def value(self, sql: str, *parameters: object) -> Any:
         return self.rows(sql, *parameters)[0][0]
 
-    def size(self) -> Size:
+    def size(self, plan: Sequence[PlannedColumn] | None = None) -> Size:
+        loose_bytes = 0
+        if plan is not None:
+            # The plan has counted the free space of the tables that it converts, and of their storage tables.
+            chosen = {column.table_name for column in plan if column.action == "compress"}
+            # Some builds of SQLite lack `dbstat`.
+            with contextlib.suppress(self.driver.errors):
+                loose_bytes = sqlite_vacuum.loose_bytes(self.rows, chosen | {f"{table}_ztext" for table in chosen})
         page_bytes = self.value("PRAGMA page_size")
-        return Size(page_bytes * self.value("PRAGMA page_count"), page_bytes * self.value("PRAGMA freelist_count"))
+        free_bytes = page_bytes * self.value("PRAGMA freelist_count")
+        return Size(page_bytes * self.value("PRAGMA page_count"), free_bytes, loose_bytes)
 
     def plan(self, tables: Sequence[str], options: Options) -> list[PlannedColumn]:
         # A column that is tied to two of the tables is in both their plans.
-        columns: dict[str, PlannedColumn] = {}
+        columns: dict[tuple[str, str], PlannedColumn] = {}
         for table in each(tables):
             for row in self.rows("SELECT * FROM ztext_shrink_plan(?, ?)", table, str(options)):
                 column = PlannedColumn(*row)
-                if column.label not in columns or columns[column.label].action == "leave":
-                    columns[column.label] = column
+                key = (column.table_name, column.column_name)
+                if key not in columns or columns[key].action == "leave":
+                    columns[key] = column
         return list(columns.values())
 
     def columns(self, tables: Sequence[str]) -> list[CompressedColumn]:
-        for table in tables:
-            self.rows(f"SELECT 1 FROM {quote(table)} LIMIT 0")
-        names = {table.lower() for table in tables}
+        names = {self.name_of(table).lower() for table in tables}
         columns = [CompressedColumn(*row) for row in self.rows("SELECT * FROM ztext_columns")]
         return [column for column in columns if not names or column.table_name.lower() in names]
+
+    def name_of(self, table: str) -> str:
+        """The name of a table that is given as it is, or as SQL writes it."""
+        unqualified = re.sub(r"(?i)^main\.", "", table)
+        unquoted = re.sub(r'(?s)^"(.*)"$', lambda match: match[1].replace('""', '"'), unqualified)
+        for name in (table, unquoted):
+            if self.rows("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE", name):
+                return name
+        raise Failure(f"{self.path}: no such table: {table}")
 
     def models(self) -> dict[str, int]:
         return dict(self.rows("SELECT model, bytes FROM ztext_models"))
@@ -130,10 +165,11 @@ class SqliteDatabase:
             raise Failure(self.driver.message(error)) from error
 
     def require_rights(self, function: str) -> None:
-        if not os.access(self.path, os.W_OK) or not os.access(self.path.resolve().parent, os.W_OK):
+        if not is_writable(self.path):
             raise Failure(f"{self.path} {EXPLANATIONS['readonly database']}")
         self.rows("BEGIN IMMEDIATE")
-        self.rows("ROLLBACK")
+        sqlite_vacuum.drop_placeholders(self.rows)
+        self.rows("COMMIT")
 
     def require_room(self, chosen: Sequence[PlannedColumn]) -> str:
         # The journal may hold every page. The temporary folder holds the rows, and later VACUUM's copy of the file.
@@ -155,8 +191,11 @@ class SqliteDatabase:
                 converted = self.call_for_each("SELECT ztext_shrink(?, ?)", tables, str(options))
             if vacuums:
                 bar.update(1, "running VACUUM")
-                self.rows("VACUUM")
-                self.rows("PRAGMA wal_checkpoint(TRUNCATE)")
+                try:
+                    sqlite_vacuum.vacuum(self.rows)
+                except self.driver.errors as error:
+                    cause = explain(self.path, self.driver.message(error))
+                    raise Failure(f"the columns are compressed, but VACUUM failed: {cause}") from error
             bar.update(steps, "done")
         return converted
 

@@ -74,7 +74,7 @@ def try_one(driver: Driver, scratch: Any, statement: str) -> Outcome:
         scratch.execute("ROLLBACK")
     # A converted table's step is "SCAN t VIRTUAL TABLE INDEX 0:SEARCH ...".
     searches = [step.split()[1] for step in steps if re.search(r"(^(?!.*VIRTUAL TABLE)|:)SEARCH (?!.*AUTOMATIC)", step)]
-    sorts = sum("TEMP B-TREE FOR" in step and "ORDER BY" in step for step in steps)
+    sorts = sum("TEMP B-TREE FOR" in step for step in steps)
     return Outcome(None, running_error, tuple(searches), sorts)
 
 

@@ -75,7 +75,15 @@ def without_leading_comments(statement: str) -> str:
 
 
 def replace_parameters(statement: str, quoted: str, parameter: str, replacement: Callable[[int], str]) -> str:
-    """Replaces each parameter outside the `quoted` spans. `replacement` is given its number, and the first is 1."""
+    """Replaces each parameter outside the `quoted` spans. `replacement` is given its number, and the first is 1.
+
+    Python's drivers write the operator % as %%, so that is replaced too.
+    """
     numbers = itertools.count(1)
-    pattern = re.compile(f"{quoted}|(?P<parameter>{parameter})", re.S)
-    return pattern.sub(lambda match: replacement(next(numbers)) if match["parameter"] else match[0], statement)
+
+    def replace(match: re.Match[str]) -> str:
+        if match["parameter"]:
+            return replacement(next(numbers))
+        return "%" if match[0] == "%%" else match[0]
+
+    return re.sub(f"{quoted}|%%|(?P<parameter>{parameter})", replace, statement, flags=re.S)
