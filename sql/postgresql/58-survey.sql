@@ -215,6 +215,8 @@ BEGIN
         'model_overhead', cost.alone + (
             SELECT sum(CASE WHEN collatable THEN cost.per_collatable ELSE cost.per_other END)
             FROM ztext_internal.types),
+        -- In version 15, one ALTER TABLE leaves a dead row in pg_attribute for each pair of its columns.
+        'column_pair_overhead', CASE WHEN current_setting('server_version_num')::integer < 160000 THEN 240 ELSE 0 END,
         'pair_overhead', CASE WHEN collated THEN cost.per_collatable ELSE cost.per_other END);
     -- The aggregate gets its request with the first row, so there is one even if there is no table.
     RETURN (

@@ -342,7 +342,7 @@ impl<'a> Choice<'a> {
                     saving: share * saving,
                     reclaimed: share * (size.now() - size.to_beat()),
                     cost: share * database.tables[table].overhead as f64
-                        + pages::catalog_bytes(database.host, codes, fields.len()),
+                        + pages::catalog_bytes(database, codes, fields.len()),
                 });
             }
         }

@@ -39,6 +39,8 @@ pub struct Database {
     pub first_overhead: u64,
     /// What each further new model adds on top, for each new model before it.
     pub pair_overhead: u64,
+    /// What converting a column adds to the catalog, for each column of its table before it.
+    pub column_pair_overhead: u64,
 }
 
 /// A trained model that a database has already.

@@ -33,9 +33,6 @@ const CHUNK_OVERHEAD: u64 = CHUNK_HEADER + CHUNK_INDEX_ENTRY;
 const STATISTICS_VALUES: f64 = 100.0;
 const MAX_STATISTICS_VALUE: u32 = 1024;
 
-/// PostgreSQL: the size of a column's row in `pg_attribute`, with its index entries.
-const ATTRIBUTE_ROW: f64 = 240.0;
-
 /// The space that one row takes in one store.
 #[derive(Clone, Copy)]
 pub struct Entry {
@@ -215,9 +212,8 @@ fn toast_bytes(page: u64, entries: &[Entry]) -> f64 {
 /// What converting a column adds to the catalog, if it is one of `count` in its table.
 ///
 /// PostgreSQL stores new statistics, and the old ones stay as dead rows.
-/// And each column of one ALTER TABLE writes new `pg_attribute` rows for those before it.
-pub fn catalog_bytes(host: Host, codes: &[Option<u32>], count: usize) -> f64 {
-    if host == Host::Sqlite {
+pub fn catalog_bytes(database: &Database, codes: &[Option<u32>], count: usize) -> f64 {
+    if database.host == Host::Sqlite {
         return 0.0;
     }
     let short = codes
@@ -226,7 +222,7 @@ pub fn catalog_bytes(host: Host, codes: &[Option<u32>], count: usize) -> f64 {
         .filter(|&&size| size <= MAX_STATISTICS_VALUE);
     let mean =
         short.clone().map(|&size| f64::from(size)).sum::<f64>() / short.count().max(1) as f64;
-    STATISTICS_VALUES * mean + ATTRIBUTE_ROW * (count + 1) as f64 / 2.0
+    STATISTICS_VALUES * mean + database.column_pair_overhead as f64 * (count + 1) as f64 / 2.0
 }
 
 /// The pages that a store has however few its entries are.

@@ -16,6 +16,7 @@ pub struct Request {
     models: Vec<StoredModel>,
     model_overhead: u64,
     pair_overhead: u64,
+    column_pair_overhead: u64,
 }
 
 #[derive(Deserialize)]
@@ -117,6 +118,7 @@ impl Request {
             model_overhead: self.model_overhead,
             first_overhead: 0,
             pair_overhead: self.pair_overhead,
+            column_pair_overhead: self.column_pair_overhead,
         })
     }
 }

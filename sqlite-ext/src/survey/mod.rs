@@ -221,6 +221,7 @@ impl Description {
             // The model store and its index each start with one page.
             first_overhead: u64::from(!self.has_store) * 2 * u64::from(page_bytes),
             pair_overhead: 0,
+            column_pair_overhead: 0,
         })
     }
 }
