@@ -1,8 +1,11 @@
 //! Describes tables to the codec's planner, and gives it a sample of their rows.
 
+mod condition;
 mod layout;
 mod rows;
 
+pub use condition::null_tests;
+pub use layout::if_allowed;
 pub use rows::Extent;
 
 use crate::connection::ConnectionState;
@@ -218,6 +221,7 @@ impl Description {
             // The model store and its index each start with one page.
             first_overhead: u64::from(!self.has_store) * 2 * u64::from(page_bytes),
             pair_overhead: 0,
+            column_pair_overhead: 0,
         })
     }
 }
