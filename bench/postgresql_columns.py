@@ -227,7 +227,8 @@ def main() -> None:
         "3 to 5 turns each, in memory, with no parallel workers. The odd rows are measured.\n"
         "The model is the one that `ztext_enable` trains on the even rows, or the built-in one where that is smaller.\n"
         "The catalog rows of its type are not counted here. `ztext_enable` does count them, and so gives most\n"
-        "columns of this size the built-in model. The million keys are rows of `urls2`, each with a random number added.\n"
+        "columns of this size the built-in model.\n"
+        "The million keys are rows of `urls2`, each with a random number added.\n"
     )
     report_speed(results, builtin, million)
     if few_values:

@@ -205,8 +205,8 @@ def main() -> None:
         for host in hosts(training, keys, probes):
             speeds = measure(host, probes, count)
             report(host, count, speeds)
-            lookups = [{cache: speeds[cache][side]["Look-ups"] for cache in CACHES} for side in SIDES]
-            curves[host.name] = (host.sizes["plain"], *lookups)
+            plain, coded = ({cache: speeds[cache][side]["Look-ups"] for cache in CACHES} for side in SIDES)
+            curves[host.name] = (host.sizes["plain"], plain, coded)
     small_memory_chart.draw(Path(sys.argv[1]), KEY_COUNTS[-1], curves)
 
 

@@ -172,6 +172,7 @@ class Grammar:
             lambda: f"t.{name} {self.pick('=', '<', '>=', 'IS')} {self.value_for(name)}",
             lambda: f"t.{name} IN ({', '.join(self.value_for(name) for _ in range(self.pick(2, 3, 12)))})",
             lambda: f"t.{name} IS NOT NULL",
+            lambda: f"t.{name} {self.pick('=', '<', '>', '>=')} {self.scalar()}",
             lambda: f"{self.simple()} AND {self.simple()}",
             self.condition,
         )()

@@ -1,5 +1,6 @@
 """The shortcuts that only a large table takes: their answers beside a plain twin, and the work that they save."""
 
+import itertools
 import random
 
 import pytest
@@ -16,8 +17,8 @@ SCHEMA = """
 NOISE = [bytes(random.Random(n).choices(range(1, 256), k=n)) for n in (9, 60, 700, 5000)]
 
 
-def make(host, options="", converted=True, path=":memory:"):
-    db = Database(host, path)
+def make(host, options="", converted=True):
+    db = Database(host)
     db.script(SCHEMA.format(options=options))
     notes = random.Random(1).sample(KEYS, ROWS)
     db.insert("t", [(n, k, f"kind {n % 5}", n % 300, n // 2, n * 7 % ROWS, notes[n]) for n, k in enumerate(KEYS)])
@@ -82,6 +83,8 @@ ODD_JOINS = [
     "(t.id = p.n AND t.kind = 'kind 1' OR t.id = p.n + 1 AND t.kind = 'kind 3')",
     "t.note = p.k",
     "t.note = upper(p.k) COLLATE NOCASE AND p.n < 50",
+    "t.bare = p.n AND t.kind IN ('kind 1', 'kind 2')",
+    "t.bare = p.n AND t.k LIKE 'ADA%'",
 ]
 
 
@@ -120,6 +123,11 @@ def test_a_long_scan(twins, query):
     [
         "SELECT count(*) FROM t x JOIN t y USING (bare)",
         "SELECT id FROM t WHERE bare IN (5, 50, 500, 1000, 1500, 2000, 2500, 2900)",
+        "SELECT count(t.id) FROM probes p LEFT JOIN t ON t.bare = p.n AND t.kind IN ('kind 1', 'kind 2')",
+        "SELECT count(t.id) FROM probes p LEFT JOIN t ON t.bare = p.n AND t.k LIKE 'a%'",
+        "SELECT count(*) FROM probes p CROSS JOIN t ON t.note = upper(p.k) COLLATE NOCASE",
+        "SELECT id FROM t WHERE k LIKE 'a%' ORDER BY id LIMIT 10",
+        "SELECT count(*) FROM probes p WHERE p.n < 50 AND EXISTS (SELECT 1 FROM t WHERE t.bare = p.n + 2900)",
         "SELECT DISTINCT kind FROM t",
         "SELECT id, k FROM t ORDER BY id LIMIT 3 OFFSET 2900",
         "SELECT n FROM t WHERE kind IN ('kind 1', 'kind 2') ORDER BY n LIMIT 1",
@@ -127,20 +135,23 @@ def test_a_long_scan(twins, query):
     ],
 )
 def test_an_everyday_query_does_about_the_work_of_a_plain_table(twins, query):
+    if "LIKE" in query and "LIMIT" in query and twins[1].host == "sqlite3":
+        pytest.skip("SQLite 3.40 does not tell a virtual table the LIMIT of a query with LIKE")
     (expected, plain_steps), (found, steps) = (db.steps(query) for db in twins)
     assert sorted(found) == sorted(expected)
     assert steps < 6 * plain_steps + 300
 
 
 @pytest.mark.parametrize(
-    "writes",
+    ("before", "between"),
     [
-        ["DELETE FROM t WHERE id BETWEEN 1010 AND 1400"],
-        ["DELETE FROM t WHERE id > 1001"],
-        ["UPDATE t SET note = 'changed' WHERE id > 1001"],
-        ["ROLLBACK TO before"],
+        ("", "DELETE FROM t WHERE id BETWEEN 1010 AND 1400"),
+        ("", "DELETE FROM t WHERE id > 1001"),
+        ("", "UPDATE t SET note = 'changed' WHERE id > 1001"),
+        ("UPDATE t SET note = note || '!' WHERE id < 1900", "ROLLBACK TO before"),
+        # A cascade writes straight to the storage table, as this does.
+        ("DELETE FROM {storage} WHERE id BETWEEN 1010 AND 1400", "ROLLBACK TO before"),
     ],
-    ids=str,
 )
 @pytest.mark.parametrize(
     "query",
@@ -149,24 +160,51 @@ def test_an_everyday_query_does_about_the_work_of_a_plain_table(twins, query):
         "SELECT p.n, hex(t.note) FROM probes p LEFT JOIN t ON t.id = p.n",
     ],
 )
-def test_a_write_between_two_rows_is_seen(twins, query, writes):
+def test_a_write_between_two_rows_is_seen(twins, query, before, between):
     def read(db):
-        db.script("SAVEPOINT before; UPDATE t SET note = note || '!' WHERE id < 1900")
+        db.script("SAVEPOINT before;" + before.format(storage="t_ztext" if db is twins[1] else "t"))
         rows = []
         for row in db.raw.execute(query):
             rows.append(row)
             if row[0] == 1000:
-                db.script(";".join(writes))
+                db.rows(between)
         return rows
 
     expected, found = map(read, twins)
     assert found == expected
 
 
-def test_a_damaged_row_fails_only_a_query_that_reaches_it(twins):
-    plain, twin = twins
-    twin.rows("UPDATE t_ztext SET note = x'00' || note WHERE id = 1010")
-    twin.rows("UPDATE t_ztext SET note = CAST(note AS BLOB) WHERE id = 1010")
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT k FROM t WHERE k > (SELECT day FROM dates) ORDER BY k LIMIT 1",
+        "SELECT k FROM t WHERE k > (SELECT day FROM dates) ORDER BY id LIMIT -1 OFFSET 2",
+        "SELECT (SELECT k FROM t WHERE k >= day ORDER BY k LIMIT 1) FROM dates",
+        f"SELECT id FROM t ORDER BY {'k DESC, ' * 64} id LIMIT 2 OFFSET 2",
+    ],
+    ids=range(4),
+)
+def test_paging_counts_only_the_rows_that_sqlite_accepts(db, query):
+    db.script("""
+        CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT); CREATE TABLE dates(day DATE);
+        INSERT INTO t(k) VALUES ('2026'), ('2027'), ('2026-03-01'), ('2027-03-01'), ('2028-03-01');
+        INSERT INTO dates VALUES ('2025-01-31')""")
+    expected = db.rows(query)
+    db.rows("SELECT ztext_enable('t', 'k')")
+    assert db.rows(query) == expected
+
+
+def test_distinct_lets_a_function_see_every_row(twins):
+    twin = twins[1]
+    twin.define("next_number", 0, itertools.count().__next__)
+    assert len(twin.rows("SELECT DISTINCT kind FROM t WHERE next_number() % 99 = 50")) == 5
+    assert len(twin.rows("SELECT DISTINCT kind, next_number() FROM t ORDER BY kind LIMIT 5000")) == ROWS
+
+
+@pytest.mark.parametrize("host", HOSTS)
+def test_a_damaged_row_fails_only_a_query_that_reaches_it(host):
+    plain, twin = make(host, converted=False), make(host)
+    twin.rows("UPDATE t_ztext SET note = CAST(x'00' || note AS BLOB) WHERE id = 1010")
     sql = "SELECT id FROM t WHERE length(note) + bare > 0 LIMIT 1000"
     assert twin.rows(sql) == plain.rows(sql)
     twin.fails(r"t\.note: wrong check byte", "SELECT sum(length(note)) FROM t")

@@ -24,9 +24,11 @@ pub struct Doubts {
     pub range_collations: Names,
     /// Whether SQLite may pass a LIMIT or an OFFSET that does not count the rows which we return.
     /// It passes only the first field of a row value, and older versions pass a UNION's own numbers.
+    /// It also passes them without an ORDER BY that is too long.
     pub may_miscount: bool,
-    /// Whether SQLite may read the rowid, which it does not list among the columns that it uses.
-    pub may_read_rowid: bool,
+    /// Whether rows that agree in all the columns that SQLite lists as used may still be told apart.
+    /// The rowid is not in that list, and a function such as `random` needs no column.
+    pub may_need_repeats: bool,
 }
 
 impl Doubts {
@@ -50,8 +52,8 @@ impl Doubts {
 
         let mut doubts = Doubts {
             has_row_in: found.has_row_in,
-            may_miscount: found.has_row_value || found.has_union,
-            may_read_rowid: found.has_rowid || found.has_right_join,
+            may_miscount: found.has_row_value || found.has_union || found.has_long_order,
+            may_need_repeats: found.has_rowid || found.has_right_join || found.has_unknown_call,
             ..Doubts::default()
         };
         if found.has_in_subquery {
@@ -82,7 +84,7 @@ impl Doubts {
         self.list_collations.merge(&other.list_collations);
         self.has_row_in |= other.has_row_in;
         self.may_miscount |= other.may_miscount;
-        self.may_read_rowid |= other.may_read_rowid;
+        self.may_need_repeats |= other.may_need_repeats;
         self.has_row_in_right_join |= other.has_row_in_right_join;
         self.row_in_collations.merge(&other.row_in_collations);
         self.range_collations.merge(&other.range_collations);

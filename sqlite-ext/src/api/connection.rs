@@ -89,6 +89,13 @@ impl Db {
         unsafe { ffi::sqlite3_get_autocommit(self.0) == 0 }
     }
 
+    /// Whether the application has begun a transaction and written in it.
+    pub fn may_roll_back(self) -> bool {
+        // SAFETY: the connection is open, and a null name stands for all its databases.
+        let state = unsafe { ffi::sqlite3_txn_state(self.0, std::ptr::null()) };
+        self.in_transaction() && state == ffi::SQLITE_TXN_WRITE
+    }
+
     #[inline]
     pub fn changes(self) -> c_int {
         // SAFETY: the connection is open.

@@ -17,6 +17,50 @@ const CLAUSES: &[&str] = &[
 ];
 
 /// The risky constructs that occur in one or more SQL texts.
+/// SQLite sorts by itself if an ORDER BY has more terms, and does not tell a virtual table.
+const MAX_OFFERED_ORDER_TERMS: usize = 63;
+
+/// Keywords that a parenthesis may follow, and common functions that depend only on their arguments.
+const PREDICTABLE: &[&str] = &[
+    "ALL",
+    "AND",
+    "AS",
+    "BETWEEN",
+    "BY",
+    "CAST",
+    "DISTINCT",
+    "ELSE",
+    "EXISTS",
+    "FROM",
+    "IN",
+    "JOIN",
+    "NOT",
+    "ON",
+    "OR",
+    "SELECT",
+    "THEN",
+    "USING",
+    "VALUES",
+    "WHEN",
+    "WHERE",
+    "abs",
+    "avg",
+    "coalesce",
+    "count",
+    "group_concat",
+    "hex",
+    "ifnull",
+    "instr",
+    "length",
+    "lower",
+    "max",
+    "min",
+    "substr",
+    "sum",
+    "trim",
+    "upper",
+];
+
 #[derive(Clone, Default)]
 pub struct Comparisons {
     /// Whether there is an `IN (SELECT ...)`, or an `IN` with a table's name.
@@ -29,6 +73,10 @@ pub struct Comparisons {
     pub has_row_value: bool,
     pub has_or: bool,
     pub has_union: bool,
+    /// Whether an ORDER BY may have more than `MAX_OFFERED_ORDER_TERMS`.
+    pub has_long_order: bool,
+    /// Whether a function may be called that gives another result each time, as `random` does.
+    pub has_unknown_call: bool,
     /// Whether the rowid is named.
     pub has_rowid: bool,
     /// Whether there is a RIGHT JOIN or a FULL JOIN.
@@ -47,10 +95,18 @@ impl Comparisons {
         // For each open parenthesis: its position, and the clause that was current before it.
         let mut opened = Vec::new();
         let mut clause = sql.at(0);
+        let mut commas_in_orders = 0;
         for index in sql.all() {
             let token = sql.at(index);
             if token.is("(") {
                 opened.push((index, clause));
+                let name = sql.before(index);
+                found.has_unknown_call |= name.is_identifier()
+                    && !name.is_any(PREDICTABLE)
+                    && !sql.before(index - 1).is("INTO");
+            } else if token.is(",") && clause.is("ORDER") {
+                commas_in_orders += 1;
+                found.has_long_order |= commas_in_orders >= MAX_OFFERED_ORDER_TERMS;
             } else if token.is(")") {
                 if let Some((open, outer_clause)) = opened.pop() {
                     clause = outer_clause;
@@ -114,6 +170,8 @@ impl Comparisons {
         self.has_row_value |= other.has_row_value;
         self.has_or |= other.has_or;
         self.has_union |= other.has_union;
+        self.has_long_order |= other.has_long_order;
+        self.has_unknown_call |= other.has_unknown_call;
         self.has_rowid |= other.has_rowid;
         self.result_collations.merge(&other.result_collations);
         self.collations.merge(&other.collations);

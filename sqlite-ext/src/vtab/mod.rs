@@ -84,7 +84,10 @@ pub struct Vtab {
     serial: usize,
 }
 
-/// Two of these are equal only if the table's rows have not changed between them.
+/// Changes whenever a row is written, or a write through the virtual table is rolled back.
+///
+/// SQLite does not report the rollback of a cascade, or of a trigger on another table.
+/// So rows are not copied while there is anything to roll back: see `Db::may_roll_back`.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Version {
     changes: i64,

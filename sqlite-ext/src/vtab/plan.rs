@@ -213,6 +213,8 @@ pub struct Plan {
     pub hashed: Vec<usize>,
     /// If there are any, how many searches without that index read as many rows as the table has.
     pub searches_per_scan: u32,
+    /// A bit for each term that only that index can use, since codes cannot decide its collation.
+    pub only_hashed: u64,
     /// Whether a copy of the table in memory could answer the searches: see `row_cache.rs`.
     pub is_cacheable: bool,
 }

@@ -154,6 +154,16 @@ impl Vtab {
         Error::with_code(code, message)
     }
 
+    /// Whether the storage table may find a row for `term` that SQLite then rejects.
+    /// A bound from a numeric column turns every text that looks like a number into one.
+    #[inline]
+    pub(super) fn may_find_too_much(&self, term: &Term, value: Value) -> bool {
+        term.operator.is_range()
+            && term.argument != Argument::Literal
+            && !value.is_parameter()
+            && self.may_hold_numeric_text(term.operand.source)
+    }
+
     /// Whether `term` is an upper bound that texts above it might satisfy too.
     ///
     /// That happens if `value` is a text from a numeric column.

@@ -33,7 +33,8 @@ impl WholeLists {
         // A pooled statement has one more parameter than its SQL.
         let mut room = vtab.connection.db.max_parameters();
         room = room.saturating_sub(plan.list_parameter(&vtab.table) + 1);
-        for (number, (index, term)) in plan.lists().enumerate() {
+        let whole_lists = plan.lists().filter(|_| plan.takes_lists_whole);
+        for (number, (index, term)) in whole_lists.enumerate() {
             let mut values = match variant.drops(index) {
                 true => Vec::new(),
                 false => arguments[index].list()?,

@@ -95,7 +95,8 @@ impl Cursor<'_> {
             && plan.shortcut == Shortcut::None
             && self.lists.is_none()
             && !plan.may_update
-            && !vtab.is_utf16;
+            && !vtab.is_utf16
+            && !vtab.connection.db.may_roll_back();
         if !qualifies || !self.decoder.choose_batches(vtab, rows_before) {
             return Ok(false);
         }

@@ -63,14 +63,20 @@ impl Cursor<'_> {
             }
         }
         let mut variant = self.knowledge.trusted(vtab, (*number, plan), arguments)?;
+        let join_index = &mut self.knowledge.join_index;
+        let rowids = join_index.candidates(vtab, plan, variant, arguments)?;
+        variant.dropped |= plan.only_hashed;
         if plan.has_lists && !plan.takes_lists_whole {
-            self.lists = Some(Lists::new(vtab, plan, variant, arguments)?.into());
-            return self.continue_lists(false);
+            if rowids.is_none() {
+                self.lists = Some(Lists::new(vtab, plan, variant, arguments)?.into());
+                return self.continue_lists(false);
+            }
+            for (index, term) in plan.all_terms().enumerate() {
+                variant.dropped |= u64::from(term.argument == Argument::List) << index;
+            }
         }
         variant.widened = vtab.widened_terms(plan, arguments);
         variant = drop_unsafe_terms(vtab, plan, variant, arguments)?;
-        let join_index = &mut self.knowledge.join_index;
-        let rowids = join_index.candidates(vtab, plan, variant, arguments)?;
         let is_usual = matches!(plan.shortcut, Shortcut::None | Shortcut::Distinct { .. });
         if is_usual && !plan.has_lists && rowids.is_none() {
             self.is_done = !self.search.start(vtab, plan, variant, arguments)?;
@@ -96,10 +102,13 @@ impl Cursor<'_> {
             variant.part = Part::Row;
             variant.takes_shortcut = false;
         }
+        let mut terms = plan.terms.iter().zip(arguments);
+        let is_exact = variant.widened | variant.dropped == 0
+            && !terms.any(|(term, &value)| vtab.may_find_too_much(term, value));
         let mut paging = None;
         match plan.shortcut {
             // The storage table can skip rows only if it finds exactly those that SQLite accepts.
-            Shortcut::Paging { has_offset } if variant.widened | variant.dropped == 0 => {
+            Shortcut::Paging { has_offset } if is_exact => {
                 variant.takes_shortcut = !self.knowledge.trust.doubts(vtab)?.may_miscount;
                 let numbers = &arguments[plan.terms.len()..];
                 let offset = if has_offset { numbers[1].integer() } else { 0 };
@@ -152,7 +161,7 @@ impl Knowledge {
             }
         }
         if let Shortcut::Distinct { .. } = plan.shortcut {
-            variant.takes_shortcut = !self.trust.doubts(vtab)?.may_read_rowid;
+            variant.takes_shortcut = !self.trust.doubts(vtab)?.may_need_repeats;
         }
         Ok(variant)
     }

@@ -15,7 +15,9 @@ use crate::error::Result;
 use crate::schema::Table;
 use crate::sql::eq_identifier;
 use crate::storage::Affinity;
-use crate::vtab::plan::{Argument, Operand, Operator, Plan, PrefixScan, Shortcut, Source, Term};
+use crate::vtab::plan::{
+    Argument, Operand, Operator, Plan, PrefixScan, PrefixSource, Shortcut, Source, Term,
+};
 use rusqlite::ffi;
 use std::ffi::c_int;
 
@@ -146,9 +148,12 @@ impl Chooser<'_> {
             },
             searches_per_scan: match hashed.is_empty() {
                 true => 0,
-                false => (self.statistics.rows / best.rows).round() as u32,
+                false => shortcuts::searches_per_scan(&best, self.statistics.rows),
             },
             hashed,
+            only_hashed: terms.iter().rev().fold(0, |bits, term| {
+                bits << 1 | u64::from(self.is_only_hashed(term))
+            }),
             is_cacheable: false,
             terms,
         };
@@ -272,11 +277,32 @@ impl Chooser<'_> {
             };
             choice.cost(self.statistics.rows) + sort_cost
         };
-        let mut best = IndexChoice::full_scan(self.statistics.rows);
-        for path in &self.statistics.paths {
-            let choice = IndexChoice::new(self, path, candidates, constraints, order);
-            if total_cost(&choice) < total_cost(&best) {
-                best = choice;
+        let cheapest = |constraints| {
+            let mut best = IndexChoice::full_scan(self.statistics.rows);
+            for path in &self.statistics.paths {
+                let choice = IndexChoice::new(self, path, candidates, constraints, order);
+                if total_cost(&choice) < total_cost(&best) {
+                    best = choice;
+                }
+            }
+            best
+        };
+        let best = cheapest(constraints);
+        // A plain table cannot search its index for these prefixes, and so stops at the LIMIT.
+        // A prefix scan would sort all its matches first, and those may be most of the table.
+        let is_our_own = |scan: &PrefixScan| {
+            matches!(
+                scan.source,
+                PrefixSource::NocaseBounds | PrefixSource::Pattern
+            )
+        };
+        if shortcuts::has_limit(request)
+            && !best.is_ordered
+            && best.prefix_scan.as_ref().is_some_and(is_our_own)
+        {
+            let without_prefix = cheapest(&[]);
+            if without_prefix.is_ordered {
+                return without_prefix;
             }
         }
         best
@@ -412,11 +438,26 @@ impl Chooser<'_> {
             (true, None) => &column.collation,
             (true, Some(_)) => "BINARY",
         };
+        let for_automatic_index = || {
+            let operand = Operand {
+                source: Source::Stored(position),
+                collation: collation.into(),
+            };
+            let may_be_join = operator == Operator::Equal && argument == Argument::Unknown;
+            (may_be_join && operand.has_known_order()).then_some(operand)
+        };
+        let operand = self.column_operand(position, collation, operator.is_range());
         Some(Term {
-            operand: self.column_operand(position, collation, operator.is_range())?,
+            operand: operand.or_else(for_automatic_index)?,
             operator,
             argument,
         })
+    }
+
+    fn is_only_hashed(&self, Term { operand, .. }: &Term) -> bool {
+        let is_compressed = |position: usize| self.table.columns[position].model.is_some();
+        matches!(operand.source, Source::Stored(position) if is_compressed(position))
+            && operand.collation != "BINARY"
     }
 
     /// Where each column is in the result of the SELECT,

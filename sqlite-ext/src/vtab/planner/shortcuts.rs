@@ -20,6 +20,9 @@ const MAX_NARROW_ROWS: f64 = 100.0;
 /// So this is high enough for any real index to win.
 const AUTOMATIC_INDEX_COST: f64 = 0.5;
 
+/// A prefix may match any share of the rows, so a join does not wait long before it builds an index.
+const MAX_PREFIX_SCANS_PER_SCAN: u32 = 4;
+
 /// The share of the rows that is expected to pass a condition which no index serves.
 /// These are near SQLite's guesses for a plain table, so that it orders a join as it would there.
 const SHARE_AFTER_EQUALITY: f64 = 0.25;
@@ -71,10 +74,6 @@ pub fn takes_lists_whole(best: &IndexChoice, candidates: &[Candidate], is_paged:
 
 /// The positions of the terms that may join the table to another, and that no index serves.
 pub fn hashed_terms(best: &IndexChoice, terms: &[Term]) -> Vec<usize> {
-    let searches_in_pieces = best.prefix_scan.is_some()
-        || terms[..best.keyed.len()]
-            .iter()
-            .any(|term| term.argument == Argument::List);
     let is_hashed = |&index: &usize| {
         let term = &terms[index];
         term.argument == Argument::Unknown
@@ -84,10 +83,23 @@ pub fn hashed_terms(best: &IndexChoice, terms: &[Term]) -> Vec<usize> {
     };
     let hashed: Vec<usize> = (0..terms.len()).filter(is_hashed).collect();
     let adds_to_index = hashed.last().is_some_and(|&last| last >= best.keyed.len());
-    match adds_to_index && !is_narrow(best) && !searches_in_pieces {
+    match adds_to_index && !is_narrow(best) {
         true => hashed,
         false => Vec::new(),
     }
+}
+
+/// How many searches read as many rows as the table has.
+pub fn searches_per_scan(best: &IndexChoice, table_rows: f64) -> u32 {
+    let searches = (table_rows / best.rows).round() as u32;
+    match best.prefix_scan {
+        Some(_) => searches.min(MAX_PREFIX_SCANS_PER_SCAN),
+        None => searches,
+    }
+}
+
+pub fn has_limit(request: &Request) -> bool {
+    request.constraints.iter().any(|c| c.operator == LIMIT)
 }
 
 /// Whether the plan is a simple search for a key, in no order, that `row_cache.rs` can answer.
