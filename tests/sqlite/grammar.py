@@ -173,6 +173,9 @@ class Grammar:
             lambda: f"t.{name} IN ({', '.join(self.value_for(name) for _ in range(self.pick(2, 3, 12)))})",
             lambda: f"t.{name} IS NOT NULL",
             lambda: f"t.{name} {self.pick('=', '<', '>', '>=')} {self.scalar()}",
+            lambda: f"t.{name} {self.pick('=', '<', 'IS', 'BETWEEN 2 AND')} t.{self.name()}",
+            lambda: f"t.{name} IN (3, 'a', t.{self.name()})",
+            lambda: f"t.{self.pick('k', 'v')} LIKE {self.value(PATTERNS)} ESCAPE '!'",
             lambda: f"{self.simple()} AND {self.simple()}",
             self.condition,
         )()

@@ -84,8 +84,8 @@ class Twins:
         context = f"{sql!r} {parameters} {self.triggers}, in a transaction: {before}"
         found = self.twin.outcome(sql, *parameters)
         self.counts["statements"] += 1
-        if "OR IGNORE" in sql and str(found).startswith("cannot store"):
-            # With a generated column, SQLite checks a STRICT type before it finds the conflict that skips the row.
+        if re.search("OR IGNORE|UPDATE OR REPLACE", sql) and str(found).startswith("cannot store"):
+            # A STRICT type is checked even in a row that a conflict skips, or has deleted.
             self.counts["refused"] += 1
         elif is_refusal(found):
             assert REFUSALS.search(found), f"{found}: {context}"

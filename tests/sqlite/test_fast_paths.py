@@ -181,13 +181,18 @@ def test_a_write_between_two_rows_is_seen(twins, query, before, between):
         "SELECT k FROM t WHERE k > (SELECT day FROM dates) ORDER BY id LIMIT -1 OFFSET 2",
         "SELECT (SELECT k FROM t WHERE k >= day ORDER BY k LIMIT 1) FROM dates",
         f"SELECT id FROM t ORDER BY {'k DESC, ' * 64} id LIMIT 2 OFFSET 2",
+        "SELECT k FROM t WHERE n > id ORDER BY k LIMIT 1",
+        "SELECT k FROM t WHERE id BETWEEN 2 AND n ORDER BY k LIMIT 1 OFFSET 1",
+        "SELECT k FROM t WHERE n IN (SELECT 9 FROM dates WHERE t.id > 3) ORDER BY k LIMIT 1",
+        "SELECT id FROM t WHERE note LIKE 'a!_%' ESCAPE '!' ORDER BY k LIMIT 1 OFFSET 1",
     ],
-    ids=range(4),
+    ids=range(8),
 )
 def test_paging_counts_only_the_rows_that_sqlite_accepts(db, query):
     db.script("""
-        CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT); CREATE TABLE dates(day DATE);
+        CREATE TABLE t(id INTEGER PRIMARY KEY, k TEXT, n INT, note TEXT); CREATE TABLE dates(day DATE);
         INSERT INTO t(k) VALUES ('2026'), ('2027'), ('2026-03-01'), ('2027-03-01'), ('2028-03-01');
+        UPDATE t SET n = iif(id > 3, 9, 0), note = iif(id % 2, 'A_', 'A' || char(127)) || id;
         INSERT INTO dates VALUES ('2025-01-31')""")
     expected = db.rows(query)
     db.rows("SELECT ztext_enable('t', 'k')")

@@ -63,6 +63,7 @@ def twins(request):
         ("t WHERE tag = 42", "by_tag"),
         ("t WHERE name = 'NAME 42'", "by_name"),
         ("t WHERE name LIKE 'name 123%'", "by_name"),
+        ("t WHERE name LIKE 'name 123%' ESCAPE '!'", "by_name"),
         ("t WHERE gone = 1", "by_gone"),
     ],
 )

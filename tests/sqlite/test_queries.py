@@ -77,3 +77,15 @@ def test_the_rowid_of_a_without_rowid_table_stays_unknown(db):
         db.fails("no such column: rowid", sql)
     db.fails("no such column: rowid", "INSERT INTO t(rowid, k) VALUES (5, 'b')")
     assert db.rows("SELECT * FROM t") == [("a",)]
+
+
+@pytest.mark.parametrize("case_sensitive", ["ON", "OFF"])
+@pytest.mark.parametrize("index", ["", "CREATE INDEX by_k ON t(k); CREATE INDEX by_v ON t(v);"])
+def test_like_with_an_escape_treats_a_blob_as_a_plain_table_does(db, case_sensitive, index):
+    db.script(f"""
+        PRAGMA case_sensitive_like = {case_sensitive}; CREATE TABLE t(k TEXT, v TEXT); {index}
+        INSERT INTO t VALUES ('ab', 'ab'), (x'6162', x'6162'), ('b', 'b')""")
+    queries = [f"SELECT count(*) FROM t WHERE {name} LIKE 'a%' ESCAPE '!'" for name in "kv"]
+    expected = [db.rows(query) for query in queries]
+    db.rows("SELECT ztext_enable('t', 'k')")
+    assert [db.rows(query) for query in queries] == expected

@@ -9,6 +9,9 @@ use crate::sql::{Comparisons, Names, Sql};
 /// The oldest SQLite that is known to evaluate `(a, b) IN (...)` correctly in a RIGHT JOIN.
 const JOINS_ROW_VALUES: i32 = 3_055_000;
 
+/// The oldest SQLite that is known to pass no LIMIT if two columns of a row are compared.
+const WITHHOLDS_LIMIT: i32 = 3_046_000;
+
 #[derive(Default)]
 pub struct Doubts {
     /// The collations that an `IN` list may really be compared under.
@@ -24,8 +27,11 @@ pub struct Doubts {
     pub range_collations: Names,
     /// Whether SQLite may pass a LIMIT or an OFFSET that does not count the rows which we return.
     /// It passes only the first field of a row value, and older versions pass a UNION's own numbers.
-    /// It also passes them without an ORDER BY that is too long.
+    /// It also passes them without an ORDER BY that is too long, without a LIKE that has an ESCAPE,
+    /// and before `WITHHOLDS_LIMIT` without a comparison of two columns.
     pub may_miscount: bool,
+    /// Whether a range may come from a LIKE with an ESCAPE, whose pattern SQLite does not pass.
+    pub has_escape: bool,
     /// Whether rows that agree in all the columns that SQLite lists as used may still be told apart.
     /// The rowid is not in that list, and a function such as `random` needs no column.
     pub may_need_repeats: bool,
@@ -52,7 +58,12 @@ impl Doubts {
 
         let mut doubts = Doubts {
             has_row_in: found.has_row_in,
-            may_miscount: found.has_row_value || found.has_union || found.has_long_order,
+            has_escape: found.has_escape,
+            may_miscount: found.has_row_value
+                || found.has_union
+                || found.has_long_order
+                || found.has_escape
+                || found.has_column_on_right && version() < WITHHOLDS_LIMIT,
             may_need_repeats: found.has_rowid || found.has_right_join || found.has_unknown_call,
             ..Doubts::default()
         };
@@ -83,6 +94,7 @@ impl Doubts {
     pub fn merge(&mut self, other: &Doubts) {
         self.list_collations.merge(&other.list_collations);
         self.has_row_in |= other.has_row_in;
+        self.has_escape |= other.has_escape;
         self.may_miscount |= other.may_miscount;
         self.may_need_repeats |= other.may_need_repeats;
         self.has_row_in_right_join |= other.has_row_in_right_join;

@@ -16,7 +16,6 @@ const CLAUSES: &[&str] = &[
     "SELECT", "VALUES", "FROM", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "SET", ";",
 ];
 
-/// The risky constructs that occur in one or more SQL texts.
 /// SQLite sorts by itself if an ORDER BY has more terms, and does not tell a virtual table.
 const MAX_OFFERED_ORDER_TERMS: usize = 63;
 
@@ -61,6 +60,7 @@ const PREDICTABLE: &[&str] = &[
     "upper",
 ];
 
+/// The risky constructs that occur in one or more SQL texts.
 #[derive(Clone, Default)]
 pub struct Comparisons {
     /// Whether there is an `IN (SELECT ...)`, or an `IN` with a table's name.
@@ -73,6 +73,9 @@ pub struct Comparisons {
     pub has_row_value: bool,
     pub has_or: bool,
     pub has_union: bool,
+    /// Whether a comparison in a WHERE clause may have a column on its right.
+    pub has_column_on_right: bool,
+    pub has_escape: bool,
     /// Whether an ORDER BY may have more than `MAX_OFFERED_ORDER_TERMS`.
     pub has_long_order: bool,
     /// Whether a function may be called that gives another result each time, as `random` does.
@@ -91,7 +94,10 @@ pub struct Comparisons {
 
 impl Comparisons {
     pub fn find(sql: &Sql) -> Comparisons {
-        let mut found = Comparisons::default();
+        let mut found = Comparisons {
+            has_column_on_right: has_column_on_right(sql),
+            ..Comparisons::default()
+        };
         // For each open parenthesis: its position, and the clause that was current before it.
         let mut opened = Vec::new();
         let mut clause = sql.at(0);
@@ -126,6 +132,8 @@ impl Comparisons {
                 found.has_in_subquery |= last_open.is_none_or(|open| sql.is_subquery(open));
             } else if token.is_any(&["RIGHT", "FULL"]) {
                 found.has_right_join |= sql.at(index + 1).is_any(&["JOIN", "OUTER", "NATURAL"]);
+            } else if token.is("ESCAPE") {
+                found.has_escape = true;
             } else if token.is("UNION") {
                 found.has_union = true;
             } else if ROWID_NAMES.iter().any(|name| token.names(name)) {
@@ -170,6 +178,8 @@ impl Comparisons {
         self.has_row_value |= other.has_row_value;
         self.has_or |= other.has_or;
         self.has_union |= other.has_union;
+        self.has_column_on_right |= other.has_column_on_right;
+        self.has_escape |= other.has_escape;
         self.has_long_order |= other.has_long_order;
         self.has_unknown_call |= other.has_unknown_call;
         self.has_rowid |= other.has_rowid;
@@ -177,4 +187,38 @@ impl Comparisons {
         self.collations.merge(&other.collations);
         self.equated_columns.merge(&other.equated_columns);
     }
+}
+
+/// Looks for a name after a comparison's operator, and before the condition ends.
+/// Only literals, parameters and operators are certain not to read a column.
+fn has_column_on_right(sql: &Sql) -> bool {
+    let mut is_in_conditions = false;
+    let mut is_on_right = false;
+    let mut is_in_between = false;
+    let mut depth = 0;
+    let mut operator_depth = 0;
+    for token in sql.all().map(|index| sql.at(index)) {
+        if token.is("(") {
+            depth += 1;
+        } else if token.is(")") {
+            depth -= 1;
+            is_on_right &= depth >= operator_depth;
+        } else if token.is_any(&["AND", "OR", "ORDER", "LIMIT", "GROUP"]) {
+            // The AND of a BETWEEN does not end it.
+            if !std::mem::take(&mut is_in_between) {
+                is_on_right &= depth > operator_depth;
+            }
+        } else if is_on_right {
+            if token.is(".") || token.is_identifier() && !token.is_any(&["NULL", "NOT"]) {
+                return true;
+            }
+        } else if token.is_any(&["WHERE", "ON", "HAVING"]) {
+            is_in_conditions = true;
+        } else if is_in_conditions && token.is_any(&["=", "<", ">", "IS", "IN", "BETWEEN"]) {
+            is_on_right = true;
+            is_in_between = token.is("BETWEEN");
+            operator_depth = depth;
+        }
+    }
+    false
 }

@@ -133,7 +133,7 @@ impl<'a> Bounds<'a> {
         })
     }
 
-    fn least_blob(&self) -> OwnedValue {
+    pub fn least_blob(&self) -> OwnedValue {
         OwnedValue::Blob(self.model.map_or(Vec::new(), |_| vec![BLOB_TAG]))
     }
 

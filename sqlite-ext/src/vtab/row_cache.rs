@@ -124,7 +124,9 @@ impl RowCache {
     ) -> Result<()> {
         let is_due = self.build_at.replace(u64::MAX).is_some();
         // SQLite's own test of a row value with IN cannot be relied on: see `trust.rs`.
-        if trust.doubts(vtab)?.has_row_in || vtab.connection.db.may_roll_back() {
+        // Nor can a literal bound that comes from a pattern.
+        let doubts = trust.doubts(vtab)?;
+        if doubts.has_row_in || doubts.has_escape || vtab.connection.db.may_roll_back() {
             return Ok(());
         }
         if is_due {

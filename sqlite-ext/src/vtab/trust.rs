@@ -6,7 +6,9 @@
 //! That statement has to be [planned again](crate::connection::replanning).
 
 use super::Vtab;
-use super::plan::{Argument, NUMERIC_TEXT, NUMERIC_TEXT_END, Operand, Operator, Source, Term};
+use super::plan::{
+    Argument, NUMERIC_TEXT, NUMERIC_TEXT_END, Operand, Operator, Plan, Source, Term,
+};
 use super::prefix_scan::Bounds;
 use crate::analysis::Doubts;
 use crate::api::Value;
@@ -77,6 +79,45 @@ impl Trust {
         }
         // Texts that are equal under BINARY are equal under every collation.
         Ok(!doubts.has_row_in || column.is_binary() || eq_identifier(&column.collation, collation))
+    }
+
+    /// Whether the term at `index` may be the `<` that SQLite derives from a LIKE with an ESCAPE.
+    /// That bound excludes BLOBs, which may match the pattern.
+    /// It differs from its `>=` only in the last byte, and in letter case.
+    #[inline]
+    pub fn may_end_pattern(
+        &mut self,
+        vtab: &Vtab,
+        plan: &Plan,
+        arguments: &[Value],
+        index: usize,
+    ) -> Result<bool> {
+        let is_text_bound = |index: usize, operator| {
+            plan.terms[index].operator == operator && arguments[index].kind() == ffi::SQLITE_TEXT
+        };
+        if !is_text_bound(index, Operator::Less) {
+            return Ok(false);
+        }
+        // Reading a UTF-16 text as UTF-8 would change SQLite's own value.
+        let stem = |index: usize| -> Result<&[u8]> {
+            let text = if vtab.is_utf16 {
+                b""
+            } else {
+                arguments[index].text()?
+            };
+            Ok(&text[..text.len().saturating_sub(1)])
+        };
+        let end = &plan.terms[index].operand;
+        for (start, term) in plan.terms.iter().enumerate() {
+            if term.operand == *end
+                && end.source != Source::Rowid
+                && is_text_bound(start, Operator::GreaterOrEqual)
+                && stem(start)?.eq_ignore_ascii_case(stem(index)?)
+            {
+                return Ok(self.doubts(vtab)?.has_escape && vtab.may_hold_blob(plan, end)?);
+            }
+        }
+        Ok(false)
     }
 
     pub fn doubts(&mut self, vtab: &Vtab) -> Result<&Doubts> {
@@ -152,6 +193,20 @@ impl Vtab {
              {name}, a virtual table; put a + before each column of {name} in the row value, or use EXISTS"
         );
         Error::with_code(code, message)
+    }
+
+    /// Whether `operand` may be a BLOB in any row. Only an index that starts with it can rule that out.
+    fn may_hold_blob(&self, plan: &Plan, operand: &Operand) -> Result<bool> {
+        if plan.keyed > 0 || plan.bounded.as_ref() != Some(operand) {
+            return Ok(true);
+        }
+        let (name, source) = (operand.sql(&self.table)?, self.table.source());
+        let sql = format!("SELECT 1 FROM {source} WHERE {name} >= +?1 ORDER BY {name}");
+        let least = Bounds::of(self, operand.source)?.least_blob();
+        self.connection.with_statement(&sql, |statement| {
+            statement.bind(1, least.as_ref())?;
+            self.connection.nested(|| statement.step())
+        })
     }
 
     /// Whether the storage table may find a row for `term` that SQLite then rejects.

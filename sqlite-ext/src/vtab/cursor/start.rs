@@ -160,6 +160,10 @@ impl Knowledge {
                 variant.dropped |= 1 << index;
             }
         }
+        for index in 0..plan.terms.len() {
+            let ends_pattern = self.trust.may_end_pattern(vtab, plan, arguments, index)?;
+            variant.dropped |= u64::from(ends_pattern) << index;
+        }
         if let Shortcut::Distinct { .. } = plan.shortcut {
             variant.takes_shortcut = !self.trust.doubts(vtab)?.may_need_repeats;
         }

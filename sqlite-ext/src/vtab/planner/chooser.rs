@@ -82,7 +82,8 @@ impl Chooser<'_> {
         let candidate = |constraint| {
             let term = self.term(constraint, &constraints)?;
             Some(Candidate {
-                is_exact: self.is_exact(&term, constraint),
+                is_exact: self.is_exact(&term, constraint)
+                    && !may_end_prefix(constraint, &constraints),
                 term,
                 slot: constraint.slot,
             })
@@ -499,6 +500,15 @@ fn may_come_from_pattern(constraint: &UsableConstraint, all: &[UsableConstraint]
         && bounds.contains(&constraint.operator)
         && bounds.iter().all(is_present)
         && on_column().any(|other| other.operator.is_pattern())
+}
+
+/// Whether `constraint` may be such a `<` although there is no pattern, as with an ESCAPE clause.
+/// `trust.rs` may then have to drop it.
+fn may_end_prefix(constraint: &UsableConstraint, all: &[UsableConstraint]) -> bool {
+    let is_start = |other: &UsableConstraint| {
+        other.column == constraint.column && other.operator == Operator::GreaterOrEqual
+    };
+    constraint.operator == Operator::Less && constraint.is_text_literal && all.iter().any(is_start)
 }
 
 /// The candidates that go into the plan: those of the index first, and then the others.
