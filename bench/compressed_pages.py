@@ -34,7 +34,7 @@ def connect(path: Path, page_kb: int | None = None, cache_kb: int = LARGE_CACHE_
     db.isolation_level = None
     db.enable_load_extension(True)
     db.load_extension(LIBRARY)
-    db.executescript(f"PRAGMA synchronous = OFF; PRAGMA cache_size = -{cache_kb}")
+    db.executescript(f"PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY; PRAGMA cache_size = -{cache_kb}")
     return db
 
 
@@ -65,7 +65,9 @@ def microseconds(paths: dict[str, Path], cache_kb: int, count: int, job: Callabl
         answers = []
         for side, db in enumerate(connections):
             start = time.process_time()
+            db.execute("BEGIN")
             answers.append(job(run)(db))
+            db.execute("COMMIT")
             best[side] = min(best[side], time.process_time() - start)
         if any(answer != answers[0] for answer in answers):
             sys.exit("the sides gave different answers")
@@ -95,9 +97,8 @@ def measure_keys(folder: Path) -> list[list[str]]:
 
     def insert(run: int) -> Job:
         def job(db: sqlite3.Connection) -> object:
-            db.execute("BEGIN")
-            db.executemany("INSERT INTO t(k) VALUES (?)", zip(keys[KEYS + run * INSERTS :][:INSERTS], strict=False))
-            db.execute("COMMIT")
+            first = KEYS + run * INSERTS
+            db.executemany("INSERT INTO t(k) VALUES (?)", [[key] for key in keys[first : first + INSERTS]])
             return db.execute("SELECT id, k FROM t ORDER BY id DESC LIMIT 1").fetchall()
 
         return job
@@ -129,8 +130,9 @@ METHOD = f"""### Beside compressed pages
 sqlite_zstd_vfs compresses whole pages, and needs no change to the schema or to any statement. This is the build in
 `genomicsqlite`, at its default level 6, in SQLite {sqlite3.sqlite_version} through Python's `sqlite3`. The table
 has a million URL keys with an index, and two integers. The model is trained on other URLs. Times are CPU time, the
-best of {RUNS} runs, with the file in the system's cache. Compressed pages cost nothing once they are in SQLite's
-cache, where they take their full size. They also shrink numbers."""
+best of {RUNS} runs, each in one transaction, with the file in the system's cache.
+Compressed pages cost nothing once they are in SQLite's cache, where they take their full size.
+They also shrink numbers."""
 
 if __name__ == "__main__":
     main()
