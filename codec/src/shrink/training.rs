@@ -23,7 +23,8 @@ const MEMORY_PER_THREAD: usize = 256 << 20;
 const CANCEL_CHECK_INTERVAL: Duration = Duration::from_millis(20);
 
 /// All the models together train on at most this many times what one model for all the text would.
-const TOTAL_SAMPLES: f64 = 5.0;
+/// A larger database gets more models, and this keeps their number from adding much to the time.
+const TOTAL_SAMPLES: f64 = 3.5;
 
 /// Returns the model of each group.
 pub fn train(
