@@ -3,9 +3,11 @@
 The only argument is the chart's path.
 """
 
+import gc
 import os
 import random
 import shutil
+import statistics
 import sys
 import tempfile
 import time
@@ -150,8 +152,8 @@ def measure_side(host: Host, side: str, probes: list[str], count: int) -> tuple[
     starts = range(0, len(probes), ROUND_KEYS)
     host.look_up(side, probes[: ROUNDS * ROUND_KEYS])
     speeds = {
-        "Look-ups": ROUNDS * ROUND_KEYS / sum(map(look_up, starts[ROUNDS : 2 * ROUNDS])),
-        "Join": ROUNDS * ROUND_KEYS / sum(map(join, starts[2 * ROUNDS :])),
+        "Look-ups": ROUND_KEYS / statistics.median(map(look_up, starts[ROUNDS : 2 * ROUNDS])),
+        "Join": ROUND_KEYS / statistics.median(map(join, starts[2 * ROUNDS :])),
         "Scan": count / seconds(lambda: host.rows(SCAN.format(side=side))),
     }
     return speeds, answers
@@ -195,6 +197,8 @@ def report(host: Host, count: int, speeds: Speeds) -> None:
 
 
 def main() -> None:
+    # One pass of Python's collector over ten million keys would take longer than the look-ups.
+    gc.disable()
     print(METHOD)
     urls = sqlite_tables.lines(sqlite_tables.COLUMNS / "urls2.txt.xz")
     training = made_up_keys(urls[::2], 200_000)
@@ -222,10 +226,10 @@ is read from disk:
 - In SQLite {apsw.sqlite_lib_version()}, `cache_size` is the cache. The file's pages are dropped from the system's
   cache before the scan, and after every {ROUND_KEYS} keys.
 
-The cache is filled first. One client then makes {ROUNDS * ROUND_KEYS:,} look-ups of random keys, each of which
-reads its row. In PostgreSQL it sends them in a pipeline. The join searches the index for as many other keys, and
-the scan decodes every row. Each runs once, in elapsed time. A cell gives ztext's speed over plain text's, and then
-both in thousands of rows a second.
+The cache is filled first. One client then looks up random keys, and reads the row of each.
+In PostgreSQL it sends them in a pipeline. The join searches the index for other keys, and the scan decodes every row.
+Times are elapsed: the median of {ROUNDS} rounds of {ROUND_KEYS} keys, or one scan.
+A cell gives ztext's speed over plain text's, and then both in thousands of rows a second.
 """
 
 if __name__ == "__main__":
