@@ -41,7 +41,7 @@ toolchain:
 
 data:
 	@test -d "$(DATA)/corpus" -a -d "$(DATA)/formats" -a -d "$(DATA)/unicode" || \
-		{ echo "$(DATA) lacks corpus/, formats/ or unicode/: name the data's folder with DATA=" >&2; exit 1; }
+		{ echo "$(DATA) lacks corpus/, formats/ or unicode/: see docs/data.md" >&2; exit 1; }
 
 # Debian's own Python can load SQLite extensions, which many other builds cannot.
 $(VENV): $(wildcard tests/requirements*.txt tests/*/requirements.txt)
