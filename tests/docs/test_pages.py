@@ -12,7 +12,8 @@ sys.path.append(str(ROOT / "tests/postgresql"))
 
 from cluster import Cluster, Installation  # noqa: E402
 
-PAGES = ["README.md", "ARCHITECTURE.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
+PAGES = ["README.md", "ARCHITECTURE.md", "CHANGELOG.md", "CONTRIBUTING.md"]
+PAGES += sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))
 HOSTS = ["sqlite", "postgresql"]
 END = "-- end of block --"
 
