@@ -27,6 +27,13 @@ def plan(db, table=None, options=None):
     return {f"{row.table}.{row.column}": row for row in rows}
 
 
+def bytes_after_vacuum(db):
+    """From version 16 on, a rewritten table ends with up to 63 empty pages, until a VACUUM."""
+    for table in db.column("SELECT DISTINCT table_name FROM ztext_columns"):
+        db.run(f"VACUUM {table}")
+    return db.one(LOCAL_BYTES)
+
+
 def fill(db, table, kinds, count):
     db.run(
         f"INSERT INTO {table} SELECT n, {', '.join(KINDS[kind] for kind in kinds)} FROM generate_series(1, {count}) n"
@@ -107,7 +114,7 @@ def test_the_prediction_is_near_the_real_saving(db, seed):
     before = db.one(LOCAL_BYTES)
     predicted = sum(row.now - row.after for row in plan(db).values())
     assert db.one("SELECT ztext_shrink()")
-    assert predicted == pytest.approx(before - db.one(LOCAL_BYTES), rel=0.15)
+    assert predicted == pytest.approx(before - bytes_after_vacuum(db), rel=0.15)
 
 
 def noise(digests):
@@ -140,7 +147,7 @@ def test_the_prediction_holds_for_unusual_tables(blank, shape):
     before = blank.one(LOCAL_BYTES)
     predicted = sum(row.now - row.after for row in plan(blank).values())
     assert blank.one("SELECT ztext_shrink()")
-    assert predicted == pytest.approx(before - blank.one(LOCAL_BYTES), rel=0.15)
+    assert predicted == pytest.approx(before - bytes_after_vacuum(blank), rel=0.15)
 
 
 def test_a_materialized_view_counts_with_its_table(db):

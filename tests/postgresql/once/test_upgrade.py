@@ -1,7 +1,7 @@
 """pg_upgrade from 16 to 18."""
 
 from cluster import Cluster, Installation
-from support import Database, assert_shop, make_shop
+from support import MANY, Database, assert_shop, make_shop, urls
 
 
 def test_pg_upgrade():
@@ -16,4 +16,5 @@ def test_pg_upgrade():
         target.start()
         with Database(target, "postgres") as db:
             assert_shop(db)
+            db.fill("pages", [f"{url}/more" for url in urls(MANY)])
             assert db.one("SELECT ztext_enable('pages', 'url')") != "builtin"

@@ -5,10 +5,11 @@ from __future__ import annotations
 import contextlib
 import os
 import re
+import signal
 import sqlite3
 import tempfile
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,8 @@ from .database import (
 )
 from .sqlite_driver import Driver
 from .statements import Outcome
+
+INTERRUPT_SECONDS = 0.02
 
 NEEDS_APPLICATION = "needs code that only your application has ({message}): call ztext's SQL functions from there"
 
@@ -104,14 +107,24 @@ class SqliteDatabase:
         self.connection = connection
 
     def rows(self, sql: str, *parameters: object) -> list[tuple[Any, ...]]:
-        """Runs a statement on another thread, so that this one can interrupt it after Ctrl-C."""
-        with ThreadPoolExecutor(1) as pool:
-            running = pool.submit(lambda: list(self.connection.execute(sql, parameters)))
-            try:
-                return running.result()
-            finally:
-                if not running.done():
-                    self.connection.interrupt()
+        """Runs a statement on another thread, so that this one can interrupt it after Ctrl-C.
+
+        KeyboardInterrupt is held back until that thread ends. Closing the connection under it would crash.
+        """
+        signals: list[int] = []
+        previous = signal.signal(signal.SIGINT, lambda number, _: signals.append(number))
+        try:
+            with ThreadPoolExecutor(1) as pool:
+                running = pool.submit(lambda: list(self.connection.execute(sql, parameters)))
+                # An interrupt is lost if the statement has not started yet, so it is repeated.
+                while wait([running], INTERRUPT_SECONDS).not_done:
+                    if signals:
+                        self.connection.interrupt()
+        finally:
+            signal.signal(signal.SIGINT, previous)
+        if signals:
+            raise KeyboardInterrupt
+        return running.result()
 
     def value(self, sql: str, *parameters: object) -> Any:
         return self.rows(sql, *parameters)[0][0]
