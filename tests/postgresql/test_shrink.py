@@ -29,8 +29,9 @@ def plan(db, table=None, options=None):
 
 def bytes_after_vacuum(db):
     """From version 16 on, a rewritten table ends with up to 63 empty pages, until a VACUUM."""
-    for table in db.column("SELECT DISTINCT table_name FROM ztext_columns"):
-        db.run(f"VACUUM {table}")
+    if db.cluster.installation.major >= 16:
+        for table in db.column("SELECT DISTINCT table_name FROM ztext_columns"):
+            db.run(f"VACUUM {table}")
     return db.one(LOCAL_BYTES)
 
 
