@@ -2,7 +2,7 @@
 
 use super::Vtab;
 use super::bindings::{BorrowedStatement, bind_range, bind_terms, give_back};
-use super::plan::{Argument, NUMERIC_TEXT_END, Plan, Term};
+use super::plan::{Argument, NUMERIC_TEXT_END, Plan, PrefixScan, Term};
 use super::prefix_scan::{Bounds, KeyRange};
 use super::trust::has_numeric_text;
 use crate::api::{Statement, Value};
@@ -43,7 +43,7 @@ impl Search {
         (borrowed.variant.part == Part::Whole).then_some(&mut borrowed.statement)
     }
 
-    /// Whether the current statement has left out the rows that repeat others.
+    /// Whether the current statement applies the plan's DISTINCT, or its LIMIT and OFFSET.
     #[inline]
     pub fn takes_shortcut(&self) -> bool {
         self.current
@@ -82,69 +82,21 @@ impl Search {
         variant: Variant,
         arguments: &[Value],
     ) -> Result<bool> {
-        if plan.prefix_scan.is_none() {
-            self.prepare(vtab, plan, variant, arguments)?;
-            return self.advance(vtab, plan);
-        }
-        self.start_prefix_scan(vtab, plan, variant, arguments)
-    }
-
-    fn start_prefix_scan(
-        &mut self,
-        vtab: &Vtab,
-        plan: &Plan,
-        variant: Variant,
-        arguments: &[Value],
-    ) -> Result<bool> {
-        self.ranges.clear();
-        self.rowids.clear();
-        let mut probe = None;
-        let occurs = |key_range: &KeyRange| {
-            let statement = bind_terms(
-                vtab,
-                plan,
-                variant.with_part(Part::Probe),
-                arguments,
-                &mut probe,
-            )?;
-            bind_range(statement, plan, key_range)?;
-            vtab.connection.nested(|| statement.step())
+        let ranges = match &plan.prefix_scan {
+            Some(prefix_scan) => ranges_to_read(vtab, plan, prefix_scan, variant, arguments)?,
+            None => None,
         };
-        // The bits after those of the plan's own terms belong to the prefix scan.
-        let has_all_prefix_terms = variant.dropped >> plan.terms.len() == 0;
-        let prefix_scan = plan.prefix_scan.as_ref().filter(|_| has_all_prefix_terms);
-        let ranges = prefix_scan.map_or(Ok(None), |prefix_scan| {
-            prefix_scan.ranges(vtab, &arguments[plan.terms.len()..], occurs)
-        });
-        give_back(vtab, probe);
-        let Some(mut ranges) = ranges? else {
-            bind_terms(
-                vtab,
-                plan,
-                variant.with_part(Part::Whole),
-                arguments,
-                &mut self.current,
-            )?;
+        let Some(mut ranges) = ranges else {
+            self.prepare(vtab, plan, variant, arguments)?;
             return self.advance(vtab, plan);
         };
         if !plan.order.first().is_some_and(|(_, descends)| *descends) {
             ranges.reverse();
         }
+        self.prepare(vtab, plan, variant.with_part(Part::Range), arguments)?;
+        let blobs = variant.with_part(Part::Blobs);
+        bind_terms(vtab, plan, blobs, arguments, &mut self.other)?;
         self.ranges = ranges;
-        bind_terms(
-            vtab,
-            plan,
-            variant.with_part(Part::Range),
-            arguments,
-            &mut self.current,
-        )?;
-        bind_terms(
-            vtab,
-            plan,
-            variant.with_part(Part::Blobs),
-            arguments,
-            &mut self.other,
-        )?;
         Ok(self.next_range(plan)? && self.advance(vtab, plan)?)
     }
 
@@ -196,7 +148,32 @@ impl Search {
     }
 }
 
-/// Drops the terms whose arguments need that. Lists that are taken whole are left out.
+/// The ranges of the index for a prefix scan, or `None` if every row must be read.
+fn ranges_to_read(
+    vtab: &Vtab,
+    plan: &Plan,
+    prefix_scan: &PrefixScan,
+    variant: Variant,
+    arguments: &[Value],
+) -> Result<Option<Vec<KeyRange>>> {
+    // The bits after those of the plan's own terms belong to the prefix scan.
+    if variant.dropped >> plan.terms.len() != 0 {
+        return Ok(None);
+    }
+    let variant = variant.with_part(Part::Probe);
+    let mut probe = None;
+    let occurs = |key_range: &KeyRange| {
+        let statement = bind_terms(vtab, plan, variant, arguments, &mut probe)?;
+        bind_range(statement, plan, key_range)?;
+        vtab.connection.nested(|| statement.step())
+    };
+    let ranges = prefix_scan.ranges(vtab, &arguments[plan.terms.len()..], occurs);
+    give_back(vtab, probe);
+    ranges
+}
+
+/// Leaves to SQLite each term that could lose rows in the storage table: see [`must_drop`].
+/// `whole_lists.rs` decides that for a list that is taken whole.
 #[inline]
 pub fn drop_unsafe_terms(
     vtab: &Vtab,

@@ -106,6 +106,15 @@ fn an_equality_searches_the_index_and_is_tested_again() {
 }
 
 #[test]
+fn a_text_literal_is_not_tested_again_but_another_literal_is() {
+    for is_text_literal in [true, false] {
+        let mut query = query(URL, EQUAL, Argument::Literal);
+        query.constraints[0].is_text_literal = is_text_literal;
+        assert_eq!(query.plan().arguments[0].is_exact, is_text_literal);
+    }
+}
+
+#[test]
 fn the_rowid_beats_an_index_and_is_exact() {
     let answer = query(URL, EQUAL, Argument::Literal)
         .with(ID, EQUAL, "BINARY", Argument::Literal)
